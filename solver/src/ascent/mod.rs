@@ -1,0 +1,130 @@
+//! Subgradient ascent on a sparse graph: penalties under which the minimum 1-tree looks as much
+//! like a tour as it can. The Held–Karp bound proves them; the search picks its candidates by them.
+//!
+//! Nothing here has to be exact. A step raises the penalty of cities with more than two edges in
+//! the 1-tree and lowers that of the leaves, and does the same for whole clusters.
+
+mod boruvka;
+mod clusters;
+mod nearness;
+mod sparse_tree;
+
+use std::ops::Range;
+use std::time::Instant;
+
+use rayon::prelude::*;
+
+use crate::Control;
+use crate::geometry::{Edge, GRAIN, KdTree};
+use crate::space::Space;
+use crate::tour::cycle_edges;
+use clusters::Clusters;
+use sparse_tree::SparseTree;
+
+/// Step sizes, in strides, from 0 to 1 on the schedule. They shrink evenly in ratio.
+#[derive(Clone, Copy)]
+pub(crate) struct Schedule {
+    pub(crate) first_step: f64,
+    pub(crate) last_step: f64,
+    /// From here on, the edges of each 1-tree are tallied.
+    pub(crate) tally_from: f64,
+}
+
+pub(crate) struct Ascent {
+    /// Sorted and distinct. They include a tour, which keeps the penalties from running away.
+    edges: Vec<Edge>,
+    special: u32,
+    penalties: Vec<f64>,
+    clusters: Clusters,
+    /// For each edge, in how many of the tallied 1-trees it was.
+    tallies: Vec<u16>,
+}
+
+impl Ascent {
+    pub(crate) fn new<S: Space>(tree: &KdTree<S>, edges: Vec<Edge>, tour: &[u32]) -> Self {
+        let tour_edges: Vec<Edge> = cycle_edges(tour).map(|(a, b)| Edge::between(tree, a, b)).collect();
+        let penalties = vec![0.0; tree.len()];
+        let mut ascent = Self { edges, special: 0, penalties, clusters: Clusters::default(), tallies: Vec::new() };
+        ascent.add_edges(tour_edges);
+        let near = nearest_lengths(tree.len(), &ascent.edges);
+        ascent.special = (0..tree.len() as u32).max_by_key(|&city| near[city as usize][1]).unwrap_or(0);
+        let one_tree = ascent.one_tree();
+        ascent.clusters = Clusters::new(one_tree, &near);
+        ascent
+    }
+
+    pub(crate) fn add_edges(&mut self, edges: Vec<Edge>) {
+        self.edges.extend(edges);
+        self.edges.par_sort();
+        self.edges.dedup();
+    }
+
+    pub(crate) fn edges(&self) -> &[Edge] {
+        &self.edges
+    }
+
+    pub(crate) fn tally(&self, edge: usize) -> u16 {
+        self.tallies.get(edge).copied().unwrap_or(0)
+    }
+
+    fn one_tree(&self) -> Vec<Edge> {
+        let mut sparse = SparseTree::new(self.penalties.len(), &self.edges, self.special);
+        sparse.update(&self.penalties, &mut vec![0; self.penalties.len()]);
+        sparse.last_tree().map(|index| self.edges[index as usize]).collect()
+    }
+
+    pub(crate) fn special(&self) -> u32 {
+        self.special
+    }
+
+    pub(crate) fn integer_penalties(&self, scale: i64, limit: i64) -> Vec<i64> {
+        let scaled = self.penalties.iter().map(|penalty| (penalty * scale as f64).round() as i64);
+        scaled.map(|penalty| penalty.clamp(-limit, limit)).collect()
+    }
+
+    /// For each edge, how much heavier the 1-tree gets if it must contain that edge.
+    pub(crate) fn nearness(&self) -> Vec<f64> {
+        let one_tree = self.one_tree();
+        nearness::alpha(&self.edges, one_tree, &self.penalties, self.special)
+    }
+
+    /// Goes through `span` of the schedule, in `steps` steps or as many as the deadline allows,
+    /// and returns their number.
+    pub(crate) fn climb(&mut self, schedule: Schedule, span: Range<f64>, steps: usize, control: &Control<'_>) -> usize {
+        let start = Instant::now();
+        if control.should_stop() {
+            return 0;
+        }
+        let mut sparse = SparseTree::new(self.penalties.len(), &self.edges, self.special);
+        let Schedule { first_step, last_step, tally_from } = schedule;
+        let mut excess = vec![0; self.penalties.len()];
+        for step in 0..steps {
+            sparse.update(&self.penalties, &mut excess);
+            if control.should_stop() || excess.par_iter().with_min_len(64 * GRAIN).all(|&excess| excess == 0) {
+                return step + 1;
+            }
+            let done = (step as f64 / steps as f64).max(control.time_used(start));
+            let at = span.start + done * (span.end - span.start);
+            let size = first_step * (last_step / first_step).powf(at);
+            if at > tally_from {
+                self.tallies.resize(self.edges.len(), 0);
+                sparse.last_tree().for_each(|edge| self.tallies[edge as usize] += 1);
+            }
+            self.clusters.step(&excess, size, &mut self.penalties);
+        }
+        steps
+    }
+}
+
+/// The lengths of the three shortest edges at each city.
+fn nearest_lengths(cities: usize, edges: &[Edge]) -> Vec<[i64; 3]> {
+    let mut nearest = vec![[i64::MAX; 3]; cities];
+    for edge in edges {
+        for city in [edge.a, edge.b] {
+            let [first, second, third] = nearest[city as usize];
+            let length = edge.length;
+            nearest[city as usize] = [first.min(length), length.clamp(first, second), length.clamp(second, third)];
+        }
+    }
+    nearest
+}

@@ -1,0 +1,54 @@
+//! Helsgaun's α-nearness: an edge's weight less that of the edge it would push out of the
+//! 1-tree, which is the heaviest on the tree's path between its ends.
+
+use rayon::prelude::*;
+
+use crate::geometry::{Edge, GRAIN};
+
+pub(super) fn alpha(edges: &[Edge], one_tree: Vec<Edge>, penalties: &[f64], special: u32) -> Vec<f64> {
+    let is_spoke = |edge: &Edge| edge.a == special || edge.b == special;
+    let (spokes, tree): (Vec<Edge>, Vec<Edge>) = one_tree.into_iter().partition(is_spoke);
+    let heavier_spoke = spokes.iter().map(|edge| edge.weight(penalties)).fold(f64::MIN, f64::max);
+    let merges = Merges::new(&tree, penalties);
+    let alpha = |edge: &Edge| {
+        let pushed_out = if is_spoke(edge) { heavier_spoke } else { merges.heaviest_between(edge.a, edge.b) };
+        (edge.weight(penalties) - pushed_out).max(0.0)
+    };
+    edges.par_iter().with_min_len(4 * GRAIN).map(alpha).collect()
+}
+
+/// Kruskal's merges, by size and without shortcuts: for each city, the (weight, city) under
+/// which it was put. Weights rise on the way up, and the way is logarithmic.
+struct Merges(Vec<(f64, u32)>);
+
+impl Merges {
+    fn new(tree: &[Edge], penalties: &[f64]) -> Self {
+        let mut sorted: Vec<(f64, u32, u32)> = tree.iter().map(|edge| (edge.weight(penalties), edge.a, edge.b)).collect();
+        sorted.par_sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut above: Vec<(f64, u32)> = (0..penalties.len() as u32).map(|city| (f64::INFINITY, city)).collect();
+        let mut size = vec![1_u32; penalties.len()];
+        for (weight, a, b) in sorted {
+            let [a, b] = [a, b].map(|mut city| {
+                while above[city as usize].1 != city {
+                    city = above[city as usize].1;
+                }
+                city as usize
+            });
+            let (small, large) = if size[a] < size[b] { (a, b) } else { (b, a) };
+            above[small] = (weight, large as u32);
+            size[large] += size[small];
+        }
+        Self(above)
+    }
+
+    fn heaviest_between(&self, mut a: u32, mut b: u32) -> f64 {
+        let mut heaviest = f64::MIN;
+        while a != b {
+            if self.0[a as usize].0 > self.0[b as usize].0 {
+                std::mem::swap(&mut a, &mut b);
+            }
+            (heaviest, a) = self.0[a as usize];
+        }
+        heaviest
+    }
+}

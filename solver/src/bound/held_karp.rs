@@ -1,0 +1,124 @@
+use std::time::Instant;
+
+use super::QuickBounds;
+use super::one_tree::{MAX_PENALTY, MAX_SCALE, OneTree, minimum_one_tree};
+use super::spanning_tree::Weights;
+use crate::ascent::{Ascent, Schedule};
+use crate::geometry::{KdTree, neighbor_graph};
+use crate::greedy::greedy_tour;
+use crate::space::{Space, with_space};
+use crate::{Control, Instance, Length};
+
+/// Penalties are saved in this fraction of a unit.
+const SCALE: i64 = 1 << 12;
+
+const SCHEDULE: Schedule = Schedule { first_step: 0.1, last_step: 0.002, tally_from: f64::INFINITY };
+/// Small instances take more steps: they are cheap, and every unit of the bound shows.
+const CITY_STEPS: usize = 10_000_000;
+const LEAST_STEPS: usize = 600;
+const MOST_STEPS: usize = 5000;
+/// Each stage ends with a proof, which also finds the edges that the sparse graph lacks.
+const STAGES: usize = 10;
+
+/// Penalties that prove a Held–Karp bound. Whatever they are, [`Self::verify`] gives a true bound.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Certificate {
+    /// The city that the 1-tree treats apart, numbered from 0.
+    pub special_city: u32,
+    /// How many units of penalty make one unit of length.
+    pub scale: i64,
+    /// One for each city.
+    pub penalties: Vec<i64>,
+}
+
+/// Why a [`Certificate`] cannot be evaluated.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum CertificateError {
+    /// It is for another number of cities.
+    #[error("it has {penalties} penalties, and the instance has {cities} cities")]
+    WrongCount {
+        /// In the certificate.
+        penalties: usize,
+        /// In the instance.
+        cities: usize,
+    },
+    /// The named number is too large or too small.
+    #[error("its {0} is out of range")]
+    OutOfRange(&'static str),
+}
+
+impl Certificate {
+    /// Derives the bound again in one pass: the greatest of the 1-tree's and the quick bounds.
+    pub fn verify(&self, instance: &Instance) -> Result<Length, CertificateError> {
+        let (penalties, cities) = (self.penalties.len(), instance.cities());
+        if penalties != cities {
+            return Err(CertificateError::WrongCount { penalties, cities });
+        } else if self.special_city as usize >= cities {
+            return Err(CertificateError::OutOfRange("special city"));
+        } else if !(1..=MAX_SCALE).contains(&self.scale) {
+            return Err(CertificateError::OutOfRange("scale"));
+        } else if !self.penalties.iter().all(|penalty| (-MAX_PENALTY..=MAX_PENALTY).contains(penalty)) {
+            return Err(CertificateError::OutOfRange("largest penalty"));
+        }
+        Ok(with_space!(instance, |space| self.evaluate(&KdTree::of_all(space, cities))))
+    }
+
+    fn evaluate<S: Space>(&self, tree: &KdTree<S>) -> Length {
+        let quick = QuickBounds::from_tree(tree).best();
+        let special = tree.labels.iter().position(|&label| label == self.special_city);
+        let Some(special) = special.filter(|_| tree.len() > 2) else { return quick };
+        let penalties: Vec<i64> = tree.labels.iter().map(|&label| self.penalties[label as usize]).collect();
+        let weights = Weights { scale: self.scale, penalties: &penalties };
+        quick.max(Length::new(minimum_one_tree(tree, weights, special as u32).bound))
+    }
+}
+
+/// A proven bound close to the Held–Karp value, never below the quick bounds, and its proof.
+pub fn held_karp(instance: &Instance, control: &Control<'_>) -> (Length, Certificate) {
+    with_space!(instance, |space| ascend_and_prove(&KdTree::of_all(space, instance.cities()), control))
+}
+
+fn ascend_and_prove<S: Space>(tree: &KdTree<S>, control: &Control<'_>) -> (Length, Certificate) {
+    let start = Instant::now();
+    let mut best = QuickBounds::from_tree(tree).best().units();
+    let mut certificate = Certificate { special_city: 0, scale: SCALE, penalties: vec![0; tree.len()] };
+    // Up to three cities have one tour, and the quick bounds equal its length.
+    if tree.len() <= 3 {
+        return (Length::new(best), certificate);
+    }
+    let mut proof_time = start.elapsed();
+    let edges = neighbor_graph(tree);
+    let tour = greedy_tour(tree, &edges, |index| edges[index].length as f64);
+    let mut ascent = Ascent::new(tree, edges, &tour);
+
+    let steps = (CITY_STEPS / tree.len()).clamp(LEAST_STEPS, MOST_STEPS);
+    let mut proven = -1;
+    for stage in 0..STAGES {
+        // Each stage leaves time for its own proof, and for those of the stages after it.
+        let share = control.with_time_share(1.0 / (STAGES - stage) as f64);
+        let deadline = share.deadline.map(|end| end.checked_sub(proof_time).unwrap_or(start));
+        let span = stage as f64 / STAGES as f64..(stage + 1) as f64 / STAGES as f64;
+        if ascent.climb(SCHEDULE, span.clone(), steps / STAGES, &Control { deadline, ..*control }) == 0 {
+            continue;
+        }
+        let proof_start = Instant::now();
+        let penalties = ascent.integer_penalties(SCALE, MAX_PENALTY);
+        let weights = Weights { scale: SCALE, penalties: &penalties };
+        let OneTree { edges, bound } = minimum_one_tree(tree, weights, ascent.special());
+        ascent.add_edges(edges);
+        proof_time = proof_start.elapsed();
+        if bound > proven {
+            proven = bound;
+            best = best.max(bound);
+            certificate.special_city = tree.labels[ascent.special() as usize];
+            for (&label, penalty) in tree.labels.iter().zip(penalties) {
+                certificate.penalties[label as usize] = penalty;
+            }
+        }
+        control.report(span.end, best);
+    }
+    // Zero penalties, too, prove something; the certificate must give exactly what is reported.
+    let bound = if proven < 0 { certificate.evaluate(tree) } else { Length::new(best) };
+    (bound, certificate)
+}

@@ -1,0 +1,9 @@
+//! Lower bounds on the length of every tour, in the instance's own rounded distances.
+
+mod held_karp;
+mod one_tree;
+mod quick;
+mod spanning_tree;
+
+pub use held_karp::{Certificate, CertificateError, held_karp};
+pub use quick::QuickBounds;

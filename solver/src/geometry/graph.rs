@@ -1,0 +1,78 @@
+use rayon::prelude::*;
+
+use super::neighbors::Quadrants;
+use super::{Bounds, GRAIN, KdTree, NO_CITY, nearest};
+use crate::space::Space;
+
+const NEAREST: usize = 8;
+/// The nearest cities, and one more for each quadrant that they leave empty.
+const WIDTH: usize = NEAREST + 4;
+
+/// An edge with `a < b`, and its length.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Edge {
+    pub(crate) a: u32,
+    pub(crate) b: u32,
+    pub(crate) length: i64,
+}
+
+impl Edge {
+    pub(crate) fn between<S: Space>(tree: &KdTree<S>, a: u32, b: u32) -> Self {
+        Self { a: a.min(b), b: a.max(b), length: tree.distance(a, b) }
+    }
+
+    /// The length with both ends' penalties.
+    #[inline]
+    pub(crate) fn weight(&self, penalties: &[f64]) -> f64 {
+        self.length as f64 + penalties[self.a as usize] + penalties[self.b as usize]
+    }
+}
+
+/// The edges from each city to its nearest ones and into each quadrant around it, once each.
+/// The quadrants supply the edges between clusters.
+pub(crate) fn neighbor_graph<S: Space>(tree: &KdTree<S>) -> Vec<Edge> {
+    let cities = || (0..tree.len() as u32).into_par_iter().with_min_len(GRAIN);
+    let lists: Vec<[u32; WIDTH]> = cities().map(|city| neighbors(tree, city)).collect();
+    let lists = &lists;
+    let edges_from = |city: u32| {
+        let is_mine = move |&other: &u32| {
+            other != NO_CITY && (city < other || !lists[other as usize].contains(&city))
+        };
+        let others = lists[city as usize].into_iter().filter(is_mine);
+        others.map(move |other| Edge::between(tree, city, other))
+    };
+    cities().flat_map_iter(edges_from).collect()
+}
+
+fn neighbors<S: Space>(tree: &KdTree<S>, city: u32) -> [u32; WIDTH] {
+    if !S::HAS_POSITIONS {
+        return nearest::<WIDTH, S>(tree, city).map(|(_, other)| other);
+    }
+    let quadrants = Quadrants::around(tree, city);
+    let mut list = [NO_CITY; WIDTH];
+    let mut covered = 0;
+    for (slot, (_, other)) in nearest::<NEAREST, S>(tree, city).into_iter().enumerate() {
+        if other != NO_CITY {
+            list[slot] = other;
+            covered |= quadrants.reached_by(&Bounds::point(tree.position(other)));
+        }
+    }
+    for quadrant in (0..4).filter(|quadrant| covered & (1 << quadrant) == 0) {
+        list[NEAREST + quadrant] = quadrants.nearest_in(tree, city, quadrant);
+    }
+    list
+}
+
+/// The nearest city in each quadrant, and then the nearest of the others.
+pub(crate) fn spread_neighbors<const K: usize, S: Space>(tree: &KdTree<S>, city: u32) -> [u32; K] {
+    let quadrants = Quadrants::around(tree, city);
+    let mut covered = 0;
+    let others = neighbors(tree, city).into_iter().filter(|&other| other != NO_CITY);
+    let (first, rest): (Vec<u32>, Vec<u32>) = others.partition(|&other| {
+        let before = covered;
+        covered |= quadrants.reached_by(&Bounds::point(tree.position(other)));
+        covered != before
+    });
+    let mut chosen = first.into_iter().chain(rest);
+    std::array::from_fn(|_| chosen.next().unwrap_or(NO_CITY))
+}

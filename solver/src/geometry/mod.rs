@@ -1,0 +1,19 @@
+//! Finding cities near a city, in any metric.
+
+mod bounds;
+mod graph;
+mod kd_tree;
+mod neighbors;
+mod repeats;
+
+pub(crate) use bounds::Bounds;
+pub(crate) use graph::{Edge, neighbor_graph, spread_neighbors};
+pub(crate) use kd_tree::{KdTree, Search};
+pub(crate) use neighbors::nearest;
+pub(crate) use repeats::Repeats;
+
+/// Stands where there is no city.
+pub(crate) const NO_CITY: u32 = u32::MAX;
+
+/// Cities that one parallel task takes at least, so that small inputs stay on one thread.
+pub(crate) const GRAIN: usize = 512;

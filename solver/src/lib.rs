@@ -1,0 +1,45 @@
+//! Tours and lower bounds for the symmetric travelling salesman problem.
+//!
+//! ```
+//! use tourgate_solver::{Instance, Length, Metric, Options, Point, QuickBounds, solve};
+//!
+//! let corners = [(0.0, 0.0), (30.0, 40.0), (30.0, 0.0), (0.0, 40.0)];
+//! let points = corners.iter().map(|&(x, y)| Point::new(x, y)).collect();
+//! let instance = Instance::from_points(points, Metric::Euc2d)?;
+//!
+//! let tour = solve(&instance, &Options::default())?;
+//! assert_eq!(instance.length(&tour), Length::new(140));
+//! assert_eq!(QuickBounds::of(&instance).best(), Length::new(140));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The library opens no file and prints nothing. It works on the current [`rayon`] pool, and
+//! without a deadline its results do not depend on the size of that pool.
+
+mod ascent;
+mod bound;
+mod control;
+mod geometry;
+mod greedy;
+mod instance;
+pub mod judge;
+mod length;
+mod matrix;
+mod metric;
+mod reference;
+mod solve;
+mod space;
+mod tour;
+mod tuned;
+mod union_find;
+mod knob;
+
+pub use bound::{Certificate, CertificateError, QuickBounds, held_karp};
+pub use control::{Control, Progress};
+pub use instance::{Instance, InstanceError, MAX_CITIES, Point};
+pub use length::Length;
+pub use matrix::{MAX_MATRIX_CITIES, Matrix};
+pub use metric::Metric;
+pub use reference::{candidate_edges, reference_grid};
+pub use solve::{Algorithm, Effort, Options, SolveError, solve};
+pub use tour::{Tour, TourError};

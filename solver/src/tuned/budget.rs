@@ -1,0 +1,67 @@
+//! Counted work. It never depends on the clock or the threads, so an effort repeats exactly.
+//! A unit is one city looked at by the search: about 60 ns on one core of today.
+
+use std::time::Instant;
+
+use crate::{Control, Effort, Options};
+
+const NOMINAL_UNITS_A_SECOND: f64 = 1.6e7;
+
+/// At effort 1 a city gets this much…
+const DEFAULT_PER_CITY: f64 = 180.0;
+/// …but a small instance gets so much for each pair of cities, up to a total that nobody waits for.
+const SMALL_PER_PAIR: f64 = 20.0;
+const SMALL_TOTAL: f64 = 3e6;
+
+#[derive(Clone, Copy)]
+pub(super) struct Budget<'a> {
+    pub(super) control: Control<'a>,
+    cities: f64,
+    /// Infinite where only the deadline counts.
+    total: f64,
+    spent: f64,
+    start: Instant,
+}
+
+impl<'a> Budget<'a> {
+    pub(super) fn new(cities: usize, options: &Options<'a>) -> Self {
+        let (cities, control) = (cities as f64, options.control);
+        let default = (SMALL_PER_PAIR * cities * cities).min(SMALL_TOTAL).max(DEFAULT_PER_CITY * cities);
+        let unset = if control.deadline.is_some() { f64::INFINITY } else { 1.0 };
+        let total = options.effort.map_or(unset, Effort::multiple) * default;
+        Self { control, cities, total, spent: 0.0, start: Instant::now() }
+    }
+
+    /// A silent part of this budget, for work that is paid for here afterwards.
+    pub(super) fn part(&self, per_city: f64) -> Self {
+        let control = Control { progress: None, ..self.control };
+        Self { control, total: per_city * self.cities, spent: 0.0, ..*self }
+    }
+
+    /// What is left for each city, of the work and of the time.
+    pub(super) fn left_per_city(&self) -> f64 {
+        let by_clock = self.control.deadline.map_or(f64::INFINITY, |deadline| {
+            let seconds = deadline.saturating_duration_since(Instant::now()).as_secs_f64();
+            seconds * NOMINAL_UNITS_A_SECOND * rayon::current_num_threads() as f64
+        });
+        self.counted_per_city().min(by_clock / self.cities)
+    }
+
+    /// What is left for each city, of the work alone.
+    pub(super) fn counted_per_city(&self) -> f64 {
+        (self.total - self.spent).max(0.0) / self.cities
+    }
+
+    pub(super) fn spend(&mut self, work: f64) {
+        self.spent += work;
+    }
+
+    pub(super) fn is_spent(&self) -> bool {
+        self.counted_per_city() < 1.0 || self.control.should_stop()
+    }
+
+    pub(super) fn report(&self, length: i64) {
+        let counted = if self.total > 0.0 { self.spent / self.total } else { 1.0 };
+        self.control.report(counted.max(self.control.time_used(self.start)), length);
+    }
+}

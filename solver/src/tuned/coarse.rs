@@ -1,0 +1,65 @@
+//! The pass that sees the whole tour. Only its longest edges may change; the paths between
+//! them are fixed, and their ends get candidates among each other, however far apart.
+//!
+//! ```text
+//!   a ═════ b ─────────── c ═════ d          ═  a path, as one fixed edge
+//!   └───── f ═════ e ─────────────┘          ─  a long edge
+//! ```
+
+use fastrand::Rng;
+
+use super::candidates::Candidates;
+use super::region::Regions;
+use super::rounds::{Context, Incumbent, Round};
+use super::search::{Depth, WIDTH};
+use crate::geometry::{KdTree, NO_CITY, spread_neighbors};
+use crate::knob::knob;
+use crate::space::Space;
+use crate::tour::{cycle_edges, links_of};
+
+/// Does at most the `allowed` work, and returns what it did.
+pub(super) fn run<S: Space>(context: &Context<'_, S>, allowed: f64, tour: &mut Incumbent, rng: &mut Rng) -> u64 {
+    let tree = context.tree;
+    let ends = ends_of_long_edges(tree, &tour.order, rng);
+    let regions = Regions::only(&ends, &tour.order);
+    let members = &regions.members[0];
+    if members.len() < 8 {
+        return 0;
+    }
+    let candidates = candidates_among(tree, members);
+    let round = Round {
+        descent: Depth { edges: 3, steps: 30 },
+        repair: Some(Depth { edges: 3, steps: knob!("CKD", 10) as usize }),
+        work_per_city: knob!("CWK", 300).min(allowed / members.len() as f64),
+    };
+    let before = links_of(&tour.order);
+    let unsettled = std::mem::replace(&mut tour.unsettled, ends);
+    let work = Context { candidates: &candidates, ..*context }.run(round, &regions, tour, rng);
+    tour.unsettled = unsettled;
+    tour.unsettle_changes(&before);
+    work
+}
+
+/// Lengths are blurred, so that each pass frees other edges.
+fn ends_of_long_edges<S: Space>(tree: &KdTree<S>, order: &[u32], rng: &mut Rng) -> Vec<bool> {
+    let count = ((order.len() as f64 * knob!("CF", 0.05)) as usize).min(knob!("CM", 2000) as usize);
+    let blurred = |(a, b): (u32, u32)| (-(tree.distance(a, b) as f64 * (1.0 + knob!("CN", 1) * rng.f64())) as i64, a, b);
+    let mut edges: Vec<(i64, u32, u32)> = cycle_edges(order).map(blurred).collect();
+    edges.select_nth_unstable(count);
+    let mut ends = vec![false; order.len()];
+    for &(_, a, b) in &edges[..count] {
+        (ends[a as usize], ends[b as usize]) = (true, true);
+    }
+    ends
+}
+
+fn candidates_among<S: Space>(tree: &KdTree<S>, cities: &[u32]) -> Candidates {
+    let labelled = cities.iter().map(|&city| (tree.sites[city as usize], city));
+    let subset = KdTree::new(tree.space, labelled.collect());
+    let label = |city: u32| subset.labels.get(city as usize).copied().unwrap_or(NO_CITY);
+    let mut lists = vec![[NO_CITY; WIDTH]; tree.len()];
+    for city in 0..subset.len() as u32 {
+        lists[label(city) as usize] = spread_neighbors(&subset, city).map(label);
+    }
+    Candidates { lists, penalties: vec![0; tree.len()] }
+}

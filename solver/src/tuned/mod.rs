@@ -1,0 +1,68 @@
+//! The default algorithm: an anytime local search on many regions at once.
+//!
+//! ```text
+//!   merge repeated points → k-d tree → neighbour graph → ascent → candidates → greedy tour
+//!     → rounds (cut into regions, search each, stitch) until they stop gaining
+//!     → trials (new tours, improved the same way) whose best parts are merged in
+//! ```
+
+mod budget;
+mod candidates;
+mod coarse;
+mod exact;
+mod improve;
+mod long_edges;
+mod merge;
+mod partition;
+mod region;
+mod rounds;
+mod search;
+mod start;
+mod stitch;
+mod trials;
+
+use fastrand::Rng;
+
+use crate::Options;
+use crate::geometry::{KdTree, Repeats};
+use crate::space::Space;
+use crate::tour::inverse;
+use budget::Budget;
+use improve::Improver;
+use rounds::{Context, Incumbent};
+
+pub(crate) fn solve<S: Space>(space: S, cities: usize, options: &Options<'_>) -> Vec<u32> {
+    crate::knob::lap("start");
+    if cities <= exact::MAX_CITIES {
+        let sites: Vec<S::Site> = (0..cities).map(|city| space.site(city)).collect();
+        return exact::optimal_tour(space, &sites);
+    }
+    let repeats = Repeats::among(0..cities as u32, |city| S::position(&space.site(city as usize)));
+    let site_of = |spot: u32| space.site(repeats.cities_at(spot)[0] as usize);
+    if repeats.spots().len() <= exact::MAX_CITIES {
+        let sites: Vec<S::Site> = repeats.spots().map(site_of).collect();
+        return repeats.expand(exact::optimal_tour(space, &sites).into_iter());
+    }
+    let tree = KdTree::new(space, repeats.spots().map(|spot| (site_of(spot), spot)).collect());
+    let initial = options.initial.map(|tour| {
+        let city_at = inverse(&tree.labels);
+        repeats.contract(tour.order()).map(|spot| city_at[spot as usize]).collect()
+    });
+    let order = search(&tree, initial, options);
+    repeats.expand(order.into_iter().map(|city| tree.labels[city as usize]))
+}
+
+fn search<S: Space>(tree: &KdTree<S>, initial: Option<Vec<u32>>, options: &Options<'_>) -> Vec<u32> {
+    let mut budget = Budget::new(tree.len(), options);
+    let is_given = initial.is_some();
+    let (order, candidates) = start::prepare(tree, initial, &mut budget);
+    let Some(candidates) = candidates else { return order };
+    let context = Context { tree, candidates: &candidates, control: &options.control };
+    let mut improver = Improver::new(context, budget, Rng::with_seed(options.seed));
+    let mut tour = Incumbent::new(tree, order);
+    if !is_given {
+        improver.rough_out(&mut tour);
+    }
+    improver.improve_until_stuck(&mut tour);
+    trials::run(improver, tour)
+}

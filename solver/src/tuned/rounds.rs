@@ -1,0 +1,123 @@
+//! One round: cut the cities into regions, search them all at once, and stitch the results.
+
+use fastrand::Rng;
+use rayon::prelude::*;
+
+use super::candidates::Candidates;
+use super::region::Regions;
+use super::search::{Depth, Search};
+use super::stitch::join_cycles;
+use crate::Control;
+use crate::geometry::{KdTree, NO_CITY};
+use crate::knob::{knob, lap};
+use crate::space::Space;
+use crate::tour::{cycle_edges, links_of};
+
+/// The best tour so far.
+pub(super) struct Incumbent {
+    pub(super) order: Vec<u32>,
+    pub(super) length: i64,
+    /// The cities that no search has finished with since their edges changed.
+    pub(super) unsettled: Vec<bool>,
+}
+
+impl Incumbent {
+    pub(super) fn new<S: Space>(tree: &KdTree<S>, order: Vec<u32>) -> Self {
+        Self { length: tree.tour_length(&order), unsettled: vec![true; order.len()], order }
+    }
+
+    /// Marks the ends of each edge that is not among the links from `before`.
+    pub(super) fn unsettle_changes(&mut self, before: &[[u32; 2]]) {
+        for (a, b) in cycle_edges(&self.order).filter(|(a, b)| !before[*a as usize].contains(b)) {
+            (self.unsettled[a as usize], self.unsettled[b as usize]) = (true, true);
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Round {
+    pub(super) descent: Depth,
+    /// With this, regions spend what the descent leaves of their budget on kicks.
+    pub(super) repair: Option<Depth>,
+    pub(super) work_per_city: f64,
+}
+
+#[derive(Default)]
+struct Outcome {
+    changes: Vec<(u32, [u32; 2])>,
+    unsettled: Vec<u32>,
+    gain: i64,
+    work: u64,
+    kicks: u64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a, S: Space> {
+    pub(super) tree: &'a KdTree<S>,
+    pub(super) candidates: &'a Candidates,
+    pub(super) control: &'a Control<'a>,
+}
+
+impl<S: Space> Context<'_, S> {
+    /// Returns the work done. The tour never gets longer.
+    pub(super) fn run(&self, round: Round, regions: &Regions, tour: &mut Incumbent, rng: &mut Rng) -> u64 {
+        let links = links_of(&tour.order);
+        let seeds: Vec<u64> = regions.members.iter().map(|_| rng.u64(..)).collect();
+        let search = |(members, seed): (&Vec<u32>, u64)| {
+            self.search(round, regions, members, &links, &tour.unsettled, Rng::with_seed(seed))
+        };
+        let outcomes: Vec<Outcome> = regions.members.par_iter().zip(seeds).with_max_len(1).map(search).collect();
+
+        tour.unsettled.fill(false);
+        for &city in outcomes.iter().flat_map(|outcome| &outcome.unsettled) {
+            tour.unsettled[city as usize] = true;
+        }
+        let before = tour.length;
+        if !self.adopt(&outcomes, links.clone(), tour) {
+            lap("   fallback");
+            // Rarely, stitching costs more than was gained. One region's changes are always safe.
+            let best = outcomes.iter().max_by_key(|outcome| outcome.gain).expect("there is a region");
+            self.adopt(std::slice::from_ref(best), links, tour);
+        }
+        lap(&format!("round of {} length {} lost {} work/city {:.0} kicks {}", regions.members.len(), tour.length, outcomes.iter().map(|o| o.gain).sum::<i64>() / 64 - (before - tour.length), outcomes.iter().map(|o| o.work).sum::<u64>() as f64 / tour.order.len() as f64, outcomes.iter().map(|o| o.kicks).sum::<u64>()));
+        outcomes.iter().map(|outcome| outcome.work).sum()
+    }
+
+    fn search(&self, round: Round, regions: &Regions, members: &[u32], links: &[[u32; 2]], unsettled: &[bool], mut rng: Rng) -> Outcome {
+        let was_unsettled = |index: &usize| unsettled[members[*index] as usize];
+        if members.len() < 8 || self.control.should_stop() {
+            let unsettled = (0..members.len()).filter(was_unsettled).map(|index| members[index]).collect();
+            return Outcome { unsettled, ..Outcome::default() };
+        }
+        let nodes = regions.nodes(members, self.tree, self.candidates, links);
+        let budget = (round.work_per_city * members.len() as f64).ceil() as u64;
+        let mut search = Search::new(self.tree.space, nodes, budget, self.control);
+        let mut starts: Vec<u32> = (0..members.len()).filter(was_unsettled).map(|index| index as u32).collect();
+        if knob!("SHUF", 0) > 0.0 { rng.shuffle(&mut starts); }
+        let mut gain = search.descend(starts.into_iter(), round.descent);
+        let at_border = |city: u32| {
+            let near = self.candidates.lists[city as usize].into_iter().chain(links[city as usize]);
+            near.filter(|&other| other != NO_CITY).any(|other| !regions.together(city, other))
+        };
+        let is_left = |index: &usize| search.is_queued(*index) || (was_unsettled(index) && at_border(members[*index]));
+        let unsettled = (0..members.len()).filter(is_left).map(|index| members[index]).collect();
+        if let Some(depth) = round.repair {
+            gain += search.kick_and_repair(depth, &mut rng);
+        }
+        let changes = regions.changes(members, search.nodes(), links);
+        Outcome { changes, unsettled, gain, work: search.work(), kicks: search.kicks }
+    }
+
+    fn adopt(&self, outcomes: &[Outcome], mut links: Vec<[u32; 2]>, tour: &mut Incumbent) -> bool {
+        for &(city, neighbors) in outcomes.iter().flat_map(|outcome| &outcome.changes) {
+            links[city as usize] = neighbors;
+        }
+        let Some(order) = join_cycles(links, self.tree, self.candidates, &mut tour.unsettled) else { return false };
+        let length = self.tree.tour_length(&order);
+        let is_no_worse = length <= tour.length;
+        if is_no_worse {
+            (tour.order, tour.length) = (order, length);
+        }
+        is_no_worse
+    }
+}
