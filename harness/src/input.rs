@@ -1,0 +1,140 @@
+//! From a file's bytes to text, for every reader: gzip, encodings, line ends and limits.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use tourgate_solver::judge::MAX_TOKEN_BYTES;
+
+/// Packed or unpacked: ten million cities at a hundred bytes each.
+const MAX_FILE_BYTES: usize = 1 << 30;
+const CHUNK_BYTES: usize = 1 << 20;
+
+/// What is wrong with a file's content.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}{cause}", line.map_or(String::new(), |line| format!("line {line}: ")))]
+#[non_exhaustive]
+pub struct InputError {
+    /// Counted from 1, where one line is at fault.
+    pub line: Option<usize>,
+    /// The fault, in words.
+    pub cause: String,
+}
+
+impl InputError {
+    pub(crate) fn at(line: usize, cause: impl ToString) -> Self {
+        Self { line: Some(line), cause: cause.to_string() }
+    }
+
+    pub(crate) fn whole(cause: impl ToString) -> Self {
+        Self { line: None, cause: cause.to_string() }
+    }
+
+    /// As `file:line: cause`.
+    pub(crate) fn in_file(self, path: &Path) -> anyhow::Error {
+        let line = self.line.map_or(String::new(), |line| format!(":{line}"));
+        anyhow::anyhow!("{}{line}: {}", shown_path(path), self.cause)
+    }
+}
+
+pub(crate) fn is_stdin(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+pub(crate) fn shown_path(path: &Path) -> String {
+    if is_stdin(path) { "standard input".to_owned() } else { path.display().to_string() }
+}
+
+/// A user's token, quoted and short enough for a message.
+pub(crate) fn shown(token: &str) -> String {
+    let start: String = token.chars().take(40).collect();
+    format!("{start:?}{}", if start.len() < token.len() { "…" } else { "" })
+}
+
+/// Text that is safe on one line of a terminal and legal in XML.
+pub(crate) fn printable(text: &str) -> String {
+    let is_unsafe = |character: char| character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}');
+    text.replace(is_unsafe, " ")
+}
+
+/// The lines that are not blank, trimmed, with their numbers.
+pub(crate) fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    (1..).zip(text.split('\n').map(str::trim_ascii)).filter(|(_, line)| !line.is_empty())
+}
+
+pub(crate) fn parse_number(token: &str) -> Result<f64, String> {
+    if token.len() > MAX_TOKEN_BYTES {
+        return Err(long_token());
+    }
+    fast_float2::parse(token).map_err(|_| format!("expected a number, and found {}", shown(token)))
+}
+
+fn long_token() -> String {
+    format!("a token is longer than the limit of {MAX_TOKEN_BYTES} bytes")
+}
+
+/// Reads a file, or standard input for `-`.
+pub(crate) fn read_text(path: &Path) -> anyhow::Result<String> {
+    load(path).map_err(|error| error.in_file(path))
+}
+
+pub(crate) fn load(path: &Path) -> Result<String, InputError> {
+    if is_stdin(path) {
+        return decode(io::stdin().lock());
+    }
+    let file = File::open(path).map_err(InputError::whole)?;
+    let size = file.metadata().map_or(0, |metadata| metadata.len());
+    if size > MAX_FILE_BYTES as u64 {
+        return Err(too_large());
+    }
+    decode(file)
+}
+
+pub(crate) fn decode(input: impl Read) -> Result<String, InputError> {
+    let mut bytes = read_limited(input)?;
+    if bytes.starts_with(&[0x1f, 0x8b]) {
+        let unpacked = read_limited(flate2::read::MultiGzDecoder::new(&bytes[..]));
+        bytes = unpacked.map_err(|error| InputError::whole(format!("cannot unpack its gzip data: {}", error.cause)))?;
+    }
+    if bytes.starts_with(b"PK\x03\x04") {
+        return Err(InputError::whole("this is a zip archive or a spreadsheet; unpack it, or save it as CSV"));
+    }
+    let encoding = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(match bytes[..] {
+        [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
+        [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
+        _ => None,
+    });
+    let text = match encoding {
+        Some(encoding) => encoding.decode(&bytes).0.into_owned(),
+        None => String::from_utf8(bytes).unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
+    };
+    if let Some(offset) = text.find('\0') {
+        return Err(InputError::at(line_at(&text, offset), "this is not text: it has a zero byte"));
+    }
+    let has_bare_return = text.match_indices('\r').any(|(offset, _)| !text[offset + 1..].starts_with('\n'));
+    Ok(if has_bare_return { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
+}
+
+pub(crate) fn line_at(text: &str, offset: usize) -> usize {
+    1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+}
+
+fn read_limited(mut input: impl Read) -> Result<Vec<u8>, InputError> {
+    let mut bytes = Vec::new();
+    loop {
+        let count = input.by_ref().take(CHUNK_BYTES as u64).read_to_end(&mut bytes).map_err(InputError::whole)?;
+        let is_separator = |byte: &u8| byte.is_ascii_whitespace() || *byte == b',';
+        if bytes.len() > MAX_FILE_BYTES {
+            return Err(too_large());
+        } else if count < CHUNK_BYTES {
+            return Ok(bytes);
+        } else if !bytes.starts_with(&[0x1f, 0x8b]) && !bytes[bytes.len() - count..].iter().any(is_separator) {
+            return Err(InputError::whole(long_token()));
+        }
+    }
+}
+
+fn too_large() -> InputError {
+    InputError::whole(format!("it is larger than the limit of {} MB", MAX_FILE_BYTES >> 20))
+}

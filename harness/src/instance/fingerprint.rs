@@ -1,0 +1,44 @@
+use std::fmt::{self, Write};
+
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use tourgate_solver::Instance;
+
+/// Names content: the first 128 bits of its SHA-256, in hexadecimal.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct Fingerprint(String);
+
+impl Fingerprint {
+    /// Records, certificates and the catalogue store these, so the bytes hashed must never change.
+    pub(super) fn of(instance: &Instance) -> Self {
+        let mut hash = Sha256::new();
+        hash.update(format!("{}\n{}\n", instance.metric(), instance.cities()));
+        match instance.points() {
+            // Adding zero turns -0 into 0.
+            Some(points) => points.iter().for_each(|point| {
+                hash.update([point.x, point.y, point.z].map(|value| (value + 0.0).to_le_bytes()).as_flattened());
+            }),
+            None => (1..instance.cities()).for_each(|row| {
+                (0..row).for_each(|column| hash.update(instance.distance(row, column).units().to_le_bytes()));
+            }),
+        }
+        Self::finish(hash)
+    }
+
+    pub(crate) fn of_text(text: &str) -> Self {
+        Self::finish(Sha256::new_with_prefix(text))
+    }
+
+    fn finish(hash: Sha256) -> Self {
+        let mut digits = String::new();
+        hash.finalize()[..16].iter().for_each(|byte| _ = write!(digits, "{byte:02x}"));
+        Self(digits)
+    }
+}
+
+impl fmt::Display for Fingerprint {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(formatter)
+    }
+}

@@ -1,0 +1,102 @@
+//! The generators of the 8th DIMACS Implementation Challenge (Johnson and McGeoch), draw for draw,
+//! so that its published tour lengths apply.
+
+use serde::Deserialize;
+use tourgate_solver::{Instance, InstanceError, MAX_CITIES, Metric, Point};
+
+const SIDE: f64 = 1e6;
+const MODULUS: i64 = 1_000_000_000;
+const CITIES_PER_CLUSTER: usize = 100;
+
+/// How generated cities lie in their square.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Distribution {
+    /// Evenly.
+    Uniform,
+    /// In normal clusters of about a hundred.
+    Clustered,
+}
+
+impl Distribution {
+    /// The challenge's name, where it has one.
+    pub(super) fn instance_name(self, cities: usize, seed: u32) -> String {
+        let (letter, word) = if self == Self::Uniform { ('E', "uniform") } else { ('C', "clustered") };
+        match cities {
+            1000 | 10_000 | 31_623 | 100_000 | 316_228 if cities == seed as usize => format!("{letter}{}k.0", cities / 1000),
+            _ => format!("{word}-{cities}-{seed}"),
+        }
+    }
+}
+
+/// A DIMACS instance. With as many cities as the seed says, it is the challenge's `.0` instance.
+pub fn generate(distribution: Distribution, cities: usize, seed: u32) -> Result<Instance, InstanceError> {
+    if cities > MAX_CITIES {
+        return Err(InstanceError::TooManyCities { cities, limit: MAX_CITIES });
+    }
+    let mut stream = Subtractive::new(seed);
+    let points = match distribution {
+        Distribution::Uniform => {
+            let mut coordinate = || (stream.draw() / 1000) as f64;
+            (0..cities).map(|_| Point::new(coordinate(), coordinate())).collect()
+        }
+        Distribution::Clustered => clustered(cities, &mut stream),
+    };
+    Instance::from_points(points, Metric::Euc2d)
+}
+
+fn clustered(cities: usize, stream: &mut Subtractive) -> Vec<Point> {
+    let count = (cities / CITIES_PER_CLUSTER).max(1);
+    let centers: Vec<[f64; 2]> = (0..count).map(|_| [(); 2].map(|()| (stream.unit() * SIDE).floor())).collect();
+    let spread = 1.0 / (cities as f64).sqrt();
+    let city = |_| {
+        let [x, y] = centers[(stream.unit() * count as f64) as usize];
+        let [dx, dy] = stream.normal_pair().map(|offset| (offset * spread * SIDE).trunc());
+        Point::new(x + dx, y + dy)
+    };
+    (0..cities).map(city).collect()
+}
+
+/// Knuth's subtractive generator.
+struct Subtractive {
+    table: [i64; 55],
+    cursors: [usize; 2],
+}
+
+impl Subtractive {
+    fn new(seed: u32) -> Self {
+        let mut table = [0; 55];
+        let (mut current, mut next) = (i64::from(seed) % MODULUS, 1);
+        for index in 0..55 {
+            table[21 * index % 55] = current;
+            (current, next) = (next, (current - next).rem_euclid(MODULUS));
+        }
+        let mut stream = Self { table, cursors: [0, 24] };
+        (0..165).for_each(|_| _ = stream.draw());
+        stream
+    }
+
+    fn draw(&mut self) -> i64 {
+        self.cursors = self.cursors.map(|cursor| (cursor + 54) % 55);
+        let [a, b] = self.cursors;
+        self.table[a] = (self.table[a] - self.table[b]).rem_euclid(MODULUS);
+        self.table[a]
+    }
+
+    fn unit(&mut self) -> f64 {
+        self.draw() as f64 / MODULUS as f64
+    }
+
+    /// Marsaglia's polar method.
+    fn normal_pair(&mut self) -> [f64; 2] {
+        loop {
+            let [u, v] = [(); 2].map(|()| 2.0 * self.draw() as f64 / MODULUS as f64 - 1.0);
+            let square = u * u + v * v;
+            if square < 1.0 && square > 0.0 {
+                let factor = (-2.0 * square.ln() / square).sqrt();
+                return [v * factor, u * factor];
+            }
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! The `tourgate` program.
+
+fn main() -> std::process::ExitCode {
+    tourgate::main()
+}

@@ -1,0 +1,143 @@
+//! The quantities that results are made of, as people read them.
+
+use std::fmt;
+use std::str::FromStr;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use tourgate_solver::{Instance, Length};
+
+/// A length in the user's own units. Rounded metrics keep all 64 bits.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub(crate) enum Distance {
+    Whole(i64),
+    Real(f64),
+}
+
+impl Distance {
+    pub(crate) fn of(length: Length, instance: &Instance) -> Self {
+        if instance.metric().is_rounded() { Self::Whole(length.units()) } else { Self::Real(instance.in_user_units(length)) }
+    }
+
+    pub(crate) fn value(self) -> f64 {
+        match self {
+            Self::Whole(units) => units as f64,
+            Self::Real(value) => value,
+        }
+    }
+}
+
+impl fmt::Display for Distance {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Whole(units) => units.fmt(formatter),
+            Self::Real(value) => write!(formatter, "{value:?}"),
+        }
+    }
+}
+
+/// Percent of `lower`: a deviation, a threshold, or a difference of two in points.
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct Percent(pub(crate) f64);
+
+impl Percent {
+    /// `100·(length − lower)/lower`. Over a `lower` of 0, only a length of 0 has a deviation.
+    pub(crate) fn deviation(length: Distance, lower: Distance) -> Option<Self> {
+        let (length, lower) = (length.value(), lower.value());
+        if lower > 0.0 { Some(Self(100.0 * (length - lower) / lower)) } else { (length == 0.0).then_some(Self(0.0)) }
+    }
+}
+
+impl fmt::Display for Percent {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{:.3}%", self.0)
+    }
+}
+
+impl FromStr for Percent {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let value = text.trim_end_matches('%').parse().ok().filter(|value: &f64| value.is_finite() && *value >= 0.0);
+        value.map(Self).ok_or_else(|| "expected a number from 0 up".to_owned())
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct Seconds(pub(crate) f64);
+
+impl Seconds {
+    /// Thirty years: far from where the clock's arithmetic overflows.
+    const MOST: f64 = 1e9;
+
+    pub(crate) fn checked(self) -> Result<Self, String> {
+        let is_valid = (0.0..=Self::MOST).contains(&self.0);
+        is_valid.then_some(self).ok_or_else(|| format!("expected seconds from 0 to {}", Self::MOST))
+    }
+
+    pub(crate) fn duration(self) -> Duration {
+        Duration::from_secs_f64(self.0)
+    }
+}
+
+impl From<Duration> for Seconds {
+    fn from(duration: Duration) -> Self {
+        Self(duration.as_micros() as f64 / 1e6)
+    }
+}
+
+impl std::iter::Sum for Seconds {
+    fn sum<I: Iterator<Item = Self>>(times: I) -> Self {
+        Self(times.fold(0.0, |sum, time| sum + time.0))
+    }
+}
+
+impl fmt::Display for Seconds {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{:.*} s", if self.0 < 1.0 { 3 } else { 2 }, self.0)
+    }
+}
+
+impl FromStr for Seconds {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        Self(text.parse().unwrap_or(f64::NAN)).checked()
+    }
+}
+
+/// Memory. People give and read it in megabytes of 2²⁰ bytes, as contest judges do.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct Bytes(pub(crate) u64);
+
+impl Bytes {
+    pub(crate) const fn megabytes(count: u32) -> Self {
+        Self((count as u64) << 20)
+    }
+
+    pub(crate) fn in_megabytes(self) -> f64 {
+        self.0 as f64 / f64::from(1 << 20)
+    }
+}
+
+impl fmt::Display for Bytes {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{:.0} MB", self.in_megabytes())
+    }
+}
+
+impl FromStr for Bytes {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        text.parse().map(Self::megabytes).map_err(|_| "expected a whole number of megabytes".to_owned())
+    }
+}
+
+pub(crate) fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}

@@ -1,0 +1,77 @@
+//! Tables and sentences, before the terminal, Markdown or HTML gives them a look.
+
+use crate::input::printable;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Tone {
+    #[default]
+    Plain,
+    Good,
+    Bad,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Text {
+    pub(crate) words: String,
+    pub(crate) tone: Tone,
+}
+
+impl Text {
+    pub(crate) fn toned(words: impl ToString, tone: Tone) -> Self {
+        Self { words: printable(&words.to_string()), tone }
+    }
+
+    pub(crate) fn judged(words: impl ToString, is_good: bool) -> Self {
+        Self::toned(words, if is_good { Tone::Good } else { Tone::Bad })
+    }
+}
+
+pub(crate) fn plain(words: impl ToString) -> Text {
+    Text::toned(words, Tone::Plain)
+}
+
+pub(crate) fn optional(words: Option<impl ToString>) -> Text {
+    words.map_or_else(|| plain("-"), plain)
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Column {
+    pub(crate) title: &'static str,
+    pub(crate) is_numeric: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Table {
+    pub(crate) columns: Vec<Column>,
+    pub(crate) rows: Vec<Vec<Text>>,
+}
+
+impl Table {
+    /// A title that starts with `>` is aligned to the right.
+    pub(crate) fn new(titles: &[&'static str], rows: impl Iterator<Item = Vec<Text>>) -> Self {
+        let column = |title: &&'static str| Column { title: title.trim_start_matches('>'), is_numeric: title.starts_with('>') };
+        Self { columns: titles.iter().map(column).collect(), rows: rows.collect() }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Block {
+    Sentence(Text),
+    Table(Table),
+    List(Vec<Text>),
+}
+
+impl Block {
+    fn is_empty(&self) -> bool {
+        match self {
+            Self::Sentence(_) => false,
+            Self::Table(table) => table.rows.is_empty(),
+            Self::List(items) => items.is_empty(),
+        }
+    }
+}
+
+/// The blocks that have content, with a blank line between them.
+pub(crate) fn join(blocks: &[Block], render: impl Fn(&Block) -> String) -> String {
+    blocks.iter().filter(|block| !block.is_empty()).map(render).collect::<Vec<String>>().join("\n\n") + "\n"
+}

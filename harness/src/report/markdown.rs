@@ -1,0 +1,33 @@
+//! For a pull request or a job summary.
+
+use super::document::{self, Block, Table, Text, Tone};
+
+pub(crate) fn render(blocks: &[Block]) -> String {
+    document::join(blocks, |block| match block {
+        Block::Sentence(sentence) => text(sentence),
+        Block::Table(table) => render_table(table),
+        Block::List(items) => items.iter().map(|item| format!("- {}", text(item))).collect::<Vec<String>>().join("\n"),
+    })
+}
+
+fn render_table(table: &Table) -> String {
+    let line = |cells: Vec<String>| format!("| {} |", cells.join(" | "));
+    let titles = line(table.columns.iter().map(|column| column.title.to_owned()).collect());
+    let rule = line(table.columns.iter().map(|column| if column.is_numeric { "--:" } else { ":--" }.to_owned()).collect());
+    let rows = table.rows.iter().map(|row| line(row.iter().map(text).collect()));
+    [titles, rule].into_iter().chain(rows).collect::<Vec<String>>().join("\n")
+}
+
+fn text(text: &Text) -> String {
+    let mut escaped = String::new();
+    for character in text.words.chars() {
+        match character {
+            '<' => escaped += "&lt;",
+            '>' => escaped += "&gt;",
+            '&' => escaped += "&amp;",
+            '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '#' | '$' | '@' => escaped.extend(['\\', character]),
+            _ => escaped.push(character),
+        }
+    }
+    if text.tone == Tone::Bad { format!("**{escaped}**") } else { escaped }
+}

@@ -1,0 +1,6 @@
+//! Pictures.
+
+mod axis;
+pub(crate) mod chart;
+pub(crate) mod race;
+pub(crate) mod tour;

@@ -1,0 +1,92 @@
+//! Scoring an answer against `lower`, and the one result type that every report shows.
+
+pub(crate) mod certificate;
+mod file_result;
+mod lower;
+
+use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
+
+use crate::input::printable;
+use crate::instance::{Fingerprint, Problem};
+use crate::quantity::{Bytes, Distance, Percent, Seconds};
+use crate::verify::{Answer, Verdict};
+pub(crate) use file_result::{FileResult, Standing};
+pub(crate) use lower::{Lower, LowerChoice, LowerKind, Lowers};
+
+/// One answer to one instance. The field names are JSON keys and CSV columns, and so a promise.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Outcome {
+    pub(crate) instance: String,
+    pub(crate) fingerprint: Fingerprint,
+    pub(crate) cities: usize,
+    pub(crate) metric: String,
+    pub(crate) seed: Option<u64>,
+    pub(crate) verdict: Verdict,
+    /// There is one exactly if the verdict is valid.
+    pub(crate) length: Option<Distance>,
+    pub(crate) lower: Distance,
+    pub(crate) lower_kind: LowerKind,
+    pub(crate) deviation: Option<Percent>,
+    pub(crate) seconds: Seconds,
+    pub(crate) cpu_seconds: Option<Seconds>,
+    pub(crate) peak_memory_bytes: Option<Bytes>,
+    /// Where one process answered several instances, its times are shared out by cities.
+    pub(crate) instances_in_process: usize,
+    pub(crate) message: String,
+}
+
+impl Outcome {
+    /// Without times. It fails if the tour contradicts a proof: then no figure can be trusted.
+    pub(crate) fn score(problem: &Problem, answer: &Answer, lower: Lower) -> Result<Self> {
+        let Problem { name, instance, .. } = problem;
+        let length = answer.as_ref().ok().map(|tour| instance.length(tour));
+        let distance = |length| Distance::of(length, instance);
+        if let Some(length) = length.filter(|_| lower.kind.is_proven()) {
+            ensure!(
+                length >= lower.length,
+                "{name}: a tour of length {} is below the {} of {}, so that value is wrong; please report this",
+                distance(length),
+                lower.kind.in_words(),
+                distance(lower.length)
+            );
+        }
+        let deviation = length.and_then(|length| Percent::deviation(distance(length), distance(lower.length)));
+        let (verdict, message) = match answer {
+            Err(fault) => (fault.verdict, printable(&fault.message)),
+            Ok(_) if deviation.is_none() => (Verdict::Valid, "there is no deviation from a lower of 0; try --metric euclidean".to_owned()),
+            Ok(_) => (Verdict::Valid, String::new()),
+        };
+        Ok(Self {
+            instance: name.clone(),
+            fingerprint: problem.fingerprint().clone(),
+            cities: instance.cities(),
+            metric: instance.metric().to_string(),
+            seed: None,
+            verdict,
+            length: length.map(distance),
+            lower: distance(lower.length),
+            lower_kind: lower.kind,
+            deviation,
+            seconds: Seconds::default(),
+            cpu_seconds: None,
+            peak_memory_bytes: None,
+            instances_in_process: 1,
+            message,
+        })
+    }
+
+    pub(crate) fn is_valid(&self) -> bool {
+        self.verdict == Verdict::Valid
+    }
+}
+
+/// The plain mean, unless an outcome has no deviation: a bad answer is never averaged away.
+pub(crate) fn mean_deviation(outcomes: &[Outcome]) -> Option<Percent> {
+    let sum: Option<f64> = outcomes.iter().map(|outcome| outcome.deviation.map(|deviation| deviation.0)).sum();
+    sum.filter(|_| !outcomes.is_empty()).map(|sum| Percent(sum / outcomes.len() as f64))
+}
+
+pub(crate) fn peak_memory(outcomes: &[Outcome]) -> Bytes {
+    outcomes.iter().filter_map(|outcome| outcome.peak_memory_bytes).max().unwrap_or_default()
+}

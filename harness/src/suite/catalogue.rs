@@ -1,0 +1,41 @@
+//! Published tour lengths, found by an instance's content.
+
+use std::sync::LazyLock;
+
+use serde::Deserialize;
+
+use crate::instance::Fingerprint;
+use crate::score::LowerKind;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Collection {
+    Tsplib,
+    Tspart,
+    National,
+    Dimacs,
+}
+
+#[derive(Debug, Deserialize)]
+pub(crate) struct Entry {
+    pub(crate) collection: Collection,
+    pub(crate) name: String,
+    pub(crate) cities: usize,
+    pub(crate) fingerprint: Fingerprint,
+    pub(crate) best_tour: i64,
+    pub(crate) best_kind: LowerKind,
+}
+
+static ENTRIES: LazyLock<Vec<Entry>> = LazyLock::new(|| {
+    let text = include_str!("../../instances/catalogue.csv");
+    let entries = csv::Reader::from_reader(text.as_bytes()).into_deserialize().collect::<Result<_, _>>();
+    entries.expect("the built-in catalogue is valid")
+});
+
+pub(crate) fn by_name(name: &str) -> Option<&'static Entry> {
+    ENTRIES.iter().find(|entry| entry.name == name)
+}
+
+pub(crate) fn by_fingerprint(fingerprint: &Fingerprint) -> Option<&'static Entry> {
+    ENTRIES.iter().find(|entry| entry.fingerprint == *fingerprint)
+}
