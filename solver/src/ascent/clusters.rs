@@ -8,8 +8,11 @@
 use rayon::prelude::*;
 
 use crate::geometry::{Edge, GRAIN};
-use crate::knob::knob;
 use crate::union_find::UnionFind;
+
+/// A cluster steps as one if its moat is at least this share of the longest edge inside it.
+const LEAST_MOAT: f64 = 0.1;
+const MOST_EXCESS: i32 = 3;
 
 /// A city or a cluster, as something that takes steps.
 #[derive(Clone, Copy, Default)]
@@ -24,11 +27,11 @@ struct Mover {
 
 impl Mover {
     #[inline]
-    fn step(&mut self, excess: i32, size: f64, momentum: f32, cap: i32) -> f64 {
+    fn step(&mut self, excess: i32, size: f64, momentum: f32) -> f64 {
         // Past the moat, all cities of a cluster change sides at once: a cliff, not a slope.
-        let excess = excess.clamp(-cap, cap) as f32;
+        let excess = excess.clamp(-MOST_EXCESS, MOST_EXCESS) as f32;
         self.trend = momentum * self.trend + (1.0 - momentum) * excess;
-        size * f64::from(self.stride * (self.trend + knob!("NOW", 0.0) as f32 * excess))
+        size * f64::from(self.stride * self.trend)
     }
 }
 
@@ -40,7 +43,7 @@ pub(super) struct Clusters {
 
 impl Clusters {
     /// From a minimum 1-tree without penalties, and the shortest lengths at each city.
-    pub(super) fn new(mut one_tree: Vec<Edge>, nearest: &[[i64; 3]]) -> Self {
+    pub(super) fn new(mut one_tree: Vec<Edge>, nearest: &[[i64; 2]]) -> Self {
         let count = nearest.len();
         one_tree.par_sort_unstable_by_key(|edge| (edge.length, edge.a, edge.b));
         // Nodes of the hierarchy: the cities, then one for each merge.
@@ -60,7 +63,7 @@ impl Clusters {
         }
         let root = 2 * count - 2;
         let moat = |node: usize| height[parent[node] as usize] - height[node];
-        let is_distinct = |node: usize| moat(node) > knob!("MOAT", 0.1) * height[node];
+        let is_distinct = |node: usize| moat(node) > LEAST_MOAT * height[node];
         let kept = (count..root).filter(|&node| is_distinct(node)).count();
         let mut clusters = vec![Mover::default(); kept + 1];
         // The smallest distinct cluster that is, or contains, each node.
@@ -70,21 +73,20 @@ impl Clusters {
             home[node] = home[parent[node] as usize];
             if is_distinct(node) {
                 next -= 1;
-                clusters[next] = Mover { parent: home[node], stride: (knob!("CW", 1) * moat(node)) as f32, trend: 0.0 };
+                clusters[next] = Mover { parent: home[node], stride: moat(node) as f32, trend: 0.0 };
                 home[node] = next as u32;
             }
         }
         let city = |city: usize| {
-            let [a, b, c] = nearest[city].map(|length| length as f64);
-            let stride = knob!("W1", 0.5) * a + knob!("W2", 0.5) * b + knob!("W3", 0) * c;
+            let [a, b] = nearest[city].map(|length| length as f64);
+            let stride = a.midpoint(b);
             Mover { parent: home[parent[city] as usize], stride: stride as f32, trend: 0.0 }
         };
         Self { cities: (0..count).map(city).collect(), clusters }
     }
 
     /// Moves the penalties by `size` strides for each edge too many or too few.
-    pub(super) fn step(&mut self, excess: &[i32], size: f64, penalties: &mut [f64]) {
-        let (momentum, cap) = (knob!("MOM", 0.7) as f32, knob!("CAP", 3) as i32);
+    pub(super) fn step(&mut self, excess: &[i32], size: f64, momentum: f32, penalties: &mut [f64]) {
         let top = self.clusters.len() - 1;
         let mut sums = vec![0; top + 1];
         for (city, &excess) in self.cities.iter().zip(excess) {
@@ -95,10 +97,10 @@ impl Clusters {
         }
         let mut shifts = vec![0.0; top + 1];
         for (index, cluster) in self.clusters[..top].iter_mut().enumerate().rev() {
-            shifts[index] = shifts[cluster.parent as usize] + cluster.step(sums[index], size, momentum, cap);
+            shifts[index] = shifts[cluster.parent as usize] + cluster.step(sums[index], size, momentum);
         }
         (&mut self.cities, excess, penalties).into_par_iter().with_min_len(16 * GRAIN).for_each(
-            |(city, &excess, penalty)| *penalty += shifts[city.parent as usize] + city.step(excess, size, momentum, cap),
+            |(city, &excess, penalty)| *penalty += shifts[city.parent as usize] + city.step(excess, size, momentum),
         );
     }
 }

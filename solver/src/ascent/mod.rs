@@ -26,6 +26,8 @@ use sparse_tree::SparseTree;
 pub(crate) struct Schedule {
     pub(crate) first_step: f64,
     pub(crate) last_step: f64,
+    /// The weight of the earlier steps in the direction of the next.
+    pub(crate) momentum: f32,
     /// From here on, the edges of each 1-tree are tallied.
     pub(crate) tally_from: f64,
 }
@@ -96,7 +98,7 @@ impl Ascent {
             return 0;
         }
         let mut sparse = SparseTree::new(self.penalties.len(), &self.edges, self.special);
-        let Schedule { first_step, last_step, tally_from } = schedule;
+        let Schedule { first_step, last_step, momentum, tally_from } = schedule;
         let mut excess = vec![0; self.penalties.len()];
         for step in 0..steps {
             sparse.update(&self.penalties, &mut excess);
@@ -110,20 +112,20 @@ impl Ascent {
                 self.tallies.resize(self.edges.len(), 0);
                 sparse.last_tree().for_each(|edge| self.tallies[edge as usize] += 1);
             }
-            self.clusters.step(&excess, size, &mut self.penalties);
+            self.clusters.step(&excess, size, momentum, &mut self.penalties);
         }
         steps
     }
 }
 
-/// The lengths of the three shortest edges at each city.
-fn nearest_lengths(cities: usize, edges: &[Edge]) -> Vec<[i64; 3]> {
-    let mut nearest = vec![[i64::MAX; 3]; cities];
+/// The lengths of the two shortest edges at each city.
+fn nearest_lengths(cities: usize, edges: &[Edge]) -> Vec<[i64; 2]> {
+    let mut nearest = vec![[i64::MAX; 2]; cities];
     for edge in edges {
         for city in [edge.a, edge.b] {
-            let [first, second, third] = nearest[city as usize];
+            let [first, second] = nearest[city as usize];
             let length = edge.length;
-            nearest[city as usize] = [first.min(length), length.clamp(first, second), length.clamp(second, third)];
+            nearest[city as usize] = [first.min(length), length.clamp(first, second)];
         }
     }
     nearest

@@ -12,7 +12,7 @@ use crate::{Control, Instance, Length};
 /// Penalties are saved in this fraction of a unit.
 const SCALE: i64 = 1 << 12;
 
-const SCHEDULE: Schedule = Schedule { first_step: 0.1, last_step: 0.002, tally_from: f64::INFINITY };
+const SCHEDULE: Schedule = Schedule { first_step: 0.1, last_step: 0.002, momentum: 0.7, tally_from: f64::INFINITY };
 /// Small instances take more steps: they are cheap, and every unit of the bound shows.
 const CITY_STEPS: usize = 10_000_000;
 const LEAST_STEPS: usize = 600;

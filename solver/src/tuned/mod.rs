@@ -32,7 +32,6 @@ use improve::Improver;
 use rounds::{Context, Incumbent};
 
 pub(crate) fn solve<S: Space>(space: S, cities: usize, options: &Options<'_>) -> Vec<u32> {
-    crate::knob::lap("start");
     if cities <= exact::MAX_CITIES {
         let sites: Vec<S::Site> = (0..cities).map(|city| space.site(city)).collect();
         return exact::optimal_tour(space, &sites);

@@ -9,7 +9,6 @@ use super::search::{Depth, Search};
 use super::stitch::join_cycles;
 use crate::Control;
 use crate::geometry::{KdTree, NO_CITY};
-use crate::knob::{knob, lap};
 use crate::space::Space;
 use crate::tour::{cycle_edges, links_of};
 
@@ -48,7 +47,6 @@ struct Outcome {
     unsettled: Vec<u32>,
     gain: i64,
     work: u64,
-    kicks: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -72,14 +70,11 @@ impl<S: Space> Context<'_, S> {
         for &city in outcomes.iter().flat_map(|outcome| &outcome.unsettled) {
             tour.unsettled[city as usize] = true;
         }
-        let before = tour.length;
         if !self.adopt(&outcomes, links.clone(), tour) {
-            lap("   fallback");
             // Rarely, stitching costs more than was gained. One region's changes are always safe.
             let best = outcomes.iter().max_by_key(|outcome| outcome.gain).expect("there is a region");
             self.adopt(std::slice::from_ref(best), links, tour);
         }
-        lap(&format!("round of {} length {} lost {} work/city {:.0} kicks {}", regions.members.len(), tour.length, outcomes.iter().map(|o| o.gain).sum::<i64>() / 64 - (before - tour.length), outcomes.iter().map(|o| o.work).sum::<u64>() as f64 / tour.order.len() as f64, outcomes.iter().map(|o| o.kicks).sum::<u64>()));
         outcomes.iter().map(|outcome| outcome.work).sum()
     }
 
@@ -93,7 +88,8 @@ impl<S: Space> Context<'_, S> {
         let budget = (round.work_per_city * members.len() as f64).ceil() as u64;
         let mut search = Search::new(self.tree.space, nodes, budget, self.control);
         let mut starts: Vec<u32> = (0..members.len()).filter(was_unsettled).map(|index| index as u32).collect();
-        if knob!("SHUF", 0) > 0.0 { rng.shuffle(&mut starts); }
+        // In tour order, a budget that ends early would leave one side untouched.
+        rng.shuffle(&mut starts);
         let mut gain = search.descend(starts.into_iter(), round.descent);
         let at_border = |city: u32| {
             let near = self.candidates.lists[city as usize].into_iter().chain(links[city as usize]);
@@ -105,7 +101,7 @@ impl<S: Space> Context<'_, S> {
             gain += search.kick_and_repair(depth, &mut rng);
         }
         let changes = regions.changes(members, search.nodes(), links);
-        Outcome { changes, unsettled, gain, work: search.work(), kicks: search.kicks }
+        Outcome { changes, unsettled, gain, work: search.work() }
     }
 
     fn adopt(&self, outcomes: &[Outcome], mut links: Vec<[u32; 2]>, tour: &mut Incumbent) -> bool {

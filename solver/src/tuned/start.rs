@@ -5,7 +5,7 @@ use super::candidates::Candidates;
 use crate::ascent::{Ascent, Schedule};
 use crate::geometry::{KdTree, neighbor_graph};
 use crate::greedy::greedy_tour;
-use crate::knob::{knob, lap};
+use crate::knob::knob;
 use crate::space::Space;
 
 /// One step of the ascent, for each city, in the search's units of work.
@@ -21,18 +21,16 @@ pub(super) fn prepare<S: Space>(
     let is_given = initial.is_some();
     let first = initial.unwrap_or_else(|| greedy_tour(tree, &edges, |index| edges[index].length as f64));
     budget.report(tree.tour_length(&first));
-    lap("first");
     if budget.is_spent() {
         return (first, None);
     }
 
     let mut ascent = Ascent::new(tree, edges, &first);
     let steps = (knob!("AS", 0.25) * budget.left_per_city() / STEP_WORK).min(knob!("AR", 6) * budget.left_per_city().sqrt()).min(knob!("AM", 1000));
-    let schedule = Schedule { first_step: knob!("S0", 0.1), last_step: knob!("AE", 0.01), tally_from: 1.0 - knob!("FQ", 0.3) };
+    let schedule = Schedule { first_step: knob!("S0", 0.1), last_step: knob!("AE", 0.01), momentum: (1.0 - knob!("MOMS", 10) / steps).clamp(0.3, 0.9) as f32, tally_from: 1.0 - knob!("FQ", 0.3) };
     let control = budget.control.with_time_share(0.5);
     let steps = ascent.climb(schedule, 0.0..1.0, steps as usize, &control);
     budget.spend(STEP_WORK * (steps * tree.len()) as f64);
-    lap(&format!("ascent {steps}"));
     if budget.is_spent() {
         return (first, None);
     }
@@ -44,7 +42,6 @@ pub(super) fn prepare<S: Space>(
     let candidates = Candidates::new(&ascent, &ranks);
     let keeps_first = is_given || budget.is_spent();
     let order = if keeps_first { first } else { greedy_tour(tree, ascent.edges(), |index| ranks[index]) };
-    lap("second");
     (order, Some(candidates))
 }
 

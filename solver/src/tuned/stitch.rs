@@ -35,7 +35,6 @@ pub(super) fn join_cycles<S: Space>(
             cycles.push(cycle);
         }
     }
-    crate::knob::lap(&format!("   cycles {}", cycles.len()));
     for _ in 1..cycles.len() {
         let left = (0..cycles.len()).filter(|&cycle| !cycles[cycle].is_empty());
         let smallest = left.min_by_key(|&cycle| cycles[cycle].len())?;

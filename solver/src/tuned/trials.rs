@@ -36,7 +36,6 @@ pub(super) fn run<S: Space>(mut improver: Improver<'_, S>, mut best: Incumbent) 
         best.length = tree.tour_length(&best.order);
         best.unsettle_changes(&before);
         improver.budget.report(best.length);
-        crate::knob::lap(&format!("generation {generation} {}", best.length));
         if best.length < length && knob!("TAFTER", 1) > 0.0 {
             improver.improve_until_stuck(&mut best);
         }

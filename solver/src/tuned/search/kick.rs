@@ -12,16 +12,16 @@ use crate::geometry::NO_CITY;
 use crate::knob::knob;
 use crate::space::Space;
 
-/// Kicks the tour near `start` and returns the cost saved, unless it finds no four edges.
-pub(super) fn double_bridge<S: Space>(state: &mut State<S>, start: u32, rng: &mut Rng) -> Option<i64> {
+/// Kicks the tour somewhere and returns the cost saved, unless it finds no four edges.
+pub(super) fn double_bridge<S: Space>(state: &mut State<S>, rng: &mut Rng) -> Option<i64> {
     let mut cuts = [NO_CITY; 4];
     let steps = rng.usize(knob!("WLO", 5) as usize..=knob!("WHI", 30) as usize);
-    let mut at = start;
+    let mut at = likely_flaw(state, rng);
     for index in 0..4 {
         let mut tries = 0;
         cuts[index] = loop {
             let links = &state.node(at).links;
-            let side = if knob!("LONG", 0) > 0.0 && tries == 0 { usize::from(links.cost[1] - state.node(links.to[1]).penalty > links.cost[0] - state.node(links.to[0]).penalty) } else { usize::from(rng.bool()) };
+            let side = usize::from(rng.bool());
             let cut = if state.ring.next(at) == links.to[side] { at } else { links.to[side] };
             let usable = links.cost[side] != FIXED && !cuts.contains(&cut);
             at = wander(state, at, steps, rng);
@@ -36,18 +36,20 @@ pub(super) fn double_bridge<S: Space>(state: &mut State<S>, start: u32, rng: &mu
     cuts.sort_unstable_by_key(|&city| state.ring.place(city));
     let [a, b, c, d] = cuts;
     let [a2, b2, c2, d2] = cuts.map(|city| state.ring.next(city));
-    let kind = rng.f64();
-    if kind < knob!("K2", 0) {
-        state.flip([a, a2, c, c2]);
-        return Some(state.relink(&[a, a2, c2, c]));
-    } else if kind < knob!("K2", 0) + knob!("K3", 0) {
-        for flip in [[a, a2, c, c2], [a, c, b2, b], [c, b, a2, c2]] { state.flip(flip); }
-        return Some(state.relink(&[a, a2, c, c2, b, b2]));
-    }
     for flip in [[a, a2, d, d2], [a, d, c2, c], [d, c, b2, b], [c, b, a2, d2]] {
         state.flip(flip);
     }
     Some(state.relink(&[a, a2, c, c2]) + state.relink(&[b, b2, d, d2]))
+}
+
+/// Of a few random cities, the one whose dearer edge most exceeds its second-best candidate.
+fn likely_flaw<S: Space>(state: &State<S>, rng: &mut Rng) -> u32 {
+    let excess = |&city: &u32| {
+        let node = state.node(city);
+        node.links.cost[0].max(node.links.cost[1]).max(node.candidate_costs[0]) - node.candidate_costs[1]
+    };
+    let drawn = (0..=knob!("TOURN", 0) as usize).map(|_| rng.u32(..state.nodes.len() as u32));
+    drawn.max_by_key(excess).expect("there is a draw")
 }
 
 /// A random walk along candidate and tour edges.

@@ -19,9 +19,17 @@ pub(super) use state::{COST_SCALE, FIXED, Links, Node, UNAFFORDABLE, WIDTH};
 use state::{Mark, State};
 use step::{Found, Move, Step};
 
+/// What these cost, measured against looking at one city.
+const KICK_WORK: u64 = 40;
+const MOVE_WORK: u64 = 4;
+const CITIES_FLIPPED_PER_WORK: u64 = 32;
+
+/// How far the search looks from one edge.
 #[derive(Clone, Copy)]
 pub(super) struct Depth {
+    /// The edges that one step exchanges: 3 to 5.
     pub(super) edges: usize,
+    /// The steps in one sequence.
     pub(super) steps: usize,
 }
 
@@ -33,11 +41,11 @@ pub(super) struct Search<'a, S: Space> {
     queued: Vec<bool>,
     /// Each city's neighbours before the kick. Those edges were searched from already.
     settled: Vec<[u32; 2]>,
+    /// The edges that the current sequence has added.
     tabu: Vec<[u32; 2]>,
-    kicked: Vec<[u32; 2]>, steps_work: u64,
+    steps_work: u64,
     budget: u64,
     next_clock_check: u64,
-    pub(super) kicks: u64,
 }
 
 impl<'a, S: Space> Search<'a, S> {
@@ -49,15 +57,14 @@ impl<'a, S: Space> Search<'a, S> {
             state: State::new(space, nodes),
             control,
             tabu: Vec::new(),
-            kicked: Vec::new(), steps_work: 0,
+            steps_work: 0,
             budget,
             next_clock_check: 0,
-            kicks: 0,
         }
     }
 
     pub(super) fn work(&self) -> u64 {
-        self.steps_work + self.state.moved / 32
+        self.steps_work + self.state.moved / CITIES_FLIPPED_PER_WORK
     }
 
     pub(super) fn nodes(&self) -> &[Node<S::Site>] {
@@ -96,25 +103,15 @@ impl<'a, S: Space> Search<'a, S> {
         self.settled = self.state.nodes.iter().map(|node| node.links.to).collect();
         let mut total = 0;
         while !self.is_spent() {
-            self.steps_work += 20;
-            self.kicks += 1;
-            let mut start = rng.u32(..self.state.nodes.len() as u32);
-            let slack = |city: u32| { let n = self.state.node(city); n.links.cost[0].max(n.links.cost[1]).max(n.candidate_costs[0]) - n.candidate_costs[1] };
-            for _ in 0..knob!("TOURN", 0) as usize {
-                let other = rng.u32(..self.state.nodes.len() as u32);
-                if slack(other) > slack(start) { start = other; }
-            }
-            let Some(mut gain) = kick::double_bridge(&mut self.state, start, rng) else { continue };
+            self.steps_work += KICK_WORK;
+            let Some(mut gain) = kick::double_bridge(&mut self.state, rng) else { continue };
             self.enqueue_touched(Mark::default());
-            self.kicked.clear();
-            if knob!("KTABU", 0) > 0.0 { for city in self.state.touched_since(Mark::default()) { for to in self.state.node(city).links.to { if city < to && !self.settled[city as usize].contains(&to) { self.kicked.push([city, to]); } } } }
             while !self.is_spent()
                 && let Some(saved) = self.improve_next(depth)
             {
                 gain += saved;
             }
-            let scale = self.state.node(start).candidate_costs[0].min(self.state.node(start).links.cost[0].abs()) - 2 * self.state.node(start).penalty;
-            if gain < -(knob!("TEMP", 0) * scale.clamp(0, 1 << 40) as f64 * (1.0 - 1.3 * self.work() as f64 / self.budget as f64).max(0.0)) as i64 {
+            if gain < 0 {
                 self.state.roll_back(Mark::default());
                 continue;
             }
@@ -142,11 +139,10 @@ impl<'a, S: Space> Search<'a, S> {
         self.queued[city as usize] = false;
         let Links { to, cost } = self.state.node(city).links;
         for side in 0..2 {
-            if cost[side] == FIXED || (knob!("ONCE", 0) > 0.0 && self.kicks > 0 && self.queued[to[side] as usize]) || (knob!("SETTLE", 1) > 0.0 && self.settled[city as usize].contains(&to[side])) {
+            if cost[side] == FIXED || self.settled[city as usize].contains(&to[side]) {
                 continue;
             }
             let gain = match depth.edges {
-                2 => self.sequence::<2>([to[side], city], cost[side], depth.steps),
                 3 => self.sequence::<3>([to[side], city], cost[side], depth.steps),
                 4 => self.sequence::<4>([to[side], city], cost[side], depth.steps),
                 _ => self.sequence::<5>([to[side], city], cost[side], depth.steps),
@@ -163,7 +159,8 @@ impl<'a, S: Space> Search<'a, S> {
     fn sequence<const EDGES: usize>(&mut self, mut edge: [u32; 2], mut to_spend: i64, steps: usize) -> i64 {
         let mark = self.state.mark();
         let mut gain = 0;
-        self.tabu.clone_from(&self.kicked);
+        self.tabu.clear();
+        let (mut best, mut best_step) = (i64::MIN, 0);
         for step in 1..=steps {
             let (found, work) = Step::<S, EDGES>::find(&self.state, edge, to_spend, &self.tabu);
             self.steps_work += work + 1;
@@ -175,6 +172,11 @@ impl<'a, S: Space> Search<'a, S> {
                 }
                 Found::Promising(found, left) if step < steps => {
                     gain += self.make(&found);
+                    if gain > best {
+                        (best, best_step) = (gain, step);
+                    } else if step - best_step >= knob!("PAT", 99) as usize {
+                        break;
+                    }
                     let added = found.chain()[1..].chunks_exact(2);
                     self.tabu.extend(added.map(|ends| [ends[0].min(ends[1]), ends[0].max(ends[1])]));
                     (edge[1], to_spend) = (found.chain()[2 * EDGES - 1], left);
@@ -187,7 +189,7 @@ impl<'a, S: Space> Search<'a, S> {
     }
 
     fn make(&mut self, found: &Move) -> i64 {
-        self.steps_work += 4;
+        self.steps_work += MOVE_WORK;
         for flip in SHAPES.flips(found.shape) {
             self.state.flip(flip.map(|index| found.chain()[usize::from(index)]));
         }

@@ -11,7 +11,7 @@
 //! The tour is only read here. [`Shapes`] says which chains would give a tour.
 
 use super::shapes::{MAX_EDGES, SHAPES, Shape, Shapes};
-use super::state::{Node, State, WIDTH};
+use super::state::{FIXED, Node, State, WIDTH};
 use crate::knob::knob;
 use crate::space::Space;
 
@@ -49,7 +49,8 @@ pub(super) struct Step<'a, S: Space, const EDGES: usize> {
     /// For each removed edge but the first, the lesser offset of its ends.
     cuts: [u32; MAX_EDGES],
     best: Option<Move>,
-    best_gain: i64, best_score: i64, pull: i64, look: i64, pen: i64, slack: i64,
+    best_gain: i64,
+    best_score: i64, pull: i64,
     work: u64,
 }
 
@@ -69,7 +70,7 @@ impl<'a, S: Space, const EDGES: usize> Step<'a, S, EDGES> {
             cities,
             cuts: [0; MAX_EDGES],
             best: None,
-            best_gain: 0, best_score: i64::MIN, pull: knob!("PULL", 0) as i64, look: knob!("LOOK", 0) as i64, pen: knob!("PEN", 0) as i64, slack: (knob!("SLACK", 0) * (state.node(t0).candidate_costs[0].min(state.node(t0).links.cost[0].abs()) - 2 * state.node(t0).penalty).clamp(0, 1 << 40) as f64) as i64,
+            best_gain: 0, best_score: i64::MIN, pull: knob!("PULL", 0) as i64,
             work: 0,
         };
         let found = match (step.extend::<1>(state.node(t1), gain, Shape::ROOT), step.best) {
@@ -95,7 +96,7 @@ impl<'a, S: Space, const EDGES: usize> Step<'a, S, EDGES> {
         let mut open = 0_u32;
         for slot in 0..WIDTH {
             let city = loose.candidates[slot];
-            open |= u32::from((loose.candidate_costs[slot] < gain + self.slack) & (city != left) & (city != right)) << slot;
+            open |= u32::from((loose.candidate_costs[slot] < gain) & (city != left) & (city != right)) << slot;
         }
         while open != 0 {
             let slot = open.trailing_zeros() as usize;
@@ -121,7 +122,7 @@ impl<'a, S: Space, const EDGES: usize> Step<'a, S, EDGES> {
         let is_new = earlier.iter().fold(from.abs_diff(to) == 1, |is_new, &other| is_new & (other != cut));
         let shape = shape.with(earlier.iter().filter(|&&other| other < cut).count(), to > from);
         let closes_after = self.shapes.closes_after(shape) & ((1 << (EDGES - REMOVED)) - 1);
-        if !(is_new & (closes_after != 0) & (gain > super::state::FIXED / 2)) {
+        if !(is_new & (closes_after != 0) & (gain > FIXED / 2)) {
             return false;
         }
         self.cities[2 * REMOVED + 1] = city;
@@ -134,8 +135,9 @@ impl<'a, S: Space, const EDGES: usize> Step<'a, S, EDGES> {
         }
         match REMOVED {
             _ if REMOVED + 1 == EDGES => {
-                let score = gain - (closing - loose.penalty) * self.pull / 16 - loose.candidate_costs[0] * self.look / 4 - loose.penalty * self.pen / 4;
-                if (score > self.best_score) & (gain + self.slack > loose.candidate_costs[0]) {
+                // A pull towards `t0` keeps the sequence where it can close.
+                let score = gain - (closing - loose.penalty) * self.pull / 16;
+                if (score > self.best_score) & (gain > loose.candidate_costs[0]) {
                     self.consider(gain, score, shape);
                 }
                 false
@@ -150,7 +152,7 @@ impl<'a, S: Space, const EDGES: usize> Step<'a, S, EDGES> {
         let (a, b) = (self.cities[2 * EDGES - 2], self.cities[2 * EDGES - 1]);
         if !self.tabu.contains(&[a.min(b), a.max(b)]) {
             self.best = Some(Move { cities: self.cities, edges: EDGES, shape });
-            self.best_gain = gain; self.best_score = score;
+            (self.best_gain, self.best_score) = (gain, score);
         }
     }
 }
