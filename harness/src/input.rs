@@ -54,7 +54,8 @@ pub(crate) fn shown(token: &str) -> String {
 
 /// Text that is safe on one line of a terminal and legal in XML.
 pub(crate) fn printable(text: &str) -> String {
-    let is_unsafe = |character: char| character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}');
+    let is_unsafe =
+        |character: char| character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}');
     text.replace(is_unsafe, " ")
 }
 
@@ -95,10 +96,14 @@ pub(crate) fn decode(input: impl Read) -> Result<String, InputError> {
     let mut bytes = read_limited(input)?;
     if bytes.starts_with(&[0x1f, 0x8b]) {
         let unpacked = read_limited(flate2::read::MultiGzDecoder::new(&bytes[..]));
-        bytes = unpacked.map_err(|error| InputError::whole(format!("cannot unpack its gzip data: {}", error.cause)))?;
+        bytes = unpacked.map_err(|error| {
+            InputError::whole(format!("cannot unpack its gzip data: {}", error.cause))
+        })?;
     }
     if bytes.starts_with(b"PK\x03\x04") {
-        return Err(InputError::whole("this is a zip archive or a spreadsheet; unpack it, or save it as CSV"));
+        return Err(InputError::whole(
+            "this is a zip archive or a spreadsheet; unpack it, or save it as CSV",
+        ));
     }
     let encoding = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(match bytes[..] {
         [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
@@ -107,12 +112,14 @@ pub(crate) fn decode(input: impl Read) -> Result<String, InputError> {
     });
     let text = match encoding {
         Some(encoding) => encoding.decode(&bytes).0.into_owned(),
-        None => String::from_utf8(bytes).unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
+        None => String::from_utf8(bytes)
+            .unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
     };
     if let Some(offset) = text.find('\0') {
         return Err(InputError::at(line_at(&text, offset), "this is not text: it has a zero byte"));
     }
-    let has_bare_return = text.match_indices('\r').any(|(offset, _)| !text[offset + 1..].starts_with('\n'));
+    let has_bare_return =
+        text.match_indices('\r').any(|(offset, _)| !text[offset + 1..].starts_with('\n'));
     Ok(if has_bare_return { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
 }
 
@@ -123,13 +130,19 @@ pub(crate) fn line_at(text: &str, offset: usize) -> usize {
 fn read_limited(mut input: impl Read) -> Result<Vec<u8>, InputError> {
     let mut bytes = Vec::new();
     loop {
-        let count = input.by_ref().take(CHUNK_BYTES as u64).read_to_end(&mut bytes).map_err(InputError::whole)?;
+        let count = input
+            .by_ref()
+            .take(CHUNK_BYTES as u64)
+            .read_to_end(&mut bytes)
+            .map_err(InputError::whole)?;
         let is_separator = |byte: &u8| byte.is_ascii_whitespace() || *byte == b',';
         if bytes.len() > MAX_FILE_BYTES {
             return Err(too_large());
         } else if count < CHUNK_BYTES {
             return Ok(bytes);
-        } else if !bytes.starts_with(&[0x1f, 0x8b]) && !bytes[bytes.len() - count..].iter().any(is_separator) {
+        } else if !bytes.starts_with(&[0x1f, 0x8b])
+            && !bytes[bytes.len() - count..].iter().any(is_separator)
+        {
             return Err(InputError::whole(long_token()));
         }
     }

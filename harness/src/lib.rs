@@ -49,8 +49,9 @@ pub fn read_instances(input: impl Read) -> Result<Vec<Instance>, InputError> {
 /// A verified tour of `instance`, with cities numbered from 0 or from 1, read as `tourgate check` reads it.
 pub fn read_tour(input: impl Read, instance: &Instance) -> Result<Tour, InputError> {
     let problem = Problem::new("", instance.clone(), Ids::From(1));
-    let answer = verify::read_tour(&input::decode(input)?, &problem, &problem.ids, &ReadOptions::default());
-    answer.map_err(|fault| InputError::whole(fault.message))
+    let answer =
+        verify::read_tour(&input::decode(input)?, &problem, &problem.ids, &ReadOptions::default());
+    answer.map_err(|fault| fault.error)
 }
 
 /// Writes TSPLIB that [`read_instances`] reads back exactly.

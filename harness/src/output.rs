@@ -11,7 +11,10 @@ use tempfile::NamedTempFile;
 use crate::input::{is_stdin, printable};
 
 /// Writes to `path`, or to standard output for none or `-`. A closed pipe is no error.
-pub(crate) fn emit(path: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+pub(crate) fn emit(
+    path: Option<&Path>,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
     match path.filter(|path| !is_stdin(path)) {
         Some(path) => replace(path, write),
         None => match buffered(io::stdout().lock(), write) {
@@ -26,7 +29,10 @@ pub(crate) fn emit_text(path: Option<&Path>, text: &str) -> Result<()> {
 }
 
 /// Puts a whole file in place in one step.
-pub(crate) fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+pub(crate) fn replace(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
     // A device, a pipe or a link must be written through: a rename would replace the thing itself.
     let is_special = path.symlink_metadata().is_ok_and(|metadata| !metadata.is_file());
     let result = if is_special {
@@ -38,7 +44,10 @@ pub(crate) fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Res
 }
 
 /// Like [`replace`], but fails if there is such a file.
-pub(crate) fn create_new(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+pub(crate) fn create_new(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
     let result = draft(path, write).and_then(|draft| {
         draft.as_file().sync_all()?;
         Ok(draft.persist_noclobber(path).map(drop)?)
@@ -55,16 +64,27 @@ pub(crate) fn check_writable(path: &Path) -> Result<()> {
     Ok(())
 }
 
-fn draft(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<NamedTempFile> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+fn draft(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<NamedTempFile> {
+    let folder =
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     fs::create_dir_all(folder)?;
     let mut builder = tempfile::Builder::new();
-    let draft = builder.prefix(".tourgate-").suffix(".tmp").permissions(Permissions::from_mode(0o666)).tempfile_in(folder)?;
+    let draft = builder
+        .prefix(".tourgate-")
+        .suffix(".tmp")
+        .permissions(Permissions::from_mode(0o666))
+        .tempfile_in(folder)?;
     buffered(draft.as_file(), write)?;
     Ok(draft)
 }
 
-pub(crate) fn buffered(output: impl Write, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+pub(crate) fn buffered(
+    output: impl Write,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
     let mut output = BufWriter::with_capacity(1 << 16, output);
     write(&mut output)?;
     output.flush()

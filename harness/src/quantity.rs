@@ -17,7 +17,11 @@ pub(crate) enum Distance {
 
 impl Distance {
     pub(crate) fn of(length: Length, instance: &Instance) -> Self {
-        if instance.metric().is_rounded() { Self::Whole(length.units()) } else { Self::Real(instance.in_user_units(length)) }
+        if instance.metric().is_rounded() {
+            Self::Whole(length.units())
+        } else {
+            Self::Real(instance.in_user_units(length))
+        }
     }
 
     pub(crate) fn value(self) -> f64 {
@@ -46,7 +50,11 @@ impl Percent {
     /// `100·(length − lower)/lower`. Over a `lower` of 0, only a length of 0 has a deviation.
     pub(crate) fn deviation(length: Distance, lower: Distance) -> Option<Self> {
         let (length, lower) = (length.value(), lower.value());
-        if lower > 0.0 { Some(Self(100.0 * (length - lower) / lower)) } else { (length == 0.0).then_some(Self(0.0)) }
+        if lower > 0.0 {
+            Some(Self(100.0 * (length - lower) / lower))
+        } else {
+            (length == 0.0).then_some(Self(0.0))
+        }
     }
 }
 
@@ -60,7 +68,11 @@ impl FromStr for Percent {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let value = text.trim_end_matches('%').parse().ok().filter(|value: &f64| value.is_finite() && *value >= 0.0);
+        let value = text
+            .trim_end_matches('%')
+            .parse()
+            .ok()
+            .filter(|value: &f64| value.is_finite() && *value >= 0.0);
         value.map(Self).ok_or_else(|| "expected a number from 0 up".to_owned())
     }
 }
@@ -134,7 +146,9 @@ impl FromStr for Bytes {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        text.parse().map(Self::megabytes).map_err(|_| "expected a whole number of megabytes".to_owned())
+        text.parse()
+            .map(Self::megabytes)
+            .map_err(|_| "expected a whole number of megabytes".to_owned())
     }
 }
 

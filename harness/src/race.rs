@@ -43,7 +43,9 @@ pub(crate) struct Race {
 
 impl Entry {
     pub(crate) fn new(solver: &str, results: Vec<Outcome>, seeds: usize) -> Self {
-        let per_pass = |time: fn(&Outcome) -> Seconds| Seconds(results.iter().map(time).sum::<Seconds>().0 / seeds as f64);
+        let per_pass = |time: fn(&Outcome) -> Seconds| {
+            Seconds(results.iter().map(time).sum::<Seconds>().0 / seeds as f64)
+        };
         Self {
             solver: solver.to_owned(),
             deviation: mean_deviation(&results),
@@ -57,22 +59,34 @@ impl Entry {
 
     fn overall(entries: &[&Self]) -> Self {
         let geometric = |time: fn(&Self) -> Seconds| {
-            Seconds(mean(&entries.iter().map(|entry| time(entry).0.max(1e-6).ln()).collect::<Vec<f64>>()).exp())
+            Seconds(
+                mean(
+                    &entries.iter().map(|entry| time(entry).0.max(1e-6).ln()).collect::<Vec<f64>>(),
+                )
+                .exp(),
+            )
         };
-        let deviations: Option<Vec<f64>> = entries.iter().map(|entry| entry.deviation.map(|deviation| deviation.0)).collect();
+        let deviations: Option<Vec<f64>> =
+            entries.iter().map(|entry| entry.deviation.map(|deviation| deviation.0)).collect();
         Self {
             solver: entries[0].solver.clone(),
             deviation: deviations.map(|deviations| Percent(mean(&deviations))),
             seconds: geometric(|entry| entry.seconds),
             cpu_seconds: geometric(|entry| entry.cpu_seconds),
-            peak_memory_bytes: entries.iter().map(|entry| entry.peak_memory_bytes).max().unwrap_or_default(),
+            peak_memory_bytes: entries
+                .iter()
+                .map(|entry| entry.peak_memory_bytes)
+                .max()
+                .unwrap_or_default(),
             ..Self::default()
         }
     }
 
     fn beats(&self, other: &Self) -> bool {
         let (Some(own), Some(theirs)) = (self.deviation, other.deviation) else { return false };
-        own <= theirs && self.seconds <= other.seconds && (own < theirs || self.seconds < other.seconds)
+        own <= theirs
+            && self.seconds <= other.seconds
+            && (own < theirs || self.seconds < other.seconds)
     }
 }
 
@@ -80,11 +94,19 @@ impl Heat {
     fn rank(&mut self, chosen: usize) {
         for index in 0..self.entries.len() {
             let (entry, base) = (&self.entries[index], &self.entries[chosen]);
-            let winner = self.entries.iter().filter(|other| other.beats(entry)).min_by(|a, b| a.seconds.0.total_cmp(&b.seconds.0));
+            let winner = self
+                .entries
+                .iter()
+                .filter(|other| other.beats(entry))
+                .min_by(|a, b| a.seconds.0.total_cmp(&b.seconds.0));
             self.entries[index] = Entry {
-                length_ratio: entry.deviation.zip(base.deviation).map(|(own, base)| (100.0 + own.0) / (100.0 + base.0)),
+                length_ratio: entry
+                    .deviation
+                    .zip(base.deviation)
+                    .map(|(own, base)| (100.0 + own.0) / (100.0 + base.0)),
                 time_ratio: entry.seconds.0 / base.seconds.0.max(1e-6),
-                memory_ratio: entry.peak_memory_bytes.0 as f64 / base.peak_memory_bytes.0.max(1) as f64,
+                memory_ratio: entry.peak_memory_bytes.0 as f64
+                    / base.peak_memory_bytes.0.max(1) as f64,
                 pareto: entry.deviation.is_some() && winner.is_none(),
                 beaten_by: winner.map(|winner| winner.solver.clone()),
                 beaten_in: winner.map(|winner| winner.seconds.0 / entry.seconds.0.max(1e-6)),
@@ -97,8 +119,13 @@ impl Heat {
 impl Race {
     /// Every heat has the same solvers, in the same order.
     pub(crate) fn new(mut files: Vec<Heat>, chosen: usize) -> Self {
-        let across = |solver: usize| Entry::overall(&files.iter().map(|heat| &heat.entries[solver]).collect::<Vec<&Entry>>());
-        let mut overall = Heat { name: "overall".to_owned(), entries: (0..files[0].entries.len()).map(across).collect() };
+        let across = |solver: usize| {
+            Entry::overall(&files.iter().map(|heat| &heat.entries[solver]).collect::<Vec<&Entry>>())
+        };
+        let mut overall = Heat {
+            name: "overall".to_owned(),
+            entries: (0..files[0].entries.len()).map(across).collect(),
+        };
         files.iter_mut().chain([&mut overall]).for_each(|heat| heat.rank(chosen));
         Self { relative_to: overall.entries[chosen].solver.clone(), files, overall }
     }
@@ -109,7 +136,10 @@ impl Race {
     }
 
     pub(crate) fn outcomes(&self) -> impl Iterator<Item = (&Heat, &Entry, &Outcome)> {
-        let entries = self.files.iter().flat_map(|heat| heat.entries.iter().map(move |entry| (heat, entry)));
-        entries.flat_map(|(heat, entry)| entry.results.iter().map(move |outcome| (heat, entry, outcome)))
+        let entries =
+            self.files.iter().flat_map(|heat| heat.entries.iter().map(move |entry| (heat, entry)));
+        entries.flat_map(|(heat, entry)| {
+            entry.results.iter().map(move |outcome| (heat, entry, outcome))
+        })
     }
 }

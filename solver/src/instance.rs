@@ -43,7 +43,9 @@ impl Point {
             if !value.is_finite() {
                 return Err(format!("{what} {value} is not a finite number"));
             } else if value.abs() > limit {
-                return Err(format!("{what} {value:?} is beyond ±{limit:?}, the limit of {metric}"));
+                return Err(format!(
+                    "{what} {value:?} is beyond ±{limit:?}, the limit of {metric}"
+                ));
             }
         }
         Ok(())

@@ -37,7 +37,15 @@ pub struct Reader<R> {
 impl<R: BufRead> Reader<R> {
     /// Reads nothing yet.
     pub fn new(input: R) -> Self {
-        Self { input, token: Vec::new(), line: 1, line_ends: 0, declared: None, read: 0, finished: false }
+        Self {
+            input,
+            token: Vec::new(),
+            line: 1,
+            line_ends: 0,
+            declared: None,
+            read: 0,
+            finished: false,
+        }
     }
 
     fn error(&self, cause: String) -> ReadError {
@@ -76,7 +84,9 @@ impl<R: BufRead> Reader<R> {
             self.line += std::mem::take(&mut self.line_ends);
         }
         if self.token.len() > MAX_TOKEN_BYTES {
-            return Err(self.error(format!("a token is longer than the limit of {MAX_TOKEN_BYTES} bytes")));
+            return Err(
+                self.error(format!("a token is longer than the limit of {MAX_TOKEN_BYTES} bytes"))
+            );
         }
         Ok(!self.token.is_empty())
     }
@@ -86,23 +96,30 @@ impl<R: BufRead> Reader<R> {
         let count = str::from_utf8(digits).ok().and_then(|digits| digits.parse().ok());
         count.filter(|count| (least..=most).contains(count)).ok_or_else(|| {
             let found = self.shown_token();
-            self.error(format!("expected the number of {what}, from {least} to {most}, and found {found}"))
+            self.error(format!(
+                "expected the number of {what}, from {least} to {most}, and found {found}"
+            ))
         })
     }
 
     fn coordinate(&mut self, city: usize, cities: usize) -> Result<f64, ReadError> {
         let set = self.read + 1;
         if !self.advance()? {
-            return Err(self.error(format!("set {set} declares {cities} cities, but the input ends after {city}")));
+            return Err(self.error(format!(
+                "set {set} declares {cities} cities, but the input ends after {city}"
+            )));
         }
         fast_float2::parse(&self.token).map_err(|_| {
-            self.error(format!("expected a coordinate in set {set}, and found {}", self.shown_token()))
+            self.error(format!(
+                "expected a coordinate in set {set}, and found {}",
+                self.shown_token()
+            ))
         })
     }
 
     fn next_set(&mut self) -> Result<Option<Instance>, ReadError> {
         let known = self.declared;
- let declared = match known {
+        let declared = match known {
             Some(declared) => declared,
             None if self.advance()? => self.token_as_count("data sets", 1, 2_000_000_000)?,
             None => return Err(self.error("the input is empty".to_owned())),
@@ -113,10 +130,15 @@ impl<R: BufRead> Reader<R> {
             (false, false) => return Ok(None),
             (true, false) => {
                 let found = self.shown_token();
-                return Err(self.error(format!("found {found} after the last of the {declared} declared sets")));
+                return Err(self.error(format!(
+                    "found {found} after the last of the {declared} declared sets"
+                )));
             }
             (false, true) => {
-                return Err(self.error(format!("{declared} sets are declared, but the input ends after {}", self.read)));
+                return Err(self.error(format!(
+                    "{declared} sets are declared, but the input ends after {}",
+                    self.read
+                )));
             }
         }
         let cities = self.token_as_count("cities", 2, MAX_CITIES as u64)? as usize;
@@ -127,7 +149,9 @@ impl<R: BufRead> Reader<R> {
             points.push(point);
         }
         self.read += 1;
-        Instance::from_points(points, Metric::Euc2d).map(Some).map_err(|error| self.error(error.to_string()))
+        Instance::from_points(points, Metric::Euc2d)
+            .map(Some)
+            .map_err(|error| self.error(error.to_string()))
     }
 }
 

@@ -29,10 +29,11 @@ mod metric;
 mod reference;
 mod solve;
 mod space;
+#[cfg(test)]
+mod test_support;
 mod tour;
 mod tuned;
 mod union_find;
-mod knob;
 
 pub use bound::{Certificate, CertificateError, QuickBounds, held_karp};
 pub use control::{Control, Progress};

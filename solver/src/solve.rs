@@ -105,19 +105,26 @@ pub enum SolveError {
     ForeignTour,
 }
 
-/// Finds a tour.
+/// Finds a tour. It starts at city 0, unless it is the initial one.
 pub fn solve(instance: &Instance, options: &Options<'_>) -> Result<Tour, SolveError> {
     let cities = instance.cities();
-    let order = match (options.algorithm, options.initial) {
+    let mut order = match (options.algorithm, options.initial) {
         (Algorithm::Reference, Some(_)) => return Err(SolveError::CannotImprove),
         (Algorithm::Reference, None) => {
             reference::solve(instance.plane().ok_or(SolveError::NoPlane(instance.metric()))?)
         }
-        (_, Some(initial)) if initial.order().len() != cities => return Err(SolveError::ForeignTour),
-        (Algorithm::Tuned, _) => with_space!(instance, |space| tuned::solve(space, cities, options)),
+        (_, Some(initial)) if initial.order().len() != cities => {
+            return Err(SolveError::ForeignTour);
+        }
+        (Algorithm::Tuned, _) => {
+            with_space!(instance, |space| tuned::solve(space, cities, options))
+        }
     };
+    let home = order.iter().position(|&city| city == 0).unwrap_or(0);
+    order.rotate_left(home);
     let tour = Tour::new(order, cities).expect("both algorithms visit every city once");
     // The search visits repeated points in one go, which rounding can make a little longer.
-    let shorter = options.initial.filter(|initial| instance.length(initial) < instance.length(&tour));
+    let shorter =
+        options.initial.filter(|initial| instance.length(initial) < instance.length(&tour));
     Ok(shorter.cloned().unwrap_or(tour))
 }

@@ -48,7 +48,9 @@ macro_rules! with_space {
         let (points, scale, metric) = (&instance.points[..], instance.scale, instance.metric);
         match (metric, &instance.matrix) {
             (_, Some($space)) => $body,
-            ($crate::Metric::Euc2d | $crate::Metric::Euclidean, _) if instance.plane().is_some() => {
+            ($crate::Metric::Euc2d | $crate::Metric::Euclidean, _)
+                if instance.plane().is_some() =>
+            {
                 let $space = Plane::<false> { points, scale };
                 $body
             }
@@ -167,7 +169,9 @@ impl Space for General<'_> {
             Metric::Att => round_up(((x * x + y * y) / 10.0).sqrt()),
             Metric::Man2d | Metric::Man3d => round(x + y + z),
             Metric::Max2d | Metric::Max3d => round(x.max(y).max(z)),
-            Metric::Geo => ((GEO_RADIUS_KM * central_angle(gap) - GEO_NOISE_KM).max(0.0) + 1.0) as i64,
+            Metric::Geo => {
+                ((GEO_RADIUS_KM * central_angle(gap) - GEO_NOISE_KM).max(0.0) + 1.0) as i64
+            }
             // `asin` is not promised to be monotone, only to be right to a few last bits.
             Metric::GreatCircle => round(EARTH_RADIUS_MM * central_angle(gap) * (1.0 - 1e-14)),
             _ => round((x * x + y * y + z * z).sqrt()),

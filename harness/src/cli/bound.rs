@@ -66,7 +66,9 @@ pub(super) fn run(arguments: &Arguments, start: Instant) -> Result<Status> {
     let mut results: Vec<Bounds<'_>> = problems.iter().map(Bounds::quick).collect();
     let (close, status) = match &arguments.verify {
         Some(path) => verify(path, &problems)?,
-        None if arguments.method == Some(Method::HeldKarp) || arguments.certificate.is_some() => (arguments.ascend(&problems, start)?, Status::Passed),
+        None if arguments.method == Some(Method::HeldKarp) || arguments.certificate.is_some() => {
+            (arguments.ascend(&problems, start)?, Status::Passed)
+        }
         None => (Vec::new(), Status::Passed),
     };
     for ((result, problem), &bound) in results.iter_mut().zip(&problems).zip(&close) {
@@ -74,7 +76,13 @@ pub(super) fn run(arguments: &Arguments, start: Instant) -> Result<Status> {
     }
     let titles = ["instance", ">cities", "metric", ">nearest-neighbor", ">geometric", ">held-karp"];
     let rows = results.iter().map(|it| {
-        let quick = [plain(it.instance), plain(it.cities), plain(it.metric), plain(it.nearest_neighbor), plain(it.geometric)];
+        let quick = [
+            plain(it.instance),
+            plain(it.cities),
+            plain(it.metric),
+            plain(it.nearest_neighbor),
+            plain(it.geometric),
+        ];
         quick.into_iter().chain(it.held_karp.map(plain)).collect()
     });
     let table = Table::new(&titles[..titles.len() - usize::from(close.is_empty())], rows);
@@ -99,7 +107,8 @@ impl<'a> Bounds<'a> {
 
 impl Arguments {
     fn ascend(&self, problems: &[Problem], start: Instant) -> Result<Vec<Length>> {
-        let mut lowers = Lowers { cache: self.source.data.cache_folder(), control: Control::default() };
+        let mut lowers =
+            Lowers { cache: self.source.data.cache_folder(), control: Control::default() };
         lowers.control.interrupt = Some(interrupt::catch()?);
         let prove = |(index, problem): (usize, &Problem)| {
             let start = if index == 0 { start } else { Instant::now() };
@@ -119,13 +128,25 @@ impl Arguments {
 /// The bounds that the penalties prove. It fails if one is not what the certificate claims.
 fn verify(path: &Path, problems: &[Problem]) -> Result<(Vec<Length>, Status)> {
     let proofs = certificate::read(path)?;
-    ensure!(proofs.len() == problems.len(), "{} is for {} data sets, and there are {}", path.display(), proofs.len(), problems.len());
+    ensure!(
+        proofs.len() == problems.len(),
+        "{} is for {} data sets, and there are {}",
+        path.display(),
+        proofs.len(),
+        problems.len()
+    );
     let (mut bounds, mut status) = (Vec::new(), Status::Passed);
     for (proof, problem) in proofs.iter().zip(problems) {
-        let bound = proof.verify(problem).with_context(|| format!("{} does not fit", path.display()))?;
+        let bound =
+            proof.verify(problem).with_context(|| format!("{} does not fit", path.display()))?;
         if bound != proof.claimed() {
-            let [claimed, proven] = [proof.claimed(), bound].map(|length| Distance::of(length, &problem.instance));
-            say(format!("{} is damaged: it claims {claimed} for {}, and its penalties prove {proven}", path.display(), problem.name));
+            let [claimed, proven] =
+                [proof.claimed(), bound].map(|length| Distance::of(length, &problem.instance));
+            say(format!(
+                "{} is damaged: it claims {claimed} for {}, and its penalties prove {proven}",
+                path.display(),
+                problem.name
+            ));
             status = Status::Failed;
         }
         bounds.push(bound);

@@ -2,7 +2,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 use tourgate_solver::Control;
 
 use super::Status;
@@ -31,14 +31,18 @@ pub(super) struct Arguments {
     plot: Plot,
 }
 
-pub(super) fn run(Arguments { source, tour, lower, threads, output, plot }: &Arguments) -> Result<Status> {
+pub(super) fn run(
+    Arguments { source, tour, lower, threads, output, plot }: &Arguments,
+) -> Result<Status> {
     use_threads(*threads)?;
     let problems = source.load()?;
     source.protect_from([&plot.plot, &output.output])?;
     plot.check(&problems)?;
     let lowers = Lowers { cache: source.data.cache_folder(), control: Control::default() };
     let mut outcomes = Vec::new();
-    for (index, (problem, answer)) in problems.iter().zip(read_tours(tour, &problems, source)?).enumerate() {
+    for (index, (problem, answer)) in
+        problems.iter().zip(read_tours(tour, &problems, source)?).enumerate()
+    {
         let start = Instant::now();
         let outcome = Outcome::score(problem, &answer, lowers.of(problem, *lower))?;
         outcomes.push(Outcome { seconds: start.elapsed().into(), ..outcome });
@@ -49,16 +53,25 @@ pub(super) fn run(Arguments { source, tour, lower, threads, output, plot }: &Arg
 }
 
 /// One answer for each problem. A file in which no tour at all can be read is wrong input.
-pub(super) fn read_tours(path: &Path, problems: &[Problem], source: &Source) -> Result<Vec<Answer>> {
-    ensure!(!(is_stdin(path) && is_stdin(&source.instance)), "the instance and the tour cannot both be standard input");
+pub(super) fn read_tours(
+    path: &Path,
+    problems: &[Problem],
+    source: &Source,
+) -> Result<Vec<Answer>> {
+    ensure!(
+        !(is_stdin(path) && is_stdin(&source.instance)),
+        "the instance and the tour cannot both be standard input"
+    );
     let text = input::read_text(path)?;
     let answers = match problems {
         [problem] => vec![read_tour(&text, problem, &problem.ids, &source.read)],
         _ => read_answers(&text, problems, Claim::JudgeOrOwn),
     };
-    let is_unreadable = |answer: &Answer| answer.as_ref().is_err_and(|fault| fault.verdict == Verdict::UnreadableOutput);
+    let is_unreadable = |answer: &Answer| {
+        answer.as_ref().is_err_and(|fault| fault.verdict == Verdict::UnreadableOutput)
+    };
     match &answers[0] {
-        Err(fault) if answers.iter().all(is_unreadable) => Err(anyhow!("{}: {}", input::shown_path(path), fault.message)),
+        Err(fault) if answers.iter().all(is_unreadable) => Err(fault.error.clone().in_file(path)),
         _ => Ok(answers),
     }
 }

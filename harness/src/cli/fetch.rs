@@ -34,12 +34,21 @@ struct Found {
 
 pub(super) fn run(Arguments { suite, only, output, data }: &Arguments) -> Result<Status> {
     let suite = Suite::open(suite, only)?;
-    let fetch = |entry: &'static Entry| Ok(Found { instance: &entry.name, cities: entry.cities, location: data.obtain(entry)?.1 });
-    let results: Vec<Found> = suite.public_entries().into_iter().map(fetch).collect::<Result<_>>()?;
+    let fetch = |entry: &'static Entry| {
+        Ok(Found { instance: &entry.name, cities: entry.cities, location: data.obtain(entry)?.1 })
+    };
+    let results: Vec<Found> =
+        suite.public_entries().into_iter().map(fetch).collect::<Result<_>>()?;
     if results.is_empty() {
         say(format!("{} needs no public instances", suite.name));
     }
-    let rows = results.iter().map(|found| vec![plain(found.instance), plain(found.cities), plain(&found.location)]);
-    output.print(&[Block::Table(Table::new(&["instance", ">cities", "location"], rows))], &Results { results: &results }, results.iter())?;
+    let rows = results
+        .iter()
+        .map(|found| vec![plain(found.instance), plain(found.cities), plain(&found.location)]);
+    output.print(
+        &[Block::Table(Table::new(&["instance", ">cities", "location"], rows))],
+        &Results { results: &results },
+        results.iter(),
+    )?;
     Ok(Status::Passed)
 }

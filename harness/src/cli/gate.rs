@@ -50,11 +50,22 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
     let solvers = [arguments.subject(&suite)?];
     let files = suite.load(data)?;
     let session = Session { options, suite: &suite, files: &files, solvers: &solvers };
-    let mut origin = Origin::here_and_now(&suite.name, &solvers[0].name, solvers[0].describe_settings(), plan_fingerprint(&session)?);
+    let mut origin = Origin::here_and_now(
+        &suite.name,
+        &solvers[0].name,
+        solvers[0].describe_settings(),
+        plan_fingerprint(&session)?,
+    );
     let base = tracking.prepare(&origin, &options.only)?;
     if let Some(base) = &base {
-        let present: HashSet<&Fingerprint> = files.iter().flat_map(|file| &file.problems).map(|problem| problem.fingerprint()).collect();
-        check_overlap(&base.files.iter().collect::<Vec<&FileResult>>(), |fingerprint| present.contains(fingerprint))?;
+        let present: HashSet<&Fingerprint> = files
+            .iter()
+            .flat_map(|file| &file.problems)
+            .map(|problem| problem.fingerprint())
+            .collect();
+        check_overlap(&base.files.iter().collect::<Vec<&FileResult>>(), |fingerprint| {
+            present.contains(fingerprint)
+        })?;
     }
 
     let mut jobs = plan(&solvers, &files, options.seeds()?)?;
@@ -72,9 +83,17 @@ impl Arguments {
         let solver = match (&self.command, &self.solver) {
             (Some(line), _) => Solver::from_command(line, self.settings, false)?,
             (_, Some(spec)) => Solver::from_spec(spec, self.settings, suite)?,
-            _ => Solver::from_spec(&self.algorithm.unwrap_or_default().to_string(), self.settings, &Suite::default())?,
+            _ => Solver::from_spec(
+                &self.algorithm.unwrap_or_default().to_string(),
+                self.settings,
+                &Suite::default(),
+            )?,
         };
-        ensure!(solver.is_built_in() || self.settings.effort.is_none(), "--effort is for the built-in solver; put {}'s own options after its name", solver.name);
+        ensure!(
+            solver.is_built_in() || self.settings.effort.is_none(),
+            "--effort is for the built-in solver; put {}'s own options after its name",
+            solver.name
+        );
         Ok(solver)
     }
 }
@@ -83,17 +102,30 @@ impl Arguments {
 fn plan_fingerprint(session: &Session<'_>) -> Result<Fingerprint> {
     let solver = &session.solvers[0];
     let describe = |file: &LoadedFile| {
-        let contents: Vec<&Fingerprint> = file.problems.iter().map(|problem| problem.fingerprint()).collect();
+        let contents: Vec<&Fingerprint> =
+            file.problems.iter().map(|problem| problem.fingerprint()).collect();
         json!([file.name, file.threshold, file.tolerance, session.lower_choice(file), contents])
     };
     let files = Vec::from_iter(session.files.iter().map(describe));
     let effort = solver.settings.effort.map(|effort| effort.to_string());
-    let subject = json!([solver.name, solver.definition, effort, solver.settings.time_limit, session.limits(solver, 1)]);
-    Ok(Fingerprint::of_text(&json!([session.suite.name, subject, session.options.seeds()?, files]).to_string()))
+    let subject = json!([
+        solver.name,
+        solver.definition,
+        effort,
+        solver.settings.time_limit,
+        session.limits(solver, 1)
+    ]);
+    Ok(Fingerprint::of_text(
+        &json!([session.suite.name, subject, session.options.seeds()?, files]).to_string(),
+    ))
 }
 
 /// Places each outcome by file, instance and seed.
-fn rows(session: &Session<'_>, jobs: &[Job], outcomes: Vec<Vec<Outcome>>) -> Result<Vec<(Place, Outcome)>> {
+fn rows(
+    session: &Session<'_>,
+    jobs: &[Job],
+    outcomes: Vec<Vec<Outcome>>,
+) -> Result<Vec<(Place, Outcome)>> {
     let seeds = session.options.seeds()?;
     let (first_seed, seeds) = (seeds.start, seeds.count());
     let count = outcomes.iter().map(Vec::len).sum();
@@ -101,8 +133,16 @@ fn rows(session: &Session<'_>, jobs: &[Job], outcomes: Vec<Vec<Outcome>>) -> Res
         let earlier: usize = session.files[..job.file].iter().map(|file| file.problems.len()).sum();
         let LoadedFile { name, threshold, tolerance, problems, .. } = &session.files[job.file];
         let position = (earlier + problem) * seeds + (job.seed - first_seed) as usize;
-        Place { rows: count, position, file: name.clone(), file_rows: problems.len() * seeds, threshold: *threshold, tolerance: *tolerance }
+        Place {
+            rows: count,
+            position,
+            file: name.clone(),
+            file_rows: problems.len() * seeds,
+            threshold: *threshold,
+            tolerance: *tolerance,
+        }
     };
-    let places = jobs.iter().flat_map(|job| job.problems.clone().map(move |problem| place(job, problem)));
+    let places =
+        jobs.iter().flat_map(|job| job.problems.clone().map(move |problem| place(job, problem)));
     Ok(places.zip(outcomes.into_iter().flatten()).collect())
 }

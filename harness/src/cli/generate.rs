@@ -21,7 +21,10 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Status> {
-    let Problem { name, instance, .. } = Problem::generated(arguments.distribution, arguments.cities, arguments.seed)?;
-    output::emit(arguments.output.as_deref(), |file| tsplib::write_instance(file, &name, &instance))?;
+    let Problem { name, instance, .. } =
+        Problem::generated(arguments.distribution, arguments.cities, arguments.seed)?;
+    output::emit(arguments.output.as_deref(), |file| {
+        tsplib::write_instance(file, &name, &instance)
+    })?;
     Ok(Status::Passed)
 }

@@ -28,7 +28,11 @@ pub(super) fn run(Arguments { records, output, criterion, margins }: &Arguments)
     let (runs, faults) = store::read_folder(records)?;
     let faults: Vec<String> = faults.iter().map(|fault| printable(&format!("{fault:#}"))).collect();
     faults.iter().for_each(output::warn);
-    ensure!(!runs.is_empty(), "{} has no record of a whole run; `tourgate gate --record {0}` adds one", records.display());
+    ensure!(
+        !runs.is_empty(),
+        "{} has no record of a whole run; `tourgate gate --record {0}` adds one",
+        records.display()
+    );
     let page = html::render(&runs, margins, html::criterion::estimates(criterion), faults)?;
     output::emit_text(Some(output), &page)?;
     if !crate::input::is_stdin(output) {

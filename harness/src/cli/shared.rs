@@ -43,7 +43,12 @@ impl Output {
     }
 
     /// The same results for people, for JSON and for CSV.
-    pub(super) fn render(&self, blocks: &[Block], whole: &impl Serialize, rows: impl Iterator<Item = impl Serialize>) -> Result<String> {
+    pub(super) fn render(
+        &self,
+        blocks: &[Block],
+        whole: &impl Serialize,
+        rows: impl Iterator<Item = impl Serialize>,
+    ) -> Result<String> {
         Ok(match self.format {
             Format::Table => terminal::render(blocks, is_colored(self.output.as_deref())),
             Format::Markdown => markdown::render(blocks),
@@ -52,7 +57,12 @@ impl Output {
         })
     }
 
-    pub(super) fn print(&self, blocks: &[Block], whole: &impl Serialize, rows: impl Iterator<Item = impl Serialize>) -> Result<()> {
+    pub(super) fn print(
+        &self,
+        blocks: &[Block],
+        whole: &impl Serialize,
+        rows: impl Iterator<Item = impl Serialize>,
+    ) -> Result<()> {
         output::emit_text(self.output.as_deref(), &self.render(blocks, whole, rows)?)
     }
 
@@ -67,7 +77,9 @@ pub(super) struct Results<'a, T> {
 }
 
 pub(super) fn is_colored(path: Option<&Path>) -> bool {
-    path.is_none() && std::io::stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+    path.is_none()
+        && std::io::stdout().is_terminal()
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
 
 /// The instance of `solve`, `check` and `bound`.
@@ -88,10 +100,17 @@ impl Source {
     }
 
     /// A slip of the hand must not cost anybody their data.
-    pub(super) fn protect_from<'a>(&self, outputs: impl IntoIterator<Item = &'a Option<PathBuf>>) -> Result<()> {
+    pub(super) fn protect_from<'a>(
+        &self,
+        outputs: impl IntoIterator<Item = &'a Option<PathBuf>>,
+    ) -> Result<()> {
         let input = self.instance.canonicalize().ok().filter(|path| path.is_file());
         for path in outputs.into_iter().flatten() {
-            ensure!(input.is_none() || path.canonicalize().ok() != input, "{} is the instance itself; write to another file", path.display());
+            ensure!(
+                input.is_none() || path.canonicalize().ok() != input,
+                "{} is the instance itself; write to another file",
+                path.display()
+            );
             output::check_writable(path)?;
         }
         Ok(())
@@ -119,8 +138,17 @@ impl Plot {
     pub(super) fn draw(&self, problems: &[Problem], index: usize, tour: &Tour) -> Result<()> {
         let Some(path) = &self.plot else { return Ok(()) };
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        let numbered = path.with_file_name(format!("{stem}-{}.{}", index + 1, path.extension().unwrap_or_default().display()));
-        plot::tour::write(if problems.len() == 1 { path } else { &numbered }, &problems[index], tour, self.rectangles)
+        let numbered = path.with_file_name(format!(
+            "{stem}-{}.{}",
+            index + 1,
+            path.extension().unwrap_or_default().display()
+        ));
+        plot::tour::write(
+            if problems.len() == 1 { path } else { &numbered },
+            &problems[index],
+            tour,
+            self.rectangles,
+        )
     }
 }
 

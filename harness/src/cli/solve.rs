@@ -2,13 +2,13 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 use tourgate_solver::{Algorithm, Control, Options, Tour, judge, solve};
 
 use super::Status;
 use super::check::read_tours;
 use super::shared::{Output, Plot, Source, use_threads};
-use crate::input::{is_stdin, shown_path};
+use crate::input::is_stdin;
 use crate::instance::{Problem, portable, tsplib};
 use crate::output::{self, say};
 use crate::run::Settings;
@@ -53,17 +53,28 @@ pub(super) fn run(arguments: &Arguments, start: Instant) -> Result<Status> {
     source.protect_from([&arguments.tour, &plot.plot, &output.output])?;
     plot.check(&problems)?;
     if arguments.algorithm == Algorithm::Reference {
-        problems.iter().try_for_each(|problem| portable::require_plane(problem, "the reference method"))?;
+        problems
+            .iter()
+            .try_for_each(|problem| portable::require_plane(problem, "the reference method"))?;
     }
     let form = arguments.tour.as_deref().map(|path| Form::of(path, &problems)).transpose()?;
-    let initial = arguments.initial.as_deref().map(|path| initial_tours(path, &problems, source)).transpose()?;
+    let initial = arguments
+        .initial
+        .as_deref()
+        .map(|path| initial_tours(path, &problems, source))
+        .transpose()?;
 
     let mut control = Control::default();
     control.interrupt = Some(interrupt::catch()?);
     let (mut outcomes, mut tours) = (Vec::new(), Vec::new());
     for (index, problem) in problems.iter().enumerate() {
         let start = if index == 0 { start } else { Instant::now() };
-        let (outcome, tour) = arguments.solve_one(problem, initial.as_ref().map(|tours| &tours[index]), control, start)?;
+        let (outcome, tour) = arguments.solve_one(
+            problem,
+            initial.as_ref().map(|tours| &tours[index]),
+            control,
+            start,
+        )?;
         outcomes.push(outcome);
         tours.push(tour);
     }
@@ -72,7 +83,12 @@ pub(super) fn run(arguments: &Arguments, start: Instant) -> Result<Status> {
     }
 
     if let Some(form) = form {
-        output::emit(arguments.tour.as_deref(), |file| problems.iter().zip(&tours).try_for_each(|(problem, tour)| form.write(file, problem, tour)))?;
+        output::emit(arguments.tour.as_deref(), |file| {
+            problems
+                .iter()
+                .zip(&tours)
+                .try_for_each(|(problem, tour)| form.write(file, problem, tour))
+        })?;
     }
     tours.iter().enumerate().try_for_each(|(index, tour)| plot.draw(&problems, index, tour))?;
     // A tour on standard output is the result; a table would spoil it for the next program.
@@ -84,27 +100,42 @@ pub(super) fn run(arguments: &Arguments, start: Instant) -> Result<Status> {
 
 impl Arguments {
     /// The time limit counts from `start`, so reading and bounding are inside it.
-    fn solve_one(&self, problem: &Problem, initial: Option<&Tour>, mut control: Control<'_>, start: Instant) -> Result<(Outcome, Tour)> {
+    fn solve_one(
+        &self,
+        problem: &Problem,
+        initial: Option<&Tour>,
+        mut control: Control<'_>,
+        start: Instant,
+    ) -> Result<(Outcome, Tour)> {
         let limit = self.settings.time_limit.map(|limit| limit.duration());
         control.deadline = limit.map(|limit| start + limit.mul_f64(BOUND_SHARE));
-        let lower = Lowers { cache: self.source.data.cache_folder(), control }.of(problem, self.lower);
+        let lower =
+            Lowers { cache: self.source.data.cache_folder(), control }.of(problem, self.lower);
 
         let watch = progress::watch("solving", &problem.instance);
         let mut options = Options::default();
-        (options.algorithm, options.seed, options.effort, options.initial) = (self.algorithm, self.seed, self.settings.effort, initial);
+        (options.algorithm, options.seed, options.effort, options.initial) =
+            (self.algorithm, self.seed, self.settings.effort, initial);
         options.control = control;
         options.control.deadline = limit.map(|limit| start + limit);
         options.control.progress = Some(&watch);
         let solving = Instant::now();
         let tour = solve(&problem.instance, &options)?;
         let seconds = solving.elapsed().into();
-        Ok((Outcome { seed: Some(self.seed), seconds, ..Outcome::score(problem, &Ok(tour.clone()), lower)? }, tour))
+        Ok((
+            Outcome {
+                seed: Some(self.seed),
+                seconds,
+                ..Outcome::score(problem, &Ok(tour.clone()), lower)?
+            },
+            tour,
+        ))
     }
 }
 
 fn initial_tours(path: &Path, problems: &[Problem], source: &Source) -> Result<Vec<Tour>> {
     let answers = read_tours(path, problems, source)?.into_iter();
-    answers.map(|answer| answer.map_err(|fault| anyhow!("{}: {}", shown_path(path), fault.message))).collect()
+    answers.map(|answer| answer.map_err(|fault| fault.error.in_file(path))).collect()
 }
 
 #[derive(Clone, Copy)]
@@ -123,7 +154,12 @@ impl Form {
             [problem] if problem.rows.is_some() || wants_rows => Self::Rows,
             [problem] if !problem.is_judge_set => Self::Tsplib,
             _ => {
-                ensure!(!wants_rows && extension != "tour", "{} can hold one tour, and there are {} data sets; name a .txt for judge output", path.display(), problems.len());
+                ensure!(
+                    !wants_rows && extension != "tour",
+                    "{} can hold one tour, and there are {} data sets; name a .txt for judge output",
+                    path.display(),
+                    problems.len()
+                );
                 Self::Judge
             }
         })

@@ -51,13 +51,19 @@ pub(super) struct Tracking {
 
 fn parse_report(text: &str) -> Result<(GateFormat, PathBuf), String> {
     let (format, path) = text.split_once('=').ok_or("expected FORMAT=PATH")?;
-    Ok((GateFormat::from_str(format, true).map_err(|_| "the formats are those of --format")?, path.into()))
+    Ok((
+        GateFormat::from_str(format, true).map_err(|_| "the formats are those of --format")?,
+        path.into(),
+    ))
 }
 
 impl Tracking {
     /// Checks the outputs and finds the baseline before any time is spent.
     pub(super) fn prepare(&self, origin: &Origin, only: &[String]) -> Result<Option<Run>> {
-        ensure!(self.baseline.is_some() || !self.judging.margins.is_set(), "a tolerance or a margin needs --baseline");
+        ensure!(
+            self.baseline.is_some() || !self.judging.margins.is_set(),
+            "a tolerance or a margin needs --baseline"
+        );
         self.record.as_deref().map_or(Ok(()), store::check_target)?;
         self.judging.check_outputs()?;
         self.baseline.as_ref().map(|name| self.judging.find(name, Some(origin), only)).transpose()
@@ -73,25 +79,55 @@ impl Tracking {
 
 impl Judging {
     pub(super) fn check_outputs(&self) -> Result<()> {
-        self.output.iter().chain(self.reports.iter().map(|report| &report.1)).try_for_each(|path| output::check_writable(path))
+        self.output
+            .iter()
+            .chain(self.reports.iter().map(|report| &report.1))
+            .try_for_each(|path| output::check_writable(path))
     }
 
-    pub(super) fn find(&self, name: &std::path::Path, like: Option<&Origin>, only: &[String]) -> Result<Run> {
+    pub(super) fn find(
+        &self,
+        name: &std::path::Path,
+        like: Option<&Origin>,
+        only: &[String],
+    ) -> Result<Run> {
         let mut run = store::find(name, &self.records, like)?;
         run.keep_only(only);
         Ok(run)
     }
 
-    pub(super) fn conclude(&self, run: &Run, base: Option<&Run>, judges_thresholds: bool) -> Result<Status> {
-        let compare = |base: &Run| Comparison::of(&base.files.iter().collect::<Vec<&FileResult>>(), &run.files, &self.margins);
+    pub(super) fn conclude(
+        &self,
+        run: &Run,
+        base: Option<&Run>,
+        judges_thresholds: bool,
+    ) -> Result<Status> {
+        let compare = |base: &Run| {
+            Comparison::of(
+                &base.files.iter().collect::<Vec<&FileResult>>(),
+                &run.files,
+                &self.margins,
+            )
+        };
         let comparison = base.map(compare).transpose()?;
         if let Some(base) = base.filter(|base| base.origin.machine != run.origin.machine) {
-            let weight = if self.margins.gates_resources() { "the time and memory gates may mislead" } else { "times and memory are not comparable" };
-            warn(format!("the machines differ, so {weight}: {} against {}", base.origin.machine, run.origin.machine));
+            let weight = if self.margins.gates_resources() {
+                "the time and memory gates may mislead"
+            } else {
+                "times and memory are not comparable"
+            };
+            warn(format!(
+                "the machines differ, so {weight}: {} against {}",
+                base.origin.machine, run.origin.machine
+            ));
         }
         let against = base.map(|base| &base.origin).zip(comparison.as_ref());
-        let findings = Findings { run, against, judges_thresholds, lists_instances: self.instances };
-        output::emit_text(self.output.as_deref(), &findings.render(self.format, is_colored(self.output.as_deref()))?)?;
+        let findings =
+            Findings { run, against, judges_thresholds, lists_instances: self.instances };
+        output::emit_text(
+            self.output.as_deref(),
+            &findings.render(self.format, is_colored(self.output.as_deref()))?,
+        )?;
         for (format, path) in &self.reports {
             output::emit_text(Some(path), &findings.render(*format, false)?)?;
         }

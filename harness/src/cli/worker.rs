@@ -27,10 +27,12 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments, mut start: Instant) -> Result<Status> {
     use_threads(arguments.settings.threads)?;
     let mut options = Options::default();
-    (options.algorithm, options.seed, options.effort) = (arguments.algorithm, arguments.seed, arguments.settings.effort);
+    (options.algorithm, options.seed, options.effort) =
+        (arguments.algorithm, arguments.seed, arguments.settings.effort);
     let mut output = io::BufWriter::new(io::stdout().lock());
     let mut answer = |instance: &Instance| -> Result<()> {
-        options.control.deadline = arguments.settings.time_limit.map(|limit| start + limit.duration());
+        options.control.deadline =
+            arguments.settings.time_limit.map(|limit| start + limit.duration());
         judge::write_answer(&mut output, instance, &solve(instance, &options)?)?;
         start = Instant::now();
         Ok(())
@@ -38,7 +40,8 @@ pub(super) fn run(arguments: &Arguments, mut start: Instant) -> Result<Status> {
     if io::stdin().lock().fill_buf()?.first().is_some_and(u8::is_ascii_digit) {
         judge::Reader::new(io::stdin().lock()).try_for_each(|instance| answer(&instance?))?;
     } else {
-        let problems = instance::parse(input::read_text(Path::new("-"))?, "", &ReadOptions::default())?;
+        let problems =
+            instance::parse(input::read_text(Path::new("-"))?, "", &ReadOptions::default())?;
         problems.iter().try_for_each(|problem| answer(&problem.instance))?;
     }
     io::Write::flush(&mut output)?;

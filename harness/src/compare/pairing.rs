@@ -14,7 +14,9 @@ pub(super) type ByInstance<'a> = BTreeMap<&'a Fingerprint, Vec<&'a Outcome>>;
 
 pub(super) fn by_instance(file: &FileResult) -> ByInstance<'_> {
     let mut groups = ByInstance::new();
-    file.results.iter().for_each(|outcome| groups.entry(&outcome.fingerprint).or_default().push(outcome));
+    file.results
+        .iter()
+        .for_each(|outcome| groups.entry(&outcome.fingerprint).or_default().push(outcome));
     groups
 }
 
@@ -34,7 +36,10 @@ pub(crate) struct Mover {
 
 impl<'a> Pair<'a> {
     pub(super) fn new(base: &'a [&'a Outcome], new: &'a [&'a Outcome]) -> Option<Self> {
-        base.iter().chain(new).all(|outcome| outcome.is_valid()).then_some(Self { sides: [base, new] })
+        base.iter()
+            .chain(new)
+            .all(|outcome| outcome.is_valid())
+            .then_some(Self { sides: [base, new] })
     }
 
     /// Both sides are measured against the baseline's `lower`, so only lengths can differ.
@@ -45,7 +50,8 @@ impl<'a> Pair<'a> {
     }
 
     fn mean_of(&self, figure: impl Fn(&Outcome) -> f64) -> [f64; 2] {
-        self.sides.map(|side| mean(&side.iter().map(|outcome| figure(outcome)).collect::<Vec<f64>>()))
+        self.sides
+            .map(|side| mean(&side.iter().map(|outcome| figure(outcome)).collect::<Vec<f64>>()))
     }
 
     pub(super) fn mover(&self) -> Mover {
@@ -65,17 +71,29 @@ pub(super) fn deviations(pairs: &[Pair<'_>]) -> [BySeed; 2] {
         let mut by_seed: BTreeMap<Option<u64>, Vec<f64>> = BTreeMap::new();
         for pair in pairs {
             // An instance that a file lists twice counts once, on both sides.
-            let lengths: HashMap<Option<u64>, f64> = pair.sides[side].iter().map(|outcome| (outcome.seed, length(outcome))).collect();
-            lengths.into_iter().for_each(|(seed, length)| by_seed.entry(seed).or_default().push(pair.deviation(length)));
+            let lengths: HashMap<Option<u64>, f64> =
+                pair.sides[side].iter().map(|outcome| (outcome.seed, length(outcome))).collect();
+            lengths.into_iter().for_each(|(seed, length)| {
+                by_seed.entry(seed).or_default().push(pair.deviation(length))
+            });
         }
         by_seed.into_iter().map(|(seed, values)| (seed, mean(&values))).collect()
     })
 }
 
 pub(super) fn seconds(pairs: &[Pair<'_>]) -> [Seconds; 2] {
-    [0, 1].map(|side| pairs.iter().map(|pair| Seconds(pair.mean_of(|outcome| outcome.seconds.0)[side])).sum())
+    [0, 1].map(|side| {
+        pairs.iter().map(|pair| Seconds(pair.mean_of(|outcome| outcome.seconds.0)[side])).sum()
+    })
 }
 
 pub(super) fn peak_memory(pairs: &[Pair<'_>]) -> [Bytes; 2] {
-    [0, 1].map(|side| pairs.iter().flat_map(|pair| pair.sides[side]).filter_map(|outcome| outcome.peak_memory_bytes).max().unwrap_or_default())
+    [0, 1].map(|side| {
+        pairs
+            .iter()
+            .flat_map(|pair| pair.sides[side])
+            .filter_map(|outcome| outcome.peak_memory_bytes)
+            .max()
+            .unwrap_or_default()
+    })
 }

@@ -16,8 +16,12 @@ pub(crate) enum InputFormat {
 
 pub(super) fn format(text: &str, options: &ReadOptions) -> Result<InputFormat, InputError> {
     let lines = numbered_lines(text).map(|(_, line)| line);
-    let Some(first) = lines.clone().next() else { return Err(InputError::whole("the file is empty")) };
-    if first.starts_with('<') && (first.contains("html") || first.contains("HTML") || first.starts_with("<?xml")) {
+    let Some(first) = lines.clone().next() else {
+        return Err(InputError::whole("the file is empty"));
+    };
+    if first.starts_with('<')
+        && (first.contains("html") || first.contains("HTML") || first.starts_with("<?xml"))
+    {
         return Err(InputError::at(1, "this is a web page or XML, not an instance"));
     } else if lines.clone().take(1000).any(tsplib::is_telltale) {
         return Ok(InputFormat::Tsplib);
@@ -31,8 +35,13 @@ pub(super) fn format(text: &str, options: &ReadOptions) -> Result<InputFormat, I
     let is_judge = judge::Reader::new(text.as_bytes()).all(|set| set.is_ok());
     let second_is_count = text.split_ascii_whitespace().nth(1).is_none_or(is_count);
     match (widths.next(), widths.next()) {
-        (Some(first @ 2..), Some(second)) if is_judge && second == first && widths.all(|width| width == first) => {
-            Err(InputError::at(1, "this reads as judge format and as plain points; choose with --input-format judge or points"))
+        (Some(first @ 2..), Some(second))
+            if is_judge && second == first && widths.all(|width| width == first) =>
+        {
+            Err(InputError::at(
+                1,
+                "this reads as judge format and as plain points; choose with --input-format judge or points",
+            ))
         }
         _ if is_judge => Ok(InputFormat::Judge),
         // Two counts on lines of their own, or all on one line: the judge's reader names the fault.

@@ -17,10 +17,16 @@ impl Fingerprint {
         match instance.points() {
             // Adding zero turns -0 into 0.
             Some(points) => points.iter().for_each(|point| {
-                hash.update([point.x, point.y, point.z].map(|value| (value + 0.0).to_le_bytes()).as_flattened());
+                hash.update(
+                    [point.x, point.y, point.z]
+                        .map(|value| (value + 0.0).to_le_bytes())
+                        .as_flattened(),
+                );
             }),
             None => (1..instance.cities()).for_each(|row| {
-                (0..row).for_each(|column| hash.update(instance.distance(row, column).units().to_le_bytes()));
+                (0..row).for_each(|column| {
+                    hash.update(instance.distance(row, column).units().to_le_bytes())
+                });
             }),
         }
         Self::finish(hash)

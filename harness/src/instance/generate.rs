@@ -22,16 +22,23 @@ pub enum Distribution {
 impl Distribution {
     /// The challenge's name, where it has one.
     pub(super) fn instance_name(self, cities: usize, seed: u32) -> String {
-        let (letter, word) = if self == Self::Uniform { ('E', "uniform") } else { ('C', "clustered") };
+        let (letter, word) =
+            if self == Self::Uniform { ('E', "uniform") } else { ('C', "clustered") };
         match cities {
-            1000 | 10_000 | 31_623 | 100_000 | 316_228 if cities == seed as usize => format!("{letter}{}k.0", cities / 1000),
+            1000 | 10_000 | 31_623 | 100_000 | 316_228 if cities == seed as usize => {
+                format!("{letter}{}k.0", cities / 1000)
+            }
             _ => format!("{word}-{cities}-{seed}"),
         }
     }
 }
 
 /// A DIMACS instance. With as many cities as the seed says, it is the challenge's `.0` instance.
-pub fn generate(distribution: Distribution, cities: usize, seed: u32) -> Result<Instance, InstanceError> {
+pub fn generate(
+    distribution: Distribution,
+    cities: usize,
+    seed: u32,
+) -> Result<Instance, InstanceError> {
     if cities > MAX_CITIES {
         return Err(InstanceError::TooManyCities { cities, limit: MAX_CITIES });
     }
@@ -48,7 +55,8 @@ pub fn generate(distribution: Distribution, cities: usize, seed: u32) -> Result<
 
 fn clustered(cities: usize, stream: &mut Subtractive) -> Vec<Point> {
     let count = (cities / CITIES_PER_CLUSTER).max(1);
-    let centers: Vec<[f64; 2]> = (0..count).map(|_| [(); 2].map(|()| (stream.unit() * SIDE).floor())).collect();
+    let centers: Vec<[f64; 2]> =
+        (0..count).map(|_| [(); 2].map(|()| (stream.unit() * SIDE).floor())).collect();
     let spread = 1.0 / (cities as f64).sqrt();
     let city = |_| {
         let [x, y] = centers[(stream.unit() * count as f64) as usize];

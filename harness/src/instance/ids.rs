@@ -32,7 +32,9 @@ impl Ids {
             Self::Listed(all) => all.iter().copied().zip(0..).collect(),
         };
         let city = |id: i64| match self {
-            Self::From(first) => u32::try_from(id.checked_sub(*first)?).ok().filter(|&city| (city as usize) < count),
+            Self::From(first) => {
+                u32::try_from(id.checked_sub(*first)?).ok().filter(|&city| (city as usize) < count)
+            }
             Self::Listed(_) => listed.get(&id).copied(),
         };
         ids.iter().map(|&id| city(id).ok_or(id)).collect()

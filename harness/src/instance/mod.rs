@@ -35,10 +35,21 @@ pub(crate) struct Problem {
 
 impl Problem {
     pub(crate) fn new(name: &str, instance: Instance, ids: Ids) -> Self {
-        Self { name: printable(name), instance, ids, rows: None, is_judge_set: false, fingerprint: OnceLock::new() }
+        Self {
+            name: printable(name),
+            instance,
+            ids,
+            rows: None,
+            is_judge_set: false,
+            fingerprint: OnceLock::new(),
+        }
     }
 
-    pub(crate) fn generated(distribution: Distribution, cities: usize, seed: u32) -> anyhow::Result<Self> {
+    pub(crate) fn generated(
+        distribution: Distribution,
+        cities: usize,
+        seed: u32,
+    ) -> anyhow::Result<Self> {
         let instance = generate(distribution, cities, seed)?;
         Ok(Self::new(&distribution.instance_name(cities, seed), instance, Ids::From(1)))
     }
@@ -92,10 +103,12 @@ fn parse_metric<'de, D: serde::Deserializer<'de>>(input: D) -> Result<Option<Met
 
 /// The data sets in a file, or on standard input for `-`.
 pub(crate) fn read(path: &Path, options: &ReadOptions) -> anyhow::Result<Vec<Problem>> {
-    let file_name = path.file_name().filter(|_| !input::is_stdin(path)).map(|name| name.to_string_lossy());
+    let file_name =
+        path.file_name().filter(|_| !input::is_stdin(path)).map(|name| name.to_string_lossy());
     let name = file_name.as_deref().unwrap_or("stdin").trim_end_matches(".gz");
     let stem = Path::new(name).file_stem().map_or(name.into(), |stem| stem.to_string_lossy());
-    let problems = parse(input::read_text(path)?, &stem, options).map_err(|error| error.in_file(path))?;
+    let problems =
+        parse(input::read_text(path)?, &stem, options).map_err(|error| error.in_file(path))?;
     if let Some(problem) = problems.iter().find(|problem| collapses(&problem.instance)) {
         warn(format!(
             "{}: {} rounds the distance between many different cities of {} to 0; --metric euclidean does not round",
@@ -107,7 +120,11 @@ pub(crate) fn read(path: &Path, options: &ReadOptions) -> anyhow::Result<Vec<Pro
     Ok(problems)
 }
 
-pub(crate) fn parse(text: String, name: &str, options: &ReadOptions) -> Result<Vec<Problem>, InputError> {
+pub(crate) fn parse(
+    text: String,
+    name: &str,
+    options: &ReadOptions,
+) -> Result<Vec<Problem>, InputError> {
     match options.input_format.map_or_else(|| detect::format(&text, options), Ok)? {
         InputFormat::Tsplib => Ok(vec![tsplib::parse(&text, name, options.metric)?]),
         InputFormat::Points => Ok(vec![points::parse(text, name, options)?]),
@@ -116,12 +133,15 @@ pub(crate) fn parse(text: String, name: &str, options: &ReadOptions) -> Result<V
 }
 
 fn parse_judge(text: &str, name: &str, metric: Option<Metric>) -> Result<Vec<Problem>, InputError> {
-    let sets: Result<Vec<Instance>, judge::ReadError> = judge::Reader::new(text.as_bytes()).collect();
+    let sets: Result<Vec<Instance>, judge::ReadError> =
+        judge::Reader::new(text.as_bytes()).collect();
     let sets = sets.map_err(|error| InputError::at(error.line as usize, error.cause))?;
     let is_alone = sets.len() == 1;
     let problem = |(number, instance): (usize, Instance)| {
         let instance = match (metric, instance.points()) {
-            (Some(metric), Some(points)) => Instance::from_points(points.to_vec(), metric).map_err(InputError::whole)?,
+            (Some(metric), Some(points)) => {
+                Instance::from_points(points.to_vec(), metric).map_err(InputError::whole)?
+            }
             _ => instance,
         };
         let name = if is_alone { name.to_owned() } else { format!("{name}#{number}") };
@@ -133,7 +153,9 @@ fn parse_judge(text: &str, name: &str, metric: Option<Metric>) -> Result<Vec<Pro
 /// Whether rounding puts over a tenth of a sample of cities at distance 0 from a different point.
 fn collapses(instance: &Instance) -> bool {
     const SAMPLE: usize = 32;
-    let Some(points) = instance.points().filter(|_| instance.metric().is_rounded()) else { return false };
+    let Some(points) = instance.points().filter(|_| instance.metric().is_rounded()) else {
+        return false;
+    };
     let is_near = |a: Point, b: Point| (a.x - b.x).abs() < 0.5 && (a.y - b.y).abs() < 0.5 && a != b;
     let has_twin = |&city: &usize| {
         let mut near = (0..points.len()).filter(|&other| is_near(points[city], points[other]));

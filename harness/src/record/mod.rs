@@ -53,24 +53,46 @@ impl Run {
         for (Place { file: name, file_rows: expected, threshold, tolerance, .. }, outcome) in rows {
             match files.last_mut().filter(|file| file.name == name) {
                 Some(file) => file.results.push(outcome),
-                None => files.push(FileResult { name, threshold, tolerance, expected, results: vec![outcome] }),
+                None => files.push(FileResult {
+                    name,
+                    threshold,
+                    tolerance,
+                    expected,
+                    results: vec![outcome],
+                }),
             }
         }
         Self { origin, files, positions }
     }
 
     fn rows(&self) -> impl Iterator<Item = (Place, &Outcome)> {
-        let outcomes = self.files.iter().flat_map(|file| file.results.iter().map(move |outcome| (file, outcome)));
+        let outcomes = self
+            .files
+            .iter()
+            .flat_map(|file| file.results.iter().map(move |outcome| (file, outcome)));
         outcomes.zip(&self.positions).map(|((file, outcome), &position)| {
             let FileResult { threshold, tolerance, expected: file_rows, .. } = *file;
-            (Place { rows: self.positions.len(), position, file: file.name.clone(), file_rows, threshold, tolerance }, outcome)
+            (
+                Place {
+                    rows: self.positions.len(),
+                    position,
+                    file: file.name.clone(),
+                    file_rows,
+                    threshold,
+                    tolerance,
+                },
+                outcome,
+            )
         })
     }
 
     /// Drops the files that are not named, if any are.
     pub(crate) fn keep_only(&mut self, names: &[String]) {
         let rows = self.rows().filter(|(place, _)| names.is_empty() || names.contains(&place.file));
-        *self = Self::from_rows(self.origin.clone(), rows.map(|(place, outcome)| (place, outcome.clone())).collect());
+        *self = Self::from_rows(
+            self.origin.clone(),
+            rows.map(|(place, outcome)| (place, outcome.clone())).collect(),
+        );
     }
 
     pub(crate) fn passed(&self) -> bool {
@@ -78,7 +100,9 @@ impl Run {
     }
 
     pub(crate) fn to_csv(&self) -> Result<String> {
-        table::render(self.rows().map(|(place, outcome)| (Version { format_version: FORMAT_VERSION }, &self.origin, place, outcome)))
+        table::render(self.rows().map(|(place, outcome)| {
+            (Version { format_version: FORMAT_VERSION }, &self.origin, place, outcome)
+        }))
     }
 
     pub(crate) fn read(path: &Path) -> Result<Self> {
@@ -86,7 +110,10 @@ impl Run {
     }
 
     pub(crate) fn parse(text: &str) -> Result<Self, InputError> {
-        let damaged = |error: InputError| InputError { cause: format!("the record is damaged: {}", error.cause), ..error };
+        let damaged = |error: InputError| InputError {
+            cause: format!("the record is damaged: {}", error.cause),
+            ..error
+        };
         let mut reader = Rows::new(text).map_err(damaged)?;
         if !reader.has_column("format_version") {
             return Err(InputError::at(1, "this is not a record: it has no format_version column"));
@@ -95,15 +122,24 @@ impl Run {
         while reader.advance().map_err(damaged)? {
             let Version { format_version } = reader.get().map_err(damaged)?;
             if format_version > FORMAT_VERSION {
-                let cause = format!("this record has format version {format_version}, and this tourgate reads up to {FORMAT_VERSION}; upgrade it");
+                let cause = format!(
+                    "this record has format version {format_version}, and this tourgate reads up to {FORMAT_VERSION}; upgrade it"
+                );
                 return Err(InputError::at(reader.line(), cause));
             }
             rows.push(read_row(&reader, &mut origin).map_err(damaged)?);
         }
         let origin = origin.ok_or_else(|| damaged(InputError::whole("it has no rows")))?;
         let run = match rows.iter().find(|(place, _)| place.rows != rows.len()) {
-            Some((place, _)) => Err(format!("it declares {} rows, and has {}", place.rows, rows.len())),
-            None if !text.ends_with('\n') && !text.ends_with(',') && !rows[rows.len() - 1].1.is_valid() => Err("its last line is cut off".to_owned()),
+            Some((place, _)) => {
+                Err(format!("it declares {} rows, and has {}", place.rows, rows.len()))
+            }
+            None if !text.ends_with('\n')
+                && !text.ends_with(',')
+                && !rows[rows.len() - 1].1.is_valid() =>
+            {
+                Err("its last line is cut off".to_owned())
+            }
             None => Ok(Self::from_rows(origin, rows)),
         };
         run.and_then(Self::checked).map_err(|cause| damaged(InputError::whole(cause)))
@@ -114,26 +150,44 @@ impl Run {
         if !self.positions.is_sorted_by(|a, b| a < b) {
             return Err("a row is there twice".to_owned());
         }
-        match self.files.iter().find(|file| file.results.len() > file.expected || (file.results.len() < file.expected && !is_shard)) {
-            Some(file) => Err(format!("{} has {} of its {} rows", file.name, file.results.len(), file.expected)),
+        match self.files.iter().find(|file| {
+            file.results.len() > file.expected || (file.results.len() < file.expected && !is_shard)
+        }) {
+            Some(file) => Err(format!(
+                "{} has {} of its {} rows",
+                file.name,
+                file.results.len(),
+                file.expected
+            )),
             None => Ok(self),
         }
     }
 }
 
 fn read_row(reader: &Rows<'_>, first: &mut Option<Origin>) -> Result<(Place, Outcome), InputError> {
-    let (origin, place, mut outcome): (Origin, Place, Outcome) = (reader.get()?, reader.get()?, reader.get()?);
-    let figures = [outcome.length.map_or(0.0, |length| length.value()), outcome.lower.value(), outcome.seconds.0];
+    let (origin, place, mut outcome): (Origin, Place, Outcome) =
+        (reader.get()?, reader.get()?, reader.get()?);
+    let figures = [
+        outcome.length.map_or(0.0, |length| length.value()),
+        outcome.lower.value(),
+        outcome.seconds.0,
+    ];
     let tolerance = place.tolerance.unwrap_or_default().0;
     let fault = if *first.get_or_insert_with(|| origin.clone()) != origin {
         "this row is from another run"
     } else if outcome.is_valid() != outcome.length.is_some() {
         "the verdict and the length disagree"
-    } else if !figures.iter().chain([&tolerance]).all(|figure| (0.0..f64::INFINITY).contains(figure)) || !place.threshold.0.is_finite() {
+    } else if !figures
+        .iter()
+        .chain([&tolerance])
+        .all(|figure| (0.0..f64::INFINITY).contains(figure))
+        || !place.threshold.0.is_finite()
+    {
         "a figure is negative or not finite"
     } else {
         // The column is there for spreadsheets; the lengths are the facts.
-        outcome.deviation = outcome.length.and_then(|length| Percent::deviation(length, outcome.lower));
+        outcome.deviation =
+            outcome.length.and_then(|length| Percent::deviation(length, outcome.lower));
         return Ok((place, outcome));
     };
     Err(InputError::at(reader.line(), fault))

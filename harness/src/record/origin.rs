@@ -31,7 +31,12 @@ pub(crate) struct Origin {
 }
 
 impl Origin {
-    pub(crate) fn here_and_now(suite: &str, solver: &str, settings: String, plan: Fingerprint) -> Self {
+    pub(crate) fn here_and_now(
+        suite: &str,
+        solver: &str,
+        settings: String,
+        plan: Fingerprint,
+    ) -> Self {
         let head = git::head().unwrap_or_default();
         Self {
             run: Self::new_id(),
@@ -73,15 +78,27 @@ impl Origin {
 
     /// By commit, not by when it was measured: old commits are often measured late.
     pub(crate) fn history_order(&self) -> (&str, u64, &str) {
-        (if self.commit_time.is_empty() { &self.time } else { &self.commit_time }, self.commit_depth, &self.time)
+        (
+            if self.commit_time.is_empty() { &self.time } else { &self.commit_time },
+            self.commit_depth,
+            &self.time,
+        )
     }
 }
 
 /// The kind of machine. Its name would differ between equal CI runners, and is nobody's business.
 fn machine() -> String {
     let processors = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let model = processors.lines().find(|line| line.starts_with("model name")).and_then(|line| line.split_once(':'));
+    let model = processors
+        .lines()
+        .find(|line| line.starts_with("model name"))
+        .and_then(|line| line.split_once(':'));
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let model = model.map_or("unknown processor", |(_, model)| model.trim());
-    printable(&format!("{model}, {}, {} {}", crate::output::counted(cores, "core"), std::env::consts::OS, std::env::consts::ARCH))
+    printable(&format!(
+        "{model}, {}, {} {}",
+        crate::output::counted(cores, "core"),
+        std::env::consts::OS,
+        std::env::consts::ARCH
+    ))
 }

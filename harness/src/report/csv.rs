@@ -23,7 +23,11 @@ pub(crate) fn render(rows: impl Iterator<Item = impl Serialize>) -> Result<Strin
     let mut unguarded = csv::Writer::from_writer(Vec::new());
     rows.into_iter().try_for_each(|row| unguarded.serialize(row))?;
     let mut writer = csv::Writer::from_writer(Vec::new());
-    for row in csv::ReaderBuilder::new().has_headers(false).from_reader(&unguarded.into_inner()?[..]).records() {
+    for row in csv::ReaderBuilder::new()
+        .has_headers(false)
+        .from_reader(&unguarded.into_inner()?[..])
+        .records()
+    {
         writer.write_record(row?.iter().map(|field| guarded(field).into_owned()))?;
     }
     Ok(String::from_utf8(writer.into_inner()?)?)
@@ -87,12 +91,19 @@ impl<'a> Rows<'a> {
 
     /// Goes to the next row; false at the end.
     pub(crate) fn advance(&mut self) -> Result<bool, InputError> {
-        let has_row = self.reader.read_record(&mut self.row).map_err(|error| InputError::at(self.line + 1, error))?;
+        let has_row = self
+            .reader
+            .read_record(&mut self.row)
+            .map_err(|error| InputError::at(self.line + 1, error))?;
         self.line = self.row.position().map_or(self.line, |position| position.line() as usize);
         if has_row && self.row.len() != self.header.len() {
-            return Err(InputError::at(self.line, format!("this row has {} of {} fields", self.row.len(), self.header.len())));
+            return Err(InputError::at(
+                self.line,
+                format!("this row has {} of {} fields", self.row.len(), self.header.len()),
+            ));
         } else if self.row.as_slice().contains('\'') {
-            self.row = self.row.iter().map(|field| field.strip_prefix('\'').unwrap_or(field)).collect();
+            self.row =
+                self.row.iter().map(|field| field.strip_prefix('\'').unwrap_or(field)).collect();
         }
         Ok(has_row)
     }
@@ -101,7 +112,14 @@ impl<'a> Rows<'a> {
         self.row.deserialize(Some(&self.header)).map_err(|error| match error.kind() {
             csv::ErrorKind::Deserialize { err, .. } => {
                 let column = err.field().and_then(|field| self.header.get(field as usize));
-                InputError::at(self.line, format!("{}{}", column.map_or(String::new(), |name| format!("column {name}: ")), err.kind()))
+                InputError::at(
+                    self.line,
+                    format!(
+                        "{}{}",
+                        column.map_or(String::new(), |name| format!("column {name}: ")),
+                        err.kind()
+                    ),
+                )
             }
             _ => InputError::at(self.line, error),
         })

@@ -49,7 +49,10 @@ pub(crate) struct Table {
 impl Table {
     /// A title that starts with `>` is aligned to the right.
     pub(crate) fn new(titles: &[&'static str], rows: impl Iterator<Item = Vec<Text>>) -> Self {
-        let column = |title: &&'static str| Column { title: title.trim_start_matches('>'), is_numeric: title.starts_with('>') };
+        let column = |title: &&'static str| Column {
+            title: title.trim_start_matches('>'),
+            is_numeric: title.starts_with('>'),
+        };
         Self { columns: titles.iter().map(column).collect(), rows: rows.collect() }
     }
 }
@@ -73,5 +76,11 @@ impl Block {
 
 /// The blocks that have content, with a blank line between them.
 pub(crate) fn join(blocks: &[Block], render: impl Fn(&Block) -> String) -> String {
-    blocks.iter().filter(|block| !block.is_empty()).map(render).collect::<Vec<String>>().join("\n\n") + "\n"
+    blocks
+        .iter()
+        .filter(|block| !block.is_empty())
+        .map(render)
+        .collect::<Vec<String>>()
+        .join("\n\n")
+        + "\n"
 }

@@ -10,7 +10,9 @@ use crate::score::{FileResult, Standing};
 pub(super) fn render(run: &Run) -> Result<String> {
     let entry = |file: &FileResult| {
         let deviation = file.deviation().filter(|_| file.standing() != Standing::Partial)?;
-        Some(json!({ "name": file.name, "unit": "length / lower", "value": 1.0 + deviation.0 / 100.0 }))
+        Some(
+            json!({ "name": file.name, "unit": "length / lower", "value": 1.0 + deviation.0 / 100.0 }),
+        )
     };
     super::json::render(&run.files.iter().filter_map(entry).collect::<Vec<Value>>())
 }

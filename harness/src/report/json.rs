@@ -20,7 +20,9 @@ pub(super) fn findings(findings: &Findings<'_>) -> Result<String> {
         Some(comparison) if !judges_thresholds => render(&comparison),
         _ => {
             let files: Vec<Value> = run.files.iter().map(file).collect();
-            render(&json!({ "passed": findings.passed(), "run": run.origin, "files": files, "comparison": comparison }))
+            render(
+                &json!({ "passed": findings.passed(), "run": run.origin, "files": files, "comparison": comparison }),
+            )
         }
     }
 }

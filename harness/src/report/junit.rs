@@ -32,19 +32,23 @@ impl Suite {
 }
 
 pub(super) fn render(findings: &Findings<'_>) -> Result<String> {
-    let suite = |what: &str, cases: Vec<Case>| Suite { name: printable(&format!("{}.{what}", findings.run.origin.suite)), cases };
+    let suite = |what: &str, cases: Vec<Case>| Suite {
+        name: printable(&format!("{}.{what}", findings.run.origin.suite)),
+        cases,
+    };
     let thresholds = findings.run.files.iter().map(|file| Case {
         name: printable(&file.name),
         seconds: file.seconds().0,
         is_skipped: file.standing() == Standing::Partial,
         failures: views::failures(file).into_iter().map(|text| text.words).collect(),
     });
-    let changes = findings.against.iter().flat_map(|(_, comparison)| &comparison.files).map(|file| Case {
-        name: printable(&file.name),
-        seconds: 0.0,
-        is_skipped: file.measured.is_none() && file.regressions.is_empty(),
-        failures: file.regressions.iter().map(|reason| printable(reason)).collect(),
-    });
+    let changes =
+        findings.against.iter().flat_map(|(_, comparison)| &comparison.files).map(|file| Case {
+            name: printable(&file.name),
+            seconds: 0.0,
+            is_skipped: file.measured.is_none() && file.regressions.is_empty(),
+            failures: file.regressions.iter().map(|reason| printable(reason)).collect(),
+        });
     let suites = [
         findings.judges_thresholds.then(|| suite("thresholds", thresholds.collect())),
         findings.against.map(|_| suite("regressions", changes.collect())),

@@ -6,14 +6,22 @@ pub(crate) fn render(blocks: &[Block]) -> String {
     document::join(blocks, |block| match block {
         Block::Sentence(sentence) => text(sentence),
         Block::Table(table) => render_table(table),
-        Block::List(items) => items.iter().map(|item| format!("- {}", text(item))).collect::<Vec<String>>().join("\n"),
+        Block::List(items) => {
+            items.iter().map(|item| format!("- {}", text(item))).collect::<Vec<String>>().join("\n")
+        }
     })
 }
 
 fn render_table(table: &Table) -> String {
     let line = |cells: Vec<String>| format!("| {} |", cells.join(" | "));
     let titles = line(table.columns.iter().map(|column| column.title.to_owned()).collect());
-    let rule = line(table.columns.iter().map(|column| if column.is_numeric { "--:" } else { ":--" }.to_owned()).collect());
+    let rule = line(
+        table
+            .columns
+            .iter()
+            .map(|column| if column.is_numeric { "--:" } else { ":--" }.to_owned())
+            .collect(),
+    );
     let rows = table.rows.iter().map(|row| line(row.iter().map(text).collect()));
     [titles, rule].into_iter().chain(rows).collect::<Vec<String>>().join("\n")
 }
@@ -25,7 +33,9 @@ fn text(text: &Text) -> String {
             '<' => escaped += "&lt;",
             '>' => escaped += "&gt;",
             '&' => escaped += "&amp;",
-            '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '#' | '$' | '@' => escaped.extend(['\\', character]),
+            '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '#' | '$' | '@' => {
+                escaped.extend(['\\', character])
+            }
             _ => escaped.push(character),
         }
     }

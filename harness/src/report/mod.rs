@@ -45,7 +45,8 @@ pub(crate) enum GateFormat {
 
 impl Findings<'_> {
     pub(crate) fn passed(&self) -> bool {
-        (!self.judges_thresholds || self.run.passed()) && self.against.is_none_or(|(_, comparison)| comparison.passed())
+        (!self.judges_thresholds || self.run.passed())
+            && self.against.is_none_or(|(_, comparison)| comparison.passed())
     }
 
     pub(crate) fn render(&self, format: GateFormat, colored: bool) -> Result<String> {
@@ -53,7 +54,9 @@ impl Findings<'_> {
             (GateFormat::Table, _) => terminal::render(&views::findings(self), colored),
             (GateFormat::Markdown, _) => markdown::render(&views::findings(self)),
             (GateFormat::Json, _) => json::findings(self)?,
-            (GateFormat::Csv, Some((_, comparison))) if !self.judges_thresholds => csv::comparison(comparison)?,
+            (GateFormat::Csv, Some((_, comparison))) if !self.judges_thresholds => {
+                csv::comparison(comparison)?
+            }
             (GateFormat::Csv, _) => self.run.to_csv()?,
             (GateFormat::Junit, _) => junit::render(self)?,
             (GateFormat::GithubBenchmark, _) => github_benchmark::render(self.run)?,

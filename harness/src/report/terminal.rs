@@ -6,7 +6,9 @@ pub(crate) fn render(blocks: &[Block], colored: bool) -> String {
     document::join(blocks, |block| match block {
         Block::Sentence(text) => text.words.clone(),
         Block::Table(table) => render_table(table, colored),
-        Block::List(items) => items.iter().map(|item| item.words.as_str()).collect::<Vec<&str>>().join("\n"),
+        Block::List(items) => {
+            items.iter().map(|item| item.words.as_str()).collect::<Vec<&str>>().join("\n")
+        }
     })
 }
 
@@ -25,7 +27,11 @@ fn render_table(table: &Table, colored: bool) -> String {
     printer.add_rows(table.rows.iter().map(|row| row.iter().map(cell)));
     for (printed, column) in printer.column_iter_mut().zip(&table.columns) {
         printed.set_padding((0, 2));
-        printed.set_cell_alignment(if column.is_numeric { CellAlignment::Right } else { CellAlignment::Left });
+        printed.set_cell_alignment(if column.is_numeric {
+            CellAlignment::Right
+        } else {
+            CellAlignment::Left
+        });
     }
     printer.trim_fmt()
 }

@@ -31,51 +31,82 @@ impl Invocation<'_> {
     pub(super) fn write_inputs(&self, folder: &Path) -> Result<()> {
         let create = |name: &str, write: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
             let path = folder.join(name);
-            File::create(&path).and_then(|file| buffered(file, write)).with_context(|| format!("cannot write {}", path.display()))
+            File::create(&path)
+                .and_then(|file| buffered(file, write))
+                .with_context(|| format!("cannot write {}", path.display()))
         };
         let instance = &self.problems[0].instance;
         match self.solver.kind {
-            Kind::JudgeCommand => return create(STDIN, &|file| portable::write_judge(file, self.problems)),
-            Kind::BuiltIn(_) if self.problems.len() > 1 => return create(STDIN, &|file| portable::write_judge(file, self.problems)),
-            Kind::BuiltIn(_) => return create(STDIN, &|file| tsplib::write_instance(file, "instance", instance)),
+            Kind::JudgeCommand => {
+                return create(STDIN, &|file| portable::write_judge(file, self.problems));
+            }
+            Kind::BuiltIn(_) if self.problems.len() > 1 => {
+                return create(STDIN, &|file| portable::write_judge(file, self.problems));
+            }
+            Kind::BuiltIn(_) => {
+                return create(STDIN, &|file| tsplib::write_instance(file, "instance", instance));
+            }
             Kind::Lkh => create(PARAMETERS, &|file| self.write_lkh_parameters(file))?,
             Kind::Linkern | Kind::FileCommand => {}
         }
         let name = crate::output::file_name(&self.problems[0].name);
-        create(INSTANCE, &|file| tsplib::write_instance(file, &name, &portable::for_tsplib(instance)))
+        create(INSTANCE, &|file| {
+            tsplib::write_instance(file, &name, &portable::for_tsplib(instance))
+        })
     }
 
     /// A later line overrides an earlier one, so the user's options come last.
     fn write_lkh_parameters(&self, file: &mut dyn Write) -> io::Result<()> {
-        writeln!(file, "PROBLEM_FILE = {INSTANCE}\nTOUR_FILE = {TOUR}\nSEED = {}\nRUNS = 1", self.seed)?;
+        writeln!(
+            file,
+            "PROBLEM_FILE = {INSTANCE}\nTOUR_FILE = {TOUR}\nSEED = {}\nRUNS = 1",
+            self.seed
+        )?;
         if let Some(limit) = self.solver.settings.time_limit {
             writeln!(file, "TIME_LIMIT = {}", limit.0)?;
         }
-        let options = self.solver.arguments.iter().map(|option| self.fill_in(option, Path::new("")));
-        options.into_iter().try_for_each(|option| writeln!(file, "{}", option.replacen('=', " = ", 1)))
+        let options =
+            self.solver.arguments.iter().map(|option| self.fill_in(option, Path::new("")));
+        options
+            .into_iter()
+            .try_for_each(|option| writeln!(file, "{}", option.replacen('=', " = ", 1)))
     }
 
     /// The program and its arguments, with its files in `folder`.
     pub(super) fn words(&self, folder: &Path) -> Vec<OsString> {
         let Solver { kind, settings, program, arguments, .. } = self.solver;
-        let own = |words: &[&str]| words.iter().map(|&word| word.to_owned()).collect::<Vec<String>>();
-        let given: Vec<String> = arguments.iter().map(|argument| self.fill_in(argument, folder)).collect();
+        let own =
+            |words: &[&str]| words.iter().map(|&word| word.to_owned()).collect::<Vec<String>>();
+        let given: Vec<String> =
+            arguments.iter().map(|argument| self.fill_in(argument, folder)).collect();
         let seed = self.seed.to_string();
         let arguments = match kind {
-            Kind::BuiltIn(algorithm) => [own(&["worker", "--algorithm", &algorithm.to_string(), "--seed", &seed]), settings.to_words()].concat(),
+            Kind::BuiltIn(algorithm) => [
+                own(&["worker", "--algorithm", &algorithm.to_string(), "--seed", &seed]),
+                settings.to_words(),
+            ]
+            .concat(),
             Kind::Linkern => {
-                let limit = settings.time_limit.map_or(Vec::new(), |limit| own(&["-t", &limit.0.to_string()]));
+                let limit = settings
+                    .time_limit
+                    .map_or(Vec::new(), |limit| own(&["-t", &limit.0.to_string()]));
                 [own(&["-Q", "-s", &seed, "-o", TOUR]), limit, given, own(&[INSTANCE])].concat()
             }
             Kind::Lkh => own(&[PARAMETERS]),
             Kind::JudgeCommand | Kind::FileCommand => given,
         };
-        std::iter::once(program.clone().into_os_string()).chain(arguments.into_iter().map(OsString::from)).collect()
+        std::iter::once(program.clone().into_os_string())
+            .chain(arguments.into_iter().map(OsString::from))
+            .collect()
     }
 
     /// The peers run among their files: LKH gives `$` in a path a meaning, and both leave files about.
     pub(super) fn working_folder(&self, folder: &Path) -> Option<PathBuf> {
-        if matches!(self.solver.kind, Kind::Linkern | Kind::Lkh) { Some(folder.to_owned()) } else { self.solver.working_folder.clone() }
+        if matches!(self.solver.kind, Kind::Linkern | Kind::Lkh) {
+            Some(folder.to_owned())
+        } else {
+            self.solver.working_folder.clone()
+        }
     }
 
     /// Replaces placeholders. Other braces stay, as in a script given on the command line.
@@ -85,15 +116,19 @@ impl Invocation<'_> {
             "instance" => Some(folder.join(INSTANCE).display().to_string()),
             "tour" => Some(folder.join(TOUR).display().to_string()),
             "seed" => Some(self.seed.to_string()),
-            "time_limit" => Some(self.solver.settings.time_limit.unwrap_or(self.limits.timeout).0.to_string()),
+            "time_limit" => {
+                Some(self.solver.settings.time_limit.unwrap_or(self.limits.timeout).0.to_string())
+            }
             "cities" => Some(cities.to_string()),
             _ => Some(cities.checked_div(name.strip_prefix("cities/")?.parse().ok()?)?.to_string()),
         };
         let mut parts = argument.split('{');
         let start = parts.next().unwrap_or("").to_owned();
-        parts.fold(start, |filled, part| match part.split_once('}').and_then(|(name, rest)| Some(value(name)? + rest)) {
-            Some(replaced) => filled + &replaced,
-            None => filled + "{" + part,
+        parts.fold(start, |filled, part| {
+            match part.split_once('}').and_then(|(name, rest)| Some(value(name)? + rest)) {
+                Some(replaced) => filled + &replaced,
+                None => filled + "{" + part,
+            }
         })
     }
 
@@ -104,12 +139,18 @@ impl Invocation<'_> {
             _ => self.solver.arguments.iter().any(|argument| argument.contains("{tour}")),
         };
         let path = folder.join(if writes_tour { TOUR } else { STDOUT });
-        let text = if path.is_file() { input::load(&path) } else { Err(InputError::whole("it wrote no tour file")) };
+        let text = if path.is_file() {
+            input::load(&path)
+        } else {
+            Err(InputError::whole("it wrote no tour file"))
+        };
         match (text, &self.solver.kind) {
             (Err(error), _) => vec![Err(error.into()); self.problems.len()],
             (Ok(text), Kind::BuiltIn(_)) => read_answers(&text, self.problems, Claim::JudgeOrOwn),
             (Ok(text), Kind::JudgeCommand) => read_answers(&text, self.problems, Claim::Judge),
-            (Ok(text), _) => vec![read_tour(&text, &self.problems[0], &Ids::From(1), &ReadOptions::default())],
+            (Ok(text), _) => {
+                vec![read_tour(&text, &self.problems[0], &Ids::From(1), &ReadOptions::default())]
+            }
         }
     }
 }

@@ -25,8 +25,15 @@ pub(super) struct Finished {
     pub(super) kept: Option<String>,
 }
 
-pub(super) fn run(invocation: Invocation<'_>, lowers: &[Lower], keep: Option<&Path>) -> Result<Finished> {
-    let scratch = tempfile::Builder::new().prefix("tourgate-").tempdir().context("cannot make a temporary folder")?;
+pub(super) fn run(
+    invocation: Invocation<'_>,
+    lowers: &[Lower],
+    keep: Option<&Path>,
+) -> Result<Finished> {
+    let scratch = tempfile::Builder::new()
+        .prefix("tourgate-")
+        .tempdir()
+        .context("cannot make a temporary folder")?;
     let folder = &std::path::absolute(scratch.path())?;
     invocation.write_inputs(folder)?;
     let cities: usize = invocation.problems.iter().map(|problem| problem.instance.cities()).sum();
@@ -45,11 +52,12 @@ pub(super) fn run(invocation: Invocation<'_>, lowers: &[Lower], keep: Option<&Pa
     let has_failed = answers.iter().any(Result::is_err);
     if let Some(tail) = has_failed.then(|| stderr_tail(folder)).flatten() {
         let faults = answers.iter_mut().filter_map(|answer| answer.as_mut().err());
-        faults.for_each(|fault| fault.message += &format!("; stderr ends: {tail}"));
+        faults.for_each(|fault| fault.error.cause += &format!("; stderr ends: {tail}"));
     }
 
     let score = |((problem, answer), &lower): ((&crate::instance::Problem, &Answer), &Lower)| {
-        let share = |time: Seconds| Seconds(time.0 * (problem.instance.cities() as f64 / cities as f64));
+        let share =
+            |time: Seconds| Seconds(time.0 * (problem.instance.cities() as f64 / cities as f64));
         Ok(Outcome {
             seed: Some(invocation.seed),
             seconds: share(measured.seconds),
@@ -59,8 +67,11 @@ pub(super) fn run(invocation: Invocation<'_>, lowers: &[Lower], keep: Option<&Pa
             ..Outcome::score(problem, answer, lower)?
         })
     };
-    let outcomes = invocation.problems.iter().zip(&answers).zip(lowers).map(score).collect::<Result<_>>()?;
-    let kept = keep.filter(|_| has_failed).map(|keep| keep_files(invocation, folder, keep).context("cannot keep a failure"));
+    let outcomes =
+        invocation.problems.iter().zip(&answers).zip(lowers).map(score).collect::<Result<_>>()?;
+    let kept = keep
+        .filter(|_| has_failed)
+        .map(|keep| keep_files(invocation, folder, keep).context("cannot keep a failure"));
     Ok(Finished { outcomes, kept: kept.transpose()? })
 }
 
@@ -74,19 +85,29 @@ fn fault_of(measured: &Measurement, launch: &Launch) -> Option<Fault> {
         }
         End::NotStarted(cause) => (Verdict::Crashed, format!("it could not be started: {cause}")),
         End::Abandoned => (Verdict::Crashed, "it was stopped from outside".to_owned()),
-        End::TimeLimit => (Verdict::TimeLimit, format!("it had not ended at the --timeout of {} s", launch.limits.timeout.0)),
+        End::TimeLimit => (
+            Verdict::TimeLimit,
+            format!("it had not ended at the --timeout of {} s", launch.limits.timeout.0),
+        ),
         End::MemoryLimit => {
             let limit = launch.limits.memory.unwrap_or_default();
-            (Verdict::MemoryLimit, format!("it reached {}, over the --memory-limit of {limit}", measured.peak_memory))
+            (
+                Verdict::MemoryLimit,
+                format!("it reached {}, over the --memory-limit of {limit}", measured.peak_memory),
+            )
         }
-        End::OutputLimit => (Verdict::UnreadableOutput, format!("it was stopped after printing more than {}", launch.output_limit)),
+        End::OutputLimit => (
+            Verdict::UnreadableOutput,
+            format!("it was stopped after printing more than {}", launch.output_limit),
+        ),
     };
     Some(Fault::new(verdict, message))
 }
 
 fn stderr_tail(folder: &Path) -> Option<String> {
     let mut file = File::open(folder.join(STDERR)).ok()?;
-    file.seek(SeekFrom::Start(file.metadata().ok()?.len().saturating_sub(STDERR_TAIL_BYTES))).ok()?;
+    file.seek(SeekFrom::Start(file.metadata().ok()?.len().saturating_sub(STDERR_TAIL_BYTES)))
+        .ok()?;
     let mut bytes = Vec::new();
     file.take(STDERR_TAIL_BYTES).read_to_end(&mut bytes).ok()?;
     let text = String::from_utf8_lossy(&bytes);
@@ -99,12 +120,14 @@ fn keep_files(invocation: Invocation<'_>, folder: &Path, keep: &Path) -> Result<
     let name = &invocation.problems[0].name;
     fs::create_dir_all(keep)?;
     let prefix = format!("{}-seed{}-", file_name(name), invocation.seed);
-    let target = std::path::absolute(tempfile::Builder::new().prefix(&prefix).tempdir_in(keep)?.keep())?;
+    let target =
+        std::path::absolute(tempfile::Builder::new().prefix(&prefix).tempdir_in(keep)?.keep())?;
     for file in fs::read_dir(folder)?.flatten().filter(|entry| entry.path().is_file()) {
         fs::copy(file.path(), target.join(file.file_name()))?;
     }
     let quoted = |path: &Path| shell_words::quote(&path.to_string_lossy()).into_owned();
-    let mut command = shell_words::join(invocation.words(&target).iter().map(|word| word.to_string_lossy()));
+    let mut command =
+        shell_words::join(invocation.words(&target).iter().map(|word| word.to_string_lossy()));
     if target.join(STDIN).exists() {
         command = format!("{command} < {}", quoted(&target.join(STDIN)));
     }

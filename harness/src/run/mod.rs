@@ -69,14 +69,22 @@ pub(crate) struct Session<'a> {
 
 impl RunOptions {
     pub(crate) fn seeds(&self) -> Result<Range<u64>> {
-        Ok(self.seed..self.seed.checked_add(self.seeds.get().into()).context("--seed is too large for so many --seeds")?)
+        Ok(self.seed
+            ..self
+                .seed
+                .checked_add(self.seeds.get().into())
+                .context("--seed is too large for so many --seeds")?)
     }
 }
 
 impl Session<'_> {
     pub(crate) fn limits(&self, solver: &Solver, instances: usize) -> Limits {
         let planned = solver.settings.time_limit.unwrap_or_default().0 * instances as f64;
-        let timeout = self.options.timeout.or(self.suite.timeout()).unwrap_or(Seconds(DEFAULT_TIMEOUT.0 + planned));
+        let timeout = self
+            .options
+            .timeout
+            .or(self.suite.timeout())
+            .unwrap_or(Seconds(DEFAULT_TIMEOUT.0 + planned));
         let memory = self.options.memory_limit.or(self.suite.memory_limit.map(Bytes::megabytes));
         Limits { timeout, memory: memory.filter(|limit| limit.0 > 0) }
     }
@@ -96,8 +104,14 @@ impl Session<'_> {
             let (file, solver) = (&self.files[job.file], &self.solvers[job.solver]);
             let problems = &file.problems[job.problems.clone()];
             bar.set_message(format!("{}: {}", file.name, problems[0].name));
-            let lowers: Vec<Lower> = job.problems.clone().map(|problem| lowers[&(job.file, problem)]).collect();
-            let invocation = Invocation { solver, problems, seed: job.seed, limits: self.limits(solver, problems.len()) };
+            let lowers: Vec<Lower> =
+                job.problems.clone().map(|problem| lowers[&(job.file, problem)]).collect();
+            let invocation = Invocation {
+                solver,
+                problems,
+                seed: job.seed,
+                limits: self.limits(solver, problems.len()),
+            };
             let finished = job::run(invocation, &lowers, self.options.keep.as_deref())?;
             if let Some(kept) = finished.kept {
                 bar.suspend(|| say(kept));
@@ -113,7 +127,9 @@ impl Session<'_> {
         for job in jobs {
             let file = &self.files[job.file];
             for problem in job.problems.clone() {
-                lowers.entry((job.file, problem)).or_insert_with(|| source.of(&file.problems[problem], self.lower_choice(file)));
+                lowers
+                    .entry((job.file, problem))
+                    .or_insert_with(|| source.of(&file.problems[problem], self.lower_choice(file)));
                 interrupt::check()?;
             }
         }
@@ -122,16 +138,28 @@ impl Session<'_> {
 }
 
 /// Starts the jobs in their order, so many at once, and starts no more after an error.
-fn in_turn<T: Send>(jobs: &[Job], at_once: NonZeroUsize, run: impl Fn(&Job) -> Result<T> + Sync) -> Result<Vec<T>> {
+fn in_turn<T: Send>(
+    jobs: &[Job],
+    at_once: NonZeroUsize,
+    run: impl Fn(&Job) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
     let next = AtomicUsize::new(0);
     let work = || {
-        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&index| index < jobs.len());
+        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed))
+            .take_while(|&index| index < jobs.len());
         let stop = |_: &anyhow::Error| next.store(jobs.len(), Ordering::Relaxed);
-        indices.map(|index| (index, run(&jobs[index]).inspect_err(stop))).collect::<Vec<(usize, Result<T>)>>()
+        indices
+            .map(|index| (index, run(&jobs[index]).inspect_err(stop)))
+            .collect::<Vec<(usize, Result<T>)>>()
     };
     let results: BTreeMap<usize, Result<T>> = thread::scope(|scope| {
         let workers = Vec::from_iter((0..at_once.get().min(jobs.len())).map(|_| scope.spawn(work)));
-        workers.into_iter().flat_map(|worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))).collect()
+        workers
+            .into_iter()
+            .flat_map(|worker| {
+                worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            })
+            .collect()
     });
     results.into_values().collect()
 }

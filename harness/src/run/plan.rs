@@ -21,13 +21,22 @@ pub(crate) struct Job {
 }
 
 /// The solvers take turns on each instance and seed, so that a slow spell of the machine hits all.
-pub(crate) fn plan(solvers: &[Solver], files: &[LoadedFile], seeds: Range<u64>) -> Result<Vec<Job>> {
+pub(crate) fn plan(
+    solvers: &[Solver],
+    files: &[LoadedFile],
+    seeds: Range<u64>,
+) -> Result<Vec<Job>> {
     let mut jobs = Vec::new();
     for (file, loaded) in files.iter().enumerate() {
         for (index, solver) in solvers.iter().enumerate() {
             loaded.problems.iter().try_for_each(|problem| solver.check_applies(problem))?;
             for problems in batches(solver, loaded) {
-                jobs.extend(seeds.clone().map(|seed| Job { solver: index, file, problems: problems.clone(), seed }));
+                jobs.extend(seeds.clone().map(|seed| Job {
+                    solver: index,
+                    file,
+                    problems: problems.clone(),
+                    seed,
+                }));
             }
         }
     }
@@ -36,13 +45,17 @@ pub(crate) fn plan(solvers: &[Solver], files: &[LoadedFile], seeds: Range<u64>) 
 }
 
 fn batches(solver: &Solver, file: &LoadedFile) -> Vec<Range<usize>> {
-    let singly = |range: Range<usize>| range.map(|index| index..index + 1).collect::<Vec<Range<usize>>>();
-    let is_judge_metric = |source: &Range<usize>| file.problems[source.start].instance.metric() == Metric::Euc2d;
+    let singly =
+        |range: Range<usize>| range.map(|index| index..index + 1).collect::<Vec<Range<usize>>>();
+    let is_judge_metric =
+        |source: &Range<usize>| file.problems[source.start].instance.metric() == Metric::Euc2d;
     let all = 0..file.problems.len();
     match solver.kind {
         Kind::JudgeCommand => vec![all],
         Kind::BuiltIn(_) => {
-            let split = |source: Range<usize>| if is_judge_metric(&source) { vec![source] } else { singly(source) };
+            let split = |source: Range<usize>| {
+                if is_judge_metric(&source) { vec![source] } else { singly(source) }
+            };
             file.sources.iter().cloned().flat_map(split).collect()
         }
         _ => singly(all),
@@ -59,8 +72,17 @@ pub(crate) struct Shard {
 impl Shard {
     /// The largest job goes first, each to the shard with the fewest cities so far.
     pub(crate) fn select(self, jobs: &[Job], files: &[LoadedFile]) -> Result<Vec<Job>> {
-        ensure!(self.count <= jobs.len(), "--shard {self} would leave a shard empty; this run has work for at most {}", jobs.len());
-        let size = |job: &Job| -> usize { files[job.file].problems[job.problems.clone()].iter().map(|problem| problem.instance.cities()).sum() };
+        ensure!(
+            self.count <= jobs.len(),
+            "--shard {self} would leave a shard empty; this run has work for at most {}",
+            jobs.len()
+        );
+        let size = |job: &Job| -> usize {
+            files[job.file].problems[job.problems.clone()]
+                .iter()
+                .map(|problem| problem.instance.cities())
+                .sum()
+        };
         let mut by_size: Vec<usize> = (0..jobs.len()).collect();
         by_size.sort_by_cached_key(|&job| Reverse(size(&jobs[job])));
         let mut loads = vec![0; self.count];
@@ -70,7 +92,12 @@ impl Shard {
             loads[lightest] += size(&jobs[job]);
             is_mine[job] = lightest + 1 == self.index;
         }
-        Ok(jobs.iter().zip(is_mine).filter(|(_, is_mine)| *is_mine).map(|(job, _)| job.clone()).collect())
+        Ok(jobs
+            .iter()
+            .zip(is_mine)
+            .filter(|(_, is_mine)| *is_mine)
+            .map(|(job, _)| job.clone())
+            .collect())
     }
 }
 
@@ -78,9 +105,13 @@ impl FromStr for Shard {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let parse = |(index, count): (&str, &str)| Some(Self { index: index.parse().ok()?, count: count.parse().ok()? });
+        let parse = |(index, count): (&str, &str)| {
+            Some(Self { index: index.parse().ok()?, count: count.parse().ok()? })
+        };
         let shard = text.split_once('/').or_else(|| text.split_once(" of ")).and_then(parse);
-        shard.filter(|shard| (1..=shard.count).contains(&shard.index)).ok_or_else(|| "expected I/N with I from 1 to N, such as 2/4".to_owned())
+        shard
+            .filter(|shard| (1..=shard.count).contains(&shard.index))
+            .ok_or_else(|| "expected I/N with I from 1 to N, such as 2/4".to_owned())
     }
 }
 

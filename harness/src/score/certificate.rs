@@ -46,13 +46,21 @@ impl Proof {
     }
 
     pub(crate) fn certificate(&self) -> Certificate {
-        Certificate { special_city: self.special_city, scale: self.scale, penalties: self.penalties.clone() }
+        Certificate {
+            special_city: self.special_city,
+            scale: self.scale,
+            penalties: self.penalties.clone(),
+        }
     }
 
     /// The bound that its penalties prove.
     pub(crate) fn verify(&self, problem: &Problem) -> Result<Length> {
         let name = input::shown(&self.instance);
-        ensure!(self.fingerprint == *problem.fingerprint(), "it is for {name}, whose content differs from {}", problem.name);
+        ensure!(
+            self.fingerprint == *problem.fingerprint(),
+            "it is for {name}, whose content differs from {}",
+            problem.name
+        );
         Ok(self.certificate().verify(&problem.instance)?)
     }
 }
@@ -69,10 +77,14 @@ pub(crate) fn read(path: &Path) -> Result<Vec<Proof>> {
 }
 
 fn parse(text: &str) -> Result<Vec<Proof>, InputError> {
-    let damaged = |error: serde_json::Error| InputError::at(error.line(), format!("not a whole certificate: {error}"));
+    let damaged = |error: serde_json::Error| {
+        InputError::at(error.line(), format!("not a whole certificate: {error}"))
+    };
     let Version { format_version } = serde_json::from_str(text).map_err(damaged)?;
     if format_version != FORMAT_VERSION {
-        let cause = format!("this certificate has format version {format_version}, and this tourgate reads {FORMAT_VERSION}; upgrade it");
+        let cause = format!(
+            "this certificate has format version {format_version}, and this tourgate reads {FORMAT_VERSION}; upgrade it"
+        );
         return Err(InputError::whole(cause));
     }
     Ok(serde_json::from_str::<File>(text).map_err(damaged)?.certificates)

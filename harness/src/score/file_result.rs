@@ -63,7 +63,8 @@ impl FileResult {
             LowerKind::NearestNeighbor | LowerKind::Geometric => "bounds".to_owned(),
             _ => kind.to_string(),
         };
-        let words: BTreeSet<String> = self.results.iter().map(|outcome| word(outcome.lower_kind)).collect();
+        let words: BTreeSet<String> =
+            self.results.iter().map(|outcome| word(outcome.lower_kind)).collect();
         Vec::from_iter(words).join(", ")
     }
 }

@@ -79,12 +79,20 @@ impl Lowers<'_> {
         let instance = &problem.instance;
         let published = || catalogue::by_fingerprint(problem.fingerprint());
         let (length, kind) = match choice {
-            LowerChoice::Published if let Some(entry) = published() => (Length::new(entry.best_tour), entry.best_kind),
+            LowerChoice::Published if let Some(entry) = published() => {
+                (Length::new(entry.best_tour), entry.best_kind)
+            }
             LowerChoice::Published | LowerChoice::Bounds => {
                 let QuickBounds { nearest_neighbor, geometric, .. } = QuickBounds::of(instance);
-                if nearest_neighbor > geometric { (nearest_neighbor, LowerKind::NearestNeighbor) } else { (geometric, LowerKind::Geometric) }
+                if nearest_neighbor > geometric {
+                    (nearest_neighbor, LowerKind::NearestNeighbor)
+                } else {
+                    (geometric, LowerKind::Geometric)
+                }
             }
-            LowerChoice::NearestNeighbor => (QuickBounds::nearest_neighbor_of(instance), LowerKind::NearestNeighbor),
+            LowerChoice::NearestNeighbor => {
+                (QuickBounds::nearest_neighbor_of(instance), LowerKind::NearestNeighbor)
+            }
             LowerChoice::Geometric => (QuickBounds::geometric_of(instance), LowerKind::Geometric),
             LowerChoice::HeldKarp => (self.held_karp(problem).0, LowerKind::HeldKarp),
         };
@@ -97,7 +105,9 @@ impl Lowers<'_> {
         let path = self.cache.as_ref().map(|folder| folder.join("bounds").join(name));
         if let Some(path) = path.as_ref().filter(|path| path.exists()) {
             let proof = certificate::read(path).ok().and_then(|mut proofs| proofs.pop());
-            match proof.filter(|proof| proof.verify(problem).is_ok_and(|bound| bound == proof.claimed())) {
+            match proof
+                .filter(|proof| proof.verify(problem).is_ok_and(|bound| bound == proof.claimed()))
+            {
                 Some(proof) => return (proof.claimed(), proof.certificate()),
                 None => warn(format!("ignoring a damaged bound in the cache: {}", path.display())),
             }
@@ -109,7 +119,8 @@ impl Lowers<'_> {
         // A bound that was cut short would make later runs differ from fresh ones.
         let is_whole = control.deadline.is_none() && crate::interrupt::check().is_ok();
         if let Some(path) = path.filter(|_| is_whole)
-            && let Err(error) = certificate::write(&path, vec![Proof::new(problem, bound, certificate.clone())])
+            && let Err(error) =
+                certificate::write(&path, vec![Proof::new(problem, bound, certificate.clone())])
         {
             warn(format!("the bound is not cached: {error:#}"));
         }

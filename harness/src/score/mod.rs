@@ -51,10 +51,14 @@ impl Outcome {
                 distance(lower.length)
             );
         }
-        let deviation = length.and_then(|length| Percent::deviation(distance(length), distance(lower.length)));
+        let deviation =
+            length.and_then(|length| Percent::deviation(distance(length), distance(lower.length)));
         let (verdict, message) = match answer {
-            Err(fault) => (fault.verdict, printable(&fault.message)),
-            Ok(_) if deviation.is_none() => (Verdict::Valid, "there is no deviation from a lower of 0; try --metric euclidean".to_owned()),
+            Err(fault) => (fault.verdict, printable(&fault.error.to_string())),
+            Ok(_) if deviation.is_none() => (
+                Verdict::Valid,
+                "there is no deviation from a lower of 0; try --metric euclidean".to_owned(),
+            ),
             Ok(_) => (Verdict::Valid, String::new()),
         };
         Ok(Self {
@@ -83,7 +87,8 @@ impl Outcome {
 
 /// The plain mean, unless an outcome has no deviation: a bad answer is never averaged away.
 pub(crate) fn mean_deviation(outcomes: &[Outcome]) -> Option<Percent> {
-    let sum: Option<f64> = outcomes.iter().map(|outcome| outcome.deviation.map(|deviation| deviation.0)).sum();
+    let sum: Option<f64> =
+        outcomes.iter().map(|outcome| outcome.deviation.map(|deviation| deviation.0)).sum();
     sum.filter(|_| !outcomes.is_empty()).map(|sum| Percent(sum / outcomes.len() as f64))
 }
 

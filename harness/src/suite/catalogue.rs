@@ -28,7 +28,8 @@ pub(crate) struct Entry {
 
 static ENTRIES: LazyLock<Vec<Entry>> = LazyLock::new(|| {
     let text = include_str!("../../instances/catalogue.csv");
-    let entries = csv::Reader::from_reader(text.as_bytes()).into_deserialize().collect::<Result<_, _>>();
+    let entries =
+        csv::Reader::from_reader(text.as_bytes()).into_deserialize().collect::<Result<_, _>>();
     entries.expect("the built-in catalogue is valid")
 });
 

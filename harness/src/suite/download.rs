@@ -7,7 +7,8 @@ use crate::quantity::Seconds;
 use crate::{input, progress};
 
 const TSPLIB_HOME: &str = "http://comopt.ifi.uni-heidelberg.de/software/TSPLIB95/tsp/{name}.tsp.gz";
-const TSPLIB_MIRROR: &str = "https://raw.githubusercontent.com/mastqe/tsplib/775541365dc3f7f3cd6faa8d0e206036d2c45e0e";
+const TSPLIB_MIRROR: &str =
+    "https://raw.githubusercontent.com/mastqe/tsplib/775541365dc3f7f3cd6faa8d0e206036d2c45e0e";
 const ART_HOME: &str = "https://www.math.uwaterloo.ca/tsp/data/art";
 const MONA_LISA_HOME: &str = "https://www.math.uwaterloo.ca/tsp/data/ml";
 const ART_MIRROR: &str = "https://raw.githubusercontent.com/khoa-bot/ROARimplementation/57b5ef6f68af5abdabdb92f6cf56eb7055c3fb50/ROAR";
@@ -20,7 +21,9 @@ pub(super) fn addresses(entry: &Entry, overrides: &[String]) -> Vec<String> {
     let sources = match entry.collection {
         _ if !overrides.is_empty() => overrides.iter().map(String::as_str).collect(),
         Collection::Tsplib => vec![TSPLIB_HOME, TSPLIB_MIRROR],
-        Collection::Tspart if entry.name.starts_with("mona-lisa") => vec![MONA_LISA_HOME, ART_MIRROR],
+        Collection::Tspart if entry.name.starts_with("mona-lisa") => {
+            vec![MONA_LISA_HOME, ART_MIRROR]
+        }
         Collection::Tspart => vec![ART_HOME, ART_MIRROR],
         Collection::National | Collection::Dimacs => vec![],
     };

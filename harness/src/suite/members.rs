@@ -27,7 +27,14 @@ impl LoadedFile {
     /// A file without a threshold, outside any suite.
     pub(crate) fn loose(name: String, sources: Vec<Vec<Problem>>) -> Self {
         let threshold = Percent(f64::INFINITY);
-        let mut file = Self { name, threshold, tolerance: None, lower: None, problems: Vec::new(), sources: Vec::new() };
+        let mut file = Self {
+            name,
+            threshold,
+            tolerance: None,
+            lower: None,
+            problems: Vec::new(),
+            sources: Vec::new(),
+        };
         for problems in sources {
             file.sources.push(file.problems.len()..file.problems.len() + problems.len());
             file.problems.extend(problems);
@@ -42,7 +49,12 @@ impl Suite {
         let load = |file: &File| {
             let sources = self.sources(file, data).with_context(|| format!("in {}", file.name))?;
             let File { threshold, tolerance, lower, .. } = *file;
-            Ok(LoadedFile { threshold, tolerance, lower, ..LoadedFile::loose(file.name.clone(), sources) })
+            Ok(LoadedFile {
+                threshold,
+                tolerance,
+                lower,
+                ..LoadedFile::loose(file.name.clone(), sources)
+            })
         };
         self.files.iter().map(|file| load(file.get_ref())).collect()
     }
@@ -51,7 +63,9 @@ impl Suite {
         let mut sources = Vec::new();
         for pattern in &file.instances {
             // The worked example travels with the program, so a copy of a built-in suite runs anywhere.
-            if pattern == EXAMPLE.0 && !self.folder.as_ref().is_some_and(|folder| folder.join(pattern).exists()) {
+            if pattern == EXAMPLE.0
+                && !self.folder.as_ref().is_some_and(|folder| folder.join(pattern).exists())
+            {
                 sources.push(instance::parse(EXAMPLE.1.to_owned(), "example", &file.read)?);
                 continue;
             }
@@ -77,18 +91,31 @@ fn matching_paths(folder: &Path, pattern: &str) -> Result<Vec<PathBuf>> {
         return Ok(vec![literal]);
     }
     let escaped = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(pattern);
-    let found = glob::glob(&escaped.to_string_lossy()).with_context(|| format!("{pattern:?} is no valid glob"))?;
+    let found = glob::glob(&escaped.to_string_lossy())
+        .with_context(|| format!("{pattern:?} is no valid glob"))?;
     let mut paths = found.collect::<Result<Vec<PathBuf>, glob::GlobError>>()?;
     paths.retain(|path| !path.is_dir());
-    ensure!(!paths.is_empty(), "no file matches {}; a suite's paths start at its own folder", literal.display());
+    ensure!(
+        !paths.is_empty(),
+        "no file matches {}; a suite's paths start at its own folder",
+        literal.display()
+    );
     Ok(paths)
 }
 
 /// A file, or failing that the catalogue's instance of this name.
-pub(crate) fn load_target(target: &Path, options: &ReadOptions, data: &PublicData) -> Result<Vec<Problem>> {
+pub(crate) fn load_target(
+    target: &Path,
+    options: &ReadOptions,
+    data: &PublicData,
+) -> Result<Vec<Problem>> {
     match target.to_str().and_then(catalogue::by_name).filter(|_| !target.exists()) {
         Some(entry) => {
-            ensure!(options.metric.is_none(), "--metric needs a file, and {} is a name in the catalogue", entry.name);
+            ensure!(
+                options.metric.is_none(),
+                "--metric needs a file, and {} is a name in the catalogue",
+                entry.name
+            );
             Ok(vec![data.load(entry)?])
         }
         None => instance::read(target, options),

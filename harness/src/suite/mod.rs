@@ -18,8 +18,10 @@ use crate::quantity::{Percent, Seconds};
 use crate::score::LowerChoice;
 pub(crate) use members::{LoadedFile, load_target};
 
-const BUILT_IN: [(&str, &str); 2] =
-    [("builtin", include_str!("../../instances/builtin.toml")), ("dec", include_str!("../../instances/dec.toml"))];
+const BUILT_IN: [(&str, &str); 2] = [
+    ("builtin", include_str!("../../instances/builtin.toml")),
+    ("dec", include_str!("../../instances/dec.toml")),
+];
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -85,7 +87,10 @@ impl Suite {
         let text = match built_in {
             Some((_, text)) => (*text).to_owned(),
             None if source.exists() || input::is_stdin(source) => input::read_text(source)?,
-            None => bail!("there is no suite {}: name builtin, dec, or the path of a TOML file", source.display()),
+            None => bail!(
+                "there is no suite {}: name builtin, dec, or the path of a TOML file",
+                source.display()
+            ),
         };
         let mut suite = Self::parse(&text).map_err(|error| error.in_file(source))?;
         if built_in.is_none() {
@@ -95,7 +100,8 @@ impl Suite {
             suite.name = source.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         }
         suite.name = printable(&suite.name);
-        let names: Vec<&str> = suite.files.iter().map(|file| file.get_ref().name.as_str()).collect();
+        let names: Vec<&str> =
+            suite.files.iter().map(|file| file.get_ref().name.as_str()).collect();
         check_only(only, &names)?;
         suite.files.retain(|file| only.is_empty() || only.contains(&file.get_ref().name));
         Ok(suite)
@@ -107,17 +113,28 @@ impl Suite {
             cause: format!("not a valid suite: {}", error.message()),
         })?;
         if suite.files.is_empty() {
-            return Err(InputError::whole("the suite is empty; add a [[file]] with a name, a threshold and instances"));
+            return Err(InputError::whole(
+                "the suite is empty; add a [[file]] with a name, a threshold and instances",
+            ));
         }
         if let Some(timeout) = &suite.timeout {
-            timeout.get_ref().checked().map_err(|cause| InputError::at(line_at(text, timeout.span().start), cause))?;
+            timeout
+                .get_ref()
+                .checked()
+                .map_err(|cause| InputError::at(line_at(text, timeout.span().start), cause))?;
         }
         let mut names = BTreeSet::new();
         for file in &suite.files {
             let is_new = names.insert(&file.get_ref().name);
-            let checked = if is_new { file.get_ref().check() } else { Err("has the name of an earlier one".to_owned()) };
+            let checked = if is_new {
+                file.get_ref().check()
+            } else {
+                Err("has the name of an earlier one".to_owned())
+            };
             let name = input::shown(&file.get_ref().name);
-            checked.map_err(|cause| InputError::at(line_at(text, file.span().start), format!("the file {name} {cause}")))?;
+            checked.map_err(|cause| {
+                InputError::at(line_at(text, file.span().start), format!("the file {name} {cause}"))
+            })?;
         }
         Ok(suite)
     }
@@ -128,7 +145,11 @@ impl Suite {
 
     /// The catalogue entries that its files name.
     pub(crate) fn public_entries(&self) -> Vec<&'static catalogue::Entry> {
-        self.files.iter().flat_map(|file| &file.get_ref().public).filter_map(|name| catalogue::by_name(name)).collect()
+        self.files
+            .iter()
+            .flat_map(|file| &file.get_ref().public)
+            .filter_map(|name| catalogue::by_name(name))
+            .collect()
     }
 }
 
@@ -138,14 +159,22 @@ impl File {
             "needs a name of printable characters"
         } else if !self.threshold.0.is_finite() {
             "needs a finite threshold"
-        } else if self.tolerance.is_some_and(|tolerance| !(0.0..f64::INFINITY).contains(&tolerance.0)) {
+        } else if self
+            .tolerance
+            .is_some_and(|tolerance| !(0.0..f64::INFINITY).contains(&tolerance.0))
+        {
             "needs a finite tolerance from 0 up"
         } else if self.generated.iter().any(|generated| generated.seeds.is_empty()) {
             "generates from no seeds; give at least one"
         } else if self.instances.is_empty() && self.public.is_empty() && self.generated.is_empty() {
             "has no instances; give it `instances`, `public` or `generated`"
-        } else if let Some(name) = self.public.iter().find(|name| catalogue::by_name(name).is_none()) {
-            return Err(format!("names {}, which is not in the catalogue; list a path under `instances`", input::shown(name)));
+        } else if let Some(name) =
+            self.public.iter().find(|name| catalogue::by_name(name).is_none())
+        {
+            return Err(format!(
+                "names {}, which is not in the catalogue; list a path under `instances`",
+                input::shown(name)
+            ));
         } else {
             return Ok(());
         };
@@ -156,7 +185,11 @@ impl File {
 /// A filter that matches nothing must not make a gate pass.
 pub(crate) fn check_only(only: &[String], names: &[&str]) -> Result<()> {
     for name in only {
-        ensure!(names.contains(&name.as_str()), "--only {name} matches no file; the files are {}", names.join(", "));
+        ensure!(
+            names.contains(&name.as_str()),
+            "--only {name} matches no file; the files are {}",
+            names.join(", ")
+        );
     }
     Ok(())
 }

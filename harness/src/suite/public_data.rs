@@ -44,13 +44,18 @@ impl PublicData {
     pub(crate) fn obtain(&self, entry: &Entry) -> Result<(Problem, String)> {
         let name = &entry.name;
         if entry.collection == Collection::Dimacs {
-            let distribution = if name.starts_with('E') { Distribution::Uniform } else { Distribution::Clustered };
-            return Ok((Problem::generated(distribution, entry.cities, entry.cities as u32)?, "generated".to_owned()));
+            let distribution =
+                if name.starts_with('E') { Distribution::Uniform } else { Distribution::Clustered };
+            return Ok((
+                Problem::generated(distribution, entry.cities, entry.cities as u32)?,
+                "generated".to_owned(),
+            ));
         }
         if let Some(found) = self.in_data(entry)? {
             return Ok(found);
         }
-        let cached = self.cache_folder().map(|folder| folder.join("instances").join(format!("{name}.tsp")));
+        let cached =
+            self.cache_folder().map(|folder| folder.join("instances").join(format!("{name}.tsp")));
         if let Some(path) = cached.as_ref().filter(|path| path.exists()) {
             match read_checked(path, entry) {
                 Ok(problem) => return Ok((problem, path.display().to_string())),
@@ -58,29 +63,47 @@ impl PublicData {
             }
         }
         let addresses = download::addresses(entry, &self.sources);
-        ensure!(!addresses.is_empty(), "{name} is missing and has no download address; pass --data with a folder that holds {name}.tsp");
-        ensure!(!self.offline, "{name} is missing, and --offline forbids a download; run `tourgate fetch` online, or pass --data with a folder that holds {name}.tsp");
+        ensure!(
+            !addresses.is_empty(),
+            "{name} is missing and has no download address; pass --data with a folder that holds {name}.tsp"
+        );
+        ensure!(
+            !self.offline,
+            "{name} is missing, and --offline forbids a download; run `tourgate fetch` online, or pass --data with a folder that holds {name}.tsp"
+        );
         let path = cached.context("there is no cache folder to download to; pass --cache")?;
         let mut failures = Vec::new();
         for address in addresses {
             match self.download(&address, entry) {
                 Ok((problem, text)) => {
                     output::replace(&path, |file| file.write_all(text.as_bytes()))?;
-                    return Ok((problem, format!("{} (downloaded from {address})", path.display())));
+                    return Ok((
+                        problem,
+                        format!("{} (downloaded from {address})", path.display()),
+                    ));
                 }
                 Err(error) => failures.push(format!("{address}: {error:#}")),
             }
         }
-        bail!("cannot download {name} ({}); pass --data with a folder that holds {name}.tsp, or --source", failures.join("; "))
+        bail!(
+            "cannot download {name} ({}); pass --data with a folder that holds {name}.tsp, or --source",
+            failures.join("; ")
+        )
     }
 
     fn in_data(&self, entry: &Entry) -> Result<Option<(Problem, String)>> {
         let Some(folder) = &self.data else { return Ok(None) };
         ensure!(folder.is_dir(), "--data {} is not a folder", folder.display());
         let names = ["tsp", "tsp.gz"].map(|extension| format!("{}.{extension}", entry.name));
-        let files = walkdir::WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter().flatten();
+        let files = walkdir::WalkDir::new(folder)
+            .follow_links(true)
+            .sort_by_file_name()
+            .into_iter()
+            .flatten();
         let mut failure = None;
-        for file in files.filter(|file| names.iter().any(|name| file.file_name().eq_ignore_ascii_case(name))) {
+        for file in files
+            .filter(|file| names.iter().any(|name| file.file_name().eq_ignore_ascii_case(name)))
+        {
             match read_checked(file.path(), entry) {
                 Ok(problem) => return Ok(Some((problem, file.path().display().to_string()))),
                 Err(error) => failure = Some(error),
@@ -96,12 +119,18 @@ impl PublicData {
 }
 
 fn read_checked(path: &Path, entry: &Entry) -> Result<Problem> {
-    input::load(path).and_then(|text| parse_checked(text, entry)).map_err(|error| error.in_file(path))
+    input::load(path)
+        .and_then(|text| parse_checked(text, entry))
+        .map_err(|error| error.in_file(path))
 }
 
 fn parse_checked(text: String, entry: &Entry) -> Result<Problem, InputError> {
-    let found = instance::parse(text, &entry.name, &ReadOptions::default())?.pop().filter(|problem| *problem.fingerprint() == entry.fingerprint);
-    let mut problem = found.ok_or_else(|| InputError::whole(format!("its content is not that of the published {}", entry.name)))?;
+    let found = instance::parse(text, &entry.name, &ReadOptions::default())?
+        .pop()
+        .filter(|problem| *problem.fingerprint() == entry.fingerprint);
+    let mut problem = found.ok_or_else(|| {
+        InputError::whole(format!("its content is not that of the published {}", entry.name))
+    })?;
     problem.name.clone_from(&entry.name);
     Ok(problem)
 }

@@ -20,15 +20,21 @@ type Token<'a> = (usize, &'a str);
 
 /// One answer for each problem.
 pub(crate) fn read_answers(text: &str, problems: &[Problem], claim: Claim) -> Vec<Answer> {
-    let mut tokens = numbered_lines(text).flat_map(|(number, line)| line.split_ascii_whitespace().map(move |token| (number, token))).peekable();
+    let mut tokens = numbered_lines(text)
+        .flat_map(|(number, line)| line.split_ascii_whitespace().map(move |token| (number, token)))
+        .peekable();
     // With the right number of tokens, any white space may separate them. Otherwise the lines
     // show which set is at fault.
     let expected: usize = problems.iter().map(|problem| problem.instance.cities() + 1).sum();
-    let by_count = tokens.clone().count() == expected && numbered_lines(text).count() != 2 * problems.len();
+    let by_count =
+        tokens.clone().count() == expected && numbered_lines(text).count() != 2 * problems.len();
     let mut take = |count: usize| -> Vec<Token<'_>> {
         let line = tokens.peek().map(|token| token.0);
         let limit = if by_count { count } else { 2 * count + 1 };
-        let taken: Vec<Token<'_>> = std::iter::from_fn(|| tokens.next_if(|token| by_count || Some(token.0) == line)).take(limit).collect();
+        let taken: Vec<Token<'_>> =
+            std::iter::from_fn(|| tokens.next_if(|token| by_count || Some(token.0) == line))
+                .take(limit)
+                .collect();
         while !by_count && tokens.next_if(|token| Some(token.0) == line).is_some() {}
         taken
     };
@@ -43,13 +49,25 @@ pub(crate) fn read_answers(text: &str, problems: &[Problem], claim: Claim) -> Ve
     answers
 }
 
-fn verify_answer(order: &[Token<'_>], length: &[Token<'_>], instance: &Instance, claim: Claim) -> Answer {
-    let listed: Vec<i64> = order.iter().map(|&(line, token)| parse_id(token, line)).collect::<Result<_, _>>()?;
+fn verify_answer(
+    order: &[Token<'_>],
+    length: &[Token<'_>],
+    instance: &Instance,
+    claim: Claim,
+) -> Answer {
+    let listed: Vec<i64> =
+        order.iter().map(|&(line, token)| parse_id(token, line)).collect::<Result<_, _>>()?;
     let &(line, token) = match (order, length) {
         (_, [length]) => length,
         ([], _) => return Err(InputError::whole("the output ends before this set's tour").into()),
-        (_, []) => return Err(InputError::whole("the output ends before this tour's length").into()),
-        (_, [(line, _), ..]) => return Err(InputError::at(*line, "expected the tour's length alone on this line").into()),
+        (_, []) => {
+            return Err(InputError::whole("the output ends before this tour's length").into());
+        }
+        (_, [(line, _), ..]) => {
+            return Err(
+                InputError::at(*line, "expected the tour's length alone on this line").into()
+            );
+        }
     };
     let claimed = parse_number(token).map_err(|cause| InputError::at(line, cause))?;
     let tour = verify_order(&listed, &Ids::From(0), instance.cities())?;
@@ -65,8 +83,13 @@ fn check_claim(claimed: f64, tour: &Tour, instance: &Instance, claim: Claim) -> 
     let judged = portable::for_judge(instance).map(|view| measure(&view));
     let measured = match judged {
         Some(judged) if claimed == judged.value() => return Ok(()),
-        Some(judged) if judged != own => format!("{judged} in the judge's rounding ({own} in {})", instance.metric()),
+        Some(judged) if judged != own => {
+            format!("{judged} in the judge's rounding ({own} in {})", instance.metric())
+        }
         _ => own.to_string(),
     };
-    Err(Fault::new(Verdict::WrongLength, format!("the claimed length is {claimed}, and the tour measures {measured}")))
+    Err(Fault::new(
+        Verdict::WrongLength,
+        format!("the claimed length is {claimed}, and the tour measures {measured}"),
+    ))
 }

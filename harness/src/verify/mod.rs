@@ -35,18 +35,19 @@ impl fmt::Display for Verdict {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Fault {
     pub(crate) verdict: Verdict,
-    pub(crate) message: String,
+    /// Its line is in the solver's output or the tour file.
+    pub(crate) error: InputError,
 }
 
 impl Fault {
     pub(crate) fn new(verdict: Verdict, message: impl ToString) -> Self {
-        Self { verdict, message: message.to_string() }
+        Self { verdict, error: InputError::whole(message) }
     }
 }
 
 impl From<InputError> for Fault {
     fn from(error: InputError) -> Self {
-        Self::new(Verdict::UnreadableOutput, error)
+        Self { verdict: Verdict::UnreadableOutput, error }
     }
 }
 
@@ -55,17 +56,23 @@ pub(crate) type Answer = Result<Tour, Fault>;
 /// Checks a list of a file's own ids, and words any fault in them.
 fn verify_order(listed: &[i64], ids: &Ids, cities: usize) -> Answer {
     let invalid = |cause: String| {
-        let count = format!("; the tour lists {} cities, and the instance has {cities}", listed.len());
+        let count =
+            format!("; the tour lists {} cities, and the instance has {cities}", listed.len());
         Fault::new(Verdict::InvalidTour, cause + if listed.len() == cities { "" } else { &count })
     };
     let order = ids.cities(listed, cities).map_err(|id| match ids {
-        Ids::From(first) => invalid(format!("there is no city {id}: they are numbered {first} to {}", ids.of(cities as u32 - 1))),
+        Ids::From(first) => invalid(format!(
+            "there is no city {id}: they are numbered {first} to {}",
+            ids.of(cities as u32 - 1)
+        )),
         Ids::Listed(_) => invalid(format!("there is no city {id}")),
     })?;
     Tour::new(order, cities).map_err(|error| match error {
-        TourError::Repeated { city, missing: Some(missing) } => {
-            invalid(format!("city {} is repeated, and city {} is missing", ids.of(city), ids.of(missing)))
-        }
+        TourError::Repeated { city, missing: Some(missing) } => invalid(format!(
+            "city {} is repeated, and city {} is missing",
+            ids.of(city),
+            ids.of(missing)
+        )),
         TourError::Repeated { city, .. } => invalid(format!("city {} is repeated", ids.of(city))),
         TourError::Missing(city) => invalid(format!("city {} is missing", ids.of(city))),
         other => invalid(other.to_string()),
@@ -73,7 +80,18 @@ fn verify_order(listed: &[i64], ids: &Ids, cities: usize) -> Answer {
 }
 
 fn parse_id(token: &str, line: usize) -> Result<i64, InputError> {
-    let from_float = || token.parse().ok().filter(|&value: &f64| value.fract() == 0.0 && value.abs() < 1e15).map(|value| value as i64);
+    let from_float = || {
+        token
+            .parse()
+            .ok()
+            .filter(|&value: &f64| value.fract() == 0.0 && value.abs() < 1e15)
+            .map(|value| value as i64)
+    };
     let id = token.parse().ok().or_else(from_float);
-    id.ok_or_else(|| InputError::at(line, format!("expected a city's number, and found {}", crate::input::shown(token))))
+    id.ok_or_else(|| {
+        InputError::at(
+            line,
+            format!("expected a city's number, and found {}", crate::input::shown(token)),
+        )
+    })
 }

@@ -73,7 +73,8 @@ impl Clusters {
             home[node] = home[parent[node] as usize];
             if is_distinct(node) {
                 next -= 1;
-                clusters[next] = Mover { parent: home[node], stride: moat(node) as f32, trend: 0.0 };
+                clusters[next] =
+                    Mover { parent: home[node], stride: moat(node) as f32, trend: 0.0 };
                 home[node] = next as u32;
             }
         }
@@ -97,10 +98,13 @@ impl Clusters {
         }
         let mut shifts = vec![0.0; top + 1];
         for (index, cluster) in self.clusters[..top].iter_mut().enumerate().rev() {
-            shifts[index] = shifts[cluster.parent as usize] + cluster.step(sums[index], size, momentum);
+            shifts[index] =
+                shifts[cluster.parent as usize] + cluster.step(sums[index], size, momentum);
         }
         (&mut self.cities, excess, penalties).into_par_iter().with_min_len(16 * GRAIN).for_each(
-            |(city, &excess, penalty)| *penalty += shifts[city.parent as usize] + city.step(excess, size, momentum),
+            |(city, &excess, penalty)| {
+                *penalty += shifts[city.parent as usize] + city.step(excess, size, momentum)
+            },
         );
     }
 }

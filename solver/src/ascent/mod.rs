@@ -44,12 +44,20 @@ pub(crate) struct Ascent {
 
 impl Ascent {
     pub(crate) fn new<S: Space>(tree: &KdTree<S>, edges: Vec<Edge>, tour: &[u32]) -> Self {
-        let tour_edges: Vec<Edge> = cycle_edges(tour).map(|(a, b)| Edge::between(tree, a, b)).collect();
+        let tour_edges: Vec<Edge> =
+            cycle_edges(tour).map(|(a, b)| Edge::between(tree, a, b)).collect();
         let penalties = vec![0.0; tree.len()];
-        let mut ascent = Self { edges, special: 0, penalties, clusters: Clusters::default(), tallies: Vec::new() };
+        let mut ascent = Self {
+            edges,
+            special: 0,
+            penalties,
+            clusters: Clusters::default(),
+            tallies: Vec::new(),
+        };
         ascent.add_edges(tour_edges);
         let near = nearest_lengths(tree.len(), &ascent.edges);
-        ascent.special = (0..tree.len() as u32).max_by_key(|&city| near[city as usize][1]).unwrap_or(0);
+        ascent.special =
+            (0..tree.len() as u32).max_by_key(|&city| near[city as usize][1]).unwrap_or(0);
         let one_tree = ascent.one_tree();
         ascent.clusters = Clusters::new(one_tree, &near);
         ascent
@@ -92,7 +100,13 @@ impl Ascent {
 
     /// Goes through `span` of the schedule, in `steps` steps or as many as the deadline allows,
     /// and returns their number.
-    pub(crate) fn climb(&mut self, schedule: Schedule, span: Range<f64>, steps: usize, control: &Control<'_>) -> usize {
+    pub(crate) fn climb(
+        &mut self,
+        schedule: Schedule,
+        span: Range<f64>,
+        steps: usize,
+        control: &Control<'_>,
+    ) -> usize {
         let start = Instant::now();
         if control.should_stop() {
             return 0;
@@ -102,7 +116,9 @@ impl Ascent {
         let mut excess = vec![0; self.penalties.len()];
         for step in 0..steps {
             sparse.update(&self.penalties, &mut excess);
-            if control.should_stop() || excess.par_iter().with_min_len(64 * GRAIN).all(|&excess| excess == 0) {
+            if control.should_stop()
+                || excess.par_iter().with_min_len(64 * GRAIN).all(|&excess| excess == 0)
+            {
                 return step + 1;
             }
             let done = (step as f64 / steps as f64).max(control.time_used(start));

@@ -5,13 +5,19 @@ use rayon::prelude::*;
 
 use crate::geometry::{Edge, GRAIN};
 
-pub(super) fn alpha(edges: &[Edge], one_tree: Vec<Edge>, penalties: &[f64], special: u32) -> Vec<f64> {
+pub(super) fn alpha(
+    edges: &[Edge],
+    one_tree: Vec<Edge>,
+    penalties: &[f64],
+    special: u32,
+) -> Vec<f64> {
     let is_spoke = |edge: &Edge| edge.a == special || edge.b == special;
     let (spokes, tree): (Vec<Edge>, Vec<Edge>) = one_tree.into_iter().partition(is_spoke);
     let heavier_spoke = spokes.iter().map(|edge| edge.weight(penalties)).fold(f64::MIN, f64::max);
     let merges = Merges::new(&tree, penalties);
     let alpha = |edge: &Edge| {
-        let pushed_out = if is_spoke(edge) { heavier_spoke } else { merges.heaviest_between(edge.a, edge.b) };
+        let pushed_out =
+            if is_spoke(edge) { heavier_spoke } else { merges.heaviest_between(edge.a, edge.b) };
         (edge.weight(penalties) - pushed_out).max(0.0)
     };
     edges.par_iter().with_min_len(4 * GRAIN).map(alpha).collect()
@@ -23,9 +29,11 @@ struct Merges(Vec<(f64, u32)>);
 
 impl Merges {
     fn new(tree: &[Edge], penalties: &[f64]) -> Self {
-        let mut sorted: Vec<(f64, u32, u32)> = tree.iter().map(|edge| (edge.weight(penalties), edge.a, edge.b)).collect();
+        let mut sorted: Vec<(f64, u32, u32)> =
+            tree.iter().map(|edge| (edge.weight(penalties), edge.a, edge.b)).collect();
         sorted.par_sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mut above: Vec<(f64, u32)> = (0..penalties.len() as u32).map(|city| (f64::INFINITY, city)).collect();
+        let mut above: Vec<(f64, u32)> =
+            (0..penalties.len() as u32).map(|city| (f64::INFINITY, city)).collect();
         let mut size = vec![1_u32; penalties.len()];
         for (weight, a, b) in sorted {
             let [a, b] = [a, b].map(|mut city| {

@@ -49,19 +49,30 @@ pub(super) struct SparseTree<'a> {
 impl<'a> SparseTree<'a> {
     /// `edges` must connect all cities but `special`, and have two edges at that one.
     pub(super) fn new(cities: usize, edges: &'a [Edge], special: u32) -> Self {
-        let count = if cities < PARALLEL_CITIES { 1 } else { cities.div_ceil(BLOCK_CITIES).next_power_of_two().max(2) };
+        let count = if cities < PARALLEL_CITIES {
+            1
+        } else {
+            cities.div_ceil(BLOCK_CITIES).next_power_of_two().max(2)
+        };
         let block_size = cities.div_ceil(count);
-        let mut blocks: Vec<Block> = (0..cities).step_by(block_size).map(|first| Block { first, ..Block::default() }).collect();
+        let mut blocks: Vec<Block> = (0..cities)
+            .step_by(block_size)
+            .map(|first| Block { first, ..Block::default() })
+            .collect();
         let (mut crossing, mut spokes) = (Vec::new(), Vec::new());
         for (index, &edge) in (0..).zip(edges) {
-            let ends = [edge.a, edge.b].map(|city| (city / block_size as u32, city % block_size as u32));
+            let ends =
+                [edge.a, edge.b].map(|city| (city / block_size as u32, city % block_size as u32));
             if edge.a == special || edge.b == special {
                 spokes.push(index);
             } else if ends[0].0 == ends[1].0 {
-                let inner = Inner { ends: ends.map(|end| end.1 as u16), index, length: edge.length as f64 };
+                let inner =
+                    Inner { ends: ends.map(|end| end.1 as u16), index, length: edge.length as f64 };
                 blocks[ends[0].0 as usize].inner.push(inner);
             } else {
-                ends.iter().for_each(|&(block, city)| blocks[block as usize].leaving.push((city as usize, edge)));
+                ends.iter().for_each(|&(block, city)| {
+                    blocks[block as usize].leaving.push((city as usize, edge))
+                });
                 crossing.push((index, ends));
             }
         }
@@ -90,7 +101,11 @@ impl<'a> SparseTree<'a> {
 
     fn joining(&self) -> impl Iterator<Item = u32> {
         let keys = Keys::for_edges(self.edges.len());
-        self.joint.taken.iter().map(move |&key| keys.index(key) as u32).chain(self.spokes[..2].iter().copied())
+        self.joint
+            .taken
+            .iter()
+            .map(move |&key| keys.index(key) as u32)
+            .chain(self.spokes[..2].iter().copied())
     }
 
     fn join_blocks(&mut self, penalties: &[f64], keys: Keys) {
@@ -99,14 +114,17 @@ impl<'a> SparseTree<'a> {
         let mut offsets = Vec::with_capacity(blocks.len());
         let mut components = 0;
         for block in blocks.iter() {
-            let shifted = |link: &Link| Link { key: link.key, ends: link.ends.map(|end| end + components) };
+            let shifted =
+                |link: &Link| Link { key: link.key, ends: link.ends.map(|end| end + components) };
             joint.links.extend(block.undecided.iter().map(shifted));
             offsets.push(components);
             components += block.contraction.exits.len() as u32;
         }
         joint.links.extend(crossing.iter().map(|&(index, ends)| Link {
             key: keys.key(edges[index as usize].weight(penalties), index as usize),
-            ends: ends.map(|(block, city)| offsets[block as usize] + blocks[block as usize].component[city as usize]),
+            ends: ends.map(|(block, city)| {
+                offsets[block as usize] + blocks[block as usize].component[city as usize]
+            }),
         }));
         joint.exits.clear();
         joint.exits.resize(components as usize, i64::MAX);
@@ -116,8 +134,11 @@ impl<'a> SparseTree<'a> {
 
 impl Block {
     fn contract(&mut self, penalties: &[f64], excess: &mut [i32], joint_keys: Keys) {
-        let (keys, own) = (Keys::for_edges(self.inner.len()), &penalties[self.first..][..excess.len()]);
-        let weight = |edge: &Inner| edge.length + own[usize::from(edge.ends[0])] + own[usize::from(edge.ends[1])];
+        let (keys, own) =
+            (Keys::for_edges(self.inner.len()), &penalties[self.first..][..excess.len()]);
+        let weight = |edge: &Inner| {
+            edge.length + own[usize::from(edge.ends[0])] + own[usize::from(edge.ends[1])]
+        };
         let Contraction { links, exits, .. } = &mut self.contraction;
         links.clear();
         links.extend(self.inner.iter().enumerate().map(|(index, edge)| Link {

@@ -44,11 +44,13 @@ fn run(arguments: &Arguments) -> Result<(), Box<dyn Error>> {
     let threads = arguments.threads.map_or(0, NonZeroUsize::get);
     rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread().build_global()?;
     let mut options = Options::default();
-    (options.algorithm, options.seed, options.effort) = (arguments.algorithm, arguments.seed, arguments.effort);
+    (options.algorithm, options.seed, options.effort) =
+        (arguments.algorithm, arguments.seed, arguments.effort);
 
     let output = RefCell::new(BufWriter::new(io::stdout().lock()));
     for instance in judge::Reader::new(BufReader::with_capacity(1 << 16, FlushingInput(&output))) {
-        let instance = instance.map_err(|error| format!("standard input:{}: {}", error.line, error.cause))?;
+        let instance =
+            instance.map_err(|error| format!("standard input:{}: {}", error.line, error.cause))?;
         let tour = solve(&instance, &options)?;
         judge::write_answer(&mut *output.borrow_mut(), &instance, &tour)?;
     }

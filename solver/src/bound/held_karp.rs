@@ -12,7 +12,8 @@ use crate::{Control, Instance, Length};
 /// Penalties are saved in this fraction of a unit.
 const SCALE: i64 = 1 << 12;
 
-const SCHEDULE: Schedule = Schedule { first_step: 0.1, last_step: 0.002, momentum: 0.7, tally_from: f64::INFINITY };
+const SCHEDULE: Schedule =
+    Schedule { first_step: 0.1, last_step: 0.002, momentum: 0.7, tally_from: f64::INFINITY };
 /// Small instances take more steps: they are cheap, and every unit of the bound shows.
 const CITY_STEPS: usize = 10_000_000;
 const LEAST_STEPS: usize = 600;
@@ -58,7 +59,11 @@ impl Certificate {
             return Err(CertificateError::OutOfRange("special city"));
         } else if !(1..=MAX_SCALE).contains(&self.scale) {
             return Err(CertificateError::OutOfRange("scale"));
-        } else if !self.penalties.iter().all(|penalty| (-MAX_PENALTY..=MAX_PENALTY).contains(penalty)) {
+        } else if !self
+            .penalties
+            .iter()
+            .all(|penalty| (-MAX_PENALTY..=MAX_PENALTY).contains(penalty))
+        {
             return Err(CertificateError::OutOfRange("largest penalty"));
         }
         Ok(with_space!(instance, |space| self.evaluate(&KdTree::of_all(space, cities))))
@@ -68,7 +73,8 @@ impl Certificate {
         let quick = QuickBounds::from_tree(tree).best();
         let special = tree.labels.iter().position(|&label| label == self.special_city);
         let Some(special) = special.filter(|_| tree.len() > 2) else { return quick };
-        let penalties: Vec<i64> = tree.labels.iter().map(|&label| self.penalties[label as usize]).collect();
+        let penalties: Vec<i64> =
+            tree.labels.iter().map(|&label| self.penalties[label as usize]).collect();
         let weights = Weights { scale: self.scale, penalties: &penalties };
         quick.max(Length::new(minimum_one_tree(tree, weights, special as u32).bound))
     }
@@ -76,13 +82,17 @@ impl Certificate {
 
 /// A proven bound close to the Held–Karp value, never below the quick bounds, and its proof.
 pub fn held_karp(instance: &Instance, control: &Control<'_>) -> (Length, Certificate) {
-    with_space!(instance, |space| ascend_and_prove(&KdTree::of_all(space, instance.cities()), control))
+    with_space!(instance, |space| ascend_and_prove(
+        &KdTree::of_all(space, instance.cities()),
+        control
+    ))
 }
 
 fn ascend_and_prove<S: Space>(tree: &KdTree<S>, control: &Control<'_>) -> (Length, Certificate) {
     let start = Instant::now();
     let mut best = QuickBounds::from_tree(tree).best().units();
-    let mut certificate = Certificate { special_city: 0, scale: SCALE, penalties: vec![0; tree.len()] };
+    let mut certificate =
+        Certificate { special_city: 0, scale: SCALE, penalties: vec![0; tree.len()] };
     // Up to three cities have one tour, and the quick bounds equal its length.
     if tree.len() <= 3 {
         return (Length::new(best), certificate);
@@ -99,7 +109,9 @@ fn ascend_and_prove<S: Space>(tree: &KdTree<S>, control: &Control<'_>) -> (Lengt
         let share = control.with_time_share(1.0 / (STAGES - stage) as f64);
         let deadline = share.deadline.map(|end| end.checked_sub(proof_time).unwrap_or(start));
         let span = stage as f64 / STAGES as f64..(stage + 1) as f64 / STAGES as f64;
-        if ascent.climb(SCHEDULE, span.clone(), steps / STAGES, &Control { deadline, ..*control }) == 0 {
+        if ascent.climb(SCHEDULE, span.clone(), steps / STAGES, &Control { deadline, ..*control })
+            == 0
+        {
             continue;
         }
         let proof_start = Instant::now();

@@ -4,6 +4,8 @@ mod held_karp;
 mod one_tree;
 mod quick;
 mod spanning_tree;
+#[cfg(test)]
+mod tests;
 
 pub use held_karp::{Certificate, CertificateError, held_karp};
 pub use quick::QuickBounds;

@@ -27,7 +27,11 @@ pub(super) struct OneTree {
 }
 
 /// The minimum 1-tree of at least 3 cities.
-pub(super) fn minimum_one_tree<S: Space>(tree: &KdTree<S>, weights: Weights<'_>, special: u32) -> OneTree {
+pub(super) fn minimum_one_tree<S: Space>(
+    tree: &KdTree<S>,
+    weights: Weights<'_>,
+    special: u32,
+) -> OneTree {
     let others = (0..tree.len() as u32).filter(|&city| city != special);
     let mut spokes: Vec<Edge> = others.map(|city| Edge::between(tree, special, city)).collect();
     spokes.select_nth_unstable_by_key(1, |edge| weights.of(edge));

@@ -50,7 +50,8 @@ fn nearest_neighbor<S: Space>(tree: &KdTree<S>) -> Length {
     if tree.len() == 2 {
         return Length::new(2 * tree.distance(0, 1));
     }
-    let both_edges = |city: u32| nearest::<2, S>(tree, city).iter().map(|found| found.0).sum::<i64>();
+    let both_edges =
+        |city: u32| nearest::<2, S>(tree, city).iter().map(|found| found.0).sum::<i64>();
     let cities = (0..tree.len() as u32).into_par_iter().with_min_len(GRAIN);
     Length::new((cities.map(both_edges).sum::<i64>() + 1) / 2)
 }

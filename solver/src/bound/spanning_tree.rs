@@ -55,7 +55,8 @@ pub(super) fn minimum_spanning_tree<S: Space>(
             weights,
             least_penalty: &least_penalty,
             component,
-            node_component: &tree.summarize(|city| component[city], |a, b| if a == b { a } else { MIXED }),
+            node_component: &tree
+                .summarize(|city| component[city], |a, b| if a == b { a } else { MIXED }),
             without: without.unwrap_or(NO_CITY),
         };
         let known = round.lightest_exits(&exits);
@@ -94,7 +95,13 @@ impl Round<'_> {
 
     /// Searches again from each city that might beat what its component knows. Chunks share
     /// nothing, so the tree does not depend on the threads.
-    fn search_chunk<S: Space>(&self, tree: &KdTree<S>, first: usize, exits: &mut [Exit], known: &[(i64, u32)]) {
+    fn search_chunk<S: Space>(
+        &self,
+        tree: &KdTree<S>,
+        first: usize,
+        exits: &mut [Exit],
+        known: &[(i64, u32)],
+    ) {
         let mut recent = [(MIXED, i64::MAX); 64];
         for (city, exit) in (first..).zip(exits) {
             let own = self.component[city];
@@ -102,7 +109,8 @@ impl Round<'_> {
             let to_beat = if recent.0 == own { recent.1 } else { known[own as usize].0 };
             if exit.weight < to_beat {
                 let best = Exit { weight: to_beat, to: NO_CITY };
-                let mut search = ExitSearch { round: self, own, penalty: self.weights.penalties[city], best };
+                let mut search =
+                    ExitSearch { round: self, own, penalty: self.weights.penalties[city], best };
                 tree.search(city as u32, &mut search);
                 *exit = search.best;
                 *recent = (own, exit.weight);
@@ -121,7 +129,8 @@ struct ExitSearch<'a> {
 impl Search for ExitSearch<'_> {
     #[inline]
     fn enters(&self, node: usize, _: &Bounds, at_least: i64) -> bool {
-        let lightest = self.round.weights.scale * at_least + self.penalty + self.round.least_penalty[node];
+        let lightest =
+            self.round.weights.scale * at_least + self.penalty + self.round.least_penalty[node];
         lightest < self.best.weight && self.round.node_component[node] != self.own
     }
 
@@ -129,7 +138,8 @@ impl Search for ExitSearch<'_> {
     fn visit(&mut self, city: u32, distance: i64) {
         let Round { weights, component, without, .. } = self.round;
         let weight = weights.scale * distance + self.penalty + weights.penalties[city as usize];
-        if (weight < self.best.weight) & (component[city as usize] != self.own) & (city != *without) {
+        if (weight < self.best.weight) & (component[city as usize] != self.own) & (city != *without)
+        {
             self.best = Exit { weight, to: city };
         }
     }

@@ -47,7 +47,10 @@ impl Bounds {
     #[inline]
     pub(crate) fn gap(&self, other: &Self) -> [f64; 3] {
         let on = |axis: usize| {
-            larger(larger(self.low[axis] - other.high[axis], other.low[axis] - self.high[axis]), 0.0)
+            larger(
+                larger(self.low[axis] - other.high[axis], other.low[axis] - self.high[axis]),
+                0.0,
+            )
         };
         [on(0), on(1), on(2)]
     }

@@ -50,7 +50,8 @@ impl<S: Space> KdTree<S> {
         if level == depth {
             return;
         }
-        let axis = Bounds::around(cities.iter().map(|(site, _)| S::position(site))).axes_by_width()[0];
+        let axis =
+            Bounds::around(cities.iter().map(|(site, _)| S::position(site))).axes_by_width()[0];
         let middle = ((2 * index + 1) * total >> (level + 1)) - (index * total >> level);
         let coordinate = |city: &(S::Site, u32)| S::position(&city.0)[axis];
         cities.select_nth_unstable_by(middle, |a, b| coordinate(a).total_cmp(&coordinate(b)));
@@ -110,8 +111,10 @@ impl<S: Space> KdTree<S> {
 
     /// The cities of a leaf at or near `position`.
     pub(crate) fn cities_near(&self, position: [f64; 3]) -> impl Iterator<Item = u32> {
-        let away = |node: usize| self.space.at_least(self.bounds[node].gap(&Bounds::point(position)));
-        let leaf = (0..self.depth).fold(1, |node, _| 2 * node + usize::from(away(2 * node + 1) < away(2 * node)));
+        let away =
+            |node: usize| self.space.at_least(self.bounds[node].gap(&Bounds::point(position)));
+        let leaf = (0..self.depth)
+            .fold(1, |node, _| 2 * node + usize::from(away(2 * node + 1) < away(2 * node)));
         self.cities_in(leaf).map(|city| city as u32)
     }
 

@@ -9,7 +9,7 @@ mod repeats;
 pub(crate) use bounds::Bounds;
 pub(crate) use graph::{Edge, neighbor_graph, spread_neighbors};
 pub(crate) use kd_tree::{KdTree, Search};
-pub(crate) use neighbors::nearest;
+pub(crate) use neighbors::{Quadrants, nearest};
 pub(crate) use repeats::Repeats;
 
 /// Stands where there is no city.

@@ -44,21 +44,21 @@ pub(crate) fn nearest<const K: usize, S: Space>(tree: &KdTree<S>, city: u32) -> 
 ///         2 | 3
 /// ```
 #[derive(Clone, Copy)]
-pub(super) struct Quadrants {
+pub(crate) struct Quadrants {
     center: [f64; 3],
     axes: [usize; 2],
 }
 
 impl Quadrants {
     /// In space and on the globe, the plane is the one in which the nearby cities spread most.
-    pub(super) fn around<S: Space>(tree: &KdTree<S>, city: u32) -> Self {
+    pub(crate) fn around<S: Space>(tree: &KdTree<S>, city: u32) -> Self {
         let [first, second, _] = tree.surroundings(city).axes_by_width();
         Self { center: tree.position(city), axes: [first, second] }
     }
 
     /// One bit for each quadrant that `bounds` reaches into.
     #[inline]
-    pub(super) fn reached_by(&self, bounds: &Bounds) -> u8 {
+    pub(crate) fn reached_by(&self, bounds: &Bounds) -> u8 {
         let [left, bottom] = self.axes.map(|axis| bounds.low[axis] - self.center[axis]);
         let [right, top] = self.axes.map(|axis| bounds.high[axis] - self.center[axis]);
         u8::from((right > 0.0) & (top >= 0.0))
@@ -70,7 +70,8 @@ impl Quadrants {
     /// The nearest city in one quadrant, or [`NO_CITY`].
     pub(super) fn nearest_in<S: Space>(self, tree: &KdTree<S>, city: u32, quadrant: usize) -> u32 {
         let bit = 1 << quadrant;
-        let mut search = InQuadrant { tree, quadrants: self, bit, found: Nearest::NONE, entered: 0.into() };
+        let mut search =
+            InQuadrant { tree, quadrants: self, bit, found: Nearest::NONE, entered: 0.into() };
         tree.search(city, &mut search);
         search.found.0[0].1
     }

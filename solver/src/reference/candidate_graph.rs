@@ -28,7 +28,8 @@ impl CandidateGraph {
         let edges: Vec<[u32; 2]> = if points.len() <= NEAREST + 1 {
             (0..count).flat_map(|a| (0..a).map(move |b| [a, b])).collect()
         } else {
-            let (nearest, mut edges) = rayon::join(|| nearest_neighbors(points), || triangulation(points));
+            let (nearest, mut edges) =
+                rayon::join(|| nearest_neighbors(points), || triangulation(points));
             let lists = |a: u32, b: u32| nearest[a as usize].contains(&b);
             edges.retain(|&[a, b]| !lists(a, b) && !lists(b, a));
             for (a, list) in (0..count).zip(&nearest) {
@@ -62,12 +63,14 @@ pub fn candidate_edges(points: &[Point]) -> usize {
 
 fn nearest_neighbors(points: &[Position]) -> Vec<[u32; NEAREST]> {
     const WITH_ITSELF: NonZero<usize> = NonZero::new(NEAREST + 1).unwrap();
-    let tree = ImmutableKdTree::<f64, 2>::new_from_slice(points).expect("the immutable tree takes any finite points");
+    let tree = ImmutableKdTree::<f64, 2>::new_from_slice(points)
+        .expect("the immutable tree takes any finite points");
     let of_point = |(index, point): (usize, &Position)| {
         let mut found = tree.query(point).nearest_n::<SquaredEuclidean<f64>>(WITH_ITSELF).execute();
         // kiddo orders ties by distance alone.
         found.sort_unstable_by(|a, b| a.distance.total_cmp(&b.distance).then(a.item.cmp(&b.item)));
-        let mut others = found.iter().map(|neighbor| neighbor.item).filter(|&other| other as usize != index);
+        let mut others =
+            found.iter().map(|neighbor| neighbor.item).filter(|&other| other as usize != index);
         std::array::from_fn(|_| others.next().unwrap_or(index as u32))
     };
     points.par_iter().enumerate().with_min_len(GRAIN).map(of_point).collect()
@@ -82,11 +85,19 @@ fn triangulation(points: &[Position]) -> Vec<[u32; 2]> {
     if !is_thin(points, axis) {
         // delaunator's tolerance is absolute, so it gets the points at the scale of 1.
         let unit = |value: f64, of: usize| (value - bounds.low[of]) / bounds.side(axis);
-        let scaled: Vec<delaunator::Point> = points.iter().map(|&[x, y]| delaunator::Point { x: unit(x, 0), y: unit(y, 1) }).collect();
-        let delaunator::Triangulation { triangles, halfedges, .. } = delaunator::triangulate(&scaled);
+        let scaled: Vec<delaunator::Point> = points
+            .iter()
+            .map(|&[x, y]| delaunator::Point { x: unit(x, 0), y: unit(y, 1) })
+            .collect();
+        let delaunator::Triangulation { triangles, halfedges, .. } =
+            delaunator::triangulate(&scaled);
         // Of two twins the lesser stands for the edge; one on the hull has the twin `EMPTY`.
         let halves = (0..triangles.len()).filter(|&half| half < halfedges[half]);
-        edges.extend(halves.map(|half| [half, delaunator::next_halfedge(half)].map(|end| triangles[end] as u32)));
+        edges.extend(
+            halves.map(|half| {
+                [half, delaunator::next_halfedge(half)].map(|end| triangles[end] as u32)
+            }),
+        );
     }
     let mut covered = vec![false; points.len()];
     edges.as_flattened().iter().for_each(|&point| covered[point as usize] = true);
@@ -100,7 +111,10 @@ fn triangulation(points: &[Position]) -> Vec<[u32; 2]> {
 
 fn is_thin(points: &[Position], axis: usize) -> bool {
     let ends = |(low, high): (Position, Position), &point: &Position| {
-        (if point[axis] < low[axis] { point } else { low }, if point[axis] > high[axis] { point } else { high })
+        (
+            if point[axis] < low[axis] { point } else { low },
+            if point[axis] > high[axis] { point } else { high },
+        )
     };
     let (a, b) = points.iter().fold((points[0], points[0]), ends);
     let area = |c: &Position| ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])).abs();

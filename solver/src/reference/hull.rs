@@ -32,7 +32,10 @@ impl Arc {
     fn halves(&self) -> [Self; 2] {
         let Range { start, end } = self.corners;
         let middle = start.midpoint(end);
-        [Self { node: 2 * self.node, corners: start..middle }, Self { node: 2 * self.node + 1, corners: middle..end }]
+        [
+            Self { node: 2 * self.node, corners: start..middle },
+            Self { node: 2 * self.node + 1, corners: middle..end },
+        ]
     }
 }
 

@@ -39,24 +39,36 @@ pub(super) fn farthest_insertion(hulls: &[Hull]) -> Vec<Visit> {
     let distances = HullDistances { hulls, pairs: vec![OnceLock::new(); count * (count + 1) / 2] };
     let mut tour = vec![0];
     // The rectangles not yet in the tour, each with its distance from it.
-    let mut waiting: Vec<(usize, f64)> = (1..count).map(|rectangle| (rectangle, f64::INFINITY)).collect();
+    let mut waiting: Vec<(usize, f64)> =
+        (1..count).map(|rectangle| (rectangle, f64::INFINITY)).collect();
     let mut newest = 0;
     loop {
         waiting.par_iter_mut().with_min_len(64).for_each(|(rectangle, away)| {
             *away = away.min(distances.between(*rectangle, newest));
         });
-        let Some(farthest) = (0..waiting.len()).max_by(|&a, &b| waiting[a].1.total_cmp(&waiting[b].1)) else { break };
+        let Some(farthest) =
+            (0..waiting.len()).max_by(|&a, &b| waiting[a].1.total_cmp(&waiting[b].1))
+        else {
+            break;
+        };
         newest = waiting.swap_remove(farthest).0;
         let detours = (0..tour.len()).map(|place| {
             let (a, b) = (tour[place], tour[(place + 1) % tour.len()]);
-            (distances.between(a, newest) + distances.between(newest, b) - distances.between(a, b), place)
+            (
+                distances.between(a, newest) + distances.between(newest, b)
+                    - distances.between(a, b),
+                place,
+            )
         });
         let (_, place) = detours.min_by(|a, b| a.0.total_cmp(&b.0)).expect("the tour is not empty");
         tour.insert(place + 1, newest);
     }
     let visit = |(place, &rectangle): (usize, &usize)| {
         let neighbors = [tour[(place + count - 1) % count], tour[(place + 1) % count]];
-        Visit { rectangle, link_points: neighbors.map(|other| distances.link_point(rectangle, other)) }
+        Visit {
+            rectangle,
+            link_points: neighbors.map(|other| distances.link_point(rectangle, other)),
+        }
     };
     tour.iter().enumerate().map(visit).collect()
 }

@@ -14,9 +14,9 @@ mod path;
 
 use rayon::prelude::*;
 
+use crate::Point;
 use crate::geometry::{Bounds, KdTree, Repeats};
 use crate::space::Plane;
-use crate::Point;
 pub use candidate_graph::candidate_edges;
 use hull::Hull;
 
@@ -43,12 +43,14 @@ struct Rectangle {
 
 impl Rectangle {
     fn new(cities: &[u32], points: &[Point]) -> Self {
-        let repeats = Repeats::among(cities.iter().copied(), |city| points[city as usize].to_array());
+        let repeats =
+            Repeats::among(cities.iter().copied(), |city| points[city as usize].to_array());
         let labelled = repeats.spots().map(|spot| {
             let Point { x, y, .. } = points[repeats.cities_at(spot)[0] as usize];
             ([x, y], spot)
         });
-        let KdTree { sites, labels, .. } = KdTree::new(Plane::<false> { points, scale: 1.0 }, labelled.collect());
+        let KdTree { sites, labels, .. } =
+            KdTree::new(Plane::<false> { points, scale: 1.0 }, labelled.collect());
         Self { repeats, points: sites, spots: labels }
     }
 
@@ -59,10 +61,15 @@ impl Rectangle {
 }
 
 pub(crate) fn solve(points: &[Point]) -> Vec<u32> {
-    let rectangles: Vec<Rectangle> = cut(points).par_iter().map(|cities| Rectangle::new(cities, points)).collect();
-    let hulls: Vec<Hull> = rectangles.par_iter().map(|rectangle| Hull::of(&rectangle.points)).collect();
+    let rectangles: Vec<Rectangle> =
+        cut(points).par_iter().map(|cities| Rectangle::new(cities, points)).collect();
+    let hulls: Vec<Hull> =
+        rectangles.par_iter().map(|rectangle| Hull::of(&rectangle.points)).collect();
     let visits = meta_tour::farthest_insertion(&hulls);
-    let paths = visits.par_iter().with_max_len(1).map(|visit| rectangles[visit.rectangle].path(visit.link_points));
+    let paths = visits
+        .par_iter()
+        .with_max_len(1)
+        .map(|visit| rectangles[visit.rectangle].path(visit.link_points));
     paths.collect::<Vec<Vec<u32>>>().concat()
 }
 
@@ -71,7 +78,9 @@ fn cut(points: &[Point]) -> Vec<Vec<u32>> {
     let side = reference_grid(points.len());
     let bounds = Bounds::around(points.iter().map(|point| point.to_array()));
     // Where the box has no width, 0 / 0 casts to the first rectangle.
-    let cell = |value: f64, axis: usize| (((value - bounds.low[axis]) / bounds.side(axis) * side as f64) as usize).min(side - 1);
+    let cell = |value: f64, axis: usize| {
+        (((value - bounds.low[axis]) / bounds.side(axis) * side as f64) as usize).min(side - 1)
+    };
     let mut rectangles = vec![Vec::new(); side * side];
     for (city, point) in points.iter().enumerate() {
         rectangles[cell(point.y, 1) * side + cell(point.x, 0)].push(city as u32);

@@ -32,7 +32,10 @@ pub(super) fn farthest_insertion(points: &[Position], entry: u32, exit: u32) -> 
     let mut path = Path {
         points,
         graph: CandidateGraph::new(points),
-        nearest: points.iter().map(|&point| (squared_distance(point, points[entry as usize]), entry)).collect(),
+        nearest: points
+            .iter()
+            .map(|&point| (squared_distance(point, points[entry as usize]), entry))
+            .collect(),
         next: vec![NO_CITY; count],
         previous: vec![NO_CITY; count],
         exit: if exit == entry { NO_CITY } else { exit },
@@ -45,9 +48,11 @@ pub(super) fn farthest_insertion(points: &[Position], entry: u32, exit: u32) -> 
     path.flood(exit);
 
     // Distances only fall, so an outdated entry is put back with its new one.
-    let entry_for = |path: &Path<'_>, point: u32| (path.nearest[point as usize].0.to_bits(), Reverse(point));
+    let entry_for =
+        |path: &Path<'_>, point: u32| (path.nearest[point as usize].0.to_bits(), Reverse(point));
     let waiting = (0..count as u32).filter(|&point| point != entry && point != exit);
-    let mut heap: BinaryHeap<(u64, Reverse<u32>)> = waiting.map(|point| entry_for(&path, point)).collect();
+    let mut heap: BinaryHeap<(u64, Reverse<u32>)> =
+        waiting.map(|point| entry_for(&path, point)).collect();
     while let Some(mut top) = heap.peek_mut() {
         let Reverse(point) = top.1;
         if *top == entry_for(&path, point) {
@@ -57,7 +62,9 @@ pub(super) fn farthest_insertion(points: &[Position], entry: u32, exit: u32) -> 
             *top = entry_for(&path, point);
         }
     }
-    std::iter::successors(Some(entry), |&point| Some(path.next[point as usize])).take(count).collect()
+    std::iter::successors(Some(entry), |&point| Some(path.next[point as usize]))
+        .take(count)
+        .collect()
 }
 
 impl Path<'_> {
@@ -81,7 +88,8 @@ impl Path<'_> {
                 if std::mem::replace(&mut self.met_by[owner as usize], source) != source {
                     self.met.push(owner);
                 }
-                let from_source = squared_distance(self.points[neighbor as usize], self.points[source as usize]);
+                let from_source =
+                    squared_distance(self.points[neighbor as usize], self.points[source as usize]);
                 if from_source < away {
                     self.nearest[neighbor as usize] = (from_source, source);
                     self.stack.push(neighbor);
@@ -92,7 +100,9 @@ impl Path<'_> {
 
     fn insert(&mut self, point: u32) {
         self.flood(point);
-        let distance = |a: u32, b: u32| squared_distance(self.points[a as usize], self.points[b as usize]).sqrt();
+        let distance = |a: u32, b: u32| {
+            squared_distance(self.points[a as usize], self.points[b as usize]).sqrt()
+        };
         let edges = self.met.iter().flat_map(|&owner| [self.previous[owner as usize], owner]);
         let detours = edges.filter(|&from| from != self.exit).map(|from| {
             let to = self.next[from as usize];

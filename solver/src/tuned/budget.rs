@@ -26,7 +26,8 @@ pub(super) struct Budget<'a> {
 impl<'a> Budget<'a> {
     pub(super) fn new(cities: usize, options: &Options<'a>) -> Self {
         let (cities, control) = (cities as f64, options.control);
-        let default = (SMALL_PER_PAIR * cities * cities).min(SMALL_TOTAL).max(DEFAULT_PER_CITY * cities);
+        let default =
+            (SMALL_PER_PAIR * cities * cities).min(SMALL_TOTAL).max(DEFAULT_PER_CITY * cities);
         let unset = if control.deadline.is_some() { f64::INFINITY } else { 1.0 };
         let total = options.effort.map_or(unset, Effort::multiple) * default;
         Self { control, cities, total, spent: 0.0, start: Instant::now() }

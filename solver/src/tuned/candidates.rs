@@ -2,41 +2,84 @@ use rayon::prelude::*;
 
 use super::search::{COST_SCALE, WIDTH};
 use crate::ascent::Ascent;
-use crate::geometry::{Edge, NO_CITY};
-use crate::knob::knob;
+use crate::geometry::{Bounds, Edge, GRAIN, KdTree, NO_CITY, Quadrants};
+use crate::space::Space;
+
+/// Far below what would overflow a sum of costs.
+const MOST_PENALTY: i64 = 1 << 48;
 
 /// The few edges that the search may add, and the penalties under which it weighs them.
 pub(super) struct Candidates {
-    /// For each city, the others by α-nearness, padded with [`NO_CITY`].
+    /// For each city, the others by rank, padded with [`NO_CITY`].
     pub(super) lists: Vec<[u32; WIDTH]>,
     /// In units of cost.
     pub(super) penalties: Vec<i64>,
 }
 
+/// (rank, city), the best first.
+type Ranked<const N: usize> = [(f32, u32); N];
+
+const SHORTLIST: usize = 2 * WIDTH;
+const QUADRANT_SLOTS: usize = 2;
+
 impl Candidates {
-    pub(super) fn new(ascent: &Ascent, nearness: &[f64]) -> Self {
-        let mut penalties = ascent.integer_penalties(COST_SCALE, 1 << 48);
-        if knob!("PI", 1) != 1.0 { penalties.iter_mut().for_each(|p| *p = (*p as f64 * knob!("PI", 1)) as i64); }
-        let mut best = vec![[(f32::INFINITY, NO_CITY); WIDTH]; penalties.len()];
-        let share = best.len().div_ceil(2).max(4096);
+    /// `ranks` has one for each of the ascent's edges.
+    pub(super) fn new<S: Space>(tree: &KdTree<S>, ascent: &Ascent, ranks: &[f64]) -> Self {
+        let mut penalties = ascent.integer_penalties(COST_SCALE, MOST_PENALTY);
+        // A short ascent overshoots a little.
+        penalties.iter_mut().for_each(|penalty| *penalty = *penalty / 8 * 7);
+        let mut best: Vec<Ranked<SHORTLIST>> =
+            vec![[(f32::INFINITY, NO_CITY); SHORTLIST]; tree.len()];
+        let share = best.len().div_ceil(2).max(8 * GRAIN);
         best.par_chunks_mut(share).enumerate().for_each(|(chunk, best)| {
-            for (&Edge { a, b, .. }, &alpha) in ascent.edges().iter().zip(nearness) {
+            for (&Edge { a, b, .. }, &rank) in ascent.edges().iter().zip(ranks) {
                 for (city, other) in [(a, b), (b, a)] {
                     if let Some(list) = best.get_mut((city as usize).wrapping_sub(chunk * share)) {
-                        insert(list, (alpha as f32, other));
+                        insert(list, (rank as f32, other));
                     }
                 }
             }
         });
-        let keep = knob!("CANDS", 5) as usize;
-        let lists = best.into_iter().map(|list| { let mut l = list.map(|(_, city)| city); l[keep..].fill(NO_CITY); l }).collect();
-        Self { lists, penalties }
+        let choose = |(city, ranked): (usize, &Ranked<SHORTLIST>)| {
+            choose(tree, city as u32, ranked.map(|entry| entry.1))
+        };
+        Self {
+            lists: best.par_iter().enumerate().with_min_len(GRAIN).map(choose).collect(),
+            penalties,
+        }
     }
 }
 
-fn insert(list: &mut [(f32, u32); WIDTH], mut entry: (f32, u32)) {
+fn insert<const N: usize>(list: &mut Ranked<N>, mut entry: (f32, u32)) {
     for slot in list {
         let goes_here = entry.0 < slot.0;
         (*slot, entry) = std::hint::select_unpredictable(goes_here, (entry, *slot), (*slot, entry));
     }
+}
+
+/// The best ones; but the last slots go to quadrants that the others leave empty. On the shore
+/// of a cluster lies the way across, without which a crossing could not move along the shore.
+fn choose<S: Space>(tree: &KdTree<S>, city: u32, ranked: [u32; SHORTLIST]) -> [u32; WIDTH] {
+    let mut list: [u32; WIDTH] = std::array::from_fn(|slot| ranked[slot]);
+    let quadrants = Quadrants::around(tree, city);
+    let quadrant = |other: u32| {
+        if other == NO_CITY {
+            0
+        } else {
+            quadrants.reached_by(&Bounds::point(tree.position(other)))
+        }
+    };
+    let mut covered = 0;
+    for slot in 0..WIDTH {
+        if slot + QUADRANT_SLOTS >= WIDTH && S::HAS_POSITIONS {
+            let mut rest = ranked.into_iter().filter(|other| !list[..slot].contains(other));
+            list[slot] = rest
+                .clone()
+                .find(|&other| quadrant(other) & !covered != 0)
+                .or(rest.next())
+                .unwrap_or(NO_CITY);
+        }
+        covered |= quadrant(list[slot]);
+    }
+    list
 }

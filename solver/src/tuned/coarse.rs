@@ -13,12 +13,21 @@ use super::region::Regions;
 use super::rounds::{Context, Incumbent, Round};
 use super::search::{Depth, WIDTH};
 use crate::geometry::{KdTree, NO_CITY, spread_neighbors};
-use crate::knob::knob;
 use crate::space::Space;
 use crate::tour::{cycle_edges, links_of};
 
+const CITIES_PER_LONG_EDGE: usize = 22;
+const MOST_LONG_EDGES: usize = 2000;
+const WORK_PER_CITY: f64 = 700.0;
+const BLUR: f64 = 0.2;
+
 /// Does at most the `allowed` work, and returns what it did.
-pub(super) fn run<S: Space>(context: &Context<'_, S>, allowed: f64, tour: &mut Incumbent, rng: &mut Rng) -> u64 {
+pub(super) fn run<S: Space>(
+    context: &Context<'_, S>,
+    allowed: f64,
+    tour: &mut Incumbent,
+    rng: &mut Rng,
+) -> u64 {
     let tree = context.tree;
     let ends = ends_of_long_edges(tree, &tour.order, rng);
     let regions = Regions::only(&ends, &tour.order);
@@ -29,8 +38,8 @@ pub(super) fn run<S: Space>(context: &Context<'_, S>, allowed: f64, tour: &mut I
     let candidates = candidates_among(tree, members);
     let round = Round {
         descent: Depth { edges: 3, steps: 30 },
-        repair: Some(Depth { edges: 3, steps: knob!("CKD", 10) as usize }),
-        work_per_city: knob!("CWK", 300).min(allowed / members.len() as f64),
+        repair: Some(Depth { edges: 3, steps: 10 }),
+        work_per_city: WORK_PER_CITY.min(allowed / members.len() as f64),
     };
     let before = links_of(&tour.order);
     let unsettled = std::mem::replace(&mut tour.unsettled, ends);
@@ -42,8 +51,10 @@ pub(super) fn run<S: Space>(context: &Context<'_, S>, allowed: f64, tour: &mut I
 
 /// Lengths are blurred, so that each pass frees other edges.
 fn ends_of_long_edges<S: Space>(tree: &KdTree<S>, order: &[u32], rng: &mut Rng) -> Vec<bool> {
-    let count = ((order.len() as f64 * knob!("CF", 0.05)) as usize).min(knob!("CM", 2000) as usize);
-    let blurred = |(a, b): (u32, u32)| (-(tree.distance(a, b) as f64 * (1.0 + knob!("CN", 1) * rng.f64())) as i64, a, b);
+    let count = (order.len() / CITIES_PER_LONG_EDGE).min(MOST_LONG_EDGES);
+    let blurred = |(a, b): (u32, u32)| {
+        (-(tree.distance(a, b) as f64 * (1.0 + BLUR * rng.f64())) as i64, a, b)
+    };
     let mut edges: Vec<(i64, u32, u32)> = cycle_edges(order).map(blurred).collect();
     edges.select_nth_unstable(count);
     let mut ends = vec![false; order.len()];

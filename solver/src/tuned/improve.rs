@@ -1,4 +1,6 @@
-//! Which rounds to run on a tour, and with how much work.
+//! Which rounds to run on a tour, and with how much work. The constants here and in the search
+//! come from a random search for the shortest tours in a given time, on a mix of uniform,
+//! clustered, circuit-board, map and TSP-art instances. None is sharp.
 
 use fastrand::Rng;
 
@@ -7,35 +9,62 @@ use super::region::Regions;
 use super::rounds::{Context, Incumbent, Round};
 use super::search::Depth;
 use super::{coarse, long_edges, partition};
-use crate::knob::knob;
 use crate::space::Space;
 
 /// Fewer cities than this are one region.
 const LEAST_TO_CUT: usize = 1000;
-/// What cutting and stitching cost for each city, in units of work.
+/// A region this size stays in a core's cache, and its flips stay short.
+const REGION_CITIES: usize = 4000;
+
+/// For each city, in units of work: the longest and the shortest round, and what cutting and
+/// stitching cost.
+const FULL_ROUND: f64 = 320.0;
+const SHORT_ROUND: f64 = 40.0;
 const ROUND_OVERHEAD: f64 = 3.0;
+
+/// The pass over the whole tour runs on one thread, so it gets little and comes seldom.
+const COARSE_SHARE: f64 = 0.05;
+const ROUNDS_PER_COARSE: usize = 6;
+
+const ROUGH: Depth = Depth { edges: 3, steps: 7 };
+const DESCENT: Depth = Depth { edges: 3, steps: 22 };
+/// Rounds repair their kicks with each of these in turn. The first gains fastest, and the later
+/// ones find what it cannot.
+const REPAIRS: [Depth; 6] = [
+    Depth { edges: 3, steps: 45 },
+    Depth { edges: 3, steps: 45 },
+    Depth { edges: 3, steps: 150 },
+    Depth { edges: 4, steps: 40 },
+    Depth { edges: 3, steps: 150 },
+    Depth { edges: 5, steps: 12 },
+];
 
 pub(super) struct Improver<'a, S: Space> {
     pub(super) context: Context<'a, S>,
     pub(super) budget: Budget<'a>,
     pub(super) rng: Rng,
-    descent: Depth,
     regions: usize,
+    full_rounds: usize,
 }
 
 impl<'a, S: Space> Improver<'a, S> {
     pub(super) fn new(context: Context<'a, S>, budget: Budget<'a>, rng: Rng) -> Self {
         let cities = context.tree.len();
-        let edges = knob!("DK", 4) as usize;
         let is_cut = S::HAS_POSITIONS && cities >= LEAST_TO_CUT;
-        let regions = if is_cut { 2 * cities.div_ceil(2 * knob!("RS", 4000) as usize) } else { 1 };
-        Self { context, budget, rng, descent: Depth { edges, steps: knob!("DD", 30) as usize }, regions }
+        let regions = if is_cut { 2 * cities.div_ceil(2 * REGION_CITIES) } else { 1 };
+        Self { context, budget, rng, regions, full_rounds: 0 }
     }
 
-    /// One that never cuts a small tour, for work that runs beside other work.
+    /// For work that runs beside other work, and so need not cut a small tour.
     pub(super) fn fork(&mut self, work_per_city: f64) -> Self {
         let regions = if self.regions > 2 { self.regions } else { 1 };
-        Self { budget: self.budget.part(work_per_city), rng: self.rng.fork(), regions, ..*self }
+        Self {
+            budget: self.budget.part(work_per_city),
+            rng: self.rng.fork(),
+            regions,
+            full_rounds: 0,
+            ..*self
+        }
     }
 
     /// Takes the worst out of a greedy tour, with cheap steps that reach every city.
@@ -45,24 +74,29 @@ impl<'a, S: Space> Improver<'a, S> {
             let tree = self.context.tree;
             *tour = Incumbent::new(tree, long_edges::break_up(tree, &tour.order));
         }
-        let descent = Depth { edges: 3, steps: knob!("PD", 4) as usize };
-        self.round(Round { descent, repair: None, work_per_city: self.budget.counted_per_city() }, tour);
+        self.round(
+            Round { descent: ROUGH, repair: None, work_per_city: self.budget.counted_per_city() },
+            tour,
+        );
         tour.unsettled.fill(true);
     }
 
-    /// Runs rounds until one gains nothing or the budget is spent.
+    /// Runs rounds until a full one gains nothing or the budget is spent.
     pub(super) fn improve_until_stuck(&mut self, tour: &mut Incumbent) {
-        let repair = Depth { edges: knob!("KK", 3) as usize, steps: knob!("KD", 30) as usize };
         while !self.budget.is_spent() {
             let before = tour.length;
-            // Short rounds before a deadline give every region its turn.
-            let fair = (self.budget.left_per_city() * knob!("FAIR", 0.5)).max(knob!("LEASTW", 30));
-            let work = knob!("RW", 300).min(fair).min(self.budget.counted_per_city());
-            self.round(Round { descent: self.descent, repair: Some(repair), work_per_city: work }, tour);
-            if S::HAS_POSITIONS && work >= knob!("RW", 300) && self.rng.f64() < knob!("CP", 0.5) {
+            // Rounds shorten towards the end, so that a deadline finds no region neglected.
+            let work_per_city = (0.4 * self.budget.left_per_city())
+                .clamp(SHORT_ROUND, FULL_ROUND)
+                .min(self.budget.counted_per_city());
+            let is_full = work_per_city == FULL_ROUND;
+            let repair = REPAIRS[if is_full { self.full_rounds % REPAIRS.len() } else { 0 }];
+            self.round(Round { descent: DESCENT, repair: Some(repair), work_per_city }, tour);
+            self.full_rounds += usize::from(is_full);
+            if S::HAS_POSITIONS && is_full && self.full_rounds % ROUNDS_PER_COARSE == 3 {
                 self.coarse_round(tour);
             }
-            if (before - tour.length) as f64 <= knob!("STUCK", 0.0) * 1e-6 * before as f64 && work >= knob!("RW", 300) {
+            if is_full && tour.length == before {
                 return;
             }
         }
@@ -73,15 +107,27 @@ impl<'a, S: Space> Improver<'a, S> {
             return;
         }
         let tree = self.context.tree;
-        let regions = Regions::new(partition::cut(tree, self.regions, &mut self.rng), self.regions, &tour.order);
+        let regions = Regions::new(
+            partition::cut(tree, self.regions, &mut self.rng),
+            self.regions,
+            &tour.order,
+        );
         let work = self.context.run(round, &regions, tour, &mut self.rng);
         self.budget.spend(work as f64 + ROUND_OVERHEAD * tree.len() as f64);
         self.budget.report(tour.length);
     }
 
     fn coarse_round(&mut self, tour: &mut Incumbent) {
-        let allowed = knob!("CSH", 0.1) * self.budget.left_per_city() * tour.order.len() as f64;
-        let work = coarse::run(&self.context, allowed, tour, &mut self.rng);
-        self.budget.spend(work as f64 + ROUND_OVERHEAD * tour.order.len() as f64);
+        if self.budget.is_spent() {
+            return;
+        }
+        let cities = tour.order.len() as f64;
+        let work = coarse::run(
+            &self.context,
+            COARSE_SHARE * self.budget.left_per_city() * cities,
+            tour,
+            &mut self.rng,
+        );
+        self.budget.spend(work as f64 + ROUND_OVERHEAD * cities);
     }
 }

@@ -6,7 +6,6 @@
 //! ```
 
 use crate::geometry::KdTree;
-use crate::knob::knob;
 use crate::space::Space;
 use crate::tour::cycle_edges;
 
@@ -21,14 +20,22 @@ pub(super) fn break_up<S: Space>(tree: &KdTree<S>, order: &[u32]) -> Vec<u32> {
     let mut result = Vec::with_capacity(order.len());
     for (place, &city) in order.iter().enumerate() {
         result.extend((!moved[city as usize]).then_some(city));
-        result.extend(std::iter::from_fn(|| detours.next_if(|detour| detour.0 == place)).map(|detour| detour.1));
+        result.extend(
+            std::iter::from_fn(|| detours.next_if(|detour| detour.0 == place))
+                .map(|detour| detour.1),
+        );
     }
     result
 }
 
-fn split<S: Space>(tree: &KdTree<S>, [a, b]: [u32; 2], moved: &mut [bool], visit: &mut impl FnMut(u32)) {
+fn split<S: Space>(
+    tree: &KdTree<S>,
+    [a, b]: [u32; 2],
+    moved: &mut [bool],
+    visit: &mut impl FnMut(u32),
+) {
     let length = tree.distance(a, b) as f64;
-    if length <= knob!("SPLIT", 1) * tree.spacing(a).min(tree.spacing(b)) as f64 {
+    if length <= tree.spacing(a).min(tree.spacing(b)) as f64 {
         return;
     }
     let [from, to] = [a, b].map(|city| tree.position(city));
@@ -37,7 +44,9 @@ fn split<S: Space>(tree: &KdTree<S>, [a, b]: [u32; 2], moved: &mut [bool], visit
     let middle = nearby.filter(|&city| !moved[city as usize]).min_by_key(|&city| longer_half(city));
     let is_on_the_way = |&city: &u32| {
         let detour = (tree.distance(a, city) + tree.distance(city, b)) as f64;
-        detour < 1.1 * length && (longer_half(city) as f64) < 0.8 * length && length > knob!("SPLIT", 1) * tree.spacing(city) as f64
+        detour < 1.1 * length
+            && (longer_half(city) as f64) < 0.8 * length
+            && length > tree.spacing(city) as f64
     };
     if let Some(middle) = middle.filter(is_on_the_way) {
         moved[middle as usize] = true;

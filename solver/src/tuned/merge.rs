@@ -14,7 +14,12 @@ use crate::tour::{links_of, links_within, walk_cycle};
 use crate::union_find::UnionFind;
 
 /// The shorter tour, with the other's edges in each pocket where they are shorter and fit.
-pub(super) fn merge<S: Space>(tree: &KdTree<S>, first: Vec<u32>, second: Vec<u32>, control: &Control<'_>) -> Vec<u32> {
+pub(super) fn merge<S: Space>(
+    tree: &KdTree<S>,
+    first: Vec<u32>,
+    second: Vec<u32>,
+    control: &Control<'_>,
+) -> Vec<u32> {
     let first_is_base = tree.tour_length(&first) < tree.tour_length(&second);
     let (base, donor) = if first_is_base { (first, second) } else { (second, first) };
     let (mut links, donor_links) = (links_of(&base), links_of(&donor));
@@ -31,7 +36,8 @@ pub(super) fn merge<S: Space>(tree: &KdTree<S>, first: Vec<u32>, second: Vec<u32
     let mut sets = UnionFind::new(base.len());
     for &city in &differing {
         let (own, other) = (links[city as usize], donor_links[city as usize]);
-        let unshared = own.into_iter().chain(other).filter(|end| own.contains(end) != other.contains(end));
+        let unshared =
+            own.into_iter().chain(other).filter(|end| own.contains(end) != other.contains(end));
         unshared.for_each(|end| _ = sets.join(city, end));
     }
     let pocket_of = sets.roots();
@@ -39,12 +45,17 @@ pub(super) fn merge<S: Space>(tree: &KdTree<S>, first: Vec<u32>, second: Vec<u32
 
     for pocket in differing.chunk_by(|&a, &b| pocket_of[a as usize] == pocket_of[b as usize]) {
         let length_in = |links: &[[u32; 2]]| -> i64 {
-            pocket.iter().flat_map(|&city| links[city as usize].map(|end| tree.distance(city, end))).sum()
+            pocket
+                .iter()
+                .flat_map(|&city| links[city as usize].map(|end| tree.distance(city, end)))
+                .sum()
         };
         if length_in(&donor_links) >= length_in(&links) || control.should_stop() {
             continue;
         }
-        let swap = |&city: &u32| std::mem::replace(&mut outline[city as usize], donor_outline[city as usize]);
+        let swap = |&city: &u32| {
+            std::mem::replace(&mut outline[city as usize], donor_outline[city as usize])
+        };
         let before: Vec<[u32; 2]> = pocket.iter().map(swap).collect();
         let is_one_cycle = walk_cycle(&outline, pocket[0]).count() == differing.len();
         for (&city, before) in pocket.iter().zip(before) {

@@ -19,6 +19,8 @@ mod rounds;
 mod search;
 mod start;
 mod stitch;
+#[cfg(test)]
+mod tests;
 mod trials;
 
 use fastrand::Rng;
@@ -51,7 +53,11 @@ pub(crate) fn solve<S: Space>(space: S, cities: usize, options: &Options<'_>) ->
     repeats.expand(order.into_iter().map(|city| tree.labels[city as usize]))
 }
 
-fn search<S: Space>(tree: &KdTree<S>, initial: Option<Vec<u32>>, options: &Options<'_>) -> Vec<u32> {
+fn search<S: Space>(
+    tree: &KdTree<S>,
+    initial: Option<Vec<u32>>,
+    options: &Options<'_>,
+) -> Vec<u32> {
     let mut budget = Budget::new(tree.len(), options);
     let is_given = initial.is_some();
     let (order, candidates) = start::prepare(tree, initial, &mut budget);

@@ -21,7 +21,9 @@ pub(super) fn cut<S: Space>(tree: &KdTree<S>, count: usize, rng: &mut Rng) -> Ve
         let first_names = rng.usize(names.len().div_ceil(3)..=2 * names.len() / 3);
         let middle = leaves.len() * first_names / names.len();
         let direction = long_direction(leaves, names.len() == count, rng);
-        leaves.select_nth_unstable_by(middle, |a, b| along(a.0, direction).total_cmp(&along(b.0, direction)));
+        leaves.select_nth_unstable_by(middle, |a, b| {
+            along(a.0, direction).total_cmp(&along(b.0, direction))
+        });
         let (first, second) = leaves.split_at_mut(middle);
         pending.push((first, names.start..names.start + first_names));
         pending.push((second, names.start + first_names..names.end));
@@ -34,9 +36,11 @@ pub(super) fn cut<S: Space>(tree: &KdTree<S>, count: usize, rng: &mut Rng) -> Ve
 fn long_direction(leaves: &[([f64; 3], usize)], is_first: bool, rng: &mut Rng) -> [f64; 3] {
     let bounds = Bounds::around(leaves.iter().map(|leaf| leaf.0));
     let draw = |_| {
-        let direction = [0, 1, 2].map(|axis| if bounds.side(axis) > 0.0 { rng.f64() - 0.5 } else { 0.0 });
+        let direction =
+            [0, 1, 2].map(|axis| if bounds.side(axis) > 0.0 { rng.f64() - 0.5 } else { 0.0 });
         let sample = leaves.iter().step_by(leaves.len().div_ceil(64));
-        let spread = Bounds::around(sample.map(|leaf| [along(leaf.0, direction), 0.0, 0.0])).side(0);
+        let spread =
+            Bounds::around(sample.map(|leaf| [along(leaf.0, direction), 0.0, 0.0])).side(0);
         (spread * spread / along(direction, direction), direction)
     };
     let draws = (0..if is_first { 1 } else { 4 }).map(draw);

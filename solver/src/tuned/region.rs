@@ -36,7 +36,8 @@ impl Regions {
 
     /// One region, of the chosen cities.
     pub(super) fn only(chosen: &[bool], order: &[u32]) -> Self {
-        let mut regions = Self::new(chosen.iter().map(|&chosen| u32::from(!chosen)).collect(), 2, order);
+        let mut regions =
+            Self::new(chosen.iter().map(|&chosen| u32::from(!chosen)).collect(), 2, order);
         regions.members.truncate(1);
         regions
     }
@@ -83,7 +84,12 @@ impl Regions {
     }
 
     /// The cities whose neighbours in the whole tour changed, with the new ones.
-    pub(super) fn changes<Site>(&self, members: &[u32], nodes: &[Node<Site>], links: &[[u32; 2]]) -> Vec<(u32, [u32; 2])> {
+    pub(super) fn changes<Site>(
+        &self,
+        members: &[u32],
+        nodes: &[Node<Site>],
+        links: &[[u32; 2]],
+    ) -> Vec<(u32, [u32; 2])> {
         let change = |(&city, node): (&u32, &Node<Site>)| {
             let old = links[city as usize];
             let mut outside = old.into_iter().filter(|&other| !self.together(city, other));

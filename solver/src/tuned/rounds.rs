@@ -58,13 +58,20 @@ pub(super) struct Context<'a, S: Space> {
 
 impl<S: Space> Context<'_, S> {
     /// Returns the work done. The tour never gets longer.
-    pub(super) fn run(&self, round: Round, regions: &Regions, tour: &mut Incumbent, rng: &mut Rng) -> u64 {
+    pub(super) fn run(
+        &self,
+        round: Round,
+        regions: &Regions,
+        tour: &mut Incumbent,
+        rng: &mut Rng,
+    ) -> u64 {
         let links = links_of(&tour.order);
         let seeds: Vec<u64> = regions.members.iter().map(|_| rng.u64(..)).collect();
         let search = |(members, seed): (&Vec<u32>, u64)| {
             self.search(round, regions, members, &links, &tour.unsettled, Rng::with_seed(seed))
         };
-        let outcomes: Vec<Outcome> = regions.members.par_iter().zip(seeds).with_max_len(1).map(search).collect();
+        let outcomes: Vec<Outcome> =
+            regions.members.par_iter().zip(seeds).with_max_len(1).map(search).collect();
 
         tour.unsettled.fill(false);
         for &city in outcomes.iter().flat_map(|outcome| &outcome.unsettled) {
@@ -72,22 +79,33 @@ impl<S: Space> Context<'_, S> {
         }
         if !self.adopt(&outcomes, links.clone(), tour) {
             // Rarely, stitching costs more than was gained. One region's changes are always safe.
-            let best = outcomes.iter().max_by_key(|outcome| outcome.gain).expect("there is a region");
+            let best =
+                outcomes.iter().max_by_key(|outcome| outcome.gain).expect("there is a region");
             self.adopt(std::slice::from_ref(best), links, tour);
         }
         outcomes.iter().map(|outcome| outcome.work).sum()
     }
 
-    fn search(&self, round: Round, regions: &Regions, members: &[u32], links: &[[u32; 2]], unsettled: &[bool], mut rng: Rng) -> Outcome {
+    fn search(
+        &self,
+        round: Round,
+        regions: &Regions,
+        members: &[u32],
+        links: &[[u32; 2]],
+        unsettled: &[bool],
+        mut rng: Rng,
+    ) -> Outcome {
         let was_unsettled = |index: &usize| unsettled[members[*index] as usize];
         if members.len() < 8 || self.control.should_stop() {
-            let unsettled = (0..members.len()).filter(was_unsettled).map(|index| members[index]).collect();
+            let unsettled =
+                (0..members.len()).filter(was_unsettled).map(|index| members[index]).collect();
             return Outcome { unsettled, ..Outcome::default() };
         }
         let nodes = regions.nodes(members, self.tree, self.candidates, links);
         let budget = (round.work_per_city * members.len() as f64).ceil() as u64;
         let mut search = Search::new(self.tree.space, nodes, budget, self.control);
-        let mut starts: Vec<u32> = (0..members.len()).filter(was_unsettled).map(|index| index as u32).collect();
+        let mut starts: Vec<u32> =
+            (0..members.len()).filter(was_unsettled).map(|index| index as u32).collect();
         // In tour order, a budget that ends early would leave one side untouched.
         rng.shuffle(&mut starts);
         let mut gain = search.descend(starts.into_iter(), round.descent);
@@ -95,7 +113,9 @@ impl<S: Space> Context<'_, S> {
             let near = self.candidates.lists[city as usize].into_iter().chain(links[city as usize]);
             near.filter(|&other| other != NO_CITY).any(|other| !regions.together(city, other))
         };
-        let is_left = |index: &usize| search.is_queued(*index) || (was_unsettled(index) && at_border(members[*index]));
+        let is_left = |index: &usize| {
+            search.is_queued(*index) || (was_unsettled(index) && at_border(members[*index]))
+        };
         let unsettled = (0..members.len()).filter(is_left).map(|index| members[index]).collect();
         if let Some(depth) = round.repair {
             gain += search.kick_and_repair(depth, &mut rng);
@@ -108,7 +128,10 @@ impl<S: Space> Context<'_, S> {
         for &(city, neighbors) in outcomes.iter().flat_map(|outcome| &outcome.changes) {
             links[city as usize] = neighbors;
         }
-        let Some(order) = join_cycles(links, self.tree, self.candidates, &mut tour.unsettled) else { return false };
+        let Some(order) = join_cycles(links, self.tree, self.candidates, &mut tour.unsettled)
+        else {
+            return false;
+        };
         let length = self.tree.tour_length(&order);
         let is_no_worse = length <= tour.length;
         if is_no_worse {

@@ -44,10 +44,13 @@ pub(super) fn join_cycles<S: Space>(
             candidates.lists[a as usize].into_iter().filter(|&b| is_outside(b)).map(move |b| (a, b))
         });
         let exchanges = bridges.flat_map(|(a, b)| {
-            [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(i, j)| [a, links[a as usize][i], b, links[b as usize][j]])
+            [(0, 0), (0, 1), (1, 0), (1, 1)]
+                .map(|(i, j)| [a, links[a as usize][i], b, links[b as usize][j]])
         });
         let [a, a2, b, b2] = exchanges.min_by_key(|&[a, a2, b, b2]| {
-            tree.distance(a, b) + tree.distance(a2, b2) - tree.distance(a, a2) - tree.distance(b, b2)
+            tree.distance(a, b) + tree.distance(a2, b2)
+                - tree.distance(a, a2)
+                - tree.distance(b, b2)
         })?;
         for (city, old, new) in [(a, a2, b), (a2, a, b2), (b, b2, a), (b2, b, a2)] {
             let links = &mut links[city as usize];

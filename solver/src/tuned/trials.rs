@@ -9,10 +9,11 @@ use super::merge::merge;
 use super::rounds::{Context, Incumbent};
 use crate::geometry::{Edge, NO_CITY};
 use crate::greedy::greedy_tour;
-use crate::knob::knob;
 use crate::space::Space;
 use crate::tour::{cycle_edges, links_of};
 
+/// For each city, in units of work.
+const TRIAL_WORK: f64 = 800.0;
 /// What building and merging a trial cost for each city, in units of work.
 const TRIAL_OVERHEAD: f64 = 10.0;
 
@@ -24,9 +25,10 @@ pub(super) fn run<S: Space>(mut improver: Improver<'_, S>, mut best: Incumbent) 
         // Later generations are larger, which gives more cores something to do.
         let count = 2 << (generation / 8).min(3);
         generation += 1;
-        let work = knob!("TW", 600).min(improver.budget.counted_per_city() / f64::from(count));
+        let work = TRIAL_WORK.min(improver.budget.counted_per_city() / f64::from(count));
         let forks: Vec<Improver<'_, S>> = (0..count).map(|_| improver.fork(work)).collect();
-        let trials: Vec<Vec<u32>> = forks.into_par_iter().with_max_len(1).map(|fork| trial(fork, &best.order)).collect();
+        let trials: Vec<Vec<u32>> =
+            forks.into_par_iter().with_max_len(1).map(|fork| trial(fork, &best.order)).collect();
         improver.budget.spend(f64::from(count) * (work + TRIAL_OVERHEAD) * cities);
 
         let (before, length) = (links_of(&best.order), best.length);
@@ -36,7 +38,7 @@ pub(super) fn run<S: Space>(mut improver: Improver<'_, S>, mut best: Incumbent) 
         best.length = tree.tour_length(&best.order);
         best.unsettle_changes(&before);
         improver.budget.report(best.length);
-        if best.length < length && knob!("TAFTER", 1) > 0.0 {
+        if best.length < length {
             improver.improve_until_stuck(&mut best);
         }
     }
@@ -58,14 +60,14 @@ fn trial<S: Space>(mut improver: Improver<'_, S>, best: &[u32]) -> Vec<u32> {
 
 /// A greedy tour from some of the best one's edges, and then candidates in a blurred order.
 fn rebuild<S: Space>(context: &Context<'_, S>, best: &[u32], rng: &mut Rng) -> Vec<u32> {
-    let kept_share = rng.f64() * knob!("TK", 0.9);
+    let kept_share = rng.f64() * 0.9;
     let kept = cycle_edges(best).filter(|_| rng.f64() < kept_share);
     let mut edges: Vec<Edge> = kept.map(|(a, b)| Edge::between(context.tree, a, b)).collect();
     let mut scores = vec![-1.0; edges.len()];
     for (city, list) in (0..).zip(&context.candidates.lists) {
         for (rank, &other) in list[..3].iter().enumerate().filter(|&(_, &other)| other != NO_CITY) {
             edges.push(Edge::between(context.tree, city, other));
-            scores.push(rank as f64 + knob!("TN", 3) * rng.f64());
+            scores.push(rank as f64 + 3.0 * rng.f64());
         }
     }
     greedy_tour(context.tree, &edges, |index| scores[index])

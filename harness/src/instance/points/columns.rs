@@ -13,7 +13,8 @@ const X: &[&str] = &["x", "xcoord", "xcoordinate", "xpos", "easting"];
 const Y: &[&str] = &["y", "ycoord", "ycoordinate", "ypos", "northing"];
 const Z: &[&str] = &["z", "zcoord", "zcoordinate", "zpos"];
 const LATITUDE: &[&str] = &["lat", "latitude", "breitengrad", "latitud", "latitudine"];
-const LONGITUDE: &[&str] = &["lon", "lng", "long", "longitude", "längengrad", "longitud", "longitudine"];
+const LONGITUDE: &[&str] =
+    &["lon", "lng", "long", "longitude", "längengrad", "longitud", "longitudine"];
 const ID: &[&str] = &["id", "cityid", "index", "node", "no", "nr", "#"];
 
 const NAME_THEM: &str = "name the coordinates with --x and --y, or --lat and --lon";
@@ -43,25 +44,50 @@ pub(super) fn names<'a>(header: &'a Row<'_>) -> Vec<&'a str> {
 pub(super) fn are_named_in(row: &Row<'_>, options: &ReadOptions) -> bool {
     let names = names(row);
     let has = |words: &[&str]| !matching(&names, words).is_empty();
-    let chosen = options.x.iter().chain(&options.lat).any(|chosen| chosen.parse::<usize>().is_err() && by_flag(&names, chosen).is_ok());
+    let chosen = options
+        .x
+        .iter()
+        .chain(&options.lat)
+        .any(|chosen| chosen.parse::<usize>().is_err() && by_flag(&names, chosen).is_ok());
     names.len() > 1 && (chosen || (has(X) && has(Y)) || (has(LATITUDE) && has(LONGITUDE)))
 }
 
 impl Columns {
-    pub(super) fn find(names: &[&str], data: &[&Row<'_>], options: &ReadOptions) -> Result<Self, String> {
-        let id = only(matching(names, ID), names).ok().flatten().or_else(|| counts_rows(data).then_some(0));
+    pub(super) fn find(
+        names: &[&str],
+        data: &[&Row<'_>],
+        options: &ReadOptions,
+    ) -> Result<Self, String> {
+        let id = only(matching(names, ID), names)
+            .ok()
+            .flatten()
+            .or_else(|| counts_rows(data).then_some(0));
         let flagged = |flag: &String| by_flag(names, flag);
         let axes = match (&options.x, &options.y, &options.lat, &options.lon) {
-            (Some(x), Some(y), None, None) => Axes::Cartesian([x, y].into_iter().chain(&options.z).map(flagged).collect::<Result<_, _>>()?),
-            (None, None, Some(lat), Some(lon)) => Axes::Globe { latitude: flagged(lat)?, longitude: flagged(lon)? },
-            (None, None, None, None) => by_name(names, options.metric)?.map_or_else(|| by_content(data, id, options.metric), Ok)?,
+            (Some(x), Some(y), None, None) => Axes::Cartesian(
+                [x, y].into_iter().chain(&options.z).map(flagged).collect::<Result<_, _>>()?,
+            ),
+            (None, None, Some(lat), Some(lon)) => {
+                Axes::Globe { latitude: flagged(lat)?, longitude: flagged(lon)? }
+            }
+            (None, None, None, None) => by_name(names, options.metric)?
+                .map_or_else(|| by_content(data, id, options.metric), Ok)?,
             _ => return Err(NAME_THEM.to_owned()),
         };
         let on_globe = matches!(options.metric, Some(Metric::GreatCircle | Metric::Geo));
         let (coordinates, metric) = match (axes, options.metric) {
-            (Axes::Globe { latitude, longitude }, Some(metric)) if !on_globe => (vec![longitude, latitude], metric),
-            (Axes::Globe { latitude, longitude }, metric) => (vec![latitude, longitude], metric.unwrap_or(Metric::GreatCircle)),
-            (Axes::Cartesian(_), _) if on_globe => return Err("nothing says which column is the latitude; name them with --lat and --lon".to_owned()),
+            (Axes::Globe { latitude, longitude }, Some(metric)) if !on_globe => {
+                (vec![longitude, latitude], metric)
+            }
+            (Axes::Globe { latitude, longitude }, metric) => {
+                (vec![latitude, longitude], metric.unwrap_or(Metric::GreatCircle))
+            }
+            (Axes::Cartesian(_), _) if on_globe => {
+                return Err(
+                    "nothing says which column is the latitude; name them with --lat and --lon"
+                        .to_owned(),
+                );
+            }
             (Axes::Cartesian(columns), metric) => (columns, metric.unwrap_or(Metric::Euclidean)),
         };
         if coordinates.iter().collect::<BTreeSet<&usize>>().len() < coordinates.len() {
@@ -75,39 +101,61 @@ fn by_flag(names: &[&str], flag: &str) -> Result<usize, String> {
     let named = names.iter().position(|name| name.to_lowercase() == flag.to_lowercase());
     let numbered = flag.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
     numbered.or(named).ok_or_else(|| match names {
-        [] => format!("there is no header to find {} in; give the column's number, from 1", shown(flag)),
-        _ => format!("no column is called {}; the header has {}", shown(flag), listed(names, 0..names.len())),
+        [] => format!(
+            "there is no header to find {} in; give the column's number, from 1",
+            shown(flag)
+        ),
+        _ => format!(
+            "no column is called {}; the header has {}",
+            shown(flag),
+            listed(names, 0..names.len())
+        ),
     })
 }
 
 fn by_name(names: &[&str], metric: Option<Metric>) -> Result<Option<Axes>, String> {
     let find = |words: &[&str]| only(matching(names, words), names);
     match (find(X)?.zip(find(Y)?), find(LATITUDE)?.zip(find(LONGITUDE)?)) {
-        (Some(_), Some(_)) => Err(format!("there are both x, y and latitude, longitude columns; {NAME_THEM}")),
+        (Some(_), Some(_)) => {
+            Err(format!("there are both x, y and latitude, longitude columns; {NAME_THEM}"))
+        }
         (Some((x, y)), None) => {
             let z = find(Z)?.filter(|_| metric.is_none_or(Metric::uses_z));
             Ok(Some(Axes::Cartesian([x, y].into_iter().chain(z).collect())))
         }
         (None, Some((latitude, longitude))) => Ok(Some(Axes::Globe { latitude, longitude })),
-        (None, None) if [X, Y, LATITUDE, LONGITUDE].iter().any(|words| !matching(names, words).is_empty()) => {
+        (None, None)
+            if [X, Y, LATITUDE, LONGITUDE]
+                .iter()
+                .any(|words| !matching(names, words).is_empty()) =>
+        {
             Err(format!("the header names only one coordinate; {NAME_THEM}"))
         }
         (None, None) => Ok(None),
     }
 }
 
-fn by_content(data: &[&Row<'_>], id: Option<usize>, metric: Option<Metric>) -> Result<Axes, String> {
+fn by_content(
+    data: &[&Row<'_>],
+    id: Option<usize>,
+    metric: Option<Metric>,
+) -> Result<Axes, String> {
     let is_numeric = |&column: &usize| {
-        let numbers = data.iter().filter(|row| row.fields.get(column).is_some_and(|field| is_number(field)));
+        let numbers =
+            data.iter().filter(|row| row.fields.get(column).is_some_and(|field| is_number(field)));
         2 * numbers.count() > data.len() || is_number(&data[0].fields[column])
     };
-    let wanted = if matches!(metric, Some(Metric::Euc3d | Metric::Man3d | Metric::Max3d)) { 3 } else { 2 };
+    let wanted =
+        if matches!(metric, Some(Metric::Euc3d | Metric::Man3d | Metric::Max3d)) { 3 } else { 2 };
     let mut numeric: Vec<usize> = (0..data[0].fields.len()).filter(is_numeric).collect();
     if numeric.len() > wanted {
         numeric.retain(|&column| Some(column) != id);
     }
     if numeric.len() != wanted {
-        return Err(format!("{} columns could be coordinates; {NAME_THEM}, by name or by number from 1", numeric.len()));
+        return Err(format!(
+            "{} columns could be coordinates; {NAME_THEM}, by name or by number from 1",
+            numeric.len()
+        ));
     }
     Ok(Axes::Cartesian(numeric))
 }
@@ -115,20 +163,33 @@ fn by_content(data: &[&Row<'_>], id: Option<usize>, metric: Option<Metric>) -> R
 /// Whether the first column counts the rows, from any number, or numbers them in another order.
 fn counts_rows(data: &[&Row<'_>]) -> bool {
     let ids: BTreeSet<usize> = data.iter().filter_map(|row| row.fields[0].parse().ok()).collect();
-    ids.len() == data.len() && ids.first().zip(ids.last()).is_some_and(|(first, last)| last - first + 1 == ids.len())
+    ids.len() == data.len()
+        && ids.first().zip(ids.last()).is_some_and(|(first, last)| last - first + 1 == ids.len())
 }
 
 /// The columns called one of `words`, or failing that, those with one among the words of their name.
 fn matching(names: &[&str], words: &[&str]) -> Vec<usize> {
-    let those = |test: &dyn Fn(&str) -> bool| -> Vec<usize> { (0..names.len()).filter(|&column| test(&names[column].to_lowercase())).collect() };
+    let those = |test: &dyn Fn(&str) -> bool| -> Vec<usize> {
+        (0..names.len()).filter(|&column| test(&names[column].to_lowercase())).collect()
+    };
     let exact = those(&|name| words.contains(&name));
-    if exact.is_empty() { those(&|name| name.split(|character: char| !character.is_alphabetic()).any(|word| words.contains(&word))) } else { exact }
+    if exact.is_empty() {
+        those(&|name| {
+            name.split(|character: char| !character.is_alphabetic())
+                .any(|word| words.contains(&word))
+        })
+    } else {
+        exact
+    }
 }
 
 fn only(columns: Vec<usize>, names: &[&str]) -> Result<Option<usize>, String> {
     match columns[..] {
         [] | [_] => Ok(columns.first().copied()),
-        _ => Err(format!("the columns {} could hold the same coordinate; {NAME_THEM}", listed(names, columns.into_iter()))),
+        _ => Err(format!(
+            "the columns {} could hold the same coordinate; {NAME_THEM}",
+            listed(names, columns.into_iter())
+        )),
     }
 }
 

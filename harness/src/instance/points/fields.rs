@@ -29,9 +29,20 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn new(text: &'a str, delimiter: Delimiter, first_line: usize, hash: Option<HashLine>) -> Self {
+    pub(super) fn new(
+        text: &'a str,
+        delimiter: Delimiter,
+        first_line: usize,
+        hash: Option<HashLine>,
+    ) -> Self {
         let offset = text.split_inclusive('\n').take(first_line - 1).map(str::len).sum();
-        Self { text, offset, line: first_line, delimiter, has_comments: hash != Some(HashLine::Row) }
+        Self {
+            text,
+            offset,
+            line: first_line,
+            delimiter,
+            has_comments: hash != Some(HashLine::Row),
+        }
     }
 
     /// Reads the next row that is not empty; false at the end.
@@ -41,12 +52,14 @@ impl<'a> Reader<'a> {
             let opening = self.text[start..].trim_start_matches([' ', '\t']);
             // In `#,x,y` the mark is the name of a column.
             let is_column = |rest: &str| self.delimiter != ' ' && rest.starts_with(self.delimiter);
-            let has_mark = opening.strip_prefix('#').is_some_and(|rest| self.has_comments && !is_column(rest));
+            let has_mark =
+                opening.strip_prefix('#').is_some_and(|rest| self.has_comments && !is_column(rest));
             row.is_comment = has_mark || opening.starts_with("//");
             row.line = self.line;
             row.fields.clear();
             while self.read_field(row)? {}
-            row.span = start..start + self.text[start..self.offset].trim_end_matches(['\r', '\n']).len();
+            row.span =
+                start..start + self.text[start..self.offset].trim_end_matches(['\r', '\n']).len();
             while row.fields.pop_if(|field| field.is_empty()).is_some() {}
             if !row.fields.is_empty() {
                 return Ok(true);
@@ -59,15 +72,25 @@ impl<'a> Reader<'a> {
     fn read_field(&mut self, row: &mut Row<'a>) -> Result<bool, InputError> {
         let delimiter = self.delimiter as u8;
         let is_padding = |byte: &u8| *byte == b' ' || (*byte == b'\t' && delimiter != b'\t');
-        let ends_field = |byte: &u8| *byte == delimiter || *byte == b'\n' || (delimiter == b' ' && *byte == b'\t');
-        self.offset += self.text.as_bytes()[self.offset..].iter().take_while(|byte| is_padding(byte)).count();
-        let quoted = if !row.is_comment && self.text[self.offset..].starts_with('"') { Some(self.read_quoted(row.line)?) } else { None };
+        let ends_field = |byte: &u8| {
+            *byte == delimiter || *byte == b'\n' || (delimiter == b' ' && *byte == b'\t')
+        };
+        self.offset +=
+            self.text.as_bytes()[self.offset..].iter().take_while(|byte| is_padding(byte)).count();
+        let quoted = if !row.is_comment && self.text[self.offset..].starts_with('"') {
+            Some(self.read_quoted(row.line)?)
+        } else {
+            None
+        };
 
         let rest = &self.text[self.offset..];
         let end = rest.as_bytes().iter().position(ends_field);
         let plain = rest[..end.unwrap_or(rest.len())].trim();
         if quoted.is_some() && !plain.is_empty() {
-            return Err(InputError::at(row.line, "a quoted field has text after its closing quote; is a quote missing?"));
+            return Err(InputError::at(
+                row.line,
+                "a quoted field has text after its closing quote; is a quote missing?",
+            ));
         }
         row.fields.push(quoted.unwrap_or(Cow::Borrowed(plain)));
         self.offset += end.map_or(rest.len(), |end| end + 1);
@@ -80,7 +103,9 @@ impl<'a> Reader<'a> {
         let rest = &self.text[self.offset + 1..];
         let mut end = 0;
         loop {
-            end += rest[end..].find('"').ok_or_else(|| InputError::at(line, "a quote is never closed"))?;
+            end += rest[end..]
+                .find('"')
+                .ok_or_else(|| InputError::at(line, "a quote is never closed"))?;
             if !rest[end + 1..].starts_with('"') {
                 break;
             }
@@ -89,6 +114,10 @@ impl<'a> Reader<'a> {
         self.offset += end + 2;
         self.line += rest[..end].matches('\n').count();
         let field = rest[..end].trim();
-        Ok(if field.contains('"') { Cow::Owned(field.replace("\"\"", "\"")) } else { Cow::Borrowed(field) })
+        Ok(if field.contains('"') {
+            Cow::Owned(field.replace("\"\"", "\""))
+        } else {
+            Cow::Borrowed(field)
+        })
     }
 }

@@ -38,12 +38,17 @@ pub(crate) struct Rows {
 impl Rows {
     pub(crate) fn write(&self, output: &mut dyn Write, tour: &Tour) -> io::Result<()> {
         let line_end = if self.text.contains("\r\n") { "\r\n" } else { "\n" };
-        let mut rows = self.header.iter().chain(tour.order().iter().map(|&city| &self.cities[city as usize]));
+        let mut rows =
+            self.header.iter().chain(tour.order().iter().map(|&city| &self.cities[city as usize]));
         rows.try_for_each(|span| write!(output, "{}{line_end}", &self.text[span.clone()]))
     }
 }
 
-pub(crate) fn parse(text: String, name: &str, options: &ReadOptions) -> Result<Problem, InputError> {
+pub(crate) fn parse(
+    text: String,
+    name: &str,
+    options: &ReadOptions,
+) -> Result<Problem, InputError> {
     let layout = Layout::of(&text, options)?;
     let mut numbers = Numbers::new(options.decimal, layout.delimiter);
     let (mut points, mut cities, mut ids) = (Vec::new(), Vec::new(), Some(Vec::new()));
@@ -54,20 +59,31 @@ pub(crate) fn parse(text: String, name: &str, options: &ReadOptions) -> Result<P
             check_comment(&row, &layout, options)?;
             continue;
         }
-        points.push(point(&row, &layout, &mut numbers).map_err(|cause| InputError::at(row.line, cause))?);
+        points.push(
+            point(&row, &layout, &mut numbers).map_err(|cause| InputError::at(row.line, cause))?,
+        );
         cities.push(row.span.clone());
-        match (layout.columns.id.and_then(|column| row.fields.get(column)?.parse::<u32>().ok()), &mut ids) {
+        match (
+            layout.columns.id.and_then(|column| row.fields.get(column)?.parse::<u32>().ok()),
+            &mut ids,
+        ) {
             (Some(id), Some(ids)) => ids.push(i64::from(id)),
             _ => ids = None,
         }
     }
     numbers.finish()?;
     if let Some((line, count)) = layout.declared.filter(|&(_, count)| count != points.len()) {
-        let cause = format!("this declares {count} cities, but {} follow; if it is no count, pass --skip {line}", points.len());
+        let cause = format!(
+            "this declares {count} cities, but {} follow; if it is no count, pass --skip {line}",
+            points.len()
+        );
         return Err(InputError::at(line, cause));
     }
-    let instance = Instance::from_points(points, layout.columns.metric).map_err(InputError::whole)?;
-    let ids = ids.filter(|ids| ids.iter().collect::<HashSet<&i64>>().len() == ids.len()).map_or(Ids::From(1), Ids::new);
+    let instance =
+        Instance::from_points(points, layout.columns.metric).map_err(InputError::whole)?;
+    let ids = ids
+        .filter(|ids| ids.iter().collect::<HashSet<&i64>>().len() == ids.len())
+        .map_or(Ids::From(1), Ids::new);
     let rows = Some(Rows { header: layout.header, text, cities });
     Ok(Problem { rows, ..Problem::new(name, instance, ids) })
 }
@@ -75,12 +91,16 @@ pub(crate) fn parse(text: String, name: &str, options: &ReadOptions) -> Result<P
 fn point(row: &Row<'_>, layout: &Layout, numbers: &mut Numbers) -> Result<Point, String> {
     if !layout.widths.contains(&row.fields.len()) {
         let (found, expected) = (row.fields.len(), layout.widths.end());
-        return Err(format!("this row has {found} fields, and the table has {expected} columns; a field that holds the separator needs quotes"));
+        return Err(format!(
+            "this row has {found} fields, and the table has {expected} columns; a field that holds the separator needs quotes"
+        ));
     }
     let mut coordinates = [0.0; 3];
     for (coordinate, &column) in coordinates.iter_mut().zip(&layout.columns.coordinates) {
         let field = row.fields.get(column).filter(|field| !field.is_empty());
-        let value = field.ok_or_else(|| "it is empty".to_owned()).and_then(|field| numbers.parse(field, row.line));
+        let value = field
+            .ok_or_else(|| "it is empty".to_owned())
+            .and_then(|field| numbers.parse(field, row.line));
         *coordinate = value.map_err(|cause| format!("column {}: {cause}", column + 1))?;
     }
     let [x, y, z] = coordinates;
@@ -90,11 +110,19 @@ fn point(row: &Row<'_>, layout: &Layout, numbers: &mut Numbers) -> Result<Point,
 
 /// A stop called "#12" must not vanish as a comment.
 fn check_comment(row: &Row<'_>, layout: &Layout, options: &ReadOptions) -> Result<(), InputError> {
-    let has_number = |&column: &usize| row.fields.get(column).is_some_and(|field| numbers::is_number(field));
+    let has_number =
+        |&column: &usize| row.fields.get(column).is_some_and(|field| numbers::is_number(field));
     let first = row.fields.first().map_or("", |field| field);
     let is_name = first.starts_with('#') && first.len() > 1 && !first.starts_with("# ");
-    if options.hash.is_none() && is_name && layout.widths.contains(&row.fields.len()) && layout.columns.coordinates.iter().all(has_number) {
-        let cause = format!("{} may be a comment or a city's name; choose with --hash comment or --hash row", shown(first));
+    if options.hash.is_none()
+        && is_name
+        && layout.widths.contains(&row.fields.len())
+        && layout.columns.coordinates.iter().all(has_number)
+    {
+        let cause = format!(
+            "{} may be a comment or a city's name; choose with --hash comment or --hash row",
+            shown(first)
+        );
         return Err(InputError::at(row.line, cause));
     }
     Ok(())

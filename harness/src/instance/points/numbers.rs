@@ -14,15 +14,20 @@ pub(crate) enum DecimalMark {
 
 /// Whether a field is a number under some choice of marks.
 pub(super) fn is_number(field: &str) -> bool {
-    parse_number(field).is_ok() || (!field.ends_with(',') && [('.', ','), (',', '.')].iter().any(|&marks| parse_marked(field, marks).is_some()))
+    parse_number(field).is_ok()
+        || (!field.ends_with(',')
+            && [('.', ','), (',', '.')].iter().any(|&marks| parse_marked(field, marks).is_some()))
 }
 
 /// A number whose whole part may be grouped in threes.
 fn parse_marked(field: &str, (decimal, grouping): (char, char)) -> Option<f64> {
     let (whole, fraction) = field.split_once(decimal).unwrap_or((field, ""));
-    let is_grouped_well = whole.split(grouping).skip(1).all(|group| group.len() == 3) && !fraction.contains(grouping);
+    let is_grouped_well =
+        whole.split(grouping).skip(1).all(|group| group.len() == 3) && !fraction.contains(grouping);
     let point = if whole.len() < field.len() { "." } else { "" };
-    parse_number(&format!("{}{point}{fraction}", whole.replace(grouping, ""))).ok().filter(|_| is_grouped_well)
+    parse_number(&format!("{}{point}{fraction}", whole.replace(grouping, "")))
+        .ok()
+        .filter(|_| is_grouped_well)
 }
 
 /// Reads one file's coordinates, and sees to it that they agree on their marks.
@@ -46,27 +51,42 @@ impl Numbers {
             Some(DecimalMark::Comma) => (',', '.'),
             None => return self.parse_unchosen(field, line),
         };
-        parse_marked(field, marks).ok_or_else(|| format!("expected a number with {:?} as its decimal mark, and found {}", marks.0, shown(field)))
+        parse_marked(field, marks).ok_or_else(|| {
+            format!(
+                "expected a number with {:?} as its decimal mark, and found {}",
+                marks.0,
+                shown(field)
+            )
+        })
     }
 
     fn parse_unchosen(&mut self, field: &str, line: usize) -> Result<f64, String> {
         self.has_point = self.has_point || field.contains('.');
         let value = parse_number(field).or_else(|cause| {
-            let (whole, fraction) = field.split_once(',').filter(|_| is_number(field)).ok_or(cause)?;
+            let (whole, fraction) =
+                field.split_once(',').filter(|_| is_number(field)).ok_or(cause)?;
             let whole = whole.trim_start_matches(['-', '+']);
             self.comma_line.get_or_insert(line);
-            self.comma_is_decimal |= fraction.len() != 3 || whole.len() > 3 || whole.starts_with('0');
-            parse_number(&field.replace(',', ".")).map_err(|_| format!("{} groups thousands; {CHOOSE}", shown(field)))
+            self.comma_is_decimal |=
+                fraction.len() != 3 || whole.len() > 3 || whole.starts_with('0');
+            parse_number(&field.replace(',', "."))
+                .map_err(|_| format!("{} groups thousands; {CHOOSE}", shown(field)))
         })?;
         if self.has_point && self.comma_line.is_some() {
-            return Err(format!("by {} the coordinates have used both points and commas; {CHOOSE}", shown(field)));
+            return Err(format!(
+                "by {} the coordinates have used both points and commas; {CHOOSE}",
+                shown(field)
+            ));
         }
         Ok(value)
     }
 
     pub(super) fn finish(self) -> Result<(), InputError> {
         match self.comma_line.filter(|_| !self.comma_is_decimal) {
-            Some(line) => Err(InputError::at(line, format!("the commas may be decimal or group thousands; {CHOOSE}"))),
+            Some(line) => Err(InputError::at(
+                line,
+                format!("the commas may be decimal or group thousands; {CHOOSE}"),
+            )),
             None => Ok(()),
         }
     }

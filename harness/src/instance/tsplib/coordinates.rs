@@ -14,38 +14,56 @@ pub(super) fn read<'a>(
 ) -> Result<(Instance, Ids), InputError> {
     let (mut ids, mut points) = (Vec::new(), Vec::new());
     let has_three = |(_, line): Line<'_>| line.split_ascii_whitespace().count() == 4;
-    let has_z = metric.uses_z() && (metric != Metric::Euclidean || body.clone().next().is_some_and(has_three));
+    let has_z = metric.uses_z()
+        && (metric != Metric::Euclidean || body.clone().next().is_some_and(has_three));
     for (number, line) in body.clone().filter(|(_, line)| *line != "-1") {
-        let (id, point) = city(line, has_z, metric).map_err(|cause| InputError::at(number, cause))?;
+        let (id, point) =
+            city(line, has_z, metric).map_err(|cause| InputError::at(number, cause))?;
         ids.push(id);
         points.push(point);
     }
-    if let Some((line, declared)) = header.dimension.filter(|&(_, declared)| declared != points.len()) {
-        let cause = format!("DIMENSION is {declared}, but NODE_COORD_SECTION has {} cities", points.len());
+    if let Some((line, declared)) =
+        header.dimension.filter(|&(_, declared)| declared != points.len())
+    {
+        let cause =
+            format!("DIMENSION is {declared}, but NODE_COORD_SECTION has {} cities", points.len());
         return Err(InputError::at(line, cause));
     }
     if !ids.is_sorted_by(|a, b| a < b) {
         let lines = body.filter(|(_, line)| *line != "-1").map(|(number, _)| number);
-        let mut cities: Vec<(i64, usize, Point)> = ids.iter().zip(lines).zip(points).map(|((&id, line), point)| (id, line, point)).collect();
+        let mut cities: Vec<(i64, usize, Point)> = ids
+            .iter()
+            .zip(lines)
+            .zip(points)
+            .map(|((&id, line), point)| (id, line, point))
+            .collect();
         cities.sort_by_key(|city| city.0);
         if let Some(pair) = cities.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            return Err(InputError::at(pair[1].1, format!("id {} is also on line {}", pair[0].0, pair[0].1)));
+            return Err(InputError::at(
+                pair[1].1,
+                format!("id {} is also on line {}", pair[0].0, pair[0].1),
+            ));
         }
         (ids, points) = cities.into_iter().map(|(id, _, point)| (id, point)).unzip();
     }
-    let instance = Instance::from_points(points, metric).map_err(|error| InputError::at(start, error))?;
+    let instance =
+        Instance::from_points(points, metric).map_err(|error| InputError::at(start, error))?;
     Ok((instance, Ids::new(ids)))
 }
 
 fn city(line: &str, has_z: bool, metric: Metric) -> Result<(i64, Point), String> {
     let misshapen = || {
         let coordinates = if has_z { "three" } else { "two" };
-        format!("expected an id and {coordinates} coordinates for {metric}, and found {}", shown(line))
+        format!(
+            "expected an id and {coordinates} coordinates for {metric}, and found {}",
+            shown(line)
+        )
     };
     let mut tokens = line.split_ascii_whitespace();
     let id: u32 = tokens.next().and_then(whole_number).ok_or_else(misshapen)?;
     let mut coordinate = || parse_number(tokens.next().ok_or_else(misshapen)?);
-    let point = Point { x: coordinate()?, y: coordinate()?, z: if has_z { coordinate()? } else { 0.0 } };
+    let point =
+        Point { x: coordinate()?, y: coordinate()?, z: if has_z { coordinate()? } else { 0.0 } };
     if tokens.next().is_some_and(|token| !token.starts_with('#')) {
         return Err(misshapen());
     }
@@ -55,6 +73,11 @@ fn city(line: &str, has_z: bool, metric: Metric) -> Result<(i64, Point), String>
 
 /// Programs that keep everything in floats write 12 as `1.2e+01`.
 pub(super) fn whole_number(token: &str) -> Option<u32> {
-    let from_float = || parse_number(token).ok().filter(|&value| f64::from(value as u32) == value).map(|value| value as u32);
+    let from_float = || {
+        parse_number(token)
+            .ok()
+            .filter(|&value| f64::from(value as u32) == value)
+            .map(|value| value as u32)
+    };
     token.parse().ok().or_else(from_float)
 }

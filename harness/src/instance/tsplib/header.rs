@@ -15,7 +15,9 @@ pub(super) struct Header<'a> {
 
 /// A line's keyword in capitals, and its value. The colon is optional.
 pub(crate) fn split_keyword(line: &str) -> (String, &str) {
-    let end = line.find(|character: char| !character.is_alphanumeric() && character != '_').unwrap_or(line.len());
+    let end = line
+        .find(|character: char| !character.is_alphanumeric() && character != '_')
+        .unwrap_or(line.len());
     let value = line[end..].trim_start();
     (line[..end].to_ascii_uppercase(), value.strip_prefix([':', '=']).unwrap_or(value).trim())
 }
@@ -32,7 +34,12 @@ pub(crate) fn is_telltale(line: &str) -> bool {
 }
 
 impl<'a> Header<'a> {
-    pub(super) fn set(&mut self, keyword: &str, value: &'a str, line: usize) -> Result<(), InputError> {
+    pub(super) fn set(
+        &mut self,
+        keyword: &str,
+        value: &'a str,
+        line: usize,
+    ) -> Result<(), InputError> {
         let word = split_keyword(value).0;
         match keyword {
             "NAME" => self.name = Some(value),
@@ -40,7 +47,12 @@ impl<'a> Header<'a> {
             "DIMENSION" => set_once(&mut self.dimension, dimension(value, line)?, keyword, line)?,
             "EDGE_WEIGHT_TYPE" => set_once(&mut self.weight_type, word, keyword, line)?,
             "EDGE_WEIGHT_FORMAT" => set_once(&mut self.weight_format, word, keyword, line)?,
-            "CAPACITY" => return Err(InputError::at(line, "CAPACITY marks a vehicle-routing file; only the symmetric TSP is supported")),
+            "CAPACITY" => {
+                return Err(InputError::at(
+                    line,
+                    "CAPACITY marks a vehicle-routing file; only the symmetric TSP is supported",
+                ));
+            }
             _ => {}
         }
         Ok(())
@@ -48,9 +60,17 @@ impl<'a> Header<'a> {
 
     pub(super) fn check_section(keyword: &str, line: usize) -> Result<(), InputError> {
         let cause = match keyword {
-            "NODE_COORD_SECTION" | "EDGE_WEIGHT_SECTION" | "DISPLAY_DATA_SECTION" | "TOUR_SECTION" => return Ok(()),
-            "FIXED_EDGES_SECTION" => "fixed edges (FIXED_EDGES_SECTION) are not supported: they make it another problem".to_owned(),
-            "DEMAND_SECTION" | "DEPOT_SECTION" => format!("{keyword} marks a vehicle-routing file; only the symmetric TSP is supported"),
+            "NODE_COORD_SECTION"
+            | "EDGE_WEIGHT_SECTION"
+            | "DISPLAY_DATA_SECTION"
+            | "TOUR_SECTION" => return Ok(()),
+            "FIXED_EDGES_SECTION" => {
+                "fixed edges (FIXED_EDGES_SECTION) are not supported: they make it another problem"
+                    .to_owned()
+            }
+            "DEMAND_SECTION" | "DEPOT_SECTION" => format!(
+                "{keyword} marks a vehicle-routing file; only the symmetric TSP is supported"
+            ),
             _ => format!("{} is not supported; only the plain symmetric TSP is", shown(keyword)),
         };
         Err(InputError::at(line, cause))
@@ -58,7 +78,9 @@ impl<'a> Header<'a> {
 
     pub(super) fn metric(&self) -> Result<Metric, InputError> {
         let Some((line, name)) = &self.weight_type else {
-            return Err(InputError::whole("there is no EDGE_WEIGHT_TYPE; add one, or name the metric with --metric"));
+            return Err(InputError::whole(
+                "there is no EDGE_WEIGHT_TYPE; add one, or name the metric with --metric",
+            ));
         };
         name.parse().map_err(|_| {
             InputError::at(*line, format!("EDGE_WEIGHT_TYPE {} is not supported; --metric measures its coordinates in another", shown(name)))
@@ -67,26 +89,43 @@ impl<'a> Header<'a> {
 }
 
 fn check_type(name: &str) -> Result<(), String> {
-    let what = match name {
-        "TSP" | "STSP" => return Ok(()),
-        "TOUR" => return Err("TYPE TOUR is a tour, not an instance; `tourgate check` takes the instance first".to_owned()),
-        "ATSP" => "the asymmetric problem",
-        _ if name.contains("VRP") => "a vehicle-routing problem",
-        _ => "another problem",
-    };
+    let what =
+        match name {
+            "TSP" | "STSP" => return Ok(()),
+            "TOUR" => return Err(
+                "TYPE TOUR is a tour, not an instance; `tourgate check` takes the instance first"
+                    .to_owned(),
+            ),
+            "ATSP" => "the asymmetric problem",
+            _ if name.contains("VRP") => "a vehicle-routing problem",
+            _ => "another problem",
+        };
     Err(format!("TYPE {} is {what}; only the symmetric TSP is supported", shown(name)))
 }
 
 fn dimension(value: &str, line: usize) -> Result<usize, InputError> {
     match value.split_ascii_whitespace().next().unwrap_or("").parse() {
         Ok(cities) => Ok(cities),
-        Err(_) => Err(InputError::at(line, format!("DIMENSION must be a number of cities up to {MAX_CITIES}, and is {}", shown(value)))),
+        Err(_) => Err(InputError::at(
+            line,
+            format!(
+                "DIMENSION must be a number of cities up to {MAX_CITIES}, and is {}",
+                shown(value)
+            ),
+        )),
     }
 }
 
-fn set_once<T: PartialEq>(slot: &mut Located<T>, value: T, keyword: &str, line: usize) -> Result<(), InputError> {
+fn set_once<T: PartialEq>(
+    slot: &mut Located<T>,
+    value: T,
+    keyword: &str,
+    line: usize,
+) -> Result<(), InputError> {
     match slot {
-        Some((first, earlier)) if *earlier != value => Err(InputError::at(line, format!("{keyword} disagrees with line {first}"))),
+        Some((first, earlier)) if *earlier != value => {
+            Err(InputError::at(line, format!("{keyword} disagrees with line {first}")))
+        }
         _ => {
             *slot = Some((line, value));
             Ok(())

@@ -28,7 +28,9 @@ impl Layout {
     fn entries(self, cities: usize) -> usize {
         match self {
             Self::Full => cities * cities,
-            Self::Upper { diagonal } | Self::Lower { diagonal } => cities * cities.saturating_sub(1) / 2 + diagonal * cities,
+            Self::Upper { diagonal } | Self::Lower { diagonal } => {
+                cities * cities.saturating_sub(1) / 2 + diagonal * cities
+            }
         }
     }
 
@@ -37,41 +39,71 @@ impl Layout {
         match self {
             Self::Full => high * cities + low,
             Self::Lower { .. } => self.entries(high) + low,
-            Self::Upper { diagonal } => self.entries(cities) - self.entries(cities - low) + high - low - 1 + diagonal,
+            Self::Upper { diagonal } => {
+                self.entries(cities) - self.entries(cities - low) + high - low - 1 + diagonal
+            }
         }
     }
 }
 
-pub(super) fn read<'a>(body: impl Iterator<Item = Line<'a>>, start: usize, header: &Header<'_>) -> Result<Matrix, InputError> {
-    let missing = |keyword: &str| InputError::at(start, format!("an EDGE_WEIGHT_SECTION needs {keyword} in the header"));
+pub(super) fn read<'a>(
+    body: impl Iterator<Item = Line<'a>>,
+    start: usize,
+    header: &Header<'_>,
+) -> Result<Matrix, InputError> {
+    let missing = |keyword: &str| {
+        InputError::at(start, format!("an EDGE_WEIGHT_SECTION needs {keyword} in the header"))
+    };
     let (dimension_line, cities) = header.dimension.ok_or_else(|| missing("DIMENSION"))?;
-    let (format_line, format) = header.weight_format.as_ref().ok_or_else(|| missing("EDGE_WEIGHT_FORMAT"))?;
-    let layout = Layout::named(format)
-        .ok_or_else(|| InputError::at(*format_line, format!("EDGE_WEIGHT_FORMAT {} is no matrix layout", shown(format))))?;
+    let (format_line, format) =
+        header.weight_format.as_ref().ok_or_else(|| missing("EDGE_WEIGHT_FORMAT"))?;
+    let layout = Layout::named(format).ok_or_else(|| {
+        InputError::at(
+            *format_line,
+            format!("EDGE_WEIGHT_FORMAT {} is no matrix layout", shown(format)),
+        )
+    })?;
     if cities > MAX_MATRIX_CITIES {
-        return Err(InputError::at(dimension_line, format!("DIMENSION is {cities}, and the limit for a matrix is {MAX_MATRIX_CITIES}")));
+        return Err(InputError::at(
+            dimension_line,
+            format!("DIMENSION is {cities}, and the limit for a matrix is {MAX_MATRIX_CITIES}"),
+        ));
     }
 
     let mut entries: Vec<u32> = Vec::new();
     let mut asymmetry = None;
-    for (line, token) in body.flat_map(|(number, line)| line.split_ascii_whitespace().map(move |token| (number, token))) {
+    for (line, token) in body
+        .flat_map(|(number, line)| line.split_ascii_whitespace().map(move |token| (number, token)))
+    {
         let entry = whole_number(token).ok_or_else(|| {
-            InputError::at(line, format!("expected a whole distance from 0 to {}, and found {}", u32::MAX, shown(token)))
+            InputError::at(
+                line,
+                format!(
+                    "expected a whole distance from 0 to {}, and found {}",
+                    u32::MAX,
+                    shown(token)
+                ),
+            )
         })?;
         let (row, column) = (entries.len() / cities.max(1), entries.len() % cities.max(1));
         let is_mirrored = layout == Layout::Full && column < row && row < cities;
         if is_mirrored && asymmetry.is_none() && entries[column * cities + row] != entry {
             let (there, from, to) = (entries[column * cities + row], row + 1, column + 1);
-            let cause = format!("the matrix is asymmetric: {from} to {to} is {entry}, and {to} to {from} is {there}");
+            let cause = format!(
+                "the matrix is asymmetric: {from} to {to} is {entry}, and {to} to {from} is {there}"
+            );
             asymmetry = Some(InputError::at(line, cause));
         }
         entries.push(entry);
     }
     if entries.len() != layout.entries(cities) {
         let (needed, found) = (layout.entries(cities), entries.len());
-        let cause = format!("DIMENSION {cities} needs {needed} distances as {format}, but EDGE_WEIGHT_SECTION has {found}");
+        let cause = format!(
+            "DIMENSION {cities} needs {needed} distances as {format}, but EDGE_WEIGHT_SECTION has {found}"
+        );
         return Err(InputError::at(dimension_line, cause));
     }
     asymmetry.map_or(Ok(()), Err)?;
-    Matrix::from_fn(cities, |high, low| entries[layout.index(cities, low, high)]).map_err(|error| InputError::at(dimension_line, error))
+    Matrix::from_fn(cities, |high, low| entries[layout.index(cities, low, high)])
+        .map_err(|error| InputError::at(dimension_line, error))
 }

@@ -22,7 +22,10 @@ pub(super) fn parse(text: &str, name: &str, metric: Option<Metric>) -> Result<Pr
     let mut lines = numbered_lines(text).filter(|(_, line)| !line.starts_with('#')).peekable();
     while let Some((number, line)) = lines.next() {
         if !starts_with_keyword(line) {
-            let cause = format!("expected a keyword such as NODE_COORD_SECTION above the data, and found {}", shown(line));
+            let cause = format!(
+                "expected a keyword such as NODE_COORD_SECTION above the data, and found {}",
+                shown(line)
+            );
             return Err(InputError::at(number, cause));
         }
         let (keyword, value) = split_keyword(line);
@@ -31,7 +34,9 @@ pub(super) fn parse(text: &str, name: &str, metric: Option<Metric>) -> Result<Pr
             break;
         } else if keyword.ends_with("_SECTION") {
             let first = (!value.is_empty()).then_some((number, value));
-            let body = first.into_iter().chain(lines.clone().take_while(|(_, line)| !starts_with_keyword(line)));
+            let body = first
+                .into_iter()
+                .chain(lines.clone().take_while(|(_, line)| !starts_with_keyword(line)));
             Header::check_section(&keyword, number)?;
             while lines.next_if(|(_, line)| !starts_with_keyword(line)).is_some() {}
             sections.push((keyword, number, body));
@@ -41,7 +46,8 @@ pub(super) fn parse(text: &str, name: &str, metric: Option<Metric>) -> Result<Pr
     }
 
     let metric = metric.map_or_else(|| header.metric(), Ok)?;
-    let wanted = if metric == Metric::Explicit { "EDGE_WEIGHT_SECTION" } else { "NODE_COORD_SECTION" };
+    let wanted =
+        if metric == Metric::Explicit { "EDGE_WEIGHT_SECTION" } else { "NODE_COORD_SECTION" };
     let mut found = sections.into_iter().filter(|section| section.0 == wanted);
     let Some((_, start, body)) = found.next() else {
         return Err(InputError::whole(format!("there is no {wanted}, which {metric} needs")));
@@ -50,20 +56,28 @@ pub(super) fn parse(text: &str, name: &str, metric: Option<Metric>) -> Result<Pr
         return Err(InputError::at(again, format!("this is a second {wanted}")));
     }
     let (instance, ids) = match metric {
-        Metric::Explicit => (Instance::from_matrix(matrix::read(body, start, &header)?), Ids::From(1)),
+        Metric::Explicit => {
+            (Instance::from_matrix(matrix::read(body, start, &header)?), Ids::From(1))
+        }
         _ => coordinates::read(body, start, &header, metric)?,
     };
-    let own_name = header.name.map(|name| name.trim_end_matches(".tsp")).filter(|name| !name.is_empty());
+    let own_name =
+        header.name.map(|name| name.trim_end_matches(".tsp")).filter(|name| !name.is_empty());
     Ok(Problem::new(own_name.unwrap_or(name), instance, ids))
 }
 
 fn starts_with_keyword(line: &str) -> bool {
-    line.starts_with(char::is_alphabetic) && crate::input::parse_number(line.split_ascii_whitespace().next().unwrap_or("")).is_err()
+    line.starts_with(char::is_alphabetic)
+        && crate::input::parse_number(line.split_ascii_whitespace().next().unwrap_or("")).is_err()
 }
 
 fn refuse_second_instance<'a>(mut rest: impl Iterator<Item = Line<'a>>) -> Result<(), InputError> {
-    match rest.find(|(_, line)| is_telltale(line) || line.starts_with(|first: char| first.is_ascii_digit())) {
-        Some((number, _)) => Err(InputError::at(number, "there is more data after EOF; a file holds one instance")),
+    match rest.find(|(_, line)| {
+        is_telltale(line) || line.starts_with(|first: char| first.is_ascii_digit())
+    }) {
+        Some((number, _)) => {
+            Err(InputError::at(number, "there is more data after EOF; a file holds one instance"))
+        }
         None => Ok(()),
     }
 }

@@ -6,19 +6,32 @@ use crate::instance::Problem;
 use crate::quantity::Distance;
 
 /// The plainest form, with ids from 1. Coordinates read back to the last bit.
-pub(crate) fn write_instance(output: &mut dyn Write, name: &str, instance: &Instance) -> io::Result<()> {
+pub(crate) fn write_instance(
+    output: &mut dyn Write,
+    name: &str,
+    instance: &Instance,
+) -> io::Result<()> {
     let (cities, metric) = (instance.cities(), instance.metric());
-    writeln!(output, "NAME : {name}\nTYPE : TSP\nDIMENSION : {cities}\nEDGE_WEIGHT_TYPE : {metric}")?;
+    writeln!(
+        output,
+        "NAME : {name}\nTYPE : TSP\nDIMENSION : {cities}\nEDGE_WEIGHT_TYPE : {metric}"
+    )?;
     if let Some(points) = instance.points() {
         let has_z = metric.uses_z() && (metric != Metric::Euclidean || instance.plane().is_none());
         writeln!(output, "NODE_COORD_SECTION")?;
         for (id, Point { x, y, z }) in (1..).zip(points) {
-            if has_z { writeln!(output, "{id} {x} {y} {z}")? } else { writeln!(output, "{id} {x} {y}")? }
+            if has_z {
+                writeln!(output, "{id} {x} {y} {z}")?
+            } else {
+                writeln!(output, "{id} {x} {y}")?
+            }
         }
     } else {
         writeln!(output, "EDGE_WEIGHT_FORMAT : LOWER_DIAG_ROW\nEDGE_WEIGHT_SECTION")?;
         for row in 0..cities {
-            (0..row).try_for_each(|column| write!(output, "{} ", instance.distance(row, column).units()))?;
+            (0..row).try_for_each(|column| {
+                write!(output, "{} ", instance.distance(row, column).units())
+            })?;
             writeln!(output, "0")?;
         }
     }

@@ -48,8 +48,14 @@ impl Text {
 }
 
 /// `runs` are in the order of history.
-pub(crate) fn render(runs: &[Run], margins: &Margins, benchmarks: Table, faults: Vec<String>) -> Result<String> {
-    let sections = lineages(runs).iter().map(|runs| Section::of(runs, margins)).collect::<Result<_>>()?;
+pub(crate) fn render(
+    runs: &[Run],
+    margins: &Margins,
+    benchmarks: Table,
+    faults: Vec<String>,
+) -> Result<String> {
+    let sections =
+        lineages(runs).iter().map(|runs| Section::of(runs, margins)).collect::<Result<_>>()?;
     Ok(Page { sections, benchmarks, faults }.render()? + "\n")
 }
 
@@ -58,13 +64,23 @@ pub(crate) fn render(runs: &[Run], margins: &Margins, benchmarks: Table, faults:
 fn lineages(runs: &[Run]) -> Vec<Vec<&Run>> {
     let mut solvers_at: BTreeMap<(&str, &str), BTreeSet<String>> = BTreeMap::new();
     for Run { origin, .. } in runs {
-        solvers_at.entry((&origin.suite, &origin.commit)).or_default().insert(origin.solver_with_settings());
+        solvers_at
+            .entry((&origin.suite, &origin.commit))
+            .or_default()
+            .insert(origin.solver_with_settings());
     }
-    let mixed: BTreeSet<&str> = solvers_at.iter().filter(|(_, solvers)| solvers.len() > 1).map(|((suite, _), _)| *suite).collect();
+    let mixed: BTreeSet<&str> = solvers_at
+        .iter()
+        .filter(|(_, solvers)| solvers.len() > 1)
+        .map(|((suite, _), _)| *suite)
+        .collect();
     let mut lineages: BTreeMap<(&str, Option<String>), Vec<&Run>> = BTreeMap::new();
     for run in runs {
         let suite = run.origin.suite.as_str();
-        lineages.entry((suite, mixed.contains(suite).then(|| run.origin.solver_with_settings()))).or_default().push(run);
+        lineages
+            .entry((suite, mixed.contains(suite).then(|| run.origin.solver_with_settings())))
+            .or_default()
+            .push(run);
     }
     let mut lineages: Vec<Vec<&Run>> = lineages.into_values().collect();
     lineages.sort_by_key(|runs| std::cmp::Reverse(runs.len()));
@@ -91,10 +107,15 @@ impl<'a> Section<'a> {
 
 /// Only instances that had a process of their own have a measured time.
 fn scaling(run: &Run) -> Option<Chart> {
-    let measured = run.files.iter().flat_map(|file| &file.results).filter(|outcome| outcome.is_valid() && outcome.instances_in_process == 1);
+    let measured = run
+        .files
+        .iter()
+        .flat_map(|file| &file.results)
+        .filter(|outcome| outcome.is_valid() && outcome.instances_in_process == 1);
     let marks: Vec<Mark> = measured
         .map(|outcome| {
-            let tip = format!("{}: {} cities in {}", outcome.instance, outcome.cities, outcome.seconds);
+            let tip =
+                format!("{}: {} cities in {}", outcome.instance, outcome.cities, outcome.seconds);
             Mark { x: outcome.cities as f64, y: outcome.seconds.0, tip, is_alarm: false }
         })
         .collect();

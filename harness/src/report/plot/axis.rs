@@ -19,13 +19,21 @@ pub(super) struct Axis<'a> {
 }
 
 impl<'a> Axis<'a> {
-    pub(super) fn fit(scale: &'a Scale, values: impl Iterator<Item = f64>, pixels: Range<f64>) -> Self {
+    pub(super) fn fit(
+        scale: &'a Scale,
+        values: impl Iterator<Item = f64>,
+        pixels: Range<f64>,
+    ) -> Self {
         let mut axis = Self { scale, span: 0.0..1.0, pixels };
         let extend = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
-        let (low, high) = values.map(|value| axis.transform(value)).fold((f64::INFINITY, f64::NEG_INFINITY), extend);
+        let (low, high) = values
+            .map(|value| axis.transform(value))
+            .fold((f64::INFINITY, f64::NEG_INFINITY), extend);
         let (low, high) = if low <= high { (low, high) } else { (0.0, 1.0) };
         axis.span = match scale {
-            Scale::Named(names) => -0.02 * names.len() as f64 - 0.3..1.02 * names.len() as f64 - 0.7,
+            Scale::Named(names) => {
+                -0.02 * names.len() as f64 - 0.3..1.02 * names.len() as f64 - 0.7
+            }
             Scale::FromZero => low.min(0.0)..(1.1 * high).max(1e-3),
             Scale::Linear => {
                 let room = (0.1 * (high - low)).max(0.02).max(1e-6 * high.abs());
@@ -54,20 +62,35 @@ impl<'a> Axis<'a> {
         let values: Vec<f64> = match self.scale {
             Scale::Named(names) => {
                 let last = names.len().saturating_sub(1);
-                let mut indices = if last < 4 { Vec::from_iter(0..names.len()) } else { vec![0, last / 3, 2 * last / 3, last] };
+                let mut indices = if last < 4 {
+                    Vec::from_iter(0..names.len())
+                } else {
+                    vec![0, last / 3, 2 * last / 3, last]
+                };
                 indices.dedup();
-                return indices.into_iter().map(|index| (self.pixel(index as f64), names[index].clone())).collect();
+                return indices
+                    .into_iter()
+                    .map(|index| (self.pixel(index as f64), names[index].clone()))
+                    .collect();
             }
             Scale::Logarithmic => {
                 let digits: &[f64] = if end - start > 2.2 { &[1.0] } else { &[1.0, 2.0, 5.0] };
                 let decades = start.floor() as i32..=end.ceil() as i32;
-                let round = decades.flat_map(|decade| digits.iter().map(move |digit| digit * 10_f64.powi(decade)));
+                let round = decades
+                    .flat_map(|decade| digits.iter().map(move |digit| digit * 10_f64.powi(decade)));
                 round.filter(|value| self.span.contains(&value.log10())).collect()
             }
             Scale::Linear | Scale::FromZero => {
                 let decade = 10_f64.powf(((end - start) / 6.0).log10().floor());
-                let step = [1.0, 2.0, 5.0].into_iter().find(|digit| (end - start) / (digit * decade) <= 6.0).unwrap_or(10.0) * decade;
-                (0..8).map(|index| ((start / step).ceil() + f64::from(index)) * step).filter(|&value| value <= end).collect()
+                let step = [1.0, 2.0, 5.0]
+                    .into_iter()
+                    .find(|digit| (end - start) / (digit * decade) <= 6.0)
+                    .unwrap_or(10.0)
+                    * decade;
+                (0..8)
+                    .map(|index| ((start / step).ceil() + f64::from(index)) * step)
+                    .filter(|&value| value <= end)
+                    .collect()
             }
         };
         values.into_iter().map(|value| (self.pixel(value), label(value))).collect()

@@ -11,7 +11,8 @@ pub(super) const HEIGHT: f64 = 260.0;
 const MARGIN: Margin = Margin { left: 52.0, right: 24.0, top: 28.0, bottom: 40.0 };
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
-pub(super) const COLORS: [&str; 7] = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#777777"];
+pub(super) const COLORS: [&str; 7] =
+    ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#777777"];
 
 struct Margin {
     left: f64,
@@ -62,9 +63,14 @@ impl Chart {
     pub(crate) fn to_svg(&self) -> Result<String> {
         let marks = || self.series.iter().flat_map(|series| &series.marks);
         let x = Axis::fit(&self.x.1, marks().map(|mark| mark.x), MARGIN.left..WIDTH - MARGIN.right);
-        let y = Axis::fit(&self.y.1, marks().map(|mark| mark.y), HEIGHT - MARGIN.bottom..MARGIN.top);
+        let y =
+            Axis::fit(&self.y.1, marks().map(|mark| mark.y), HEIGHT - MARGIN.bottom..MARGIN.top);
         let layer = |(series, color): (&Series, &&'static str)| {
-            let marks = series.marks.iter().map(|mark| Mark { x: x.pixel(mark.x), y: y.pixel(mark.y), ..mark.clone() });
+            let marks = series.marks.iter().map(|mark| Mark {
+                x: x.pixel(mark.x),
+                y: y.pixel(mark.y),
+                ..mark.clone()
+            });
             let radius = if series.is_joined && series.marks.len() > 60 { 0.8 } else { 3.0 };
             Layer { color, radius, series: Series { marks: marks.collect(), ..*series } }
         };

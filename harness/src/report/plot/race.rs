@@ -28,15 +28,24 @@ pub(crate) fn render(race: &Race, programs: &[String]) -> Result<String> {
         }
     }
     let line = |((index, group), color): ((usize, &Vec<usize>), &&'static str)| {
-        let names: Vec<&str> = group.iter().map(|&solver| race.overall.entries[solver].solver.as_str()).collect();
-        let words = if names.len() == 1 { names[0].to_owned() } else { format!("{}: {}", programs[group[0]], names.join(" · ")) };
+        let names: Vec<&str> =
+            group.iter().map(|&solver| race.overall.entries[solver].solver.as_str()).collect();
+        let words = if names.len() == 1 {
+            names[0].to_owned()
+        } else {
+            format!("{}: {}", programs[group[0]], names.join(" · "))
+        };
         ((index + 1) as f64 * LEGEND_LINE, *color, words)
     };
     let top = (groups.len() as f64 + 0.7) * LEGEND_LINE;
     let count = race.heats().count();
     let columns = if count > 4 { 3 } else { count.min(2) };
-    let corner = |index: usize| [(index % columns) as f64 * WIDTH, top + (index / columns) as f64 * HEIGHT];
-    let charts = race.heats().enumerate().map(|(index, heat)| Ok((corner(index), chart(heat, &groups).to_svg()?)));
+    let corner =
+        |index: usize| [(index % columns) as f64 * WIDTH, top + (index / columns) as f64 * HEIGHT];
+    let charts = race
+        .heats()
+        .enumerate()
+        .map(|(index, heat)| Ok((corner(index), chart(heat, &groups).to_svg()?)));
     let sheet = Sheet {
         size: [columns as f64 * WIDTH, top + count.div_ceil(columns) as f64 * HEIGHT],
         legend: groups.iter().enumerate().zip(COLORS.iter().cycle()).map(line).collect(),
@@ -51,11 +60,13 @@ fn chart(heat: &Heat, groups: &[Vec<usize>]) -> Chart {
         Some(Mark { x: entry.seconds.0, y: entry.deviation?.0, tip, is_alarm: false })
     };
     let series = |group: &Vec<usize>| {
-        let mut marks: Vec<Mark> = group.iter().filter_map(|&solver| mark(&heat.entries[solver])).collect();
+        let mut marks: Vec<Mark> =
+            group.iter().filter_map(|&solver| mark(&heat.entries[solver])).collect();
         marks.sort_by(|a, b| a.x.total_cmp(&b.x));
         Series { marks, is_joined: true }
     };
-    let all_above_zero = heat.entries.iter().filter_map(|entry| entry.deviation).all(|deviation| deviation.0 > 0.0);
+    let all_above_zero =
+        heat.entries.iter().filter_map(|entry| entry.deviation).all(|deviation| deviation.0 > 0.0);
     Chart {
         title: heat.name.clone(),
         x: ("seconds", Scale::Logarithmic),

@@ -43,7 +43,9 @@ fn is_png(path: &Path) -> Result<bool> {
 /// Fails before any work where [`write`] would fail after it.
 pub(crate) fn check(path: &Path, problem: &Problem, rectangles: bool) -> Result<()> {
     is_png(path)?;
-    problem.instance.points().with_context(|| format!("--plot needs coordinates, and {} has only a matrix", problem.name))?;
+    problem.instance.points().with_context(|| {
+        format!("--plot needs coordinates, and {} has only a matrix", problem.name)
+    })?;
     if rectangles {
         portable::require_plane(problem, "--rectangles")?;
     }
@@ -52,7 +54,11 @@ pub(crate) fn check(path: &Path, problem: &Problem, rectangles: bool) -> Result<
 
 pub(crate) fn write(path: &Path, problem: &Problem, tour: &Tour, rectangles: bool) -> Result<()> {
     let picture = Picture::of(problem, tour, rectangles);
-    let bytes = if is_png(path)? { picture.to_png().context("cannot draw the tour")? } else { picture.render()?.into_bytes() };
+    let bytes = if is_png(path)? {
+        picture.to_png().context("cannot draw the tour")?
+    } else {
+        picture.render()?.into_bytes()
+    };
     output::replace(path, |file| file.write_all(&bytes))
 }
 
@@ -68,7 +74,12 @@ fn project(points: &[Point], metric: Metric) -> Vec<[f64; 2]> {
     let gap = longitudes.windows(2).max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])));
     let seam = gap.map_or(0.0, |gap| gap[0].midpoint(gap[1]));
     let latitude = points.iter().map(|point| point.x).sum::<f64>() / points.len() as f64;
-    points.iter().map(|point| [(point.y - seam).rem_euclid(360.0) * latitude.to_radians().cos().max(0.1), point.x]).collect()
+    points
+        .iter()
+        .map(|point| {
+            [(point.y - seam).rem_euclid(360.0) * latitude.to_radians().cos().max(0.1), point.x]
+        })
+        .collect()
 }
 
 impl Picture {
@@ -78,23 +89,47 @@ impl Picture {
         let low = [0, 1].map(|axis| along(axis).fold(f64::INFINITY, f64::min));
         let sides = [0, 1].map(|axis| along(axis).fold(f64::NEG_INFINITY, f64::max) - low[axis]);
         let scaled = |length: f64| length / sides[0].max(sides[1]).max(f64::MIN_POSITIVE) * SIDE;
-        let pixel = |[x, y]: [f64; 2]| [BORDER + scaled(x - low[0]), BORDER + scaled(low[1] + sides[1] - y)].map(|value| value as f32);
+        let pixel = |[x, y]: [f64; 2]| {
+            [BORDER + scaled(x - low[0]), BORDER + scaled(low[1] + sides[1] - y)]
+                .map(|value| value as f32)
+        };
 
         let mut strokes = Vec::new();
         if rectangles {
             let count = reference_grid(instance.cities());
-            let at = |axis: usize, index: usize| low[axis] + sides[axis] * index as f64 / count as f64;
+            let at =
+                |axis: usize, index: usize| low[axis] + sides[axis] * index as f64 / count as f64;
             let ends = |index: usize| [[(index, 0), (index, count)], [(0, index), (count, index)]];
-            let lines = (0..=count).flat_map(ends).map(|ends| ends.map(|(x, y)| pixel([at(0, x), at(1, y)])).to_vec());
+            let lines = (0..=count)
+                .flat_map(ends)
+                .map(|ends| ends.map(|(x, y)| pixel([at(0, x), at(1, y)])).to_vec());
             strokes.push(Stroke { color: [230, 159, 0], width: 2.0, lines: lines.collect() });
         }
         let width = (350.0 / (places.len() as f32).sqrt()).clamp(0.6, 3.5);
-        let path: Vec<Pixel> = tour.order().iter().chain(tour.order().first()).map(|&city| pixel(places[city as usize])).collect();
-        let dots = path.iter().skip(1).filter(|_| places.len() <= MOST_DOTS).map(|&[x, y]| vec![[x, y], [x + 0.1, y]]).collect();
-        strokes.extend([Stroke { color: [18, 58, 99], width, lines: vec![path] }, Stroke { color: [213, 94, 0], width: 2.6 * width, lines: dots }]);
+        let path: Vec<Pixel> = tour
+            .order()
+            .iter()
+            .chain(tour.order().first())
+            .map(|&city| pixel(places[city as usize]))
+            .collect();
+        let dots = path
+            .iter()
+            .skip(1)
+            .filter(|_| places.len() <= MOST_DOTS)
+            .map(|&[x, y]| vec![[x, y], [x + 0.1, y]])
+            .collect();
+        strokes.extend([
+            Stroke { color: [18, 58, 99], width, lines: vec![path] },
+            Stroke { color: [213, 94, 0], width: 2.6 * width, lines: dots },
+        ]);
         strokes.retain(|stroke| !stroke.lines.is_empty());
 
-        let title = format!("{name}: {} cities, length {} in {}", instance.cities(), Distance::of(instance.length(tour), instance), instance.metric());
+        let title = format!(
+            "{name}: {} cities, length {} in {}",
+            instance.cities(),
+            Distance::of(instance.length(tour), instance),
+            instance.metric()
+        );
         Self { title, size: sides.map(|side| (scaled(side) + 2.0 * BORDER).ceil() as f32), strokes }
     }
 
@@ -104,9 +139,18 @@ impl Picture {
         for Stroke { color: [red, green, blue], width, lines } in &self.strokes {
             let mut paint = Paint::default();
             paint.set_color_rgba8(*red, *green, *blue, 255);
-            let pen = tiny_skia::Stroke { width: *width, line_cap: LineCap::Round, line_join: LineJoin::Round, ..Default::default() };
+            let pen = tiny_skia::Stroke {
+                width: *width,
+                line_cap: LineCap::Round,
+                line_join: LineJoin::Round,
+                ..Default::default()
+            };
             // Short pieces rasterise far faster than one path of all cities.
-            for piece in lines.iter().flat_map(|line| (0..line.len() - 1).step_by(64).map(|start| &line[start..line.len().min(start + 65)])) {
+            for piece in lines.iter().flat_map(|line| {
+                (0..line.len() - 1)
+                    .step_by(64)
+                    .map(|start| &line[start..line.len().min(start + 65)])
+            }) {
                 let mut path = PathBuilder::new();
                 path.move_to(piece[0][0], piece[0][1]);
                 piece[1..].iter().for_each(|&[x, y]| path.line_to(x, y));

@@ -6,10 +6,14 @@ use crate::report::document::{Block, Table, Text, optional, plain};
 const MOVERS_SHOWN: usize = 8;
 
 pub(super) fn view(base: &Origin, new: &Run, comparison: &Comparison) -> Vec<Block> {
-    let titles = ["file", ">paired", ">change", ">95% interval", ">tolerance", ">time", ">memory", "result"];
-    let reasons = comparison.files.iter().flat_map(|file| file.regressions.iter().map(|reason| plain(format!("{}: {reason}", file.name))));
+    let titles =
+        ["file", ">paired", ">change", ">95% interval", ">tolerance", ">time", ">memory", "result"];
+    let reasons = comparison.files.iter().flat_map(|file| {
+        file.regressions.iter().map(|reason| plain(format!("{}: {reason}", file.name)))
+    });
     let mut notes: Vec<Text> = reasons.collect();
-    let has_moved = comparison.files.iter().any(|file| !file.regressions.is_empty() && !file.movers.is_empty());
+    let has_moved =
+        comparison.files.iter().any(|file| !file.regressions.is_empty() && !file.movers.is_empty());
     if has_moved && new.files.iter().all(|file| file.seeds().len() == 1) {
         notes.push(plain("With one seed every change counts as real. For a random solver, record with --seeds 10."));
     }
@@ -44,18 +48,42 @@ fn row(file: &FileChange) -> Vec<Text> {
         optional(file.measured.map(|measured| format!("{:+.3}", measured.change.0))),
         optional(interval),
         optional(file.measured.map(|_| file.tolerance.0)),
-        optional(file.measured.map(|measured| format!("{} → {}", measured.base_seconds, measured.new_seconds))),
-        optional(file.measured.map(|measured| format!("{} → {}", measured.base_peak_memory_bytes, measured.new_peak_memory_bytes))),
+        optional(
+            file.measured
+                .map(|measured| format!("{} → {}", measured.base_seconds, measured.new_seconds)),
+        ),
+        optional(file.measured.map(|measured| {
+            format!("{} → {}", measured.base_peak_memory_bytes, measured.new_peak_memory_bytes)
+        })),
         result,
     ]
 }
 
 fn movers(comparison: &Comparison) -> Table {
-    let mut movers: Vec<(&str, &Mover)> = comparison.files.iter().flat_map(|file| file.movers.iter().map(|mover| (file.name.as_str(), mover))).collect();
+    let mut movers: Vec<(&str, &Mover)> = comparison
+        .files
+        .iter()
+        .flat_map(|file| file.movers.iter().map(|mover| (file.name.as_str(), mover)))
+        .collect();
     movers.sort_by(|a, b| b.1.change.0.abs().total_cmp(&a.1.change.0.abs()));
-    let length = |value: f64| plain(if value.fract() == 0.0 || value >= 1e4 { format!("{value:.0}") } else { format!("{value:.4}") });
-    let row = |(file, mover): (&str, &Mover)| {
-        vec![plain(&mover.instance), plain(file), length(mover.base_length), length(mover.new_length), plain(format!("{:+.3}", mover.change.0))]
+    let length = |value: f64| {
+        plain(if value.fract() == 0.0 || value >= 1e4 {
+            format!("{value:.0}")
+        } else {
+            format!("{value:.4}")
+        })
     };
-    Table::new(&["moved most", "file", ">length before", ">length now", ">change"], movers.into_iter().take(MOVERS_SHOWN).map(row))
+    let row = |(file, mover): (&str, &Mover)| {
+        vec![
+            plain(&mover.instance),
+            plain(file),
+            length(mover.base_length),
+            length(mover.new_length),
+            plain(format!("{:+.3}", mover.change.0)),
+        ]
+    };
+    Table::new(
+        &["moved most", "file", ">length before", ">length now", ">change"],
+        movers.into_iter().take(MOVERS_SHOWN).map(row),
+    )
 }

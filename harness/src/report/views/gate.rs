@@ -10,9 +10,15 @@ pub(crate) fn findings(findings: &Findings<'_>) -> Vec<Block> {
     let mut blocks = Vec::from_iter(findings.lists_instances.then(|| Block::Table(instances(run))));
     if findings.judges_thresholds {
         let failures = run.files.iter().flat_map(failures).collect();
-        blocks.extend([Block::Table(thresholds(run)), Block::List(failures), Block::Sentence(summary(run))]);
+        blocks.extend([
+            Block::Table(thresholds(run)),
+            Block::List(failures),
+            Block::Sentence(summary(run)),
+        ]);
     }
-    blocks.extend(against.into_iter().flat_map(|(base, comparison)| changes::view(base, run, comparison)));
+    blocks.extend(
+        against.into_iter().flat_map(|(base, comparison)| changes::view(base, run, comparison)),
+    );
     blocks
 }
 
@@ -20,7 +26,10 @@ pub(crate) fn thresholds(run: &Run) -> Table {
     let row = |file: &FileResult| {
         let result = match file.standing() {
             Standing::Partial => plain("partial"),
-            standing => Text::judged(if standing.is_failure() { "FAIL" } else { "pass" }, !standing.is_failure()),
+            standing => Text::judged(
+                if standing.is_failure() { "FAIL" } else { "pass" },
+                !standing.is_failure(),
+            ),
         };
         vec![
             plain(&file.name),
@@ -28,13 +37,25 @@ pub(crate) fn thresholds(run: &Run) -> Table {
             plain(file.lower_kinds()),
             optional(file.deviation()),
             plain(format!("{}%", file.threshold.0)),
-            optional(file.deviation().map(|deviation| format!("{:+.3}", file.threshold.0 - deviation.0))),
+            optional(
+                file.deviation().map(|deviation| format!("{:+.3}", file.threshold.0 - deviation.0)),
+            ),
             plain(file.seconds()),
             plain(peak_memory(&file.results)),
             result,
         ]
     };
-    let titles = ["file", ">instances", "lower", ">deviation", ">threshold", ">margin", ">time", ">memory", "result"];
+    let titles = [
+        "file",
+        ">instances",
+        "lower",
+        ">deviation",
+        ">threshold",
+        ">margin",
+        ">time",
+        ">memory",
+        "result",
+    ];
     Table::new(&titles, run.files.iter().map(row))
 }
 
@@ -55,19 +76,41 @@ pub(crate) fn instances(run: &Run) -> Table {
             Text::judged(outcome.verdict, outcome.is_valid()),
         ]
     };
-    let titles = ["file", "instance", ">cities", "metric", ">seed", ">length", ">lower", "kind", ">deviation", ">time", ">memory", "verdict"];
-    Table::new(&titles, run.files.iter().flat_map(|file| file.results.iter().map(move |outcome| row(file, outcome))))
+    let titles = [
+        "file",
+        "instance",
+        ">cities",
+        "metric",
+        ">seed",
+        ">length",
+        ">lower",
+        "kind",
+        ">deviation",
+        ">time",
+        ">memory",
+        "verdict",
+    ];
+    Table::new(
+        &titles,
+        run.files
+            .iter()
+            .flat_map(|file| file.results.iter().map(move |outcome| row(file, outcome))),
+    )
 }
 
 /// Why a file fails; nothing if it does not.
 pub(crate) fn failures(file: &FileResult) -> Vec<Text> {
-    let whose = |outcome: &Outcome| match outcome.seed.filter(|_| file.expected > file.instances()) {
+    let whose = |outcome: &Outcome| match outcome.seed.filter(|_| file.expected > file.instances())
+    {
         Some(seed) => format!("{}: {}, seed {seed}", file.name, outcome.instance),
         None => format!("{}: {}", file.name, outcome.instance),
     };
     match (file.standing(), file.deviation()) {
         (Standing::OverThreshold, Some(deviation)) => {
-            vec![plain(format!("{}: the mean deviation of {deviation} is over the threshold of {}%", file.name, file.threshold.0))]
+            vec![plain(format!(
+                "{}: the mean deviation of {deviation} is over the threshold of {}%",
+                file.name, file.threshold.0
+            ))]
         }
         _ => faults(file.results.iter().map(|outcome| (whose(outcome), outcome))),
     }

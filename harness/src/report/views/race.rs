@@ -3,12 +3,32 @@ use crate::race::{Entry, Heat, Race};
 use crate::report::document::{Block, Table, Text, optional, plain};
 
 pub(crate) fn race(race: &Race) -> Vec<Block> {
-    let titles = ["file", "solver", ">deviation", ">time", ">CPU", ">memory", ">length ×", ">time ×", ">memory ×", "Pareto front"];
+    let titles = [
+        "file",
+        "solver",
+        ">deviation",
+        ">time",
+        ">CPU",
+        ">memory",
+        ">length ×",
+        ">time ×",
+        ">memory ×",
+        "Pareto front",
+    ];
     let rows = race.heats().flat_map(|heat| heat.entries.iter().map(move |entry| row(heat, entry)));
-    let outcomes = race.outcomes().map(|(_, entry, outcome)| (format!("{} on {}", entry.solver, outcome.instance), outcome));
+    let outcomes = race
+        .outcomes()
+        .map(|(_, entry, outcome)| (format!("{} on {}", entry.solver, outcome.instance), outcome));
     let overall = if race.files.len() > 1 { " Overall, times are geometric means." } else { "" };
-    let key = format!("Ratios are to {}. Beaten means that another is as short, in that share of the time.{overall}", race.relative_to);
-    vec![Block::Table(Table::new(&titles, rows)), Block::List(faults(outcomes)), Block::Sentence(plain(key))]
+    let key = format!(
+        "Ratios are to {}. Beaten means that another is as short, in that share of the time.{overall}",
+        race.relative_to
+    );
+    vec![
+        Block::Table(Table::new(&titles, rows)),
+        Block::List(faults(outcomes)),
+        Block::Sentence(plain(key)),
+    ]
 }
 
 fn row(heat: &Heat, entry: &Entry) -> Vec<Text> {

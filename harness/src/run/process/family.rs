@@ -33,7 +33,12 @@ impl Family {
     /// What all members hold now. It is exact if it exceeds `peak`.
     pub(super) fn memory(&self, peak: Bytes) -> Bytes {
         let members = descendants();
-        let total = |file: &str, key: &str| Bytes(members.iter().filter_map(|&member| kilobytes(member, file, key)).sum::<u64>() * 1024);
+        let total = |file: &str, key: &str| {
+            Bytes(
+                members.iter().filter_map(|&member| kilobytes(member, file, key)).sum::<u64>()
+                    * 1024,
+            )
+        };
         let resident = total("status", "VmRSS:");
         // Forked workers share pages. The proportional size counts each once, but is slow to read.
         if members.len() > 1 && resident > peak { total("smaps_rollup", "Pss:") } else { resident }
@@ -47,7 +52,9 @@ impl Family {
             if start.elapsed() > PATIENCE {
                 return;
             } else if status == WaitStatus::StillAlive {
-                descendants().into_iter().for_each(|member| _ = kill(Pid::from_raw(member), Signal::SIGKILL));
+                descendants()
+                    .into_iter()
+                    .for_each(|member| _ = kill(Pid::from_raw(member), Signal::SIGKILL));
                 thread::sleep(Duration::from_millis(1));
             }
         }
@@ -79,5 +86,11 @@ fn parent_of(process: i32) -> Option<i32> {
 }
 
 fn kilobytes(process: i32, file: &str, key: &str) -> Option<u64> {
-    read_proc(process, file)?.lines().find_map(|line| line.strip_prefix(key))?.trim_end_matches("kB").trim().parse().ok()
+    read_proc(process, file)?
+        .lines()
+        .find_map(|line| line.strip_prefix(key))?
+        .trim_end_matches("kB")
+        .trim()
+        .parse()
+        .ok()
 }

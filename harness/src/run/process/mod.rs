@@ -99,7 +99,8 @@ impl Launch {
         loop {
             interrupt::check()?;
             match socket.read_to_end(&mut report) {
-                Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) => {}
+                Err(error)
+                    if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) => {}
                 result => return Ok(result.map(|_| report)?),
             }
         }

@@ -52,8 +52,14 @@ pub(crate) fn run() -> Result<()> {
         _ if seconds > launch.limits.timeout => End::TimeLimit,
         end => end,
     };
-    let cpu_seconds = Seconds((usage.user_time() + usage.system_time()).num_microseconds() as f64 / 1e6);
-    Ok(io::stdout().write_all(&serde_json::to_vec(&Measurement { end, seconds, cpu_seconds, peak_memory })?)?)
+    let cpu_seconds =
+        Seconds((usage.user_time() + usage.system_time()).num_microseconds() as f64 / 1e6);
+    Ok(io::stdout().write_all(&serde_json::to_vec(&Measurement {
+        end,
+        seconds,
+        cpu_seconds,
+        peak_memory,
+    })?)?)
 }
 
 fn spawn(launch: &Launch) -> io::Result<Child> {
@@ -85,13 +91,23 @@ fn endings(mut child: Child) -> Receiver<(End, Instant)> {
 }
 
 /// How and when the run ended, and the most memory seen.
-fn watch(launch: &Launch, family: &Family, endings: &Receiver<(End, Instant)>, start: Instant) -> (End, Instant, Bytes) {
-    let is_too_large = |name: &&str| fs::metadata(Path::new(&launch.folder).join(name)).is_ok_and(|file| file.len() > launch.output_limit.0);
+fn watch(
+    launch: &Launch,
+    family: &Family,
+    endings: &Receiver<(End, Instant)>,
+    start: Instant,
+) -> (End, Instant, Bytes) {
+    let is_too_large = |name: &&str| {
+        fs::metadata(Path::new(&launch.folder).join(name))
+            .is_ok_and(|file| file.len() > launch.output_limit.0)
+    };
     let has_flooded = || [STDOUT, STDERR, TOUR].iter().any(is_too_large);
     let (mut peak, mut pause) = (Bytes(0), LOOK_EVERY);
     loop {
         match endings.recv_timeout(pause) {
-            Ok((end, time)) if end != End::Abandoned && has_flooded() => return (End::OutputLimit, time, peak),
+            Ok((end, time)) if end != End::Abandoned && has_flooded() => {
+                return (End::OutputLimit, time, peak);
+            }
             Ok((end, time)) => return (end, time, peak),
             Err(_) => {}
         }

@@ -5,18 +5,27 @@
 //!   a ╳ a' … b ╳ b' … c ╳ c' … d ╳ d'   →   a─c' … d─b' … c─a' … b─d'
 //! ```
 
+use std::ops::RangeInclusive;
+
 use fastrand::Rng;
 
 use super::state::{FIXED, State, WIDTH};
 use crate::geometry::NO_CITY;
-use crate::knob::knob;
 use crate::space::Space;
+
+/// Powers of two, each as likely. Most kicks are narrow and fall anywhere, but some are wide or
+/// seek out the worst edges: circuit boards need those.
+const WALK_STEPS: RangeInclusive<u32> = 5..=8;
+const DRAWS: RangeInclusive<u32> = 0..=7;
 
 /// Kicks the tour somewhere and returns the cost saved, unless it finds no four edges.
 pub(super) fn double_bridge<S: Space>(state: &mut State<S>, rng: &mut Rng) -> Option<i64> {
     let mut cuts = [NO_CITY; 4];
-    let steps = rng.usize(knob!("WLO", 5) as usize..=knob!("WHI", 30) as usize);
-    let mut at = likely_flaw(state, rng);
+    let steps = {
+        let most = 1 << rng.u32(WALK_STEPS);
+        rng.usize(3..=most)
+    };
+    let mut at = likely_flaw(state, 1 << rng.u32(DRAWS), rng);
     for index in 0..4 {
         let mut tries = 0;
         cuts[index] = loop {
@@ -42,13 +51,14 @@ pub(super) fn double_bridge<S: Space>(state: &mut State<S>, rng: &mut Rng) -> Op
     Some(state.relink(&[a, a2, c, c2]) + state.relink(&[b, b2, d, d2]))
 }
 
-/// Of a few random cities, the one whose dearer edge most exceeds its second-best candidate.
-fn likely_flaw<S: Space>(state: &State<S>, rng: &mut Rng) -> u32 {
+/// Of so many random cities, the one whose dearer edge most exceeds its second-best candidate.
+fn likely_flaw<S: Space>(state: &State<S>, draws: usize, rng: &mut Rng) -> u32 {
     let excess = |&city: &u32| {
         let node = state.node(city);
-        node.links.cost[0].max(node.links.cost[1]).max(node.candidate_costs[0]) - node.candidate_costs[1]
+        node.links.cost[0].max(node.links.cost[1]).max(node.candidate_costs[0])
+            - node.candidate_costs[1]
     };
-    let drawn = (0..=knob!("TOURN", 0) as usize).map(|_| rng.u32(..state.nodes.len() as u32));
+    let drawn = (0..draws).map(|_| rng.u32(..state.nodes.len() as u32));
     drawn.max_by_key(excess).expect("there is a draw")
 }
 

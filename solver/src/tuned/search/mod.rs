@@ -6,13 +6,10 @@ mod shapes;
 mod state;
 mod step;
 
-use std::collections::VecDeque;
-
 use fastrand::Rng;
 
 use crate::Control;
 use crate::geometry::NO_CITY;
-use crate::knob::knob;
 use crate::space::Space;
 use shapes::SHAPES;
 pub(super) use state::{COST_SCALE, FIXED, Links, Node, UNAFFORDABLE, WIDTH};
@@ -36,8 +33,8 @@ pub(super) struct Depth {
 pub(super) struct Search<'a, S: Space> {
     state: State<S>,
     control: &'a Control<'a>,
-    /// The cities to start sequences from, each at most once.
-    queue: VecDeque<u32>,
+    /// The cities to start sequences from, each at most once. The newest goes first.
+    queue: Vec<u32>,
     queued: Vec<bool>,
     /// Each city's neighbours before the kick. Those edges were searched from already.
     settled: Vec<[u32; 2]>,
@@ -49,9 +46,14 @@ pub(super) struct Search<'a, S: Space> {
 }
 
 impl<'a, S: Space> Search<'a, S> {
-    pub(super) fn new(space: S, nodes: Vec<Node<S::Site>>, budget: u64, control: &'a Control<'a>) -> Self {
+    pub(super) fn new(
+        space: S,
+        nodes: Vec<Node<S::Site>>,
+        budget: u64,
+        control: &'a Control<'a>,
+    ) -> Self {
         Self {
-            queue: VecDeque::new(),
+            queue: Vec::new(),
             queued: vec![false; nodes.len()],
             settled: vec![[NO_CITY; 2]; nodes.len()],
             state: State::new(space, nodes),
@@ -87,7 +89,9 @@ impl<'a, S: Space> Search<'a, S> {
 
     /// Improves the tour from these cities until no sequence gains. Returns the cost saved.
     pub(super) fn descend(&mut self, cities: impl Iterator<Item = u32>, depth: Depth) -> i64 {
-        self.queue.extend(cities.filter(|&city| !std::mem::replace(&mut self.queued[city as usize], true)));
+        self.queue.extend(
+            cities.filter(|&city| !std::mem::replace(&mut self.queued[city as usize], true)),
+        );
         let mut gain = 0;
         while !self.is_spent()
             && let Some(saved) = self.improve_next(depth)
@@ -128,14 +132,14 @@ impl<'a, S: Space> Search<'a, S> {
     fn enqueue_touched(&mut self, since: Mark) {
         for city in self.state.touched_since(since) {
             if !std::mem::replace(&mut self.queued[city as usize], true) {
-                self.queue.push_back(city);
+                self.queue.push(city);
             }
         }
     }
 
     /// Tries both edges of the next city in the queue, if there is one.
     fn improve_next(&mut self, depth: Depth) -> Option<i64> {
-        let city = if knob!("LIFO", 0) > 0.0 { self.queue.pop_back()? } else { self.queue.pop_front()? };
+        let city = self.queue.pop()?;
         self.queued[city as usize] = false;
         let Links { to, cost } = self.state.node(city).links;
         for side in 0..2 {
@@ -156,7 +160,12 @@ impl<'a, S: Space> Search<'a, S> {
 
     /// Lin and Kernighan's idea: make the most promising move even if it loses, remove its
     /// closing edge again, and go on until the whole is a gain. Otherwise take it all back.
-    fn sequence<const EDGES: usize>(&mut self, mut edge: [u32; 2], mut to_spend: i64, steps: usize) -> i64 {
+    fn sequence<const EDGES: usize>(
+        &mut self,
+        mut edge: [u32; 2],
+        mut to_spend: i64,
+        steps: usize,
+    ) -> i64 {
         let mark = self.state.mark();
         let mut gain = 0;
         self.tabu.clear();
@@ -174,11 +183,13 @@ impl<'a, S: Space> Search<'a, S> {
                     gain += self.make(&found);
                     if gain > best {
                         (best, best_step) = (gain, step);
-                    } else if step - best_step >= knob!("PAT", 99) as usize {
+                    } else if 2 * (step - best_step) > steps {
+                        // It has wandered off, as it can for ever on a grid.
                         break;
                     }
                     let added = found.chain()[1..].chunks_exact(2);
-                    self.tabu.extend(added.map(|ends| [ends[0].min(ends[1]), ends[0].max(ends[1])]));
+                    self.tabu
+                        .extend(added.map(|ends| [ends[0].min(ends[1]), ends[0].max(ends[1])]));
                     (edge[1], to_spend) = (found.chain()[2 * EDGES - 1], left);
                 }
                 _ => break,

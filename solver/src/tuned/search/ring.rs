@@ -36,7 +36,8 @@ impl Ring {
     /// ```
     pub(super) fn flip(&mut self, [a, b, c, d]: [u32; 4]) -> Stretch {
         let count = self.order.len() as u32;
-        let [before, first, last, after] = if self.next(a) == b { [a, b, c, d] } else { [d, c, b, a] };
+        let [before, first, last, after] =
+            if self.next(a) == b { [a, b, c, d] } else { [d, c, b, a] };
         debug_assert!(self.next(before) == first && self.next(last) == after);
         let (from, to) = (self.place(first), self.place(last));
         let len = if to >= from { to - from + 1 } else { to + count - from + 1 };

@@ -93,7 +93,8 @@ impl Shapes {
 /// in their new order, without the last path, which stays where it is.
 fn reconnect(ends: &[u8]) -> Option<Vec<u8>> {
     let count = ends.len() as u8;
-    let partner = |index: u8| if index % 2 == 1 { (index + 1) % count } else { (index + count - 1) % count };
+    let partner =
+        |index: u8| if index % 2 == 1 { (index + 1) % count } else { (index + count - 1) % count };
     let mut arrangement = Vec::new();
     let mut at = 0;
     loop {
@@ -114,7 +115,9 @@ fn shortest_sortings(paths: usize) -> Sortings {
     let mut found = Sortings::from([(start.clone(), Vec::new())]);
     let mut queue = VecDeque::from([start]);
     while let Some(arrangement) = queue.pop_front() {
-        for (from, to) in (0..paths).flat_map(|from| (from + 1..=paths).map(move |to| (2 * from, 2 * to))) {
+        for (from, to) in
+            (0..paths).flat_map(|from| (from + 1..=paths).map(move |to| (2 * from, 2 * to)))
+        {
             let mut next = arrangement.clone();
             next[from..to].reverse();
             if !found.contains_key(&next) {

@@ -61,7 +61,14 @@ pub(super) struct State<S: Space> {
 impl<S: Space> State<S> {
     /// `nodes` are in tour order.
     pub(super) fn new(space: S, nodes: Vec<Node<S::Site>>) -> Self {
-        Self { space, ring: Ring::new(nodes.len()), nodes, flips: Vec::new(), relinks: Vec::new(), moved: 0 }
+        Self {
+            space,
+            ring: Ring::new(nodes.len()),
+            nodes,
+            flips: Vec::new(),
+            relinks: Vec::new(),
+            moved: 0,
+        }
     }
 
     #[inline]

@@ -12,7 +12,6 @@
 
 use super::shapes::{MAX_EDGES, SHAPES, Shape, Shapes};
 use super::state::{FIXED, Node, State, WIDTH};
-use crate::knob::knob;
 use crate::space::Space;
 
 #[derive(Clone, Copy)]
@@ -50,13 +49,18 @@ pub(super) struct Step<'a, S: Space, const EDGES: usize> {
     cuts: [u32; MAX_EDGES],
     best: Option<Move>,
     best_gain: i64,
-    best_score: i64, pull: i64,
+    best_score: i64,
     work: u64,
 }
 
 impl<'a, S: Space, const EDGES: usize> Step<'a, S, EDGES> {
     /// `gain` counts the edge `t0─t1` as removed. Also returns the work done.
-    pub(super) fn find(state: &'a State<S>, [t0, t1]: [u32; 2], gain: i64, tabu: &'a [[u32; 2]]) -> (Found, u64) {
+    pub(super) fn find(
+        state: &'a State<S>,
+        [t0, t1]: [u32; 2],
+        gain: i64,
+        tabu: &'a [[u32; 2]],
+    ) -> (Found, u64) {
         let mirror = if state.ring.next(t0) == t1 { 0 } else { u32::MAX };
         let mut cities = [t0; 2 * MAX_EDGES];
         cities[1] = t1;
@@ -70,7 +74,8 @@ impl<'a, S: Space, const EDGES: usize> Step<'a, S, EDGES> {
             cities,
             cuts: [0; MAX_EDGES],
             best: None,
-            best_gain: 0, best_score: i64::MIN, pull: knob!("PULL", 0) as i64,
+            best_gain: 0,
+            best_score: i64::MIN,
             work: 0,
         };
         let found = match (step.extend::<1>(state.node(t1), gain, Shape::ROOT), step.best) {
@@ -90,13 +95,20 @@ impl<'a, S: Space, const EDGES: usize> Step<'a, S, EDGES> {
 
     /// Tries every way to add and remove one more edge after the first `REMOVED`.
     #[inline(always)]
-    fn extend<const REMOVED: usize>(&mut self, loose: &Node<S::Site>, gain: i64, shape: Shape) -> bool {
+    fn extend<const REMOVED: usize>(
+        &mut self,
+        loose: &Node<S::Site>,
+        gain: i64,
+        shape: Shape,
+    ) -> bool {
         self.work += 1;
         let [left, right] = loose.links.to;
         let mut open = 0_u32;
         for slot in 0..WIDTH {
             let city = loose.candidates[slot];
-            open |= u32::from((loose.candidate_costs[slot] < gain) & (city != left) & (city != right)) << slot;
+            open |=
+                u32::from((loose.candidate_costs[slot] < gain) & (city != left) & (city != right))
+                    << slot;
         }
         while open != 0 {
             let slot = open.trailing_zeros() as usize;
@@ -115,11 +127,18 @@ impl<'a, S: Space, const EDGES: usize> Step<'a, S, EDGES> {
     }
 
     #[inline(always)]
-    fn remove<const REMOVED: usize>(&mut self, from: u32, city: u32, gain: i64, shape: Shape) -> bool {
+    fn remove<const REMOVED: usize>(
+        &mut self,
+        from: u32,
+        city: u32,
+        gain: i64,
+        shape: Shape,
+    ) -> bool {
         let to = self.offset(city);
         let cut = from.min(to);
         let earlier = &self.cuts[1..REMOVED];
-        let is_new = earlier.iter().fold(from.abs_diff(to) == 1, |is_new, &other| is_new & (other != cut));
+        let is_new =
+            earlier.iter().fold(from.abs_diff(to) == 1, |is_new, &other| is_new & (other != cut));
         let shape = shape.with(earlier.iter().filter(|&&other| other < cut).count(), to > from);
         let closes_after = self.shapes.closes_after(shape) & ((1 << (EDGES - REMOVED)) - 1);
         if !(is_new & (closes_after != 0) & (gain > FIXED / 2)) {
@@ -136,7 +155,7 @@ impl<'a, S: Space, const EDGES: usize> Step<'a, S, EDGES> {
         match REMOVED {
             _ if REMOVED + 1 == EDGES => {
                 // A pull towards `t0` keeps the sequence where it can close.
-                let score = gain - (closing - loose.penalty) * self.pull / 16;
+                let score = gain - (closing - loose.penalty) / 4;
                 if (score > self.best_score) & (gain > loose.candidate_costs[0]) {
                     self.consider(gain, score, shape);
                 }

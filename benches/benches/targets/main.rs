@@ -1,0 +1,73 @@
+//! The project's speed and memory targets. Most are ratios of two things timed in turn, since
+//! seconds alone say more about the machine than about the code.
+
+mod library;
+mod processes;
+#[path = "../../../solver/tests/solver/shapes.rs"]
+mod shapes;
+
+use std::process::ExitCode;
+use std::time::Instant;
+
+const REPEATS: usize = 3;
+
+#[derive(Default)]
+struct Scoreboard {
+    missed: usize,
+}
+
+impl Scoreboard {
+    fn at_most(&mut self, what: &str, measured: f64, target: f64) {
+        self.note(what, measured, &format!("at most {target}"), measured <= target);
+    }
+
+    fn at_least(&mut self, what: &str, measured: f64, target: f64) {
+        self.note(what, measured, &format!("at least {target}"), measured >= target);
+    }
+
+    fn note(&mut self, what: &str, measured: f64, target: &str, is_met: bool) {
+        self.missed += usize::from(!is_met);
+        println!(
+            "{what:<66} {measured:>8.2}  {target:<13} {}",
+            if is_met { "met" } else { "MISSED" }
+        );
+    }
+}
+
+fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
+    let start = Instant::now();
+    std::hint::black_box(work());
+    start.elapsed().as_secs_f64()
+}
+
+/// The best time of one over the best time of the other.
+fn ratio<A, B>(numerator: impl Fn() -> A, denominator: impl Fn() -> B) -> f64 {
+    let turns = (0..REPEATS).map(|_| [seconds(&numerator), seconds(&denominator)]);
+    let [above, below] =
+        turns.fold([f64::INFINITY; 2], |best, turn| [best[0].min(turn[0]), best[1].min(turn[1])]);
+    above / below
+}
+
+fn main() -> ExitCode {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let filter = arguments.iter().find(|argument| !argument.starts_with('-'));
+    let groups: [(&str, fn(&mut Scoreboard)); 6] = [
+        ("geometry", library::geometry),
+        ("shapes", library::shapes),
+        ("threads", library::threads),
+        ("reading", library::reading),
+        ("memory", processes::memory),
+        ("processes", processes::times),
+    ];
+    let mut scoreboard = Scoreboard::default();
+    // `cargo test --all-targets` runs this too, unoptimised and without the flag.
+    let is_wanted = |name: &str| {
+        arguments.iter().any(|argument| argument == "--bench")
+            && filter.is_none_or(|filter| name == filter)
+    };
+    groups
+        .into_iter()
+        .filter(|(name, _)| is_wanted(name))
+        .for_each(|(_, group)| group(&mut scoreboard));
+    ExitCode::from(u8::from(scoreboard.missed > 0))
+}

@@ -1,0 +1,125 @@
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use proptest::prelude::*;
+
+use super::merge::merge;
+use crate::geometry::KdTree;
+use crate::space::{Plane, Space};
+use crate::test_support::{instances, optimum, seeded};
+use crate::{
+    Control, Effort, Instance, Metric, Options, Point, Progress, QuickBounds, Tour, held_karp,
+    solve,
+};
+
+fn scattered(cities: usize) -> Instance {
+    let mut rng = fastrand::Rng::with_seed(7);
+    Instance::from_points(
+        (0..cities).map(|_| Point::new(1e6 * rng.f64(), 1e6 * rng.f64())).collect(),
+        Metric::Euc2d,
+    )
+    .unwrap()
+}
+
+fn with_effort(multiple: f64) -> Options<'static> {
+    Options { effort: Effort::new(multiple), ..Options::default() }
+}
+
+#[test]
+fn results_do_not_depend_on_the_threads() {
+    for (cities, effort) in [(300, 3.0), (1500, 4.0), (20_000, 1.0)] {
+        let instance = scattered(cities);
+        let [one, three] = [1, 3].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| {
+                (
+                    solve(&instance, &with_effort(effort)).unwrap(),
+                    held_karp(&instance, &Control::default()),
+                )
+            })
+        });
+        assert!(one == three, "{cities} cities");
+    }
+}
+
+#[test]
+fn more_effort_gives_shorter_tours_down_to_near_the_bound() {
+    let instance = scattered(5000);
+    let lengths = [0.0, 0.2, 3.0]
+        .map(|effort| instance.length(&solve(&instance, &with_effort(effort)).unwrap()).units());
+    assert!(lengths.is_sorted_by(|a, b| a > b), "{lengths:?}");
+    assert!(
+        (lengths[2] as f64) < 1.012 * held_karp(&instance, &Control::default()).0.units() as f64
+    );
+}
+
+#[test]
+fn another_seed_gives_another_tour() {
+    let instance = scattered(3000);
+    assert_ne!(
+        solve(&instance, &Options::default()),
+        solve(&instance, &Options { seed: 2, ..Options::default() })
+    );
+}
+
+#[test]
+fn a_deadline_that_has_passed_gives_the_first_tour() {
+    let instance = scattered(3000);
+    let control = Control { deadline: Some(Instant::now()), ..Control::default() };
+    assert_eq!(
+        solve(&instance, &Options { control, ..Options::default() }),
+        solve(&instance, &with_effort(0.0))
+    );
+}
+
+#[test]
+fn an_interrupt_returns_the_best_tour_so_far() {
+    let (instance, interrupt, seen) =
+        (scattered(3000), AtomicBool::new(false), Mutex::new(Vec::new()));
+    let progress = |progress: Progress| {
+        let mut seen = seen.lock().unwrap();
+        seen.push(progress.best);
+        interrupt.store(seen.len() >= 4, Ordering::Relaxed);
+    };
+    let control =
+        Control { interrupt: Some(&interrupt), progress: Some(&progress), deadline: None };
+    let tour = solve(&instance, &Options { control, ..with_effort(1e9) }).unwrap();
+    let seen = seen.into_inner().unwrap();
+    assert!(seen.is_sorted_by(|a, b| a >= b) && seen[0] > seen[3], "{seen:?}");
+    assert!(instance.length(&tour) <= seen[3]);
+}
+
+#[test]
+fn merging_takes_the_better_half_of_each_tour() {
+    let on_circle = |index: u8| (f64::from(index) * std::f64::consts::TAU / 20.0).sin_cos();
+    let points: Vec<_> =
+        (0..20).map(on_circle).map(|(y, x)| Point::new(1000.0 * x, 1000.0 * y)).collect();
+    let space = Plane::<false> { points: &points, scale: 1.0 };
+    let tree = KdTree::of_all(space, 20);
+    let with_swap = |place: usize| {
+        let mut order = crate::tour::inverse(&tree.labels);
+        order.swap(place, place + 1);
+        order
+    };
+    let merged = merge(&tree, with_swap(2), with_swap(12), &Control::default());
+    assert_eq!(tree.tour_length(&merged), space.cycle_length((0..20).map(|city| space.site(city))));
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn a_handful_of_cities_is_solved_exactly(instance in instances(2..=9)) {
+        prop_assert_eq!(instance.length(&solve(&instance, &Options::default()).unwrap()).units(), optimum(&instance));
+    }
+
+    #[test]
+    fn every_metric_gets_a_tour_that_a_second_run_never_worsens(instance in prop_oneof![30 => instances(13..=90), 1 => instances(1000..=1200)], effort in 0.0..2.0) {
+        let first = solve(&instance, &with_effort(effort)).unwrap();
+        let second = solve(&instance, &Options { initial: Some(&first), seed: 2, ..with_effort(effort / 2.0) }).unwrap();
+        prop_assert!(Tour::new(second.order().to_vec(), instance.cities()).is_ok());
+        prop_assert!(instance.length(&second) <= instance.length(&first));
+        prop_assert!(QuickBounds::of(&instance).best() <= instance.length(&second));
+    }
+}

@@ -1,0 +1,5 @@
+//! The library and `courier`, from outside.
+
+mod courier;
+mod degenerate;
+mod shapes;
