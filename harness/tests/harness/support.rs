@@ -1,0 +1,176 @@
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+
+/// Prints the cities of each set in their given order.
+pub const IN_ORDER: &str = r#"awk '{ for (i = 1; i <= NF; i++) t[++c] = $i }
+END { p = 2
+  for (s = 0; s < t[1]; s++) { n = t[p++]; d = 0
+    for (i = 0; i < n; i++) { j = (i + 1) % n; printf "%d ", i
+      d += int(sqrt((t[p+2*i] - t[p+2*j]) ^ 2 + (t[p+2*i+1] - t[p+2*j+1]) ^ 2) + 0.5) }
+    printf "\n%.0f\n", d; p += 2 * n } }'"#;
+
+pub const TWO_FILES: &str = r#"
+[[file]]
+name = "small"
+threshold = 40
+generated = [{ kind = "uniform", cities = 30, seeds = [1, 2] }]
+[[file]]
+name = "large"
+threshold = 60
+generated = [{ kind = "clustered", cities = 200, seeds = [1, 2, 3] }]
+"#;
+
+pub fn fixture(name: &str) -> String {
+    format!("{}/tests/fixtures/{name}", env!("CARGO_MANIFEST_DIR"))
+}
+
+pub fn files_in(folder: impl AsRef<Path>) -> Vec<PathBuf> {
+    let mut paths: Vec<_> =
+        fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    paths
+}
+
+pub fn wait_until(what: &str, condition: impl Fn() -> bool) {
+    let start = Instant::now();
+    while !condition() {
+        assert!(start.elapsed() < Duration::from_secs(60), "waited in vain until {what}");
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
+
+pub fn signal(process: u32, name: &str) -> bool {
+    Command::new("sh")
+        .args(["-c", &format!("kill -{name} {process} 2>/dev/null")])
+        .status()
+        .unwrap()
+        .success()
+}
+
+/// An empty folder with its own cache and temporary folder, from which nothing can be downloaded.
+pub struct Desk(tempfile::TempDir);
+
+impl Desk {
+    pub fn new() -> Self {
+        let desk = Self(tempfile::tempdir().unwrap());
+        fs::create_dir(desk.path("tmp")).unwrap();
+        desk
+    }
+
+    pub fn with_suite(suite: &str) -> Self {
+        let desk = Self::new();
+        desk.write("suite.toml", suite);
+        desk
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn script(&self, name: &str, body: &str) {
+        self.write(name, format!("#!/bin/sh\n{body}\n"));
+        fs::set_permissions(self.path(name), fs::Permissions::from_mode(0o755)).unwrap();
+    }
+
+    /// `line` is split as a shell would.
+    pub fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_tourgate"));
+        command.args(shell_words::split(line).unwrap()).current_dir(self.path(""));
+        command
+            .env("TOURGATE_CACHE", self.path("cache"))
+            .env("TMPDIR", self.path("tmp"))
+            .env("TOURGATE_SOURCES", "http://127.0.0.1:1");
+        command
+            .env("GIT_CEILING_DIRECTORIES", self.0.path().parent().unwrap())
+            .env("NO_PROXY", "*");
+        command.env_remove("TOURGATE_DATA").env_remove("TOURGATE_OFFLINE");
+        command
+    }
+
+    pub fn run(&self, line: &str) -> Ran {
+        self.pipe(line, b"")
+    }
+
+    pub fn pipe(&self, line: &str, input: &[u8]) -> Ran {
+        let output =
+            assert_cmd::Command::from_std(self.command(line)).write_stdin(input).output().unwrap();
+        Ran {
+            code: output.status.code(),
+            out: String::from_utf8(output.stdout).unwrap(),
+            err: String::from_utf8(output.stderr).unwrap(),
+        }
+    }
+
+    /// The first result of a command that passes.
+    #[track_caller]
+    pub fn result(&self, line: &str) -> Value {
+        self.run(&format!("{line} --format json")).exits(0).json()["results"][0].clone()
+    }
+}
+
+#[derive(Debug)]
+pub struct Ran {
+    pub code: Option<i32>,
+    pub out: String,
+    pub err: String,
+}
+
+impl Ran {
+    #[track_caller]
+    pub fn exits(self, code: i32) -> Self {
+        assert_eq!(self.code, Some(code), "{}{}", self.out, self.err);
+        self
+    }
+
+    #[track_caller]
+    pub fn says(self, words: &str) -> Self {
+        assert!(
+            self.out.contains(words) || self.err.contains(words),
+            "no {words:?} in:\n{}{}",
+            self.out,
+            self.err
+        );
+        self
+    }
+
+    /// Exit 2, and one line with these words.
+    #[track_caller]
+    pub fn refuses(self, words: &str) {
+        let ran = self.exits(2).says(words);
+        assert_eq!(
+            ran.err.lines().filter(|line| !line.starts_with("warning")).count(),
+            1,
+            "{}",
+            ran.err
+        );
+    }
+
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.out).unwrap()
+    }
+
+    /// One key of every result of a gate.
+    pub fn each(&self, key: &str) -> Vec<Value> {
+        let json = self.json();
+        let results = json["files"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .flat_map(|file| file["results"].as_array().unwrap());
+        results.map(|result| result[key].clone()).collect()
+    }
+}
