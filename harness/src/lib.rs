@@ -18,6 +18,8 @@
 
 mod cli;
 mod compare;
+#[cfg(fuzzing)]
+mod fuzzing;
 mod input;
 mod instance;
 mod interrupt;
@@ -35,6 +37,8 @@ mod verify;
 use std::io::{self, Read, Write};
 
 pub use cli::main;
+#[cfg(fuzzing)]
+pub use fuzzing::exercise_record;
 pub use input::InputError;
 pub use instance::{Distribution, generate};
 use instance::{Ids, Problem, ReadOptions};

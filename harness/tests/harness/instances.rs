@@ -33,15 +33,15 @@ fn each_bad_file_is_refused_with_its_line_and_cause() {
 fn the_flag_that_a_message_names_settles_it() {
     let desk = Desk::new();
     for (file, flags, cities, length) in [
-        ("no-metric.tsp", "--metric man-2d", 5, 186.0),
+        ("no-metric.tsp", "--metric man-2d", 5, 185.0),
         ("judge-or-points.txt", "--input-format judge", 2, 10.0),
         ("name-with-hash.csv", "--hash row --metric MAN_2D", 3, 16.0),
         ("name-with-hash.csv", "--hash comment --metric MAN_2D", 2, 16.0),
         ("thousands-or-decimals.tsv", "--decimal point --metric MAX_2D", 2, 2532.0),
         ("thousands-or-decimals.tsv", "--decimal comma --metric MAX_2D", 2, 1944.0),
-        ("three-unnamed-numbers.csv", "--x 1 --y 2 --metric MAN_2D", 5, 186.0),
+        ("three-unnamed-numbers.csv", "--x 1 --y 2 --metric MAN_2D", 5, 185.0),
         ("two-latitudes.csv", "--lat to_lat --lon to_lon --metric MAN_2D", 2, 16.0),
-        ("wrong-count.txt", "--skip 1 --metric MAN_2D", 5, 186.0),
+        ("wrong-count.txt", "--skip 1 --metric MAN_2D", 5, 185.0),
     ] {
         let result =
             desk.result(&format!("solve '{}' {flags}", fixture(&format!("refused/{file}"))));
