@@ -4,6 +4,7 @@
 use rayon::prelude::*;
 
 use crate::geometry::{Edge, GRAIN, KdTree, NO_CITY, nearest};
+use crate::islands::Islands;
 use crate::space::Space;
 use crate::tour::walk_cycle;
 
@@ -28,9 +29,16 @@ impl Fragments {
         }
     }
 
-    fn take_greedily(&mut self, edges: &[Edge], score: impl Fn(usize) -> f64 + Sync) {
-        for index in ranked(edges.len(), score) {
-            let Edge { a, b, .. } = edges[index];
+    /// Joins some of these ends, of more than one path, and drops those that are ends no more.
+    fn bridge<S: Space>(&mut self, tree: &KdTree<S>, ends: &mut Vec<u32>) {
+        let bridges = edges_among(tree, ends);
+        let order = ranked(bridges.len(), |index| bridges[index].length as f64);
+        self.take_greedily(order.map(|index| bridges[index]));
+        ends.retain(|&city| self.is_end(city));
+    }
+
+    fn take_greedily(&mut self, edges: impl Iterator<Item = Edge>) {
+        for Edge { a, b, .. } in edges {
             if self.is_end(a) && self.is_end(b) && self.far_end[a as usize] != b {
                 self.link(a, b);
                 let (end_a, end_b) = (self.far_end[a as usize], self.far_end[b as usize]);
@@ -54,26 +62,38 @@ fn ranked(count: usize, score: impl Fn(usize) -> f64 + Sync) -> impl Iterator<It
     keys.into_iter().map(|key| key as u32 as usize)
 }
 
-/// A tour of at least 3 cities, from `edges` by the `score` of their indices as far as they
-/// go, and then from the shortest edges between the ends of the paths.
-pub(crate) fn greedy_tour<S: Space>(
+/// A tour of at least 3 cities, from the shortest of `edges` first.
+pub(crate) fn greedy_tour<S: Space>(tree: &KdTree<S>, edges: &[Edge]) -> Vec<u32> {
+    greedy_tour_by(tree, &Islands::default(), edges, |index| edges[index].length as f64)
+}
+
+/// The same, from `edges` by the `score` of their indices as far as they go, and then from the
+/// shortest edges between the ends of the paths: on each island first, and then anywhere.
+pub(crate) fn greedy_tour_by<S: Space>(
     tree: &KdTree<S>,
+    islands: &Islands,
     edges: &[Edge],
     score: impl Fn(usize) -> f64 + Sync,
 ) -> Vec<u32> {
     let mut ends: Vec<u32> = (0..tree.len() as u32).collect();
     let links = vec![[NO_CITY; 2]; tree.len()];
     let mut fragments = Fragments { links, far_end: ends.clone(), count: tree.len() };
-    fragments.take_greedily(edges, score);
-    loop {
-        ends.retain(|&city| fragments.is_end(city));
-        if fragments.count == 1 {
-            fragments.link(ends[0], ends[1]);
-            return walk_cycle(&fragments.links, 0).collect();
+    let best_first = ranked(edges.len(), score).map(|index| edges[index]);
+    fragments.take_greedily(best_first.filter(|edge| !islands.separate(edge.a, edge.b)));
+    ends.retain(|&city| fragments.is_end(city));
+    ends.sort_by_key(|&city| islands.of(city));
+    let by_island = ends.chunk_by(|&a, &b| islands.of(a) == islands.of(b));
+    for mut ends in by_island.filter(|ends| islands.of(ends[0]).is_some()).map(<[u32]>::to_vec) {
+        while ends.len() > 2 {
+            fragments.bridge(tree, &mut ends);
         }
-        let bridges = edges_among(tree, &ends);
-        fragments.take_greedily(&bridges, |index| bridges[index].length as f64);
     }
+    ends.retain(|&city| fragments.is_end(city));
+    while fragments.count > 1 {
+        fragments.bridge(tree, &mut ends);
+    }
+    fragments.link(ends[0], ends[1]);
+    walk_cycle(&fragments.links, 0).collect()
 }
 
 fn edges_among<S: Space>(tree: &KdTree<S>, cities: &[u32]) -> Vec<Edge> {

@@ -61,7 +61,7 @@ impl Point {
 #[non_exhaustive]
 pub enum InstanceError {
     /// Fewer than two cities.
-    #[error("a tour needs at least 2 cities, and there are {0}")]
+    #[error("a tour needs at least 2 cities, and this has {0}")]
     TooFewCities(usize),
     /// More cities than the limit.
     #[error("{cities} cities are more than the limit of {limit}")]

@@ -22,6 +22,7 @@ mod control;
 mod geometry;
 mod greedy;
 mod instance;
+mod islands;
 pub mod judge;
 mod length;
 mod matrix;

@@ -35,17 +35,15 @@ impl Mover {
     }
 }
 
-#[derive(Default)]
 pub(super) struct Clusters {
     cities: Vec<Mover>,
     clusters: Vec<Mover>,
 }
 
 impl Clusters {
-    /// From a minimum 1-tree without penalties, and the shortest lengths at each city.
-    pub(super) fn new(mut one_tree: Vec<Edge>, nearest: &[[i64; 2]]) -> Self {
+    /// From a minimum 1-tree without penalties, sorted by length, and the shortest lengths at each city.
+    pub(super) fn new(one_tree: &[Edge], nearest: &[[i64; 2]]) -> Self {
         let count = nearest.len();
-        one_tree.par_sort_unstable_by_key(|edge| (edge.length, edge.a, edge.b));
         // Nodes of the hierarchy: the cities, then one for each merge.
         let mut parent = vec![0; 2 * count - 1];
         let mut height = vec![0.0; count];

@@ -15,7 +15,7 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use crate::Control;
-use crate::geometry::{Edge, GRAIN, KdTree};
+use crate::geometry::{Edge, GRAIN, KdTree, NO_CITY};
 use crate::space::Space;
 use crate::tour::cycle_edges;
 use clusters::Clusters;
@@ -33,34 +33,29 @@ pub(crate) struct Schedule {
 }
 
 pub(crate) struct Ascent {
-    /// Sorted and distinct. They include a tour, which keeps the penalties from running away.
+    /// Distinct. They include a tour, which keeps the penalties from running away.
     edges: Vec<Edge>,
     special: u32,
     penalties: Vec<f64>,
+    /// The minimum 1-tree without penalties, from the shortest edge to the longest.
+    first_tree: Vec<Edge>,
     clusters: Clusters,
     /// For each edge, in how many of the tallied 1-trees it was.
     tallies: Vec<u16>,
 }
 
 impl Ascent {
-    pub(crate) fn new<S: Space>(tree: &KdTree<S>, edges: Vec<Edge>, tour: &[u32]) -> Self {
-        let tour_edges: Vec<Edge> =
-            cycle_edges(tour).map(|(a, b)| Edge::between(tree, a, b)).collect();
-        let penalties = vec![0.0; tree.len()];
-        let mut ascent = Self {
-            edges,
-            special: 0,
-            penalties,
-            clusters: Clusters::default(),
-            tallies: Vec::new(),
-        };
-        ascent.add_edges(tour_edges);
-        let near = nearest_lengths(tree.len(), &ascent.edges);
-        ascent.special =
-            (0..tree.len() as u32).max_by_key(|&city| near[city as usize][1]).unwrap_or(0);
-        let one_tree = ascent.one_tree();
-        ascent.clusters = Clusters::new(one_tree, &near);
-        ascent
+    pub(crate) fn new<S: Space>(tree: &KdTree<S>, mut edges: Vec<Edge>, tour: &[u32]) -> Self {
+        let cities = tree.len();
+        let (near, missing) =
+            rayon::join(|| nearest_lengths(cities, &edges), || missing_edges(tree, &edges, tour));
+        edges.extend(missing);
+        let special = (0..cities as u32).max_by_key(|&city| near[city as usize][1]).unwrap_or(0);
+        let penalties = vec![0.0; cities];
+        let mut first_tree = one_tree(&edges, special, &penalties);
+        first_tree.par_sort_unstable_by_key(|edge| (edge.length, edge.a, edge.b));
+        let clusters = Clusters::new(&first_tree, &near);
+        Self { edges, special, penalties, first_tree, clusters, tallies: Vec::new() }
     }
 
     pub(crate) fn add_edges(&mut self, edges: Vec<Edge>) {
@@ -69,18 +64,16 @@ impl Ascent {
         self.edges.dedup();
     }
 
+    pub(crate) fn first_tree(&self) -> &[Edge] {
+        &self.first_tree
+    }
+
     pub(crate) fn edges(&self) -> &[Edge] {
         &self.edges
     }
 
     pub(crate) fn tally(&self, edge: usize) -> u16 {
         self.tallies.get(edge).copied().unwrap_or(0)
-    }
-
-    fn one_tree(&self) -> Vec<Edge> {
-        let mut sparse = SparseTree::new(self.penalties.len(), &self.edges, self.special);
-        sparse.update(&self.penalties, &mut vec![0; self.penalties.len()]);
-        sparse.last_tree().map(|index| self.edges[index as usize]).collect()
     }
 
     pub(crate) fn special(&self) -> u32 {
@@ -94,7 +87,7 @@ impl Ascent {
 
     /// For each edge, how much heavier the 1-tree gets if it must contain that edge.
     pub(crate) fn nearness(&self) -> Vec<f64> {
-        let one_tree = self.one_tree();
+        let one_tree = one_tree(&self.edges, self.special, &self.penalties);
         nearness::alpha(&self.edges, one_tree, &self.penalties, self.special)
     }
 
@@ -132,6 +125,24 @@ impl Ascent {
         }
         steps
     }
+}
+
+fn one_tree(edges: &[Edge], special: u32, penalties: &[f64]) -> Vec<Edge> {
+    let mut sparse = SparseTree::new(penalties.len(), edges, special);
+    sparse.update(penalties, &mut vec![0; penalties.len()]);
+    sparse.last_tree().map(|index| edges[index as usize]).collect()
+}
+
+/// The edges of `tour` that are not among `edges`.
+fn missing_edges<S: Space>(tree: &KdTree<S>, edges: &[Edge], tour: &[u32]) -> Vec<Edge> {
+    let mut next = vec![NO_CITY; tour.len()];
+    cycle_edges(tour).for_each(|(a, b)| next[a as usize] = b);
+    for (from, to) in edges.iter().flat_map(|&Edge { a, b, .. }| [(a, b), (b, a)]) {
+        let next = &mut next[from as usize];
+        *next = std::hint::select_unpredictable(*next == to, NO_CITY, *next);
+    }
+    let missing = (0..).zip(next).filter(|&(_, to)| to != NO_CITY);
+    missing.map(|(from, to)| Edge::between(tree, from, to)).collect()
 }
 
 /// The lengths of the two shortest edges at each city.

@@ -60,6 +60,7 @@ impl<'a> SparseTree<'a> {
             .map(|first| Block { first, ..Block::default() })
             .collect();
         let (mut crossing, mut spokes) = (Vec::new(), Vec::new());
+        blocks.iter_mut().for_each(|block| block.inner.reserve(edges.len() / count));
         for (index, &edge) in (0..).zip(edges) {
             let ends =
                 [edge.a, edge.b].map(|city| (city / block_size as u32, city % block_size as u32));

@@ -99,7 +99,7 @@ fn ascend_and_prove<S: Space>(tree: &KdTree<S>, control: &Control<'_>) -> (Lengt
     }
     let mut proof_time = start.elapsed();
     let edges = neighbor_graph(tree);
-    let tour = greedy_tour(tree, &edges, |index| edges[index].length as f64);
+    let tour = greedy_tour(tree, &edges);
     let mut ascent = Ascent::new(tree, edges, &tour);
 
     let steps = (CITY_STEPS / tree.len()).clamp(LEAST_STEPS, MOST_STEPS);

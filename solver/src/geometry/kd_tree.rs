@@ -1,5 +1,7 @@
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::{Bounds, GRAIN};
 use crate::space::Space;
 
@@ -82,7 +84,9 @@ impl<S: Space> KdTree<S> {
     }
 
     pub(crate) fn tour_length(&self, order: &[u32]) -> i64 {
-        self.space.cycle_length(order.iter().map(|&city| self.sites[city as usize]))
+        let path = order.par_windows(2).with_min_len(16 * GRAIN);
+        let closing = self.distance(order[0], order[order.len() - 1]);
+        closing + path.map(|ends| self.distance(ends[0], ends[1])).sum::<i64>()
     }
 
     pub(crate) fn leaves(&self) -> Range<usize> {

@@ -8,7 +8,7 @@ use crate::{Control, Effort, Options};
 const NOMINAL_UNITS_A_SECOND: f64 = 1.6e7;
 
 /// At effort 1 a city gets this much…
-const DEFAULT_PER_CITY: f64 = 180.0;
+const DEFAULT_PER_CITY: f64 = 220.0;
 /// …but a small instance gets so much for each pair of cities, up to a total that nobody waits for.
 const SMALL_PER_PAIR: f64 = 20.0;
 const SMALL_TOTAL: f64 = 3e6;

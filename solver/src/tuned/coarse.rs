@@ -6,9 +6,12 @@
 //!   └───── f ═════ e ─────────────┘          ─  a long edge
 //! ```
 
+use std::collections::HashSet;
+
 use fastrand::Rng;
 
 use super::candidates::Candidates;
+use super::long_edges::runs_over_land;
 use super::region::Regions;
 use super::rounds::{Context, Incumbent, Round};
 use super::search::{Depth, WIDTH};
@@ -35,13 +38,14 @@ pub(super) fn run<S: Space>(
     if members.len() < 8 {
         return 0;
     }
-    let candidates = candidates_among(tree, members);
+    let before = links_of(&tour.order);
+    let mut candidates = candidates_among(tree, members);
+    forbid_new_crossings(context, members, &before, &mut candidates);
     let round = Round {
         descent: Depth { edges: 3, steps: 30 },
         repair: Some(Depth { edges: 3, steps: 10 }),
         work_per_city: WORK_PER_CITY.min(allowed / members.len() as f64),
     };
-    let before = links_of(&tour.order);
     let unsettled = std::mem::replace(&mut tour.unsettled, ends);
     let work = Context { candidates: &candidates, ..*context }.run(round, &regions, tour, rng);
     tour.unsettled = unsettled;
@@ -73,4 +77,29 @@ fn candidates_among<S: Space>(tree: &KdTree<S>, cities: &[u32]) -> Candidates {
         lists[label(city) as usize] = spread_neighbors(&subset, city).map(label);
     }
     Candidates { lists, penalties: vec![0; tree.len()] }
+}
+
+/// This pass would gladly trade long edges over land for crossings between islands. So only the
+/// cities at which the tour already leaves the land keep their candidates on other islands.
+fn forbid_new_crossings<S: Space>(
+    &Context { tree, islands, .. }: &Context<'_, S>,
+    cities: &[u32],
+    links: &[[u32; 2]],
+    candidates: &mut Candidates,
+) {
+    let is_inland = |city: u32| {
+        let island = islands.of(city);
+        links[city as usize].into_iter().all(|other| {
+            let shared = island.filter(|_| island == islands.of(other));
+            shared.is_some_and(|it| runs_over_land(tree, [city, other], islands.moat_around(it)))
+        })
+    };
+    let inland: HashSet<u32> = cities.iter().copied().filter(|&city| is_inland(city)).collect();
+    for &city in cities {
+        for other in &mut candidates.lists[city as usize] {
+            if islands.separate(city, *other) && (inland.contains(&city) || inland.contains(other)) {
+                *other = NO_CITY;
+            }
+        }
+    }
 }

@@ -23,7 +23,7 @@ const SHORT_ROUND: f64 = 40.0;
 const ROUND_OVERHEAD: f64 = 3.0;
 
 /// The pass over the whole tour runs on one thread, so it gets little and comes seldom.
-const COARSE_SHARE: f64 = 0.05;
+const COARSE_SHARE: f64 = 0.04;
 const ROUNDS_PER_COARSE: usize = 6;
 
 const ROUGH: Depth = Depth { edges: 3, steps: 7 };

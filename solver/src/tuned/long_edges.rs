@@ -38,15 +38,10 @@ fn split<S: Space>(
     if length <= tree.spacing(a).min(tree.spacing(b)) as f64 {
         return;
     }
-    let [from, to] = [a, b].map(|city| tree.position(city));
-    let nearby = tree.cities_near([0, 1, 2].map(|axis| from[axis].midpoint(to[axis])));
-    let longer_half = |city: u32| tree.distance(a, city).max(tree.distance(city, b));
-    let middle = nearby.filter(|&city| !moved[city as usize]).min_by_key(|&city| longer_half(city));
+    let middle = stepping_stone(tree, [a, b], |city| !moved[city as usize]);
     let is_on_the_way = |&city: &u32| {
         let detour = (tree.distance(a, city) + tree.distance(city, b)) as f64;
-        detour < 1.1 * length
-            && (longer_half(city) as f64) < 0.8 * length
-            && length > tree.spacing(city) as f64
+        detour < 1.1 * length && length > tree.spacing(city) as f64
     };
     if let Some(middle) = middle.filter(is_on_the_way) {
         moved[middle as usize] = true;
@@ -54,4 +49,25 @@ fn split<S: Space>(
         visit(middle);
         split(tree, [middle, b], moved, visit);
     }
+}
+
+/// Whether there are cities all along the edge, at most a `stride` apart.
+pub(super) fn runs_over_land<S: Space>(tree: &KdTree<S>, [a, b]: [u32; 2], stride: i64) -> bool {
+    tree.distance(a, b) <= stride
+        || stepping_stone(tree, [a, b], |_| true).is_some_and(|middle| {
+            runs_over_land(tree, [a, middle], stride) && runs_over_land(tree, [middle, b], stride)
+        })
+}
+
+/// A city near the middle of the edge, from which both ends are clearly nearer than each other.
+fn stepping_stone<S: Space>(
+    tree: &KdTree<S>,
+    [a, b]: [u32; 2],
+    is_free: impl Fn(u32) -> bool,
+) -> Option<u32> {
+    let [from, to] = [a, b].map(|city| tree.position(city));
+    let nearby = tree.cities_near([0, 1, 2].map(|axis| from[axis].midpoint(to[axis])));
+    let longer_half = |&city: &u32| tree.distance(a, city).max(tree.distance(city, b));
+    let middle = nearby.filter(|&city| is_free(city)).min_by_key(longer_half);
+    middle.filter(|city| (longer_half(city) as f64) < 0.8 * tree.distance(a, b) as f64)
 }

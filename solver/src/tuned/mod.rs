@@ -60,9 +60,9 @@ fn search<S: Space>(
 ) -> Vec<u32> {
     let mut budget = Budget::new(tree.len(), options);
     let is_given = initial.is_some();
-    let (order, candidates) = start::prepare(tree, initial, &mut budget);
-    let Some(candidates) = candidates else { return order };
-    let context = Context { tree, candidates: &candidates, control: &options.control };
+    let (order, guides) = start::prepare(tree, initial, &mut budget);
+    let Some((candidates, islands)) = &guides else { return order };
+    let context = Context { tree, candidates, islands, control: &options.control };
     let mut improver = Improver::new(context, budget, Rng::with_seed(options.seed));
     let mut tour = Incumbent::new(tree, order);
     if !is_given {

@@ -9,6 +9,7 @@ use super::search::{Depth, Search};
 use super::stitch::join_cycles;
 use crate::Control;
 use crate::geometry::{KdTree, NO_CITY};
+use crate::islands::Islands;
 use crate::space::Space;
 use crate::tour::{cycle_edges, links_of};
 
@@ -53,6 +54,7 @@ struct Outcome {
 pub(super) struct Context<'a, S: Space> {
     pub(super) tree: &'a KdTree<S>,
     pub(super) candidates: &'a Candidates,
+    pub(super) islands: &'a Islands,
     pub(super) control: &'a Control<'a>,
 }
 

@@ -8,7 +8,7 @@ use super::improve::Improver;
 use super::merge::merge;
 use super::rounds::{Context, Incumbent};
 use crate::geometry::{Edge, NO_CITY};
-use crate::greedy::greedy_tour;
+use crate::greedy::greedy_tour_by;
 use crate::space::Space;
 use crate::tour::{cycle_edges, links_of};
 
@@ -70,5 +70,5 @@ fn rebuild<S: Space>(context: &Context<'_, S>, best: &[u32], rng: &mut Rng) -> V
             scores.push(rank as f64 + 3.0 * rng.f64());
         }
     }
-    greedy_tour(context.tree, &edges, |index| scores[index])
+    greedy_tour_by(context.tree, context.islands, &edges, |index| scores[index])
 }
