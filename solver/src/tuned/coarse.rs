@@ -12,6 +12,7 @@ use fastrand::Rng;
 
 use super::candidates::Candidates;
 use super::long_edges::runs_over_land;
+use super::partition;
 use super::region::Regions;
 use super::rounds::{Context, Incumbent, Round};
 use super::search::{Depth, WIDTH};
@@ -22,6 +23,10 @@ use crate::tour::{cycle_edges, links_of};
 const CITIES_PER_LONG_EDGE: usize = 22;
 const MOST_LONG_EDGES: usize = 2000;
 const WORK_PER_CITY: f64 = 700.0;
+/// With so many ends, only the descent sees them all, and two threads share the kicks.
+const LEAST_TO_HALVE: usize = 2000;
+const DESCENT: Depth = Depth { edges: 3, steps: 30 };
+const REPAIR: Depth = Depth { edges: 3, steps: 10 };
 const BLUR: f64 = 0.2;
 
 /// Does at most the `allowed` work, and returns what it did.
@@ -33,21 +38,30 @@ pub(super) fn run<S: Space>(
 ) -> u64 {
     let tree = context.tree;
     let ends = ends_of_long_edges(tree, &tour.order, rng);
-    let regions = Regions::only(&ends, &tour.order);
-    let members = &regions.members[0];
+    let whole = Regions::only(&ends, vec![0; tree.len()], 1, &tour.order);
+    let members = &whole.members[0];
     if members.len() < 8 {
         return 0;
     }
     let before = links_of(&tour.order);
     let mut candidates = candidates_among(tree, members);
     forbid_new_crossings(context, members, &before, &mut candidates);
-    let round = Round {
-        descent: Depth { edges: 3, steps: 30 },
-        repair: Some(Depth { edges: 3, steps: 10 }),
-        work_per_city: WORK_PER_CITY.min(allowed / members.len() as f64),
+    let context = Context { candidates: &candidates, ..*context };
+    let unsettled = std::mem::replace(&mut tour.unsettled, ends.clone());
+
+    let kicks_in_halves = members.len() >= LEAST_TO_HALVE;
+    let allowed = allowed.min(WORK_PER_CITY * members.len() as f64);
+    let round = |repair: Option<Depth>, work: f64| Round {
+        descent: DESCENT,
+        repair,
+        work_per_city: work / members.len() as f64,
     };
-    let unsettled = std::mem::replace(&mut tour.unsettled, ends);
-    let work = Context { candidates: &candidates, ..*context }.run(round, &regions, tour, rng);
+    let repair = (!kicks_in_halves).then_some(REPAIR);
+    let mut work = context.run(round(repair, allowed), &whole, tour, rng);
+    if kicks_in_halves && (work as f64) < allowed {
+        let halves = Regions::only(&ends, partition::cut(tree, 2, rng), 2, &tour.order);
+        work += context.run(round(Some(REPAIR), allowed - work as f64), &halves, tour, rng);
+    }
     tour.unsettled = unsettled;
     tour.unsettle_changes(&before);
     work

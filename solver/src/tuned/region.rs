@@ -34,11 +34,12 @@ impl Regions {
         Self { members, region_of, index_of }
     }
 
-    /// One region, of the chosen cities.
-    pub(super) fn only(chosen: &[bool], order: &[u32]) -> Self {
-        let mut regions =
-            Self::new(chosen.iter().map(|&chosen| u32::from(!chosen)).collect(), 2, order);
-        regions.members.truncate(1);
+    /// The same, with only the chosen cities in them.
+    pub(super) fn only(chosen: &[bool], mut region_of: Vec<u32>, count: usize, order: &[u32]) -> Self {
+        let left_out = region_of.iter_mut().zip(chosen).filter(|(_, chosen)| !**chosen);
+        left_out.for_each(|(region, _)| *region = count as u32);
+        let mut regions = Self::new(region_of, count + 1, order);
+        regions.members.pop();
         regions
     }
 
