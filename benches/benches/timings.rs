@@ -1,5 +1,6 @@
 //! Criterion reports for each stage, from 1,000 to 200,000 cities.
 
+use std::convert::identity;
 use std::hint::black_box;
 use std::time::Duration;
 
@@ -68,39 +69,20 @@ fn main() {
         read,
     );
 
-    let positions = |instance: Instance| {
-        instance
-            .points()
-            .into_iter()
-            .flatten()
-            .map(|point| [point.x, point.y])
-            .collect::<Vec<[f64; 2]>>()
-    };
-    measure(criterion, ["candidate graph", "delaunay and 10 nearest"], positions, |positions| {
-        candidate_edges(positions)
+    measure(criterion, ["candidate graph", "delaunay and 10 nearest"], identity, |instance| {
+        instance.points().map(candidate_edges)
     });
     for algorithm in [Algorithm::Reference, Algorithm::Tuned] {
         let mut options = Options::default();
         options.algorithm = algorithm;
-        measure(
-            criterion,
-            ["solve", &algorithm.to_string()],
-            |instance| instance,
-            |instance| solve(instance, &options),
-        );
+        measure(criterion, ["solve", &algorithm.to_string()], identity, |instance| {
+            solve(instance, &options)
+        });
     }
-    measure(
-        criterion,
-        ["bound", "nearest-neighbor"],
-        |instance| instance,
-        QuickBounds::nearest_neighbor_of,
-    );
-    measure(criterion, ["bound", "geometric"], |instance| instance, QuickBounds::geometric_of);
-    measure(
-        criterion,
-        ["bound", "held-karp"],
-        |instance| instance,
-        |instance| held_karp(instance, &Control::default()),
-    );
+    measure(criterion, ["bound", "nearest-neighbor"], identity, QuickBounds::nearest_neighbor_of);
+    measure(criterion, ["bound", "geometric"], identity, QuickBounds::geometric_of);
+    measure(criterion, ["bound", "held-karp"], identity, |instance| {
+        held_karp(instance, &Control::default())
+    });
     criterion.final_summary();
 }

@@ -56,7 +56,11 @@ impl Islands {
                 land.join(edge.a, edge.b);
             }
         }
-        if moat_edges.is_empty() { Self::default() } else { Self::of_land(land.roots(), &moat_edges) }
+        if moat_edges.is_empty() {
+            Self::default()
+        } else {
+            Self::of_land(land.roots(), &moat_edges)
+        }
     }
 
     fn of_land(roots: &[u32], moat_edges: &[&Edge]) -> Self {

@@ -16,8 +16,9 @@ fn solve_with(algorithm: Algorithm, instance: &Instance) -> Tour {
     solve(instance, &options).expect("the instance has a plane")
 }
 
-/// Each with its name.
-const WORKS: [(&str, fn(&Instance)); 3] = [
+type Work = fn(&Instance);
+
+const WORKS: [(&str, Work); 3] = [
     ("reference", |instance| drop(solve_with(Algorithm::Reference, instance))),
     ("tuned", |instance| drop(solve_with(Algorithm::Tuned, instance))),
     ("both bounds", |instance| _ = std::hint::black_box(QuickBounds::of(instance))),

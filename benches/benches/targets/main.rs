@@ -48,10 +48,12 @@ fn ratio<A, B>(numerator: impl Fn() -> A, denominator: impl Fn() -> B) -> f64 {
     above / below
 }
 
+type Group = fn(&mut Scoreboard);
+
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let filter = arguments.iter().find(|argument| !argument.starts_with('-'));
-    let groups: [(&str, fn(&mut Scoreboard)); 6] = [
+    let groups: [(&str, Group); 6] = [
         ("geometry", library::geometry),
         ("shapes", library::shapes),
         ("threads", library::threads),

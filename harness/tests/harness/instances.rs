@@ -56,7 +56,8 @@ fn the_flag_that_a_message_names_settles_it() {
 #[test]
 fn every_matrix_layout_gives_the_same_distances() {
     let distance = |a: usize, b: usize| if a == b { 0 } else { 10 * a.max(b) + a.min(b) };
-    let layouts: [(&str, fn(usize, usize) -> bool); 9] = [
+    type HasCell = fn(usize, usize) -> bool;
+    let layouts: [(&str, HasCell); 9] = [
         ("FULL_MATRIX", |_, _| true),
         ("UPPER_ROW", |row, column| row < column),
         ("LOWER_ROW", |row, column| row > column),

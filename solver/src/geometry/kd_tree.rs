@@ -54,7 +54,7 @@ impl<S: Space> KdTree<S> {
         }
         let axis =
             Bounds::around(cities.iter().map(|(site, _)| S::position(site))).axes_by_width()[0];
-        let middle = ((2 * index + 1) * total >> (level + 1)) - (index * total >> level);
+        let middle = (((2 * index + 1) * total) >> (level + 1)) - ((index * total) >> level);
         let coordinate = |city: &(S::Site, u32)| S::position(&city.0)[axis];
         cities.select_nth_unstable_by(middle, |a, b| coordinate(a).total_cmp(&coordinate(b)));
         let (left, right) = cities.split_at_mut(middle);
@@ -96,7 +96,7 @@ impl<S: Space> KdTree<S> {
     #[inline]
     pub(crate) fn cities_in(&self, leaf: usize) -> Range<usize> {
         let index = leaf - (1 << self.depth);
-        index * self.len() >> self.depth..(index + 1) * self.len() >> self.depth
+        (index * self.len()) >> self.depth..((index + 1) * self.len()) >> self.depth
     }
 
     fn leaf_of(&self, city: u32) -> usize {

@@ -111,7 +111,8 @@ fn forbid_new_crossings<S: Space>(
     let inland: HashSet<u32> = cities.iter().copied().filter(|&city| is_inland(city)).collect();
     for &city in cities {
         for other in &mut candidates.lists[city as usize] {
-            if islands.separate(city, *other) && (inland.contains(&city) || inland.contains(other)) {
+            if islands.separate(city, *other) && (inland.contains(&city) || inland.contains(other))
+            {
                 *other = NO_CITY;
             }
         }

@@ -35,7 +35,12 @@ impl Regions {
     }
 
     /// The same, with only the chosen cities in them.
-    pub(super) fn only(chosen: &[bool], mut region_of: Vec<u32>, count: usize, order: &[u32]) -> Self {
+    pub(super) fn only(
+        chosen: &[bool],
+        mut region_of: Vec<u32>,
+        count: usize,
+        order: &[u32],
+    ) -> Self {
         let left_out = region_of.iter_mut().zip(chosen).filter(|(_, chosen)| !**chosen);
         left_out.for_each(|(region, _)| *region = count as u32);
         let mut regions = Self::new(region_of, count + 1, order);

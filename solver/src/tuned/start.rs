@@ -26,8 +26,7 @@ pub(super) fn prepare<S: Space>(
 ) -> (Vec<u32>, Option<(Candidates, Islands)>) {
     let edges = neighbor_graph(tree);
     let is_given = initial.is_some();
-    let first =
-        initial.unwrap_or_else(|| greedy_tour(tree, &edges));
+    let first = initial.unwrap_or_else(|| greedy_tour(tree, &edges));
     budget.report(tree.tour_length(&first));
     if budget.is_spent() {
         return (first, None);

@@ -4,10 +4,13 @@ use std::time::Instant;
 
 use proptest::prelude::*;
 
+use super::budget::Budget;
 use super::merge::merge;
+use super::start;
 use crate::geometry::KdTree;
 use crate::space::{Plane, Space};
 use crate::test_support::{instances, optimum, seeded};
+use crate::tour::cycle_edges;
 use crate::{
     Control, Effort, Instance, Metric, Options, Point, Progress, QuickBounds, Tour, held_karp,
     solve,
@@ -88,6 +91,27 @@ fn an_interrupt_returns_the_best_tour_so_far() {
     let seen = seen.into_inner().unwrap();
     assert!(seen.is_sorted_by(|a, b| a >= b) && seen[0] > seen[3], "{seen:?}");
     assert!(instance.length(&tour) <= seen[3]);
+}
+
+#[test]
+fn the_first_tour_makes_each_island_one_path() {
+    // Three strips of 200 by 8 cities, with moats five times as wide as the spacing.
+    let mut rng = fastrand::Rng::with_seed(3);
+    let mut city = |index: u32| {
+        let (column, row) = (index % 200, index / 200);
+        let [x, y] = [column, row + 4 * (row / 8)].map(|step| 100 * step + rng.u32(..40));
+        Point::new(x.into(), y.into())
+    };
+    let points: Vec<_> = (0..4800).map(&mut city).collect();
+    let tree = KdTree::of_all(Plane::<false> { points: &points, scale: 1.0 }, points.len());
+    let crossings = |order: &[u32]| {
+        let strip = |city: u32| tree.labels[city as usize] / 1600;
+        cycle_edges(order).filter(|&(a, b)| strip(a) != strip(b)).count()
+    };
+    let first_tour =
+        |effort| start::prepare(&tree, None, &mut Budget::new(4800, &with_effort(effort))).0;
+    assert!(crossings(&first_tour(0.0)) > 10);
+    assert_eq!(crossings(&first_tour(1.0)), 3);
 }
 
 #[test]
