@@ -68,7 +68,13 @@ pub(crate) fn parse_number(token: &str) -> Result<f64, String> {
     if token.len() > MAX_TOKEN_BYTES {
         return Err(long_token());
     }
-    fast_float2::parse(token).map_err(|_| format!("expected a number, and found {}", shown(token)))
+    // Web pages and word processors set a true minus sign.
+    let typeset = |error| {
+        token.strip_prefix('−').map_or(Err(error), |rest| fast_float2::parse(format!("-{rest}")))
+    };
+    fast_float2::parse(token)
+        .or_else(typeset)
+        .map_err(|_| format!("expected a number, and found {}", shown(token)))
 }
 
 fn long_token() -> String {

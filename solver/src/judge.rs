@@ -92,6 +92,11 @@ impl<R: BufRead> Reader<R> {
     }
 
     fn token_as_count(&self, what: &str, least: u64, most: u64) -> Result<u64, ReadError> {
+        if matches!(self.token[..], [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [0x1F, 0x8B, ..]) {
+            return Err(
+                self.error("this is UTF-16 or gzip, and only plain text is read here".to_owned())
+            );
+        }
         let digits = self.token.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.token);
         let count = str::from_utf8(digits).ok().and_then(|digits| digits.parse().ok());
         count.filter(|count| (least..=most).contains(count)).ok_or_else(|| {

@@ -80,12 +80,13 @@ pub fn shapes(scoreboard: &mut Scoreboard) {
 
 pub fn threads(scoreboard: &mut Scoreboard) {
     let instance = shape("uniform", CITIES / 2);
-    let [one, two] = [1, 2].map(|threads| {
+    let pool = |threads: usize| {
         rayon::ThreadPoolBuilder::new()
             .num_threads(threads)
             .build()
             .expect("threads can be started")
-    });
+    };
+    let [one, two] = [1, 2].map(pool);
     for effort in ["1", "4"] {
         let mut options = Options::default();
         options.effort = effort.parse().ok();
@@ -96,6 +97,16 @@ pub fn threads(scoreboard: &mut Scoreboard) {
             1.7,
         );
     }
+    // Shared or paired cores give less than 2 even where the threads have nothing to do with each other.
+    let alone = || pool(1).install(|| solve_with(Algorithm::Tuned, &instance));
+    let together = || {
+        std::thread::scope(|scope| {
+            scope.spawn(alone);
+            alone()
+        })
+    };
+    let limit = 2.0 * ratio(alone, together);
+    println!("two independent solves at once gain {limit:.2} on this machine");
 }
 
 pub fn reading(scoreboard: &mut Scoreboard) {

@@ -7,9 +7,11 @@ mod processes;
 mod shapes;
 
 use std::process::ExitCode;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-const REPEATS: usize = 3;
+/// Each ratio is measured at least so often and for so long.
+const REPEATS: usize = 5;
+const LEAST_TIME: Duration = Duration::from_secs(4);
 
 #[derive(Default)]
 struct Scoreboard {
@@ -42,7 +44,9 @@ fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
 
 /// The best time of one over the best time of the other.
 fn ratio<A, B>(numerator: impl Fn() -> A, denominator: impl Fn() -> B) -> f64 {
-    let turns = (0..REPEATS).map(|_| [seconds(&numerator), seconds(&denominator)]);
+    let start = Instant::now();
+    let turns = (0..).take_while(|&turn| turn < REPEATS || start.elapsed() < LEAST_TIME);
+    let turns = turns.map(|_| [seconds(&numerator), seconds(&denominator)]);
     let [above, below] =
         turns.fold([f64::INFINITY; 2], |best, turn| [best[0].min(turn[0]), best[1].min(turn[1])]);
     above / below

@@ -158,19 +158,29 @@ fn verify_listed(listed: &[i64], own: &Ids, cities: usize, prefers_own: bool) ->
 
 /// The user's own rows in another order, as `solve --tour route.csv` writes them.
 fn from_rows(text: &str, problem: &Problem, options: &ReadOptions) -> Option<Answer> {
-    let own = problem.instance.points().filter(|_| problem.rows.is_some())?;
+    let (own, rows) = problem.instance.points().zip(problem.rows.as_ref())?;
+    // Under the instance's own header it is surely rows, and their fault is the one to tell.
+    let refuse = |error: InputError| rows.share_header_with(text).then(|| Err(error.into()));
     let route =
-        points::parse(text.to_owned(), "", &ReadOptions { skip: None, ..options.clone() }).ok()?;
+        match points::parse(text.to_owned(), "", &ReadOptions { skip: None, ..options.clone() }) {
+            Ok(route) => route,
+            Err(error) => return refuse(error),
+        };
     let key = |point: &Point| [point.x, point.y, point.z].map(|value| (value + 0.0).to_bits());
     let mut cities_at: HashMap<[u64; 3], Vec<u32>> = HashMap::new();
     for (city, point) in own.iter().enumerate().rev() {
         cities_at.entry(key(point)).or_default().push(city as u32);
     }
     // The last city at a point stays, so that one row too many shows as a repeat.
-    let id_at = |point: &Point| {
-        let cities = cities_at.get_mut(&key(point))?;
-        Some(problem.ids.of(if cities.len() > 1 { cities.pop()? } else { cities[0] }))
-    };
-    let listed: Vec<i64> = route.instance.points()?.iter().map(id_at).collect::<Option<_>>()?;
+    let mut listed = Vec::new();
+    for point in route.instance.points()? {
+        let Some(cities) = cities_at.get_mut(&key(point)) else {
+            let cause = format!("the instance has no city at {}, {}", point.x, point.y);
+            return rows
+                .share_header_with(text)
+                .then(|| Err(Fault::new(Verdict::InvalidTour, cause)));
+        };
+        listed.push(problem.ids.of(if cities.len() > 1 { cities.pop()? } else { cities[0] }));
+    }
     Some(verify_order(without_closing(&listed, own.len()), &problem.ids, own.len()))
 }

@@ -65,6 +65,15 @@ fn a_file_without_a_tour_is_wrong_input() {
 }
 
 #[test]
+fn a_fault_in_the_users_own_rows_is_told_as_such() {
+    let desk = Desk::new();
+    desk.write("stops.csv", "name,x,y\na,0,0\nb,3,0\nc,3,4\n");
+    let check = |rows: &str| desk.pipe("check stops.csv -", rows.as_bytes());
+    check("name,x,y\na,0,0\nc,3,n/a\nb,3,0\n").refuses(":3: column 3: expected a number");
+    check("name,x,y\na,0,0\nc,3,5\nb,3,0\n").exits(1).says("the instance has no city at 3, 5");
+}
+
+#[test]
 fn the_accepted_answer_to_the_worked_example_deviates_as_specified() {
     let example = concat!(env!("CARGO_MANIFEST_DIR"), "/instances/example.txt");
     let answer = b"0 4 3 2 5 1\n7\n0 4 8 9 13 12 14 11 3 7 15 10 6 2 5 1\n57\n";

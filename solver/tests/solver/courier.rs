@@ -1,7 +1,7 @@
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
 
-fn courier(input: &str) -> (Option<i32>, String, String) {
+fn courier(input: impl Into<Vec<u8>>) -> (Option<i32>, String, String) {
     let output = assert_cmd::Command::new(env!("CARGO_BIN_EXE_courier"))
         .write_stdin(input)
         .output()
@@ -17,7 +17,7 @@ fn courier(input: &str) -> (Option<i32>, String, String) {
 fn it_solves_the_worked_example_optimally() {
     let grid: String =
         [0, 1, 3, 5].iter().flat_map(|x| [0, 5, 10, 15].map(|y| format!("{x} {y} "))).collect();
-    let (code, output, _) = courier(&format!("2 6 0 0 1 0 0 1 1 1 0.5 0.5 2 1\r\n16\t{grid}"));
+    let (code, output, _) = courier(format!("2 6 0 0 1 0 0 1 1 1 0.5 0.5 2 1\r\n16\t{grid}"));
     let lines: Vec<_> = output.lines().collect();
     assert_eq!((code, lines.len(), lines[1], lines[3]), (Some(0), 4, "6", "46"));
 }
@@ -38,6 +38,7 @@ fn bad_input_gets_one_line_and_exit_2() {
         assert_eq!((code, error.lines().count()), (Some(2), 1), "{input:?}");
         assert!(error.starts_with(&format!("error: standard input:{message}")), "{error}");
     }
+    assert!(courier(b"\xFF\xFE1\0").2.contains("this is UTF-16 or gzip"));
 }
 
 #[test]

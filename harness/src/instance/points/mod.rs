@@ -36,6 +36,11 @@ pub(crate) struct Rows {
 }
 
 impl Rows {
+    /// Whether `text` opens with this file's header.
+    pub(crate) fn share_header_with(&self, text: &str) -> bool {
+        self.header.clone().is_some_and(|header| text.lines().next() == Some(&self.text[header]))
+    }
+
     pub(crate) fn write(&self, output: &mut dyn Write, tour: &Tour) -> io::Result<()> {
         let line_end = if self.text.contains("\r\n") { "\r\n" } else { "\n" };
         let mut rows =
@@ -63,6 +68,7 @@ pub(crate) fn parse(
             point(&row, &layout, &mut numbers).map_err(|cause| InputError::at(row.line, cause))?,
         );
         cities.push(row.span.clone());
+        check_not_totals(&row, &points, text[row.span.end..].trim_start().is_empty())?;
         match (
             layout.columns.id.and_then(|column| row.fields.get(column)?.parse::<u32>().ok()),
             &mut ids,
@@ -106,6 +112,32 @@ fn point(row: &Row<'_>, layout: &Layout, numbers: &mut Numbers) -> Result<Point,
     let [x, y, z] = coordinates;
     let point = Point { x, y, z };
     point.check(layout.columns.metric).map(|()| point)
+}
+
+/// A spreadsheet's row of sums must not become a far-off city. `points` ends with this row's.
+fn check_not_totals(row: &Row<'_>, points: &[Point], is_last: bool) -> Result<(), InputError> {
+    let is_label = |field: &str| {
+        ["total", "totals", "grand total", "sum"]
+            .iter()
+            .any(|word| field.eq_ignore_ascii_case(word))
+    };
+    let ([first, ..], [others @ .., last]) = (&row.fields[..], points) else { return Ok(()) };
+    let is_sum = |of: fn(&Point) -> f64| {
+        (others.iter().map(of).sum::<f64>() - of(last)).abs() <= 1e-4 * of(last).abs()
+    };
+    // Many stops can have such a name, and adding up at each would take quadratic time.
+    if is_last
+        && is_label(first)
+        && others.len() > 1
+        && is_sum(|point| point.x)
+        && is_sum(|point| point.y)
+    {
+        return Err(InputError::at(
+            row.line,
+            "this row is the sum of those above, not a city; remove it",
+        ));
+    }
+    Ok(())
 }
 
 /// A stop called "#12" must not vanish as a comment.
