@@ -21,6 +21,7 @@ pub(super) struct Budget<'a> {
     total: f64,
     spent: f64,
     start: Instant,
+    shortest: i64,
 }
 
 impl<'a> Budget<'a> {
@@ -30,7 +31,7 @@ impl<'a> Budget<'a> {
             (SMALL_PER_PAIR * cities * cities).min(SMALL_TOTAL).max(DEFAULT_PER_CITY * cities);
         let unset = if control.deadline.is_some() { f64::INFINITY } else { 1.0 };
         let total = options.effort.map_or(unset, Effort::multiple) * default;
-        Self { control, cities, total, spent: 0.0, start: Instant::now() }
+        Self { control, cities, total, spent: 0.0, start: Instant::now(), shortest: i64::MAX }
     }
 
     /// A silent part of this budget, for work that is paid for here afterwards.
@@ -61,8 +62,9 @@ impl<'a> Budget<'a> {
         self.counted_per_city() < 1.0 || self.control.should_stop()
     }
 
-    pub(super) fn report(&self, length: i64) {
+    pub(super) fn report(&mut self, length: i64) {
+        self.shortest = self.shortest.min(length);
         let counted = if self.total > 0.0 { self.spent / self.total } else { 1.0 };
-        self.control.report(counted.max(self.control.time_used(self.start)), length);
+        self.control.report(counted.max(self.control.time_used(self.start)), self.shortest);
     }
 }

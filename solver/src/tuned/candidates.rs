@@ -1,12 +1,8 @@
 use rayon::prelude::*;
 
-use super::search::{COST_SCALE, WIDTH};
-use crate::ascent::Ascent;
+use super::search::WIDTH;
 use crate::geometry::{Bounds, Edge, GRAIN, KdTree, NO_CITY, Quadrants};
 use crate::space::Space;
-
-/// Far below what would overflow a sum of costs.
-const MOST_PENALTY: i64 = 1 << 48;
 
 /// The few edges that the search may add, and the penalties under which it weighs them.
 pub(super) struct Candidates {
@@ -23,16 +19,18 @@ const SHORTLIST: usize = 2 * WIDTH;
 const QUADRANT_SLOTS: usize = 2;
 
 impl Candidates {
-    /// `ranks` has one for each of the ascent's edges.
-    pub(super) fn new<S: Space>(tree: &KdTree<S>, ascent: &Ascent, ranks: &[f64]) -> Self {
-        let mut penalties = ascent.integer_penalties(COST_SCALE, MOST_PENALTY);
-        // A short ascent overshoots a little.
-        penalties.iter_mut().for_each(|penalty| *penalty = *penalty / 8 * 7);
+    /// `ranks` has one for each edge.
+    pub(super) fn new<S: Space>(
+        tree: &KdTree<S>,
+        edges: &[Edge],
+        ranks: &[f64],
+        penalties: Vec<i64>,
+    ) -> Self {
         let mut best: Vec<Ranked<SHORTLIST>> =
             vec![[(f32::INFINITY, NO_CITY); SHORTLIST]; tree.len()];
         let share = best.len().div_ceil(2).max(8 * GRAIN);
         best.par_chunks_mut(share).enumerate().for_each(|(chunk, best)| {
-            for (&Edge { a, b, .. }, &rank) in ascent.edges().iter().zip(ranks) {
+            for (&Edge { a, b, .. }, &rank) in edges.iter().zip(ranks) {
                 for (city, other) in [(a, b), (b, a)] {
                     if let Some(list) = best.get_mut((city as usize).wrapping_sub(chunk * share)) {
                         insert(list, (rank as f32, other));

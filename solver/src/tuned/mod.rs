@@ -26,12 +26,14 @@ mod trials;
 use fastrand::Rng;
 
 use crate::Options;
-use crate::geometry::{KdTree, Repeats};
+use crate::geometry::{KdTree, Repeats, neighbor_graph};
+use crate::greedy::greedy_tour;
 use crate::space::Space;
 use crate::tour::inverse;
 use budget::Budget;
 use improve::Improver;
 use rounds::{Context, Incumbent};
+use start::Start;
 
 pub(crate) fn solve<S: Space>(space: S, cities: usize, options: &Options<'_>) -> Vec<u32> {
     if cities <= exact::MAX_CITIES {
@@ -60,14 +62,21 @@ fn search<S: Space>(
 ) -> Vec<u32> {
     let mut budget = Budget::new(tree.len(), options);
     let is_given = initial.is_some();
-    let (order, guides) = start::prepare(tree, initial, &mut budget);
-    let Some((candidates, islands)) = &guides else { return order };
-    let context = Context { tree, candidates, islands, control: &options.control };
+    let edges = neighbor_graph(tree);
+    let first = initial.unwrap_or_else(|| greedy_tour(tree, &edges));
+    let first_length = tree.tour_length(&first);
+    budget.report(first_length);
+    let Some(start) = Start::new(tree, edges, &first, is_given, &mut budget) else { return first };
+    let Start { order, candidates, islands } = start;
+    let context =
+        Context { tree, candidates: &candidates, islands: &islands, control: &options.control };
     let mut improver = Improver::new(context, budget, Rng::with_seed(options.seed));
     let mut tour = Incumbent::new(tree, order);
     if !is_given {
         improver.rough_out(&mut tour);
     }
     improver.improve_until_stuck(&mut tour);
-    trials::run(improver, tour)
+    let best = trials::run(improver, tour);
+    // The start is made to be easy to improve, not to be short, and an early end can show that.
+    if best.length <= first_length { best.order } else { first }
 }

@@ -1,38 +1,76 @@
-//! What the search starts from: a first tour, and candidate edges from a short ascent.
+//! What the search starts from: candidate edges from a short ascent, and a greedy tour on them.
 
 use rayon::prelude::*;
 
 use super::budget::Budget;
 use super::candidates::Candidates;
+use super::search::COST_SCALE;
 use crate::ascent::{Ascent, Schedule};
-use crate::geometry::{GRAIN, KdTree, neighbor_graph};
-use crate::greedy::{greedy_tour, greedy_tour_by};
+use crate::geometry::{Edge, GRAIN, KdTree};
+use crate::greedy::greedy_tour_by;
 use crate::islands::Islands;
 use crate::space::Space;
 
-/// One step of the ascent, for each city, in the search's units of work.
+/// For each city, in the search's units of work: the least budget that is worth an ascent,
+/// and what one step of it costs.
+const LEAST_FOR_ASCENT: f64 = 80.0;
 const STEP_WORK: f64 = 2.0;
 /// Of a small budget, the ascent gets this share; of a large one, ever less.
 const ASCENT_SHARE: f64 = 0.18;
 const MOST_STEPS: f64 = 1000.0;
 /// Among edges of about equal α-nearness, the shorter ranks first.
 const LENGTH_WEIGHT: f64 = 0.03;
+/// Far below what would overflow a sum of costs.
+const MOST_PENALTY: i64 = 1 << 48;
 
-/// Only the tour comes back if the budget ends before there are candidates.
-pub(super) fn prepare<S: Space>(
-    tree: &KdTree<S>,
-    initial: Option<Vec<u32>>,
-    budget: &mut Budget<'_>,
-) -> (Vec<u32>, Option<(Candidates, Islands)>) {
-    let edges = neighbor_graph(tree);
-    let is_given = initial.is_some();
-    let first = initial.unwrap_or_else(|| greedy_tour(tree, &edges));
-    budget.report(tree.tour_length(&first));
-    if budget.is_spent() {
-        return (first, None);
+pub(super) struct Start {
+    pub(super) order: Vec<u32>,
+    pub(super) candidates: Candidates,
+    pub(super) islands: Islands,
+}
+
+impl Start {
+    /// From the neighbour graph and a first tour, which stays the start if the user gave it.
+    /// `None` if the budget ends on the way.
+    pub(super) fn new<S: Space>(
+        tree: &KdTree<S>,
+        edges: Vec<Edge>,
+        first: &[u32],
+        is_given: bool,
+        budget: &mut Budget<'_>,
+    ) -> Option<Self> {
+        if budget.is_spent() {
+            return None;
+        } else if budget.left_per_city() < LEAST_FOR_ASCENT {
+            let lengths: Vec<f64> = edges.iter().map(|edge| edge.length as f64).collect();
+            let candidates = Candidates::new(tree, &edges, &lengths, vec![0; tree.len()]);
+            return Some(Self { order: first.to_vec(), candidates, islands: Islands::default() });
+        }
+        let mut ascent = Ascent::new(tree, edges, first);
+        climb(&mut ascent, tree.len(), budget);
+        if budget.is_spent() {
+            return None;
+        }
+        let find_islands = || {
+            if S::HAS_POSITIONS { Islands::new(ascent.first_tree()) } else { Islands::default() }
+        };
+        let (ranks, islands) = rayon::join(|| rank_edges(&ascent), find_islands);
+        if budget.is_spent() {
+            return None;
+        }
+        let mut penalties = ascent.integer_penalties(COST_SCALE, MOST_PENALTY);
+        // A short ascent overshoots a little.
+        penalties.iter_mut().for_each(|penalty| *penalty = *penalty / 8 * 7);
+        let greedy = || greedy_tour_by(tree, &islands, ascent.edges(), |index| ranks[index]);
+        let (order, candidates) = rayon::join(
+            || if is_given { first.to_vec() } else { greedy() },
+            || Candidates::new(tree, ascent.edges(), &ranks, penalties),
+        );
+        Some(Self { order, candidates, islands })
     }
+}
 
-    let mut ascent = Ascent::new(tree, edges, &first);
+fn climb(ascent: &mut Ascent, cities: usize, budget: &mut Budget<'_>) {
     let steps = (ASCENT_SHARE * budget.left_per_city() / STEP_WORK)
         .min(5.0 * budget.left_per_city().sqrt())
         .min(MOST_STEPS);
@@ -45,23 +83,7 @@ pub(super) fn prepare<S: Space>(
     };
     let control = budget.control.with_time_share(0.5);
     let steps = ascent.climb(schedule, 0.0..1.0, steps as usize, &control);
-    budget.spend(STEP_WORK * (steps * tree.len()) as f64);
-    if budget.is_spent() {
-        return (first, None);
-    }
-
-    let find_islands =
-        || if S::HAS_POSITIONS { Islands::new(ascent.first_tree()) } else { Islands::default() };
-    let (ranks, islands) = rayon::join(|| rank_edges(&ascent), find_islands);
-    if budget.is_spent() {
-        return (first, None);
-    }
-    let second = || greedy_tour_by(tree, &islands, ascent.edges(), |index| ranks[index]);
-    let (order, candidates) = rayon::join(
-        || if is_given { first } else { second() },
-        || Candidates::new(tree, &ascent, &ranks),
-    );
-    (order, Some((candidates, islands)))
+    budget.spend(STEP_WORK * (steps * cities) as f64);
 }
 
 /// The lower an edge's rank, the likelier it is in a good tour: first those that were in the

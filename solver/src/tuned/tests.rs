@@ -6,8 +6,9 @@ use proptest::prelude::*;
 
 use super::budget::Budget;
 use super::merge::merge;
-use super::start;
-use crate::geometry::KdTree;
+use super::start::Start;
+use crate::geometry::{KdTree, neighbor_graph};
+use crate::greedy::greedy_tour;
 use crate::space::{Plane, Space};
 use crate::test_support::{instances, optimum, seeded};
 use crate::tour::cycle_edges;
@@ -78,19 +79,22 @@ fn a_deadline_that_has_passed_gives_the_first_tour() {
 
 #[test]
 fn an_interrupt_returns_the_best_tour_so_far() {
-    let (instance, interrupt, seen) =
-        (scattered(3000), AtomicBool::new(false), Mutex::new(Vec::new()));
-    let progress = |progress: Progress| {
-        let mut seen = seen.lock().unwrap();
-        seen.push(progress.best);
-        interrupt.store(seen.len() >= 4, Ordering::Relaxed);
-    };
-    let control =
-        Control { interrupt: Some(&interrupt), progress: Some(&progress), deadline: None };
-    let tour = solve(&instance, &Options { control, ..with_effort(1e9) }).unwrap();
-    let seen = seen.into_inner().unwrap();
-    assert!(seen.is_sorted_by(|a, b| a >= b) && seen[0] > seen[3], "{seen:?}");
-    assert!(instance.length(&tour) <= seen[3]);
+    let instance = scattered(3000);
+    for reports in 1..5 {
+        let (interrupt, seen) = (AtomicBool::new(false), Mutex::new(Vec::new()));
+        let progress = |progress: Progress| {
+            let mut seen = seen.lock().unwrap();
+            seen.push(progress.best);
+            interrupt.store(seen.len() >= reports, Ordering::Relaxed);
+        };
+        let control =
+            Control { interrupt: Some(&interrupt), progress: Some(&progress), deadline: None };
+        let tour = solve(&instance, &Options { control, ..with_effort(1e9) }).unwrap();
+        let seen = seen.into_inner().unwrap();
+        assert!(seen.is_sorted_by(|a, b| a >= b), "{seen:?}");
+        assert!(instance.length(&tour) <= seen[reports - 1]);
+        assert_eq!(seen[0] > seen[reports - 1], reports > 1);
+    }
 }
 
 #[test]
@@ -108,10 +112,11 @@ fn the_first_tour_makes_each_island_one_path() {
         let strip = |city: u32| tree.labels[city as usize] / 1600;
         cycle_edges(order).filter(|&(a, b)| strip(a) != strip(b)).count()
     };
-    let first_tour =
-        |effort| start::prepare(&tree, None, &mut Budget::new(4800, &with_effort(effort))).0;
-    assert!(crossings(&first_tour(0.0)) > 10);
-    assert_eq!(crossings(&first_tour(1.0)), 3);
+    let edges = neighbor_graph(&tree);
+    let plain = greedy_tour(&tree, &edges);
+    let start = Start::new(&tree, edges, &plain, false, &mut Budget::new(4800, &with_effort(1.0)));
+    assert!(crossings(&plain) > 10);
+    assert_eq!(crossings(&start.unwrap().order), 3);
 }
 
 #[test]

@@ -18,7 +18,7 @@ const TRIAL_WORK: f64 = 800.0;
 const TRIAL_OVERHEAD: f64 = 10.0;
 
 /// Spends the rest of the budget, and returns the best tour.
-pub(super) fn run<S: Space>(mut improver: Improver<'_, S>, mut best: Incumbent) -> Vec<u32> {
+pub(super) fn run<S: Space>(mut improver: Improver<'_, S>, mut best: Incumbent) -> Incumbent {
     let (tree, cities) = (improver.context.tree, best.order.len() as f64);
     let mut generation = 0;
     while !improver.budget.is_spent() {
@@ -42,7 +42,7 @@ pub(super) fn run<S: Space>(mut improver: Improver<'_, S>, mut best: Incumbent) 
             improver.improve_until_stuck(&mut best);
         }
     }
-    best.order
+    best
 }
 
 fn trial<S: Space>(mut improver: Improver<'_, S>, best: &[u32]) -> Vec<u32> {
