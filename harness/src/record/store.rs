@@ -124,5 +124,9 @@ pub(crate) fn find(name: &Path, folder: &Path, like: Option<&Origin>) -> Result<
     if run.origin.dirty {
         warn(format!("the record of {revision} was made with uncommitted changes"));
     }
+    let recorded = run.origin.solver_with_settings();
+    if let Some(own) = like.map(Origin::solver_with_settings).filter(|own| *own != recorded) {
+        warn(format!("the record of {revision} was made with {recorded}, not with {own}"));
+    }
     Ok(run.clone())
 }

@@ -165,10 +165,15 @@ impl Solver {
         matches!(self.kind, Kind::BuiltIn(_))
     }
 
-    /// What its settings share: the program, or for a command the whole line.
+    /// What its settings share: the program and its threads, or for a command the whole line.
     pub(crate) fn program_name(&self) -> String {
         match self.kind {
-            Kind::BuiltIn(algorithm) => algorithm.to_string(),
+            Kind::BuiltIn(algorithm) => match self.settings.threads {
+                Some(threads) => {
+                    format!("{algorithm} on {}", crate::output::counted(threads.get(), "thread"))
+                }
+                None => algorithm.to_string(),
+            },
             Kind::Linkern => "linkern".to_owned(),
             Kind::Lkh => "LKH".to_owned(),
             Kind::JudgeCommand | Kind::FileCommand => printable(&self.definition),

@@ -41,6 +41,8 @@ fn compare_the_report_and_bisect_all_point_at_the_commit_that_worsened_the_solve
     desk.run("compare HEAD~1 main")
         .refuses(&format!("or name its nearest recorded ancestor, {culprit}"));
 
+    desk.run("gate suite.toml --baseline main").exits(0).says("{instance} {tour}, not with tuned");
+
     desk.run("report").exits(0);
     let page = desk.read("report.html");
     let marked: Vec<_> = page
