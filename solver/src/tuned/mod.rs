@@ -26,7 +26,7 @@ mod trials;
 use fastrand::Rng;
 
 use crate::Options;
-use crate::geometry::{KdTree, Repeats, neighbor_graph};
+use crate::geometry::{Edge, KdTree, Repeats, neighbor_graph};
 use crate::greedy::greedy_tour;
 use crate::space::Space;
 use crate::tour::inverse;
@@ -34,6 +34,11 @@ use budget::Budget;
 use improve::Improver;
 use rounds::{Context, Incumbent};
 use start::Start;
+
+/// For each city, in units of work. A long search begins with a long ascent, so a quick search
+/// goes first, and an interrupt finds a decent tour.
+const LONG_SEARCH: f64 = 4000.0;
+const STOPGAP: f64 = 70.0;
 
 pub(crate) fn solve<S: Space>(space: S, cities: usize, options: &Options<'_>) -> Vec<u32> {
     if cities <= exact::MAX_CITIES {
@@ -64,19 +69,26 @@ fn search<S: Space>(
     let is_given = initial.is_some();
     let edges = neighbor_graph(tree);
     let first = initial.unwrap_or_else(|| greedy_tour(tree, &edges));
-    let first_length = tree.tour_length(&first);
-    budget.report(first_length);
-    let Some(start) = Start::new(tree, edges, &first, is_given, &mut budget) else { return first };
-    let Start { order, candidates, islands } = start;
-    let context =
-        Context { tree, candidates: &candidates, islands: &islands, control: &options.control };
-    let mut improver = Improver::new(context, budget, Rng::with_seed(options.seed));
-    let mut tour = Incumbent::new(tree, order);
-    if !is_given {
-        improver.rough_out(&mut tour);
+    let improve = |edges: Vec<Edge>, mut budget: Budget<'_>| {
+        let Start { order, candidates, islands } =
+            Start::new(tree, edges, &first, is_given, &mut budget)?;
+        let context =
+            Context { tree, candidates: &candidates, islands: &islands, control: &options.control };
+        let mut improver = Improver::new(context, budget, Rng::with_seed(options.seed));
+        let mut tour = Incumbent::new(tree, order);
+        if !is_given {
+            improver.rough_out(&mut tour);
+        }
+        improver.improve_until_stuck(&mut tour);
+        Some(trials::run(improver, tour))
+    };
+    let mut best = Incumbent::new(tree, first.clone());
+    budget.report(best.length);
+    if !is_given && budget.left_per_city() > LONG_SEARCH {
+        best.keep_shorter(improve(edges.clone(), budget.part(STOPGAP)));
+        budget.report(best.length);
     }
-    improver.improve_until_stuck(&mut tour);
-    let best = trials::run(improver, tour);
-    // The start is made to be easy to improve, not to be short, and an early end can show that.
-    if best.length <= first_length { best.order } else { first }
+    // A start is made to be easy to improve, not to be short, and an early end can show that.
+    best.keep_shorter(improve(edges, budget));
+    best.order
 }

@@ -26,6 +26,12 @@ impl Incumbent {
         Self { length: tree.tour_length(&order), unsettled: vec![true; order.len()], order }
     }
 
+    pub(super) fn keep_shorter(&mut self, other: Option<Self>) {
+        if let Some(other) = other.filter(|other| other.length <= self.length) {
+            *self = other;
+        }
+    }
+
     /// Marks the ends of each edge that is not among the links from `before`.
     pub(super) fn unsettle_changes(&mut self, before: &[[u32; 2]]) {
         for (a, b) in cycle_edges(&self.order).filter(|(a, b)| !before[*a as usize].contains(b)) {
