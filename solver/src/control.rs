@@ -1,7 +1,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use crate::Length;
+use crate::length::Length;
 
 /// Ways to end a long computation and to watch it. Ended early, it returns its best so far.
 #[derive(Clone, Copy, Default)]

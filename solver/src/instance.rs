@@ -1,98 +1,44 @@
 use crate::geometry::Bounds;
-use crate::space::{Space, with_space};
-use crate::{Length, Matrix, Metric, Tour};
+use crate::instance_error::InstanceError;
+use crate::length::Length;
+use crate::matrix::Matrix;
+use crate::metric::Metric;
+use crate::point::Point;
+use crate::space::Space;
+use crate::tour::Tour;
 
 /// The most cities that an instance may have.
 pub const MAX_CITIES: usize = 50_000_000;
 
-/// No edge exceeds six times this (Manhattan in space), so [`MAX_CITIES`] edges fit in an `i64`.
-const MAX_ROUNDED_COORDINATE: f64 = 1e10;
-/// The unrounded metric is scaled to the extent, which only has to stay finite.
-const MAX_UNROUNDED_COORDINATE: f64 = 1e100;
 /// The unrounded metric measures the longest side of the bounding box in 10⁹ to 10¹⁰ units.
 const SIDE_DIGITS: i32 = 9;
 
-/// Where a city is.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Point {
-    /// The first coordinate; on the globe, the latitude.
-    pub x: f64,
-    /// The second coordinate; on the globe, the longitude.
-    pub y: f64,
-    /// The third coordinate, 0 in the plane.
-    pub z: f64,
-}
-
-impl Point {
-    /// A point in the plane or on the globe.
-    pub const fn new(x: f64, y: f64) -> Self {
-        Self { x, y, z: 0.0 }
-    }
-
-    /// Checks that `metric` can measure from here; the error is the cause, in words.
-    pub fn check(self, metric: Metric) -> Result<(), String> {
-        let limits = match metric {
-            Metric::GreatCircle => [("latitude", 90.0), ("longitude", 360.0), ("height", 0.0)],
-            Metric::Euclidean => [("coordinate", MAX_UNROUNDED_COORDINATE); 3],
-            _ => [("coordinate", MAX_ROUNDED_COORDINATE); 3],
-        };
-        if self.z != 0.0 && !metric.uses_z() {
-            return Err(format!("a third coordinate has no meaning in {metric}"));
-        }
-        for (value, (what, limit)) in self.to_array().into_iter().zip(limits) {
-            if !value.is_finite() {
-                return Err(format!("{what} {value} is not a finite number"));
-            } else if value.abs() > limit {
-                return Err(format!(
-                    "{what} {value:?} is beyond ±{limit:?}, the limit of {metric}"
-                ));
+/// Evaluates `$body` with `$space` bound to the [`Space`] of an instance.
+macro_rules! with_space {
+    ($instance:expr, |$space:ident| $body:expr) => {{
+        use $crate::space::{General, Plane};
+        let instance: &$crate::instance::Instance = $instance;
+        let (points, scale, metric) = (&instance.points[..], instance.scale, instance.metric);
+        match (metric, &instance.matrix) {
+            (_, Some($space)) => $body,
+            ($crate::metric::Metric::Euc2d | $crate::metric::Metric::Euclidean, _)
+                if instance.plane().is_some() =>
+            {
+                let $space = Plane::<false> { points, scale };
+                $body
+            }
+            ($crate::metric::Metric::Ceil2d, _) => {
+                let $space = Plane::<true> { points, scale };
+                $body
+            }
+            _ => {
+                let $space = General { points, scale, metric };
+                $body
             }
         }
-        Ok(())
-    }
-
-    pub(crate) fn to_array(self) -> [f64; 3] {
-        [self.x, self.y, self.z]
-    }
+    }};
 }
-
-/// Why cities do not make an [`Instance`].
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub enum InstanceError {
-    /// Fewer than two cities.
-    #[error("a tour needs at least 2 cities, and this has {0}")]
-    TooFewCities(usize),
-    /// More cities than the limit.
-    #[error("{cities} cities are more than the limit of {limit}")]
-    TooManyCities {
-        /// How many there are.
-        cities: usize,
-        /// How many there may be.
-        limit: usize,
-    },
-    /// A point that fails [`Point::check`].
-    #[error("city {city}: {cause}")]
-    BadPoint {
-        /// Its index, from 0.
-        city: usize,
-        /// What is wrong with it.
-        cause: String,
-    },
-    /// Points were given for [`Metric::Explicit`].
-    #[error("EXPLICIT distances come from a matrix, not from points")]
-    NeedsMatrix,
-}
-
-impl InstanceError {
-    pub(crate) fn check_count(cities: usize, limit: usize) -> Result<(), Self> {
-        match cities {
-            0 | 1 => Err(Self::TooFewCities(cities)),
-            _ if cities > limit => Err(Self::TooManyCities { cities, limit }),
-            _ => Ok(()),
-        }
-    }
-}
+pub(crate) use with_space;
 
 /// Cities, numbered from 0, and the distances between them.
 #[derive(Clone, Debug, PartialEq)]

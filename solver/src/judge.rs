@@ -5,7 +5,10 @@
 
 use std::io::{self, BufRead, Write};
 
-use crate::{Instance, MAX_CITIES, Metric, Point, Tour};
+use crate::instance::{Instance, MAX_CITIES};
+use crate::metric::Metric;
+use crate::point::Point;
+use crate::tour::Tour;
 
 /// No number needs more bytes; the limit keeps a file without white space out of memory.
 pub const MAX_TOKEN_BYTES: usize = 1024;

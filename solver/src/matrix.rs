@@ -1,4 +1,4 @@
-use crate::InstanceError;
+use crate::instance_error::InstanceError;
 
 /// The most cities that a [`Matrix`] may have: 800 MB of distances.
 pub const MAX_MATRIX_CITIES: usize = 20_000;

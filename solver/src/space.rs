@@ -3,7 +3,9 @@
 //! Hot loops are generic over [`Space`]. The two common planar metrics have a type each, so
 //! they pay nothing for the others.
 
-use crate::{Matrix, Metric, Point};
+use crate::matrix::Matrix;
+use crate::metric::Metric;
+use crate::point::Point;
 
 /// The radius and the π of TSPLIB's GEO distance: its published lengths need these digits.
 const GEO_RADIUS_KM: f64 = 6378.388;
@@ -39,33 +41,6 @@ pub(crate) trait Space: Copy + Send + Sync {
         path + self.distance(&last, &first)
     }
 }
-
-/// Evaluates `$body` with `$space` bound to the [`Space`] of an instance.
-macro_rules! with_space {
-    ($instance:expr, |$space:ident| $body:expr) => {{
-        use $crate::space::{General, Plane};
-        let instance: &$crate::Instance = $instance;
-        let (points, scale, metric) = (&instance.points[..], instance.scale, instance.metric);
-        match (metric, &instance.matrix) {
-            (_, Some($space)) => $body,
-            ($crate::Metric::Euc2d | $crate::Metric::Euclidean, _)
-                if instance.plane().is_some() =>
-            {
-                let $space = Plane::<false> { points, scale };
-                $body
-            }
-            ($crate::Metric::Ceil2d, _) => {
-                let $space = Plane::<true> { points, scale };
-                $body
-            }
-            _ => {
-                let $space = General { points, scale, metric };
-                $body
-            }
-        }
-    }};
-}
-pub(crate) use with_space;
 
 #[inline]
 fn round(distance: f64) -> i64 {

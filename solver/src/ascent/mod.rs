@@ -14,7 +14,7 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use crate::Control;
+use crate::control::Control;
 use crate::geometry::{Edge, GRAIN, KdTree, NO_CITY};
 use crate::space::Space;
 use crate::tour::cycle_edges;

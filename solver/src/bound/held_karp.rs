@@ -4,10 +4,12 @@ use super::QuickBounds;
 use super::one_tree::{MAX_PENALTY, MAX_SCALE, OneTree, minimum_one_tree};
 use super::spanning_tree::Weights;
 use crate::ascent::{Ascent, Schedule};
+use crate::control::Control;
 use crate::geometry::{KdTree, neighbor_graph};
 use crate::greedy::greedy_tour;
-use crate::space::{Space, with_space};
-use crate::{Control, Instance, Length};
+use crate::instance::{Instance, with_space};
+use crate::length::Length;
+use crate::space::Space;
 
 /// Penalties are saved in this fraction of a unit.
 const SCALE: i64 = 1 << 12;

@@ -2,8 +2,9 @@ use rayon::prelude::*;
 
 use super::spanning_tree::{Weights, minimum_spanning_tree};
 use crate::geometry::{GRAIN, KdTree, nearest};
-use crate::space::{Space, with_space};
-use crate::{Instance, Length};
+use crate::instance::{Instance, with_space};
+use crate::length::Length;
+use crate::space::Space;
 
 /// The contest's two bounds. Neither needs the triangle inequality, which rounding breaks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,7 +4,8 @@ use super::one_tree::minimum_one_tree;
 use super::spanning_tree::Weights;
 use super::{Certificate, CertificateError, QuickBounds, held_karp};
 use crate::geometry::KdTree;
-use crate::space::{Space, with_space};
+use crate::instance::with_space;
+use crate::space::Space;
 use crate::test_support::{instances, optimum, prim, seeded};
 use crate::{Control, Instance, Metric, Point};
 

@@ -6,8 +6,8 @@ use kiddo::{ImmutableKdTree, SquaredEuclidean};
 use rayon::prelude::*;
 
 use super::{Position, squared_distance};
-use crate::Point;
 use crate::geometry::{Bounds, GRAIN};
+use crate::point::Point;
 
 const NEAREST: usize = 10;
 

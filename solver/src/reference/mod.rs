@@ -14,8 +14,8 @@ mod path;
 
 use rayon::prelude::*;
 
-use crate::Point;
 use crate::geometry::{Bounds, KdTree, Repeats};
+use crate::point::Point;
 use crate::space::Plane;
 pub use candidate_graph::candidate_edges;
 use hull::Hull;

@@ -3,7 +3,8 @@
 
 use std::time::Instant;
 
-use crate::{Control, Effort, Options};
+use crate::control::Control;
+use crate::options::{Effort, Options};
 
 const NOMINAL_UNITS_A_SECOND: f64 = 1.6e7;
 

@@ -1,38 +1,35 @@
 //! The default algorithm: an anytime local search on many regions at once.
 //!
+//! Each folder is a stage, and uses only those above it:
+//!
 //! ```text
-//!   merge repeated points → k-d tree → neighbour graph → ascent → candidates → greedy tour
-//!     → rounds (cut into regions, search each, stitch) until they stop gaining
-//!     → trials (new tours, improved the same way) whose best parts are merged in
+//!   search    chained Lin–Kernighan on one region
+//!   start     neighbour graph → ascent → candidates → greedy tour
+//!   round     cut into regions, search each, stitch
+//!   improve   rounds, and passes over the long edges, until they stop gaining
+//!   trials    new tours, improved the same way, whose best parts are merged in
 //! ```
 
 mod budget;
-mod candidates;
-mod coarse;
 mod exact;
 mod improve;
-mod long_edges;
-mod merge;
-mod partition;
-mod region;
-mod rounds;
+mod round;
 mod search;
 mod start;
-mod stitch;
 #[cfg(test)]
 mod tests;
 mod trials;
 
 use fastrand::Rng;
 
-use crate::Options;
 use crate::geometry::{Edge, KdTree, Repeats, neighbor_graph};
 use crate::greedy::greedy_tour;
+use crate::options::Options;
 use crate::space::Space;
 use crate::tour::inverse;
 use budget::Budget;
 use improve::Improver;
-use rounds::{Context, Incumbent};
+use round::{Context, Incumbent};
 use start::Start;
 
 /// For each city, in units of work. A long search begins with a long ascent, so a quick search

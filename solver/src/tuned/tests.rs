@@ -5,8 +5,8 @@ use std::time::Instant;
 use proptest::prelude::*;
 
 use super::budget::Budget;
-use super::merge::merge;
 use super::start::Start;
+use super::trials::merge;
 use crate::geometry::{KdTree, neighbor_graph};
 use crate::greedy::greedy_tour;
 use crate::space::{Plane, Space};

@@ -8,7 +8,7 @@ mod step;
 
 use fastrand::Rng;
 
-use crate::Control;
+use crate::control::Control;
 use crate::geometry::NO_CITY;
 use crate::space::Space;
 use shapes::SHAPES;

@@ -6,7 +6,7 @@ use crate::geometry::{Bounds, KdTree};
 use crate::space::Space;
 
 /// Each city's region, out of `count`. Leaves of the k-d tree stay whole.
-pub(super) fn cut<S: Space>(tree: &KdTree<S>, count: usize, rng: &mut Rng) -> Vec<u32> {
+pub(crate) fn cut<S: Space>(tree: &KdTree<S>, count: usize, rng: &mut Rng) -> Vec<u32> {
     let with_position = |leaf: usize| (tree.position(tree.cities_in(leaf).start as u32), leaf);
     let mut leaves: Vec<([f64; 3], usize)> = tree.leaves().map(with_position).collect();
     let mut regions = vec![0; tree.len()];

@@ -1,16 +1,18 @@
 //! Once kicks find nothing more, the way on is another tour: partly the best one and partly new,
 //! improved for a while. It is usually longer, but shorter in places, and those are merged in.
 
+mod merge;
+
 use fastrand::Rng;
 use rayon::prelude::*;
 
-use super::improve::Improver;
-use super::merge::merge;
-use super::rounds::{Context, Incumbent};
 use crate::geometry::{Edge, NO_CITY};
 use crate::greedy::greedy_tour_by;
 use crate::space::Space;
 use crate::tour::{cycle_edges, links_of};
+use crate::tuned::improve::Improver;
+use crate::tuned::round::{Context, Incumbent};
+pub(super) use merge::merge;
 
 /// For each city, in units of work.
 const TRIAL_WORK: f64 = 800.0;

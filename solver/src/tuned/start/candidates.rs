@@ -1,15 +1,15 @@
 use rayon::prelude::*;
 
-use super::search::WIDTH;
 use crate::geometry::{Bounds, Edge, GRAIN, KdTree, NO_CITY, Quadrants};
 use crate::space::Space;
+use crate::tuned::search::WIDTH;
 
 /// The few edges that the search may add, and the penalties under which it weighs them.
-pub(super) struct Candidates {
+pub(crate) struct Candidates {
     /// For each city, the others by rank, padded with [`NO_CITY`].
-    pub(super) lists: Vec<[u32; WIDTH]>,
+    pub(crate) lists: Vec<[u32; WIDTH]>,
     /// In units of cost.
-    pub(super) penalties: Vec<i64>,
+    pub(crate) penalties: Vec<i64>,
 }
 
 /// (rank, city), the best first.
@@ -20,7 +20,7 @@ const QUADRANT_SLOTS: usize = 2;
 
 impl Candidates {
     /// `ranks` has one for each edge.
-    pub(super) fn new<S: Space>(
+    pub(crate) fn new<S: Space>(
         tree: &KdTree<S>,
         edges: &[Edge],
         ranks: &[f64],

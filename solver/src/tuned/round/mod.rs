@@ -1,17 +1,21 @@
 //! One round: cut the cities into regions, search them all at once, and stitch the results.
 
+pub(super) mod partition;
+mod region;
+mod stitch;
+
 use fastrand::Rng;
 use rayon::prelude::*;
 
-use super::candidates::Candidates;
-use super::region::Regions;
-use super::search::{Depth, Search};
-use super::stitch::join_cycles;
-use crate::Control;
+use crate::control::Control;
 use crate::geometry::{KdTree, NO_CITY};
 use crate::islands::Islands;
 use crate::space::Space;
 use crate::tour::{cycle_edges, links_of};
+use crate::tuned::search::{Depth, Search};
+use crate::tuned::start::Candidates;
+pub(super) use region::Regions;
+use stitch::join_cycles;
 
 /// The best tour so far.
 pub(super) struct Incumbent {

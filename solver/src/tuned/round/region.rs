@@ -9,21 +9,21 @@
 //!     └───────────┘                   └───────────┘
 //! ```
 
-use super::candidates::Candidates;
-use super::search::{FIXED, Links, Node, UNAFFORDABLE, WIDTH};
 use crate::geometry::{KdTree, NO_CITY};
 use crate::space::Space;
+use crate::tuned::search::{FIXED, Links, Node, UNAFFORDABLE, WIDTH};
+use crate::tuned::start::Candidates;
 
-pub(super) struct Regions {
+pub(crate) struct Regions {
     /// Each region's cities, in tour order.
-    pub(super) members: Vec<Vec<u32>>,
+    pub(crate) members: Vec<Vec<u32>>,
     region_of: Vec<u32>,
     /// Each city's index among its region's members.
     index_of: Vec<u32>,
 }
 
 impl Regions {
-    pub(super) fn new(region_of: Vec<u32>, count: usize, order: &[u32]) -> Self {
+    pub(crate) fn new(region_of: Vec<u32>, count: usize, order: &[u32]) -> Self {
         let mut members = vec![Vec::new(); count];
         let mut index_of = vec![0; order.len()];
         for &city in order {
@@ -35,7 +35,7 @@ impl Regions {
     }
 
     /// The same, with only the chosen cities in them.
-    pub(super) fn only(
+    pub(crate) fn only(
         chosen: &[bool],
         mut region_of: Vec<u32>,
         count: usize,
@@ -48,12 +48,12 @@ impl Regions {
         regions
     }
 
-    pub(super) fn together(&self, a: u32, b: u32) -> bool {
+    pub(crate) fn together(&self, a: u32, b: u32) -> bool {
         self.region_of[a as usize] == self.region_of[b as usize]
     }
 
     /// The search's view of one region. `links` has each city's predecessor and successor.
-    pub(super) fn nodes<S: Space>(
+    pub(crate) fn nodes<S: Space>(
         &self,
         members: &[u32],
         tree: &KdTree<S>,
@@ -90,7 +90,7 @@ impl Regions {
     }
 
     /// The cities whose neighbours in the whole tour changed, with the new ones.
-    pub(super) fn changes<Site>(
+    pub(crate) fn changes<Site>(
         &self,
         members: &[u32],
         nodes: &[Node<Site>],

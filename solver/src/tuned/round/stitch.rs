@@ -9,10 +9,10 @@
 //!    … b ─ b' …          … b   b' …
 //! ```
 
-use super::candidates::Candidates;
 use crate::geometry::{KdTree, NO_CITY};
 use crate::space::Space;
 use crate::tour::walk_cycle;
+use crate::tuned::start::Candidates;
 
 /// The tour, or `None` if a cycle has no candidate edge that leaves it. Marks where it cut.
 pub(super) fn join_cycles<S: Space>(

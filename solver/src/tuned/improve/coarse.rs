@@ -10,15 +10,13 @@ use std::collections::HashSet;
 
 use fastrand::Rng;
 
-use super::candidates::Candidates;
 use super::long_edges::runs_over_land;
-use super::partition;
-use super::region::Regions;
-use super::rounds::{Context, Incumbent, Round};
-use super::search::{Depth, WIDTH};
 use crate::geometry::{KdTree, NO_CITY, spread_neighbors};
 use crate::space::Space;
 use crate::tour::{cycle_edges, links_of};
+use crate::tuned::round::{Context, Incumbent, Regions, Round, partition};
+use crate::tuned::search::{Depth, WIDTH};
+use crate::tuned::start::Candidates;
 
 const CITIES_PER_LONG_EDGE: usize = 22;
 const MOST_LONG_EDGES: usize = 2000;

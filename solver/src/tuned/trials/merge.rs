@@ -7,14 +7,14 @@
 //!         ╰─ second ╯           ╰─ second ╯
 //! ```
 
-use crate::Control;
+use crate::control::Control;
 use crate::geometry::KdTree;
 use crate::space::Space;
 use crate::tour::{links_of, links_within, walk_cycle};
 use crate::union_find::UnionFind;
 
 /// The shorter tour, with the other's edges in each pocket where they are shorter and fit.
-pub(super) fn merge<S: Space>(
+pub(crate) fn merge<S: Space>(
     tree: &KdTree<S>,
     first: Vec<u32>,
     second: Vec<u32>,

@@ -1,15 +1,17 @@
 //! What the search starts from: candidate edges from a short ascent, and a greedy tour on them.
 
+mod candidates;
+
 use rayon::prelude::*;
 
-use super::budget::Budget;
-use super::candidates::Candidates;
-use super::search::COST_SCALE;
 use crate::ascent::{Ascent, Schedule};
 use crate::geometry::{Edge, GRAIN, KdTree};
 use crate::greedy::greedy_tour_by;
 use crate::islands::Islands;
 use crate::space::Space;
+use crate::tuned::budget::Budget;
+use crate::tuned::search::COST_SCALE;
+pub(super) use candidates::Candidates;
 
 /// For each city, in the search's units of work: the least budget that is worth an ascent,
 /// and what one step of it costs.

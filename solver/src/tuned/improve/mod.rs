@@ -2,14 +2,15 @@
 //! come from a random search for the shortest tours in a given time, on a mix of uniform,
 //! clustered, circuit-board, map and TSP-art instances. None is sharp.
 
+mod coarse;
+mod long_edges;
+
 use fastrand::Rng;
 
-use super::budget::Budget;
-use super::region::Regions;
-use super::rounds::{Context, Incumbent, Round};
-use super::search::Depth;
-use super::{coarse, long_edges, partition};
 use crate::space::Space;
+use crate::tuned::budget::Budget;
+use crate::tuned::round::{Context, Incumbent, Regions, Round, partition};
+use crate::tuned::search::Depth;
 
 /// Fewer cities than this are one region.
 const LEAST_TO_CUT: usize = 1000;

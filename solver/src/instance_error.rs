@@ -1,0 +1,37 @@
+/// Why cities do not make an [`Instance`](crate::Instance).
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum InstanceError {
+    /// Fewer than two cities.
+    #[error("a tour needs at least 2 cities, and this has {0}")]
+    TooFewCities(usize),
+    /// More cities than the limit.
+    #[error("{cities} cities are more than the limit of {limit}")]
+    TooManyCities {
+        /// How many there are.
+        cities: usize,
+        /// How many there may be.
+        limit: usize,
+    },
+    /// A point that fails [`Point::check`](crate::Point::check).
+    #[error("city {city}: {cause}")]
+    BadPoint {
+        /// Its index, from 0.
+        city: usize,
+        /// What is wrong with it.
+        cause: String,
+    },
+    /// Points were given for [`Metric::Explicit`](crate::Metric::Explicit).
+    #[error("EXPLICIT distances come from a matrix, not from points")]
+    NeedsMatrix,
+}
+
+impl InstanceError {
+    pub(crate) fn check_count(cities: usize, limit: usize) -> Result<(), Self> {
+        match cities {
+            0 | 1 => Err(Self::TooFewCities(cities)),
+            _ if cities > limit => Err(Self::TooManyCities { cities, limit }),
+            _ => Ok(()),
+        }
+    }
+}
