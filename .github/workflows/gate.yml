@@ -13,29 +13,19 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 20
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: rustup update stable
       - run: .ci/run
 
-  # To gate your own solver, copy this job: install tourgate, and add --command.
   quality:
     runs-on: ubuntu-latest
-    timeout-minutes: 20
+    timeout-minutes: 40
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: rustup update stable
-      - run: cargo install --locked --path harness
-      - uses: actions/cache@v4
+      - uses: ./
         with:
-          path: ~/.cache/tourgate
-          key: instances-${{ hashFiles('instances/*') }}
-      - run: >
-          tourgate gate dec --baseline results/baseline.csv --record run/
-          --report junit=run/gate.xml --report markdown=run/gate.md
-      - if: always()
-        run: '[ ! -f run/gate.md ] || cat run/gate.md >> "$GITHUB_STEP_SUMMARY"'
-      - if: always()
-        uses: actions/upload-artifact@v4
-        with:
-          name: run
-          path: run/
+          arguments: >
+            builtin --inconclusive fail --time-margin 15
+            --build 'cargo build --release --locked --package tourgate-solver'
+            --command 'target/release/courier --seed {seed}'

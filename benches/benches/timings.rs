@@ -1,11 +1,12 @@
-//! Criterion reports for each stage, from 1,000 to 200,000 cities.
+//! Criterion reports for each stage, from 1,000 to 200,000 cities, and for both algorithms on the
+//! built-in suite.
 
 use std::convert::identity;
 use std::hint::black_box;
 use std::time::Duration;
 
-use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
-use tourgate::{Distribution, generate, read_instances, write_tsplib};
+use tourgate::criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
+use tourgate::{Distribution, Gate, Suite, generate, read_instances, write_tsplib};
 use tourgate_solver::{
     Algorithm, Control, Instance, Options, QuickBounds, candidate_edges, held_karp, solve,
 };
@@ -48,7 +49,7 @@ fn as_rows(head: String, separator: char, instance: &Instance) -> Vec<u8> {
     std::iter::once(head).chain(rows).collect::<String>().into_bytes()
 }
 
-fn main() {
+fn main() -> Result<(), tourgate::Error> {
     let defaults = Criterion::default()
         .sample_size(10)
         .warm_up_time(Duration::from_millis(300))
@@ -75,9 +76,14 @@ fn main() {
     for algorithm in [Algorithm::Reference, Algorithm::Tuned] {
         let mut options = Options::default();
         options.algorithm = algorithm;
-        measure(criterion, ["solve", &algorithm.to_string()], identity, |instance| {
-            solve(instance, &options)
-        });
+        Gate::new(Suite::builtin()).name(algorithm.to_string()).bench(
+            criterion,
+            |instance, seed| {
+                options.seed = seed;
+                let tour = solve(instance, &options).expect("the suite's instances have a plane");
+                tour.order().iter().map(|&city| city as usize).collect()
+            },
+        )?;
     }
     measure(criterion, ["bound", "nearest-neighbor"], identity, QuickBounds::nearest_neighbor_of);
     measure(criterion, ["bound", "geometric"], identity, QuickBounds::geometric_of);
@@ -85,4 +91,5 @@ fn main() {
         held_karp(instance, &Control::default())
     });
     criterion.final_summary();
+    Ok(())
 }

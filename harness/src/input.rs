@@ -7,9 +7,15 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use tourgate_solver::judge::MAX_TOKEN_BYTES;
 
+use crate::error::{Error, ErrorKind, Result};
+use crate::words::shown;
+
 /// Packed or unpacked: ten million cities at a hundred bytes each.
 const MAX_FILE_BYTES: usize = 1 << 30;
 const CHUNK_BYTES: usize = 1 << 20;
+/// The first chunk.
+const SMALL_BYTES: usize = 1 << 14;
+const GZIP: &[u8] = &[0x1f, 0x8b];
 
 /// What is wrong with a file's content.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -32,9 +38,10 @@ impl InputError {
     }
 
     /// As `file:line: cause`.
-    pub(crate) fn in_file(self, path: &Path) -> anyhow::Error {
+    pub(crate) fn in_file(self, path: &Path) -> Error {
         let line = self.line.map_or(String::new(), |line| format!(":{line}"));
-        anyhow::anyhow!("{}{line}: {}", shown_path(path), self.cause)
+        let message = format!("{}{line}: {}", shown_path(path), self.cause);
+        Error::new(ErrorKind::Input, message).placed(path, self.line)
     }
 }
 
@@ -44,19 +51,6 @@ pub(crate) fn is_stdin(path: &Path) -> bool {
 
 pub(crate) fn shown_path(path: &Path) -> String {
     if is_stdin(path) { "standard input".to_owned() } else { path.display().to_string() }
-}
-
-/// A user's token, quoted and short enough for a message.
-pub(crate) fn shown(token: &str) -> String {
-    let start: String = token.chars().take(40).collect();
-    format!("{start:?}{}", if start.len() < token.len() { "…" } else { "" })
-}
-
-/// Text that is safe on one line of a terminal and legal in XML.
-pub(crate) fn printable(text: &str) -> String {
-    let is_unsafe =
-        |character: char| character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}');
-    text.replace(is_unsafe, " ")
 }
 
 /// The lines that are not blank, trimmed, with their numbers.
@@ -82,28 +76,40 @@ fn long_token() -> String {
 }
 
 /// Reads a file, or standard input for `-`.
-pub(crate) fn read_text(path: &Path) -> anyhow::Result<String> {
+pub(crate) fn read_text(path: &Path) -> Result<String> {
     load(path).map_err(|error| error.in_file(path))
 }
 
+/// Looks at the start of a long input, and may refuse it before the rest is read.
+pub(crate) type Screen = fn(&str) -> Result<(), InputError>;
+
 pub(crate) fn load(path: &Path) -> Result<String, InputError> {
+    load_screened(path, |_| Ok(()))
+}
+
+pub(crate) fn load_screened(path: &Path, screen: Screen) -> Result<String, InputError> {
     if is_stdin(path) {
-        return decode(io::stdin().lock());
+        return decode_screened(io::stdin().lock(), screen);
     }
     let file = File::open(path).map_err(InputError::whole)?;
     let size = file.metadata().map_or(0, |metadata| metadata.len());
     if size > MAX_FILE_BYTES as u64 {
         return Err(too_large());
     }
-    decode(file)
+    decode_screened(file, screen)
 }
 
 pub(crate) fn decode(input: impl Read) -> Result<String, InputError> {
-    let mut bytes = read_limited(input)?;
-    if bytes.starts_with(&[0x1f, 0x8b]) {
-        let unpacked = read_limited(flate2::read::MultiGzDecoder::new(&bytes[..]));
-        bytes = unpacked.map_err(|error| {
-            InputError::whole(format!("cannot unpack its gzip data: {}", error.cause))
+    decode_screened(input, |_| Ok(()))
+}
+
+pub(crate) fn decode_screened(input: impl Read, screen: Screen) -> Result<String, InputError> {
+    let mut bytes = read_limited(input, screen)?;
+    if bytes.starts_with(GZIP) {
+        let unpacked = read_limited(flate2::read::MultiGzDecoder::new(&bytes[..]), screen);
+        bytes = unpacked.map_err(|error| InputError {
+            cause: format!("cannot unpack its gzip data: {}", error.cause),
+            ..error
         })?;
     }
     if bytes.starts_with(b"PK\x03\x04") {
@@ -133,25 +139,38 @@ pub(crate) fn line_at(text: &str, offset: usize) -> usize {
     1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
 }
 
-fn read_limited(mut input: impl Read) -> Result<Vec<u8>, InputError> {
+fn read_limited(mut input: impl Read, screen: Screen) -> Result<Vec<u8>, InputError> {
     let mut bytes = Vec::new();
+    let mut room = SMALL_BYTES;
     loop {
-        let count = input
-            .by_ref()
-            .take(CHUNK_BYTES as u64)
-            .read_to_end(&mut bytes)
-            .map_err(InputError::whole)?;
+        // With a byte to spare, `read_to_end` finds the end without growing the buffer by itself.
+        bytes.try_reserve(room + 1).map_err(|_| out_of_memory())?;
+        let mut chunk = input.by_ref().take(room as u64);
+        let count = chunk.read_to_end(&mut bytes).map_err(InputError::whole)?;
         let is_separator = |byte: &u8| byte.is_ascii_whitespace() || *byte == b',';
+        let is_text = !bytes.starts_with(GZIP);
         if bytes.len() > MAX_FILE_BYTES {
             return Err(too_large());
-        } else if count < CHUNK_BYTES {
+        } else if count < room {
             return Ok(bytes);
-        } else if !bytes.starts_with(&[0x1f, 0x8b])
-            && !bytes[bytes.len() - count..].iter().any(is_separator)
-        {
+        } else if is_text && room == SMALL_BYTES {
+            screen(&String::from_utf8_lossy(&bytes))?;
+        } else if is_text && !bytes[bytes.len() - count..].iter().any(is_separator) {
             return Err(InputError::whole(long_token()));
         }
+        room = CHUNK_BYTES;
     }
+}
+
+/// `Vec::push`, for a list that grows with the input.
+pub(crate) fn push<T>(list: &mut Vec<T>, item: T) -> Result<(), InputError> {
+    list.try_reserve(1).map_err(|_| out_of_memory())?;
+    list.push(item);
+    Ok(())
+}
+
+fn out_of_memory() -> InputError {
+    InputError::whole("it is too large for the memory that this process may use")
 }
 
 fn too_large() -> InputError {

@@ -1,30 +1,64 @@
 //! A quality gate and benchmark harness for travelling-salesman solvers.
 //!
-//! The product is the `tourgate` program. This library offers its readers and its generator, for
-//! programs and benchmarks that work with [`tourgate_solver`]'s types.
+//! A [`Gate`] runs your solver over a [`Suite`], verifies every tour, and holds the deviation from a
+//! lower bound against thresholds and against an earlier run. Its [`Report`] prints as a table, so a
+//! failed test explains itself.
 //!
 //! ```
-//! let instances = tourgate::read_instances("x,y\n0,0\n3,0\n3,4\n".as_bytes())?;
-//! let tour = tourgate::read_tour("1 3 2".as_bytes(), &instances[0])?;
-//! assert_eq!(instances[0].in_user_units(instances[0].length(&tour)), 12.0);
-//! # Ok::<(), tourgate::InputError>(())
+//! use tourgate::{Gate, Instance, Suite};
+//!
+//! fn nearest_neighbor(instance: &Instance, _seed: u64) -> Vec<usize> {
+//!     let mut tour: Vec<usize> = (0..instance.cities()).collect();
+//!     for place in 1..tour.len() {
+//!         let distance = |&other: &usize| instance.distance(tour[place - 1], tour[other]);
+//!         let nearest = (place..tour.len()).min_by_key(distance).unwrap();
+//!         tour.swap(place, nearest);
+//!     }
+//!     tour
+//! }
+//!
+//! let report = Gate::new(Suite::builtin()).only("dec-0").run(nearest_neighbor)?;
+//! assert!(report.passed(), "{report}");
+//! # Ok::<(), tourgate::Error>(())
 //! ```
 //!
-//! Inside, data flows one way through the modules:
+//! | to | use |
+//! |---|---|
+//! | gate a function, or a program | [`Gate::run`], [`Gate::run_command`] |
+//! | time a function with `cargo bench` | `Gate::bench` |
+//! | gate on your own instances | [`Suite::open`], [`Suite::group`] |
+//! | catch regressions | [`Gate::record`], [`Gate::baseline`], [`Gate::against`] |
+//! | read, write and generate instances | [`read_instances`], [`read_tour`], [`write_tsplib`], [`generate`] |
+//! | find tours and bounds | [`solver`] |
 //!
-//! ```text
-//! suite → instance → run → verify → score → record → compare → report
-//! ```
+//! The library prints nothing and catches no signal: see [`Gate::observer`] and [`Gate::cancel_on`].
+//!
+//! # Features
+//!
+//! | feature | default | adds |
+//! |---|---|---|
+//! | `cli` | yes | the `tourgate` program, with the next two |
+//! | `download` | yes | downloading public instances |
+//! | `png` | yes | tours as PNG |
+//! | `criterion` | no | `Gate::bench` |
 
+// Without the program, the work of its other commands has no caller.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
+#[cfg(feature = "cli")]
 mod cli;
 mod compare;
+mod engine;
+mod error;
 #[cfg(fuzzing)]
 mod fuzzing;
+mod gate;
+mod git;
 mod input;
 mod instance;
-mod interrupt;
+mod monitor;
 mod output;
-mod progress;
+mod platform;
 mod quantity;
 mod race;
 mod record;
@@ -32,25 +66,54 @@ mod report;
 mod run;
 mod score;
 mod suite;
+mod task;
 mod verify;
+mod words;
 
 use std::io::{self, Read, Write};
 
+#[cfg(feature = "cli")]
 pub use cli::main;
+#[cfg(feature = "criterion")]
+pub use criterion;
+pub use error::{Error, ErrorKind};
 #[cfg(fuzzing)]
 pub use fuzzing::exercise_record;
+pub use gate::Gate;
 pub use input::InputError;
 pub use instance::{Distribution, generate};
 use instance::{Ids, Problem, ReadOptions};
-use tourgate_solver::{Instance, Tour};
+pub use monitor::Event;
+pub use record::Outcome;
+pub use report::{Format, Report};
+pub use suite::{Inconclusive, LowerChoice, PublicData, Suite};
+pub use tourgate_solver as solver;
+pub use tourgate_solver::{Instance, Length, Matrix, Metric, Point, Tour};
 
 /// The data sets in a TSPLIB, judge-format or point file, read as `tourgate solve` reads them.
+///
+/// ```
+/// let instances = tourgate::read_instances("x,y\n0,0\n3,0\n3,4\n".as_bytes())?;
+/// assert_eq!(instances[0].cities(), 3);
+/// # Ok::<(), tourgate::InputError>(())
+/// ```
 pub fn read_instances(input: impl Read) -> Result<Vec<Instance>, InputError> {
-    let problems = instance::parse(input::decode(input)?, "", &ReadOptions::default())?;
+    let problems = instance::parse(
+        input::decode_screened(input, instance::screen)?,
+        "",
+        &ReadOptions::default(),
+    )?;
     Ok(problems.into_iter().map(|problem| problem.instance).collect())
 }
 
 /// A verified tour of `instance`, with cities numbered from 0 or from 1, read as `tourgate check` reads it.
+///
+/// ```
+/// let instances = tourgate::read_instances("x,y\n0,0\n3,0\n3,4\n".as_bytes())?;
+/// let tour = tourgate::read_tour("1 3 2".as_bytes(), &instances[0])?;
+/// assert_eq!(instances[0].in_user_units(instances[0].length(&tour)), 12.0);
+/// # Ok::<(), tourgate::InputError>(())
+/// ```
 pub fn read_tour(input: impl Read, instance: &Instance) -> Result<Tour, InputError> {
     let problem = Problem::new("", instance.clone(), Ids::From(1));
     let answer =
@@ -59,6 +122,14 @@ pub fn read_tour(input: impl Read, instance: &Instance) -> Result<Tour, InputErr
 }
 
 /// Writes TSPLIB that [`read_instances`] reads back exactly.
+///
+/// ```
+/// let instance = tourgate::generate(tourgate::Distribution::Uniform, 10, 1)?;
+/// let mut text = Vec::new();
+/// tourgate::write_tsplib(&mut text, "ten", &instance)?;
+/// assert_eq!(tourgate::read_instances(&text[..])?, [instance]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn write_tsplib(mut output: impl Write, name: &str, instance: &Instance) -> io::Result<()> {
-    instance::tsplib::write_instance(&mut output, &input::printable(name), instance)
+    instance::tsplib::write_instance(&mut output, &words::printable(name), instance)
 }

@@ -47,6 +47,11 @@ impl fmt::Display for Distance {
 pub(crate) struct Percent(pub(crate) f64);
 
 impl Percent {
+    /// A tolerance or a margin: finite, and from 0 up.
+    pub(crate) fn margin(value: f64) -> Option<Self> {
+        (0.0..f64::INFINITY).contains(&value).then_some(Self(value))
+    }
+
     /// `100·(length − lower)/lower`. Over a `lower` of 0, only a length of 0 has a deviation.
     pub(crate) fn deviation(length: Distance, lower: Distance) -> Option<Self> {
         let (length, lower) = (length.value(), lower.value());
@@ -68,12 +73,8 @@ impl FromStr for Percent {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let value = text
-            .trim_end_matches('%')
-            .parse()
-            .ok()
-            .filter(|value: &f64| value.is_finite() && *value >= 0.0);
-        value.map(Self).ok_or_else(|| "expected a number from 0 up".to_owned())
+        let value = text.trim_end_matches('%').parse().ok();
+        value.and_then(Self::margin).ok_or_else(|| "expected a number from 0 up".to_owned())
     }
 }
 
@@ -83,7 +84,7 @@ pub(crate) struct Seconds(pub(crate) f64);
 
 impl Seconds {
     /// Thirty years: far from where the clock's arithmetic overflows.
-    const MOST: f64 = 1e9;
+    pub(crate) const MOST: f64 = 1e9;
 
     pub(crate) fn checked(self) -> Result<Self, String> {
         let is_valid = (0.0..=Self::MOST).contains(&self.0);
@@ -154,4 +155,13 @@ impl FromStr for Bytes {
 
 pub(crate) fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
+}
+
+/// Of a sample; `None` for fewer than two values.
+pub(crate) fn standard_deviation(values: &[f64]) -> Option<f64> {
+    // From the first value, so that equal ones give exactly 0.
+    let offsets = Vec::from_iter(values.iter().map(|value| value - values[0]));
+    let center = mean(&offsets);
+    let squares: f64 = offsets.iter().map(|offset| (offset - center).powi(2)).sum();
+    (values.len() > 1).then(|| (squares / (values.len() - 1) as f64).sqrt())
 }

@@ -1,145 +1,81 @@
 //! Several solvers on the same instances, side by side.
 
-use serde::Serialize;
+use std::path::PathBuf;
 
-use crate::quantity::{Bytes, Percent, Seconds, mean};
-use crate::score::{Outcome, mean_deviation, peak_memory};
+use crate::compare::ranking::{Entry, Race, Ranking};
+use crate::engine::{Context, Engine, RunOptions};
+use crate::error::{Result, ensure, error};
+use crate::output::Guard;
+use crate::run::{Choice, Settings, Solver, plan};
+use crate::score::Score;
+use crate::suite::{Group, Only, Suite};
 
-/// One solver on one file, or on all of them.
-#[derive(Clone, Debug, Default, Serialize)]
-pub(crate) struct Entry {
-    pub(crate) solver: String,
-    /// `None` after a bad answer.
-    pub(crate) deviation: Option<Percent>,
-    /// For one pass: the mean over the seeds.
-    pub(crate) seconds: Seconds,
-    pub(crate) cpu_seconds: Seconds,
-    pub(crate) peak_memory_bytes: Bytes,
-    /// To the chosen solver.
-    pub(crate) length_ratio: Option<f64>,
-    pub(crate) time_ratio: f64,
-    pub(crate) memory_ratio: f64,
-    /// Whether no other is as good in both deviation and time, and better in one.
-    pub(crate) pareto: bool,
-    /// The fastest of those that are, and its time as a share of this one's.
-    pub(crate) beaten_by: Option<String>,
-    pub(crate) beaten_in: Option<f64>,
-    pub(crate) results: Vec<Outcome>,
+pub(crate) struct Request<'a> {
+    pub(crate) suite: Suite,
+    pub(crate) only: Only,
+    /// Entrants by name, and by command line.
+    pub(crate) named: &'a [String],
+    pub(crate) commands: &'a [String],
+    pub(crate) relative_to: Option<&'a str>,
+    pub(crate) settings: Settings,
+    pub(crate) options: RunOptions,
 }
 
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct Heat {
-    pub(crate) name: String,
-    pub(crate) entries: Vec<Entry>,
-}
+impl Request<'_> {
+    /// The race, and for each entrant the program that it is a setting of.
+    pub(crate) fn run(&self, outputs: Guard, context: &Context) -> Result<(Race, Vec<String>)> {
+        let groups = self.suite.load(&self.only, &context.data, &context.monitor)?;
+        let solvers = self.entrants()?;
+        let names: Vec<&str> = solvers.iter().map(|solver| solver.name.as_str()).collect();
+        let chosen =
+            self.relative_to.map_or(Some(0), |it| names.iter().position(|&name| name == it));
+        let chosen = chosen.ok_or_else(|| {
+            error!(Usage, "--relative-to names no entrant; they are {}", names.join(", "))
+        })?;
+        let files: Vec<PathBuf> = solvers
+            .iter()
+            .flat_map(|solver| solver.files(context.host.helper().as_deref()))
+            .collect();
+        let guard = outputs.reads("the suite", &self.suite.path).reads("a file of a solver", files);
+        guard.reads("an instance", self.suite.instance_paths(&groups)).check()?;
 
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct Race {
-    pub(crate) relative_to: String,
-    pub(crate) files: Vec<Heat>,
-    /// Over the files: the plain mean of deviations, and geometric means of times and ratios.
-    pub(crate) overall: Heat,
-}
-
-impl Entry {
-    pub(crate) fn new(solver: &str, results: Vec<Outcome>, seeds: usize) -> Self {
-        let per_pass = |time: fn(&Outcome) -> Seconds| {
-            Seconds(results.iter().map(time).sum::<Seconds>().0 / seeds as f64)
+        let seeds = self.options.seeds_or(1)?;
+        let jobs = plan(&solvers, &groups, seeds.clone())?;
+        let scores = Engine::new(&self.suite, &groups, &solvers, &self.options, context)
+            .run_all(&jobs, None)?;
+        let mut lanes: Vec<Vec<Vec<Score>>> = vec![vec![Vec::new(); solvers.len()]; groups.len()];
+        jobs.iter()
+            .zip(scores)
+            .for_each(|(job, scores)| lanes[job.group][job.solver].extend(scores));
+        let entry =
+            |(name, results): (&&str, Vec<Score>)| Entry::new(name, results, seeds.clone().count());
+        let ranking = |(group, lanes): (&Group, Vec<Vec<Score>>)| Ranking {
+            name: group.name.clone(),
+            entries: names.iter().zip(lanes).map(entry).collect(),
         };
-        Self {
-            solver: solver.to_owned(),
-            deviation: mean_deviation(&results),
-            seconds: per_pass(|outcome| outcome.seconds),
-            cpu_seconds: per_pass(|outcome| outcome.cpu_seconds.unwrap_or_default()),
-            peak_memory_bytes: peak_memory(&results),
-            results,
-            ..Self::default()
+        let race = Race::new(groups.iter().zip(lanes).map(ranking).collect(), chosen);
+        Ok((race, solvers.iter().map(Solver::program_name).collect()))
+    }
+
+    fn entrants(&self) -> Result<Vec<Solver>> {
+        let of_suite = &self.suite.definition.solvers;
+        let specs: Vec<String> = match (self.named, self.commands) {
+            ([], []) if of_suite.is_empty() => vec!["tuned".into(), "reference".into()],
+            ([], []) => of_suite.keys().cloned().collect(),
+            (specs, _) => specs.to_vec(),
+        };
+        let named =
+            specs.into_iter().map(|it| Solver::of(&Choice::Named(it), self.settings, &self.suite));
+        let commands =
+            self.commands.iter().map(|line| Solver::labelled_command(line, self.settings));
+        let solvers: Vec<Solver> = named.chain(commands).collect::<Result<_>>()?;
+        for (index, Solver { name, .. }) in solvers.iter().enumerate() {
+            ensure!(
+                solvers[..index].iter().all(|other| other.name != *name),
+                Usage,
+                "two entrants are called {name}; label one, as in 'second={name}'"
+            );
         }
-    }
-
-    fn overall(entries: &[&Self]) -> Self {
-        let geometric = |time: fn(&Self) -> Seconds| {
-            Seconds(
-                mean(
-                    &entries.iter().map(|entry| time(entry).0.max(1e-6).ln()).collect::<Vec<f64>>(),
-                )
-                .exp(),
-            )
-        };
-        let deviations: Option<Vec<f64>> =
-            entries.iter().map(|entry| entry.deviation.map(|deviation| deviation.0)).collect();
-        Self {
-            solver: entries[0].solver.clone(),
-            deviation: deviations.map(|deviations| Percent(mean(&deviations))),
-            seconds: geometric(|entry| entry.seconds),
-            cpu_seconds: geometric(|entry| entry.cpu_seconds),
-            peak_memory_bytes: entries
-                .iter()
-                .map(|entry| entry.peak_memory_bytes)
-                .max()
-                .unwrap_or_default(),
-            ..Self::default()
-        }
-    }
-
-    fn beats(&self, other: &Self) -> bool {
-        let (Some(own), Some(theirs)) = (self.deviation, other.deviation) else { return false };
-        own <= theirs
-            && self.seconds <= other.seconds
-            && (own < theirs || self.seconds < other.seconds)
-    }
-}
-
-impl Heat {
-    fn rank(&mut self, chosen: usize) {
-        for index in 0..self.entries.len() {
-            let (entry, base) = (&self.entries[index], &self.entries[chosen]);
-            let winner = self
-                .entries
-                .iter()
-                .filter(|other| other.beats(entry))
-                .min_by(|a, b| a.seconds.0.total_cmp(&b.seconds.0));
-            self.entries[index] = Entry {
-                length_ratio: entry
-                    .deviation
-                    .zip(base.deviation)
-                    .map(|(own, base)| (100.0 + own.0) / (100.0 + base.0)),
-                time_ratio: entry.seconds.0 / base.seconds.0.max(1e-6),
-                memory_ratio: entry.peak_memory_bytes.0 as f64
-                    / base.peak_memory_bytes.0.max(1) as f64,
-                pareto: entry.deviation.is_some() && winner.is_none(),
-                beaten_by: winner.map(|winner| winner.solver.clone()),
-                beaten_in: winner.map(|winner| winner.seconds.0 / entry.seconds.0.max(1e-6)),
-                ..entry.clone()
-            };
-        }
-    }
-}
-
-impl Race {
-    /// Every heat has the same solvers, in the same order.
-    pub(crate) fn new(mut files: Vec<Heat>, chosen: usize) -> Self {
-        let across = |solver: usize| {
-            Entry::overall(&files.iter().map(|heat| &heat.entries[solver]).collect::<Vec<&Entry>>())
-        };
-        let mut overall = Heat {
-            name: "overall".to_owned(),
-            entries: (0..files[0].entries.len()).map(across).collect(),
-        };
-        files.iter_mut().chain([&mut overall]).for_each(|heat| heat.rank(chosen));
-        Self { relative_to: overall.entries[chosen].solver.clone(), files, overall }
-    }
-
-    /// The files, and the overall heat if it adds anything.
-    pub(crate) fn heats(&self) -> impl Iterator<Item = &Heat> {
-        self.files.iter().chain((self.files.len() > 1).then_some(&self.overall))
-    }
-
-    pub(crate) fn outcomes(&self) -> impl Iterator<Item = (&Heat, &Entry, &Outcome)> {
-        let entries =
-            self.files.iter().flat_map(|heat| heat.entries.iter().map(move |entry| (heat, entry)));
-        entries.flat_map(|(heat, entry)| {
-            entry.results.iter().map(move |outcome| (heat, entry, outcome))
-        })
+        Ok(solvers)
     }
 }

@@ -154,6 +154,11 @@ impl<R: BufRead> Reader<R> {
         for city in 0..cities {
             let point = Point::new(self.coordinate(city, cities)?, self.coordinate(city, cities)?);
             point.check(Metric::Euc2d).map_err(|cause| self.error(cause))?;
+            points.try_reserve(1).map_err(|_| {
+                self.error(
+                    "the set is too large for the memory that this process may use".to_owned(),
+                )
+            })?;
             points.push(point);
         }
         self.read += 1;

@@ -1,10 +1,11 @@
 use std::path::PathBuf;
 
-use anyhow::Result;
+use crate::error::Result;
 
 use super::Status;
+use super::print::emit;
 use crate::instance::{Distribution, Problem, tsplib};
-use crate::output;
+use crate::output::Guard;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -20,11 +21,10 @@ pub(super) struct Arguments {
     output: Option<PathBuf>,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Result<Status> {
+pub(super) fn run(arguments: Arguments) -> Result<Status> {
+    Guard::default().writes("--output", &arguments.output).check()?;
     let Problem { name, instance, .. } =
         Problem::generated(arguments.distribution, arguments.cities, arguments.seed)?;
-    output::emit(arguments.output.as_deref(), |file| {
-        tsplib::write_instance(file, &name, &instance)
-    })?;
+    emit(arguments.output.as_deref(), |file| tsplib::write_instance(file, &name, &instance))?;
     Ok(Status::Passed)
 }

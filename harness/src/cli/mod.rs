@@ -1,28 +1,32 @@
-//! The command line: one file for each command.
+//! The command line: flags become a call of the library, and its result is printed.
 
 mod bound;
 mod check;
-mod compare;
-mod export;
-mod fetch;
+mod files;
+mod flags;
 mod gate;
 mod generate;
-mod merge;
+mod init;
+mod print;
+mod progress;
 mod race;
+mod records;
 mod report;
-mod shared;
+mod signals;
 mod solve;
+mod values;
 mod verdict;
-mod worker;
 
 use std::process::ExitCode;
 use std::time::Instant;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
 
-use crate::interrupt::{self, Interrupted};
-use crate::output::say;
+use crate::error::{ErrorKind, Result};
+use crate::monitor::Monitor;
 
+const WRONG_CALL: u8 = 2;
 const EXIT_CODES: &str = "Exit codes: 0 passed; 1 a threshold missed, an invalid answer or a regression; 2 the call or the input is wrong.";
 
 /// A quality gate and benchmark harness for travelling-salesman solvers, with a fast solver of its own.
@@ -36,7 +40,9 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Run a suite, and hold each file's mean deviation against its threshold
-    Gate(gate::Arguments),
+    Gate(Box<gate::Arguments>),
+    /// Write tourgate.toml: a suite that fits your solver
+    Init(init::Arguments),
     /// Find a tour
     Solve(solve::Arguments),
     /// Verify and score someone's tour
@@ -46,19 +52,24 @@ enum Command {
     /// Write a DIMACS instance as TSPLIB
     Generate(generate::Arguments),
     /// Download a suite's public instances
-    Fetch(fetch::Arguments),
+    Fetch(files::Fetch),
     /// Write a suite's files in the judge format
-    Export(export::Arguments),
+    Export(files::Export),
     /// Run several solvers side by side
     Race(race::Arguments),
     /// Look for regressions between two records or git revisions
-    Compare(compare::Arguments),
+    Compare(records::Compare),
     /// Join the records of shards into one verdict
-    Merge(merge::Arguments),
+    Merge(records::Merge),
     /// Build an HTML page from a folder of records
     Report(report::Arguments),
+    /// Print the script that completes commands and flags in a shell
+    Completions {
+        /// The shell to write it for
+        shell: Shell,
+    },
     #[command(hide = true)]
-    Worker(worker::Arguments),
+    Worker(solve::MethodFlags),
     #[command(hide = true)]
     Supervise,
 }
@@ -76,21 +87,36 @@ impl Status {
     }
 }
 
-fn run(start: Instant) -> anyhow::Result<Status> {
-    match Arguments::parse().command {
+fn run(start: Instant) -> Result<Status> {
+    let command = Arguments::parse().command;
+    // A solver that aborts has crashed, and must say so.
+    if !matches!(command, Command::Worker(_)) {
+        signals::exit_on_abort(WRONG_CALL);
+    }
+    match command {
         Command::Gate(arguments) => gate::run(&arguments),
-        Command::Solve(arguments) => solve::run(&arguments, start),
-        Command::Check(arguments) => check::run(&arguments),
-        Command::Bound(arguments) => bound::run(&arguments, start),
-        Command::Generate(arguments) => generate::run(&arguments),
-        Command::Fetch(arguments) => fetch::run(&arguments),
-        Command::Export(arguments) => export::run(&arguments),
-        Command::Race(arguments) => race::run(&arguments),
-        Command::Compare(arguments) => compare::run(&arguments),
-        Command::Merge(arguments) => merge::run(&arguments),
-        Command::Report(arguments) => report::run(&arguments),
-        Command::Worker(arguments) => worker::run(&arguments, start),
-        Command::Supervise => crate::run::process::supervisor::run().map(|()| Status::Passed),
+        Command::Init(arguments) => init::run(arguments),
+        Command::Solve(arguments) => solve::run(arguments, start),
+        Command::Check(arguments) => check::run(arguments),
+        Command::Bound(arguments) => bound::run(arguments, start),
+        Command::Generate(arguments) => generate::run(arguments),
+        Command::Fetch(arguments) => files::fetch(arguments),
+        Command::Export(arguments) => files::export(arguments),
+        Command::Race(arguments) => race::run(arguments),
+        Command::Compare(arguments) => records::compare(arguments),
+        Command::Merge(arguments) => records::merge(arguments),
+        Command::Report(arguments) => report::run(arguments),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "tourgate", &mut script);
+            print::emit(None, |output| output.write_all(&script)).map(|()| Status::Passed)
+        }
+        Command::Worker(method) => solve::work(&method, start),
+        Command::Supervise => {
+            let monitor = Monitor::default();
+            signals::catch(&monitor)?;
+            crate::platform::supervise(&monitor).map(|()| Status::Passed)
+        }
     }
 }
 
@@ -101,8 +127,9 @@ pub fn main() -> ExitCode {
         Ok(Status::Passed) => ExitCode::SUCCESS,
         Ok(Status::Failed) => ExitCode::FAILURE,
         Err(error) => {
-            say(format!("error: {error:#}"));
-            ExitCode::from(if error.is::<Interrupted>() { interrupt::EXIT_CODE } else { 2 })
+            print::say(format!("error: {error}"));
+            let is_cancelled = error.kind() == ErrorKind::Cancelled;
+            ExitCode::from(if is_cancelled { signals::INTERRUPTED } else { WRONG_CALL })
         }
     }
 }

@@ -1,18 +1,14 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 
-use super::Status;
-use super::shared::{Output, use_threads};
-use crate::instance::ReadOptions;
-use crate::output;
-use crate::race::{Entry, Heat, Race};
+use super::flags::{DataFlags, ReadFlags, RunFlags, SettingsFlags};
+use super::print::{Output, emit_text};
+use super::{Status, signals};
+use crate::error::{self, Result, ensure};
+use crate::race::Request;
 use crate::report::{plot, views};
-use crate::run::{RunOptions, Session, Settings, Solver, plan};
-use crate::score::Outcome;
-use crate::suite::public_data::PublicData;
-use crate::suite::{LoadedFile, Suite, check_only, load_target};
+use crate::suite::Suite;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -35,18 +31,18 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "NAME", help_heading = "Solver")]
     relative_to: Option<String>,
     #[command(flatten)]
-    settings: Settings,
+    settings: SettingsFlags,
     #[command(flatten)]
-    options: RunOptions,
+    running: RunFlags,
     #[command(flatten)]
     output: Output,
     /// Draw deviation against time, as SVG
     #[arg(long, value_name = "PATH")]
     plot: Option<PathBuf>,
     #[command(flatten)]
-    read: ReadOptions,
+    read: ReadFlags,
     #[command(flatten)]
-    data: PublicData,
+    data: DataFlags,
 }
 
 #[derive(Serialize)]
@@ -55,101 +51,36 @@ struct Lane<'a> {
     solver: &'a str,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Result<Status> {
-    let Arguments { options, output, plot, .. } = arguments;
-    use_threads(arguments.settings.threads)?;
-    output.check()?;
+pub(super) fn run(arguments: Arguments) -> Result<Status> {
+    let Arguments { running, output, plot, .. } = &arguments;
+    let (settings, context) = (arguments.settings.apply()?, arguments.data.context());
     if let Some(path) = plot {
-        ensure!(
-            path.extension().is_some_and(|extension| extension == "svg"),
-            "--plot {} must end in .svg",
-            path.display()
-        );
-        output::check_writable(path)?;
+        let is_svg = path.extension().is_some_and(|extension| extension == "svg");
+        ensure!(is_svg, Usage, "--plot {} must end in .svg", path.display());
     }
-    let (suite, files) = arguments.field()?;
-    let solvers = arguments.entrants(&suite)?;
-    let names: Vec<&str> = solvers.iter().map(|solver| solver.name.as_str()).collect();
-    let chosen = arguments
-        .relative_to
-        .as_deref()
-        .map_or(Some(0), |chosen| names.iter().position(|&name| name == chosen));
-    let chosen = chosen.with_context(|| {
-        format!("--relative-to names no entrant; they are {}", names.join(", "))
-    })?;
-
-    let jobs = plan(&solvers, &files, options.seeds()?)?;
-    let outcomes = Session { options, suite: &suite, files: &files, solvers: &solvers }
-        .execute(&jobs, &arguments.data)?;
-    let mut lanes: Vec<Vec<Vec<Outcome>>> = vec![vec![Vec::new(); solvers.len()]; files.len()];
-    jobs.iter()
-        .zip(outcomes)
-        .for_each(|(job, outcomes)| lanes[job.file][job.solver].extend(outcomes));
-    let seeds = options.seeds()?.count();
-    let heat = |(file, lanes): (&LoadedFile, Vec<Vec<Outcome>>)| Heat {
-        name: file.name.clone(),
-        entries: names
-            .iter()
-            .zip(lanes)
-            .map(|(name, results)| Entry::new(name, results, seeds))
-            .collect(),
+    let request = Request {
+        suite: Suite::of_targets(
+            &arguments.targets,
+            &arguments.read.get(),
+            &context.data,
+            &context.monitor,
+        )?,
+        only: running.only.get(),
+        named: &arguments.solvers,
+        commands: &arguments.commands,
+        relative_to: arguments.relative_to.as_deref(),
+        settings,
+        options: running.get(),
     };
-    let race = Race::new(files.iter().zip(lanes).map(heat).collect(), chosen);
+    signals::catch(&context.monitor)?;
+    let (race, programs) = request.run(output.guard().writes("--plot", plot), &context)?;
 
     let rows = race
-        .outcomes()
-        .map(|(heat, entry, outcome)| (Lane { file: &heat.name, solver: &entry.solver }, outcome));
-    output.print(&views::race(&race), &race, rows)?;
-    if let Some(path) = plot {
-        let programs: Vec<String> = solvers.iter().map(Solver::program_name).collect();
-        output::emit_text(Some(path), &plot::race::render(&race, &programs)?)?;
-    }
-    Ok(Status::of(race.outcomes().all(|(_, _, outcome)| outcome.is_valid())))
-}
-
-impl Arguments {
-    fn field(&self) -> Result<(Suite, Vec<LoadedFile>)> {
-        let is_suite = |path: &Path| {
-            Suite::is_built_in(path)
-                || path.extension().is_some_and(|extension| extension == "toml")
-        };
-        if self.targets.iter().any(|target| is_suite(target)) {
-            ensure!(self.targets.len() == 1, "a race takes one suite, or instances, but not both");
-            let suite = Suite::open(&self.targets[0], &self.options.only)?;
-            return suite.load(&self.data).map(|files| (suite, files));
-        }
-        let load = |target: &PathBuf| {
-            let problems = load_target(target, &self.read, &self.data)?;
-            let name = if let [problem] = &problems[..] {
-                problem.name.clone()
-            } else {
-                crate::input::printable(&target.to_string_lossy())
-            };
-            Ok(LoadedFile::loose(name, vec![problems]))
-        };
-        let mut files: Vec<LoadedFile> = self.targets.iter().map(load).collect::<Result<_>>()?;
-        let only = &self.options.only;
-        check_only(only, &files.iter().map(|file| file.name.as_str()).collect::<Vec<&str>>())?;
-        files.retain(|file| only.is_empty() || only.contains(&file.name));
-        Ok((Suite::default(), files))
-    }
-
-    fn entrants(&self, suite: &Suite) -> Result<Vec<Solver>> {
-        let specs: Vec<&str> = match (&self.solvers[..], &self.commands[..]) {
-            ([], []) if suite.solvers.is_empty() => vec!["tuned", "reference"],
-            ([], []) => suite.solvers.keys().map(String::as_str).collect(),
-            (specs, _) => specs.iter().map(String::as_str).collect(),
-        };
-        let named = specs.into_iter().map(|spec| Solver::from_spec(spec, self.settings, suite));
-        let commands =
-            self.commands.iter().map(|line| Solver::from_command(line, self.settings, true));
-        let solvers: Vec<Solver> = named.chain(commands).collect::<Result<_>>()?;
-        for (index, Solver { name, .. }) in solvers.iter().enumerate() {
-            ensure!(
-                solvers[..index].iter().all(|other| other.name != *name),
-                "two entrants are called {name}; label one, as in 'second={name}'"
-            );
-        }
-        Ok(solvers)
-    }
+        .scores()
+        .map(|(group, entry, score)| (Lane { file: &group.name, solver: &entry.solver }, score));
+    let printed = output.print(|| views::race(&race), &race, rows);
+    let drawn =
+        plot.as_deref().map(|path| emit_text(Some(path), &plot::race::render(&race, &programs)));
+    error::all([printed].into_iter().chain(drawn))?;
+    Ok(Status::of(race.scores().all(|(_, _, score)| score.is_valid())))
 }

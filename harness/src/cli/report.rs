@@ -1,13 +1,13 @@
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
-
-use super::Status;
-use crate::compare::Margins;
-use crate::input::printable;
-use crate::output::{self, say};
-use crate::record::store;
-use crate::report::html;
+use super::print::{emit_text, say};
+use super::verdict::MarginFlags;
+use super::{Status, progress};
+use crate::error::Result;
+use crate::input::is_stdin;
+use crate::output::Guard;
+use crate::task::history;
+use crate::words::counted;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -17,26 +17,20 @@ pub(super) struct Arguments {
     /// Write the page here; - for standard output
     #[arg(long, default_value = "report.html", value_name = "PATH")]
     output: PathBuf,
-    /// Where `cargo bench` left its estimates, if anywhere
-    #[arg(long, default_value = "target/criterion", value_name = "DIR")]
-    criterion: PathBuf,
+    /// Where `cargo bench` left its estimates, if anywhere [default: where criterion puts them]
+    #[arg(long, value_name = "DIR")]
+    criterion: Option<PathBuf>,
     #[command(flatten)]
-    margins: Margins,
+    margins: MarginFlags,
 }
 
-pub(super) fn run(Arguments { records, output, criterion, margins }: &Arguments) -> Result<Status> {
-    let (runs, faults) = store::read_folder(records)?;
-    let faults: Vec<String> = faults.iter().map(|fault| printable(&format!("{fault:#}"))).collect();
-    faults.iter().for_each(output::warn);
-    ensure!(
-        !runs.is_empty(),
-        "{} has no record of a whole run; `tourgate gate --record {0}` adds one",
-        records.display()
-    );
-    let page = html::render(&runs, margins, html::criterion::estimates(criterion), faults)?;
-    output::emit_text(Some(output), &page)?;
-    if !crate::input::is_stdin(output) {
-        say(format!("wrote {} from {}", output.display(), output::counted(runs.len(), "run")));
+pub(super) fn run(Arguments { records, output, criterion, margins }: Arguments) -> Result<Status> {
+    let (guard, monitor) = (Guard::default().writes("--output", [&output]), progress::monitor());
+    let (page, runs) =
+        history::page(&records, criterion.as_deref(), &margins.get(), guard, &monitor)?;
+    emit_text(Some(&output), &page)?;
+    if !is_stdin(&output) {
+        say(format!("wrote {} from {}", output.display(), counted(runs, "run")));
     }
     Ok(Status::Passed)
 }

@@ -1,136 +1,123 @@
-//! The end of `gate`, `merge` and `compare`: the baseline, the reports and the exit code.
+//! The flags with which `gate`, `merge` and `compare` end, and the printing of their verdict.
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
 use clap::ValueEnum;
 
 use super::Status;
-use super::shared::is_colored;
-use crate::compare::{Comparison, Margins};
-use crate::output::{self, warn};
-use crate::record::{Origin, Run, store};
-use crate::report::{Findings, GateFormat};
-use crate::score::FileResult;
+use super::print::{emit_text, screen};
+use crate::compare::Margins;
+use crate::error::{self, Result};
+use crate::gate::{Concluded, Judge};
+use crate::input::is_stdin;
+use crate::quantity::{Bytes, Percent, Seconds};
+use crate::report::{Format, terminal, views};
+use crate::suite::{Inconclusive, Only};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Regressions")]
+pub(super) struct MarginFlags {
+    /// The rise in a file's deviation that is still no regression [default: the file's own, or 0.1]
+    #[arg(long, value_name = "POINTS")]
+    tolerance: Option<Percent>,
+    /// Also fail if a file's time rises by more than this share, and by more than --time-floor
+    #[arg(long, value_name = "PERCENT")]
+    time_margin: Option<Percent>,
+    /// A rise in time that is never a regression
+    #[arg(long, default_value = "0.1", value_name = "SECONDS", requires = "time_margin")]
+    time_floor: Seconds,
+    /// Also fail if a file's peak memory rises by more than this share, and by more than --memory-floor
+    #[arg(long, value_name = "PERCENT")]
+    memory_margin: Option<Percent>,
+    /// A rise in memory that is never a regression
+    #[arg(long, default_value = "8", value_name = "MB", requires = "memory_margin")]
+    memory_floor: Bytes,
+}
+
+impl MarginFlags {
+    pub(super) fn get(&self) -> Margins {
+        let Self { tolerance, time_margin, time_floor, memory_margin, memory_floor } = *self;
+        Margins { tolerance, time_margin, time_floor, memory_margin, memory_floor }
+    }
+}
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
-pub(super) struct Judging {
+pub(super) struct VerdictFlags {
     /// How to print the results
     #[arg(long, value_enum, default_value_t)]
-    format: GateFormat,
+    format: Format,
     /// Write them here, not to standard output
     #[arg(long, value_name = "PATH")]
     output: Option<PathBuf>,
     /// Also write this report, such as junit=gate.xml; may be repeated
     #[arg(long = "report", value_name = "FORMAT=PATH", value_parser = parse_report)]
-    reports: Vec<(GateFormat, PathBuf)>,
+    reports: Vec<(Format, PathBuf)>,
     /// List each instance too
     #[arg(long, short = 'v', visible_alias = "verbose")]
     instances: bool,
     #[command(flatten)]
-    margins: Margins,
+    margins: MarginFlags,
+    /// Whether a file fails if a regression is neither shown nor ruled out [default: the suite's, or pass]
+    #[arg(long, value_name = "POLICY")]
+    inconclusive: Option<Inconclusive>,
     /// The folder in which to look up git revisions
     #[arg(long, default_value = "results", value_name = "DIR")]
     records: PathBuf,
 }
 
-/// What `gate` and `merge` do with a finished run.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Regressions")]
-pub(super) struct Tracking {
+pub(super) struct TrackingFlags {
     /// Save the run as a CSV record: a new file, or a folder to name one in
     #[arg(long, value_name = "PATH")]
     record: Option<PathBuf>,
     /// Compare with this record or git revision, and fail on a regression
     #[arg(long, value_name = "BASE")]
-    pub(super) baseline: Option<PathBuf>,
+    baseline: Option<PathBuf>,
     #[command(flatten)]
-    judging: Judging,
+    pub(super) verdict: VerdictFlags,
 }
 
-fn parse_report(text: &str) -> Result<(GateFormat, PathBuf), String> {
+fn parse_report(text: &str) -> Result<(Format, PathBuf), String> {
     let (format, path) = text.split_once('=').ok_or("expected FORMAT=PATH")?;
-    Ok((
-        GateFormat::from_str(format, true).map_err(|_| "the formats are those of --format")?,
-        path.into(),
-    ))
+    let format = Format::from_str(format, true).map_err(|_| "the formats are those of --format")?;
+    Ok((format, path.into()))
 }
 
-impl Tracking {
-    /// Checks the outputs and finds the baseline before any time is spent.
-    pub(super) fn prepare(&self, origin: &Origin, only: &[String]) -> Result<Option<Run>> {
-        ensure!(
-            self.baseline.is_some() || !self.judging.margins.is_set(),
-            "a tolerance or a margin needs --baseline"
-        );
-        self.record.as_deref().map_or(Ok(()), store::check_target)?;
-        self.judging.check_outputs()?;
-        self.baseline.as_ref().map(|name| self.judging.find(name, Some(origin), only)).transpose()
-    }
-
-    pub(super) fn conclude(&self, run: &Run, base: Option<&Run>) -> Result<Status> {
-        let saved = self.record.as_deref().map_or(Ok(()), |target| store::save(run, target));
-        // The results are shown even if they could not be saved.
-        let status = self.judging.conclude(run, base, true)?;
-        saved.map(|()| status)
+impl TrackingFlags {
+    pub(super) fn judge(&self, only: Only) -> Judge {
+        Judge { record: self.record.clone(), ..self.verdict.judge(only, self.baseline.clone()) }
     }
 }
 
-impl Judging {
-    pub(super) fn check_outputs(&self) -> Result<()> {
-        self.output
-            .iter()
-            .chain(self.reports.iter().map(|report| &report.1))
-            .try_for_each(|path| output::check_writable(path))
+impl VerdictFlags {
+    /// Each with its flag; `-` is standard output.
+    fn destinations(&self) -> impl Iterator<Item = (Format, PathBuf, &'static str)> {
+        let main = (self.format, self.output.clone().unwrap_or_else(|| "-".into()), "--output");
+        let others = self.reports.iter().map(|(format, path)| (*format, path.clone(), "--report"));
+        [main].into_iter().chain(others)
     }
 
-    pub(super) fn find(
-        &self,
-        name: &std::path::Path,
-        like: Option<&Origin>,
-        only: &[String],
-    ) -> Result<Run> {
-        let mut run = store::find(name, &self.records, like)?;
-        run.keep_only(only);
-        Ok(run)
+    pub(super) fn judge(&self, only: Only, baseline: Option<PathBuf>) -> Judge {
+        Judge {
+            only,
+            baseline,
+            records: self.records.clone(),
+            margins: self.margins.get(),
+            inconclusive: self.inconclusive,
+            record: None,
+            reports: self.destinations().filter(|(_, path, _)| !is_stdin(path)).collect(),
+            lists_instances: self.instances,
+        }
     }
 
-    pub(super) fn conclude(
-        &self,
-        run: &Run,
-        base: Option<&Run>,
-        judges_thresholds: bool,
-    ) -> Result<Status> {
-        let compare = |base: &Run| {
-            Comparison::of(
-                &base.files.iter().collect::<Vec<&FileResult>>(),
-                &run.files,
-                &self.margins,
-            )
+    pub(super) fn print(&self, Concluded { report, written }: &Concluded) -> Result<Status> {
+        let print = |format: Format| match format {
+            Format::Table => emit_text(None, &terminal::render(&views::report(report), screen())),
+            _ => emit_text(None, &report.render(format)),
         };
-        let comparison = base.map(compare).transpose()?;
-        if let Some(base) = base.filter(|base| base.origin.machine != run.origin.machine) {
-            let weight = if self.margins.gates_resources() {
-                "the time and memory gates may mislead"
-            } else {
-                "times and memory are not comparable"
-            };
-            warn(format!(
-                "the machines differ, so {weight}: {} against {}",
-                base.origin.machine, run.origin.machine
-            ));
-        }
-        let against = base.map(|base| &base.origin).zip(comparison.as_ref());
-        let findings =
-            Findings { run, against, judges_thresholds, lists_instances: self.instances };
-        output::emit_text(
-            self.output.as_deref(),
-            &findings.render(self.format, is_colored(self.output.as_deref()))?,
-        )?;
-        for (format, path) in &self.reports {
-            output::emit_text(Some(path), &findings.render(*format, false)?)?;
-        }
-        Ok(Status::of(findings.passed()))
+        let printed = self.destinations().filter(|it| is_stdin(&it.1)).map(|it| print(it.0));
+        error::all(printed.chain([written.clone()])).map(|()| Status::of(report.passed()))
     }
 }

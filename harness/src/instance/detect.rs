@@ -1,12 +1,12 @@
 //! Telling the formats apart by content.
 
 use serde::Deserialize;
-use tourgate_solver::judge;
+use tourgate_solver::{MAX_CITIES, judge};
 
 use super::{ReadOptions, tsplib};
 use crate::input::{InputError, numbered_lines};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum InputFormat {
     Tsplib,
@@ -47,5 +47,20 @@ pub(super) fn format(text: &str, options: &ReadOptions) -> Result<InputFormat, I
         // Two counts on lines of their own, or all on one line: the judge's reader names the fault.
         (Some(1), Some(1)) | (_, None) if second_is_count => Ok(InputFormat::Judge),
         _ => Ok(InputFormat::Points),
+    }
+}
+
+/// Refuses a declared size past the limit from the start of a file, so that the rest is not read.
+pub(crate) fn screen(start: &str) -> Result<(), InputError> {
+    let mut counts =
+        numbered_lines(start).map(|(line, text)| Some((line, text.parse::<u64>().ok()?)));
+    match (counts.next(), counts.next()) {
+        (Some(Some(_)), Some(Some((line, cities)))) if cities > MAX_CITIES as u64 => {
+            Err(InputError::at(
+                line,
+                format!("{cities} cities are more than the limit of {MAX_CITIES}"),
+            ))
+        }
+        _ => tsplib::screen(start),
     }
 }

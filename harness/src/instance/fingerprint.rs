@@ -1,4 +1,5 @@
 use std::fmt::{self, Write};
+use std::io::{self, Read};
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -34,6 +35,16 @@ impl Fingerprint {
 
     pub(crate) fn of_text(text: &str) -> Self {
         Self::finish(Sha256::new_with_prefix(text))
+    }
+
+    pub(crate) fn of_bytes(mut input: impl Read) -> io::Result<Self> {
+        let (mut hash, mut buffer) = (Sha256::new(), vec![0; 1 << 16]);
+        loop {
+            match input.read(&mut buffer)? {
+                0 => return Ok(Self::finish(hash)),
+                count => hash.update(&buffer[..count]),
+            }
+        }
     }
 
     fn finish(hash: Sha256) -> Self {

@@ -9,7 +9,7 @@ const MODULUS: i64 = 1_000_000_000;
 const CITIES_PER_CLUSTER: usize = 100;
 
 /// How generated cities lie in their square.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Distribution {
@@ -34,6 +34,12 @@ impl Distribution {
 }
 
 /// A DIMACS instance. With as many cities as the seed says, it is the challenge's `.0` instance.
+///
+/// ```
+/// let e1k = tourgate::generate(tourgate::Distribution::Uniform, 1000, 1000)?;
+/// assert_eq!(e1k.points().unwrap()[0], tourgate::Point::new(140_237.0, 801_141.0));
+/// # Ok::<(), tourgate::solver::InstanceError>(())
+/// ```
 pub fn generate(
     distribution: Distribution,
     cities: usize,

@@ -14,15 +14,17 @@ use std::sync::OnceLock;
 use serde::Deserialize;
 use tourgate_solver::{Instance, Metric, Point, judge};
 
-use crate::input::{self, InputError, printable};
-use crate::output::warn;
-pub(crate) use detect::InputFormat;
+use crate::error::{Result, error};
+use crate::input::{self, InputError};
+use crate::monitor::Monitor;
+use crate::words::printable;
+pub(crate) use detect::{InputFormat, screen};
 pub(crate) use fingerprint::Fingerprint;
 pub use generate::{Distribution, generate};
 pub(crate) use ids::Ids;
 
 /// An instance, and what its file said around it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Problem {
     pub(crate) name: String,
     pub(crate) instance: Instance,
@@ -45,13 +47,23 @@ impl Problem {
         }
     }
 
-    pub(crate) fn generated(
-        distribution: Distribution,
-        cities: usize,
-        seed: u32,
-    ) -> anyhow::Result<Self> {
-        let instance = generate(distribution, cities, seed)?;
+    pub(crate) fn generated(distribution: Distribution, cities: usize, seed: u32) -> Result<Self> {
+        let instance =
+            generate(distribution, cities, seed).map_err(|cause| error!(Usage, "{cause}"))?;
         Ok(Self::new(&distribution.instance_name(cities, seed), instance, Ids::From(1)))
+    }
+
+    /// The same cities in another metric, if one is given.
+    pub(crate) fn measured_in(self, metric: Option<Metric>) -> Result<Self> {
+        let Some(metric) = metric.filter(|&it| it != self.instance.metric()) else {
+            return Ok(self);
+        };
+        let refuse = |cause: &dyn ToString| {
+            error!(Usage, "--metric on {}: {}", self.name, cause.to_string())
+        };
+        let points = self.instance.points().ok_or_else(|| refuse(&"it has no coordinates"))?;
+        let instance = Instance::from_points(points.to_vec(), metric).map_err(|it| refuse(&it))?;
+        Ok(Self { instance, fingerprint: OnceLock::new(), ..self })
     }
 
     pub(crate) fn fingerprint(&self) -> &Fingerprint {
@@ -60,41 +72,36 @@ impl Problem {
 }
 
 /// How to read a file, where its content does not say. In a suite these are a file's `read` table.
-#[derive(Clone, Debug, Default, clap::Args, Deserialize)]
-#[command(next_help_heading = "Reading instances")]
+#[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ReadOptions {
-    /// [default: by content]
-    #[arg(long, value_name = "FORMAT")]
     pub(crate) input_format: Option<InputFormat>,
-    /// Measure in this metric: euclidean, great-circle, or a TSPLIB name such as EUC_2D
-    #[arg(long)]
     #[serde(default, deserialize_with = "parse_metric")]
     pub(crate) metric: Option<Metric>,
-    /// The x column of a point file, by name or by number from 1
-    #[arg(long, value_name = "COLUMN", requires = "y", conflicts_with = "lat")]
+    /// Columns, by name or by number from 1.
     pub(crate) x: Option<String>,
-    /// The y column
-    #[arg(long, value_name = "COLUMN", requires = "x")]
     pub(crate) y: Option<String>,
-    /// The z column
-    #[arg(long, value_name = "COLUMN", requires = "x")]
     pub(crate) z: Option<String>,
-    /// The latitude column, in degrees
-    #[arg(long, value_name = "COLUMN", requires = "lon")]
     pub(crate) lat: Option<String>,
-    /// The longitude column, in degrees
-    #[arg(long, value_name = "COLUMN", requires = "lat")]
     pub(crate) lon: Option<String>,
-    /// Ignore so many lines at the top of a point file
-    #[arg(long, value_name = "LINES")]
     pub(crate) skip: Option<usize>,
-    /// The decimal mark; the other mark may group thousands [default: by content]
-    #[arg(long, value_name = "MARK")]
     pub(crate) decimal: Option<points::DecimalMark>,
-    /// What a line that starts with # is [default: a comment, unless it looks like a row]
-    #[arg(long, value_name = "MEANING")]
     pub(crate) hash: Option<points::HashLine>,
+}
+
+impl ReadOptions {
+    /// Columns are named as a set, so they come from one or the other.
+    pub(crate) fn or(&self, other: &Self) -> Self {
+        let columns = if self.x.is_some() || self.lat.is_some() { self } else { other };
+        Self {
+            input_format: self.input_format.or(other.input_format),
+            metric: self.metric.or(other.metric),
+            skip: self.skip.or(other.skip),
+            decimal: self.decimal.or(other.decimal),
+            hash: self.hash.or(other.hash),
+            ..columns.clone()
+        }
+    }
 }
 
 fn parse_metric<'de, D: serde::Deserializer<'de>>(input: D) -> Result<Option<Metric>, D::Error> {
@@ -102,15 +109,16 @@ fn parse_metric<'de, D: serde::Deserializer<'de>>(input: D) -> Result<Option<Met
 }
 
 /// The data sets in a file, or on standard input for `-`.
-pub(crate) fn read(path: &Path, options: &ReadOptions) -> anyhow::Result<Vec<Problem>> {
+pub(crate) fn read(path: &Path, options: &ReadOptions, monitor: &Monitor) -> Result<Vec<Problem>> {
     let file_name =
         path.file_name().filter(|_| !input::is_stdin(path)).map(|name| name.to_string_lossy());
     let name = file_name.as_deref().unwrap_or("stdin").trim_end_matches(".gz");
     let stem = Path::new(name).file_stem().map_or(name.into(), |stem| stem.to_string_lossy());
-    let problems =
-        parse(input::read_text(path)?, &stem, options).map_err(|error| error.in_file(path))?;
+    let problems = input::load_screened(path, screen)
+        .and_then(|text| parse(text, &stem, options))
+        .map_err(|error| error.in_file(path))?;
     if let Some(problem) = problems.iter().find(|problem| collapses(&problem.instance)) {
-        warn(format!(
+        monitor.warn(format!(
             "{}: {} rounds the distance between many different cities of {} to 0; --metric euclidean does not round",
             input::shown_path(path),
             problem.instance.metric(),

@@ -3,10 +3,10 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use anyhow::{Result, ensure};
 use tourgate_solver::{Instance, Metric, Point};
 
 use super::Problem;
+use crate::error::{Result, ensure};
 
 /// Unrounded instances are scaled to this extent: fine enough for a million cities, and small
 /// enough for programs that keep a hundred times a distance in 32 bits.
@@ -60,6 +60,7 @@ pub(crate) fn require_plane(problem: &Problem, what: &str) -> Result<()> {
     let (name, metric) = (&problem.name, problem.instance.metric());
     ensure!(
         problem.instance.plane().is_some(),
+        Usage,
         "{what} does not apply to {name}: this {metric} instance has no plane"
     );
     Ok(())

@@ -1,11 +1,16 @@
 use std::hash::{BuildHasher, RandomState};
+use std::path::Path;
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::git;
-use crate::input::printable;
+use super::ProgramFiles;
+use crate::error::Result;
+use crate::git::Repository;
 use crate::instance::Fingerprint;
+use crate::monitor::Monitor;
+use crate::platform;
+use crate::run::Solver;
 
 /// Where a run comes from: the columns that all its rows share.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -28,29 +33,81 @@ pub(crate) struct Origin {
     pub(crate) shard: String,
     /// Names all that the shards of one run must agree on.
     pub(crate) plan: Fingerprint,
+    /// Tells one set of uncommitted changes from another. Early records lack it.
+    #[serde(skip)]
+    pub(crate) edits: Option<Fingerprint>,
+    #[serde(skip)]
+    pub(crate) program: ProgramFiles,
+    /// Whether it is known to have run all groups of its suite.
+    #[serde(skip)]
+    pub(crate) whole_suite: bool,
 }
 
 impl Origin {
+    /// Changes in the folder of `records` are no changes to the code.
     pub(crate) fn here_and_now(
         suite: &str,
-        solver: &str,
-        settings: String,
+        solver: &Solver,
         plan: Fingerprint,
+        records: &Path,
+        monitor: &Monitor,
     ) -> Self {
-        let head = git::head().unwrap_or_default();
-        Self {
+        let mut origin = Self {
             run: Self::new_id(),
             time: format!("{:.3}", Timestamp::now()),
-            commit: head.commit,
-            dirty: head.dirty,
-            commit_time: head.time.map_or(String::new(), |time| format!("{time:.3}")),
-            commit_depth: head.depth,
+            commit: String::new(),
+            dirty: false,
+            commit_time: String::new(),
+            commit_depth: 0,
             suite: suite.to_owned(),
-            solver: solver.to_owned(),
-            settings,
-            machine: machine(),
+            solver: solver.name.clone(),
+            settings: solver.describe_settings(),
+            machine: platform::machine(),
             shard: String::new(),
             plan,
+            edits: None,
+            program: ProgramFiles::default(),
+            whole_suite: false,
+        };
+        if let Err(error) = origin.read_checkout(records) {
+            monitor.warn(format!("this run belongs to no commit, because {error}"));
+        }
+        origin
+    }
+
+    fn read_checkout(&mut self, records: &Path) -> Result<()> {
+        let Some(repository) = Repository::here()? else { return Ok(()) };
+        let Some(commit) = repository.head()? else { return Ok(()) };
+        let patch = repository.edits(&commit, records)?;
+        *self = self.at(&repository, &commit)?;
+        self.edits = Fingerprint::of_bytes(&patch[..]).ok().filter(|_| !patch.is_empty());
+        self.dirty = self.edits.is_some();
+        Ok(())
+    }
+
+    /// The same run, of just this commit.
+    pub(crate) fn at(&self, repository: &Repository, commit: &str) -> Result<Self> {
+        let age = repository.age(commit)?;
+        Ok(Self {
+            commit: commit.to_owned(),
+            dirty: false,
+            edits: None,
+            commit_time: age.time.map_or(String::new(), |time| format!("{time:.3}")),
+            commit_depth: age.depth,
+            ..self.clone()
+        })
+    }
+
+    /// What keeps two parts of a run from being one run.
+    pub(crate) fn difference_from(&self, other: &Self) -> Option<&'static str> {
+        if self.commit != other.commit {
+            Some("the commit")
+        } else if (self.dirty, &self.edits) != (other.dirty, &other.edits) {
+            Some("the uncommitted changes")
+        } else if self.plan != other.plan {
+            Some("the suite, the solver, the seeds or the limits")
+        } else {
+            None
         }
     }
 
@@ -76,29 +133,15 @@ impl Origin {
         format!("{} {}", self.solver, self.settings).trim_end().to_owned()
     }
 
-    /// By commit, not by when it was measured: old commits are often measured late.
-    pub(crate) fn history_order(&self) -> (&str, u64, &str) {
-        (
-            if self.commit_time.is_empty() { &self.time } else { &self.commit_time },
-            self.commit_depth,
-            &self.time,
-        )
+    /// Without the number of threads, on which no tour depends.
+    pub(crate) fn settings_for_tours(&self) -> &str {
+        let threads = self.settings.rsplit_once("--threads ");
+        let threads = threads.filter(|(_, count)| count.parse::<usize>().is_ok());
+        threads.map_or(&self.settings, |(rest, _)| rest.trim_end())
     }
-}
 
-/// The kind of machine. Its name would differ between equal CI runners, and is nobody's business.
-fn machine() -> String {
-    let processors = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let model = processors
-        .lines()
-        .find(|line| line.starts_with("model name"))
-        .and_then(|line| line.split_once(':'));
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let model = model.map_or("unknown processor", |(_, model)| model.trim());
-    printable(&format!(
-        "{model}, {}, {} {}",
-        crate::output::counted(cores, "core"),
-        std::env::consts::OS,
-        std::env::consts::ARCH
-    ))
+    /// Of the commit, not of the measurement: old commits are often measured late.
+    pub(crate) fn date(&self) -> &str {
+        if self.commit_time.is_empty() { &self.time } else { &self.commit_time }
+    }
 }

@@ -1,19 +1,20 @@
 //! Bencher's metric format. Its built-in `latency` is in nanoseconds.
 
-use anyhow::Result;
 use serde_json::{Map, Value, json};
 
 use crate::record::Run;
-use crate::score::{FileResult, Standing, peak_memory};
+use crate::score::{GroupResult, Standing, peak_memory};
 
-pub(super) fn render(run: &Run) -> Result<String> {
-    let entry = |file: &FileResult| {
-        let measures = json!({
-            "deviation": { "value": file.deviation().filter(|_| file.standing() != Standing::Partial)? },
-            "latency": { "value": (file.seconds().0 * 1e9).round() },
-            "peak-memory": { "value": peak_memory(&file.results) },
+pub(super) fn render(run: &Run) -> String {
+    let entry = |group: &GroupResult| {
+        let mut measures = json!({
+                    "deviation": { "value": group.deviation().filter(|_| group.standing() != Standing::Partial)? },
+                    "latency": { "value": (group.seconds().0 * 1e9).round() },
         });
-        Some((file.name.clone(), measures))
+        if let Some(peak) = peak_memory(&group.results) {
+            measures["peak-memory"] = json!({ "value": peak });
+        }
+        Some((group.name.clone(), measures))
     };
-    super::json::render(&run.files.iter().filter_map(entry).collect::<Map<String, Value>>())
+    super::json::render(&run.groups.iter().filter_map(entry).collect::<Map<String, Value>>())
 }

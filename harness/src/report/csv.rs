@@ -1,40 +1,13 @@
-//! CSV in which text stays text. A spreadsheet runs a field that starts like a formula, so such a
-//! field is written after an apostrophe, and read without it.
+//! A comparison, with a row for each group.
 
-use std::borrow::Cow;
-
-use anyhow::Result;
-use csv::StringRecord;
 use serde::Serialize;
-use serde::de::DeserializeOwned;
 
-use crate::compare::{Comparison, Test};
-use crate::input::InputError;
+use crate::compare::{Comparison, GroupChange, Test};
 use crate::quantity::{Bytes, Percent, Seconds};
-
-fn guarded(field: &str) -> Cow<'_, str> {
-    let is_number = field.starts_with('-') && field.parse().is_ok_and(f64::is_finite);
-    let is_risky = field.starts_with(['=', '+', '-', '@', '\t', '\r', '\'']) && !is_number;
-    if is_risky { format!("'{field}").into() } else { field.into() }
-}
-
-pub(crate) fn render(rows: impl Iterator<Item = impl Serialize>) -> Result<String> {
-    // Guarding the finished fields means that no column can be forgotten.
-    let mut unguarded = csv::Writer::from_writer(Vec::new());
-    rows.into_iter().try_for_each(|row| unguarded.serialize(row))?;
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    for row in csv::ReaderBuilder::new()
-        .has_headers(false)
-        .from_reader(&unguarded.into_inner()?[..])
-        .records()
-    {
-        writer.write_record(row?.iter().map(|field| guarded(field).into_owned()))?;
-    }
-    Ok(String::from_utf8(writer.into_inner()?)?)
-}
+use crate::record::{Outcome, table};
 
 #[derive(Serialize)]
-struct ChangeRow<'a> {
+struct Row<'a> {
     file: &'a str,
     paired: usize,
     change: Option<Percent>,
@@ -47,81 +20,34 @@ struct ChangeRow<'a> {
     base_peak_memory_bytes: Option<Bytes>,
     new_peak_memory_bytes: Option<Bytes>,
     regressions: String,
+    outcome: Outcome,
+    doubts: String,
+    seeds_needed: Option<usize>,
+    left_out: String,
 }
 
-pub(super) fn comparison(comparison: &Comparison) -> Result<String> {
-    render(comparison.files.iter().map(|file| ChangeRow {
-        file: &file.name,
-        paired: file.paired,
-        change: file.measured.map(|measured| measured.change),
-        interval_low: file.measured.map(|measured| measured.interval[0]),
-        interval_high: file.measured.map(|measured| measured.interval[1]),
-        test: file.measured.map(|measured| measured.test),
-        tolerance: file.tolerance,
-        base_seconds: file.measured.map(|measured| measured.base_seconds),
-        new_seconds: file.measured.map(|measured| measured.new_seconds),
-        base_peak_memory_bytes: file.measured.map(|measured| measured.base_peak_memory_bytes),
-        new_peak_memory_bytes: file.measured.map(|measured| measured.new_peak_memory_bytes),
-        regressions: file.regressions.join("; "),
-    }))
+pub(super) fn render(comparison: &Comparison) -> String {
+    table::render(comparison.groups.iter().map(row))
 }
 
-/// Reads what [`render`] wrote. Several types may each take their columns from one row.
-pub(crate) struct Rows<'a> {
-    reader: csv::Reader<&'a [u8]>,
-    header: StringRecord,
-    row: StringRecord,
-    line: usize,
-}
-
-impl<'a> Rows<'a> {
-    pub(crate) fn new(text: &'a str) -> Result<Self, InputError> {
-        let mut reader = csv::ReaderBuilder::new().flexible(true).from_reader(text.as_bytes());
-        let header = reader.headers().map_err(|error| InputError::at(1, error))?.clone();
-        Ok(Self { reader, header, row: StringRecord::new(), line: 1 })
-    }
-
-    pub(crate) fn has_column(&self, name: &str) -> bool {
-        self.header.iter().any(|column| column == name)
-    }
-
-    pub(crate) fn line(&self) -> usize {
-        self.line
-    }
-
-    /// Goes to the next row; false at the end.
-    pub(crate) fn advance(&mut self) -> Result<bool, InputError> {
-        let has_row = self
-            .reader
-            .read_record(&mut self.row)
-            .map_err(|error| InputError::at(self.line + 1, error))?;
-        self.line = self.row.position().map_or(self.line, |position| position.line() as usize);
-        if has_row && self.row.len() != self.header.len() {
-            return Err(InputError::at(
-                self.line,
-                format!("this row has {} of {} fields", self.row.len(), self.header.len()),
-            ));
-        } else if self.row.as_slice().contains('\'') {
-            self.row =
-                self.row.iter().map(|field| field.strip_prefix('\'').unwrap_or(field)).collect();
-        }
-        Ok(has_row)
-    }
-
-    pub(crate) fn get<T: DeserializeOwned>(&self) -> Result<T, InputError> {
-        self.row.deserialize(Some(&self.header)).map_err(|error| match error.kind() {
-            csv::ErrorKind::Deserialize { err, .. } => {
-                let column = err.field().and_then(|field| self.header.get(field as usize));
-                InputError::at(
-                    self.line,
-                    format!(
-                        "{}{}",
-                        column.map_or(String::new(), |name| format!("column {name}: ")),
-                        err.kind()
-                    ),
-                )
-            }
-            _ => InputError::at(self.line, error),
-        })
+fn row(group: &GroupChange) -> Row<'_> {
+    let measured = group.measured;
+    Row {
+        file: &group.name,
+        paired: group.paired,
+        change: measured.map(|it| it.change),
+        interval_low: measured.and_then(|it| Some(it.interval?[0])),
+        interval_high: measured.and_then(|it| Some(it.interval?[1])),
+        test: measured.map(|it| it.test),
+        tolerance: group.tolerance,
+        base_seconds: measured.and_then(|it| it.costs.base_seconds),
+        new_seconds: measured.and_then(|it| it.costs.new_seconds),
+        base_peak_memory_bytes: measured.and_then(|it| it.costs.base_peak_memory_bytes),
+        new_peak_memory_bytes: measured.and_then(|it| it.costs.new_peak_memory_bytes),
+        regressions: group.regressions.join("; "),
+        outcome: group.outcome,
+        doubts: group.doubts.join("; "),
+        seeds_needed: group.seeds_needed,
+        left_out: group.left_out.join("; "),
     }
 }

@@ -1,12 +1,14 @@
 //! Tables and sentences, before the terminal, Markdown or HTML gives them a look.
 
-use crate::input::printable;
+use crate::words::printable;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Tone {
     #[default]
     Plain,
     Good,
+    /// Neither shown nor ruled out.
+    Open,
     Bad,
 }
 
@@ -44,6 +46,8 @@ pub(crate) struct Column {
 pub(crate) struct Table {
     pub(crate) columns: Vec<Column>,
     pub(crate) rows: Vec<Vec<Text>>,
+    /// The columns that a narrow terminal goes without, the least missed first.
+    pub(crate) lesser: &'static [&'static str],
 }
 
 impl Table {
@@ -53,7 +57,11 @@ impl Table {
             title: title.trim_start_matches('>'),
             is_numeric: title.starts_with('>'),
         };
-        Self { columns: titles.iter().map(column).collect(), rows: rows.collect() }
+        Self { columns: titles.iter().map(column).collect(), rows: rows.collect(), lesser: &[] }
+    }
+
+    pub(crate) fn with_lesser(self, lesser: &'static [&'static str]) -> Self {
+        Self { lesser, ..self }
     }
 }
 

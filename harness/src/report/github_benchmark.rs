@@ -1,18 +1,31 @@
-//! `customSmallerIsBetter` of github-action-benchmark. It compares by ratio and reads null as 0,
-//! so the value is length ÷ lower, and a file with a bad answer is left out.
+//! `customSmallerIsBetter` of github-action-benchmark. It compares by ratio, so the value is
+//! length ÷ lower.
 
-use anyhow::Result;
 use serde_json::{Value, json};
 
-use crate::record::Run;
-use crate::score::{FileResult, Standing};
+use super::{Report, views};
+use crate::record::Outcome;
+use crate::score::{GroupResult, Standing};
 
-pub(super) fn render(run: &Run) -> Result<String> {
-    let entry = |file: &FileResult| {
-        let deviation = file.deviation().filter(|_| file.standing() != Standing::Partial)?;
-        Some(
-            json!({ "name": file.name, "unit": "length / lower", "value": 1.0 + deviation.0 / 100.0 }),
-        )
+/// For a group with a bad answer. The action says nothing of a missing value, reads null as the
+/// best there is, and stops at an empty list. This one alerts at any threshold.
+const NO_TOUR: f64 = 1e6;
+
+pub(super) fn render(report: &Report) -> String {
+    let entry = |group: &GroupResult| {
+        let value = group.deviation().map_or(NO_TOUR, |deviation| 1.0 + deviation.0 / 100.0);
+        let mut entry = json!({ "name": group.name, "unit": "length / lower", "value": value });
+        let mut changes = report.comparison.iter().flat_map(|comparison| &comparison.groups);
+        let change = changes.find(|it| it.name == group.name && it.outcome > Outcome::Ok);
+        if group.deviation().is_none() {
+            entry["extra"] = "no valid answer: the value is no length".into();
+        } else if let Some(change) = change {
+            let outcome = views::changes::outcome(change.outcome).words;
+            entry["extra"] =
+                format!("{outcome}: {}", views::changes::reasons(change).join("; ")).into();
+        }
+        entry
     };
-    super::json::render(&run.files.iter().filter_map(entry).collect::<Vec<Value>>())
+    let whole = report.run.groups.iter().filter(|group| group.standing() != Standing::Partial);
+    super::json::render(&whole.map(entry).collect::<Vec<Value>>())
 }

@@ -1,46 +1,72 @@
-use anyhow::Result;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::Findings;
-use crate::compare::FileChange;
-use crate::score::{FileResult, Standing};
+use super::Report;
+use crate::compare::{Comparison, GroupChange};
+use crate::quantity::{Percent, Seconds};
+use crate::record::Origin;
+use crate::score::{GroupResult, Score, Standing};
 
-pub(crate) fn render(value: &impl Serialize) -> Result<String> {
-    Ok(serde_json::to_string_pretty(value)? + "\n")
+pub(crate) fn render(value: &impl Serialize) -> String {
+    serde_json::to_string_pretty(value).expect("all keys are text") + "\n"
 }
 
-pub(super) fn findings(findings: &Findings<'_>) -> Result<String> {
-    let Findings { run, against, judges_thresholds, .. } = findings;
-    let comparison = against.map(|(base, comparison)| {
-        let files: Vec<Value> = comparison.files.iter().map(file_change).collect();
-        json!({ "passed": comparison.passed(), "base": base, "new": run.origin, "files": files })
-    });
+#[derive(Serialize)]
+struct Whole<'a> {
+    passed: bool,
+    run: &'a Origin,
+    files: Vec<Group<'a>>,
+    comparison: Option<Value>,
+}
+
+pub(super) fn report(report: &Report) -> String {
+    let comparison = report.comparison.as_ref().map(|it| comparison(report, it));
     match comparison {
-        Some(comparison) if !judges_thresholds => render(&comparison),
+        Some(comparison) if !report.judges_thresholds => render(&comparison),
         _ => {
-            let files: Vec<Value> = run.files.iter().map(file).collect();
-            render(
-                &json!({ "passed": findings.passed(), "run": run.origin, "files": files, "comparison": comparison }),
-            )
+            let files = report.run.groups.iter().map(Group::of).collect();
+            render(&Whole { passed: report.passed(), run: &report.run.origin, files, comparison })
         }
     }
 }
 
-fn file(file: &FileResult) -> Value {
+fn comparison(report: &Report, comparison: &Comparison) -> Value {
+    let change = |group: &GroupChange| {
+        let mut value = json!(group);
+        value["passed"] = group.outcome.passes(report.inconclusive).into();
+        value
+    };
     json!({
-        "name": file.name,
-        "threshold": file.threshold,
-        "deviation": file.deviation(),
-        "passed": !file.standing().is_failure(),
-        "partial": file.standing() == Standing::Partial,
-        "seconds": file.seconds(),
-        "results": file.results,
+        "passed": comparison.outcome().passes(report.inconclusive),
+        "outcome": comparison.outcome(),
+        "base": comparison.base,
+        "new": report.run.origin,
+        "files": Vec::from_iter(comparison.groups.iter().map(change)),
+        "notes": comparison.notes,
     })
 }
 
-fn file_change(file: &FileChange) -> Value {
-    let mut value = json!(file);
-    value["passed"] = file.regressions.is_empty().into();
-    value
+#[derive(Serialize)]
+struct Group<'a> {
+    name: &'a str,
+    threshold: Percent,
+    deviation: Option<Percent>,
+    passed: bool,
+    partial: bool,
+    seconds: Seconds,
+    results: &'a [Score],
+}
+
+impl<'a> Group<'a> {
+    fn of(group: &'a GroupResult) -> Self {
+        Self {
+            name: &group.name,
+            threshold: group.threshold,
+            deviation: group.deviation(),
+            passed: !group.standing().is_failure(),
+            partial: group.standing() == Standing::Partial,
+            seconds: group.seconds(),
+            results: &group.results,
+        }
+    }
 }

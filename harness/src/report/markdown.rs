@@ -3,7 +3,11 @@
 use super::document::{self, Block, Table, Text, Tone};
 
 pub(crate) fn render(blocks: &[Block]) -> String {
-    document::join(blocks, |block| match block {
+    // An open verdict leaves the job green, so it must be the first thing that a reader sees.
+    let is_open = |block: &Block| matches!(block, Block::Sentence(text) if text.tone == Tone::Open);
+    let mut blocks = blocks.to_vec();
+    blocks.sort_by_key(|block| !is_open(block));
+    document::join(&blocks, |block| match block {
         Block::Sentence(sentence) => text(sentence),
         Block::Table(table) => render_table(table),
         Block::List(items) => {
@@ -33,11 +37,13 @@ fn text(text: &Text) -> String {
             '<' => escaped += "&lt;",
             '>' => escaped += "&gt;",
             '&' => escaped += "&amp;",
-            '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '#' | '$' | '@' => {
+            // A backslash does not stop a mention; an invisible word joiner does.
+            '@' => escaped += "@&#8288;",
+            '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '#' | '$' => {
                 escaped.extend(['\\', character])
             }
             _ => escaped.push(character),
         }
     }
-    if text.tone == Tone::Bad { format!("**{escaped}**") } else { escaped }
+    if matches!(text.tone, Tone::Bad | Tone::Open) { format!("**{escaped}**") } else { escaped }
 }

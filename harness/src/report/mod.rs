@@ -1,7 +1,7 @@
 //! Reports. Each is a view of the same results, and each format has a file.
 
 mod bencher;
-pub(crate) mod csv;
+mod csv;
 pub(crate) mod document;
 mod github_benchmark;
 pub(crate) mod html;
@@ -12,55 +12,98 @@ pub(crate) mod plot;
 pub(crate) mod terminal;
 pub(crate) mod views;
 
-use anyhow::Result;
+use std::fmt;
 
 use crate::compare::Comparison;
-use crate::record::{Origin, Run};
+use crate::record::{Outcome, Run};
+use crate::suite::Inconclusive;
 
-/// What a gate, a merge or a comparison has found.
-pub(crate) struct Findings<'a> {
-    pub(crate) run: &'a Run,
-    /// The baseline, and what has changed since.
-    pub(crate) against: Option<(&'a Origin, &'a Comparison)>,
+/// What a gate has found. It prints as the table, followed by any warnings.
+///
+/// ```
+/// use tourgate::{Format, Gate, Suite};
+///
+/// let gate = Gate::new(Suite::builtin()).only("dec-0");
+/// let report = gate.run(|instance, _seed| (0..instance.cities()).collect())?;
+/// assert!(!report.passed() && report.deviation("dec-0") > Some(38.5));
+/// assert!(report.to_string().contains("is over the threshold of 38.5%"));
+/// assert!(report.render(Format::Junit).contains("<failure"));
+/// # Ok::<(), tourgate::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use = "a gate that nobody asks whether it has passed cannot fail"]
+pub struct Report {
+    pub(crate) run: Run,
+    pub(crate) comparison: Option<Comparison>,
+    pub(crate) inconclusive: Inconclusive,
     /// `compare` asks only about the change.
     pub(crate) judges_thresholds: bool,
     pub(crate) lists_instances: bool,
+    pub(crate) warnings: Vec<String>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum GateFormat {
+/// The forms that a [`Report`] can take.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// For a terminal.
     #[default]
     Table,
+    /// For programs.
     Json,
+    /// A record; or for a comparison alone, a row for each group.
     Csv,
-    #[value(alias = "md")]
+    /// For a pull request or a job summary.
     Markdown,
+    /// For a CI system's test viewer.
     Junit,
-    /// customSmallerIsBetter, for github-action-benchmark
-    #[value(alias = "github-action-benchmark")]
+    /// `customSmallerIsBetter`, for github-action-benchmark.
     GithubBenchmark,
-    /// Bencher's metric format
+    /// Bencher's metric format.
     Bencher,
 }
 
-impl Findings<'_> {
-    pub(crate) fn passed(&self) -> bool {
-        (!self.judges_thresholds || self.run.passed())
-            && self.against.is_none_or(|(_, comparison)| comparison.passed())
+impl Report {
+    /// Whether every answer is valid, every threshold is met, and nothing has regressed.
+    pub fn passed(&self) -> bool {
+        (!self.judges_thresholds || self.run.meets_thresholds())
+            && self.outcome().is_none_or(|outcome| outcome.passes(self.inconclusive))
     }
 
-    pub(crate) fn render(&self, format: GateFormat, colored: bool) -> Result<String> {
-        Ok(match (format, self.against) {
-            (GateFormat::Table, _) => terminal::render(&views::findings(self), colored),
-            (GateFormat::Markdown, _) => markdown::render(&views::findings(self)),
-            (GateFormat::Json, _) => json::findings(self)?,
-            (GateFormat::Csv, Some((_, comparison))) if !self.judges_thresholds => {
-                csv::comparison(comparison)?
-            }
-            (GateFormat::Csv, _) => self.run.to_csv()?,
-            (GateFormat::Junit, _) => junit::render(self)?,
-            (GateFormat::GithubBenchmark, _) => github_benchmark::render(self.run)?,
-            (GateFormat::Bencher, _) => bencher::render(self.run)?,
-        })
+    /// How the group that fared worst compares with the baseline, if there is one.
+    pub fn outcome(&self) -> Option<Outcome> {
+        self.comparison.as_ref().map(Comparison::outcome)
+    }
+
+    /// A group's mean deviation in percent, unless it did not run or has a bad answer.
+    pub fn deviation(&self, group: &str) -> Option<f64> {
+        Some(self.run.groups.iter().find(|it| it.name == group)?.deviation()?.0)
+    }
+
+    /// The whole report, as the command line writes it.
+    pub fn render(&self, format: Format) -> String {
+        match (format, &self.comparison) {
+            (Format::Table, _) => terminal::render(&views::report(self), Default::default()),
+            (Format::Markdown, _) => markdown::render(&views::report(self)),
+            (Format::Json, _) => json::report(self),
+            (Format::Csv, Some(comparison)) if !self.judges_thresholds => csv::render(comparison),
+            (Format::Csv, _) => self.run.to_csv(),
+            (Format::Junit, _) => junit::render(self),
+            (Format::GithubBenchmark, _) => github_benchmark::render(self),
+            (Format::Bencher, _) => bencher::render(&self.run),
+        }
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}", self.render(Format::Table))?;
+        self.warnings.iter().try_for_each(|warning| writeln!(formatter, "warning: {warning}"))
+    }
+}
+
+impl fmt::Debug for Report {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "\n{self}")
     }
 }

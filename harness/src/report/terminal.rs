@@ -1,37 +1,95 @@
-use comfy_table::{Cell, CellAlignment, Color, presets};
+use comfy_table::{Cell, CellAlignment, ContentArrangement, presets};
 
-use super::document::{self, Block, Table, Text, Tone};
+use super::document::{self, Block, Table, Text};
 
-pub(crate) fn render(blocks: &[Block], colored: bool) -> String {
+/// The default is for a file or a pipe.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Screen {
+    pub(crate) is_colored: bool,
+    pub(crate) columns: Option<u16>,
+}
+
+pub(crate) fn render(blocks: &[Block], screen: Screen) -> String {
+    let line = |text: &Text| screen.columns.map_or(text.words.clone(), |it| wrap(&text.words, it));
     document::join(blocks, |block| match block {
-        Block::Sentence(text) => text.words.clone(),
-        Block::Table(table) => render_table(table, colored),
-        Block::List(items) => {
-            items.iter().map(|item| item.words.as_str()).collect::<Vec<&str>>().join("\n")
-        }
+        Block::Sentence(text) => line(text),
+        Block::Table(table) => fit(table, screen),
+        Block::List(items) => items.iter().map(line).collect::<Vec<String>>().join("\n"),
     })
 }
 
-fn render_table(table: &Table, colored: bool) -> String {
-    let cell = |text: &Text| match text.tone {
-        Tone::Plain => Cell::new(&text.words),
-        Tone::Good => Cell::new(&text.words).fg(Color::Green),
-        Tone::Bad => Cell::new(&text.words).fg(Color::Red),
-    };
-    let mut printer = comfy_table::Table::new();
-    printer.load_style(presets::NOTHING).force_no_tty();
-    if colored {
-        printer.enforce_styling();
+/// Between words, and with the further lines indented.
+fn wrap(text: &str, columns: u16) -> String {
+    let (mut wrapped, mut used) = (String::new(), 0);
+    for word in text.split(' ') {
+        let width = word.chars().count();
+        let (gap, before) = match used {
+            0 => ("", 0),
+            _ if used + 1 + width > columns.into() => ("\n  ", 2),
+            _ => (" ", used + 1),
+        };
+        wrapped.extend([gap, word]);
+        used = before + width;
     }
-    printer.set_header(table.columns.iter().map(|column| column.title));
-    printer.add_rows(table.rows.iter().map(|row| row.iter().map(cell)));
-    for (printed, column) in printer.column_iter_mut().zip(&table.columns) {
+    wrapped
+}
+
+/// Goes without its lesser columns until it fits, and only then breaks cells.
+fn fit(table: &Table, screen: Screen) -> String {
+    let Some(columns) = screen.columns else { return layout(table, &[], screen).trim_fmt() };
+    let fits = |dropped: &usize| {
+        let widths = layout(table, &table.lesser[..*dropped], screen).column_max_content_widths();
+        widths.iter().map(|&width| usize::from(width) + 2).sum::<usize>()
+            <= usize::from(columns) + 2
+    };
+    let dropped = (0..=table.lesser.len()).find(fits);
+    let mut printer = layout(table, &table.lesser[..dropped.unwrap_or(table.lesser.len())], screen);
+    if dropped.is_none() {
+        printer.set_content_arrangement(ContentArrangement::Dynamic).set_width(columns);
+    }
+    printer.trim_fmt()
+}
+
+fn layout(table: &Table, without: &[&str], screen: Screen) -> comfy_table::Table {
+    let shown: Vec<usize> = (0..table.columns.len())
+        .filter(|&it| !without.contains(&table.columns[it].title))
+        .collect();
+    let mut printer = comfy_table::Table::new();
+    printer.load_style(presets::NOTHING);
+    printer.set_header(shown.iter().map(|&column| table.columns[column].title));
+    let cells = |row: &Vec<Text>| Vec::from_iter(shown.iter().map(|&column| cell(&row[column])));
+    printer.add_rows(table.rows.iter().map(cells));
+    for (printed, &column) in printer.column_iter_mut().zip(&shown) {
+        let is_numeric = table.columns[column].is_numeric;
         printed.set_padding((0, 2));
-        printed.set_cell_alignment(if column.is_numeric {
+        printed.set_cell_alignment(if is_numeric {
             CellAlignment::Right
         } else {
             CellAlignment::Left
         });
     }
-    printer.trim_fmt()
+    #[cfg(feature = "cli")]
+    printer.force_no_tty();
+    if screen.is_colored {
+        #[cfg(feature = "cli")]
+        printer.enforce_styling();
+    }
+    printer
+}
+
+#[cfg(feature = "cli")]
+fn cell(text: &Text) -> Cell {
+    use comfy_table::Color;
+    use document::Tone;
+    match text.tone {
+        Tone::Plain => Cell::new(&text.words),
+        Tone::Good => Cell::new(&text.words).fg(Color::Green),
+        Tone::Open => Cell::new(&text.words).fg(Color::Yellow),
+        Tone::Bad => Cell::new(&text.words).fg(Color::Red),
+    }
+}
+
+#[cfg(not(feature = "cli"))]
+fn cell(text: &Text) -> Cell {
+    Cell::new(&text.words)
 }

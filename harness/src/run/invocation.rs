@@ -5,35 +5,49 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
-
-use super::process::{Limits, STDIN, STDOUT, TOUR};
 use super::solver::{Kind, Solver};
+use crate::error::{IoContext, Result};
 use crate::input::{self, InputError};
-use crate::instance::{Ids, Problem, ReadOptions, portable, tsplib};
+use crate::instance::{Problem, portable, tsplib};
 use crate::output::buffered;
-use crate::verify::{Answer, Claim, read_answers, read_tour};
+use crate::platform::{Host, Limits, STDIN, STDOUT, TOUR};
 
 const INSTANCE: &str = "instance.tsp";
 const PARAMETERS: &str = "lkh.par";
 
-/// One process's worth of work.
+/// What a solver's output is to be read as.
 #[derive(Clone, Copy)]
-pub(super) struct Invocation<'a> {
-    pub(super) solver: &'a Solver,
+pub(crate) enum Form {
+    /// The judge format, from a program that was sent the same.
+    Judge,
+    /// The judge format, with lengths in the instance's own metric.
+    Worker,
+    /// One tour, in any known form.
+    Tour,
+}
+
+/// One call's worth of work.
+#[derive(Clone, Copy)]
+pub(crate) struct Invocation<'a> {
+    pub(crate) solver: &'a Solver,
     /// Several only for a solver that reads the judge format.
-    pub(super) problems: &'a [Problem],
-    pub(super) seed: u64,
-    pub(super) limits: Limits,
+    pub(crate) problems: &'a [Problem],
+    pub(crate) seed: u64,
+    pub(crate) limits: Limits,
+    pub(crate) host: &'a Host,
 }
 
 impl Invocation<'_> {
+    pub(crate) fn cities(&self) -> usize {
+        self.problems.iter().map(|problem| problem.instance.cities()).sum()
+    }
+
     pub(super) fn write_inputs(&self, folder: &Path) -> Result<()> {
         let create = |name: &str, write: &dyn Fn(&mut dyn Write) -> io::Result<()>| {
             let path = folder.join(name);
             File::create(&path)
                 .and_then(|file| buffered(file, write))
-                .with_context(|| format!("cannot write {}", path.display()))
+                .or_cannot(format_args!("write {}", path.display()))
         };
         let instance = &self.problems[0].instance;
         match self.solver.kind {
@@ -47,9 +61,9 @@ impl Invocation<'_> {
                 return create(STDIN, &|file| tsplib::write_instance(file, "instance", instance));
             }
             Kind::Lkh => create(PARAMETERS, &|file| self.write_lkh_parameters(file))?,
-            Kind::Linkern | Kind::FileCommand => {}
+            Kind::Linkern | Kind::FileCommand | Kind::Function => {}
         }
-        let name = crate::output::file_name(&self.problems[0].name);
+        let name = crate::words::file_name(&self.problems[0].name);
         create(INSTANCE, &|file| {
             tsplib::write_instance(file, &name, &portable::for_tsplib(instance))
         })
@@ -83,7 +97,7 @@ impl Invocation<'_> {
         let arguments = match kind {
             Kind::BuiltIn(algorithm) => [
                 own(&["worker", "--algorithm", &algorithm.to_string(), "--seed", &seed]),
-                settings.to_words(),
+                settings.flags().flatten().collect(),
             ]
             .concat(),
             Kind::Linkern => {
@@ -93,9 +107,10 @@ impl Invocation<'_> {
                 [own(&["-Q", "-s", &seed, "-o", TOUR]), limit, given, own(&[INSTANCE])].concat()
             }
             Kind::Lkh => own(&[PARAMETERS]),
-            Kind::JudgeCommand | Kind::FileCommand => given,
+            Kind::JudgeCommand | Kind::FileCommand | Kind::Function => given,
         };
-        std::iter::once(program.clone().into_os_string())
+        let program = program.clone().or_else(|| self.host.helper()).unwrap_or_default();
+        std::iter::once(program.into_os_string())
             .chain(arguments.into_iter().map(OsString::from))
             .collect()
     }
@@ -111,7 +126,7 @@ impl Invocation<'_> {
 
     /// Replaces placeholders. Other braces stay, as in a script given on the command line.
     fn fill_in(&self, argument: &str, folder: &Path) -> String {
-        let cities: usize = self.problems.iter().map(|problem| problem.instance.cities()).sum();
+        let cities = self.cities();
         let value = |name: &str| match name {
             "instance" => Some(folder.join(INSTANCE).display().to_string()),
             "tour" => Some(folder.join(TOUR).display().to_string()),
@@ -132,25 +147,24 @@ impl Invocation<'_> {
         })
     }
 
-    /// One for each problem.
-    pub(super) fn read_answers(&self, folder: &Path) -> Vec<Answer> {
+    pub(super) fn read_output(&self, folder: &Path) -> Result<String, InputError> {
         let writes_tour = match self.solver.kind {
             Kind::Linkern | Kind::Lkh => true,
             _ => self.solver.arguments.iter().any(|argument| argument.contains("{tour}")),
         };
         let path = folder.join(if writes_tour { TOUR } else { STDOUT });
-        let text = if path.is_file() {
+        if path.is_file() {
             input::load(&path)
         } else {
             Err(InputError::whole("it wrote no tour file"))
-        };
-        match (text, &self.solver.kind) {
-            (Err(error), _) => vec![Err(error.into()); self.problems.len()],
-            (Ok(text), Kind::BuiltIn(_)) => read_answers(&text, self.problems, Claim::JudgeOrOwn),
-            (Ok(text), Kind::JudgeCommand) => read_answers(&text, self.problems, Claim::Judge),
-            (Ok(text), _) => {
-                vec![read_tour(&text, &self.problems[0], &Ids::From(1), &ReadOptions::default())]
-            }
+        }
+    }
+
+    pub(super) fn form(&self) -> Form {
+        match self.solver.kind {
+            Kind::BuiltIn(_) => Form::Worker,
+            Kind::JudgeCommand => Form::Judge,
+            _ => Form::Tour,
         }
     }
 }

@@ -1,62 +1,58 @@
-//! Which processes a run consists of, and which of them fall to a shard.
+//! Which jobs a run consists of, and which of them fall to a shard.
 
 use std::cmp::Reverse;
 use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
 
-use anyhow::{Result, ensure};
 use tourgate_solver::Metric;
 
 use super::solver::{Kind, Solver};
-use crate::suite::LoadedFile;
+use crate::error::{Result, ensure};
+use crate::suite::Group;
 
-/// One process: indices into the solvers, the files, and that file's problems.
+/// One call of a solver: indices into the solvers, the groups, and that group's problems.
 #[derive(Clone, Debug)]
 pub(crate) struct Job {
     pub(crate) solver: usize,
-    pub(crate) file: usize,
+    pub(crate) group: usize,
     pub(crate) problems: Range<usize>,
     pub(crate) seed: u64,
 }
 
 /// The solvers take turns on each instance and seed, so that a slow spell of the machine hits all.
-pub(crate) fn plan(
-    solvers: &[Solver],
-    files: &[LoadedFile],
-    seeds: Range<u64>,
-) -> Result<Vec<Job>> {
+pub(crate) fn plan(solvers: &[Solver], groups: &[Group], seeds: Range<u64>) -> Result<Vec<Job>> {
     let mut jobs = Vec::new();
-    for (file, loaded) in files.iter().enumerate() {
+    for (group, loaded) in groups.iter().enumerate() {
         for (index, solver) in solvers.iter().enumerate() {
             loaded.problems.iter().try_for_each(|problem| solver.check_applies(problem))?;
             for problems in batches(solver, loaded) {
                 jobs.extend(seeds.clone().map(|seed| Job {
                     solver: index,
-                    file,
+                    group,
                     problems: problems.clone(),
                     seed,
                 }));
             }
         }
     }
-    jobs.sort_by_key(|job| (job.file, job.problems.start, job.seed));
+    jobs.sort_by_key(|job| (job.group, job.problems.start, job.seed));
     Ok(jobs)
 }
 
-fn batches(solver: &Solver, file: &LoadedFile) -> Vec<Range<usize>> {
+fn batches(solver: &Solver, group: &Group) -> Vec<Range<usize>> {
     let singly =
         |range: Range<usize>| range.map(|index| index..index + 1).collect::<Vec<Range<usize>>>();
     let is_judge_metric =
-        |source: &Range<usize>| file.problems[source.start].instance.metric() == Metric::Euc2d;
-    let all = 0..file.problems.len();
+        |source: &Range<usize>| group.problems[source.start].instance.metric() == Metric::Euc2d;
+    let all = 0..group.problems.len();
     match solver.kind {
         Kind::JudgeCommand => vec![all],
         Kind::BuiltIn(_) => {
             let split = |source: Range<usize>| {
                 if is_judge_metric(&source) { vec![source] } else { singly(source) }
             };
-            file.sources.iter().cloned().flat_map(split).collect()
+            group.sources.iter().cloned().flat_map(split).collect()
         }
         _ => singly(all),
     }
@@ -71,14 +67,15 @@ pub(crate) struct Shard {
 
 impl Shard {
     /// The largest job goes first, each to the shard with the fewest cities so far.
-    pub(crate) fn select(self, jobs: &[Job], files: &[LoadedFile]) -> Result<Vec<Job>> {
+    pub(crate) fn select(self, jobs: &[Job], groups: &[Group]) -> Result<Vec<Job>> {
         ensure!(
             self.count <= jobs.len(),
+            Usage,
             "--shard {self} would leave a shard empty; this run has work for at most {}",
             jobs.len()
         );
         let size = |job: &Job| -> usize {
-            files[job.file].problems[job.problems.clone()]
+            groups[job.group].problems[job.problems.clone()]
                 .iter()
                 .map(|problem| problem.instance.cities())
                 .sum()

@@ -1,69 +1,40 @@
-//! What to run: a built-in algorithm, a peer through its adapter, or anybody's command.
+//! What to run: a built-in algorithm, a peer through its adapter, anybody's command, or a function.
 
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
-use clap::Parser;
-use tourgate_solver::{Algorithm, Effort};
+use tourgate_solver::Algorithm;
 
-use crate::input::printable;
+use super::Settings;
+use crate::error::{IoContext, Result, bail, ensure, error};
 use crate::instance::{Problem, portable};
-use crate::quantity::Seconds;
 use crate::suite::{NamedSolver, Suite};
+use crate::words::{counted, printable};
 
-/// The settings of the built-in algorithms.
-#[derive(Clone, Copy, Debug, Default, clap::Args)]
-#[command(next_help_heading = "Solver")]
-pub(crate) struct Settings {
-    /// Counted work, as a multiple of the default; 0 gives the first tour [default: 1]
-    #[arg(long, value_name = "X")]
-    pub(crate) effort: Option<Effort>,
-    /// Use this much time for each instance, or less if --effort is spent first
-    #[arg(long, value_name = "SECONDS")]
-    pub(crate) time_limit: Option<Seconds>,
-    /// The result does not depend on it [default: all cores]
-    #[arg(long, value_name = "N")]
-    pub(crate) threads: Option<NonZeroUsize>,
+/// A solver as the user names it.
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Choice {
+    /// The suite's own `solver`, or else `tuned`.
+    #[default]
+    OfSuite,
+    /// Whatever the suite calls by the same name.
+    Algorithm(Algorithm),
+    /// `[LABEL=]NAME [OPTIONS]`, where NAME is built in, a peer, or named in the suite.
+    Named(String),
+    /// `PROGRAM [ARGUMENTS]`.
+    Command(String),
 }
 
-impl Settings {
-    pub(super) fn to_words(self) -> Vec<String> {
-        let flags = [
-            ("--effort", self.effort.map(|effort| effort.to_string())),
-            ("--time-limit", self.time_limit.map(|limit| limit.0.to_string())),
-            ("--threads", self.threads.map(|threads| threads.to_string())),
-        ];
-        flags
-            .into_iter()
-            .filter_map(|(flag, value)| Some([flag.to_owned(), value?]))
-            .flatten()
-            .collect()
-    }
-
-    fn or(self, other: Self) -> Self {
-        let (effort, time_limit) =
-            (self.effort.or(other.effort), self.time_limit.or(other.time_limit));
-        Self { effort, time_limit, threads: self.threads.or(other.threads) }
-    }
-}
-
-#[derive(Parser)]
-#[command(no_binary_name = true, disable_help_flag = true)]
-struct InlineSettings {
-    #[command(flatten)]
-    settings: Settings,
-}
-
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
     BuiltIn(Algorithm),
     Linkern,
     Lkh,
-    /// It reads all of a file's sets on standard input.
+    /// It reads all of a group's sets on standard input.
     JudgeCommand,
     /// It is given `{instance}`.
     FileCommand,
+    /// It runs in the caller's process.
+    Function,
 }
 
 #[derive(Clone, Debug)]
@@ -71,112 +42,117 @@ pub(crate) struct Solver {
     pub(crate) name: String,
     pub(crate) settings: Settings,
     pub(super) kind: Kind,
-    pub(super) program: PathBuf,
-    pub(super) arguments: Vec<String>,
-    pub(super) working_folder: Option<PathBuf>,
+    /// `None` for what is built in: that runs in the host's helper.
+    pub(crate) program: Option<PathBuf>,
+    pub(crate) arguments: Vec<String>,
+    pub(crate) working_folder: Option<PathBuf>,
+    /// Variables that it must not inherit.
+    pub(crate) unset: Vec<String>,
     /// The words that it was given by.
     pub(crate) definition: String,
 }
 
 impl Solver {
-    /// From `[LABEL=]SOLVER [OPTIONS]`, where SOLVER is built in, a peer, or named in the suite.
-    pub(crate) fn from_spec(spec: &str, settings: Settings, suite: &Suite) -> Result<Self> {
-        let (label, spec) = split_label(spec);
-        let solver = match suite.solvers.get(spec) {
-            Some(NamedSolver::Command(line)) => {
-                Self::command_in(line, settings, suite.folder.as_deref())
-            }
-            Some(NamedSolver::Solver(inner)) => Self::known(inner, settings, suite),
-            None => Self::known(spec, settings, suite),
-        };
-        Ok(Self { name: printable(label.unwrap_or(spec)), ..solver? })
+    pub(crate) fn of(choice: &Choice, settings: Settings, suite: &Suite) -> Result<Self> {
+        match (choice, &suite.definition.solver) {
+            (Choice::Command(line), _) => Self::command(line, settings, None),
+            (Choice::Named(spec), _) => Self::named(spec, settings, suite, None),
+            (Choice::OfSuite, Some(spec)) => Self::named(spec, settings, suite, suite.folder()),
+            (Choice::OfSuite, None) => Self::known("tuned", settings, suite, None),
+            (Choice::Algorithm(it), _) => Self::known(&it.to_string(), settings, suite, None),
+        }
     }
 
     /// From `[LABEL=]PROGRAM [ARGUMENTS]`. Only a race has labels: elsewhere `A=1 ./solver` is a mistake.
-    pub(crate) fn from_command(line: &str, settings: Settings, has_label: bool) -> Result<Self> {
-        let (label, line) = if has_label { split_label(line) } else { (None, line) };
-        Ok(Self {
-            name: printable(label.unwrap_or(line)),
-            ..Self::command_in(line, settings, None)?
-        })
+    pub(crate) fn labelled_command(line: &str, settings: Settings) -> Result<Self> {
+        let (label, line) = split_label(line);
+        Ok(Self::command(line, settings, None)?.called(label.unwrap_or(line)))
     }
 
-    fn known(spec: &str, settings: Settings, suite: &Suite) -> Result<Self> {
+    pub(crate) fn function(name: &str, settings: Settings) -> Self {
+        let program = std::env::current_exe().ok();
+        Self { program, ..Self::new(Kind::Function, name, Vec::new(), settings) }
+    }
+
+    /// The same solver, when its caller runs it.
+    pub(crate) fn in_process(self) -> Self {
+        let function = Self::function(&self.definition, self.settings);
+        Self { name: self.name, ..function }
+    }
+
+    fn new(kind: Kind, definition: &str, arguments: Vec<String>, settings: Settings) -> Self {
+        let (name, definition) = (printable(definition), definition.to_owned());
+        let (program, working_folder, unset) = Default::default();
+        Self { name, settings, kind, program, arguments, working_folder, unset, definition }
+    }
+
+    fn called(self, name: &str) -> Self {
+        Self { name: printable(name), ..self }
+    }
+
+    /// A path in `spec` counts from `folder`.
+    fn named(spec: &str, settings: Settings, suite: &Suite, folder: Option<&Path>) -> Result<Self> {
+        let (label, spec) = split_label(spec);
+        let solver = match suite.definition.solvers.get(spec) {
+            Some(NamedSolver::Command(line)) => Self::command(line, settings, suite.folder()),
+            Some(NamedSolver::Solver(inner)) => Self::known(inner, settings, suite, suite.folder()),
+            None => Self::known(spec, settings, suite, folder),
+        };
+        Ok(solver?.called(label.unwrap_or(spec)))
+    }
+
+    fn known(spec: &str, settings: Settings, suite: &Suite, folder: Option<&Path>) -> Result<Self> {
         let (first, arguments) = split_words(spec)?;
-        let file_name =
-            Path::new(&first).file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        let (kind, program, settings) = if let Ok(algorithm) = first.parse() {
-            let inline = InlineSettings::try_parse_from(&arguments).map_err(|error| {
-                anyhow::anyhow!(
-                    "in {spec:?}: {}",
-                    error.to_string().lines().next().unwrap_or("").trim_start_matches("error: ")
-                )
-            })?;
-            (Kind::BuiltIn(algorithm), super::process::own_program()?, inline.settings.or(settings))
-        } else if file_name.starts_with("linkern") {
-            (Kind::Linkern, locate(&first, None)?, settings)
-        } else if file_name.starts_with("lkh") {
-            ensure!(
-                arguments.iter().all(|option| option.contains('=')),
-                "in {spec:?}: LKH's options are words like MAX_TRIALS=1"
-            );
-            let capitals = if first == "lkh" { locate("LKH", None).ok() } else { None };
-            (Kind::Lkh, capitals.map_or_else(|| locate(&first, None), Ok)?, settings)
-        } else {
-            let named: String = suite.solvers.keys().map(|name| format!(", {name}")).collect();
+        if let Ok(algorithm) = first.parse() {
+            let settings = settings.overridden_by(&arguments);
+            let settings = settings.map_err(|cause| error!(Usage, "in {spec:?}: {cause}"))?;
+            return Ok(Self::new(Kind::BuiltIn(algorithm), spec, Vec::new(), settings));
+        }
+        let Some(kind) = peer_called(&first) else {
+            let named: String =
+                suite.definition.solvers.keys().map(|name| format!(", {name}")).collect();
             bail!(
+                Usage,
                 "there is no solver {first:?}: name tuned, reference, linkern, lkh{named}, or run any program with --command"
             );
         };
-        Ok(Self {
-            name: String::new(),
-            settings,
-            kind,
-            program,
-            arguments,
-            working_folder: None,
-            definition: spec.to_owned(),
-        })
+        ensure!(
+            kind != Kind::Lkh || arguments.iter().all(|option| option.contains('=')),
+            Usage,
+            "in {spec:?}: LKH's options are words like MAX_TRIALS=1"
+        );
+        let program = Some(locate_peer(&first, folder)?);
+        Ok(Self { program, ..Self::new(kind, spec, arguments, settings) })
     }
 
-    fn command_in(line: &str, settings: Settings, folder: Option<&Path>) -> Result<Self> {
+    fn command(line: &str, settings: Settings, folder: Option<&Path>) -> Result<Self> {
         let (first, arguments) = split_words(line)?;
-        let folder = folder.filter(|folder| !folder.as_os_str().is_empty());
         let has =
             |placeholder: &str| arguments.iter().any(|argument| argument.contains(placeholder));
         ensure!(
             has("{instance}") || !has("{tour}"),
+            Usage,
             "the command has {{tour}} but no {{instance}}; give both, or neither for the judge format"
         );
         let kind = if has("{instance}") { Kind::FileCommand } else { Kind::JudgeCommand };
-        let (program, working_folder) = (locate(&first, folder)?, folder.map(Path::to_owned));
-        Ok(Self {
-            name: String::new(),
-            settings,
-            kind,
-            program,
-            arguments,
-            working_folder,
-            definition: line.to_owned(),
-        })
+        let (program, working_folder) = (Some(locate(&first, folder)?), folder.map(Path::to_owned));
+        Ok(Self { program, working_folder, ..Self::new(kind, line, arguments, settings) })
     }
 
-    pub(crate) fn is_built_in(&self) -> bool {
-        matches!(self.kind, Kind::BuiltIn(_))
+    pub(crate) fn algorithm(&self) -> Option<Algorithm> {
+        if let Kind::BuiltIn(algorithm) = self.kind { Some(algorithm) } else { None }
     }
 
     /// What its settings share: the program and its threads, or for a command the whole line.
     pub(crate) fn program_name(&self) -> String {
-        match self.kind {
-            Kind::BuiltIn(algorithm) => match self.settings.threads {
-                Some(threads) => {
-                    format!("{algorithm} on {}", crate::output::counted(threads.get(), "thread"))
-                }
-                None => algorithm.to_string(),
-            },
-            Kind::Linkern => "linkern".to_owned(),
-            Kind::Lkh => "LKH".to_owned(),
-            Kind::JudgeCommand | Kind::FileCommand => printable(&self.definition),
+        match (self.kind, self.settings.threads) {
+            (Kind::BuiltIn(algorithm), Some(threads)) => {
+                format!("{algorithm} on {}", counted(threads.get(), "thread"))
+            }
+            (Kind::BuiltIn(algorithm), None) => algorithm.to_string(),
+            (Kind::Linkern, _) => "linkern".to_owned(),
+            (Kind::Lkh, _) => "LKH".to_owned(),
+            _ => printable(&self.definition),
         }
     }
 
@@ -184,20 +160,31 @@ impl Solver {
     pub(crate) fn describe_settings(&self) -> String {
         let definition =
             Some(printable(&self.definition)).filter(|definition| *definition != self.name);
-        let flags = self.settings.to_words();
-        let unsaid =
-            flags.chunks(2).filter(|flag| !self.definition.contains(&flag[0])).flatten().cloned();
-        definition.into_iter().chain(unsaid).collect::<Vec<String>>().join(" ")
+        let unsaid = self.settings.flags().filter(|[flag, _]| !self.definition_sets(flag));
+        definition.into_iter().chain(unsaid.flatten()).collect::<Vec<String>>().join(" ")
     }
 
-    pub(super) fn check_applies(&self, problem: &Problem) -> Result<()> {
+    /// A command's flag of the same name is its own affair, and may hold just a placeholder.
+    fn definition_sets(&self, flag: &str) -> bool {
+        matches!(self.kind, Kind::BuiltIn(_) | Kind::Function) && self.definition.contains(flag)
+    }
+
+    /// A path for each of its words: the program, and each argument as if it named a file.
+    pub(crate) fn files(&self, helper: Option<&Path>) -> Vec<PathBuf> {
+        let folder = self.working_folder.clone().unwrap_or_default();
+        let path = |word: &String| folder.join(word.split_once('=').map_or(&**word, |it| it.1));
+        let program = self.program.as_deref().or(helper).map(Path::to_owned).unwrap_or_default();
+        std::iter::once(program).chain(self.arguments.iter().map(path)).collect()
+    }
+
+    pub(crate) fn check_applies(&self, problem: &Problem) -> Result<()> {
         match self.kind {
             Kind::BuiltIn(Algorithm::Reference) => {
                 portable::require_plane(problem, "the reference method")
             }
             Kind::JudgeCommand => {
-                portable::require_plane(problem, "the judge protocol").map_err(|error| {
-                    anyhow::anyhow!("{error}; give the command {{instance}} and {{tour}}")
+                portable::require_plane(problem, "the judge protocol").map_err(|cause| {
+                    error!(Usage, "{cause}; give the command {{instance}} and {{tour}}")
                 })
             }
             _ => Ok(()),
@@ -215,27 +202,45 @@ fn split_label(spec: &str) -> (Option<&str>, &str) {
 }
 
 fn split_words(line: &str) -> Result<(String, Vec<String>)> {
-    let mut words = shell_words::split(line)
-        .with_context(|| format!("cannot split {line:?} into words"))?
-        .into_iter();
-    Ok((words.next().context("the solver's command is empty")?, words.collect()))
+    let words = shell_words::split(line);
+    let mut words =
+        words.map_err(|cause| error!(Usage, "cannot split {line:?} into words: {cause}"))?;
+    ensure!(!words.is_empty(), Usage, "the solver's command is empty");
+    Ok((words.remove(0), words))
 }
 
-/// On PATH, or by a path from `folder`. `courier` is also looked for beside this program.
+/// A peer is known by how its program's name begins.
+fn peer_called(program: &str) -> Option<Kind> {
+    let name = Path::new(program).file_name()?.to_string_lossy().to_lowercase();
+    let peers = [("linkern", Kind::Linkern), ("lkh", Kind::Lkh)];
+    peers.into_iter().find(|(start, _)| name.starts_with(start)).map(|(_, kind)| kind)
+}
+
+/// From the suite's folder, and failing that from the caller's. LKH builds itself in capitals.
+fn locate_peer(program: &str, folder: Option<&Path>) -> Result<PathBuf> {
+    let in_capitals = if program == "lkh" { locate("LKH", None).ok() } else { None };
+    in_capitals.or_else(|| locate(program, folder).ok()).map_or_else(|| locate(program, None), Ok)
+}
+
+/// On PATH, or by a path from `folder`.
 fn locate(program: &str, folder: Option<&Path>) -> Result<PathBuf> {
-    let start = std::path::absolute(folder.unwrap_or(Path::new(".")))?;
-    let beside = || {
-        std::env::current_exe()
-            .ok()
-            .map(|own| own.with_file_name(program))
-            .filter(|path| program == "courier" && path.is_file())
-    };
-    which::which_in(program, std::env::var_os("PATH"), start).ok().or_else(beside).with_context(
-        || match program.contains('/') {
-            true => format!("cannot run {program:?}: there is no executable file at that path"),
-            false => format!(
-                "cannot run {program:?}: it is not on PATH; give its path, such as ./{program}"
-            ),
-        },
-    )
+    let start = std::path::absolute(folder.unwrap_or(Path::new(".")));
+    let start = start.or_cannot("find the current folder")?;
+    let found = which::which_in(program, std::env::var_os("PATH"), start).ok();
+    match found.or_else(|| courier_beside_this_program(program)) {
+        Some(path) => Ok(path),
+        None if program.contains('/') => {
+            bail!(Solver, "cannot run {program:?}: there is no executable file at that path")
+        }
+        None => bail!(
+            Solver,
+            "cannot run {program:?}: it is not on PATH; give its path, such as ./{program}"
+        ),
+    }
+}
+
+fn courier_beside_this_program(program: &str) -> Option<PathBuf> {
+    let name = format!("{program}{}", std::env::consts::EXE_SUFFIX);
+    let path = std::env::current_exe().ok()?.with_file_name(name);
+    (program == "courier" && path.is_file()).then_some(path)
 }

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 use tourgate_solver::{Certificate, Length};
 
+use crate::error::{Result, ensure, error};
 use crate::input::{self, InputError};
 use crate::instance::{Fingerprint, Problem};
 use crate::output;
@@ -55,13 +55,14 @@ impl Proof {
 
     /// The bound that its penalties prove.
     pub(crate) fn verify(&self, problem: &Problem) -> Result<Length> {
-        let name = input::shown(&self.instance);
+        let name = crate::words::shown(&self.instance);
         ensure!(
             self.fingerprint == *problem.fingerprint(),
+            Input,
             "it is for {name}, whose content differs from {}",
             problem.name
         );
-        Ok(self.certificate().verify(&problem.instance)?)
+        self.certificate().verify(&problem.instance).map_err(|cause| error!(Input, "{cause}"))
     }
 }
 

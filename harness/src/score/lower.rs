@@ -1,65 +1,15 @@
 //! The value that a tour is measured against.
 
-use std::fmt;
 use std::path::PathBuf;
+use std::time::Instant;
 
-use serde::{Deserialize, Serialize};
-use tourgate_solver::{Certificate, Control, Length, QuickBounds, held_karp};
+use tourgate_solver::{Certificate, Length, Progress, QuickBounds, held_karp};
 
 use super::certificate::{self, Proof};
 use crate::instance::Problem;
-use crate::output::warn;
-use crate::progress;
-use crate::suite::catalogue;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum LowerChoice {
-    /// The published optimum or best-known length; without one, `bounds`
-    #[default]
-    Published,
-    /// The greater of the two quick bounds
-    Bounds,
-    /// The nearest-neighbour bound
-    NearestNeighbor,
-    /// The geometric bound
-    Geometric,
-    /// The Held–Karp bound: slower, and within about 1% of the optimum
-    HeldKarp,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum LowerKind {
-    Optimum,
-    BestKnown,
-    NearestNeighbor,
-    Geometric,
-    HeldKarp,
-}
-
-impl LowerKind {
-    /// Whether no tour can be shorter.
-    pub(crate) fn is_proven(self) -> bool {
-        self != Self::BestKnown
-    }
-
-    pub(crate) fn in_words(self) -> &'static str {
-        match self {
-            Self::Optimum => "published optimum",
-            Self::BestKnown => "best-known length",
-            Self::NearestNeighbor => "nearest-neighbour bound",
-            Self::Geometric => "geometric bound",
-            Self::HeldKarp => "Held–Karp bound",
-        }
-    }
-}
-
-impl fmt::Display for LowerKind {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(formatter)
-    }
-}
+use crate::monitor::Monitor;
+use crate::quantity::Distance;
+use crate::suite::{LowerChoice, LowerKind, catalogue};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Lower {
@@ -69,12 +19,14 @@ pub(crate) struct Lower {
 
 /// Finds `lower`, and keeps Held–Karp bounds in a cache.
 #[derive(Clone)]
-pub(crate) struct Lowers<'a> {
+pub(crate) struct LowerFinder<'a> {
     pub(crate) cache: Option<PathBuf>,
-    pub(crate) control: Control<'a>,
+    pub(crate) monitor: &'a Monitor,
+    /// When a slow bound must settle for what it has proven.
+    pub(crate) deadline: Option<Instant>,
 }
 
-impl Lowers<'_> {
+impl LowerFinder<'_> {
     pub(crate) fn of(&self, problem: &Problem, choice: LowerChoice) -> Lower {
         let instance = &problem.instance;
         let published = || catalogue::by_fingerprint(problem.fingerprint());
@@ -109,20 +61,26 @@ impl Lowers<'_> {
                 .filter(|proof| proof.verify(problem).is_ok_and(|bound| bound == proof.claimed()))
             {
                 Some(proof) => return (proof.claimed(), proof.certificate()),
-                None => warn(format!("ignoring a damaged bound in the cache: {}", path.display())),
+                None => self
+                    .monitor
+                    .warn(format!("ignoring a damaged bound in the cache: {}", path.display())),
             }
         }
-        let watch = progress::watch("bounding", &problem.instance);
-        let mut control = self.control;
+        let task = self.monitor.task("bounding");
+        let watch = |progress: Progress| {
+            task.advance(progress.done, Distance::of(progress.best, &problem.instance).to_string());
+        };
+        let mut control = self.monitor.control();
+        control.deadline = self.deadline;
         control.progress = Some(&watch);
         let (bound, certificate) = held_karp(&problem.instance, &control);
         // A bound that was cut short would make later runs differ from fresh ones.
-        let is_whole = control.deadline.is_none() && crate::interrupt::check().is_ok();
+        let is_whole = control.deadline.is_none() && !self.monitor.is_cancelled();
         if let Some(path) = path.filter(|_| is_whole)
             && let Err(error) =
                 certificate::write(&path, vec![Proof::new(problem, bound, certificate.clone())])
         {
-            warn(format!("the bound is not cached: {error:#}"));
+            self.monitor.warn(format!("the bound is not cached: {error}"));
         }
         (bound, certificate)
     }

@@ -1,22 +1,23 @@
 //! Scoring an answer against `lower`, and the one result type that every report shows.
 
 pub(crate) mod certificate;
-mod file_result;
+mod group_result;
 mod lower;
 
-use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use crate::input::printable;
+use crate::error::{Result, ensure};
 use crate::instance::{Fingerprint, Problem};
 use crate::quantity::{Bytes, Distance, Percent, Seconds};
+use crate::suite::LowerKind;
 use crate::verify::{Answer, Verdict};
-pub(crate) use file_result::{FileResult, Standing};
-pub(crate) use lower::{Lower, LowerChoice, LowerKind, Lowers};
+use crate::words::printable;
+pub(crate) use group_result::{GroupResult, Standing};
+pub(crate) use lower::{Lower, LowerFinder};
 
 /// One answer to one instance. The field names are JSON keys and CSV columns, and so a promise.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Outcome {
+pub(crate) struct Score {
     pub(crate) instance: String,
     pub(crate) fingerprint: Fingerprint,
     pub(crate) cities: usize,
@@ -36,15 +37,16 @@ pub(crate) struct Outcome {
     pub(crate) message: String,
 }
 
-impl Outcome {
+impl Score {
     /// Without times. It fails if the tour contradicts a proof: then no figure can be trusted.
-    pub(crate) fn score(problem: &Problem, answer: &Answer, lower: Lower) -> Result<Self> {
+    pub(crate) fn new(problem: &Problem, answer: &Answer, lower: Lower) -> Result<Self> {
         let Problem { name, instance, .. } = problem;
         let length = answer.as_ref().ok().map(|tour| instance.length(tour));
         let distance = |length| Distance::of(length, instance);
         if let Some(length) = length.filter(|_| lower.kind.is_proven()) {
             ensure!(
                 length >= lower.length,
+                Contradiction,
                 "{name}: a tour of length {} is below the {} of {}, so that value is wrong; please report this",
                 distance(length),
                 lower.kind.in_words(),
@@ -80,18 +82,23 @@ impl Outcome {
         })
     }
 
+    /// Whether it counts, but comes with something that a reader should know.
+    pub(crate) fn has_remark(&self) -> bool {
+        self.deviation.is_some() && !self.message.is_empty()
+    }
+
     pub(crate) fn is_valid(&self) -> bool {
         self.verdict == Verdict::Valid
     }
 }
 
-/// The plain mean, unless an outcome has no deviation: a bad answer is never averaged away.
-pub(crate) fn mean_deviation(outcomes: &[Outcome]) -> Option<Percent> {
+/// The plain mean, unless a score has no deviation: a bad answer is never averaged away.
+pub(crate) fn mean_deviation(scores: &[Score]) -> Option<Percent> {
     let sum: Option<f64> =
-        outcomes.iter().map(|outcome| outcome.deviation.map(|deviation| deviation.0)).sum();
-    sum.filter(|_| !outcomes.is_empty()).map(|sum| Percent(sum / outcomes.len() as f64))
+        scores.iter().map(|score| score.deviation.map(|deviation| deviation.0)).sum();
+    sum.filter(|_| !scores.is_empty()).map(|sum| Percent(sum / scores.len() as f64))
 }
 
-pub(crate) fn peak_memory(outcomes: &[Outcome]) -> Bytes {
-    outcomes.iter().filter_map(|outcome| outcome.peak_memory_bytes).max().unwrap_or_default()
+pub(crate) fn peak_memory(scores: &[Score]) -> Option<Bytes> {
+    scores.iter().filter_map(|score| score.peak_memory_bytes).max()
 }

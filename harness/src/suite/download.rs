@@ -1,10 +1,8 @@
+use std::io::{self, Read};
 use std::time::Duration;
 
-use anyhow::Result;
-
 use super::catalogue::{Collection, Entry};
-use crate::quantity::Seconds;
-use crate::{input, progress};
+use crate::monitor::Monitor;
 
 const TSPLIB_HOME: &str = "http://comopt.ifi.uni-heidelberg.de/software/TSPLIB95/tsp/{name}.tsp.gz";
 const TSPLIB_MIRROR: &str =
@@ -12,9 +10,6 @@ const TSPLIB_MIRROR: &str =
 const ART_HOME: &str = "https://www.math.uwaterloo.ca/tsp/data/art";
 const MONA_LISA_HOME: &str = "https://www.math.uwaterloo.ca/tsp/data/ml";
 const ART_MIRROR: &str = "https://raw.githubusercontent.com/khoa-bot/ROARimplementation/57b5ef6f68af5abdabdb92f6cf56eb7055c3fb50/ROAR";
-
-/// A server that drips its answer gets this many silences' worth of time in all.
-const PATIENCE: u32 = 30;
 
 /// Home, then mirror, unless there are `overrides`.
 pub(super) fn addresses(entry: &Entry, overrides: &[String]) -> Vec<String> {
@@ -35,8 +30,15 @@ pub(super) fn addresses(entry: &Entry, overrides: &[String]) -> Vec<String> {
 }
 
 /// The text at an address, unpacked.
-pub(super) fn get(address: &str, entry: &Entry, silence: Seconds) -> Result<String> {
-    let silence: Duration = silence.duration();
+#[cfg(feature = "download")]
+pub(super) fn get(
+    address: &str,
+    entry: &Entry,
+    silence: Duration,
+    monitor: &Monitor,
+) -> Result<String, String> {
+    /// A server that drips its answer gets this many silences' worth of time in all.
+    const PATIENCE: u32 = 30;
     let config = ureq::Agent::config_builder()
         .timeout_resolve(Some(silence))
         .timeout_connect(Some(silence))
@@ -44,8 +46,30 @@ pub(super) fn get(address: &str, entry: &Entry, silence: Seconds) -> Result<Stri
         .timeout_per_read(Some(silence))
         .timeout_global(Some(silence * PATIENCE))
         .user_agent(concat!("tourgate/", env!("CARGO_PKG_VERSION")));
-    let bar = progress::bar("fetching", 1).with_message(entry.name.clone());
-    let body = config.build().new_agent().get(address).call()?.into_body();
-    bar.set_length(body.content_length().unwrap_or(u64::MAX));
-    Ok(input::decode(bar.wrap_read(body.into_reader()))?)
+    let task = monitor.task("fetching");
+    task.advance(0.0, &entry.name);
+    let answer =
+        config.build().new_agent().get(address).call().map_err(|error| error.to_string())?;
+    let (size, mut read) = (answer.body().content_length().unwrap_or(u64::MAX), 0);
+    let watched = Watched(answer.into_body().into_reader(), |count| {
+        read += count;
+        task.advance(read as f64 / size as f64, &entry.name);
+        monitor.check().map_err(io::Error::other)
+    });
+    crate::input::decode(watched).map_err(|error| error.to_string())
+}
+
+#[cfg(not(feature = "download"))]
+pub(super) fn get(_: &str, _: &Entry, _: Duration, _: &Monitor) -> Result<String, String> {
+    Err("tourgate was built without its `download` feature".to_owned())
+}
+
+/// Tells a function how many bytes each read gave.
+struct Watched<R, F>(R, F);
+
+impl<R: Read, F: FnMut(usize) -> io::Result<()>> Read for Watched<R, F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.read(buffer)?;
+        self.1(count).map(|()| count)
+    }
 }

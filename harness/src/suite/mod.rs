@@ -1,195 +1,193 @@
-//! Suites: named files of instances, each with its threshold.
+//! Suites: named groups of instances, each with its threshold.
+//!
+//! To users a group is a *file*, as it was in the contest: in suites, flags, tables and JSON.
+//! In the code, a file is always something on a disk.
 
 pub(crate) mod catalogue;
+mod definition;
 mod download;
-mod members;
-pub(crate) mod public_data;
+mod group;
+mod lower;
+mod public_data;
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
-use serde::Deserialize;
-use toml::Spanned;
+use tourgate_solver::Instance;
 
-use crate::input::{self, InputError, line_at, printable};
-use crate::instance::{Distribution, ReadOptions};
-use crate::quantity::{Percent, Seconds};
-use crate::score::LowerChoice;
-pub(crate) use members::{LoadedFile, load_target};
+use crate::error::{Error, Result, bail, ensure};
+use crate::input::{self, InputError};
+use crate::instance::{Ids, Problem, ReadOptions};
+use crate::monitor::Monitor;
+use crate::quantity::Percent;
+use crate::words::printable;
+pub use definition::Inconclusive;
+pub(crate) use definition::{Definition, GroupDefinition, NamedSolver};
+pub(crate) use group::{Group, load_target};
+pub use lower::LowerChoice;
+pub(crate) use lower::LowerKind;
+pub use public_data::PublicData;
 
 const BUILT_IN: [(&str, &str); 2] = [
     ("builtin", include_str!("../../instances/builtin.toml")),
     ("dec", include_str!("../../instances/dec.toml")),
 ];
 
-#[derive(Debug, Default, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Suite {
-    #[serde(default)]
-    pub(crate) name: String,
-    /// In megabytes.
-    pub(crate) memory_limit: Option<u32>,
-    timeout: Option<Spanned<Seconds>>,
-    #[serde(default)]
-    pub(crate) solvers: BTreeMap<String, NamedSolver>,
-    #[serde(default, rename = "file")]
-    files: Vec<Spanned<File>>,
-    /// Where its paths start; `None` for a built-in suite.
-    #[serde(skip)]
-    pub(crate) folder: Option<PathBuf>,
-}
+/// What a gate runs unless it is told otherwise, if there is such a file.
+pub(crate) const LOCAL: &str = "tourgate.toml";
 
-#[derive(Debug, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum NamedSolver {
-    /// As for `--command`.
-    Command(String),
-    /// As for `--solver`.
-    Solver(String),
-}
-
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct File {
-    name: String,
-    threshold: Percent,
-    tolerance: Option<Percent>,
-    lower: Option<LowerChoice>,
-    /// Paths and globs.
-    #[serde(default)]
-    instances: Vec<String>,
-    /// Names in the catalogue.
-    #[serde(default)]
-    public: Vec<String>,
-    #[serde(default)]
-    generated: Vec<Generated>,
-    #[serde(default)]
+/// Named groups of instances, each with a threshold for its mean deviation.
+///
+/// ```
+/// use tourgate::{Distribution, Suite, generate};
+///
+/// let contest = Suite::open("dec")?;
+/// let written: Suite = "[[file]]\nname = 'a'\nthreshold = 5\npublic = ['E1k.0']".parse()?;
+/// let made = Suite::new("mine").group("small", 25.0, [generate(Distribution::Uniform, 50, 1)?]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Suite {
+    pub(crate) definition: Definition,
+    /// Its TOML file, from whose folder its paths count.
+    pub(crate) path: Option<PathBuf>,
+    /// Groups that need no loading. They follow those of the definition.
+    given: Vec<Group>,
+    /// The caller's way of reading, which overrides each group's.
     read: ReadOptions,
 }
 
-#[derive(Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Generated {
-    kind: Distribution,
-    cities: usize,
-    seeds: Vec<u32>,
-}
-
 impl Suite {
-    pub(crate) fn is_built_in(name: &Path) -> bool {
-        BUILT_IN.iter().any(|(known, _)| name == Path::new(known))
+    /// The default suite. It needs no download.
+    pub fn builtin() -> Self {
+        Self::open("builtin").expect("the built-in suites are valid")
     }
 
-    /// A built-in suite by its name, or a TOML file, with `only` these files if any are named.
-    pub(crate) fn open(source: &Path, only: &[String]) -> Result<Self> {
+    /// A built-in suite by its name, or a TOML file.
+    pub fn open(source: impl AsRef<Path>) -> Result<Self, Error> {
+        let source = source.as_ref();
         let built_in = BUILT_IN.iter().find(|(name, _)| source == Path::new(name));
         let text = match built_in {
             Some((_, text)) => (*text).to_owned(),
             None if source.exists() || input::is_stdin(source) => input::read_text(source)?,
             None => bail!(
-                "there is no suite {}: name builtin, dec, or the path of a TOML file",
-                source.display()
+                Usage,
+                "there is no suite {}: name {}, or the path of a TOML file",
+                source.display(),
+                BUILT_IN.map(|(name, _)| name).join(", ")
             ),
         };
-        let mut suite = Self::parse(&text).map_err(|error| error.in_file(source))?;
-        if built_in.is_none() {
-            suite.folder = Some(source.parent().map_or_else(PathBuf::new, Path::to_owned));
-        }
-        if suite.name.is_empty() {
-            suite.name = source.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        }
-        suite.name = printable(&suite.name);
-        let names: Vec<&str> =
-            suite.files.iter().map(|file| file.get_ref().name.as_str()).collect();
-        check_only(only, &names)?;
-        suite.files.retain(|file| only.is_empty() || only.contains(&file.get_ref().name));
-        Ok(suite)
+        let name = source.file_stem().unwrap_or_default().to_string_lossy();
+        let definition = Definition::parse(&text, &name).map_err(|error| error.in_file(source))?;
+        let path = built_in.is_none().then(|| source.to_owned());
+        Ok(Self { definition, path, ..Self::default() })
     }
 
-    fn parse(text: &str) -> Result<Self, InputError> {
-        let suite: Self = toml::from_str(text).map_err(|error| InputError {
-            line: error.span().map(|span| line_at(text, span.start)),
-            cause: format!("not a valid suite: {}", error.message()),
-        })?;
-        if suite.files.is_empty() {
-            return Err(InputError::whole(
-                "the suite is empty; add a [[file]] with a name, a threshold and instances",
-            ));
-        }
-        if let Some(timeout) = &suite.timeout {
-            timeout
-                .get_ref()
-                .checked()
-                .map_err(|cause| InputError::at(line_at(text, timeout.span().start), cause))?;
-        }
-        let mut names = BTreeSet::new();
-        for file in &suite.files {
-            let is_new = names.insert(&file.get_ref().name);
-            let checked = if is_new {
-                file.get_ref().check()
-            } else {
-                Err("has the name of an earlier one".to_owned())
-            };
-            let name = input::shown(&file.get_ref().name);
-            checked.map_err(|cause| {
-                InputError::at(line_at(text, file.span().start), format!("the file {name} {cause}"))
-            })?;
-        }
-        Ok(suite)
+    /// An empty suite, to add groups to.
+    pub fn new(name: &str) -> Self {
+        let definition = Definition { name: printable(name), ..Definition::default() };
+        Self { definition, ..Self::default() }
     }
 
-    pub(crate) fn timeout(&self) -> Option<Seconds> {
-        self.timeout.as_ref().map(|timeout| *timeout.get_ref())
-    }
-
-    /// The catalogue entries that its files name.
-    pub(crate) fn public_entries(&self) -> Vec<&'static catalogue::Entry> {
-        self.files
-            .iter()
-            .flat_map(|file| &file.get_ref().public)
-            .filter_map(|name| catalogue::by_name(name))
-            .collect()
-    }
-}
-
-impl File {
-    fn check(&self) -> Result<(), String> {
-        let fault = if self.name.trim().is_empty() || printable(&self.name) != self.name {
-            "needs a name of printable characters"
-        } else if !self.threshold.0.is_finite() {
-            "needs a finite threshold"
-        } else if self
-            .tolerance
-            .is_some_and(|tolerance| !(0.0..f64::INFINITY).contains(&tolerance.0))
-        {
-            "needs a finite tolerance from 0 up"
-        } else if self.generated.iter().any(|generated| generated.seeds.is_empty()) {
-            "generates from no seeds; give at least one"
-        } else if self.instances.is_empty() && self.public.is_empty() && self.generated.is_empty() {
-            "has no instances; give it `instances`, `public` or `generated`"
-        } else if let Some(name) =
-            self.public.iter().find(|name| catalogue::by_name(name).is_none())
-        {
-            return Err(format!(
-                "names {}, which is not in the catalogue; list a path under `instances`",
-                input::shown(name)
-            ));
-        } else {
-            return Ok(());
+    /// Adds instances whose mean deviation may be at most `threshold` percent.
+    pub fn group(
+        mut self,
+        name: &str,
+        threshold: f64,
+        instances: impl IntoIterator<Item = Instance>,
+    ) -> Self {
+        let alone = |(number, instance): (usize, Instance)| {
+            vec![Problem::new(&format!("{name}#{number}"), instance, Ids::From(0))]
         };
-        Err(fault.to_owned())
+        let sources = (1..).zip(instances).map(alone).collect();
+        self.given.push(Group::new(printable(name), Percent(threshold), sources));
+        self
+    }
+
+    /// One suite, or else a group without a threshold for each file or public name.
+    pub(crate) fn of_targets(
+        targets: &[PathBuf],
+        read: &ReadOptions,
+        data: &PublicData,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        if let Some(suite) = targets.iter().find(|target| Self::is_suite(target)) {
+            ensure!(targets.len() == 1, Usage, "name one suite, or instances, but not both");
+            return Ok(Self { read: read.clone(), ..Self::open(suite)? });
+        }
+        let mut suite = Self::new("instances");
+        for target in targets {
+            let problems = load_target(target, read, data, monitor)?;
+            let is_free = |name: &String| suite.given.iter().all(|group| group.name != *name);
+            let name = match &problems[..] {
+                [problem] if is_free(&problem.name) => problem.name.clone(),
+                _ => printable(&target.to_string_lossy()),
+            };
+            let group = Group::new(name, Percent(f64::INFINITY), vec![problems]);
+            suite.given.push(Group { paths: vec![target.clone()], ..group });
+        }
+        Ok(suite)
+    }
+
+    /// As [`Self::of_targets`]; but without a threshold for instances, any one file is a suite.
+    pub(crate) fn to_gate(
+        targets: &[PathBuf],
+        has_threshold: bool,
+        read: &ReadOptions,
+        data: &PublicData,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let of = |targets: &[PathBuf]| Self::of_targets(targets, read, data, monitor);
+        match targets {
+            [] => of(&[if Path::new(LOCAL).exists() { LOCAL } else { "builtin" }.into()]),
+            [target] if !has_threshold && !Self::is_suite(target) => match Self::open(target) {
+                Ok(suite) => Ok(Self { read: read.clone(), ..suite }),
+                Err(error) => of(targets).map_err(|_| error),
+            },
+            _ => of(targets),
+        }
+    }
+
+    fn is_suite(target: &Path) -> bool {
+        BUILT_IN.iter().any(|(name, _)| target == Path::new(name))
+            || target.extension().is_some_and(|extension| extension == "toml")
+    }
+
+    /// Where its paths start and its solvers run; `None` for the current folder.
+    pub(crate) fn folder(&self) -> Option<&Path> {
+        self.path.as_ref()?.parent().filter(|folder| !folder.as_os_str().is_empty())
+    }
+
+    pub(crate) fn group_names(&self) -> Vec<&str> {
+        let defined = self.definition.groups().map(|group| group.name.as_str());
+        defined.chain(self.given.iter().map(|group| group.name.as_str())).collect()
     }
 }
 
-/// A filter that matches nothing must not make a gate pass.
-pub(crate) fn check_only(only: &[String], names: &[&str]) -> Result<()> {
-    for name in only {
-        ensure!(
-            names.contains(&name.as_str()),
-            "--only {name} matches no file; the files are {}",
-            names.join(", ")
-        );
+impl std::str::FromStr for Suite {
+    type Err = InputError;
+
+    /// From TOML. Its paths count from the current folder.
+    fn from_str(text: &str) -> Result<Self, InputError> {
+        Ok(Self { definition: Definition::parse(text, "suite")?, ..Self::default() })
     }
-    Ok(())
+}
+
+/// The names of the groups to run; none means all.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Only(pub(crate) Vec<String>);
+
+impl Only {
+    pub(crate) fn has(&self, name: &str) -> bool {
+        self.0.is_empty() || self.0.iter().any(|chosen| chosen == name)
+    }
+
+    /// A filter that matches nothing must not make a gate pass.
+    pub(crate) fn check(&self, names: &[&str]) -> Result<()> {
+        match self.0.iter().find(|name| !names.contains(&name.as_str())) {
+            Some(name) => {
+                bail!(Usage, "--only {name} matches no file; the files are {}", names.join(", "))
+            }
+            None => Ok(()),
+        }
+    }
 }

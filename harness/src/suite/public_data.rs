@@ -1,34 +1,46 @@
 //! Where public instances come from: `--data`, else the cache, else a download.
 
+use std::env;
 use std::path::{Path, PathBuf};
-
-use anyhow::{Context, Result, bail, ensure};
+use std::time::Duration;
 
 use super::catalogue::{Collection, Entry};
 use super::download;
+use crate::error::{Result, bail, ensure, error};
 use crate::input::{self, InputError};
 use crate::instance::{self, Distribution, Problem, ReadOptions};
-use crate::output::{self, warn};
-use crate::quantity::Seconds;
+use crate::monitor::Monitor;
+use crate::output;
 
-#[derive(Clone, Debug, clap::Args)]
-#[command(next_help_heading = "Public instances")]
-pub(crate) struct PublicData {
-    /// Look for public instances in this folder and its subfolders first
-    #[arg(long, env = "TOURGATE_DATA", value_name = "DIR")]
-    data: Option<PathBuf>,
-    /// Keep downloads and Held–Karp bounds here [default: tourgate in the user's cache folder]
-    #[arg(long, env = "TOURGATE_CACHE", value_name = "DIR")]
-    cache: Option<PathBuf>,
-    /// Download nothing
-    #[arg(long, env = "TOURGATE_OFFLINE", value_parser = clap::builder::FalseyValueParser::new())]
-    offline: bool,
-    /// Download from these addresses alone, in turn: a folder's URL, or one with {name} in it
-    #[arg(long = "source", env = "TOURGATE_SOURCES", value_name = "URL", value_delimiter = ',')]
-    sources: Vec<String>,
-    /// Give up on an address that is silent for so long
-    #[arg(long, default_value = "20", value_name = "SECONDS")]
-    download_timeout: Seconds,
+/// Where public instances are looked for. The default obeys the variables named here.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PublicData {
+    /// A folder to search first, with its subfolders: `TOURGATE_DATA`.
+    pub data: Option<PathBuf>,
+    /// For downloads and bounds: `TOURGATE_CACHE`, or else `tourgate` in the user's cache folder.
+    pub cache: Option<PathBuf>,
+    /// Download nothing: `TOURGATE_OFFLINE`.
+    pub offline: bool,
+    /// Download from these addresses alone: `TOURGATE_SOURCES`, with commas between them.
+    pub sources: Vec<String>,
+    /// Give up on an address that is silent for so long.
+    pub download_timeout: Duration,
+}
+
+impl Default for PublicData {
+    fn default() -> Self {
+        let path = |name: &str| env::var_os(name).filter(|it| !it.is_empty()).map(PathBuf::from);
+        let text = |name: &str| env::var(name).unwrap_or_default();
+        let denials = ["", "0", "n", "no", "f", "false", "off"];
+        Self {
+            data: path("TOURGATE_DATA"),
+            cache: path("TOURGATE_CACHE"),
+            offline: !denials.contains(&text("TOURGATE_OFFLINE").to_lowercase().as_str()),
+            sources: text("TOURGATE_SOURCES").split_terminator(',').map(str::to_owned).collect(),
+            download_timeout: Duration::from_secs(20),
+        }
+    }
 }
 
 impl PublicData {
@@ -36,12 +48,8 @@ impl PublicData {
         self.cache.clone().or_else(|| Some(dirs::cache_dir()?.join("tourgate")))
     }
 
-    pub(crate) fn load(&self, entry: &Entry) -> Result<Problem> {
-        Ok(self.obtain(entry)?.0)
-    }
-
     /// The instance, and where it was found, in words.
-    pub(crate) fn obtain(&self, entry: &Entry) -> Result<(Problem, String)> {
+    pub(crate) fn obtain(&self, entry: &Entry, monitor: &Monitor) -> Result<(Problem, String)> {
         let name = &entry.name;
         if entry.collection == Collection::Dimacs {
             let distribution =
@@ -59,33 +67,43 @@ impl PublicData {
         if let Some(path) = cached.as_ref().filter(|path| path.exists()) {
             match read_checked(path, entry) {
                 Ok(problem) => return Ok((problem, path.display().to_string())),
-                Err(error) => warn(format!("ignoring a damaged file in the cache: {error}")),
+                Err(error) => {
+                    monitor.warn(format!("ignoring a damaged file in the cache: {error}"))
+                }
             }
         }
         let addresses = download::addresses(entry, &self.sources);
         ensure!(
             !addresses.is_empty(),
+            Unavailable,
             "{name} is missing and has no download address; pass --data with a folder that holds {name}.tsp"
         );
         ensure!(
             !self.offline,
+            Unavailable,
             "{name} is missing, and --offline forbids a download; run `tourgate fetch` online, or pass --data with a folder that holds {name}.tsp"
         );
-        let path = cached.context("there is no cache folder to download to; pass --cache")?;
+        let path = cached
+            .ok_or(error!(Unavailable, "there is no cache folder to download to; pass --cache"))?;
         let mut failures = Vec::new();
         for address in addresses {
-            match self.download(&address, entry) {
+            let text = download::get(&address, entry, self.download_timeout, monitor);
+            monitor.check()?;
+            let checked =
+                |text: String| parse_checked(text.clone(), entry).map(|problem| (problem, text));
+            match text.and_then(|text| checked(text).map_err(|error| error.to_string())) {
                 Ok((problem, text)) => {
-                    output::replace(&path, |file| file.write_all(text.as_bytes()))?;
+                    output::replace_text(&path, &text)?;
                     return Ok((
                         problem,
                         format!("{} (downloaded from {address})", path.display()),
                     ));
                 }
-                Err(error) => failures.push(format!("{address}: {error:#}")),
+                Err(error) => failures.push(format!("{address}: {error}")),
             }
         }
         bail!(
+            Unavailable,
             "cannot download {name} ({}); pass --data with a folder that holds {name}.tsp, or --source",
             failures.join("; ")
         )
@@ -93,7 +111,7 @@ impl PublicData {
 
     fn in_data(&self, entry: &Entry) -> Result<Option<(Problem, String)>> {
         let Some(folder) = &self.data else { return Ok(None) };
-        ensure!(folder.is_dir(), "--data {} is not a folder", folder.display());
+        ensure!(folder.is_dir(), Usage, "--data {} is not a folder", folder.display());
         let names = ["tsp", "tsp.gz"].map(|extension| format!("{}.{extension}", entry.name));
         let files = walkdir::WalkDir::new(folder)
             .follow_links(true)
@@ -110,11 +128,6 @@ impl PublicData {
             }
         }
         failure.map_or(Ok(None), Err)
-    }
-
-    fn download(&self, address: &str, entry: &Entry) -> Result<(Problem, String)> {
-        let text = download::get(address, entry, self.download_timeout)?;
-        Ok((parse_checked(text.clone(), entry)?, text))
     }
 }
 

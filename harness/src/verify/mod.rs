@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 use tourgate_solver::{Tour, TourError};
 
 use crate::input::InputError;
-use crate::instance::Ids;
+use crate::instance::{Ids, Problem, ReadOptions};
+use crate::run::{Failure, Form, Reply};
 pub(crate) use answers::{Claim, read_answers};
 pub(crate) use tour_file::read_tour;
 
@@ -28,6 +29,17 @@ pub(crate) enum Verdict {
 impl fmt::Display for Verdict {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.serialize(formatter)
+    }
+}
+
+impl From<Failure> for Verdict {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::Crash => Self::Crashed,
+            Failure::TimeLimit => Self::TimeLimit,
+            Failure::MemoryLimit => Self::MemoryLimit,
+            Failure::OutputLimit => Self::UnreadableOutput,
+        }
     }
 }
 
@@ -52,6 +64,27 @@ impl From<InputError> for Fault {
 }
 
 pub(crate) type Answer = Result<Tour, Fault>;
+
+/// One answer for each problem.
+pub(crate) fn verify_reply(reply: &Reply, problems: &[Problem]) -> Vec<Answer> {
+    let all = |fault: Fault| vec![Err(fault); problems.len()];
+    match reply {
+        Reply::Failed(failure, message) => all(Fault::new(Verdict::from(*failure), message)),
+        Reply::Text(Err(error), _) => all(error.clone().into()),
+        Reply::Text(Ok(text), Form::Judge) => read_answers(text, problems, Claim::Judge),
+        Reply::Text(Ok(text), Form::Worker) => read_answers(text, problems, Claim::JudgeOrOwn),
+        Reply::Text(Ok(text), Form::Tour) => {
+            vec![read_tour(text, &problems[0], &Ids::From(1), &ReadOptions::default())]
+        }
+        Reply::Order(order) => vec![verify_places(order, problems[0].instance.cities())],
+    }
+}
+
+/// Checks a list of cities numbered from 0.
+pub(crate) fn verify_places(order: &[usize], cities: usize) -> Answer {
+    let listed: Vec<i64> = order.iter().map(|&city| city.try_into().unwrap_or(i64::MAX)).collect();
+    verify_order(&listed, &Ids::From(0), cities)
+}
 
 /// Checks a list of a file's own ids, and words any fault in them.
 fn verify_order(listed: &[i64], ids: &Ids, cities: usize) -> Answer {
@@ -91,7 +124,7 @@ fn parse_id(token: &str, line: usize) -> Result<i64, InputError> {
     id.ok_or_else(|| {
         InputError::at(
             line,
-            format!("expected a city's number, and found {}", crate::input::shown(token)),
+            format!("expected a city's number, and found {}", crate::words::shown(token)),
         )
     })
 }

@@ -1,16 +1,23 @@
 //! The `tourgate` program and library, from outside.
 
+mod against;
+mod baselines;
 mod bounds;
 mod downloads;
 mod gate;
 mod instances;
+mod layers;
+mod library;
 mod misbehaving;
+mod nothing_lost;
 mod properties;
 mod public_data;
 mod records;
+mod released;
 mod reports;
 mod revisions;
 mod solve;
 mod solvers;
 mod support;
 mod tours;
+mod verdicts;

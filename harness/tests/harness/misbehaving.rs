@@ -13,17 +13,33 @@ fn desk_with(script: &str) -> Desk {
     desk
 }
 
+/// Runs it on both platforms, which must agree.
 fn gate(desk: &Desk, flags: &str) -> Ran {
-    let ran = desk.run(&format!("gate suite.toml --command ./solver --format json {flags}"));
+    let [portable, native] = on_both_platforms(
+        desk,
+        &format!("gate suite.toml --command ./solver --format json {flags}"),
+    );
+    assert_eq!((portable.code, portable.each("verdict")), (native.code, native.each("verdict")));
     assert!(files_in(desk.path("tmp")).is_empty());
-    ran
+    native
+}
+
+fn on_both_platforms(desk: &Desk, line: &str) -> [Ran; 2] {
+    ["portable", "native"].map(|platform| {
+        Ran::of(desk.command(line).env("TOURGATE_PLATFORM", platform).output().unwrap())
+    })
 }
 
 fn assert_all_dead(desk: &Desk) {
     let processes = desk.read("processes");
+    // Where nobody collects a dead orphan, it still has a number.
+    let is_zombie = |process: &str| {
+        std::fs::read_to_string(format!("/proc/{process}/stat"))
+            .is_ok_and(|stat| stat.contains(") Z "))
+    };
     assert!(
         !processes.is_empty()
-            && processes.lines().all(|process| !signal(process.parse().unwrap(), "0"))
+            && processes.lines().all(|it| is_zombie(it) || !signal(it.parse().unwrap(), "0"))
     );
 }
 
@@ -106,13 +122,15 @@ fn a_solver_that_reads_nothing_is_not_charged_for_the_harnesss_memory() {
 fn memory_is_limited_while_it_runs_and_for_all_children_together() {
     let hog = |megabytes: u32| format!("dd if=/dev/zero of=/dev/null bs={megabytes}M");
     for script in [hog(400), format!("{0} & {0} & {0}", hog(100))] {
-        let ran = desk_with(&script)
-            .run("gate --only dec-0 --command ./solver --format json --timeout 60")
-            .exits(1);
-        assert_eq!(
-            ran.says("over the --memory-limit of 256 MB").each("verdict"),
-            ["memory-limit"; 2]
-        );
+        for ran in on_both_platforms(
+            &desk_with(&script),
+            "gate --only dec-0 --command ./solver --format json --timeout 60",
+        ) {
+            assert_eq!(
+                ran.exits(1).says("over the --memory-limit of 256 MB").each("verdict"),
+                ["memory-limit"; 2]
+            );
+        }
     }
     let ran = gate(&desk_with(&format!("{} count=1; {IN_ORDER}", hog(100))), "--memory-limit 256")
         .exits(0);
@@ -121,13 +139,16 @@ fn memory_is_limited_while_it_runs_and_for_all_children_together() {
 
 #[test]
 fn a_stopped_gate_leaves_no_process_no_file_and_no_half_record() {
-    for (name, code) in [("INT", Some(130)), ("KILL", None)] {
+    for (name, code, platform) in
+        [("INT", Some(130), "native"), ("KILL", None, "native"), ("INT", Some(130), "portable")]
+    {
         let desk = desk_with(IN_ORDER);
         gate(&desk, "--record results").exits(0);
         let earlier = files_in(desk.path("results"));
         desk.script("solver", "echo $$ > starting; mv starting processes; exec sleep 3600");
         let mut child = desk
             .command("gate suite.toml --command ./solver --record results")
+            .env("TOURGATE_PLATFORM", platform)
             .stderr(Stdio::null())
             .spawn()
             .unwrap();

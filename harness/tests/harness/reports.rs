@@ -61,7 +61,7 @@ fn a_users_text_stays_text_in_every_format() {
 }
 
 #[test]
-fn the_benchmark_services_get_their_formats_without_failures() {
+fn the_benchmark_services_get_their_formats() {
     let desk = Desk::new();
     let output = |flags: &str| desk.run(&format!("gate --only dec-0 {flags}")).json();
     assert_eq!(
@@ -69,8 +69,63 @@ fn the_benchmark_services_get_their_formats_without_failures() {
         json!([{ "name": "dec-0", "unit": "length / lower", "value": 1.075 }])
     );
     assert_eq!(output("--format bencher")["dec-0"]["deviation"], json!({ "value": 7.5 }));
-    assert_eq!(output("--format github-benchmark --command false"), json!([]));
+    assert_eq!(output("--format github-benchmark --command false")[0]["value"], 1e6);
     assert_eq!(output("--format bencher --command false"), json!({}));
+}
+
+#[test]
+fn a_name_in_markdown_mentions_nobody() {
+    let desk =
+        Desk::with_suite("[[file]]\nname = '@name'\nthreshold = 50\ninstances = ['example.txt']");
+    desk.run("gate suite.toml --format markdown").exits(0).says("| @&#8288;name |");
+}
+
+#[test]
+fn the_page_takes_criterions_slope_from_cargos_target_folder() {
+    let desk = Desk::new();
+    let estimate = |time: u32| json!({ "point_estimate": time, "confidence_interval": { "lower_bound": 1, "upper_bound": 2 } });
+    desk.write("built/criterion/a/new/benchmark.json", r#"{"group_id":"a"}"#);
+    desk.write(
+        "built/criterion/a/new/estimates.json",
+        json!({ "mean": estimate(1_000_000), "slope": estimate(2_000_000) }).to_string(),
+    );
+    let page =
+        desk.command("report --output -").env("CARGO_TARGET_DIR", "built").output().unwrap().stdout;
+    assert!(String::from_utf8(page).unwrap().contains("2.000 ms"));
+}
+
+#[test]
+fn a_terminal_of_80_columns_gets_no_longer_line() {
+    let desk = Desk::new();
+    let [base, new] = ["stored/record-1.csv", "stored/record-1-improved.csv"].map(fixture);
+    let script = "import fcntl, os, pty, struct, sys, termios
+if (forked := pty.fork())[0] == 0:
+    fcntl.ioctl(1, termios.TIOCSWINSZ, struct.pack('4H', 24, 80, 0, 0))
+    os.execv(sys.argv[1], sys.argv[1:])
+try:
+    while data := os.read(forked[1], 4096): sys.stdout.buffer.write(data)
+except OSError: pass";
+    let mut python = std::process::Command::new("python3");
+    python.args([
+        "-c",
+        script,
+        env!("CARGO_BIN_EXE_tourgate"),
+        "compare",
+        &new,
+        &base,
+        "--instances",
+    ]);
+    let shown = python.env("NO_COLOR", "1").current_dir(desk.path("")).output().unwrap().stdout;
+    let shown = String::from_utf8(shown).unwrap();
+    assert!(
+        shown.contains("REGRESSED") && shown.lines().all(|line| line.chars().count() <= 80),
+        "{shown}"
+    );
+}
+
+#[test]
+fn completions_know_the_flags() {
+    Desk::new().run("completions bash").exits(0).says("--against");
 }
 
 #[test]

@@ -25,6 +25,21 @@ threshold = 60
 generated = [{ kind = "clustered", cities = 200, seeds = [1, 2, 3] }]
 "#;
 
+/// The solver of a scripted desk.
+pub const SCRIPTED: &str = "--command './solver {instance} {seed}'";
+
+/// Visits the cities in order, but swaps as many pairs as `detours` says for its seed. It crashes
+/// for -1, or if there is a file `crash`. Given a log, it sleeps in the call that `hold-at` names.
+const SCRIPTED_SOLVER: &str = r#"if [ -n "$3" ] && [ "$3" != --time-limit ]; then
+  echo >> "$3"
+  if [ -e hold-at ] && [ "$(wc -l < "$3")" -eq "$(cat hold-at)" ]; then
+    echo $$ > holding; mv holding held; exec sleep 3600
+  fi
+fi
+[ ! -e crash ] && exec awk -v seed="$2" 'NR == FNR { if (FNR == seed) swaps = $1; next }
+  $1 == "DIMENSION" { if (swaps < 0) exit 1
+    for (i = 1; i <= $3; i++) print (i > 1 && i <= 2 * swaps + 1 && i - i % 2 < $3 ? i + 1 - 2 * (i % 2) : i) }' detours "$1""#;
+
 pub fn fixture(name: &str) -> String {
     format!("{}/tests/fixtures/{name}", env!("CARGO_MANIFEST_DIR"))
 }
@@ -68,6 +83,52 @@ impl Desk {
         desk
     }
 
+    /// The files `a` and `b` each have cities on a line, where a detour costs about 8 points.
+    pub fn scripted(detours: &[i32]) -> Self {
+        let file = |name, cities| {
+            format!(
+                "[[file]]\nname = '{name}'\nthreshold = 9000\ninstances = ['line-{cities}.tsp']\n"
+            )
+        };
+        let desk = Self::with_suite(&(file("a", 24) + &file("b", 25)));
+        for cities in [24, 25] {
+            let rows: String = (1..=cities).map(|city| format!("{city} {city}00 0\n")).collect();
+            desk.write(
+                &format!("line-{cities}.tsp"),
+                format!("EDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n{rows}"),
+            );
+        }
+        desk.script("solver", SCRIPTED_SOLVER);
+        desk.detours(detours);
+        desk
+    }
+
+    /// For seeds 1, 2 and so on.
+    pub fn detours(&self, counts: &[i32]) {
+        self.write("detours", counts.iter().map(|count| format!("{count}\n")).collect::<String>());
+    }
+
+    pub fn git_command(&self, line: &str) -> Command {
+        let mut command = Command::new("git");
+        command.args(["-c", "user.name=test", "-c", "user.email=test@example.invalid"]);
+        command.args(shell_words::split(line).unwrap());
+        command.current_dir(self.path("")).env("GIT_CONFIG_GLOBAL", "/dev/null");
+        command
+    }
+
+    #[track_caller]
+    pub fn git(&self, line: &str) -> String {
+        let output = self.git_command(line).output().unwrap();
+        assert!(output.status.success(), "git {line}: {output:?}");
+        String::from_utf8(output.stdout).unwrap().trim().to_owned()
+    }
+
+    /// The files of a scripted desk.
+    pub fn commit(&self, subject: &str) {
+        self.git("add suite.toml solver detours line-24.tsp line-25.tsp");
+        self.git(&format!("commit -q -m '{subject}'"));
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -98,6 +159,7 @@ impl Desk {
             .env("GIT_CEILING_DIRECTORIES", self.0.path().parent().unwrap())
             .env("NO_PROXY", "*");
         command.env_remove("TOURGATE_DATA").env_remove("TOURGATE_OFFLINE");
+        command.env_remove("CARGO_TARGET_DIR").env_remove("CRITERION_HOME");
         command
     }
 
@@ -106,13 +168,9 @@ impl Desk {
     }
 
     pub fn pipe(&self, line: &str, input: &[u8]) -> Ran {
-        let output =
-            assert_cmd::Command::from_std(self.command(line)).write_stdin(input).output().unwrap();
-        Ran {
-            code: output.status.code(),
-            out: String::from_utf8(output.stdout).unwrap(),
-            err: String::from_utf8(output.stderr).unwrap(),
-        }
+        Ran::of(
+            assert_cmd::Command::from_std(self.command(line)).write_stdin(input).output().unwrap(),
+        )
     }
 
     /// The first result of a command that passes.
@@ -130,6 +188,12 @@ pub struct Ran {
 }
 
 impl Ran {
+    pub fn of(output: std::process::Output) -> Self {
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Self { code: output.status.code(), out, err }
+    }
+
     #[track_caller]
     pub fn exits(self, code: i32) -> Self {
         assert_eq!(self.code, Some(code), "{}{}", self.out, self.err);
@@ -161,6 +225,13 @@ impl Ran {
 
     pub fn json(&self) -> Value {
         serde_json::from_str(&self.out).unwrap()
+    }
+
+    /// Of a comparison's files.
+    pub fn outcomes(&self) -> Vec<String> {
+        let json = self.json();
+        let files = json.get("comparison").unwrap_or(&json)["files"].as_array().unwrap().iter();
+        files.map(|file| file["outcome"].as_str().unwrap().to_owned()).collect()
     }
 
     /// One key of every result of a gate.

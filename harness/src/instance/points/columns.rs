@@ -6,8 +6,8 @@ use tourgate_solver::Metric;
 
 use super::fields::Row;
 use super::numbers::is_number;
-use crate::input::shown;
 use crate::instance::ReadOptions;
+use crate::words::shown;
 
 const X: &[&str] = &["x", "xcoord", "xcoordinate", "xpos", "easting"];
 const Y: &[&str] = &["y", "ycoord", "ycoordinate", "ypos", "northing"];

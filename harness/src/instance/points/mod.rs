@@ -14,13 +14,14 @@ use serde::Deserialize;
 use tourgate_solver::{Instance, Point, Tour};
 
 use super::{Ids, Problem, ReadOptions};
-use crate::input::{InputError, shown};
+use crate::input::{InputError, push};
+use crate::words::shown;
 use fields::Row;
 use layout::Layout;
 pub(crate) use numbers::DecimalMark;
 use numbers::Numbers;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum HashLine {
     Comment,
@@ -28,7 +29,7 @@ pub(crate) enum HashLine {
 }
 
 /// The file as it was written, to give it back in visiting order.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Rows {
     text: String,
     header: Option<Range<usize>>,
@@ -64,16 +65,17 @@ pub(crate) fn parse(
             check_comment(&row, &layout, options)?;
             continue;
         }
-        points.push(
+        push(
+            &mut points,
             point(&row, &layout, &mut numbers).map_err(|cause| InputError::at(row.line, cause))?,
-        );
-        cities.push(row.span.clone());
+        )?;
+        push(&mut cities, row.span.clone())?;
         check_not_totals(&row, &points, text[row.span.end..].trim_start().is_empty())?;
         match (
             layout.columns.id.and_then(|column| row.fields.get(column)?.parse::<u32>().ok()),
             &mut ids,
         ) {
-            (Some(id), Some(ids)) => ids.push(i64::from(id)),
+            (Some(id), Some(ids)) => push(ids, i64::from(id))?,
             _ => ids = None,
         }
     }

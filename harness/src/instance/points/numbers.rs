@@ -3,9 +3,10 @@
 use serde::Deserialize;
 
 use super::fields::Delimiter;
-use crate::input::{InputError, parse_number, shown};
+use crate::input::{InputError, parse_number};
+use crate::words::shown;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum DecimalMark {
     Point,

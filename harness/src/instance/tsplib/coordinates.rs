@@ -2,8 +2,9 @@ use tourgate_solver::{Instance, Metric, Point};
 
 use super::Line;
 use super::header::Header;
-use crate::input::{InputError, parse_number, shown};
+use crate::input::{InputError, parse_number, push};
 use crate::instance::Ids;
+use crate::words::shown;
 
 /// The cities, in the order of their ids.
 pub(super) fn read<'a>(
@@ -19,8 +20,8 @@ pub(super) fn read<'a>(
     for (number, line) in body.clone().filter(|(_, line)| *line != "-1") {
         let (id, point) =
             city(line, has_z, metric).map_err(|cause| InputError::at(number, cause))?;
-        ids.push(id);
-        points.push(point);
+        push(&mut ids, id)?;
+        push(&mut points, point)?;
     }
     if let Some((line, declared)) =
         header.dimension.filter(|&(_, declared)| declared != points.len())

@@ -1,6 +1,7 @@
-use tourgate_solver::{MAX_CITIES, Metric};
+use tourgate_solver::{MAX_CITIES, MAX_MATRIX_CITIES, Metric};
 
-use crate::input::{InputError, shown};
+use crate::input::InputError;
+use crate::words::shown;
 
 /// A value, and the line that it stood on.
 pub(super) type Located<T> = Option<(usize, T)>;
@@ -58,6 +59,17 @@ impl<'a> Header<'a> {
         Ok(())
     }
 
+    /// For a file whose distances come as a matrix.
+    pub(super) fn check_size(&self) -> Result<(), InputError> {
+        match self.dimension {
+            Some((line, cities)) if cities > MAX_MATRIX_CITIES => Err(InputError::at(
+                line,
+                format!("DIMENSION is {cities}, and the limit for a matrix is {MAX_MATRIX_CITIES}"),
+            )),
+            _ => Ok(()),
+        }
+    }
+
     pub(super) fn check_section(keyword: &str, line: usize) -> Result<(), InputError> {
         let cause = match keyword {
             "NODE_COORD_SECTION"
@@ -105,8 +117,8 @@ fn check_type(name: &str) -> Result<(), String> {
 
 fn dimension(value: &str, line: usize) -> Result<usize, InputError> {
     match value.split_ascii_whitespace().next().unwrap_or("").parse() {
-        Ok(cities) => Ok(cities),
-        Err(_) => Err(InputError::at(
+        Ok(cities) if cities <= MAX_CITIES => Ok(cities),
+        _ => Err(InputError::at(
             line,
             format!(
                 "DIMENSION must be a number of cities up to {MAX_CITIES}, and is {}",

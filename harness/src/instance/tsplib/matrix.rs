@@ -1,9 +1,10 @@
-use tourgate_solver::{MAX_MATRIX_CITIES, Matrix};
+use tourgate_solver::Matrix;
 
 use super::Line;
 use super::coordinates::whole_number;
 use super::header::Header;
-use crate::input::{InputError, shown};
+use crate::input::{InputError, push};
+use crate::words::shown;
 
 /// Which entries a section lists, row by row. By columns, a triangle reads as the other by rows.
 #[derive(Clone, Copy, PartialEq)]
@@ -63,12 +64,7 @@ pub(super) fn read<'a>(
             format!("EDGE_WEIGHT_FORMAT {} is no matrix layout", shown(format)),
         )
     })?;
-    if cities > MAX_MATRIX_CITIES {
-        return Err(InputError::at(
-            dimension_line,
-            format!("DIMENSION is {cities}, and the limit for a matrix is {MAX_MATRIX_CITIES}"),
-        ));
-    }
+    header.check_size()?;
 
     let mut entries: Vec<u32> = Vec::new();
     let mut asymmetry = None;
@@ -94,7 +90,7 @@ pub(super) fn read<'a>(
             );
             asymmetry = Some(InputError::at(line, cause));
         }
-        entries.push(entry);
+        push(&mut entries, entry)?;
     }
     if entries.len() != layout.entries(cities) {
         let (needed, found) = (layout.entries(cities), entries.len());

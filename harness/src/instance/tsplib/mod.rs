@@ -8,7 +8,8 @@ mod write;
 use tourgate_solver::{Instance, Metric};
 
 use super::{Ids, Problem};
-use crate::input::{InputError, numbered_lines, shown};
+use crate::input::{InputError, numbered_lines};
+use crate::words::shown;
 use header::Header;
 pub(crate) use header::{is_telltale, split_keyword};
 pub(crate) use write::{write_instance, write_tour};
@@ -80,4 +81,19 @@ fn refuse_second_instance<'a>(mut rest: impl Iterator<Item = Line<'a>>) -> Resul
         }
         None => Ok(()),
     }
+}
+
+/// Refuses a size past the limit by the header alone.
+pub(super) fn screen(start: &str) -> Result<(), InputError> {
+    let mut header = Header::default();
+    for (number, line) in numbered_lines(start).take_while(|(_, line)| starts_with_keyword(line)) {
+        match split_keyword(line) {
+            (keyword, value) if keyword == "DIMENSION" && is_telltale(line) => {
+                header.set(&keyword, value, number)?;
+            }
+            (keyword, _) if keyword == "EDGE_WEIGHT_SECTION" => header.check_size()?,
+            _ => {}
+        }
+    }
+    Ok(())
 }

@@ -1,23 +1,52 @@
 //! The estimates that `cargo bench` leaves behind.
 
-use std::path::Path;
+use std::env;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 
-use serde::Deserialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
-use crate::output::warn;
+use crate::instance::Fingerprint;
+use crate::monitor::Monitor;
+use crate::quantity::Percent;
 use crate::report::document::{Table, optional, plain};
 
-#[derive(Deserialize)]
-struct Benchmark {
-    group_id: String,
-    function_id: Option<String>,
-    value_str: Option<String>,
+/// As in criterion's `benchmark.json`.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Benchmark {
+    pub(crate) group_id: String,
+    pub(crate) function_id: Option<String>,
+    pub(crate) value_str: Option<String>,
+}
+
+impl Benchmark {
+    /// Where the deviation of its tours is kept, as a number in JSON.
+    pub(crate) fn deviation_path(&self, home: &Path) -> PathBuf {
+        let name = Fingerprint::of_text(&crate::report::json::render(self));
+        home.join("tourgate-deviations").join(format!("{name}.json"))
+    }
+}
+
+/// Where criterion writes. It chooses in this order.
+pub(crate) fn home() -> PathBuf {
+    let target = || env::var_os("CARGO_TARGET_DIR").map(PathBuf::from).or_else(target_from_cargo);
+    let in_target = || target().unwrap_or_else(|| "target".into()).join("criterion");
+    env::var_os("CRITERION_HOME").map_or_else(in_target, PathBuf::from)
+}
+
+fn target_from_cargo() -> Option<PathBuf> {
+    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    cargo.args(["metadata", "--format-version", "1", "--no-deps", "--offline"]);
+    let metadata: serde_json::Value = serde_json::from_slice(&cargo.output().ok()?.stdout).ok()?;
+    Some(metadata["target_directory"].as_str()?.into())
 }
 
 #[derive(Deserialize)]
 struct Estimates {
     mean: Estimate,
+    /// Criterion prints this as the time wherever it has one.
+    slope: Option<Estimate>,
 }
 
 /// In nanoseconds.
@@ -34,13 +63,16 @@ struct Interval {
 }
 
 /// Empty if there are none.
-pub(crate) fn estimates(folder: &Path) -> Table {
+pub(crate) fn estimates(folder: &Path, monitor: &Monitor) -> Table {
     let files = walkdir::WalkDir::new(folder)
         .into_iter()
         .flatten()
         .filter(|entry| entry.path().ends_with("new/estimates.json"));
     let read_both = |entry: walkdir::DirEntry| {
-        Some((read(&entry.path().with_file_name("benchmark.json"))?, read(entry.path())?))
+        Some((
+            read(&entry.path().with_file_name("benchmark.json"), monitor)?,
+            read(entry.path(), monitor)?,
+        ))
     };
     let mut found: Vec<(Benchmark, Estimates)> = files.filter_map(read_both).collect();
     // Shorter first, so that sizes come in their numeric order.
@@ -53,30 +85,32 @@ pub(crate) fn estimates(folder: &Path) -> Table {
         )
     });
     let milliseconds = |nanoseconds: f64| plain(format!("{:.3} ms", nanoseconds / 1e6));
-    let row = |(benchmark, Estimates { mean }): (Benchmark, Estimates)| {
+    let row = |(benchmark, Estimates { mean, slope }): (Benchmark, Estimates)| {
+        let time = slope.unwrap_or(mean);
+        let path = Some(benchmark.deviation_path(folder)).filter(|path| path.exists());
+        let deviation: Option<Percent> = path.and_then(|path| read(&path, monitor));
         let name = [Some(benchmark.group_id), benchmark.function_id]
             .into_iter()
             .flatten()
             .collect::<Vec<String>>()
             .join(" / ");
-        let Interval { lower_bound, upper_bound } = mean.confidence_interval;
+        let Interval { lower_bound, upper_bound } = time.confidence_interval;
         vec![
             plain(name),
             optional(benchmark.value_str),
-            milliseconds(mean.point_estimate),
+            optional(deviation),
+            milliseconds(time.point_estimate),
             milliseconds(lower_bound),
             milliseconds(upper_bound),
         ]
     };
     Table::new(
-        &["benchmark", ">input", ">mean", ">at least", ">at most"],
+        &["benchmark", ">input", ">deviation", ">time", ">at least", ">at most"],
         found.into_iter().map(row),
     )
 }
 
-fn read<T: DeserializeOwned>(path: &Path) -> Option<T> {
-    let parsed = std::fs::read(path)
-        .map_err(anyhow::Error::from)
-        .and_then(|bytes| Ok(serde_json::from_slice(&bytes)?));
-    parsed.inspect_err(|error| warn(format!("{}: {error}", path.display()))).ok()
+fn read<T: DeserializeOwned>(path: &Path, monitor: &Monitor) -> Option<T> {
+    let parsed = std::fs::read(path).and_then(|bytes| Ok(serde_json::from_slice(&bytes)?));
+    parsed.inspect_err(|error| monitor.warn(format!("{}: {error}", path.display()))).ok()
 }

@@ -1,125 +1,121 @@
-//! Each file through the runs, with each run compared to the last that had that file.
+//! Each group through the runs.
 
-use std::collections::BTreeMap;
-
-use crate::compare::{Comparison, Margins};
-use crate::record::Run;
+use crate::compare::history::Step;
+use crate::compare::interval_of_mean;
+use crate::record::{GroupRuling, Outcome};
 use crate::report::document::{Table, Text, plain};
 use crate::report::plot::chart::{Chart, Mark, Scale, Series};
-use crate::score::FileResult;
+use crate::report::views;
+use crate::score::GroupResult;
 
-struct Step<'a> {
-    run: usize,
-    file: &'a FileResult,
-    regressions: Vec<String>,
-}
+/// A threshold so many times as far off as the figures spread would flatten them.
+const FARTHEST_THRESHOLD: f64 = 5.0;
 
-pub(super) struct History<'a> {
-    runs: &'a [&'a Run],
-    /// Each file's steps, in the order in which the files first appear.
-    files: Vec<Vec<Step<'a>>>,
-}
-
-impl<'a> History<'a> {
-    pub(super) fn of(runs: &'a [&'a Run], margins: &Margins) -> Self {
-        let mut files: Vec<Vec<Step<'a>>> = Vec::new();
-        let mut place_of: BTreeMap<&str, usize> = BTreeMap::new();
-        for (index, run) in runs.iter().enumerate() {
-            // A run with a bad answer is no yardstick for the next.
-            let last_sound = |file: &FileResult| {
-                files[*place_of.get(file.name.as_str())?]
-                    .iter()
-                    .rfind(|step| step.file.deviation().is_some())
+/// Every regression and open comparison, the newest first.
+pub(super) fn findings(steps: &[Step<'_>]) -> Table {
+    let mut rows = Vec::new();
+    for step in steps.iter().rev() {
+        let origin = &step.run.origin;
+        for ruling in &step.rulings {
+            let row = |group: &GroupRuling| {
+                let outcome = views::changes::outcome(group.outcome);
+                vec![
+                    Text::toned(origin.label(), outcome.tone),
+                    plain(step.subject.unwrap_or_default()),
+                    plain(origin.date().chars().take(10).collect::<String>()),
+                    plain(&ruling.baseline),
+                    plain(&group.name),
+                    outcome,
+                    plain(&group.reason),
+                ]
             };
-            let base: Vec<&FileResult> =
-                run.files.iter().filter_map(last_sound).map(|step| step.file).collect();
-            let changes = Comparison::of(&base, &run.files, margins)
-                .map_or(Vec::new(), |comparison| comparison.files);
-            for file in &run.files {
-                let regressions = changes
-                    .iter()
-                    .find(|change| change.name == file.name)
-                    .map_or(Vec::new(), |change| change.regressions.clone());
-                let place = *place_of.entry(&file.name).or_insert(files.len());
-                files.resize_with(files.len().max(place + 1), Vec::new);
-                files[place].push(Step { run: index, file, regressions });
-            }
+            rows.extend(ruling.groups.iter().filter(|group| group.outcome > Outcome::Ok).map(row));
         }
-        Self { runs, files }
     }
+    let titles = ["commit", "subject", "date", "against", "file", "result", "what happened"];
+    Table::new(&titles, rows.into_iter())
+}
 
-    /// The newest first.
-    pub(super) fn regressions(&self) -> Table {
-        let mut steps: Vec<&Step<'_>> =
-            self.files.iter().flatten().filter(|step| !step.regressions.is_empty()).collect();
-        steps.sort_by_key(|step| std::cmp::Reverse(step.run));
-        let row = |step: &Step<'_>| {
-            let origin = &self.runs[step.run].origin;
-            let day: String = origin.history_order().0.chars().take(10).collect();
-            vec![
-                Text::judged(origin.label(), false),
-                plain(day),
-                plain(&step.file.name),
-                plain(step.regressions.join("; ")),
-            ]
-        };
-        Table::new(&["commit", "date", "file", "what happened"], steps.into_iter().map(row))
-    }
-
-    /// For each file, its deviation and its time.
-    pub(super) fn charts(&self) -> Vec<Chart> {
-        let deviation = |file: &FileResult| {
-            file.deviation().map(|deviation| (deviation.0, deviation.to_string()))
-        };
-        let time = |file: &FileResult| Some((file.seconds().0, file.seconds().to_string()));
-        let both = |steps: &Vec<Step<'_>>| {
-            [
-                self.chart(steps, "deviation", ("deviation, %", Scale::Linear), &deviation),
-                self.chart(steps, "time", ("seconds", Scale::FromZero), &time),
-            ]
-        };
-        self.files.iter().flat_map(both).collect()
-    }
-
-    fn chart(
-        &self,
-        steps: &[Step<'_>],
-        what: &str,
-        y: (&'static str, Scale),
-        figure: &dyn Fn(&FileResult) -> Option<(f64, String)>,
-    ) -> Chart {
-        // A run without a figure is marked at the height of the one before.
-        let mut height =
-            steps.iter().find_map(|step| figure(step.file)).map_or(0.0, |figure| figure.0);
-        let mark = |step: &Step<'_>| {
-            let (value, shown) =
-                figure(step.file).unwrap_or((height, "no valid answer".to_owned()));
-            height = value;
-            let reasons: String =
-                step.regressions.iter().map(|reason| format!("; {reason}")).collect();
-            let tip = format!("{}: {shown}{reasons}", self.runs[step.run].origin.label());
-            Mark {
-                x: step.run as f64,
-                y: value,
-                tip,
-                is_alarm: !step.regressions.is_empty() || step.file.deviation().is_none(),
-            }
-        };
-        let name = |run: &&Run| {
-            if run.origin.commit.is_empty() {
-                run.origin.label().chars().skip(5).take(11).collect()
-            } else {
-                run.origin.short_commit()
-            }
-        };
-        Chart {
-            title: format!("{}: {what}", steps[0].file.name),
-            x: (
-                "runs, the oldest commit first",
-                Scale::Named(self.runs.iter().map(name).collect()),
-            ),
-            y,
-            series: vec![Series { marks: steps.iter().map(mark).collect(), is_joined: true }],
+/// For each group, its deviation and its time.
+pub(super) fn charts(steps: &[Step<'_>]) -> Vec<Chart> {
+    let mut names: Vec<&str> = Vec::new();
+    for group in steps.iter().flat_map(|step| &step.run.groups) {
+        if !names.contains(&group.name.as_str()) {
+            names.push(&group.name);
         }
+    }
+    let both = |name: &str| [deviation_chart(steps, name), chart(steps, name, TIME)];
+    names.into_iter().flat_map(both).collect()
+}
+
+struct Measure {
+    title: &'static str,
+    axis: (&'static str, Scale),
+    /// A mark's height, interval and words.
+    of: fn(&GroupResult) -> Option<Mark>,
+}
+
+const TIME: Measure = Measure {
+    title: "time",
+    axis: ("seconds", Scale::FromZero),
+    of: |group| {
+        Some(Mark { y: group.seconds().0, tip: group.seconds().to_string(), ..Mark::default() })
+    },
+};
+
+const DEVIATION: Measure = Measure {
+    title: "deviation",
+    axis: ("deviation, %", Scale::Linear),
+    of: |group| {
+        let range = interval_of_mean(group.deviation_by_seed()?.into_iter());
+        let deviation = group.deviation()?;
+        Some(Mark { y: deviation.0, range, tip: deviation.to_string(), ..Mark::default() })
+    },
+};
+
+fn deviation_chart(steps: &[Step<'_>], name: &str) -> Chart {
+    let mut chart = chart(steps, name, DEVIATION);
+    let groups = steps.iter().flat_map(|step| &step.run.groups);
+    let Some(threshold) = groups.rev().find(|it| it.name == name).map(|it| it.threshold.0) else {
+        return chart;
+    };
+    let heights = || chart.series[0].marks.iter().map(|mark| mark.y);
+    let (low, high) = (heights().fold(f64::MAX, f64::min), heights().fold(f64::MIN, f64::max));
+    if threshold - high <= FARTHEST_THRESHOLD * (high - low).max(1.0) {
+        chart.limit = Some((threshold, format!("threshold {threshold}%")));
+    } else {
+        chart.title += &format!(", far below {threshold}%");
+    }
+    chart
+}
+
+fn chart(steps: &[Step<'_>], name: &str, measure: Measure) -> Chart {
+    let present = steps.iter().enumerate().filter_map(|(place, step)| {
+        Some((place, step, step.run.groups.iter().find(|group| group.name == name)?))
+    });
+    // A run without a figure is marked at the height of the one before.
+    let mut height = present.clone().find_map(|it| (measure.of)(it.2)).map_or(0.0, |mark| mark.y);
+    let mark = |(place, step, group): (usize, &Step<'_>, &GroupResult)| {
+        let blank = || Mark { y: height, tip: "no valid answer".to_owned(), ..Mark::default() };
+        let mark = (measure.of)(group).unwrap_or_else(blank);
+        height = mark.y;
+        let rulings = step.rulings.iter().flat_map(|ruling| &ruling.groups);
+        let rulings = rulings.filter(|it| it.name == name && it.outcome == Outcome::Regressed);
+        let reasons: String = rulings.map(|ruling| format!("; {}", ruling.reason)).collect();
+        let subject = step.subject.map_or(String::new(), |subject| format!(" {subject}"));
+        let tip = format!("{}{subject}: {}{reasons}", step.run.origin.label(), mark.tip);
+        let is_alarm = !reasons.is_empty() || group.deviation().is_none();
+        Mark { x: place as f64, tip: crate::words::printable(&tip), is_alarm, ..mark }
+    };
+    let tick = |step: &Step<'_>| match &step.run.origin {
+        origin if origin.commit.is_empty() => origin.label().chars().skip(5).take(11).collect(),
+        origin => origin.short_commit(),
+    };
+    Chart {
+        title: format!("{name}: {}", measure.title),
+        x: ("runs, the oldest commit first", Scale::Named(steps.iter().map(tick).collect())),
+        series: vec![Series { marks: present.map(mark).collect(), is_joined: true }],
+        y: measure.axis,
+        limit: None,
     }
 }

@@ -3,17 +3,13 @@
 pub(crate) mod criterion;
 mod history;
 
-use std::collections::{BTreeMap, BTreeSet};
-
-use anyhow::Result;
 use askama::Template;
 
 use super::document::{Table, Text, Tone};
 use super::plot::chart::{Chart, Mark, Scale, Series};
 use super::views;
-use crate::compare::Margins;
-use crate::record::{Origin, Run};
-use history::History;
+use crate::compare::history::{Lineage, Step};
+use crate::record::{Origin, Outcome, Run};
 
 #[derive(Template)]
 #[template(path = "report.html")]
@@ -28,10 +24,12 @@ struct Page<'a> {
 struct Section<'a> {
     latest: &'a Origin,
     runs: usize,
-    passed: bool,
+    badge: Text,
     thresholds: Table,
     failures: Vec<Text>,
-    regressions: Table,
+    /// Whether any run has a verdict against another.
+    is_compared: bool,
+    findings: Table,
     histories: Vec<String>,
     scaling: Option<String>,
     instances: Table,
@@ -42,81 +40,68 @@ impl Text {
         match self.tone {
             Tone::Plain => "",
             Tone::Good => "good",
+            Tone::Open => "open",
             Tone::Bad => "bad",
         }
     }
 }
 
-/// `runs` are in the order of history.
-pub(crate) fn render(
-    runs: &[Run],
-    margins: &Margins,
-    benchmarks: Table,
-    faults: Vec<String>,
-) -> Result<String> {
-    let sections =
-        lineages(runs).iter().map(|runs| Section::of(runs, margins)).collect::<Result<_>>()?;
-    Ok(Page { sections, benchmarks, faults }.render()? + "\n")
-}
-
-/// A suite's runs are one story even if a commit changes the solver's settings. They are several
-/// once some commit was measured with more than one solver.
-fn lineages(runs: &[Run]) -> Vec<Vec<&Run>> {
-    let mut solvers_at: BTreeMap<(&str, &str), BTreeSet<String>> = BTreeMap::new();
-    for Run { origin, .. } in runs {
-        solvers_at
-            .entry((&origin.suite, &origin.commit))
-            .or_default()
-            .insert(origin.solver_with_settings());
-    }
-    let mixed: BTreeSet<&str> = solvers_at
-        .iter()
-        .filter(|(_, solvers)| solvers.len() > 1)
-        .map(|((suite, _), _)| *suite)
-        .collect();
-    let mut lineages: BTreeMap<(&str, Option<String>), Vec<&Run>> = BTreeMap::new();
-    for run in runs {
-        let suite = run.origin.suite.as_str();
-        lineages
-            .entry((suite, mixed.contains(suite).then(|| run.origin.solver_with_settings())))
-            .or_default()
-            .push(run);
-    }
-    let mut lineages: Vec<Vec<&Run>> = lineages.into_values().collect();
-    lineages.sort_by_key(|runs| std::cmp::Reverse(runs.len()));
-    lineages
+pub(crate) fn render(lineages: &[Lineage<'_>], benchmarks: Table, faults: Vec<String>) -> String {
+    Page { sections: lineages.iter().map(Section::of).collect(), benchmarks, faults }.to_string()
+        + "\n"
 }
 
 impl<'a> Section<'a> {
-    fn of(runs: &[&'a Run], margins: &Margins) -> Result<Self> {
-        let latest = runs[runs.len() - 1];
-        let history = History::of(runs, margins);
-        Ok(Self {
-            latest: &latest.origin,
-            runs: runs.len(),
-            passed: latest.passed(),
-            thresholds: views::thresholds(latest),
-            failures: latest.files.iter().flat_map(views::failures).collect(),
-            regressions: history.regressions(),
-            histories: history.charts().iter().map(Chart::to_svg).collect::<Result<_>>()?,
-            scaling: scaling(latest).as_ref().map(Chart::to_svg).transpose()?,
-            instances: views::instances(latest),
-        })
+    fn of(Lineage { steps }: &Lineage<'a>) -> Self {
+        let latest = latest(steps);
+        let (run, groups) = (latest.run, || latest.run.groups.iter());
+        Self {
+            latest: &run.origin,
+            runs: steps.len(),
+            badge: badge(latest),
+            thresholds: views::thresholds(run),
+            failures: groups()
+                .flat_map(views::failures)
+                .chain(groups().flat_map(views::remarks))
+                .collect(),
+            is_compared: steps.iter().any(|step| step.outcome().is_some()),
+            findings: history::findings(steps),
+            histories: history::charts(steps).iter().map(Chart::to_svg).collect(),
+            scaling: scaling(run).as_ref().map(Chart::to_svg),
+            instances: views::instances(run),
+        }
+    }
+}
+
+/// Of the last commit's runs, a partial one must not stand in front of a whole one.
+fn latest<'s, 'a>(steps: &'s [Step<'a>]) -> &'s Step<'a> {
+    let last = &steps[steps.len() - 1];
+    let state = |step: &Step<'a>| (&step.run.origin.commit, &step.run.origin.edits);
+    let same = steps
+        .iter()
+        .filter(|step| !last.run.origin.commit.is_empty() && state(step) == state(last));
+    same.max_by_key(|step| step.run.groups.len()).unwrap_or(last)
+}
+
+fn badge(step: &Step<'_>) -> Text {
+    match step.outcome() {
+        Some(Outcome::Regressed) => Text::judged("regressed", false),
+        _ if !step.run.meets_thresholds() => Text::judged("fails", false),
+        Some(Outcome::Inconclusive) => Text::toned("inconclusive", Tone::Open),
+        _ => Text::judged("passes", true),
     }
 }
 
 /// Only instances that had a process of their own have a measured time.
 fn scaling(run: &Run) -> Option<Chart> {
     let measured = run
-        .files
-        .iter()
-        .flat_map(|file| &file.results)
-        .filter(|outcome| outcome.is_valid() && outcome.instances_in_process == 1);
+        .scores()
+        .map(|(_, score)| score)
+        .filter(|score| score.is_valid() && score.instances_in_process == 1);
     let marks: Vec<Mark> = measured
-        .map(|outcome| {
-            let tip =
-                format!("{}: {} cities in {}", outcome.instance, outcome.cities, outcome.seconds);
-            Mark { x: outcome.cities as f64, y: outcome.seconds.0, tip, is_alarm: false }
+        .map(|score| {
+            let tip = format!("{}: {} cities in {}", score.instance, score.cities, score.seconds);
+            Mark { x: score.cities as f64, y: score.seconds.0, tip, ..Mark::default() }
         })
         .collect();
     (!marks.is_empty()).then(|| Chart {
@@ -124,5 +109,6 @@ fn scaling(run: &Run) -> Option<Chart> {
         x: ("cities", Scale::Logarithmic),
         y: ("seconds", Scale::Logarithmic),
         series: vec![Series { marks, is_joined: false }],
+        limit: None,
     })
 }

@@ -1,6 +1,5 @@
 //! A small chart, as SVG that stands alone or inside a page.
 
-use anyhow::Result;
 use askama::Template;
 
 use super::axis::Axis;
@@ -25,6 +24,8 @@ struct Margin {
 pub(crate) struct Mark {
     pub(crate) x: f64,
     pub(crate) y: f64,
+    /// The ends of an interval around `y`.
+    pub(crate) range: Option<[f64; 2]>,
     /// Shown under the pointer.
     pub(crate) tip: String,
     pub(crate) is_alarm: bool,
@@ -41,6 +42,8 @@ pub(crate) struct Chart {
     pub(crate) x: (&'static str, Scale),
     pub(crate) y: (&'static str, Scale),
     pub(crate) series: Vec<Series>,
+    /// A dashed line at this height, and its label.
+    pub(crate) limit: Option<(f64, String)>,
 }
 
 #[derive(Template)]
@@ -51,6 +54,7 @@ struct Drawing<'a> {
     y_ticks: Vec<(f64, String)>,
     /// In pixels.
     layers: Vec<Layer>,
+    limit: Option<(f64, &'a str)>,
 }
 
 struct Layer {
@@ -60,21 +64,24 @@ struct Layer {
 }
 
 impl Chart {
-    pub(crate) fn to_svg(&self) -> Result<String> {
+    pub(crate) fn to_svg(&self) -> String {
         let marks = || self.series.iter().flat_map(|series| &series.marks);
         let x = Axis::fit(&self.x.1, marks().map(|mark| mark.x), MARGIN.left..WIDTH - MARGIN.right);
-        let y =
-            Axis::fit(&self.y.1, marks().map(|mark| mark.y), HEIGHT - MARGIN.bottom..MARGIN.top);
+        let heights = marks().flat_map(|mark| mark.range.unwrap_or([mark.y; 2]));
+        let heights = heights.chain(self.limit.as_ref().map(|limit| limit.0));
+        let y = Axis::fit(&self.y.1, heights, HEIGHT - MARGIN.bottom..MARGIN.top);
         let layer = |(series, color): (&Series, &&'static str)| {
             let marks = series.marks.iter().map(|mark| Mark {
                 x: x.pixel(mark.x),
                 y: y.pixel(mark.y),
+                range: mark.range.map(|ends| ends.map(|end| y.pixel(end))),
                 ..mark.clone()
             });
             let radius = if series.is_joined && series.marks.len() > 60 { 0.8 } else { 3.0 };
             Layer { color, radius, series: Series { marks: marks.collect(), ..*series } }
         };
         let layers = self.series.iter().zip(COLORS.iter().cycle()).map(layer).collect();
-        Ok(Drawing { chart: self, x_ticks: x.ticks(), y_ticks: y.ticks(), layers }.render()?)
+        let limit = self.limit.as_ref().map(|(value, words)| (y.pixel(*value), words.as_str()));
+        Drawing { chart: self, x_ticks: x.ticks(), y_ticks: y.ticks(), layers, limit }.to_string()
     }
 }

@@ -1,10 +1,9 @@
 //! Deviation against time: a chart for each file, and a line for each program's settings.
 
-use anyhow::Result;
 use askama::Template;
 
 use super::chart::{COLORS, Chart, HEIGHT, Mark, Scale, Series, WIDTH};
-use crate::race::{Entry, Heat, Race};
+use crate::compare::ranking::{Entry, Race, Ranking};
 
 const LEGEND_LINE: f64 = 18.0;
 
@@ -19,7 +18,7 @@ struct Sheet {
 }
 
 /// `programs` has one name for each solver; solvers that share it share a line.
-pub(crate) fn render(race: &Race, programs: &[String]) -> Result<String> {
+pub(crate) fn render(race: &Race, programs: &[String]) -> String {
     let mut groups: Vec<Vec<usize>> = Vec::new();
     for (solver, program) in programs.iter().enumerate() {
         match groups.iter_mut().find(|group| programs[group[0]] == *program) {
@@ -38,39 +37,43 @@ pub(crate) fn render(race: &Race, programs: &[String]) -> Result<String> {
         ((index + 1) as f64 * LEGEND_LINE, *color, words)
     };
     let top = (groups.len() as f64 + 0.7) * LEGEND_LINE;
-    let count = race.heats().count();
+    let count = race.rankings().count();
     let columns = if count > 4 { 3 } else { count.min(2) };
     let corner =
         |index: usize| [(index % columns) as f64 * WIDTH, top + (index / columns) as f64 * HEIGHT];
     let charts = race
-        .heats()
+        .rankings()
         .enumerate()
-        .map(|(index, heat)| Ok((corner(index), chart(heat, &groups).to_svg()?)));
+        .map(|(index, ranking)| (corner(index), chart(ranking, &groups).to_svg()));
     let sheet = Sheet {
         size: [columns as f64 * WIDTH, top + count.div_ceil(columns) as f64 * HEIGHT],
         legend: groups.iter().enumerate().zip(COLORS.iter().cycle()).map(line).collect(),
-        charts: charts.collect::<Result<_>>()?,
+        charts: charts.collect(),
     };
-    Ok(sheet.render()? + "\n")
+    sheet.to_string() + "\n"
 }
 
-fn chart(heat: &Heat, groups: &[Vec<usize>]) -> Chart {
+fn chart(ranking: &Ranking, groups: &[Vec<usize>]) -> Chart {
     let mark = |entry: &Entry| {
         let tip = format!("{}: {} in {}", entry.solver, entry.deviation?, entry.seconds);
-        Some(Mark { x: entry.seconds.0, y: entry.deviation?.0, tip, is_alarm: false })
+        Some(Mark { x: entry.seconds.0, y: entry.deviation?.0, tip, ..Mark::default() })
     };
     let series = |group: &Vec<usize>| {
         let mut marks: Vec<Mark> =
-            group.iter().filter_map(|&solver| mark(&heat.entries[solver])).collect();
+            group.iter().filter_map(|&solver| mark(&ranking.entries[solver])).collect();
         marks.sort_by(|a, b| a.x.total_cmp(&b.x));
         Series { marks, is_joined: true }
     };
-    let all_above_zero =
-        heat.entries.iter().filter_map(|entry| entry.deviation).all(|deviation| deviation.0 > 0.0);
+    let all_above_zero = ranking
+        .entries
+        .iter()
+        .filter_map(|entry| entry.deviation)
+        .all(|deviation| deviation.0 > 0.0);
     Chart {
-        title: heat.name.clone(),
+        title: ranking.name.clone(),
         x: ("seconds", Scale::Logarithmic),
         y: ("deviation, %", if all_above_zero { Scale::Logarithmic } else { Scale::Linear }),
         series: groups.iter().map(series).collect(),
+        limit: None,
     }
 }

@@ -2,11 +2,10 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
 use askama::Template;
-use tiny_skia::{Color, LineCap, LineJoin, Paint, PathBuilder, Pixmap, Transform};
 use tourgate_solver::{Metric, Point, Tour, reference_grid};
 
+use crate::error::{Result, bail, ensure, error};
 use crate::instance::{Problem, portable};
 use crate::output;
 use crate::quantity::Distance;
@@ -36,28 +35,31 @@ struct Picture {
 fn is_png(path: &Path) -> Result<bool> {
     match path.extension().map(|extension| extension.to_ascii_lowercase()) {
         Some(extension) if extension == "png" || extension == "svg" => Ok(extension == "png"),
-        _ => bail!("--plot {} must end in .svg or .png", path.display()),
+        _ => bail!(Usage, "--plot {} must end in .svg or .png", path.display()),
     }
 }
 
 /// Fails before any work where [`write`] would fail after it.
 pub(crate) fn check(path: &Path, problem: &Problem, rectangles: bool) -> Result<()> {
     is_png(path)?;
-    problem.instance.points().with_context(|| {
-        format!("--plot needs coordinates, and {} has only a matrix", problem.name)
-    })?;
+    ensure!(
+        problem.instance.points().is_some(),
+        Usage,
+        "--plot needs coordinates, and {} has only a matrix",
+        problem.name
+    );
     if rectangles {
         portable::require_plane(problem, "--rectangles")?;
     }
-    output::check_writable(path)
+    Ok(())
 }
 
 pub(crate) fn write(path: &Path, problem: &Problem, tour: &Tour, rectangles: bool) -> Result<()> {
     let picture = Picture::of(problem, tour, rectangles);
     let bytes = if is_png(path)? {
-        picture.to_png().context("cannot draw the tour")?
+        picture.to_png().ok_or(error!(Io, "cannot draw the tour"))?
     } else {
-        picture.render()?.into_bytes()
+        picture.to_string().into_bytes()
     };
     output::replace(path, |file| file.write_all(&bytes))
 }
@@ -133,7 +135,15 @@ impl Picture {
         Self { title, size: sides.map(|side| (scaled(side) + 2.0 * BORDER).ceil() as f32), strokes }
     }
 
+    #[cfg(not(feature = "png"))]
     fn to_png(&self) -> Option<Vec<u8>> {
+        None
+    }
+
+    #[cfg(feature = "png")]
+    fn to_png(&self) -> Option<Vec<u8>> {
+        use tiny_skia::{Color, LineCap, LineJoin, Paint, PathBuilder, Pixmap, Transform};
+
         let mut pixmap = Pixmap::new(self.size[0] as u32, self.size[1] as u32)?;
         pixmap.fill(Color::WHITE);
         for Stroke { color: [red, green, blue], width, lines } in &self.strokes {

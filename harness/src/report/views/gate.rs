@@ -1,30 +1,29 @@
-use super::{changes, faults};
-use crate::output::counted;
+use super::{changes, faults, remarked};
 use crate::record::Run;
-use crate::report::Findings;
+use crate::report::Report;
 use crate::report::document::{Block, Table, Text, optional, plain};
-use crate::score::{FileResult, Outcome, Standing, peak_memory};
+use crate::score::{GroupResult, Score, Standing, peak_memory};
+use crate::words::counted;
 
-pub(crate) fn findings(findings: &Findings<'_>) -> Vec<Block> {
-    let Findings { run, against, .. } = *findings;
-    let mut blocks = Vec::from_iter(findings.lists_instances.then(|| Block::Table(instances(run))));
-    if findings.judges_thresholds {
-        let failures = run.files.iter().flat_map(failures).collect();
+pub(crate) fn report(report: &Report) -> Vec<Block> {
+    let run = &report.run;
+    let mut blocks = Vec::from_iter(report.lists_instances.then(|| Block::Table(instances(run))));
+    if report.judges_thresholds {
+        let notes = run.groups.iter().flat_map(failures).chain(run.groups.iter().flat_map(remarks));
         blocks.extend([
             Block::Table(thresholds(run)),
-            Block::List(failures),
+            Block::List(notes.collect()),
             Block::Sentence(summary(run)),
         ]);
     }
-    blocks.extend(
-        against.into_iter().flat_map(|(base, comparison)| changes::view(base, run, comparison)),
-    );
+    blocks
+        .extend(report.comparison.iter().flat_map(|comparison| changes::view(report, comparison)));
     blocks
 }
 
 pub(crate) fn thresholds(run: &Run) -> Table {
-    let row = |file: &FileResult| {
-        let result = match file.standing() {
+    let row = |group: &GroupResult| {
+        let result = match group.standing() {
             Standing::Partial => plain("partial"),
             standing => Text::judged(
                 if standing.is_failure() { "FAIL" } else { "pass" },
@@ -32,16 +31,18 @@ pub(crate) fn thresholds(run: &Run) -> Table {
             ),
         };
         vec![
-            plain(&file.name),
-            plain(file.instances()),
-            plain(file.lower_kinds()),
-            optional(file.deviation()),
-            plain(format!("{}%", file.threshold.0)),
+            plain(&group.name),
+            plain(group.instances()),
+            plain(group.lower_kinds()),
+            optional(group.deviation()),
+            plain(format!("{}%", group.threshold.0)),
             optional(
-                file.deviation().map(|deviation| format!("{:+.3}", file.threshold.0 - deviation.0)),
+                group
+                    .deviation()
+                    .map(|deviation| format!("{:+.3}", group.threshold.0 - deviation.0)),
             ),
-            plain(file.seconds()),
-            plain(peak_memory(&file.results)),
+            plain(group.seconds()),
+            optional(peak_memory(&group.results)),
             result,
         ]
     };
@@ -56,24 +57,29 @@ pub(crate) fn thresholds(run: &Run) -> Table {
         ">memory",
         "result",
     ];
-    Table::new(&titles, run.files.iter().map(row))
+    Table::new(&titles, run.groups.iter().map(row)).with_lesser(&[
+        "instances",
+        "margin",
+        "memory",
+        "lower",
+    ])
 }
 
 pub(crate) fn instances(run: &Run) -> Table {
-    let row = |file: &FileResult, outcome: &Outcome| {
+    let row = |group: &GroupResult, score: &Score| {
         vec![
-            plain(&file.name),
-            plain(&outcome.instance),
-            plain(outcome.cities),
-            plain(&outcome.metric),
-            optional(outcome.seed),
-            optional(outcome.length),
-            plain(outcome.lower),
-            plain(outcome.lower_kind),
-            optional(outcome.deviation),
-            plain(outcome.seconds),
-            optional(outcome.peak_memory_bytes),
-            Text::judged(outcome.verdict, outcome.is_valid()),
+            plain(&group.name),
+            plain(&score.instance),
+            plain(score.cities),
+            plain(&score.metric),
+            optional(score.seed),
+            optional(score.length),
+            plain(score.lower),
+            plain(score.lower_kind),
+            optional(score.deviation),
+            plain(score.seconds),
+            optional(score.peak_memory_bytes),
+            Text::judged(score.verdict, score.is_valid()),
         ]
     };
     let titles = [
@@ -90,37 +96,39 @@ pub(crate) fn instances(run: &Run) -> Table {
         ">memory",
         "verdict",
     ];
-    Table::new(
-        &titles,
-        run.files
-            .iter()
-            .flat_map(|file| file.results.iter().map(move |outcome| row(file, outcome))),
-    )
+    Table::new(&titles, run.scores().map(|(group, score)| row(group, score)))
+        .with_lesser(&["metric", "kind", "memory", "lower", "file", "cities", "seed"])
 }
 
-/// Why a file fails; nothing if it does not.
-pub(crate) fn failures(file: &FileResult) -> Vec<Text> {
-    let whose = |outcome: &Outcome| match outcome.seed.filter(|_| file.expected > file.instances())
-    {
-        Some(seed) => format!("{}: {}, seed {seed}", file.name, outcome.instance),
-        None => format!("{}: {}", file.name, outcome.instance),
-    };
-    match (file.standing(), file.deviation()) {
-        (Standing::OverThreshold, Some(deviation)) => {
-            vec![plain(format!(
-                "{}: the mean deviation of {deviation} is over the threshold of {}%",
-                file.name, file.threshold.0
-            ))]
-        }
-        _ => faults(file.results.iter().map(|outcome| (whose(outcome), outcome))),
+/// Why a group fails; nothing if it does not.
+pub(crate) fn failures(group: &GroupResult) -> Vec<Text> {
+    match (group.standing(), group.deviation()) {
+        (Standing::OverThreshold, Some(deviation)) => vec![plain(format!(
+            "{}: the mean deviation of {deviation} is over the threshold of {}%",
+            group.name, group.threshold.0
+        ))],
+        _ => faults(named_scores(group)),
     }
 }
 
+pub(crate) fn remarks(group: &GroupResult) -> Vec<Text> {
+    remarked(named_scores(group))
+}
+
+fn named_scores(group: &GroupResult) -> impl Iterator<Item = (String, &Score)> {
+    let has_several_seeds = group.expected > group.instances();
+    let whose = move |score: &Score| match score.seed.filter(|_| has_several_seeds) {
+        Some(seed) => format!("{}: {}, seed {seed}", group.name, score.instance),
+        None => format!("{}: {}", group.name, score.instance),
+    };
+    group.results.iter().map(move |score| (whose(score), score))
+}
+
 fn summary(run: &Run) -> Text {
-    let failed = run.files.iter().filter(|file| file.standing().is_failure()).count();
-    let (solver, files) = (run.origin.solver_with_settings(), counted(run.files.len(), "file"));
+    let failed = run.groups.iter().filter(|group| group.standing().is_failure()).count();
+    let (solver, files) = (run.origin.solver_with_settings(), counted(run.groups.len(), "file"));
     let words = match (failed, run.origin.shard.as_str()) {
-        (0, "") => format!("Passed: {} of {files}, with {solver}.", run.files.len()),
+        (0, "") => format!("Passed: {} of {files}, with {solver}.", run.groups.len()),
         (0, shard) => format!("Shard {shard} has no failure; `tourgate merge` gives the verdict."),
         _ => format!("Failed: {failed} of {files}, with {solver}."),
     };

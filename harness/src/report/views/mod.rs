@@ -1,30 +1,34 @@
 //! What people read of each command's results.
 
-mod changes;
+pub(crate) mod changes;
 mod gate;
 mod race;
 mod tours;
 
-pub(crate) use gate::{failures, findings, instances, thresholds};
+pub(crate) use gate::{failures, instances, remarks, report, thresholds};
 pub(crate) use race::race;
 pub(crate) use tours::tours;
 
 use super::document::{Text, plain};
-use crate::score::Outcome;
+use crate::score::Score;
 
 const FAULTS_SHOWN: usize = 5;
 
-/// A line for each outcome that has something to say, up to a few.
-fn faults<'a>(outcomes: impl Iterator<Item = (String, &'a Outcome)>) -> Vec<Text> {
-    let mut faulty = outcomes.filter(|(_, outcome)| outcome.deviation.is_none());
-    let line = |(whose, outcome): (String, &Outcome)| {
-        plain(format!("{whose}: {}: {}", outcome.verdict, outcome.message))
-    };
-    let mut lines: Vec<Text> = faulty.by_ref().take(FAULTS_SHOWN).map(line).collect();
-    lines.extend(
-        Some(faulty.count())
-            .filter(|&rest| rest > 0)
-            .map(|rest| plain(format!("and {rest} more; --format csv lists all"))),
-    );
-    lines
+/// A line for each score that has no deviation, up to a few.
+fn faults<'a>(scores: impl Iterator<Item = (String, &'a Score)>) -> Vec<Text> {
+    let faulty = scores.filter(|(_, score)| score.deviation.is_none());
+    a_few(faulty.map(|(whose, score)| format!("{whose}: {}: {}", score.verdict, score.message)))
+}
+
+/// The same for those that count, but come with a remark.
+fn remarked<'a>(scores: impl Iterator<Item = (String, &'a Score)>) -> Vec<Text> {
+    let remarked = scores.filter(|(_, score)| score.has_remark());
+    a_few(remarked.map(|(whose, score)| format!("{whose}: {}", score.message)))
+}
+
+fn a_few(mut lines: impl Iterator<Item = String>) -> Vec<Text> {
+    let mut few: Vec<Text> = lines.by_ref().take(FAULTS_SHOWN).map(plain).collect();
+    let rest = lines.count();
+    few.extend((rest > 0).then(|| plain(format!("and {rest} more; --format csv lists all"))));
+    few
 }

@@ -1,5 +1,5 @@
-use super::faults;
-use crate::race::{Entry, Heat, Race};
+use super::{faults, remarked};
+use crate::compare::ranking::{Entry, Race, Ranking};
 use crate::report::document::{Block, Table, Text, optional, plain};
 
 pub(crate) fn race(race: &Race) -> Vec<Block> {
@@ -15,29 +15,38 @@ pub(crate) fn race(race: &Race) -> Vec<Block> {
         ">memory ×",
         "Pareto front",
     ];
-    let rows = race.heats().flat_map(|heat| heat.entries.iter().map(move |entry| row(heat, entry)));
-    let outcomes = race
-        .outcomes()
-        .map(|(_, entry, outcome)| (format!("{} on {}", entry.solver, outcome.instance), outcome));
-    let overall = if race.files.len() > 1 { " Overall, times are geometric means." } else { "" };
+    let rows = race
+        .rankings()
+        .flat_map(|ranking| ranking.entries.iter().map(move |entry| row(ranking, entry)));
+    let scores = || {
+        race.scores()
+            .map(|(_, entry, score)| (format!("{} on {}", entry.solver, score.instance), score))
+    };
+    let overall = if race.groups.len() > 1 { " Overall, times are geometric means." } else { "" };
     let key = format!(
         "Ratios are to {}. Beaten means that another is as short, in that share of the time.{overall}",
         race.relative_to
     );
     vec![
-        Block::Table(Table::new(&titles, rows)),
-        Block::List(faults(outcomes)),
+        Block::Table(Table::new(&titles, rows).with_lesser(&[
+            "memory ×",
+            "CPU",
+            "length ×",
+            "time ×",
+            "memory",
+        ])),
+        Block::List([faults(scores()), remarked(scores())].concat()),
         Block::Sentence(plain(key)),
     ]
 }
 
-fn row(heat: &Heat, entry: &Entry) -> Vec<Text> {
+fn row(ranking: &Ranking, entry: &Entry) -> Vec<Text> {
     let front = match entry.beaten_by.as_ref().zip(entry.beaten_in) {
         Some((winner, share)) => plain(format!("beaten by {winner} in {share:.3}")),
         None => Text::judged(if entry.pareto { "on it" } else { "FAIL" }, entry.pareto),
     };
     vec![
-        plain(&heat.name),
+        plain(&ranking.name),
         plain(&entry.solver),
         optional(entry.deviation),
         plain(entry.seconds),

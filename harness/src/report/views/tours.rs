@@ -1,21 +1,22 @@
 use super::faults;
 use crate::quantity::Percent;
 use crate::report::document::{Block, Table, Text, optional, plain};
-use crate::score::{LowerKind, Outcome};
+use crate::score::Score;
+use crate::suite::LowerKind;
 
 /// For `solve` and `check`.
-pub(crate) fn tours(outcomes: &[Outcome]) -> Vec<Block> {
-    let row = |outcome: &Outcome| {
+pub(crate) fn tours(scores: &[Score]) -> Vec<Block> {
+    let row = |score: &Score| {
         vec![
-            plain(&outcome.instance),
-            plain(outcome.cities),
-            plain(&outcome.metric),
-            optional(outcome.length),
-            plain(outcome.lower),
-            plain(outcome.lower_kind),
-            optional(outcome.deviation),
-            plain(outcome.seconds),
-            Text::judged(outcome.verdict, outcome.is_valid()),
+            plain(&score.instance),
+            plain(score.cities),
+            plain(&score.metric),
+            optional(score.length),
+            plain(score.lower),
+            plain(score.lower_kind),
+            optional(score.deviation),
+            plain(score.seconds),
+            Text::judged(score.verdict, score.is_valid()),
         ]
     };
     let titles = [
@@ -29,13 +30,17 @@ pub(crate) fn tours(outcomes: &[Outcome]) -> Vec<Block> {
         ">time",
         "verdict",
     ];
-    let mut notes = faults(outcomes.iter().map(|outcome| (outcome.instance.clone(), outcome)));
-    if let [outcome] = outcomes {
-        notes.extend(
-            outcome.deviation.map(|deviation| plain(meaning(deviation, outcome.lower_kind))),
-        );
+    let mut notes = faults(scores.iter().map(|score| (score.instance.clone(), score)));
+    if let [score] = scores {
+        notes.extend(score.deviation.map(|deviation| plain(meaning(deviation, score.lower_kind))));
     }
-    vec![Block::Table(Table::new(&titles, outcomes.iter().map(row))), Block::List(notes)]
+    vec![
+        Block::Table(
+            Table::new(&titles, scores.iter().map(row))
+                .with_lesser(&["metric", "kind", "time", "cities"]),
+        ),
+        Block::List(notes),
+    ]
 }
 
 fn meaning(Percent(deviation): Percent, kind: LowerKind) -> String {

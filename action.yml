@@ -1,0 +1,47 @@
+name: tourgate
+description: Fail a change that makes a travelling-salesman solver's tours longer
+branding: { icon: map, color: blue }
+
+inputs:
+  base:
+    description: The branch or commit whose merge base with HEAD is the yardstick
+    default: ${{ github.base_ref || github.event.merge_group.base_sha || github.event.before }}
+  arguments:
+    description: Further arguments for `tourgate gate`, such as a suite or `--time-margin 10`
+    default: ""
+  working-directory:
+    description: The folder of tourgate.toml
+    default: .
+
+runs:
+  using: composite
+  steps:
+    - id: source
+      shell: bash
+      run: echo "key=$("$GITHUB_ACTION_PATH/action/install" --key)" >> "$GITHUB_OUTPUT"
+    - id: program
+      uses: actions/cache/restore@v5
+      with:
+        path: ${{ runner.temp }}/tourgate
+        key: tourgate-${{ runner.os }}-${{ runner.arch }}-${{ steps.source.outputs.key }}
+    - shell: bash
+      run: |
+        "$GITHUB_ACTION_PATH/action/install" "$RUNNER_TEMP/tourgate"
+        echo "$RUNNER_TEMP/tourgate/bin" >> "$GITHUB_PATH"
+    # Now, and not after the job: a failed gate must not cost the next run a build.
+    - if: steps.program.outputs.cache-hit != 'true'
+      uses: actions/cache/save@v5
+      with:
+        path: ${{ runner.temp }}/tourgate
+        key: ${{ steps.program.outputs.cache-primary-key }}
+    - uses: actions/cache@v5
+      with:
+        path: ~/.cache/tourgate
+        key: tourgate-data-${{ hashFiles('**/*.toml') }}
+        restore-keys: tourgate-data-
+    - shell: bash
+      working-directory: ${{ inputs.working-directory }}
+      env:
+        BASE: ${{ inputs.base }}
+        ARGUMENTS: ${{ inputs.arguments }}
+      run: eval "\"\$GITHUB_ACTION_PATH/action/gate\" \"\$BASE\" ${ARGUMENTS//$'\n'/ }"

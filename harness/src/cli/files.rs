@@ -1,0 +1,58 @@
+//! `fetch` and `export`.
+
+use std::path::PathBuf;
+
+use super::Status;
+use super::flags::{DataFlags, OnlyFlag};
+use super::print::Output;
+use crate::error::{self, Result};
+use crate::report::document::{Block, Table, plain};
+use crate::suite::Suite;
+use crate::task::files::{self, Exported, Found};
+
+#[derive(clap::Args)]
+pub(super) struct Fetch {
+    /// dec, or the path of a TOML file
+    #[arg(default_value = "dec")]
+    suite: PathBuf,
+    #[command(flatten)]
+    only: OnlyFlag,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    data: DataFlags,
+}
+
+pub(super) fn fetch(Fetch { suite, only, output, data }: Fetch) -> Result<Status> {
+    let found = files::fetch(&Suite::open(suite)?, &only.get(), output.guard(), &data.context())?;
+    output.print_list(&found, |found| {
+        let row = |it: &Found| vec![plain(it.instance), plain(it.cities), plain(&it.location)];
+        vec![Block::Table(Table::new(&["instance", ">cities", "location"], found.iter().map(row)))]
+    })?;
+    Ok(Status::Passed)
+}
+
+#[derive(clap::Args)]
+pub(super) struct Export {
+    /// builtin, dec, or the path of a TOML file
+    suite: PathBuf,
+    /// The folder to write NAME.in to, for each file of the suite
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    #[command(flatten)]
+    only: OnlyFlag,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    data: DataFlags,
+}
+
+pub(super) fn export(Export { suite, folder, only, output, data }: Export) -> Result<Status> {
+    let (exported, written) =
+        files::export(&Suite::open(suite)?, &only.get(), &folder, output.guard(), &data.context())?;
+    let printed = output.print_list(&exported, |exported| {
+        let row = |it: &Exported| vec![plain(&it.group), plain(it.instances), plain(&it.path)];
+        vec![Block::Table(Table::new(&["file", ">instances", "path"], exported.iter().map(row)))]
+    });
+    error::all([written, printed]).map(|()| Status::Passed)
+}

@@ -1,0 +1,212 @@
+//! Flags that several commands have in common, and the plain options that they become.
+
+use std::num::{NonZeroU16, NonZeroUsize};
+use std::path::PathBuf;
+
+use tourgate_solver::{Effort, Metric};
+
+use super::progress;
+use crate::engine::{Context, RunOptions};
+use crate::error::{Result, error};
+use crate::instance::points::{DecimalMark, HashLine};
+use crate::instance::{InputFormat, ReadOptions};
+use crate::platform::Host;
+use crate::quantity::{Bytes, Seconds};
+use crate::run::Settings;
+use crate::suite::{LowerChoice, Only, PublicData};
+use crate::task::{Plot, Source};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Solver")]
+pub(super) struct SettingsFlags {
+    /// Counted work, as a multiple of the default; 0 gives the first tour [default: 1]
+    #[arg(long, value_name = "X")]
+    effort: Option<Effort>,
+    /// Use this much time for each instance, or less if --effort is spent first
+    #[arg(long, value_name = "SECONDS")]
+    time_limit: Option<Seconds>,
+    /// The result does not depend on it [default: all cores]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+}
+
+impl SettingsFlags {
+    /// It also sizes the pool of threads, so call it before any parallel work.
+    pub(super) fn apply(&self) -> Result<Settings> {
+        let Self { effort, time_limit, threads } = *self;
+        use_threads(threads).map(|()| Settings { effort, time_limit, threads })
+    }
+}
+
+pub(super) fn use_threads(threads: Option<NonZeroUsize>) -> Result<()> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, NonZeroUsize::get));
+    pool.use_current_thread().build_global().map_err(|it| error!(Io, "cannot start threads: {it}"))
+}
+
+#[derive(clap::Args)]
+pub(super) struct OnlyFlag {
+    /// Take only this file of the suite; may be repeated
+    #[arg(long, value_name = "FILE", value_delimiter = ',')]
+    only: Vec<String>,
+}
+
+impl OnlyFlag {
+    pub(super) fn get(&self) -> Only {
+        Only(self.only.clone())
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Running")]
+pub(super) struct RunFlags {
+    #[command(flatten)]
+    pub(super) only: OnlyFlag,
+    /// The first seed
+    #[arg(long, default_value_t = 1, value_name = "N")]
+    seed: u64,
+    /// Repeat each instance with so many seeds [default: 1; with --against, at most 100]
+    #[arg(long, value_name = "N")]
+    seeds: Option<NonZeroU16>,
+    /// What to measure against [default: the file's own choice, or published]
+    #[arg(long)]
+    lower: Option<LowerChoice>,
+    /// Stop a process after this wall-clock time [default: the suite's, or 600 more than --time-limit]
+    #[arg(long, value_name = "SECONDS")]
+    timeout: Option<Seconds>,
+    /// Stop a process, with its children, above this memory; 0 for none [default: the suite's]
+    #[arg(long, value_name = "MB")]
+    memory_limit: Option<Bytes>,
+    /// Run so many processes at once; more than 1 disturbs their times
+    #[arg(long, default_value = "1", value_name = "N")]
+    jobs: NonZeroUsize,
+    /// Save the inputs, outputs and logs of failures here, and print how to repeat each
+    #[arg(long, value_name = "DIR")]
+    keep: Option<PathBuf>,
+}
+
+impl RunFlags {
+    pub(super) fn get(&self) -> RunOptions {
+        let Self { seed: first_seed, seeds, lower, timeout, memory_limit, jobs, .. } = *self;
+        RunOptions {
+            first_seed,
+            seeds,
+            lower,
+            timeout,
+            memory_limit,
+            jobs,
+            keep: self.keep.clone(),
+        }
+    }
+}
+
+#[derive(Clone, clap::Args)]
+#[command(next_help_heading = "Reading instances")]
+pub(super) struct ReadFlags {
+    /// [default: by content]
+    #[arg(long, value_name = "FORMAT")]
+    input_format: Option<InputFormat>,
+    /// Measure in this metric: euclidean, great-circle, or a TSPLIB name such as EUC_2D
+    #[arg(long)]
+    metric: Option<Metric>,
+    /// The x column of a point file, by name or by number from 1
+    #[arg(long, value_name = "COLUMN", requires = "y", conflicts_with = "lat")]
+    x: Option<String>,
+    /// The y column
+    #[arg(long, value_name = "COLUMN", requires = "x")]
+    y: Option<String>,
+    /// The z column
+    #[arg(long, value_name = "COLUMN", requires = "x")]
+    z: Option<String>,
+    /// The latitude column, in degrees
+    #[arg(long, value_name = "COLUMN", requires = "lon")]
+    lat: Option<String>,
+    /// The longitude column, in degrees
+    #[arg(long, value_name = "COLUMN", requires = "lat")]
+    lon: Option<String>,
+    /// Ignore so many lines at the top of a point file
+    #[arg(long, value_name = "LINES")]
+    skip: Option<usize>,
+    /// The decimal mark; the other mark may group thousands [default: by content]
+    #[arg(long, value_name = "MARK")]
+    decimal: Option<DecimalMark>,
+    /// What a line that starts with # is [default: a comment, unless it looks like a row]
+    #[arg(long, value_name = "MEANING")]
+    hash: Option<HashLine>,
+}
+
+impl ReadFlags {
+    pub(super) fn get(&self) -> ReadOptions {
+        let Self { input_format, metric, x, y, z, lat, lon, skip, decimal, hash } = self.clone();
+        ReadOptions { input_format, metric, x, y, z, lat, lon, skip, decimal, hash }
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Public instances")]
+pub(super) struct DataFlags {
+    /// Look for public instances in this folder and its subfolders first
+    #[arg(long, env = "TOURGATE_DATA", value_name = "DIR")]
+    data: Option<PathBuf>,
+    /// Keep downloads and Held–Karp bounds here [default: tourgate in the user's cache folder]
+    #[arg(long, env = "TOURGATE_CACHE", value_name = "DIR")]
+    cache: Option<PathBuf>,
+    /// Download nothing
+    #[arg(long, env = "TOURGATE_OFFLINE", value_parser = clap::builder::FalseyValueParser::new())]
+    offline: bool,
+    /// Download from these addresses alone, in turn: a folder's URL, or one with {name} in it
+    #[arg(long = "source", env = "TOURGATE_SOURCES", value_name = "URL", value_delimiter = ',')]
+    sources: Vec<String>,
+    /// Give up on an address that is silent for so long
+    #[arg(long, default_value = "20", value_name = "SECONDS")]
+    download_timeout: Seconds,
+}
+
+impl DataFlags {
+    pub(super) fn context(&self) -> Context {
+        let data = PublicData {
+            data: self.data.clone(),
+            cache: self.cache.clone(),
+            offline: self.offline,
+            sources: self.sources.clone(),
+            download_timeout: self.download_timeout.duration(),
+        };
+        let is_portable = std::env::var_os("TOURGATE_PLATFORM").is_some_and(|it| it == "portable");
+        Context { data, monitor: progress::monitor(), host: Host::of_this_program(is_portable) }
+    }
+}
+
+/// The instance of `solve`, `check` and `bound`.
+#[derive(clap::Args)]
+pub(super) struct SourceFlags {
+    /// A TSPLIB, judge-format or point file; - for standard input; or a public instance's name
+    #[arg(help_heading = None::<&str>)]
+    instance: PathBuf,
+    #[command(flatten)]
+    read: ReadFlags,
+    #[command(flatten)]
+    data: DataFlags,
+}
+
+impl SourceFlags {
+    pub(super) fn load(&self) -> Result<(Source, Context)> {
+        let context = self.data.context();
+        Ok((Source::load(&self.instance, self.read.get(), &context)?, context))
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct PlotFlags {
+    /// Draw the tour, as SVG or PNG
+    #[arg(long, value_name = "PATH")]
+    plot: Option<PathBuf>,
+    /// Also draw the reference method's rectangles
+    #[arg(long, requires = "plot")]
+    rectangles: bool,
+}
+
+impl PlotFlags {
+    pub(super) fn get(&self) -> Plot<'_> {
+        Plot { path: self.plot.as_deref(), rectangles: self.rectangles }
+    }
+}

@@ -1,0 +1,89 @@
+//! A gate runs the working tree's suite, so a change can loosen its own gate. This says how.
+
+use std::collections::HashSet;
+
+use super::Gate;
+use super::revision::Revision;
+use crate::compare::DEFAULT_TOLERANCE;
+use crate::instance::Fingerprint;
+use crate::quantity::Percent;
+use crate::suite::{Definition, GroupDefinition, Inconclusive, Suite};
+
+/// A sentence for each way in which the suite asks less than it did at the revision.
+pub(super) fn of_suite(gate: &Gate, revision: &Revision) -> Vec<String> {
+    let path = gate.suite.path.as_deref().and_then(|path| revision.counterpart(path));
+    let Some(path) = path.filter(|path| path.is_file()) else { return Vec::new() };
+    let changes = match Suite::open(path) {
+        Ok(base) => {
+            [of_groups(&base, &gate.suite), of_settings(&base.definition, &gate.suite.definition)]
+        }
+        Err(_) => {
+            return vec![format!(
+                "The suite at {} cannot be read, so it was not compared.",
+                revision.name
+            )];
+        }
+    };
+    changes
+        .into_iter()
+        .flatten()
+        .map(|change| format!("The suite is loosened: {change}."))
+        .collect()
+}
+
+fn of_groups(base: &Suite, new: &Suite) -> Vec<String> {
+    let contents = |suite: &Suite, group: &GroupDefinition| suite.contents(group).ok();
+    let now: Vec<(&GroupDefinition, HashSet<Fingerprint>)> = (new.definition.groups())
+        .map(|group| (group, contents(new, group).into_iter().flatten().map(|it| it.1).collect()))
+        .collect();
+    let mut changes = Vec::new();
+    for old in base.definition.groups() {
+        // Instances that git does not track are not in the revision's tree.
+        let instances = contents(base, old).or_else(|| contents(new, old));
+        if instances.is_none() {
+            changes.push(format!("some instances that {} listed are not there", old.name));
+        }
+        let instances = instances.unwrap_or_default();
+        let is_kept = |content: &Fingerprint| now.iter().any(|(_, all)| all.contains(content));
+        let dropped: Vec<&str> =
+            instances.iter().filter(|it| !is_kept(&it.1)).map(|it| &*it.0).collect();
+        if !dropped.is_empty() {
+            changes.push(format!("{} dropped {}", old.name, dropped.join(", ")));
+        }
+        // A new name must not hide a new threshold.
+        let heirs = now.iter().filter(|(group, all)| {
+            group.name == old.name || instances.iter().any(|(_, content)| all.contains(content))
+        });
+        changes.extend(heirs.flat_map(|(heir, _)| of_group(old, heir)));
+    }
+    changes
+}
+
+fn of_group(old: &GroupDefinition, new: &GroupDefinition) -> Vec<String> {
+    let name = match new.name == old.name {
+        true => new.name.clone(),
+        false => format!("{}, which has instances of {},", new.name, old.name),
+    };
+    let raised = |what: &str, [Percent(from), Percent(to)]: [Percent; 2]| {
+        (to > from).then(|| format!("the {what} of {name} is raised from {from} to {to}"))
+    };
+    let changes = [
+        raised("threshold", [old, new].map(|group| *group.threshold.get_ref())),
+        raised("tolerance", [old, new].map(|group| group.tolerance.unwrap_or(DEFAULT_TOLERANCE))),
+        (old.lower.unwrap_or_default() != new.lower.unwrap_or_default())
+            .then(|| format!("{name} is measured against another `lower`")),
+    ];
+    changes.into_iter().flatten().collect()
+}
+
+fn of_settings(old: &Definition, new: &Definition) -> Vec<String> {
+    let fails = |suite: &Definition| suite.inconclusive == Some(Inconclusive::Fail);
+    let memory = |suite: &Definition| suite.memory_limit.filter(|&it| it > 0).unwrap_or(u32::MAX);
+    let timeout = |suite: &Definition| suite.timeout().unwrap_or(crate::engine::DEFAULT_TIMEOUT);
+    let changes = [
+        (fails(old) && !fails(new), "an inconclusive comparison passes"),
+        (memory(new) > memory(old), "the memory limit is raised"),
+        (timeout(new) > timeout(old), "the timeout is raised"),
+    ];
+    changes.into_iter().filter(|change| change.0).map(|change| change.1.to_owned()).collect()
+}

@@ -1,0 +1,219 @@
+//! Questions to git. None of them changes the checkout, its index or its references.
+
+use std::collections::HashMap;
+use std::ffi::OsStr;
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+
+use jiff::Timestamp;
+
+use crate::error::{IoContext, Result, error};
+
+pub(crate) struct Repository {
+    /// The top of its working tree.
+    pub(crate) top: PathBuf,
+}
+
+/// Where a commit lies in history.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Age {
+    pub(crate) time: Option<Timestamp>,
+    /// How many commits it descends from, itself included.
+    pub(crate) depth: u64,
+}
+
+impl Repository {
+    /// The one around the current folder; `None` without git, or outside a checkout.
+    pub(crate) fn here() -> Result<Option<Self>> {
+        let output = match git().args(["rev-parse", "--show-toplevel"]).output() {
+            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
+            output => output.or_cannot("run git")?,
+        };
+        if String::from_utf8_lossy(&output.stderr).contains("not a git repository") {
+            return Ok(None);
+        }
+        Ok(Some(Self { top: text(&answer(output)?).into() }))
+    }
+
+    fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = git();
+        command.current_dir(&self.top).args(arguments);
+        command
+    }
+
+    fn ask(&self, arguments: &[&str]) -> Result<String> {
+        Ok(text(&answer(self.command(arguments).output().or_cannot("run git")?)?))
+    }
+
+    /// For a question that git denies with exit code 1.
+    fn ask_whether(&self, arguments: &[&str]) -> Result<Option<String>> {
+        let output = self.command(arguments).output().or_cannot("run git")?;
+        Ok(if output.status.code() == Some(1) { None } else { Some(text(&answer(output)?)) })
+    }
+
+    fn commit_named(&self, name: &str) -> Result<Option<String>> {
+        let commit = format!("{name}^{{commit}}");
+        self.ask_whether(&["rev-parse", "--verify", "--quiet", "--end-of-options", &commit])
+    }
+
+    pub(crate) fn head(&self) -> Result<Option<String>> {
+        self.commit_named("HEAD")
+    }
+
+    /// A branch that only a remote has will do: a pull request's checkout has no `main` of its own.
+    pub(crate) fn resolve(&self, revision: &str) -> Result<Option<String>> {
+        if let Some(commit) = self.commit_named(revision)? {
+            return Ok(Some(commit));
+        }
+        let remotes = self.ask(&["remote"])?;
+        for remote in ["origin"].into_iter().chain(remotes.lines()) {
+            if let Some(commit) = self.commit_named(&format!("refs/remotes/{remote}/{revision}"))? {
+                return Ok(Some(commit));
+            }
+        }
+        Ok(None)
+    }
+
+    pub(crate) fn is_shallow(&self) -> bool {
+        self.ask(&["rev-parse", "--is-shallow-repository"]).is_ok_and(|answer| answer == "true")
+    }
+
+    pub(crate) fn age(&self, commit: &str) -> Result<Age> {
+        let seconds =
+            self.ask(&["log", "-1", "--no-show-signature", "--format=%ct", commit, "--"])?;
+        Ok(Age {
+            time: seconds.parse().ok().and_then(|seconds| Timestamp::from_second(seconds).ok()),
+            depth: self.ask(&["rev-list", "--count", commit, "--"])?.parse().unwrap_or(0),
+        })
+    }
+
+    /// The uncommitted changes to the code. Untracked files and the folder of records are no code.
+    pub(crate) fn edits(&self, head: &str, records: &Path) -> Result<Vec<u8>> {
+        // `git diff` would refresh the index, and obey the user's taste in its output.
+        let mut command =
+            self.command(&["diff-index", "--binary", "--ignore-submodules=untracked"]);
+        command.args(["--full-index", "--submodule=diff", head, "--", "."]);
+        answer(command.args(self.exclusion(records)).output().or_cannot("run git")?)
+    }
+
+    /// Whether the code differs between two commits.
+    pub(crate) fn differ(&self, a: &str, b: &str, records: &Path) -> Result<bool> {
+        let exclusion = self.exclusion(records);
+        let arguments = ["diff-tree", "-r", "--quiet", a, b, "--", "."].into_iter();
+        let arguments: Vec<&str> = arguments.chain(exclusion.as_deref()).collect();
+        Ok(self.ask_whether(&arguments)?.is_none())
+    }
+
+    /// A folder of records that holds the project too is no reason to overlook the code in it.
+    fn exclusion(&self, records: &Path) -> Option<String> {
+        let inside = self.inside(records)?;
+        let here = self.inside(Path::new("."))?;
+        let folder: String =
+            inside.iter().map(|part| format!("{}/", part.to_string_lossy())).collect();
+        Some(match here.starts_with(&inside) {
+            true => format!(":(exclude,glob){folder}**/*.csv"),
+            false => format!(":(exclude,literal){folder}"),
+        })
+    }
+
+    /// `path` from the top, if it lies in the working tree. Its last part need not exist.
+    pub(crate) fn inside(&self, path: &Path) -> Option<PathBuf> {
+        let resolved = path.canonicalize().ok().or_else(|| {
+            Some(crate::output::folder_of(path).canonicalize().ok()?.join(path.file_name()?))
+        })?;
+        Some(resolved.strip_prefix(self.top.canonicalize().ok()?).ok()?.to_owned())
+    }
+
+    /// All that is known here of these commits and their ancestors.
+    pub(crate) fn graph<'a>(&self, commits: impl Iterator<Item = &'a str>) -> Result<Graph> {
+        let is_hash = |commit: &&str| {
+            commit.len() >= 40 && commit.bytes().all(|byte| byte.is_ascii_hexdigit())
+        };
+        let mut list = tempfile::tempfile().or_cannot("make a temporary file")?;
+        let names: String = commits.filter(is_hash).map(|commit| format!("{commit}\n")).collect();
+        let written = list.write_all(names.as_bytes());
+        written.and_then(|()| std::io::Seek::rewind(&mut list)).or_cannot("ask git")?;
+        let mut command = self.command(&["rev-list", "--ignore-missing", "--date-order"]);
+        command.args(["--format=%P%x09%s", "--stdin"]).stdin(list);
+        Ok(Graph::parse(&text(&answer(command.output().or_cannot("run git")?)?)))
+    }
+
+    /// Writes the files of `commit` to `folder`, with those of its submodules that are at hand.
+    pub(crate) fn export(&self, commit: &str, folder: &Path) -> Result<()> {
+        let scratch = tempfile::tempdir().or_cannot("make a temporary folder")?;
+        let with_own_index = |arguments: &[&str], last: &OsStr| {
+            let mut command = self.command(&["-c", "core.sparseCheckout=false"]);
+            command.args(["-c", "core.splitIndex=false", "-c", "core.fsmonitor=false"]);
+            command.args(arguments).arg(last).env("GIT_INDEX_FILE", scratch.path().join("index"));
+            answer(command.output().or_cannot("run git")?)
+        };
+        with_own_index(&["read-tree", "--no-recurse-submodules"], commit.as_ref())?;
+        with_own_index(&["checkout-index", "--all", "--prefix"], folder.join("").as_os_str())?;
+        for entry in self.ask(&["ls-tree", "-r", "-z", commit])?.split('\0') {
+            let submodule = entry.strip_prefix("160000 commit ").and_then(|it| it.split_once('\t'));
+            if let Some((commit, path)) = submodule
+                && self.top.join(path).join(".git").exists()
+            {
+                Self { top: self.top.join(path) }.export(commit, &folder.join(path))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn git() -> Command {
+    let mut command = Command::new("git");
+    command.arg("--no-optional-locks").env("LC_ALL", "C").stdin(Stdio::null());
+    command
+}
+
+fn answer(output: Output) -> Result<Vec<u8>> {
+    let complaint = text(&output.stderr).split_whitespace().collect::<Vec<&str>>().join(" ");
+    output.status.success().then_some(output.stdout).ok_or(error!(Git, "git says: {complaint}"))
+}
+
+fn text(bytes: &[u8]) -> String {
+    String::from_utf8_lossy(bytes).trim_end_matches('\n').to_owned()
+}
+
+#[derive(Default)]
+pub(crate) struct Graph(HashMap<String, Commit>);
+
+pub(crate) struct Commit {
+    /// Counted from the newest; a parent's is greater than its child's.
+    pub(crate) place: usize,
+    parents: Vec<String>,
+    pub(crate) subject: String,
+}
+
+impl Graph {
+    fn parse(listing: &str) -> Self {
+        let lines: Vec<&str> = listing.split('\n').collect();
+        let entry = |(place, pair): (usize, &[&str])| {
+            let (parents, subject) = pair[1].split_once('\t')?;
+            let parents = parents.split_whitespace().map(str::to_owned).collect();
+            let commit = Commit { place, parents, subject: subject.to_owned() };
+            Some((pair[0].strip_prefix("commit ")?.to_owned(), commit))
+        };
+        Self(lines.chunks_exact(2).enumerate().filter_map(entry).collect())
+    }
+
+    pub(crate) fn get(&self, commit: &str) -> Option<&Commit> {
+        self.0.get(commit)
+    }
+
+    /// Without the commit itself, the nearest first.
+    pub(crate) fn ancestors<'a>(&'a self, commit: &str) -> impl Iterator<Item = &'a str> + use<'a> {
+        let parents = move |commit: &str| {
+            let parents = self.get(commit).into_iter().flat_map(|commit| &commit.parents);
+            parents.filter_map(|parent| Some((self.get(parent)?.place, parent.as_str())))
+        };
+        let mut pending: std::collections::BTreeSet<(usize, &str)> = parents(commit).collect();
+        std::iter::from_fn(move || {
+            let (_, nearest) = pending.pop_first()?;
+            pending.extend(parents(nearest));
+            Some(nearest)
+        })
+    }
+}

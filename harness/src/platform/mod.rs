@@ -1,0 +1,190 @@
+//! The one door to the operating system: running a process under limits, and measuring it.
+//!
+//! A solver's standard streams are files, so no pipe can ever block.
+
+#[cfg(target_os = "linux")]
+mod linux;
+mod portable;
+mod watch;
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitStatus, Stdio};
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::Result;
+use crate::monitor::Monitor;
+use crate::quantity::{Bytes, Seconds};
+use crate::words::{counted, printable};
+
+/// The names of the files in a launch's folder.
+pub(crate) const STDIN: &str = "input.txt";
+pub(crate) const STDOUT: &str = "stdout.txt";
+pub(crate) const STDERR: &str = "stderr.txt";
+pub(crate) const TOUR: &str = "answer.tour";
+
+/// What the front offers for running processes. The default is a library in somebody's program.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Host {
+    /// The `tourgate` program, which supervises solvers on Linux and runs the built-in ones.
+    helper: Option<PathBuf>,
+    /// Take the portable way even on Linux.
+    is_portable: bool,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Limits {
+    pub(crate) timeout: Seconds,
+    pub(crate) memory: Option<Bytes>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Launch {
+    /// The program, then its arguments.
+    pub(crate) words: Vec<OsString>,
+    pub(crate) working_folder: Option<OsString>,
+    /// Variables that it must not inherit.
+    pub(crate) unset: Vec<String>,
+    /// Holds its standard streams and its temporary files.
+    pub(crate) folder: OsString,
+    pub(crate) limits: Limits,
+    /// For each stream, and for the tour file.
+    pub(crate) output_limit: Bytes,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum End {
+    Exited(i32),
+    /// Such as `signal 11 (SIGSEGV)`.
+    Killed(String),
+    NotStarted(String),
+    TimeLimit,
+    MemoryLimit,
+    OutputLimit,
+    /// The caller hung up or cancelled.
+    Abandoned,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Cost {
+    pub(crate) seconds: Seconds,
+    pub(crate) cpu_seconds: Option<Seconds>,
+    pub(crate) peak_memory: Option<Bytes>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Measurement {
+    pub(crate) end: End,
+    pub(crate) cost: Cost,
+}
+
+impl Host {
+    /// For the `tourgate` program itself, even if its file has been rebuilt since it started.
+    pub(crate) fn of_this_program(is_portable: bool) -> Self {
+        #[cfg(target_os = "linux")]
+        let helper = Some(linux::own_program());
+        #[cfg(not(target_os = "linux"))]
+        let helper = std::env::current_exe().ok();
+        Self { helper, is_portable }
+    }
+
+    /// By its own name while that still leads to it.
+    pub(crate) fn helper(&self) -> Option<PathBuf> {
+        self.helper.as_ref().map(|link| link.canonicalize().unwrap_or_else(|_| link.clone()))
+    }
+
+    /// Nothing that the process started is left running afterwards.
+    pub(crate) fn run(&self, launch: &Launch, monitor: &Monitor) -> Result<Measurement> {
+        let measured = match self.helper().filter(|_| !self.is_portable) {
+            #[cfg(target_os = "linux")]
+            Some(helper) => linux::run(&helper, launch, monitor),
+            _ => portable::run(launch, monitor),
+        };
+        // A scheduler stops a job by signalling all its processes, in any order. The solver's
+        // death by such a signal must not be kept as its result.
+        if measured.as_ref().map_or(true, |measured| measured.end.may_be_a_shutdown()) {
+            std::thread::sleep(std::time::Duration::from_millis(200));
+        }
+        monitor.check().and(measured)
+    }
+}
+
+/// The helper's side of [`Host::run`].
+pub(crate) fn supervise(monitor: &Monitor) -> Result<()> {
+    #[cfg(target_os = "linux")]
+    return linux::supervisor::run(monitor);
+    #[cfg(not(target_os = "linux"))]
+    return monitor.check();
+}
+
+impl Launch {
+    fn command(&self) -> io::Result<Command> {
+        let folder = Path::new(&self.folder);
+        let mut command = Command::new(&self.words[0]);
+        command.args(&self.words[1..]).env("TMPDIR", folder);
+        command.stdin(File::open(folder.join(STDIN)).map_or(Stdio::null(), Stdio::from));
+        command.stdout(File::create(folder.join(STDOUT))?);
+        command.stderr(File::create(folder.join(STDERR))?);
+        self.unset.iter().for_each(|variable| _ = command.env_remove(variable));
+        if let Some(working_folder) = &self.working_folder {
+            command.current_dir(working_folder);
+        }
+        Ok(command)
+    }
+}
+
+impl End {
+    fn of(status: ExitStatus) -> Self {
+        status
+            .code()
+            .map_or_else(|| Self::Killed(status.to_string().replace(':', "")), Self::Exited)
+    }
+
+    fn may_be_a_shutdown(&self) -> bool {
+        match self {
+            // A shell reports a signal as 128 more than its number.
+            Self::Exited(code) => [129, 130, 137, 143].contains(code),
+            Self::Killed(how) => ["HUP", "INT", "KILL", "TERM"].iter().any(|it| how.contains(it)),
+            _ => *self == Self::Abandoned,
+        }
+    }
+}
+
+impl Measurement {
+    fn not_started(error: &io::Error) -> Self {
+        let cost = Cost { seconds: Seconds(0.0), cpu_seconds: None, peak_memory: None };
+        Self { end: End::NotStarted(error.to_string()), cost }
+    }
+}
+
+/// It has an absolute path, and is removed when it is dropped.
+pub(crate) fn scratch_folder() -> io::Result<tempfile::TempDir> {
+    tempfile::Builder::new()
+        .prefix("tourgate-")
+        .tempdir_in(std::path::absolute(std::env::temp_dir())?)
+}
+
+/// The words that run a line in the system's shell.
+pub(crate) fn shell(line: &str) -> Vec<OsString> {
+    let words = if cfg!(windows) { ["cmd", "/C", line] } else { ["sh", "-c", line] };
+    words.map(OsString::from).to_vec()
+}
+
+/// The kind of machine. Its name would differ between equal CI runners, and is nobody's business.
+pub(crate) fn machine() -> String {
+    #[cfg(target_os = "linux")]
+    let processor = linux::processor();
+    #[cfg(not(target_os = "linux"))]
+    let processor = portable::processor();
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    printable(&format!(
+        "{}, {}, {} {}",
+        processor.as_deref().unwrap_or("unknown processor"),
+        counted(cores, "core"),
+        std::env::consts::OS,
+        std::env::consts::ARCH
+    ))
+}

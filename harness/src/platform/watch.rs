@@ -1,0 +1,61 @@
+//! Holding a running process to its limits, on any platform.
+
+use std::fs;
+use std::path::Path;
+use std::sync::mpsc::Receiver;
+use std::time::{Duration, Instant};
+
+use super::{Cost, End, Launch, Measurement, STDERR, STDOUT, TOUR};
+use crate::monitor::Monitor;
+use crate::quantity::{Bytes, Seconds};
+
+const LOOK_EVERY: Duration = Duration::from_millis(10);
+
+/// A solver and all that it has started.
+pub(super) trait Family {
+    /// What all members hold now. It is exact if it exceeds `peak`.
+    fn memory(&mut self, peak: Bytes) -> Bytes;
+
+    /// Kills all members. Returns their CPU time and the largest one's memory, where known.
+    fn end(self) -> (Option<Seconds>, Option<Bytes>);
+}
+
+/// `endings` tells how and when the process that began at `start` ends by itself.
+pub(super) fn watch(
+    launch: &Launch,
+    mut family: impl Family,
+    endings: &Receiver<(End, Instant)>,
+    start: Instant,
+    monitor: &Monitor,
+) -> Measurement {
+    let is_too_large = |name: &&str| {
+        fs::metadata(Path::new(&launch.folder).join(name))
+            .is_ok_and(|file| file.len() > launch.output_limit.0)
+    };
+    let passed_limit = |peak: Bytes, now: Instant| match () {
+        () if launch.limits.memory.is_some_and(|limit| peak > limit) => Some(End::MemoryLimit),
+        () if Seconds::from(now - start) > launch.limits.timeout => Some(End::TimeLimit),
+        () => [STDOUT, STDERR, TOUR].iter().any(is_too_large).then_some(End::OutputLimit),
+    };
+    let (mut peak, mut pause) = (Bytes(0), LOOK_EVERY);
+    let (end, ended_at) = loop {
+        if let Ok(ending) = endings.recv_timeout(pause) {
+            break ending;
+        }
+        let now = Instant::now();
+        peak = peak.max(family.memory(peak));
+        // Looking must not take more than a fiftieth of a core from the solver.
+        pause = (50 * now.elapsed()).clamp(LOOK_EVERY, 20 * LOOK_EVERY);
+        if let Some(end) =
+            monitor.is_cancelled().then_some(End::Abandoned).or(passed_limit(peak, now))
+        {
+            break (end, now);
+        }
+    };
+    let (cpu_seconds, largest) = family.end();
+    let peak = peak.max(largest.unwrap_or_default());
+    // A peak, or the end, can fall between two looks.
+    let end = passed_limit(peak, ended_at).filter(|_| end != End::Abandoned).unwrap_or(end);
+    let peak_memory = (peak.0 > 0).then_some(peak);
+    Measurement { end, cost: Cost { seconds: (ended_at - start).into(), cpu_seconds, peak_memory } }
+}

@@ -1,0 +1,273 @@
+//! Which records stand for a revision: the *best evidence* policy.
+//!
+//! 1. Whole runs of the same code count: of that commit, or of one that differs from it only in
+//!    the folder of records.
+//! 2. Of those, only the ones that are most like the run to be judged: see [`Likeness`].
+//! 3. Each group comes from the one that has the most to say about it: see [`Merit`].
+//!
+//! So a later record that is partial, crashed or dirty never hides a better one.
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::path::{Path, PathBuf};
+
+use super::store::{self, Record};
+use super::{Origin, Run};
+use crate::error::{Result, bail, ensure, error};
+use crate::git::Repository;
+use crate::input::is_stdin;
+use crate::instance::Fingerprint;
+use crate::monitor::Monitor;
+use crate::score::GroupResult;
+use crate::words::{counted, some_of};
+
+/// So many recorded commits, the nearest in history, are tested for holding the same code.
+const NEIGHBORS_TESTED: usize = 32;
+
+/// What the other side of the comparison is.
+#[derive(Default)]
+pub(crate) struct Wanted<'a> {
+    pub(crate) origin: Option<&'a Origin>,
+    /// If there are none, any will do.
+    pub(crate) instances: HashSet<&'a Fingerprint>,
+}
+
+/// A side of a comparison: one record, or the best groups of several.
+#[derive(Clone)]
+pub(crate) struct Chosen {
+    pub(crate) run: Run,
+    /// Each record, and the groups taken from it.
+    pub(crate) sources: Vec<(PathBuf, Vec<String>)>,
+    /// The groups that stand for a commit, though they were measured with uncommitted changes.
+    pub(crate) dirty_groups: BTreeSet<String>,
+}
+
+/// Compared field by field, as is [`Merit`].
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Likeness {
+    shares_instances: bool,
+    same_solver: bool,
+    same_suite: bool,
+    same_settings: bool,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Merit<'a> {
+    has_answers: bool,
+    is_clean: bool,
+    /// Of the wanted ones, with a valid answer.
+    instances: usize,
+    valid_answers: usize,
+    time: &'a str,
+}
+
+impl<'a> Wanted<'a> {
+    pub(crate) fn like(run: &'a Run) -> Self {
+        let instances = run.scores().map(|(_, score)| &score.fingerprint).collect();
+        Self { origin: Some(&run.origin), instances }
+    }
+
+    fn has(&self, instance: &Fingerprint) -> bool {
+        self.instances.is_empty() || self.instances.contains(instance)
+    }
+
+    pub(crate) fn overlaps(&self, group: &GroupResult) -> bool {
+        group.results.iter().any(|score| self.has(&score.fingerprint))
+    }
+
+    fn likeness(&self, run: &Run) -> Likeness {
+        let same = |part: fn(&Origin) -> &str| {
+            self.origin.is_none_or(|origin| part(origin) == part(&run.origin))
+        };
+        Likeness {
+            shares_instances: run.groups.iter().any(|group| self.overlaps(group)),
+            same_solver: same(|origin| &origin.solver),
+            same_suite: same(|origin| &origin.suite),
+            same_settings: same(Origin::settings_for_tours),
+        }
+    }
+
+    fn merit<'r>(&self, origin: &'r Origin, groups: &[GroupResult]) -> Merit<'r> {
+        let valid = groups.iter().flat_map(|group| &group.results).filter(|it| it.is_valid());
+        let wanted = valid.clone().map(|score| &score.fingerprint).filter(|it| self.has(it));
+        let instances = wanted.collect::<HashSet<&Fingerprint>>().len();
+        let (is_clean, valid_answers, time) = (!origin.dirty, valid.count(), &origin.time);
+        Merit { has_answers: instances > 0, is_clean, instances, valid_answers, time }
+    }
+}
+
+impl Chosen {
+    /// Just this run, whatever it was made from.
+    pub(crate) fn just(run: Run, path: Option<&Path>) -> Self {
+        let names = || run.groups.iter().map(|group| group.name.clone()).collect();
+        let sources = Vec::from_iter(path.map(|path| (path.to_owned(), names())));
+        Self { run, sources, dirty_groups: BTreeSet::new() }
+    }
+
+    /// The best of whole runs that all stand for one state of the code.
+    pub(crate) fn among(records: &[&Record], wanted: &Wanted<'_>) -> Option<Self> {
+        let lead = &records
+            .iter()
+            .max_by_key(|(_, run)| {
+                (wanted.likeness(run), wanted.merit(&run.origin, &run.groups), &run.origin.run)
+            })?
+            .1;
+        let is_kin = |(_, run): &&&Record| {
+            let [own, lead] = [&run.origin, &lead.origin]
+                .map(|origin| (&origin.solver, &origin.suite, origin.settings_for_tours()));
+            own == lead
+        };
+        let mut offers: Vec<(&Record, &GroupResult)> = Vec::new();
+        for record in records.iter().filter(is_kin) {
+            let is_needed =
+                |group: &&GroupResult| record.1.origin == lead.origin || wanted.overlaps(group);
+            offers.extend(record.1.groups.iter().filter(is_needed).map(|group| (*record, group)));
+        }
+        // The lead's groups come first, in their own order.
+        offers.sort_by_key(|(record, _)| record.1.origin != lead.origin);
+        let mut names: Vec<&str> = Vec::new();
+        let mut best: BTreeMap<&str, (Merit<'_>, &Record, &GroupResult)> = BTreeMap::new();
+        for (record, group) in offers {
+            let merit = wanted.merit(&record.1.origin, std::slice::from_ref(group));
+            match best.get(group.name.as_str()) {
+                Some((held, ..)) if merit.without_time() <= held.without_time() => continue,
+                Some(_) => {}
+                None => names.push(&group.name),
+            }
+            best.insert(&group.name, (merit, record, group));
+        }
+        let mut chosen = Self::just(Run::whole(lead.origin.clone(), Vec::new()), None);
+        for (_, record, group) in names.into_iter().map(|name| &best[name]) {
+            chosen.add(record, group);
+        }
+        chosen.run = Run::whole(chosen.run.origin, chosen.run.groups);
+        Some(chosen)
+    }
+
+    fn add(&mut self, (path, run): &Record, group: &GroupResult) {
+        self.run.groups.push(group.clone());
+        self.dirty_groups.extend(run.origin.dirty.then(|| group.name.clone()));
+        match self.sources.iter_mut().find(|(source, _)| source == path) {
+            Some((_, names)) => names.push(group.name.clone()),
+            None => self.sources.push((path.clone(), vec![group.name.clone()])),
+        }
+    }
+
+    /// The record at `name`, if there is one. A program called `main` is none.
+    pub(crate) fn at_path(name: &Path) -> Result<Option<Self>> {
+        if !name.is_file() && !is_stdin(name) {
+            return Ok(None);
+        }
+        let is_revision = || {
+            let repository = Repository::here().ok().flatten();
+            repository.is_some_and(|it| matches!(it.resolve(&name.to_string_lossy()), Ok(Some(_))))
+        };
+        let run = match Run::read(name) {
+            Err(_) if is_revision() => return Ok(None),
+            run => run?,
+        };
+        ensure!(
+            !run.is_shard(),
+            Record,
+            "{} is shard {}; join the shards with `tourgate merge` first",
+            name.display(),
+            run.origin.shard
+        );
+        Ok(Some(Self::just(run, Some(name))))
+    }
+
+    /// A record by its path, or the best evidence in `folder` for a git revision.
+    pub(crate) fn find(
+        name: &Path,
+        folder: &Path,
+        wanted: &Wanted<'_>,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        if let Some(chosen) = Self::at_path(name)? {
+            return Ok(chosen);
+        }
+        let revision = name.to_string_lossy();
+        let unknown =
+            || error!(Record, "{revision} is neither a record file nor a git revision here");
+        let repository = Repository::here()?.ok_or_else(unknown)?;
+        let commit = repository.resolve(&revision)?.ok_or_else(unknown)?;
+        let (records, faults) = store::read_folder(folder)?;
+        faults.iter().for_each(|fault| monitor.warn(fault.to_string()));
+        let commits = same_code(&repository, &commit, &records, folder)?;
+        let (shards, whole): (Vec<&Record>, Vec<&Record>) = records
+            .iter()
+            .filter(|(_, run)| commits.contains(run.origin.commit.as_str()))
+            .partition(|(_, run)| run.is_shard());
+        let folder = folder.display();
+        let chosen = match Self::among(&whole, wanted) {
+            Some(chosen) => chosen,
+            None if shards.is_empty() => {
+                let hint = hint(&repository, &commit, &records)?;
+                bail!(
+                    Record,
+                    "{folder} has no record of {revision}; check it out and run `tourgate gate --record {folder}`{hint}"
+                )
+            }
+            None => bail!(
+                Record,
+                "{folder} has only shards of {revision}; join them with `tourgate merge --record {folder}`"
+            ),
+        };
+        if !chosen.dirty_groups.is_empty() {
+            monitor.warn(format!("the record of {revision} was made with uncommitted changes"));
+        }
+        Ok(chosen)
+    }
+
+    /// Such as "results/a.csv (2 files, 10 seeds) and results/b.csv (large, 1 seed)".
+    pub(crate) fn describe(&self) -> String {
+        let describe = |(path, names): &(PathBuf, Vec<String>)| {
+            let groups = self.run.groups.iter().filter(|group| names.contains(&group.name));
+            let seeds = groups.map(|group| group.seeds().len()).max().unwrap_or(0);
+            format!("{} ({}; {})", path.display(), some_of(names), counted(seeds, "seed"))
+        };
+        self.sources.iter().map(describe).collect::<Vec<String>>().join(" and ")
+    }
+}
+
+impl Merit<'_> {
+    /// A tie keeps the lead's group, so that one record is taken whole where it will do.
+    fn without_time(&self) -> Merit<'static> {
+        Merit { time: "", ..*self }
+    }
+}
+
+/// `commit`, and the recorded commits that differ from it only in the folder of records.
+fn same_code<'a>(
+    repository: &Repository,
+    commit: &'a str,
+    records: &'a [Record],
+    folder: &Path,
+) -> Result<BTreeSet<&'a str>> {
+    let recorded: BTreeSet<&str> = records.iter().map(|(_, run)| &*run.origin.commit).collect();
+    let graph = repository.graph(recorded.iter().copied().chain([commit]))?;
+    let own = graph.get(commit).map_or(0, |commit| commit.place);
+    let distance = |other: &'a str| Some((graph.get(other)?.place.abs_diff(own), other));
+    let by_distance: BTreeSet<(usize, &str)> = recorded.into_iter().filter_map(distance).collect();
+    let mut same = BTreeSet::from([commit]);
+    for (_, other) in by_distance.into_iter().take(NEIGHBORS_TESTED) {
+        if other != commit && !repository.differ(other, commit, folder)? {
+            same.insert(other);
+        }
+    }
+    Ok(same)
+}
+
+fn hint(repository: &Repository, commit: &str, records: &[Record]) -> Result<String> {
+    let whole = records.iter().map(|(_, run)| run).filter(|run| !run.is_shard());
+    let recorded: BTreeMap<&str, &Run> = whole.map(|run| (&*run.origin.commit, run)).collect();
+    let graph = repository.graph([commit].into_iter())?;
+    Ok(match graph.ancestors(commit).find_map(|ancestor| recorded.get(ancestor)) {
+        Some(run) => {
+            format!(", or name its nearest recorded ancestor, {}", run.origin.short_commit())
+        }
+        None if repository.is_shallow() => {
+            "; this clone is shallow, so `git fetch --unshallow` may be all it needs".to_owned()
+        }
+        None => String::new(),
+    })
+}

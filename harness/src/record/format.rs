@@ -1,0 +1,160 @@
+//! A record: one CSV file with a row for each instance and seed.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::table::{self, Rows};
+use super::{GroupRuling, Origin, Outcome, Place, ProgramFiles, Ruling, Run};
+use crate::error::Result;
+use crate::input::{self, InputError};
+use crate::instance::Fingerprint;
+use crate::quantity::Percent;
+use crate::score::Score;
+
+const FORMAT_VERSION: u32 = 1;
+
+#[derive(Serialize, Deserialize)]
+struct Version {
+    format_version: u32,
+}
+
+/// The last columns. A record may lack any of them, and a reader that does not know one skips it.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct Appendix {
+    edits: Option<Fingerprint>,
+    program: ProgramFiles,
+    whole_suite: bool,
+    baseline: String,
+    outcome: Option<Outcome>,
+    reason: String,
+    /// The baseline's groups that the run lacks, and so has no rows for.
+    vanished: String,
+    vanished_reason: String,
+}
+
+impl Run {
+    pub(crate) fn to_csv(&self) -> String {
+        let rulings = self.ruling.iter().flat_map(|ruling| &ruling.groups);
+        let has_rows = |name: &str| self.groups.iter().any(|group| group.name == name);
+        let gone = || rulings.clone().filter(|it| !has_rows(&it.name));
+        let vanished = Vec::from_iter(gone().map(|it| it.name.as_str())).join(", ");
+        let vanished_reason = Vec::from_iter(gone().map(|it| it.reason.as_str())).join("; ");
+        let rulings: HashMap<&str, &GroupRuling> = rulings.map(|it| (&*it.name, it)).collect();
+        table::render(self.rows().map(|(place, score)| {
+            let ruling = rulings.get(place.group.as_str());
+            let appendix = Appendix {
+                edits: self.origin.edits.clone(),
+                program: self.origin.program.clone(),
+                whole_suite: self.origin.whole_suite,
+                baseline: self.ruling.as_ref().map(|it| it.baseline.clone()).unwrap_or_default(),
+                outcome: ruling.map(|ruling| ruling.outcome),
+                reason: ruling.map(|ruling| ruling.reason.clone()).unwrap_or_default(),
+                vanished: vanished.clone(),
+                vanished_reason: vanished_reason.clone(),
+            };
+            (Version { format_version: FORMAT_VERSION }, &self.origin, place, score, appendix)
+        }))
+    }
+
+    pub(crate) fn read(path: &Path) -> Result<Self> {
+        Self::parse(&input::read_text(path)?).map_err(|error| error.in_file(path))
+    }
+
+    pub(crate) fn parse(text: &str) -> Result<Self, InputError> {
+        let damaged = |error: InputError| InputError {
+            cause: format!("the record is damaged: {}", error.cause),
+            ..error
+        };
+        if super::journal::is_journal(text) {
+            let cause = "this run is unfinished, and no record; finish it with --resume";
+            return Err(InputError::whole(cause));
+        }
+        let mut reader = Rows::new(text).map_err(damaged)?;
+        if !reader.has_column("format_version") {
+            return Err(InputError::at(1, "this is not a record: it has no format_version column"));
+        }
+        let mut read = Reading::default();
+        while reader.advance().map_err(damaged)? {
+            let Version { format_version } = reader.get().map_err(damaged)?;
+            if format_version > FORMAT_VERSION {
+                let cause = format!(
+                    "this record has format version {format_version}, and this tourgate reads up to {FORMAT_VERSION}; upgrade it"
+                );
+                return Err(InputError::at(reader.line(), cause));
+            }
+            read.add_row(&reader).map_err(damaged)?;
+        }
+        read.finish(text).map_err(|cause| damaged(InputError::whole(cause)))
+    }
+}
+
+#[derive(Default)]
+struct Reading {
+    origin: Option<Origin>,
+    rows: Vec<(Place, Score)>,
+    /// That of each group's first row.
+    appendices: Vec<(String, Appendix)>,
+}
+
+impl Reading {
+    fn add_row(&mut self, reader: &Rows<'_>) -> Result<(), InputError> {
+        let (origin, place, mut score): (Origin, Place, Score) =
+            (reader.get()?, reader.get()?, reader.get()?);
+        let length = score.length.map_or(0.0, |length| length.value());
+        let tolerance = place.tolerance.unwrap_or_default().0;
+        let figures = [length, score.lower.value(), score.seconds.0, tolerance];
+        let fault = if *self.origin.get_or_insert_with(|| origin.clone()) != origin {
+            "this row is from another run"
+        } else if score.is_valid() != score.length.is_some() {
+            "the verdict and the length disagree"
+        } else if !figures.iter().all(|figure| (0.0..f64::INFINITY).contains(figure))
+            || !place.threshold.0.is_finite()
+        {
+            "a figure is negative or not finite"
+        } else {
+            if self.appendices.last().is_none_or(|(group, _)| *group != place.group) {
+                self.appendices.push((place.group.clone(), reader.get()?));
+            }
+            // The column is there for spreadsheets; the lengths are the facts.
+            score.deviation = score.length.and_then(|it| Percent::deviation(it, score.lower));
+            self.rows.push((place, score));
+            return Ok(());
+        };
+        Err(InputError::at(reader.line(), fault))
+    }
+
+    fn finish(self, text: &str) -> Result<Run, String> {
+        let Self { origin, rows, appendices } = self;
+        let (Some(origin), Some((_, first)), Some(last)) =
+            (origin, appendices.first(), rows.last())
+        else {
+            return Err("it has no rows".to_owned());
+        };
+        if let Some((place, _)) = rows.iter().find(|(place, _)| place.rows != rows.len()) {
+            return Err(format!("it declares {} rows, and has {}", place.rows, rows.len()));
+        } else if !text.ends_with(['\n', ',']) && !last.1.is_valid() {
+            return Err("its last line is cut off".to_owned());
+        }
+        let (edits, program) = (first.edits.clone(), first.program.clone());
+        let origin = Origin { edits, program, whole_suite: first.whole_suite, ..origin };
+        let ruling = (!first.baseline.is_empty())
+            .then(|| Ruling { baseline: first.baseline.clone(), groups: rulings(&appendices) });
+        Run { ruling, ..Run::from_rows(origin, rows) }.checked()
+    }
+}
+
+fn rulings(appendices: &[(String, Appendix)]) -> Vec<GroupRuling> {
+    let present = |(name, appendix): &(String, Appendix)| {
+        let (name, reason) = (name.clone(), appendix.reason.clone());
+        Some(GroupRuling { name, outcome: appendix.outcome?, reason })
+    };
+    let vanished = appendices.first().map(|(_, first)| GroupRuling {
+        name: first.vanished.clone(),
+        outcome: Outcome::Regressed,
+        reason: first.vanished_reason.clone(),
+    });
+    appendices.iter().filter_map(present).chain(vanished.filter(|it| !it.name.is_empty())).collect()
+}

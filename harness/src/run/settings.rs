@@ -1,0 +1,58 @@
+use std::num::NonZeroUsize;
+use std::str::FromStr;
+use std::time::Instant;
+
+use tourgate_solver::{Algorithm, Effort, Options};
+
+use crate::quantity::Seconds;
+
+/// The settings of the built-in algorithms. Other solvers are told the time limit.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Settings {
+    pub(crate) effort: Option<Effort>,
+    pub(crate) time_limit: Option<Seconds>,
+    pub(crate) threads: Option<NonZeroUsize>,
+}
+
+impl Settings {
+    /// With those in `words` in place of its own: what follows a built-in solver's name.
+    pub(super) fn overridden_by(mut self, words: &[String]) -> Result<Self, String> {
+        fn parse<T: FromStr<Err: ToString>>(flag: &str, value: Option<&str>) -> Result<T, String> {
+            let value = value.ok_or_else(|| format!("{flag} needs a value"))?;
+            value.parse().map_err(|cause: T::Err| format!("{flag} {value}: {}", cause.to_string()))
+        }
+        let mut words = words.iter().flat_map(|word| word.splitn(2, '='));
+        while let Some(flag) = words.next() {
+            match flag {
+                "--effort" => self.effort = Some(parse(flag, words.next())?),
+                "--time-limit" => self.time_limit = Some(parse(flag, words.next())?),
+                "--threads" => self.threads = Some(parse(flag, words.next())?),
+                _ => return Err(format!("{flag} is not --effort, --time-limit or --threads")),
+            }
+        }
+        Ok(self)
+    }
+
+    /// Each flag that is set, and its value.
+    pub(super) fn flags(self) -> impl Iterator<Item = [String; 2]> {
+        let flags = [
+            ("--effort", self.effort.map(|effort| effort.to_string())),
+            ("--time-limit", self.time_limit.map(|limit| limit.0.to_string())),
+            ("--threads", self.threads.map(|threads| threads.to_string())),
+        ];
+        flags.into_iter().filter_map(|(flag, value)| Some([flag.to_owned(), value?]))
+    }
+
+    /// The time limit counts from `start`.
+    pub(crate) fn options(
+        self,
+        algorithm: Algorithm,
+        seed: u64,
+        start: Instant,
+    ) -> Options<'static> {
+        let mut options = Options::default();
+        (options.algorithm, options.seed, options.effort) = (algorithm, seed, self.effort);
+        options.control.deadline = self.time_limit.map(|limit| start + limit.duration());
+        options
+    }
+}

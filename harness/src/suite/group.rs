@@ -1,0 +1,174 @@
+//! From what a suite lists to the instances themselves.
+
+use std::collections::HashSet;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use super::{GroupDefinition, LowerChoice, Only, PublicData, Suite, catalogue};
+use crate::error::{Result, ensure, error};
+use crate::instance::{self, Fingerprint, Problem, ReadOptions};
+use crate::monitor::Monitor;
+use crate::quantity::Percent;
+
+const EXAMPLE: (&str, &str) = ("example.txt", include_str!("../../instances/example.txt"));
+
+#[derive(Clone, Debug)]
+pub(crate) struct Group {
+    pub(crate) name: String,
+    pub(crate) threshold: Percent,
+    pub(crate) tolerance: Option<Percent>,
+    pub(crate) lower: Option<LowerChoice>,
+    pub(crate) problems: Vec<Problem>,
+    /// The problems that came from each source: one, or all sets of a judge-format file.
+    pub(crate) sources: Vec<Range<usize>>,
+    /// The files that it was read from.
+    pub(crate) paths: Vec<PathBuf>,
+}
+
+impl Group {
+    pub(crate) fn new(name: String, threshold: Percent, sources: Vec<Vec<Problem>>) -> Self {
+        let (mut problems, mut ranges) = (Vec::new(), Vec::new());
+        for source in sources {
+            ranges.push(problems.len()..problems.len() + source.len());
+            problems.extend(source);
+        }
+        let (tolerance, lower, paths) = Default::default();
+        Self { name, threshold, tolerance, lower, problems, sources: ranges, paths }
+    }
+
+    pub(crate) fn fingerprints(&self) -> impl Iterator<Item = &Fingerprint> {
+        self.problems.iter().map(Problem::fingerprint)
+    }
+}
+
+impl Suite {
+    /// Loads everything before anything runs, so that a fault shows at once.
+    pub(crate) fn load(
+        &self,
+        only: &Only,
+        data: &PublicData,
+        monitor: &Monitor,
+    ) -> Result<Vec<Group>> {
+        let names = self.group_names();
+        only.check(&names)?;
+        ensure!(!names.is_empty(), Usage, "the suite is empty; add a group of instances");
+        let mut seen = HashSet::new();
+        for name in names {
+            ensure!(seen.insert(name), Usage, "the suite has {name} twice");
+        }
+        let load = |definition: &GroupDefinition| {
+            let mut group = self.load_local(definition, monitor, |entry| {
+                let (problem, location) = data.obtain(entry, monitor)?;
+                Ok(Some((problem, location.into())))
+            });
+            group = group.map_err(|error| error.after(format_args!("in {}", definition.name)));
+            monitor.check().and(group)
+        };
+        let defined = self.definition.groups().filter(|group| only.has(&group.name)).map(load);
+        let given = self.given.iter().filter(|group| only.has(&group.name)).map(|group| {
+            ensure!(!group.problems.is_empty(), Usage, "{} has no instances", group.name);
+            Ok(group.clone())
+        });
+        defined.chain(given).collect()
+    }
+
+    /// The names and contents of each group's instances, found with no download.
+    pub(crate) fn contents(
+        &self,
+        definition: &GroupDefinition,
+    ) -> Result<Vec<(String, Fingerprint)>> {
+        let local = self.load_local(definition, &Monitor::default(), |_| Ok(None))?;
+        let local = local.problems.iter().map(|it| (it.name.clone(), it.fingerprint().clone()));
+        let public =
+            definition.public_entries().map(|it| (it.name.clone(), it.fingerprint.clone()));
+        Ok(local.chain(public).collect())
+    }
+
+    /// The instances in the groups that `only` leaves out, as far as they can be read.
+    pub(crate) fn left_out_by(&self, only: &Only) -> HashSet<Fingerprint> {
+        let defined = self.definition.groups().filter(|group| !only.has(&group.name));
+        let defined = defined.flat_map(|group| self.contents(group).unwrap_or_default());
+        let given = self.given.iter().filter(|group| !only.has(&group.name));
+        defined.map(|it| it.1).chain(given.flat_map(Group::fingerprints).cloned()).collect()
+    }
+
+    /// The instance files of all its groups, run or not, and those that `loaded` came from.
+    pub(crate) fn instance_paths(&self, loaded: &[Group]) -> Vec<PathBuf> {
+        let patterns = self.definition.groups().flat_map(|group| &group.instances);
+        let listed = patterns.flat_map(|pattern| self.matching(pattern).unwrap_or_default());
+        let read = self.given.iter().chain(loaded).flat_map(|group| group.paths.clone());
+        listed.chain(read).collect()
+    }
+
+    fn load_local(
+        &self,
+        definition: &GroupDefinition,
+        monitor: &Monitor,
+        obtain: impl Fn(&catalogue::Entry) -> Result<Option<(Problem, PathBuf)>>,
+    ) -> Result<Group> {
+        let GroupDefinition { name, threshold, tolerance, lower, .. } = definition;
+        let read = &self.read.or(&definition.read);
+        let (mut sources, mut paths) = (Vec::new(), Vec::new());
+        for pattern in &definition.instances {
+            // The worked example travels with the program, so a copy of a built-in suite runs anywhere.
+            let is_own = self.path.is_some() && self.matching(pattern).is_ok();
+            if pattern == EXAMPLE.0 && !is_own {
+                let example = instance::parse(EXAMPLE.1.to_owned(), "example", read);
+                sources.push(example.map_err(|error| error.in_file(Path::new(EXAMPLE.0)))?);
+                continue;
+            }
+            for path in self.matching(pattern)? {
+                sources.push(instance::read(&path, read, monitor)?);
+            }
+        }
+        for entry in definition.public_entries() {
+            if let Some((problem, path)) = obtain(entry)? {
+                sources.push(vec![problem.measured_in(self.read.metric)?]);
+                paths.push(path);
+            }
+        }
+        for generated in &definition.generated {
+            for &seed in &generated.seeds {
+                let problem = Problem::generated(generated.kind, generated.cities, seed)?;
+                sources.push(vec![problem.measured_in(self.read.metric)?]);
+            }
+        }
+        let group = Group::new(name.clone(), *threshold.get_ref(), sources);
+        Ok(Group { tolerance: *tolerance, lower: *lower, paths, ..group })
+    }
+
+    fn matching(&self, pattern: &str) -> Result<Vec<PathBuf>> {
+        let folder = self.folder().unwrap_or(Path::new(""));
+        let literal = folder.join(pattern);
+        if literal.exists() {
+            return Ok(vec![literal]);
+        }
+        let escaped = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(pattern);
+        let found = glob::glob(&escaped.to_string_lossy())
+            .map_err(|cause| error!(Input, "{pattern:?} is no valid glob: {cause}"))?;
+        let mut paths = found
+            .map(|path| path.map_err(|cause| error!(Input, "{cause}")))
+            .collect::<Result<Vec<PathBuf>>>()?;
+        paths.retain(|path| !path.is_dir());
+        ensure!(
+            !paths.is_empty(),
+            Input,
+            "no file matches {}; a suite's paths start at its own folder",
+            literal.display()
+        );
+        Ok(paths)
+    }
+}
+
+/// A file, or failing that the catalogue's instance of this name.
+pub(crate) fn load_target(
+    target: &Path,
+    options: &ReadOptions,
+    data: &PublicData,
+    monitor: &Monitor,
+) -> Result<Vec<Problem>> {
+    match target.to_str().and_then(catalogue::by_name).filter(|_| !target.exists()) {
+        Some(entry) => Ok(vec![data.obtain(entry, monitor)?.0.measured_in(options.metric)?]),
+        None => instance::read(target, options, monitor),
+    }
+}

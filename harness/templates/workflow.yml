@@ -1,0 +1,15 @@
+name: tourgate
+
+on: pull_request
+
+permissions:
+  contents: read
+
+jobs:
+  gate:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v7
+      # Install what your solver needs here.
+      - uses: ACTION
