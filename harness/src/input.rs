@@ -11,11 +11,15 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::words::shown;
 
 /// Packed or unpacked: ten million cities at a hundred bytes each.
-const MAX_FILE_BYTES: usize = 1 << 30;
+pub(crate) const MAX_FILE_BYTES: usize = 1 << 30;
 const CHUNK_BYTES: usize = 1 << 20;
 /// The first chunk.
 const SMALL_BYTES: usize = 1 << 14;
+/// For JSON and XML, which take many times their size in memory, and for a spreadsheet's content.
+pub(crate) const MAX_TREE_BYTES: usize = 128 << 20;
 const GZIP: &[u8] = &[0x1f, 0x8b];
+const ZIP: &[u8] = b"PK\x03\x04";
+const NUMPY: &[u8] = b"\x93NUMPY";
 
 /// What is wrong with a file's content.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -84,26 +88,44 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
 pub(crate) type Screen = fn(&str) -> Result<(), InputError>;
 
 pub(crate) fn load(path: &Path) -> Result<String, InputError> {
-    load_screened(path, |_| Ok(()))
+    load_screened(path, |_| Ok(()))?.into_text()
 }
 
-pub(crate) fn load_screened(path: &Path, screen: Screen) -> Result<String, InputError> {
+pub(crate) fn load_screened(path: &Path, screen: Screen) -> Result<Content, InputError> {
     if is_stdin(path) {
         return decode_screened(io::stdin().lock(), screen);
     }
     let file = File::open(path).map_err(InputError::whole)?;
     let size = file.metadata().map_or(0, |metadata| metadata.len());
     if size > MAX_FILE_BYTES as u64 {
-        return Err(too_large());
+        return Err(too_large(MAX_FILE_BYTES));
     }
     decode_screened(file, screen)
 }
 
-pub(crate) fn decode(input: impl Read) -> Result<String, InputError> {
-    decode_screened(input, |_| Ok(()))
+pub(crate) enum Content {
+    Text(String),
+    Numpy(Vec<u8>),
+    Zip(Vec<u8>),
 }
 
-pub(crate) fn decode_screened(input: impl Read, screen: Screen) -> Result<String, InputError> {
+impl Content {
+    fn into_text(self) -> Result<String, InputError> {
+        match self {
+            Self::Text(text) => Ok(text),
+            Self::Numpy(_) => Err(InputError::whole("this is a NumPy array; save it as text")),
+            Self::Zip(_) => Err(InputError::whole(
+                "this is a zip archive or a spreadsheet; unpack it, or save it as CSV",
+            )),
+        }
+    }
+}
+
+pub(crate) fn decode(input: impl Read) -> Result<String, InputError> {
+    decode_screened(input, |_| Ok(()))?.into_text()
+}
+
+pub(crate) fn decode_screened(input: impl Read, screen: Screen) -> Result<Content, InputError> {
     let mut bytes = read_limited(input, screen)?;
     if bytes.starts_with(GZIP) {
         let unpacked = read_limited(flate2::read::MultiGzDecoder::new(&bytes[..]), screen);
@@ -112,9 +134,17 @@ pub(crate) fn decode_screened(input: impl Read, screen: Screen) -> Result<String
             ..error
         })?;
     }
-    if bytes.starts_with(b"PK\x03\x04") {
+    if bytes.starts_with(ZIP) {
+        return Ok(Content::Zip(bytes));
+    } else if bytes.starts_with(NUMPY) {
+        return Ok(Content::Numpy(bytes));
+    } else if matches!(bytes[..], [0x80, 2..=5, ..]) {
         return Err(InputError::whole(
-            "this is a zip archive or a spreadsheet; unpack it, or save it as CSV",
+            "this is a Python pickle, which can run code and is never opened; save it with numpy.save",
+        ));
+    } else if bytes.starts_with(&[0xd0, 0xcf, 0x11, 0xe0]) {
+        return Err(InputError::whole(
+            "this is an old or encrypted Excel file; save it as .xlsx or CSV",
         ));
     }
     let encoding = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(match bytes[..] {
@@ -132,7 +162,11 @@ pub(crate) fn decode_screened(input: impl Read, screen: Screen) -> Result<String
     }
     let has_bare_return =
         text.match_indices('\r').any(|(offset, _)| !text[offset + 1..].starts_with('\n'));
-    Ok(if has_bare_return { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
+    Ok(Content::Text(if has_bare_return {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text
+    }))
 }
 
 pub(crate) fn line_at(text: &str, offset: usize) -> usize {
@@ -148,9 +182,10 @@ fn read_limited(mut input: impl Read, screen: Screen) -> Result<Vec<u8>, InputEr
         let mut chunk = input.by_ref().take(room as u64);
         let count = chunk.read_to_end(&mut bytes).map_err(InputError::whole)?;
         let is_separator = |byte: &u8| byte.is_ascii_whitespace() || *byte == b',';
-        let is_text = !bytes.starts_with(GZIP);
-        if bytes.len() > MAX_FILE_BYTES {
-            return Err(too_large());
+        let is_text = ![GZIP, ZIP, NUMPY].iter().any(|mark| bytes.starts_with(mark));
+        let limit = if is_tree(&bytes) { MAX_TREE_BYTES } else { MAX_FILE_BYTES };
+        if bytes.len() > limit {
+            return Err(too_large(limit));
         } else if count < room {
             return Ok(bytes);
         } else if is_text && room == SMALL_BYTES {
@@ -173,6 +208,10 @@ fn out_of_memory() -> InputError {
     InputError::whole("it is too large for the memory that this process may use")
 }
 
-fn too_large() -> InputError {
-    InputError::whole(format!("it is larger than the limit of {} MB", MAX_FILE_BYTES >> 20))
+pub(crate) fn too_large(limit: usize) -> InputError {
+    InputError::whole(format!("it is larger than the limit of {} MB", limit >> 20))
+}
+
+fn is_tree(bytes: &[u8]) -> bool {
+    matches!(bytes[..bytes.len().min(SMALL_BYTES)].trim_ascii_start(), [b'[' | b'{' | b'<', ..])
 }

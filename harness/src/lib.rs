@@ -88,9 +88,10 @@ pub use record::Outcome;
 pub use report::{Format, Report};
 pub use suite::{Inconclusive, LowerChoice, PublicData, Suite};
 pub use tourgate_solver as solver;
-pub use tourgate_solver::{Instance, Length, Matrix, Metric, Point, Tour};
+pub use tourgate_solver::{Instance, Length, Matrix, Metric, Point, Route, Tour};
 
-/// The data sets in a TSPLIB, judge-format or point file, read as `tourgate solve` reads them.
+/// The data sets in a file, read as `tourgate solve` reads them. Each is symmetric, has all roads
+/// and asks for a closed tour; [`read_any_instances`] takes the others too.
 ///
 /// ```
 /// let instances = tourgate::read_instances("x,y\n0,0\n3,0\n3,4\n".as_bytes())?;
@@ -98,12 +99,24 @@ pub use tourgate_solver::{Instance, Length, Matrix, Metric, Point, Tour};
 /// # Ok::<(), tourgate::InputError>(())
 /// ```
 pub fn read_instances(input: impl Read) -> Result<Vec<Instance>, InputError> {
-    let problems = instance::parse(
-        input::decode_screened(input, instance::screen)?,
-        "",
-        &ReadOptions::default(),
-    )?;
-    Ok(problems.into_iter().map(|problem| problem.instance).collect())
+    let instances = read_any_instances(input)?;
+    let is_plain =
+        |it: &Instance| it.is_symmetric() && it.is_complete() && it.route() == Route::Closed;
+    let cause = "it is asymmetric, lacks roads or has an open route; read_any_instances reads that";
+    instances.iter().all(is_plain).then_some(instances).ok_or_else(|| InputError::whole(cause))
+}
+
+/// The data sets in a file, with one-way distances, missing roads and open routes among them.
+///
+/// ```
+/// let instances = tourgate::read_any_instances("0 1 9\n9 0 1\n1 9 0\n".as_bytes())?;
+/// assert!(!instances[0].is_symmetric());
+/// # Ok::<(), tourgate::InputError>(())
+/// ```
+pub fn read_any_instances(input: impl Read) -> Result<Vec<Instance>, InputError> {
+    let content = input::decode_screened(input, instance::screen)?;
+    let reading = instance::parse_content(content, "", &ReadOptions::default())?;
+    Ok(reading.problems.into_iter().map(|problem| problem.instance).collect())
 }
 
 /// A verified tour of `instance`, with cities numbered from 0 or from 1, read as `tourgate check` reads it.
@@ -121,7 +134,7 @@ pub fn read_tour(input: impl Read, instance: &Instance) -> Result<Tour, InputErr
     answer.map_err(|fault| fault.error)
 }
 
-/// Writes TSPLIB that [`read_instances`] reads back exactly.
+/// Writes TSPLIB that [`read_any_instances`] reads back exactly.
 ///
 /// ```
 /// let instance = tourgate::generate(tourgate::Distribution::Uniform, 10, 1)?;

@@ -58,6 +58,17 @@ impl Monitor {
         Task { monitor: self, name }
     }
 
+    /// For the parts of a task that run side by side.
+    pub(crate) fn without_progress(&self) -> Self {
+        let outer = self.clone();
+        let observer = move |event: Event<'_>| {
+            if matches!(event, Event::Note(_) | Event::Warning(_)) {
+                outer.tell(event);
+            }
+        };
+        Self { observer: Some(Arc::new(observer)), cancel: self.cancel.clone() }
+    }
+
     pub(crate) fn is_cancelled(&self) -> bool {
         self.cancel.load(Ordering::Relaxed)
     }

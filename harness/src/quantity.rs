@@ -17,7 +17,7 @@ pub(crate) enum Distance {
 
 impl Distance {
     pub(crate) fn of(length: Length, instance: &Instance) -> Self {
-        if instance.metric().is_rounded() {
+        if instance.is_rounded() {
             Self::Whole(length.units())
         } else {
             Self::Real(instance.in_user_units(length))

@@ -7,7 +7,7 @@ use crate::engine::{Context, Engine, RunOptions};
 use crate::error::{Result, ensure, error};
 use crate::output::Guard;
 use crate::run::{Choice, Settings, Solver, plan};
-use crate::score::Score;
+use crate::score::{Score, given};
 use crate::suite::{Group, Only, Suite};
 
 pub(crate) struct Request<'a> {
@@ -24,7 +24,8 @@ pub(crate) struct Request<'a> {
 impl Request<'_> {
     /// The race, and for each entrant the program that it is a setting of.
     pub(crate) fn run(&self, outputs: Guard, context: &Context) -> Result<(Race, Vec<String>)> {
-        let groups = self.suite.load(&self.only, &context.data, &context.monitor)?;
+        let mut groups = self.suite.load(&self.only, &context.data, &context.monitor)?;
+        given::give_groups(&mut groups)?;
         let solvers = self.entrants()?;
         let names: Vec<&str> = solvers.iter().map(|solver| solver.name.as_str()).collect();
         let chosen =

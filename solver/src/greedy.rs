@@ -3,7 +3,7 @@
 
 use rayon::prelude::*;
 
-use crate::geometry::{Edge, GRAIN, KdTree, NO_CITY, nearest};
+use crate::geometry::{Edge, FORBIDDEN, GRAIN, KdTree, NO_CITY, nearest};
 use crate::islands::Islands;
 use crate::space::Space;
 use crate::tour::walk_cycle;
@@ -38,7 +38,7 @@ impl Fragments {
     }
 
     fn take_greedily(&mut self, edges: impl Iterator<Item = Edge>) {
-        for Edge { a, b, .. } in edges {
+        for Edge { a, b, .. } in edges.filter(|edge| edge.length < FORBIDDEN) {
             if self.is_end(a) && self.is_end(b) && self.far_end[a as usize] != b {
                 self.link(a, b);
                 let (end_a, end_b) = (self.far_end[a as usize], self.far_end[b as usize]);
@@ -51,7 +51,10 @@ impl Fragments {
 }
 
 /// `0..count` from the least score to the greatest, compared in single precision.
-fn ranked(count: usize, score: impl Fn(usize) -> f64 + Sync) -> impl Iterator<Item = usize> {
+pub(crate) fn ranked(
+    count: usize,
+    score: impl Fn(usize) -> f64 + Sync,
+) -> impl Iterator<Item = usize> {
     let key = |index: usize| {
         let bits = (score(index) as f32).to_bits() as i32;
         let ordered = bits ^ ((bits >> 31) & i32::MAX);
@@ -78,6 +81,7 @@ pub(crate) fn greedy_tour_by<S: Space>(
     let mut ends: Vec<u32> = (0..tree.len() as u32).collect();
     let links = vec![[NO_CITY; 2]; tree.len()];
     let mut fragments = Fragments { links, far_end: ends.clone(), count: tree.len() };
+    fragments.take_greedily(tree.pins().map(|[a, b]| Edge::between(tree, a, b)));
     let best_first = ranked(edges.len(), score).map(|index| edges[index]);
     fragments.take_greedily(best_first.filter(|edge| !islands.separate(edge.a, edge.b)));
     ends.retain(|&city| fragments.is_end(city));

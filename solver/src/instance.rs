@@ -4,8 +4,9 @@ use crate::length::Length;
 use crate::matrix::Matrix;
 use crate::metric::Metric;
 use crate::point::Point;
+use crate::route::{Route, RouteError};
 use crate::space::Space;
-use crate::tour::Tour;
+use crate::tour::{Tour, cycle_edges};
 
 /// The most cities that an instance may have.
 pub const MAX_CITIES: usize = 50_000_000;
@@ -13,7 +14,8 @@ pub const MAX_CITIES: usize = 50_000_000;
 /// The unrounded metric measures the longest side of the bounding box in 10⁹ to 10¹⁰ units.
 const SIDE_DIGITS: i32 = 9;
 
-/// Evaluates `$body` with `$space` bound to the [`Space`] of an instance.
+/// Evaluates `$body` with `$space` bound to the [`Space`] of an instance. That is symmetric: of
+/// one-way distances it has the shorter direction.
 macro_rules! with_space {
     ($instance:expr, |$space:ident| $body:expr) => {{
         use $crate::space::{General, Plane};
@@ -41,6 +43,9 @@ macro_rules! with_space {
 pub(crate) use with_space;
 
 /// Cities, numbered from 0, and the distances between them.
+///
+/// It is symmetric, has all roads and asks for a closed tour, unless it comes from
+/// [`from_distances`](Self::from_distances) or [`with_route`](Self::with_route).
 #[derive(Clone, Debug, PartialEq)]
 pub struct Instance {
     pub(crate) metric: Metric,
@@ -50,6 +55,7 @@ pub struct Instance {
     /// Integer units in one of the user's: a power of ten.
     pub(crate) scale: f64,
     flat: bool,
+    route: Route,
 }
 
 impl Instance {
@@ -72,13 +78,71 @@ impl Instance {
             Metric::Euclidean => points.iter().all(|point| point.z == 0.0),
             _ => false,
         };
-        Ok(Self { metric, points, matrix: None, scale, flat })
+        Ok(Self { metric, points, matrix: None, scale, flat, route: Route::Closed })
     }
 
     /// Cities with these distances.
     pub fn from_matrix(matrix: Matrix) -> Self {
         let (metric, matrix) = (Metric::Explicit, Some(matrix));
-        Self { metric, points: Vec::new(), matrix, scale: 1.0, flat: false }
+        Self { metric, points: Vec::new(), matrix, scale: 1.0, flat: false, route: Route::Closed }
+    }
+
+    /// Cities with any distances: fractional, different by direction, or infinite where there is
+    /// no road. They keep their decimals, up to nine digits of the longest. The diagonal is not asked for.
+    ///
+    /// ```
+    /// use tourgate_solver::{Instance, Route, solve};
+    ///
+    /// let rows = [[0.0, 1.5, 9.0], [9.0, 0.0, 2.0], [4.0, f64::INFINITY, 0.0]];
+    /// let instance = Instance::from_distances(3, |from, to| rows[from][to])?;
+    /// let instance = instance.with_route(Route::Open { start: Some(1), end: None })?;
+    /// let tour = solve(&instance, &Default::default())?;
+    /// assert_eq!((tour.order(), instance.in_user_units(instance.length(&tour))), (&[1, 2, 0][..], 6.0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn from_distances(
+        cities: usize,
+        distance: impl Fn(usize, usize) -> f64,
+    ) -> Result<Self, InstanceError> {
+        let (matrix, scale) =
+            Matrix::of_distances(
+                cities,
+                |from, to| if from == to { 0.0 } else { distance(from, to) },
+            )?;
+        Ok(Self { scale, ..Self::from_matrix(matrix) })
+    }
+
+    /// The same cities, to be visited on this kind of route.
+    pub fn with_route(self, route: Route) -> Result<Self, InstanceError> {
+        let [start, end] = route.ends().unwrap_or_default();
+        let are_cities = start.into_iter().chain(end).all(|city| (city as usize) < self.cities());
+        let is_valid = are_cities && (start != end || start.is_none());
+        is_valid.then_some(Self { route, ..self }).ok_or(InstanceError::BadEnds)
+    }
+
+    /// Whether a tour returns, and where it must begin and end.
+    pub fn route(&self) -> Route {
+        self.route
+    }
+
+    /// Whether each distance is the same in both directions.
+    pub fn is_symmetric(&self) -> bool {
+        !self.matrix.as_ref().is_some_and(Matrix::is_one_way)
+    }
+
+    /// Whether there is a road from every city to every other.
+    pub fn is_complete(&self) -> bool {
+        !self.matrix.as_ref().is_some_and(Matrix::lacks_roads)
+    }
+
+    /// Whether a tour may go from the one city to the other.
+    pub fn has_road(&self, from: usize, to: usize) -> bool {
+        self.matrix.as_ref().is_none_or(|matrix| matrix.has_road(from, to))
+    }
+
+    /// Whether lengths are whole numbers in the user's units.
+    pub fn is_rounded(&self) -> bool {
+        self.metric.is_rounded() && self.scale == 1.0
     }
 
     /// The number of cities: at least 2.
@@ -101,24 +165,49 @@ impl Instance {
         self.flat.then_some(&self.points)
     }
 
-    /// The distance between two different cities.
+    /// The distance from one city to another. A missing road is far longer than any other.
     ///
     /// # Panics
     /// If one is not a city of this instance.
     pub fn distance(&self, a: usize, b: usize) -> Length {
-        with_space!(self, |space| Length::new(space.distance(&space.site(a), &space.site(b))))
+        Length::new(match &self.matrix {
+            Some(matrix) => matrix.get(a, b),
+            None => with_space!(self, |space| space.distance(&space.site(a), &space.site(b))),
+        })
     }
 
-    /// The length of a closed tour.
+    /// The length of a tour in its own direction, with the way back unless the route is open.
     ///
     /// # Panics
     /// If the tour is for another number of cities.
     pub fn length(&self, tour: &Tour) -> Length {
         assert_eq!(tour.order().len(), self.cities(), "the tour is for another instance");
+        if self.matrix.is_some() || self.route != Route::Closed {
+            return self.legs(tour).map(|(a, b)| self.distance(a as usize, b as usize)).sum();
+        }
         with_space!(self, |space| {
             let sites = tour.order().iter().map(|&city| space.site(city as usize));
             Length::new(space.cycle_length(sites))
         })
+    }
+
+    /// Checks that a tour has the route's ends, and keeps to the roads.
+    ///
+    /// # Panics
+    /// If the tour is for more cities.
+    pub fn check(&self, tour: &Tour) -> Result<(), RouteError> {
+        let ([start, end], order) = (self.route.ends().unwrap_or_default(), tour.order());
+        if let Some(start) = start.filter(|start| order.first() != Some(start)) {
+            return Err(RouteError::WrongStart(start));
+        } else if let Some(end) = end.filter(|end| order.last() != Some(end)) {
+            return Err(RouteError::WrongEnd(end));
+        }
+        let missing = self.legs(tour).find(|&(a, b)| !self.has_road(a as usize, b as usize));
+        missing.map_or(Ok(()), |(from, to)| Err(RouteError::NoRoad(from, to)))
+    }
+
+    fn legs(&self, tour: &Tour) -> impl Iterator<Item = (u32, u32)> {
+        cycle_edges(tour.order()).take(self.cities() - usize::from(self.route != Route::Closed))
     }
 
     /// A length in the units of the coordinates; metres for [`Metric::GreatCircle`].

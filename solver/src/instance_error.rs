@@ -24,6 +24,29 @@ pub enum InstanceError {
     /// Points were given for [`Metric::Explicit`](crate::Metric::Explicit).
     #[error("EXPLICIT distances come from a matrix, not from points")]
     NeedsMatrix,
+    /// A distance that is negative, too large, or no number.
+    #[error(
+        "the distance from city {from} to city {to} is {value}, and must be from 0 to 4294967294, or infinite"
+    )]
+    BadDistance {
+        /// A city, from 0.
+        from: usize,
+        /// Another.
+        to: usize,
+        /// What was given.
+        value: f64,
+    },
+    /// The distances would lose too many digits.
+    #[error(
+        "beside a distance of {longest}, the fractions of the short ones would be lost; if it stands for no road, write inf"
+    )]
+    TooManyDigits {
+        /// The longest finite one.
+        longest: f64,
+    },
+    /// A route's start or end is no city, or both are the same.
+    #[error("an open route needs a start and an end that are two different cities")]
+    BadEnds,
 }
 
 impl InstanceError {

@@ -1,4 +1,4 @@
-//! Tours and lower bounds for the symmetric travelling salesman problem.
+//! Tours and lower bounds for the travelling salesman problem, one-way distances and open routes included.
 //!
 //! ```
 //! use tourgate_solver::{Instance, Length, Metric, Options, Point, QuickBounds, solve};
@@ -17,6 +17,7 @@
 //! without a deadline its results do not depend on the size of that pool.
 
 mod ascent;
+mod assignment;
 mod bound;
 mod control;
 mod geometry;
@@ -28,9 +29,12 @@ pub mod judge;
 mod length;
 mod matrix;
 mod metric;
+mod optimum;
 mod options;
 mod point;
 mod reference;
+mod round_trip;
+mod route;
 mod solve;
 mod space;
 #[cfg(test)]
@@ -46,8 +50,10 @@ pub use instance_error::InstanceError;
 pub use length::Length;
 pub use matrix::{MAX_MATRIX_CITIES, Matrix};
 pub use metric::Metric;
+pub use optimum::{Case, MAX_PROVEN_CITIES, Proof, prove};
 pub use options::{Algorithm, Effort, Options};
 pub use point::Point;
 pub use reference::{candidate_edges, reference_grid};
+pub use route::{Route, RouteError};
 pub use solve::{SolveError, solve};
 pub use tour::{Tour, TourError};

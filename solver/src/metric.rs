@@ -29,9 +29,11 @@ pub enum Metric {
     Euclidean,
     /// Metres on the globe, to the millimetre: `x` is the latitude and `y` the longitude, in degrees.
     GreatCircle,
+    /// Concorde's whole metres on the globe, for latitude and longitude in degrees.
+    Geom,
 }
 
-const NAMES: [(Metric, &str); 12] = [
+const NAMES: [(Metric, &str); 13] = [
     (Metric::Euc2d, "EUC_2D"),
     (Metric::Ceil2d, "CEIL_2D"),
     (Metric::Att, "ATT"),
@@ -44,6 +46,7 @@ const NAMES: [(Metric, &str); 12] = [
     (Metric::Explicit, "EXPLICIT"),
     (Metric::Euclidean, "EUCLIDEAN"),
     (Metric::GreatCircle, "GREAT_CIRCLE"),
+    (Metric::Geom, "GEOM"),
 ];
 
 impl Metric {

@@ -25,7 +25,9 @@ impl Point {
     /// Checks that `metric` can measure from here; the error is the cause, in words.
     pub fn check(self, metric: Metric) -> Result<(), String> {
         let limits = match metric {
-            Metric::GreatCircle => [("latitude", 90.0), ("longitude", 360.0), ("height", 0.0)],
+            Metric::GreatCircle | Metric::Geom => {
+                [("latitude", 90.0), ("longitude", 360.0), ("height", 0.0)]
+            }
             Metric::Euclidean => [("coordinate", MAX_UNROUNDED_COORDINATE); 3],
             _ => [("coordinate", MAX_ROUNDED_COORDINATE); 3],
         };

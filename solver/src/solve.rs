@@ -1,10 +1,13 @@
 use crate::instance::{Instance, with_space};
 use crate::metric::Metric;
 use crate::options::{Algorithm, Options};
+use crate::round_trip::RoundTrip;
+use crate::route::{Route, RouteError};
 use crate::tour::Tour;
+use crate::tuned::routes;
 use crate::{reference, tuned};
 
-/// Why [`solve`] cannot start.
+/// Why [`solve`] has no tour.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum SolveError {
@@ -17,28 +20,61 @@ pub enum SolveError {
     /// The initial tour belongs to another instance.
     #[error("the initial tour has another number of cities than the instance")]
     ForeignTour,
+    /// The reference method was asked for an open route.
+    #[error("the reference method builds only closed tours")]
+    NotClosed,
+    /// The initial tour cannot be driven.
+    #[error("the initial tour does not fit: {0}")]
+    BadInitial(RouteError),
+    /// Some roads are missing, and each tour that was found needs one of them.
+    #[error("no tour was found that keeps to the roads; there may be none")]
+    NoRoute,
+    /// [`prove`](crate::prove) was given too many cities.
+    #[error("there are too many cities to prove the optimum")]
+    TooLargeToProve,
 }
 
-/// Finds a tour. It starts at city 0, unless it is the initial one.
+/// Finds a tour. A closed one starts at city 0, unless it is the initial one.
 pub fn solve(instance: &Instance, options: &Options<'_>) -> Result<Tour, SolveError> {
-    let cities = instance.cities();
+    let (cities, is_closed) = (instance.cities(), instance.route() == Route::Closed);
     let mut order = match (options.algorithm, options.initial) {
         (Algorithm::Reference, Some(_)) => return Err(SolveError::CannotImprove),
+        (Algorithm::Reference, None) if !is_closed => return Err(SolveError::NotClosed),
         (Algorithm::Reference, None) => {
             reference::solve(instance.plane().ok_or(SolveError::NoPlane(instance.metric()))?)
         }
         (_, Some(initial)) if initial.order().len() != cities => {
             return Err(SolveError::ForeignTour);
         }
-        (Algorithm::Tuned, _) => {
-            with_space!(instance, |space| tuned::solve(space, cities, options))
+        (_, Some(initial)) if let Err(cause) = instance.check(initial) => {
+            return Err(SolveError::BadInitial(cause));
         }
+        (Algorithm::Tuned, _) => tuned_order(instance, options),
     };
-    let home = order.iter().position(|&city| city == 0).unwrap_or(0);
+    let home = order.iter().position(|&city| is_closed && city == 0).unwrap_or(0);
     order.rotate_left(home);
     let tour = Tour::new(order, cities).expect("both algorithms visit every city once");
+    let tour = Some(tour).filter(|tour| instance.check(tour).is_ok());
     // The search visits repeated points in one go, which rounding can make a little longer.
-    let shorter =
-        options.initial.filter(|initial| instance.length(initial) < instance.length(&tour));
-    Ok(shorter.cloned().unwrap_or(tour))
+    let tours = tour.into_iter().chain(options.initial.cloned());
+    match options.initial {
+        Some(_) => tours.min_by_key(|tour| instance.length(tour)),
+        None => tours.last(),
+    }
+    .ok_or(SolveError::NoRoute)
+}
+
+fn tuned_order(instance: &Instance, options: &Options<'_>) -> Vec<u32> {
+    let (cities, is_symmetric) = (instance.cities(), instance.is_symmetric());
+    match instance.route().ends() {
+        None if is_symmetric => with_space!(instance, |space| tuned::solve(space, cities, options)),
+        Some(ends) if is_symmetric && !routes::needs_depot(instance, ends) => {
+            with_space!(instance, |space| routes::between_ends(space, cities, ends, options))
+        }
+        _ => {
+            let trip = RoundTrip::of(instance);
+            let search = if is_symmetric { routes::through_depot } else { routes::one_way };
+            trip.open(routes::exactly(&trip).unwrap_or_else(|| search(&trip, options)))
+        }
+    }
 }

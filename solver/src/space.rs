@@ -21,6 +21,9 @@ pub(crate) trait Space: Copy + Send + Sync {
     /// Whether `position` says anything about distances.
     const HAS_POSITIONS: bool = true;
 
+    /// Whether an ascent can find penalties for it.
+    const TAKES_PENALTIES: bool = true;
+
     fn site(&self, city: usize) -> Self::Site;
 
     /// Symmetric, and never negative.
@@ -116,7 +119,7 @@ impl Space for General<'_> {
             Metric::Geo => [x, y].map(|value| {
                 GEO_PI * (value.trunc() + 5.0 * (value - value.trunc()) / 3.0) / 180.0
             }),
-            Metric::GreatCircle => [x, y].map(f64::to_radians),
+            Metric::GreatCircle | Metric::Geom => [x, y].map(f64::to_radians),
             _ => {
                 let position = fixed_point(self.points, city, self.scale);
                 return GeneralSite { position, radians: [0.0; 2] };
@@ -130,6 +133,9 @@ impl Space for General<'_> {
         let gap = [0, 1, 2].map(|axis| (a.position[axis] - b.position[axis]).abs());
         match self.metric {
             Metric::Geo => geo_distance(gap, a.radians, b.radians),
+            Metric::Geom => {
+                (1000.0 * GEO_RADIUS_KM * exact_angle(gap, a.position, b.position) + 1.0) as i64
+            }
             Metric::GreatCircle => round(EARTH_RADIUS_MM * central_angle(gap)),
             _ => self.at_least(gap),
         }
@@ -147,6 +153,9 @@ impl Space for General<'_> {
             Metric::Geo => {
                 ((GEO_RADIUS_KM * central_angle(gap) - GEO_NOISE_KM).max(0.0) + 1.0) as i64
             }
+            Metric::Geom => {
+                (1000.0 * (GEO_RADIUS_KM * central_angle(gap) - GEO_NOISE_KM).max(0.0) + 1.0) as i64
+            }
             // `asin` is not promised to be monotone, only to be right to a few last bits.
             Metric::GreatCircle => round(EARTH_RADIUS_MM * central_angle(gap) * (1.0 - 1e-14)),
             _ => round((x * x + y * y + z * z).sqrt()),
@@ -160,6 +169,12 @@ const GEO_NOISE_KM: f64 = 0.002;
 
 fn central_angle([x, y, z]: [f64; 3]) -> f64 {
     2.0 * ((x * x + y * y + z * z).sqrt() / 2.0).min(1.0).asin()
+}
+
+/// Unlike [`central_angle`], it loses no digits between opposite points.
+fn exact_angle(gap: [f64; 3], a: [f64; 3], b: [f64; 3]) -> f64 {
+    let norm = |[x, y, z]: [f64; 3]| (x * x + y * y + z * z).sqrt();
+    2.0 * norm(gap).atan2(norm([0, 1, 2].map(|axis| a[axis] + b[axis])))
 }
 
 fn geo_distance(gap: [f64; 3], a: [f64; 2], b: [f64; 2]) -> i64 {
@@ -187,7 +202,37 @@ impl Space for &Matrix {
 
     #[inline]
     fn distance(&self, a: &u32, b: &u32) -> i64 {
-        i64::from(self.get(*a as usize, *b as usize))
+        let (a, b) = (*a as usize, *b as usize);
+        if self.is_one_way() { self.get(a, b).min(self.get(b, a)) } else { self.get(a, b) }
+    }
+
+    fn position(site: &u32) -> [f64; 3] {
+        [f64::from(*site), 0.0, 0.0]
+    }
+
+    fn at_least(&self, _: [f64; 3]) -> i64 {
+        0
+    }
+}
+
+/// Distances that are made from an instance's, for a depot or for both ends of one-way stops.
+#[derive(Clone, Copy)]
+pub(crate) struct Indexed<'a>(pub(crate) &'a (dyn Fn(u32, u32) -> i64 + Sync));
+
+impl Space for Indexed<'_> {
+    type Site = u32;
+
+    const HAS_POSITIONS: bool = false;
+    /// Its steps go by the distances to the nearest cities, which are 0 here.
+    const TAKES_PENALTIES: bool = false;
+
+    fn site(&self, city: usize) -> u32 {
+        city as u32
+    }
+
+    #[inline]
+    fn distance(&self, a: &u32, b: &u32) -> i64 {
+        self.0(*a, *b)
     }
 
     fn position(site: &u32) -> [f64; 3] {

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::{Instance, Matrix, Metric, Point};
+use crate::{Instance, Matrix, Metric, Point, Route};
 
 pub(crate) fn seeded(cases: u32) -> ProptestConfig {
     ProptestConfig {
@@ -29,6 +29,7 @@ pub(crate) fn instances(
         Man3d,
         Max3d,
         Geo,
+        Geom,
         Explicit,
         Euclidean,
         GreatCircle,
@@ -56,10 +57,10 @@ pub(crate) fn instances(
                     _ => drawn.map(|value| value / 100.0 + 0.9 * drawn[2].round()),
                 };
                 match metric {
-                    Geo | GreatCircle if scale > 100.0 => {
+                    Geo | Geom | GreatCircle if scale > 100.0 => {
                         Point::new(180.0 * x - 90.0, 360.0 * y - 180.0)
                     }
-                    Geo | GreatCircle => Point::new(x * scale.min(80.0), 179.0 + y * scale),
+                    Geo | Geom | GreatCircle => Point::new(x * scale.min(80.0), 179.0 + y * scale),
                     _ => Point {
                         x: x * scale,
                         y: y * scale,
@@ -84,17 +85,59 @@ pub(crate) fn prim(cities: &[usize], weight: impl Fn(usize, usize) -> i64) -> Ve
     weights
 }
 
-/// By trying every order.
-pub(crate) fn optimum(instance: &Instance) -> i64 {
-    fn extend(distances: &[Vec<i64>], last: usize, left: u32) -> i64 {
-        let next = (1..distances.len()).filter(|city| left >> city & 1 == 1);
-        next.map(|city| distances[last][city] + extend(distances, city, left ^ 1 << city))
-            .min()
-            .unwrap_or(distances[last][0])
+/// Any instance on any route. Half are matrices: one-way or not, with zeros and missing roads.
+pub(crate) fn routed(cities: std::ops::RangeInclusive<usize>) -> impl Strategy<Value = Instance> {
+    (instances(cities), any::<u64>()).prop_map(|(mut instance, seed)| {
+        let (cities, mut rng) = (instance.cities(), fastrand::Rng::with_seed(seed));
+        if rng.bool() {
+            let (most, gaps, is_one_way) =
+                ([3, 1000][rng.usize(..2)], rng.u8(..3), rng.u8(..3) > 0);
+            let unit = [1.0, 0.01][rng.usize(..2)];
+            let mut entry = |_| {
+                if rng.u8(..8) < gaps { f64::INFINITY } else { unit * f64::from(rng.u32(..most)) }
+            };
+            let entries: Vec<f64> = (0..cities * cities).map(&mut entry).collect();
+            let at = |a: usize, b: usize| {
+                entries[if is_one_way || a < b { a * cities + b } else { b * cities + a }]
+            };
+            instance = Instance::from_distances(cities, at).unwrap();
+        }
+        let start = rng.u32(..cities as u32);
+        let end = (start + rng.u32(1..cities as u32)) % cities as u32;
+        let open =
+            Route::Open { start: rng.bool().then_some(start), end: rng.bool().then_some(end) };
+        instance.with_route(if rng.u8(..4) == 0 { Route::Closed } else { open }).unwrap()
+    })
+}
+
+/// By trying every order. `None` if no tour keeps to the roads.
+pub(crate) fn shortest(instance: &Instance) -> Option<i64> {
+    fn extend(
+        ways: &[Vec<Option<i64>>],
+        home: &[Option<i64>],
+        last: usize,
+        left: u32,
+    ) -> Option<i64> {
+        let next = (0..ways.len()).filter(|city| left >> city & 1 == 1);
+        let lengths = next.filter_map(|city| {
+            Some(ways[last][city]? + extend(ways, home, city, left ^ 1 << city)?)
+        });
+        if left == 0 { home[last] } else { lengths.min() }
     }
     let cities = instance.cities();
-    let distances: Vec<Vec<_>> = (0..cities)
-        .map(|a| (0..cities).map(|b| instance.distance(a, b).units()).collect())
-        .collect();
-    extend(&distances, 0, (1 << cities) - 1 - 1)
+    let way = |a: usize, b: usize| instance.has_road(a, b).then(|| instance.distance(a, b).units());
+    let ways = Vec::from_iter((0..cities).map(|a| Vec::from_iter((0..cities).map(|b| way(a, b)))));
+    let fits = |end: Option<u32>, city: usize| end.is_none_or(|it| it as usize == city);
+    let (start, home): (_, Vec<_>) = match instance.route().ends() {
+        None => (Some(0), (0..cities).map(|city| way(city, 0)).collect()),
+        Some([start, end]) => {
+            (start, (0..cities).map(|city| fits(end, city).then_some(0)).collect())
+        }
+    };
+    let firsts = (0..cities).filter(|&city| fits(start, city));
+    firsts.filter_map(|first| extend(&ways, &home, first, ((1 << cities) - 1) ^ 1 << first)).min()
+}
+
+pub(crate) fn optimum(instance: &Instance) -> i64 {
+    shortest(instance).unwrap()
 }

@@ -1,24 +1,36 @@
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::Status;
 use super::flags::{PlotFlags, SourceFlags, use_threads};
-use super::print::Output;
-use crate::error::{self, Result};
-use crate::score::Score;
+use super::print::{Output, say};
+use crate::error::{self, Result, bail, ensure};
+use crate::output::Guard;
+use crate::quantity::Percent;
 use crate::suite::LowerChoice;
-use crate::task::check::check;
+use crate::task::Source;
+use crate::task::check::Request;
+use crate::task::checker::{Checker, Judgement};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     #[command(flatten)]
     source: SourceFlags,
-    /// A TSPLIB tour, judge output, a list of cities, Concorde's or linkern's output, or reordered rows
-    #[arg(help_heading = None::<&str>)]
-    tour: PathBuf,
+    /// The tours, in any usual form; with --checker, its further files
+    #[arg(required = true, value_name = "TOUR", help_heading = None::<&str>)]
+    files: Vec<PathBuf>,
     /// What to measure against
     #[arg(long, value_enum, default_value_t, help_heading = None::<&str>)]
     lower: LowerChoice,
+    /// Fail if the mean deviation is above this
+    #[arg(long, value_name = "PERCENT", help_heading = None::<&str>)]
+    threshold: Option<Percent>,
+    /// Judge the contest's format strictly, and answer as a contest system expects
+    #[arg(long, value_name = "CONVENTION", conflicts_with_all = ["format", "output", "plot"], help_heading = None::<&str>)]
+    checker: Option<Checker>,
+    /// testlib's `-appes`.
+    #[arg(short = 'a', value_parser = ["ppes"], requires = "checker", hide = true)]
+    appes: Option<String>,
     /// For the bounds [default: all cores]
     #[arg(long, value_name = "N", help_heading = None::<&str>)]
     threads: Option<NonZeroUsize>,
@@ -28,12 +40,53 @@ pub(super) struct Arguments {
     plot: PlotFlags,
 }
 
-pub(super) fn run(
-    Arguments { source, tour, lower, threads, output, plot }: Arguments,
-) -> Result<Status> {
-    use_threads(threads)?;
-    let (source, context) = source.load()?;
-    let (scores, drawn) = check(&source, &tour, lower, plot.get(), output.guard(), &context)?;
-    error::all([drawn, output.print_tours(&scores)])?;
-    Ok(Status::of(scores.iter().all(Score::is_valid)))
+impl Arguments {
+    fn request<'a>(&'a self, source: &'a Source, tours: &'a Path) -> Request<'a> {
+        let Self { lower, threshold, .. } = *self;
+        Request {
+            source,
+            tours,
+            is_strict: self.checker.is_some(),
+            lower,
+            threshold,
+            plot: self.plot.get(),
+        }
+    }
+}
+
+pub(super) fn run(arguments: Arguments) -> Result<Status> {
+    use_threads(arguments.threads)?;
+    if let Some(checker) = arguments.checker {
+        let judgement =
+            judge(&arguments, checker).unwrap_or_else(|error| Judgement::of(Err(error)));
+        say(judgement.line());
+        return Ok(Status::Code(judgement.exit_code(checker)));
+    }
+    ensure!(arguments.files.len() == 1, Usage, "check takes an instance and one file of tours");
+    let (source, context) = arguments.source.load()?;
+    let (tours, drawn) =
+        arguments.request(&source, &arguments.files[0]).run(arguments.output.guard(), &context)?;
+    error::all([drawn, arguments.output.print_tours(&tours)]).map(|()| Status::of(tours.passed()))
+}
+
+/// The jury's answer is not needed: any valid tour may be right.
+fn judge(arguments: &Arguments, checker: Checker) -> Result<Judgement> {
+    let (tours, report) = match (checker, &arguments.files[..]) {
+        (Checker::Kattis, [_, feedback, ..]) => {
+            (Path::new("-"), Some(feedback.join("judgemessage.txt")))
+        }
+        (Checker::Testlib, [output, _, report @ ..]) if report.len() < 2 => {
+            (&**output, report.first().cloned())
+        }
+        _ => bail!(Usage, "the files do not fit the convention; see --help"),
+    };
+    let (source, context) = arguments.source.load_quietly()?;
+    let guard = Guard::default()
+        .reads("the jury's answer", &arguments.files[..2])
+        .writes("the report", &report);
+    let (tours, _) = arguments.request(&source, tours).run(guard, &context)?;
+    let judgement = Judgement::of(Ok(tours));
+    report
+        .map_or(Ok(()), |path| judgement.write(&path, arguments.appes.is_some()))
+        .map(|()| judgement)
 }

@@ -12,7 +12,7 @@ use crate::task::files::{self, Exported, Found};
 
 #[derive(clap::Args)]
 pub(super) struct Fetch {
-    /// dec, or the path of a TOML file
+    /// A built-in suite, or the path of a TOML file
     #[arg(default_value = "dec")]
     suite: PathBuf,
     #[command(flatten)]
@@ -34,7 +34,7 @@ pub(super) fn fetch(Fetch { suite, only, output, data }: Fetch) -> Result<Status
 
 #[derive(clap::Args)]
 pub(super) struct Export {
-    /// builtin, dec, or the path of a TOML file
+    /// A built-in suite, or the path of a TOML file
     suite: PathBuf,
     /// The folder to write NAME.in to, for each file of the suite
     #[arg(value_name = "DIR")]

@@ -8,8 +8,7 @@ use tourgate_solver::{Effort, Metric};
 use super::progress;
 use crate::engine::{Context, RunOptions};
 use crate::error::{Result, error};
-use crate::instance::points::{DecimalMark, HashLine};
-use crate::instance::{InputFormat, ReadOptions};
+use crate::instance::{DecimalMark, HashLine, InputFormat, ReadOptions};
 use crate::platform::Host;
 use crate::quantity::{Bytes, Seconds};
 use crate::run::Settings;
@@ -123,7 +122,13 @@ pub(super) struct ReadFlags {
     /// The longitude column, in degrees
     #[arg(long, value_name = "COLUMN", requires = "lat")]
     lon: Option<String>,
-    /// Ignore so many lines at the top of a point file
+    /// The column with the cost, in a list of pairs
+    #[arg(long, value_name = "COLUMN")]
+    cost: Option<String>,
+    /// The sheet, array or JSON key to read, if there are several
+    #[arg(long, value_name = "NAME")]
+    part: Option<String>,
+    /// Ignore so many lines at the top of a table
     #[arg(long, value_name = "LINES")]
     skip: Option<usize>,
     /// The decimal mark; the other mark may group thousands [default: by content]
@@ -132,12 +137,58 @@ pub(super) struct ReadFlags {
     /// What a line that starts with # is [default: a comment, unless it looks like a row]
     #[arg(long, value_name = "MEANING")]
     hash: Option<HashLine>,
+    /// Measure against your own optima: a number, or a file of lengths or reference tours
+    #[arg(long, value_name = "LENGTH|PATH")]
+    optima: Option<String>,
+    /// The route does not return
+    #[arg(long, help_heading = "Route")]
+    open: bool,
+    /// Begin at this city, by its id or name
+    #[arg(long, value_name = "ID", help_heading = "Route")]
+    start: Option<String>,
+    /// End at this city; it implies --open
+    #[arg(long, value_name = "ID", help_heading = "Route")]
+    end: Option<String>,
 }
 
 impl ReadFlags {
     pub(super) fn get(&self) -> ReadOptions {
-        let Self { input_format, metric, x, y, z, lat, lon, skip, decimal, hash } = self.clone();
-        ReadOptions { input_format, metric, x, y, z, lat, lon, skip, decimal, hash }
+        let Self {
+            input_format,
+            metric,
+            x,
+            y,
+            z,
+            lat,
+            lon,
+            cost,
+            part,
+            skip,
+            decimal,
+            hash,
+            optima,
+            open,
+            start,
+            end,
+        } = self.clone();
+        ReadOptions {
+            input_format,
+            metric,
+            x,
+            y,
+            z,
+            lat,
+            lon,
+            cost,
+            part,
+            skip,
+            decimal,
+            hash,
+            optima,
+            open,
+            start,
+            end,
+        }
     }
 }
 
@@ -169,6 +220,7 @@ impl DataFlags {
             offline: self.offline,
             sources: self.sources.clone(),
             download_timeout: self.download_timeout.duration(),
+            dead_hosts: Default::default(),
         };
         let is_portable = std::env::var_os("TOURGATE_PLATFORM").is_some_and(|it| it == "portable");
         Context { data, monitor: progress::monitor(), host: Host::of_this_program(is_portable) }
@@ -178,7 +230,7 @@ impl DataFlags {
 /// The instance of `solve`, `check` and `bound`.
 #[derive(clap::Args)]
 pub(super) struct SourceFlags {
-    /// A TSPLIB, judge-format or point file; - for standard input; or a public instance's name
+    /// A file of points or distances, such as TSPLIB, CSV, JSON, GPX, xlsx or npy; - for standard input; or a public instance's name
     #[arg(help_heading = None::<&str>)]
     instance: PathBuf,
     #[command(flatten)]
@@ -190,6 +242,12 @@ pub(super) struct SourceFlags {
 impl SourceFlags {
     pub(super) fn load(&self) -> Result<(Source, Context)> {
         let context = self.data.context();
+        Ok((Source::load(&self.instance, self.read.get(), &context)?, context))
+    }
+
+    /// For a caller that reads standard error as the verdict.
+    pub(super) fn load_quietly(&self) -> Result<(Source, Context)> {
+        let context = Context { monitor: Default::default(), ..self.data.context() };
         Ok((Source::load(&self.instance, self.read.get(), &context)?, context))
     }
 }

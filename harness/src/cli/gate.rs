@@ -14,7 +14,7 @@ use crate::task::thresholds;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// builtin, dec, or the path of a TOML file; or instances, with --threshold
+    /// builtin, dec, tsplib, atsp, national, vlsi, learned, or the path of a TOML file; or instances, with --threshold
     /// [default: tourgate.toml if there is one, or builtin]
     #[arg(value_name = "SUITE|INSTANCES")]
     targets: Vec<PathBuf>,
@@ -27,7 +27,7 @@ pub(super) struct Arguments {
     /// tuned or reference [default: the suite's solver, or tuned]
     #[arg(long, group = "subject", help_heading = "Solver")]
     algorithm: Option<Algorithm>,
-    /// Your own program. It speaks the judge format, or takes {instance} and {tour}; also {seed} and {time_limit}
+    /// Your own program. It speaks the judge format, or takes {instance}, {csv}, {matrix} or < {plain}; also {tour}, {seed} and {time_limit}
     #[arg(long, group = "subject", value_name = "PROGRAM ARGS", help_heading = "Solver")]
     command: Option<String>,
     /// linkern or lkh, by name or path and with any options; or a solver named in the suite

@@ -4,7 +4,7 @@ use crate::error::Result;
 
 use super::Status;
 use super::print::emit;
-use crate::instance::{Distribution, Problem, tsplib};
+use crate::instance::{Distribution, Problem, lines, tsplib};
 use crate::output::Guard;
 
 #[derive(clap::Args)]
@@ -16,6 +16,9 @@ pub(super) struct Arguments {
     /// With the number of cities as the seed, it is the challenge's own instance, such as E1k.0
     #[arg(long, default_value_t = 1, value_name = "S")]
     seed: u32,
+    /// So many instances of unit-square, one a line
+    #[arg(long, default_value_t = 1, value_name = "N")]
+    sets: usize,
     /// Write it here, not to standard output
     #[arg(long, value_name = "PATH")]
     output: Option<PathBuf>,
@@ -23,8 +26,15 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments) -> Result<Status> {
     Guard::default().writes("--output", &arguments.output).check()?;
-    let Problem { name, instance, .. } =
-        Problem::generated(arguments.distribution, arguments.cities, arguments.seed)?;
-    emit(arguments.output.as_deref(), |file| tsplib::write_instance(file, &name, &instance))?;
+    let problems = Problem::generated(
+        arguments.distribution,
+        arguments.cities,
+        arguments.seed,
+        arguments.sets,
+    )?;
+    emit(arguments.output.as_deref(), |file| match &problems[..] {
+        [problem] => tsplib::write_instance(file, &problem.name, &problem.instance),
+        _ => lines::write(file, &problems),
+    })?;
     Ok(Status::Passed)
 }

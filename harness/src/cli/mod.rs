@@ -49,7 +49,7 @@ enum Command {
     Check(check::Arguments),
     /// Compute lower bounds
     Bound(bound::Arguments),
-    /// Write a DIMACS instance as TSPLIB
+    /// Write a random instance
     Generate(generate::Arguments),
     /// Download a suite's public instances
     Fetch(files::Fetch),
@@ -69,7 +69,12 @@ enum Command {
         shell: Shell,
     },
     #[command(hide = true)]
-    Worker(solve::MethodFlags),
+    Worker {
+        #[command(flatten)]
+        method: solve::MethodFlags,
+        #[arg(long, default_value = "EUC_2D")]
+        metric: tourgate_solver::Metric,
+    },
     #[command(hide = true)]
     Supervise,
 }
@@ -79,6 +84,8 @@ enum Command {
 enum Status {
     Passed,
     Failed,
+    /// As another program's convention asks.
+    Code(u8),
 }
 
 impl Status {
@@ -90,7 +97,7 @@ impl Status {
 fn run(start: Instant) -> Result<Status> {
     let command = Arguments::parse().command;
     // A solver that aborts has crashed, and must say so.
-    if !matches!(command, Command::Worker(_)) {
+    if !matches!(command, Command::Worker { .. }) {
         signals::exit_on_abort(WRONG_CALL);
     }
     match command {
@@ -111,7 +118,7 @@ fn run(start: Instant) -> Result<Status> {
             clap_complete::generate(shell, &mut Arguments::command(), "tourgate", &mut script);
             print::emit(None, |output| output.write_all(&script)).map(|()| Status::Passed)
         }
-        Command::Worker(method) => solve::work(&method, start),
+        Command::Worker { method, metric } => solve::work(&method, metric, start),
         Command::Supervise => {
             let monitor = Monitor::default();
             signals::catch(&monitor)?;
@@ -126,6 +133,7 @@ pub fn main() -> ExitCode {
     match run(Instant::now()) {
         Ok(Status::Passed) => ExitCode::SUCCESS,
         Ok(Status::Failed) => ExitCode::FAILURE,
+        Ok(Status::Code(code)) => code.into(),
         Err(error) => {
             print::say(format!("error: {error}"));
             let is_cancelled = error.kind() == ErrorKind::Cancelled;

@@ -11,8 +11,8 @@ use crate::output::{self, Guard};
 use crate::record::table;
 use crate::report::document::Block;
 use crate::report::terminal::{self, Screen};
-use crate::report::{json, markdown, views};
-use crate::score::Score;
+use crate::report::views::Tours;
+use crate::report::{json, markdown};
 use crate::words::printable;
 
 /// Writes to `path`, or to standard output for none or `-`. A closed pipe is no error.
@@ -104,7 +104,10 @@ impl Output {
         self.print(|| view(results), &Results { results }, results.iter())
     }
 
-    pub(super) fn print_tours(&self, results: &[Score]) -> Result<()> {
-        self.print_list(results, views::tours)
+    pub(super) fn print_tours(&self, tours: &Tours<'_>) -> Result<()> {
+        match self.format {
+            Format::Json => emit_text(self.output.as_deref(), &json::render(&tours.to_json())),
+            _ => self.print(|| tours.view(), &(), tours.scores.iter()),
+        }
     }
 }

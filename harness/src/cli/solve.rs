@@ -2,7 +2,7 @@ use std::io;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use tourgate_solver::Algorithm;
+use tourgate_solver::{Algorithm, Metric};
 
 use super::flags::{PlotFlags, SettingsFlags, SourceFlags};
 use super::print::{Output, emit};
@@ -13,8 +13,7 @@ use crate::task::solve::{self, Method, Request, Solved};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// Write the tour here: your own rows in visiting order for a .csv, .tsv or .txt made from a point file;
-    /// judge output for a judge file; TSPLIB otherwise, and for any .tour
+    /// Write the tour here: as .csv, .json, .geojson, .gpx or .tour, or under any other name in the input's kind
     #[arg(long, value_name = "PATH")]
     tour: Option<PathBuf>,
     /// Improve this tour; the result is never longer
@@ -63,15 +62,20 @@ pub(super) fn run(arguments: Arguments, start: Instant) -> Result<Status> {
     signals::catch(&context.monitor)?;
     let (initial, tour, plot) = (initial.as_deref(), tour.as_deref(), plot.get());
     let request = Request { source: &source, method, lower, initial, tour, plot };
-    let Solved { scores, tour_text, written } = request.run(output.guard(), &context)?;
+    let Solved { found, tour_text, written } = request.run(output.guard(), &context)?;
     // A tour on standard output is the result; a table would spoil it for the next program.
     let has_table = tour_text.is_none() || output.output.is_some();
     let tour = tour_text.map(|text| emit(None, |output| output.write_all(&text)));
-    let table = has_table.then(|| output.print_tours(&scores));
-    error::all([written].into_iter().chain(tour).chain(table)).map(|()| Status::Passed)
+    let table = has_table.then(|| output.print_tours(&found));
+    error::all([written].into_iter().chain(tour).chain(table)).map(|()| Status::of(found.passed()))
 }
 
-pub(super) fn work(method: &MethodFlags, start: Instant) -> Result<Status> {
-    solve::work(method.apply(start)?, io::stdin().lock(), io::BufWriter::new(io::stdout().lock()))?;
+pub(super) fn work(method: &MethodFlags, metric: Metric, start: Instant) -> Result<Status> {
+    solve::work(
+        method.apply(start)?,
+        metric,
+        io::stdin().lock(),
+        io::BufWriter::new(io::stdout().lock()),
+    )?;
     Ok(Status::Passed)
 }

@@ -3,10 +3,10 @@
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
-use crate::instance::points::{DecimalMark, HashLine};
-use crate::instance::{Distribution, InputFormat};
+use crate::instance::{DecimalMark, Distribution, HashLine, InputFormat};
 use crate::report::Format;
 use crate::suite::{Inconclusive, LowerChoice};
+use crate::task::checker::Checker;
 
 /// Each variant has a name, and perhaps `| "an alias"` and `: "its help"`.
 macro_rules! values {
@@ -28,10 +28,11 @@ macro_rules! values {
 values!(Distribution {
     Uniform = "uniform": "Evenly",
     Clustered = "clustered": "In normal clusters of about a hundred",
+    UnitSquare = "unit-square": "As NumPy's legacy generator draws them, for learned solvers",
 });
 
 values!(LowerChoice {
-    Published = "published": "The published optimum or best-known length; without one, `bounds`",
+    Published = "published": "Your own optima, or else the published optimum or best-known length; without either, `bounds`",
     Bounds = "bounds": "The greater of the two quick bounds",
     NearestNeighbor = "nearest-neighbor": "The nearest-neighbour bound",
     Geometric = "geometric": "The geometric bound",
@@ -49,6 +50,10 @@ values!(Format {
 });
 
 values!(Inconclusive { Pass = "pass", Fail = "fail", });
-values!(InputFormat { Tsplib = "tsplib", Judge = "judge", Points = "points", });
+values!(InputFormat { Tsplib = "tsplib", Judge = "judge", Points = "points", Matrix = "matrix", Pairs = "pairs", Lines = "lines", });
+values!(Checker {
+    Kattis = "kattis" | "domjudge": "INPUT ANSWER FEEDBACK_DIR < OUTPUT; exit 42 or 43",
+    Testlib = "testlib": "INPUT OUTPUT ANSWER [REPORT [-appes]]; exit 0 to 3",
+});
 values!(DecimalMark { Point = "point", Comma = "comma", });
 values!(HashLine { Comment = "comment", Row = "row", });

@@ -16,7 +16,7 @@ const COMPARISONS: usize = 1000;
 const SEED_COUNTS: [usize; 5] = [1, 2, 3, 5, 10];
 
 static BLANK: LazyLock<(Origin, Score)> = LazyLock::new(|| {
-    let problem = Problem::generated(Distribution::Uniform, 2, 1).unwrap();
+    let problem = Problem::generated(Distribution::Uniform, 2, 1, 1).unwrap().remove(0);
     let tour = tourgate_solver::Tour::new(vec![0, 1], 2).unwrap();
     let lower = Lower { length: Default::default(), kind: LowerKind::BestKnown };
     let (solver, plan) = (Solver::function("", Default::default()), Fingerprint::of_text(""));

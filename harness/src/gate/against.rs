@@ -12,7 +12,7 @@ use crate::error::{IoContext, Result};
 use crate::instance::{Distribution, Problem};
 use crate::monitor::Event;
 use crate::quantity::Seconds;
-use crate::record::{Chosen, Origin, ProgramFiles, Run};
+use crate::record::{Chosen, Origin, Outcome, ProgramFiles, Run};
 use crate::report::views;
 use crate::run::{Job, plan};
 use crate::score::{GroupResult, Score};
@@ -93,7 +93,9 @@ pub(super) fn run(
         ));
     } else if !code_differs {
         comparison.notes.push(format!("The working tree has the same code as {}.", revision.name));
-    } else if looks_like_one_program(gate, engine, &run, &base) {
+    } else if comparison.outcome() < Outcome::Regressed
+        && looks_like_one_program(gate, engine, &run, &base)
+    {
         comparison.notes.push(
             "The code differs, but the command's own files and all lengths are the same on both sides. If the solver has changed, both may have run the same installed program.".to_owned(),
         );
@@ -139,7 +141,7 @@ fn runs_without_the_tree(gate: &Gate, engine: &Engine<'_>) -> Result<bool> {
     let empty = crate::platform::scratch_folder().or_cannot("make a temporary folder")?;
     let mut solver = own.clone();
     solver.working_folder = Some(empty.path().to_owned());
-    let problem = Problem::generated(Distribution::Uniform, 20, 1)?;
+    let problem = Problem::generated(Distribution::Uniform, 20, 1, 1)?.remove(0);
     Ok(try_on(&solver, problem, engine.limits(own, 1).timeout, &gate.context)?.is_valid())
 }
 

@@ -99,7 +99,7 @@ impl Timing<'_> {
             let start = Instant::now();
             let order = solver(std::hint::black_box(instance), self.seed);
             let took = start.elapsed();
-            let tour = verify_places(&order, instance.cities())
+            let tour = verify_places(&order, instance)
                 .unwrap_or_else(|fault| panic!("{name}: {}: {}", fault.verdict, fault.error));
             let length = instance.length(&tour);
             if self.worst.as_ref().is_none_or(|worst| length > worst.0) {

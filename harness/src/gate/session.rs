@@ -13,12 +13,12 @@ use super::{Concluded, Gate};
 use crate::compare::{check_overlap, narrow};
 use crate::engine::Engine;
 use crate::error::{Result, ensure, error};
-use crate::instance::Fingerprint;
+use crate::instance::{Fingerprint, Problem};
 use crate::monitor::{Event, Monitor};
 use crate::output::Guard;
 use crate::record::{Chosen, Journal, Origin, Place, Run, Wanted};
 use crate::run::{Choice, Function, Job, Solver, plan};
-use crate::score::Score;
+use crate::score::{Score, given};
 use crate::suite::Group;
 
 pub(super) enum Subject<'a> {
@@ -81,6 +81,7 @@ impl Gate {
 
     pub(super) fn load(&self) -> Result<Vec<Group>> {
         let mut groups = self.suite.load(&self.judge.only, &self.context.data, self.monitor())?;
+        given::give_groups(&mut groups)?;
         for group in &mut groups {
             group.threshold = self.threshold.unwrap_or(group.threshold);
             let name = &group.name;
@@ -118,8 +119,8 @@ impl Gate {
         let mut function = |instance: &Instance, seed: u64| {
             let mut options = settings.options(algorithm, seed, Instant::now());
             options.control.interrupt = Some(cancel);
-            let tour = pool.install(|| solve(instance, &options)).expect("the algorithm applies");
-            tour.order().iter().map(|&city| city as usize).collect()
+            let tour = pool.install(|| solve(instance, &options));
+            tour.iter().flat_map(|tour| tour.order()).map(|&city| city as usize).collect()
         };
         self.run_with(&groups, vec![solver.in_process()], Some(&mut function), None)
     }
@@ -236,7 +237,12 @@ impl Gate {
     ) -> Fingerprint {
         let solver = &engine.solvers[0];
         let describe = |group: &Group| {
-            let contents = Vec::from_iter(group.fingerprints());
+            let content = |it: &Problem| {
+                it.given.map_or(json!(it.fingerprint()), |given| {
+                    json!([it.fingerprint(), given.units()])
+                })
+            };
+            let contents = Vec::from_iter(group.problems.iter().map(content));
             json!([
                 group.name,
                 group.threshold,

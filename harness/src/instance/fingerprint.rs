@@ -3,7 +3,7 @@ use std::io::{self, Read};
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
-use tourgate_solver::Instance;
+use tourgate_solver::{Instance, Length, Route};
 
 /// Names content: the first 128 bits of its SHA-256, in hexadecimal.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -24,11 +24,28 @@ impl Fingerprint {
                         .as_flattened(),
                 );
             }),
-            None => (1..instance.cities()).for_each(|row| {
-                (0..row).for_each(|column| {
-                    hash.update(instance.distance(row, column).units().to_le_bytes())
-                });
-            }),
+            None => {
+                let units = |from: usize, to: usize| {
+                    if instance.has_road(from, to) {
+                        instance.distance(from, to).units()
+                    } else {
+                        -1
+                    }
+                };
+                for row in 0..instance.cities() {
+                    let columns = 0..if instance.is_symmetric() { row } else { instance.cities() };
+                    hash.update(Vec::from_iter(
+                        columns.flat_map(|column| units(row, column).to_le_bytes()),
+                    ));
+                }
+                if !instance.is_rounded() {
+                    hash.update(format!("unit {:e}", instance.in_user_units(Length::new(1))));
+                }
+            }
+        }
+        if let Route::Open { start, end } = instance.route() {
+            let [start, end] = [start, end].map(|city| city.map_or(-1, i64::from));
+            hash.update(format!("open {start} {end}"));
         }
         Self::finish(hash)
     }

@@ -1,8 +1,11 @@
 //! The generators of the 8th DIMACS Implementation Challenge (Johnson and McGeoch), draw for draw,
-//! so that its published tour lengths apply.
+//! and NumPy's, so that published tour lengths apply.
 
+use rand_mt::Mt;
 use serde::Deserialize;
 use tourgate_solver::{Instance, InstanceError, MAX_CITIES, Metric, Point};
+
+use crate::error::{Result, ensure, error};
 
 const SIDE: f64 = 1e6;
 const MODULUS: i64 = 1_000_000_000;
@@ -17,6 +20,8 @@ pub enum Distribution {
     Uniform,
     /// In normal clusters of about a hundred.
     Clustered,
+    /// Evenly in the unit square, unrounded: NumPy's `seed(s)` and then `uniform(size=(n, 2))`.
+    UnitSquare,
 }
 
 impl Distribution {
@@ -25,6 +30,7 @@ impl Distribution {
         let (letter, word) =
             if self == Self::Uniform { ('E', "uniform") } else { ('C', "clustered") };
         match cities {
+            _ if self == Self::UnitSquare => format!("unit-square-{cities}-{seed}"),
             1000 | 10_000 | 31_623 | 100_000 | 316_228 if cities == seed as usize => {
                 format!("{letter}{}k.0", cities / 1000)
             }
@@ -33,7 +39,7 @@ impl Distribution {
     }
 }
 
-/// A DIMACS instance. With as many cities as the seed says, it is the challenge's `.0` instance.
+/// A random instance. With as many cities as the seed says, it is the DIMACS challenge's `.0` one.
 ///
 /// ```
 /// let e1k = tourgate::generate(tourgate::Distribution::Uniform, 1000, 1000)?;
@@ -55,8 +61,49 @@ pub fn generate(
             (0..cities).map(|_| Point::new(coordinate(), coordinate())).collect()
         }
         Distribution::Clustered => clustered(cities, &mut stream),
+        Distribution::UnitSquare => return unit_square(cities, &mut Mt::new(seed)),
     };
     Instance::from_points(points, Metric::Euc2d)
+}
+
+/// Several come from one stream, as the test sets of learned solvers do.
+pub(super) fn sets(
+    distribution: Distribution,
+    cities: usize,
+    seed: u32,
+    count: usize,
+) -> Result<Vec<Instance>> {
+    ensure!(
+        count == 1 || distribution == Distribution::UnitSquare,
+        Usage,
+        "only unit-square has several sets; give the others several seeds"
+    );
+    ensure!(
+        count == 1 || (1..=MAX_CITIES).contains(&count.saturating_mul(cities)),
+        Usage,
+        "the sets must have 1 to {MAX_CITIES} cities in all"
+    );
+    let mut twister = Mt::new(seed);
+    let set = |_| {
+        if count == 1 {
+            generate(distribution, cities, seed)
+        } else {
+            unit_square(cities, &mut twister)
+        }
+    };
+    (0..count).map(set).collect::<Result<_, _>>().map_err(|cause| error!(Usage, "{cause}"))
+}
+
+fn unit_square(cities: usize, twister: &mut Mt) -> Result<Instance, InstanceError> {
+    // NumPy makes its 53 bits from the top 27 and 26 of two draws.
+    let mut draw = || {
+        let [high, low] = [5, 6].map(|dropped| u64::from(twister.next_u32() >> dropped));
+        (high << 26 | low) as f64 / (1_u64 << 53) as f64
+    };
+    Instance::from_points(
+        (0..cities).map(|_| Point::new(draw(), draw())).collect(),
+        Metric::Euclidean,
+    )
 }
 
 fn clustered(cities: usize, stream: &mut Subtractive) -> Vec<Point> {

@@ -3,20 +3,76 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use tourgate_solver::{Instance, Metric, Point};
+use tourgate_solver::{Instance, Metric, Point, Route};
 
 use super::Problem;
 use crate::error::{Result, ensure};
+use crate::quantity::Distance;
 
 /// Unrounded instances are scaled to this extent: fine enough for a million cities, and small
 /// enough for programs that keep a hundred times a distance in 32 bits.
 const EXTENT: f64 = 1e6;
 
-/// The instance in one of TSPLIB's own metrics.
+/// The most cities whose points are handed over as a matrix.
+pub(crate) const MAX_TABULATED: usize = 5000;
+/// A missing road costs no more than this, unless the others do.
+const MOST_FILLER: f64 = 1e8;
+
+/// The instance in one of TSPLIB's own metrics, with whole distances and all roads.
 pub(crate) fn for_tsplib(instance: &Instance) -> Cow<'_, Instance> {
-    let Some(points) = instance.points().filter(|_| !instance.metric().is_rounded()) else {
+    if instance.is_rounded() && instance.is_complete() {
         return Cow::Borrowed(instance);
+    }
+    let whole = match instance.points() {
+        Some(points) => scaled(instance, points),
+        None => {
+            let (distance, _) = whole_distances(instance);
+            Instance::from_distances(instance.cities(), distance).expect("the distances are whole")
+        }
     };
+    Cow::Owned(whole.with_route(instance.route()).expect("the cities are the same"))
+}
+
+/// Whole distances, and the filler that stands for no road.
+fn whole_distances(instance: &Instance) -> (impl Fn(usize, usize) -> f64, f64) {
+    let cities = instance.cities();
+    let units = |from: usize, to: usize| {
+        instance.has_road(from, to).then(|| instance.distance(from, to).units() as f64)
+    };
+    let longest =
+        (0..cities * cities).filter_map(|it| units(it / cities, it % cities)).fold(1.0, f64::max);
+    let factor =
+        if instance.is_rounded() && longest < 1e9 { 1.0 } else { (EXTENT / longest).min(1.0) };
+    let longest = (longest * factor).round();
+    let filler = ((longest + 1.0) * cities as f64).min(MOST_FILLER).max(2.0 * longest);
+    (move |from, to| units(from, to).map_or(filler, |units| (units * factor).round()), filler)
+}
+
+/// An open route as a closed tour, for programs that know no other: a last city joins its ends.
+pub(crate) fn with_depot(instance: &Instance) -> Instance {
+    let (depot, [start, end]) = (instance.cities(), ends_from_one(instance));
+    let (distance, filler) = whole_distances(instance);
+    let toll = |city: usize, ends: &[u32]| {
+        if ends == [0] || ends.contains(&(city as u32 + 1)) { 0.0 } else { filler }
+    };
+    let with_depot = |from: usize, to: usize| match (from == depot, to == depot) {
+        (false, false) => distance(from, to),
+        _ if instance.is_symmetric() => toll(from.min(to), &[start, end]),
+        (true, _) => toll(to, &[start]),
+        (_, true) => toll(from, &[end]),
+    };
+    Instance::from_distances(depot + 1, with_depot).expect("the distances are whole")
+}
+
+/// An open route's start and end, each counted from 1, or 0 if it is free.
+pub(crate) fn ends_from_one(instance: &Instance) -> [u32; 2] {
+    match instance.route() {
+        Route::Open { start, end } => [start, end].map(|city| city.map_or(0, |city| city + 1)),
+        _ => [0; 2],
+    }
+}
+
+fn scaled(instance: &Instance, points: &[Point]) -> Instance {
     let place = if instance.metric() == Metric::GreatCircle {
         on_unit_sphere
     } else {
@@ -34,10 +90,7 @@ pub(crate) fn for_tsplib(instance: &Instance) -> Cow<'_, Instance> {
         Point { x, y, z }
     });
     let metric = if instance.plane().is_some() { Metric::Euc2d } else { Metric::Euc3d };
-    Cow::Owned(
-        Instance::from_points(scaled.collect(), metric)
-            .expect("scaled points are within the limits"),
-    )
+    Instance::from_points(scaled.collect(), metric).expect("scaled points are within the limits")
 }
 
 fn on_unit_sphere(point: &Point) -> [f64; 3] {
@@ -51,7 +104,10 @@ pub(crate) fn for_judge(instance: &Instance) -> Option<Cow<'_, Instance>> {
     let points = instance.plane()?;
     match instance.metric() {
         Metric::Euc2d | Metric::Euclidean => Some(for_tsplib(instance)),
-        _ => Instance::from_points(points.to_vec(), Metric::Euc2d).ok().map(Cow::Owned),
+        _ => Instance::from_points(points.to_vec(), Metric::Euc2d)
+            .and_then(|it| it.with_route(instance.route()))
+            .ok()
+            .map(Cow::Owned),
     }
 }
 
@@ -66,17 +122,79 @@ pub(crate) fn require_plane(problem: &Problem, what: &str) -> Result<()> {
     Ok(())
 }
 
+/// The same for a thing that also knows only closed tours.
+pub(crate) fn require_closed_plane(problem: &Problem, what: &str) -> Result<()> {
+    let is_closed = problem.instance.route() == Route::Closed;
+    ensure!(
+        is_closed,
+        Usage,
+        "{what} does not apply to {}: it knows only closed tours",
+        problem.name
+    );
+    require_plane(problem, what)
+}
+
 /// Writes the judge format. All problems must have a plane.
 pub(crate) fn write_judge(output: &mut dyn Write, problems: &[Problem]) -> io::Result<()> {
     writeln!(output, "{}", problems.len())?;
-    for problem in problems {
-        let view = for_judge(&problem.instance)
-            .ok_or_else(|| io::Error::other("an instance has no plane"))?;
-        writeln!(output, "{}", view.cities())?;
-        view.points()
-            .into_iter()
-            .flatten()
-            .try_for_each(|point| writeln!(output, "{} {}", point.x, point.y))?;
+    problems.iter().try_for_each(|problem| write_plain(output, &problem.instance))
+}
+
+/// One set of the judge format.
+pub(crate) fn write_plain(output: &mut dyn Write, instance: &Instance) -> io::Result<()> {
+    write_points(
+        output,
+        &*for_judge(instance).ok_or_else(|| io::Error::other("an instance has no plane"))?,
+    )
+}
+
+/// The count and the coordinates, to the last bit.
+pub(crate) fn write_points(output: &mut dyn Write, instance: &Instance) -> io::Result<()> {
+    writeln!(output, "{}", instance.cities())?;
+    // Whole numbers are several times faster to print as such.
+    let write = |Point { x, y, .. }: &Point| match [*x as i64, *y as i64] {
+        [a, b] if a as f64 == *x && b as f64 == *y => writeln!(output, "{a} {b}"),
+        _ => writeln!(output, "{x} {y}"),
+    };
+    instance.points().into_iter().flatten().try_for_each(write)
+}
+
+/// A header and the user's own coordinates.
+pub(crate) fn write_csv(output: &mut dyn Write, instance: &Instance) -> io::Result<()> {
+    let on_globe = matches!(instance.metric(), Metric::GreatCircle | Metric::Geo | Metric::Geom);
+    let has_z = !on_globe && instance.plane().is_none();
+    writeln!(
+        output,
+        "{}",
+        if on_globe {
+            "lat,lon"
+        } else if has_z {
+            "x,y,z"
+        } else {
+            "x,y"
+        }
+    )?;
+    instance.points().into_iter().flatten().try_for_each(|Point { x, y, z }| {
+        if has_z { writeln!(output, "{x},{y},{z}") } else { writeln!(output, "{x},{y}") }
+    })
+}
+
+/// All distances in the user's units, or their lower triangle. A missing road is `inf`.
+pub(crate) fn write_rows(
+    output: &mut dyn Write,
+    instance: &Instance,
+    is_triangle: bool,
+) -> io::Result<()> {
+    for from in 0..instance.cities() {
+        let last = if is_triangle { from } else { instance.cities() - 1 };
+        for to in 0..=last {
+            match instance.has_road(from, to) {
+                _ if from == to => write!(output, "0"),
+                true => write!(output, "{}", Distance::of(instance.distance(from, to), instance)),
+                false => write!(output, "inf"),
+            }?;
+            output.write_all(if to == last { b"\n" } else { b" " })?;
+        }
     }
     Ok(())
 }

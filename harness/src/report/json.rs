@@ -5,7 +5,7 @@ use super::Report;
 use crate::compare::{Comparison, GroupChange};
 use crate::quantity::{Percent, Seconds};
 use crate::record::Origin;
-use crate::score::{GroupResult, Score, Standing};
+use crate::score::{GroupResult, Score, Standing, deviation_of_means};
 
 pub(crate) fn render(value: &impl Serialize) -> String {
     serde_json::to_string_pretty(value).expect("all keys are text") + "\n"
@@ -51,6 +51,7 @@ struct Group<'a> {
     name: &'a str,
     threshold: Percent,
     deviation: Option<Percent>,
+    deviation_of_means: Option<Percent>,
     passed: bool,
     partial: bool,
     seconds: Seconds,
@@ -63,6 +64,7 @@ impl<'a> Group<'a> {
             name: &group.name,
             threshold: group.threshold,
             deviation: group.deviation(),
+            deviation_of_means: deviation_of_means(&group.results),
             passed: !group.standing().is_failure(),
             partial: group.standing() == Standing::Partial,
             seconds: group.seconds(),

@@ -28,7 +28,8 @@ pub(crate) type Function<'a> = dyn FnMut(&Instance, u64) -> Vec<usize> + 'a;
 pub(crate) enum Reply {
     Text(Result<String, InputError>, Form),
     Order(Vec<usize>),
-    Failed(Failure, String),
+    /// With what it had answered by then, if it had several sets.
+    Failed(Failure, String, Option<Box<Reply>>),
 }
 
 #[derive(Clone, Copy)]
@@ -61,9 +62,14 @@ impl Attempt {
             output_limit: Bytes(OUTPUT_ALLOWANCE.0 + OUTPUT_BYTES_PER_CITY * cities),
         };
         let measured = invocation.host.run(&launch, monitor)?;
+        let text = || Reply::Text(invocation.read_output(folder), invocation.form());
         let reply = match failure_of(&measured, &launch) {
-            Some((failure, message)) => Reply::Failed(failure, message),
-            None => Reply::Text(invocation.read_output(folder), invocation.form()),
+            Some((failure, message)) => {
+                let has_answers = invocation.problems.len() > 1
+                    && matches!(failure, Failure::Crash | Failure::TimeLimit);
+                Reply::Failed(failure, message, has_answers.then(|| text().into()))
+            }
+            None => text(),
         };
         Ok(Self { reply, cost: measured.cost, scratch: Some(scratch) })
     }
@@ -79,12 +85,17 @@ impl Attempt {
             Ok(_) if cost.seconds > timeout => Reply::Failed(
                 Failure::TimeLimit,
                 format!("it took {}, over the timeout of {} s", cost.seconds, timeout.0),
+                None,
             ),
             Ok(order) => Reply::Order(order),
             Err(panic) => {
                 let words = panic.downcast_ref::<String>().map(String::as_str);
                 let words = words.or(panic.downcast_ref::<&str>().copied());
-                Reply::Failed(Failure::Crash, format!("it panicked: {}", words.unwrap_or("…")))
+                Reply::Failed(
+                    Failure::Crash,
+                    format!("it panicked: {}", words.unwrap_or("…")),
+                    None,
+                )
             }
         };
         Self { reply, cost, scratch: None }

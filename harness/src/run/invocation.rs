@@ -5,6 +5,9 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use tourgate_solver::Route;
+
+use super::handout::Handout;
 use super::solver::{Kind, Solver};
 use crate::error::{IoContext, Result};
 use crate::input::{self, InputError};
@@ -24,6 +27,8 @@ pub(crate) enum Form {
     Worker,
     /// One tour, in any known form.
     Tour,
+    /// The same, but closed through a city that stands for an open route's ends.
+    ThroughDepot,
 }
 
 /// One call's worth of work.
@@ -49,24 +54,35 @@ impl Invocation<'_> {
                 .and_then(|file| buffered(file, write))
                 .or_cannot(format_args!("write {}", path.display()))
         };
-        let instance = &self.problems[0].instance;
+        let (problem, instance) = (&self.problems[0], &self.problems[0].instance);
         match self.solver.kind {
-            Kind::JudgeCommand => {
-                return create(STDIN, &|file| portable::write_judge(file, self.problems));
-            }
-            Kind::BuiltIn(_) if self.problems.len() > 1 => {
-                return create(STDIN, &|file| portable::write_judge(file, self.problems));
-            }
+            Kind::JudgeCommand => create(STDIN, &|file| portable::write_judge(file, self.problems)),
+            Kind::BuiltIn(_) if self.problems.len() > 1 => create(STDIN, &|file| {
+                writeln!(file, "{}", self.problems.len())?;
+                self.problems.iter().try_for_each(|it| portable::write_points(file, &it.instance))
+            }),
             Kind::BuiltIn(_) => {
-                return create(STDIN, &|file| tsplib::write_instance(file, "instance", instance));
+                create(STDIN, &|file| tsplib::write_instance(file, "instance", instance))
             }
-            Kind::Lkh => create(PARAMETERS, &|file| self.write_lkh_parameters(file))?,
-            Kind::Linkern | Kind::FileCommand | Kind::Function => {}
+            Kind::FileCommand => {
+                let files = self.solver.handouts().map(|it| (it.file_name(), it));
+                let mut files = files.chain(self.solver.stdin.map(|it| (STDIN, it)));
+                files.try_for_each(|(name, handout)| {
+                    create(name, &|file| handout.write(file, problem))
+                })
+            }
+            Kind::Linkern | Kind::Lkh | Kind::Function => {
+                if self.solver.kind == Kind::Lkh {
+                    create(PARAMETERS, &|file| self.write_lkh_parameters(file))?;
+                }
+                create(INSTANCE, &|file| match self.form() {
+                    Form::ThroughDepot => {
+                        tsplib::write_instance(file, "instance", &portable::with_depot(instance))
+                    }
+                    _ => Handout::Tsplib.write(file, problem),
+                })
+            }
         }
-        let name = crate::words::file_name(&self.problems[0].name);
-        create(INSTANCE, &|file| {
-            tsplib::write_instance(file, &name, &portable::for_tsplib(instance))
-        })
     }
 
     /// A later line overrides an earlier one, so the user's options come last.
@@ -97,6 +113,7 @@ impl Invocation<'_> {
         let arguments = match kind {
             Kind::BuiltIn(algorithm) => [
                 own(&["worker", "--algorithm", &algorithm.to_string(), "--seed", &seed]),
+                own(&["--metric", self.problems[0].instance.metric().name()]),
                 settings.flags().flatten().collect(),
             ]
             .concat(),
@@ -126,9 +143,17 @@ impl Invocation<'_> {
 
     /// Replaces placeholders. Other braces stay, as in a script given on the command line.
     fn fill_in(&self, argument: &str, folder: &Path) -> String {
-        let cities = self.cities();
+        let (cities, [start, end]) =
+            (self.cities(), portable::ends_from_one(&self.problems[0].instance));
         let value = |name: &str| match name {
-            "instance" => Some(folder.join(INSTANCE).display().to_string()),
+            _ if let Some(file) =
+                Handout::ALL.iter().find(|it| it.placeholder() == format!("{{{name}}}")) =>
+            {
+                Some(folder.join(file.file_name()).display().to_string())
+            }
+            "open" => Some(u8::from(self.is_open()).to_string()),
+            "start" => Some(self.problems[0].home.map_or(start, |home| home + 1).to_string()),
+            "end" => Some(end.to_string()),
             "tour" => Some(folder.join(TOUR).display().to_string()),
             "seed" => Some(self.seed.to_string()),
             "time_limit" => {
@@ -150,7 +175,7 @@ impl Invocation<'_> {
     pub(super) fn read_output(&self, folder: &Path) -> Result<String, InputError> {
         let writes_tour = match self.solver.kind {
             Kind::Linkern | Kind::Lkh => true,
-            _ => self.solver.arguments.iter().any(|argument| argument.contains("{tour}")),
+            _ => self.solver.has("{tour}"),
         };
         let path = folder.join(if writes_tour { TOUR } else { STDOUT });
         if path.is_file() {
@@ -160,10 +185,15 @@ impl Invocation<'_> {
         }
     }
 
+    fn is_open(&self) -> bool {
+        self.problems[0].instance.route() != Route::Closed
+    }
+
     pub(super) fn form(&self) -> Form {
         match self.solver.kind {
             Kind::BuiltIn(_) => Form::Worker,
             Kind::JudgeCommand => Form::Judge,
+            Kind::Linkern | Kind::Lkh if self.is_open() => Form::ThroughDepot,
             _ => Form::Tour,
         }
     }

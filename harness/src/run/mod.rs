@@ -1,6 +1,7 @@
 //! Running solvers: which there are, in what order they run, and what each one replies.
 
 mod attempt;
+mod handout;
 mod invocation;
 mod plan;
 mod settings;

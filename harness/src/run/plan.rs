@@ -5,10 +5,11 @@ use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
 
-use tourgate_solver::Metric;
+use tourgate_solver::{Metric, Point, Route};
 
 use super::solver::{Kind, Solver};
 use crate::error::{Result, ensure};
+use crate::instance::Problem;
 use crate::suite::Group;
 
 /// One call of a solver: indices into the solvers, the groups, and that group's problems.
@@ -43,14 +44,25 @@ pub(crate) fn plan(solvers: &[Solver], groups: &[Group], seeds: Range<u64>) -> R
 fn batches(solver: &Solver, group: &Group) -> Vec<Range<usize>> {
     let singly =
         |range: Range<usize>| range.map(|index| index..index + 1).collect::<Vec<Range<usize>>>();
-    let is_judge_metric =
-        |source: &Range<usize>| group.problems[source.start].instance.metric() == Metric::Euc2d;
+    let fits_judge_format = |problem: &Problem| {
+        let instance = &problem.instance;
+        let is_in_range =
+            |points: &[Point]| points.iter().all(|it| it.check(Metric::Euc2d).is_ok());
+        matches!(instance.metric(), Metric::Euc2d | Metric::Euclidean)
+            && instance.route() == Route::Closed
+            && instance.plane().is_some_and(is_in_range)
+    };
     let all = 0..group.problems.len();
     match solver.kind {
         Kind::JudgeCommand => vec![all],
         Kind::BuiltIn(_) => {
             let split = |source: Range<usize>| {
-                if is_judge_metric(&source) { vec![source] } else { singly(source) }
+                if source.len() > 1 && group.problems[source.clone()].iter().all(fits_judge_format)
+                {
+                    vec![source]
+                } else {
+                    singly(source)
+                }
             };
             group.sources.iter().cloned().flat_map(split).collect()
         }

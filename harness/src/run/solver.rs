@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use tourgate_solver::Algorithm;
+use tourgate_solver::{Algorithm, Route};
 
 use super::Settings;
+use super::handout::Handout;
 use crate::error::{IoContext, Result, bail, ensure, error};
 use crate::instance::{Problem, portable};
 use crate::suite::{NamedSolver, Suite};
@@ -31,7 +32,7 @@ pub(super) enum Kind {
     Lkh,
     /// It reads all of a group's sets on standard input.
     JudgeCommand,
-    /// It is given `{instance}`.
+    /// It is given one instance, by a placeholder.
     FileCommand,
     /// It runs in the caller's process.
     Function,
@@ -45,6 +46,8 @@ pub(crate) struct Solver {
     /// `None` for what is built in: that runs in the host's helper.
     pub(crate) program: Option<PathBuf>,
     pub(crate) arguments: Vec<String>,
+    /// What follows `<` in its command.
+    pub(super) stdin: Option<Handout>,
     pub(crate) working_folder: Option<PathBuf>,
     /// Variables that it must not inherit.
     pub(crate) unset: Vec<String>,
@@ -82,8 +85,8 @@ impl Solver {
 
     fn new(kind: Kind, definition: &str, arguments: Vec<String>, settings: Settings) -> Self {
         let (name, definition) = (printable(definition), definition.to_owned());
-        let (program, working_folder, unset) = Default::default();
-        Self { name, settings, kind, program, arguments, working_folder, unset, definition }
+        let (program, stdin, working_folder, unset) = Default::default();
+        Self { name, settings, kind, program, arguments, stdin, working_folder, unset, definition }
     }
 
     fn called(self, name: &str) -> Self {
@@ -126,17 +129,44 @@ impl Solver {
     }
 
     fn command(line: &str, settings: Settings, folder: Option<&Path>) -> Result<Self> {
-        let (first, arguments) = split_words(line)?;
-        let has =
-            |placeholder: &str| arguments.iter().any(|argument| argument.contains(placeholder));
+        let (first, mut arguments) = split_words(line)?;
+        let mut stdin = None;
+        if let Some(place) = arguments.iter().position(|word| word == "<" || word.starts_with("<{"))
+        {
+            let end = arguments.len().min(place + 1 + usize::from(arguments[place] == "<"));
+            let words: String = arguments.drain(place..end).collect();
+            stdin = Handout::ALL.into_iter().find(|it| words[1..] == *it.placeholder());
+            ensure!(
+                stdin.is_some(),
+                Usage,
+                "a command runs without a shell; after < may come {{instance}}, {{plain}}, {{csv}} or {{matrix}}"
+            );
+        }
+        let (program, working_folder) = (Some(locate(&first, folder)?), folder.map(Path::to_owned));
+        let solver = Self {
+            program,
+            working_folder,
+            stdin,
+            ..Self::new(Kind::FileCommand, line, arguments, settings)
+        };
+        if stdin.is_some() || solver.handouts().next().is_some() {
+            return Ok(solver);
+        }
         ensure!(
-            has("{instance}") || !has("{tour}"),
+            !solver.has("{tour}"),
             Usage,
             "the command has {{tour}} but no {{instance}}; give both, or neither for the judge format"
         );
-        let kind = if has("{instance}") { Kind::FileCommand } else { Kind::JudgeCommand };
-        let (program, working_folder) = (Some(locate(&first, folder)?), folder.map(Path::to_owned));
-        Ok(Self { program, working_folder, ..Self::new(kind, line, arguments, settings) })
+        Ok(Self { kind: Kind::JudgeCommand, ..solver })
+    }
+
+    pub(super) fn has(&self, placeholder: &str) -> bool {
+        self.arguments.iter().any(|argument| argument.contains(placeholder))
+    }
+
+    /// The files that its arguments ask for.
+    pub(super) fn handouts(&self) -> impl Iterator<Item = Handout> {
+        Handout::ALL.into_iter().filter(|handout| self.has(handout.placeholder()))
     }
 
     pub(crate) fn algorithm(&self) -> Option<Algorithm> {
@@ -178,17 +208,36 @@ impl Solver {
     }
 
     pub(crate) fn check_applies(&self, problem: &Problem) -> Result<()> {
+        let (name, instance) = (&problem.name, &problem.instance);
         match self.kind {
             Kind::BuiltIn(Algorithm::Reference) => {
-                portable::require_plane(problem, "the reference method")
+                portable::require_closed_plane(problem, "the reference method")?
             }
-            Kind::JudgeCommand => {
-                portable::require_plane(problem, "the judge protocol").map_err(|cause| {
+            Kind::JudgeCommand => portable::require_closed_plane(problem, "the judge protocol")
+                .map_err(|cause| {
                     error!(Usage, "{cause}; give the command {{instance}} and {{tour}}")
-                })
+                })?,
+            Kind::FileCommand => {
+                self.handouts().chain(self.stdin).try_for_each(|it| it.check_applies(problem))?
             }
-            _ => Ok(()),
+            Kind::Linkern | Kind::Lkh => {
+                ensure!(
+                    self.kind == Kind::Lkh || instance.is_symmetric(),
+                    Usage,
+                    "linkern does not apply to {name}: its distances are one-way"
+                );
+                ensure!(
+                    instance.route() == Route::Closed
+                        || instance.cities() <= portable::MAX_TABULATED,
+                    Usage,
+                    "{} takes an open route only as a matrix, and {name} has more than {} cities",
+                    self.program_name(),
+                    portable::MAX_TABULATED
+                );
+            }
+            Kind::BuiltIn(_) | Kind::Function => {}
         }
+        Ok(())
     }
 }
 

@@ -31,6 +31,9 @@ impl LowerFinder<'_> {
         let instance = &problem.instance;
         let published = || catalogue::by_fingerprint(problem.fingerprint());
         let (length, kind) = match choice {
+            LowerChoice::Published if let Some(length) = problem.given => {
+                (length, LowerKind::Given)
+            }
             LowerChoice::Published if let Some(entry) = published() => {
                 (Length::new(entry.best_tour), entry.best_kind)
             }

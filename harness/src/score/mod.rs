@@ -1,6 +1,7 @@
 //! Scoring an answer against `lower`, and the one result type that every report shows.
 
 pub(crate) mod certificate;
+pub(crate) mod given;
 mod group_result;
 mod lower;
 
@@ -101,4 +102,13 @@ pub(crate) fn mean_deviation(scores: &[Score]) -> Option<Percent> {
 
 pub(crate) fn peak_memory(scores: &[Score]) -> Option<Bytes> {
     scores.iter().filter_map(|score| score.peak_memory_bytes).max()
+}
+
+/// The deviation of the summed lengths: the "ratio of means" of papers, beside the "mean of ratios".
+pub(crate) fn deviation_of_means(scores: &[Score]) -> Option<Percent> {
+    let lengths: Option<f64> = scores.iter().map(|score| Some(score.length?.value())).sum();
+    Percent::deviation(
+        Distance::Real(lengths?),
+        Distance::Real(scores.iter().map(|it| it.lower.value()).sum()),
+    )
 }

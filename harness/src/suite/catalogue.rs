@@ -12,7 +12,9 @@ use crate::instance::Fingerprint;
 pub(crate) enum Collection {
     Tsplib,
     Tspart,
+    Atsp,
     National,
+    Vlsi,
     Dimacs,
 }
 
@@ -24,6 +26,16 @@ pub(crate) struct Entry {
     pub(crate) fingerprint: Fingerprint,
     pub(crate) best_tour: i64,
     pub(crate) best_kind: LowerKind,
+}
+
+impl Entry {
+    pub(crate) fn file_name(&self) -> String {
+        format!(
+            "{}.{}",
+            self.name,
+            if self.collection == Collection::Atsp { "atsp" } else { "tsp" }
+        )
+    }
 }
 
 static ENTRIES: LazyLock<Vec<Entry>> = LazyLock::new(|| {

@@ -7,7 +7,7 @@ use toml::Spanned;
 
 use super::{LowerChoice, catalogue};
 use crate::input::{InputError, line_at};
-use crate::instance::{Distribution, ReadOptions};
+use crate::instance::{Distribution, ReadOptions, number_or_text};
 use crate::quantity::{Percent, Seconds};
 use crate::words::{printable, shown};
 
@@ -65,7 +65,15 @@ pub(crate) struct GroupDefinition {
     #[serde(default)]
     pub(super) generated: Vec<Generated>,
     #[serde(default)]
-    pub(super) read: ReadOptions,
+    read: ReadOptions,
+    #[serde(default)]
+    open: bool,
+    #[serde(default, deserialize_with = "number_or_text")]
+    start: Option<String>,
+    #[serde(default, deserialize_with = "number_or_text")]
+    end: Option<String>,
+    #[serde(default, deserialize_with = "number_or_text")]
+    optima: Option<String>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -74,6 +82,8 @@ pub(super) struct Generated {
     pub(super) kind: Distribution,
     pub(super) cities: usize,
     pub(super) seeds: Vec<u32>,
+    /// From each seed.
+    pub(super) sets: Option<usize>,
 }
 
 impl Definition {
@@ -117,6 +127,19 @@ impl Definition {
 }
 
 impl GroupDefinition {
+    /// Its `read` table, with the keys that may also stand beside that.
+    pub(super) fn read_options(&self) -> ReadOptions {
+        let Self { open, start, end, optima, .. } = self;
+        ReadOptions {
+            open: *open,
+            start: start.clone(),
+            end: end.clone(),
+            optima: optima.clone(),
+            ..ReadOptions::default()
+        }
+        .or(&self.read)
+    }
+
     pub(crate) fn public_entries(&self) -> impl Iterator<Item = &'static catalogue::Entry> {
         self.public.iter().filter_map(|name| catalogue::by_name(name))
     }

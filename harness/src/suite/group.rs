@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::{GroupDefinition, LowerChoice, Only, PublicData, Suite, catalogue};
 use crate::error::{Result, ensure, error};
-use crate::instance::{self, Fingerprint, Problem, ReadOptions};
+use crate::instance::{self, Fingerprint, Problem, ReadOptions, Reader};
 use crate::monitor::Monitor;
 use crate::quantity::Percent;
 
@@ -23,6 +23,8 @@ pub(crate) struct Group {
     pub(crate) sources: Vec<Range<usize>>,
     /// The files that it was read from.
     pub(crate) paths: Vec<PathBuf>,
+    /// The user's own, as given. They are read once tours can be verified.
+    pub(crate) optima: Option<String>,
 }
 
 impl Group {
@@ -32,8 +34,8 @@ impl Group {
             ranges.push(problems.len()..problems.len() + source.len());
             problems.extend(source);
         }
-        let (tolerance, lower, paths) = Default::default();
-        Self { name, threshold, tolerance, lower, problems, sources: ranges, paths }
+        let (tolerance, lower, paths, optima) = Default::default();
+        Self { name, threshold, tolerance, lower, problems, sources: ranges, paths, optima }
     }
 
     pub(crate) fn fingerprints(&self) -> impl Iterator<Item = &Fingerprint> {
@@ -107,34 +109,57 @@ impl Suite {
         obtain: impl Fn(&catalogue::Entry) -> Result<Option<(Problem, PathBuf)>>,
     ) -> Result<Group> {
         let GroupDefinition { name, threshold, tolerance, lower, .. } = definition;
-        let read = &self.read.or(&definition.read);
+        let mut own = definition.read_options();
+        if let Some((folder, path)) =
+            self.folder().zip(own.optima.as_mut().filter(|it| it.parse::<f64>().is_err()))
+        {
+            *path = folder.join(&*path).display().to_string();
+        }
+        let read = &self.read.or(&own);
+        // A group's own metric is for its files.
+        let adapt = |problem: Problem| {
+            problem.adapted(&ReadOptions { metric: self.read.metric, ..read.clone() })
+        };
+        let mut reader = Reader::new(read, monitor);
         let (mut sources, mut paths) = (Vec::new(), Vec::new());
         for pattern in &definition.instances {
             // The worked example travels with the program, so a copy of a built-in suite runs anywhere.
             let is_own = self.path.is_some() && self.matching(pattern).is_ok();
             if pattern == EXAMPLE.0 && !is_own {
                 let example = instance::parse(EXAMPLE.1.to_owned(), "example", read);
-                sources.push(example.map_err(|error| error.in_file(Path::new(EXAMPLE.0)))?);
+                let example = example.map_err(|error| error.in_file(Path::new(EXAMPLE.0)))?;
+                sources.push(example.problems.into_iter().map(adapt).collect::<Result<_>>()?);
                 continue;
             }
             for path in self.matching(pattern)? {
-                sources.push(instance::read(&path, read, monitor)?);
+                sources.push(reader.read(&path)?);
             }
         }
         for entry in definition.public_entries() {
             if let Some((problem, path)) = obtain(entry)? {
-                sources.push(vec![problem.measured_in(self.read.metric)?]);
+                sources.push(vec![adapt(problem)?]);
                 paths.push(path);
             }
         }
         for generated in &definition.generated {
             for &seed in &generated.seeds {
-                let problem = Problem::generated(generated.kind, generated.cities, seed)?;
-                sources.push(vec![problem.measured_in(self.read.metric)?]);
+                let sets = Problem::generated(
+                    generated.kind,
+                    generated.cities,
+                    seed,
+                    generated.sets.unwrap_or(1),
+                )?;
+                sources.push(sets.into_iter().map(adapt).collect::<Result<_>>()?);
             }
         }
         let group = Group::new(name.clone(), *threshold.get_ref(), sources);
-        Ok(Group { tolerance: *tolerance, lower: *lower, paths, ..group })
+        let lower = lower.filter(|_| self.read.optima.is_none());
+        ensure!(
+            read.optima.is_none() || lower.unwrap_or_default() == LowerChoice::Published,
+            Input,
+            "give `optima` or `lower`, not both"
+        );
+        Ok(Group { tolerance: *tolerance, lower, paths, optima: read.optima.clone(), ..group })
     }
 
     fn matching(&self, pattern: &str) -> Result<Vec<PathBuf>> {
@@ -168,7 +193,7 @@ pub(crate) fn load_target(
     monitor: &Monitor,
 ) -> Result<Vec<Problem>> {
     match target.to_str().and_then(catalogue::by_name).filter(|_| !target.exists()) {
-        Some(entry) => Ok(vec![data.obtain(entry, monitor)?.0.measured_in(options.metric)?]),
-        None => instance::read(target, options, monitor),
+        Some(entry) => Ok(vec![data.obtain(entry, monitor)?.0.adapted(options)?]),
+        None => Reader::new(options, monitor).read(target),
     }
 }

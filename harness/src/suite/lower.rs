@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum LowerChoice {
-    /// The published optimum or best-known length; without one, `bounds`.
+    /// Your own optimum or reference tour, or else the published one; without either, `bounds`.
     #[default]
     Published,
     /// The greater of the two quick bounds.
@@ -27,6 +27,8 @@ pub enum LowerChoice {
 pub(crate) enum LowerKind {
     Optimum,
     BestKnown,
+    /// The user's own.
+    Given,
     NearestNeighbor,
     Geometric,
     HeldKarp,
@@ -35,13 +37,14 @@ pub(crate) enum LowerKind {
 impl LowerKind {
     /// Whether no tour can be shorter.
     pub(crate) fn is_proven(self) -> bool {
-        self != Self::BestKnown
+        !matches!(self, Self::BestKnown | Self::Given)
     }
 
     pub(crate) fn in_words(self) -> &'static str {
         match self {
             Self::Optimum => "published optimum",
             Self::BestKnown => "best-known length",
+            Self::Given => "given length",
             Self::NearestNeighbor => "nearest-neighbour bound",
             Self::Geometric => "geometric bound",
             Self::HeldKarp => "Held–Karp bound",

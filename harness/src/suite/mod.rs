@@ -27,9 +27,14 @@ pub use lower::LowerChoice;
 pub(crate) use lower::LowerKind;
 pub use public_data::PublicData;
 
-const BUILT_IN: [(&str, &str); 2] = [
+const BUILT_IN: [(&str, &str); 7] = [
     ("builtin", include_str!("../../instances/builtin.toml")),
     ("dec", include_str!("../../instances/dec.toml")),
+    ("tsplib", include_str!("../../instances/tsplib.toml")),
+    ("atsp", include_str!("../../instances/atsp.toml")),
+    ("national", include_str!("../../instances/national.toml")),
+    ("vlsi", include_str!("../../instances/vlsi.toml")),
+    ("learned", include_str!("../../instances/learned.toml")),
 ];
 
 /// What a gate runs unless it is told otherwise, if there is such a file.
@@ -65,9 +70,9 @@ impl Suite {
     /// A built-in suite by its name, or a TOML file.
     pub fn open(source: impl AsRef<Path>) -> Result<Self, Error> {
         let source = source.as_ref();
-        let built_in = BUILT_IN.iter().find(|(name, _)| source == Path::new(name));
+        let built_in = Self::built_in(source);
         let text = match built_in {
-            Some((_, text)) => (*text).to_owned(),
+            Some(text) => text.to_owned(),
             None if source.exists() || input::is_stdin(source) => input::read_text(source)?,
             None => bail!(
                 Usage,
@@ -123,7 +128,11 @@ impl Suite {
                 _ => printable(&target.to_string_lossy()),
             };
             let group = Group::new(name, Percent(f64::INFINITY), vec![problems]);
-            suite.given.push(Group { paths: vec![target.clone()], ..group });
+            suite.given.push(Group {
+                paths: vec![target.clone()],
+                optima: read.optima.clone(),
+                ..group
+            });
         }
         Ok(suite)
     }
@@ -147,8 +156,14 @@ impl Suite {
         }
     }
 
+    /// A file hides a built-in suite of its name, but for `builtin` and `dec`.
+    fn built_in(name: &Path) -> Option<&'static str> {
+        let place = BUILT_IN.iter().position(|it| name == Path::new(it.0))?;
+        (place < 2 || !name.is_file()).then_some(BUILT_IN[place].1)
+    }
+
     fn is_suite(target: &Path) -> bool {
-        BUILT_IN.iter().any(|(name, _)| target == Path::new(name))
+        Self::built_in(target).is_some()
             || target.extension().is_some_and(|extension| extension == "toml")
     }
 

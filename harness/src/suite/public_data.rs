@@ -26,6 +26,7 @@ pub struct PublicData {
     pub sources: Vec<String>,
     /// Give up on an address that is silent for so long.
     pub download_timeout: Duration,
+    pub(crate) dead_hosts: download::DeadHosts,
 }
 
 impl Default for PublicData {
@@ -39,6 +40,7 @@ impl Default for PublicData {
             offline: !denials.contains(&text("TOURGATE_OFFLINE").to_lowercase().as_str()),
             sources: text("TOURGATE_SOURCES").split_terminator(',').map(str::to_owned).collect(),
             download_timeout: Duration::from_secs(20),
+            dead_hosts: Default::default(),
         }
     }
 }
@@ -50,20 +52,19 @@ impl PublicData {
 
     /// The instance, and where it was found, in words.
     pub(crate) fn obtain(&self, entry: &Entry, monitor: &Monitor) -> Result<(Problem, String)> {
-        let name = &entry.name;
+        let (name, file) = (&entry.name, entry.file_name());
         if entry.collection == Collection::Dimacs {
             let distribution =
                 if name.starts_with('E') { Distribution::Uniform } else { Distribution::Clustered };
             return Ok((
-                Problem::generated(distribution, entry.cities, entry.cities as u32)?,
+                Problem::generated(distribution, entry.cities, entry.cities as u32, 1)?.remove(0),
                 "generated".to_owned(),
             ));
         }
         if let Some(found) = self.in_data(entry)? {
             return Ok(found);
         }
-        let cached =
-            self.cache_folder().map(|folder| folder.join("instances").join(format!("{name}.tsp")));
+        let cached = self.cache_folder().map(|folder| folder.join("instances").join(&file));
         if let Some(path) = cached.as_ref().filter(|path| path.exists()) {
             match read_checked(path, entry) {
                 Ok(problem) => return Ok((problem, path.display().to_string())),
@@ -74,20 +75,16 @@ impl PublicData {
         }
         let addresses = download::addresses(entry, &self.sources);
         ensure!(
-            !addresses.is_empty(),
-            Unavailable,
-            "{name} is missing and has no download address; pass --data with a folder that holds {name}.tsp"
-        );
-        ensure!(
             !self.offline,
             Unavailable,
-            "{name} is missing, and --offline forbids a download; run `tourgate fetch` online, or pass --data with a folder that holds {name}.tsp"
+            "{name} is missing, and --offline forbids a download; run `tourgate fetch` online, or pass --data with a folder that holds {file}"
         );
         let path = cached
             .ok_or(error!(Unavailable, "there is no cache folder to download to; pass --cache"))?;
         let mut failures = Vec::new();
         for address in addresses {
-            let text = download::get(&address, entry, self.download_timeout, monitor);
+            let text =
+                download::get(&address, entry, self.download_timeout, &self.dead_hosts, monitor);
             monitor.check()?;
             let checked =
                 |text: String| parse_checked(text.clone(), entry).map(|problem| (problem, text));
@@ -104,7 +101,7 @@ impl PublicData {
         }
         bail!(
             Unavailable,
-            "cannot download {name} ({}); pass --data with a folder that holds {name}.tsp, or --source",
+            "cannot download {name} ({}); pass --data with a folder that holds {file}, or --source",
             failures.join("; ")
         )
     }
@@ -112,7 +109,7 @@ impl PublicData {
     fn in_data(&self, entry: &Entry) -> Result<Option<(Problem, String)>> {
         let Some(folder) = &self.data else { return Ok(None) };
         ensure!(folder.is_dir(), Usage, "--data {} is not a folder", folder.display());
-        let names = ["tsp", "tsp.gz"].map(|extension| format!("{}.{extension}", entry.name));
+        let names = ["", ".gz"].map(|packing| entry.file_name() + packing);
         let files = walkdir::WalkDir::new(folder)
             .follow_links(true)
             .sort_by_file_name()
@@ -139,6 +136,7 @@ fn read_checked(path: &Path, entry: &Entry) -> Result<Problem> {
 
 fn parse_checked(text: String, entry: &Entry) -> Result<Problem, InputError> {
     let found = instance::parse(text, &entry.name, &ReadOptions::default())?
+        .problems
         .pop()
         .filter(|problem| *problem.fingerprint() == entry.fingerprint);
     let mut problem = found.ok_or_else(|| {

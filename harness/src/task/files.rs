@@ -67,7 +67,8 @@ pub(crate) fn export(
 ) -> Result<(Vec<Exported>, Result<()>)> {
     let groups = suite.load(only, &context.data, &context.monitor)?;
     let problems = || groups.iter().flat_map(|group| &group.problems);
-    problems().try_for_each(|problem| portable::require_plane(problem, "the judge format"))?;
+    problems()
+        .try_for_each(|problem| portable::require_closed_plane(problem, "the judge format"))?;
     let paths: Vec<PathBuf> =
         groups.iter().map(|it| folder.join(file_name(&it.name) + ".in")).collect();
     ensure!(

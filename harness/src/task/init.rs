@@ -103,8 +103,11 @@ impl Request<'_> {
             (true, false) => {
                 "It gets a TSPLIB file as {instance}, and must print the cities in visiting order; give it {tour} if it writes them to a file."
             }
+            _ if ["{plain}", "{csv}", "{matrix}"].iter().any(|it| self.command.contains(it)) => {
+                "It must print the cities in visiting order, or write them to {tour}."
+            }
             _ => {
-                "With no {instance} in the command, it reads the judge format on standard input, and must print the cities from 0 and then the length; give it {instance} if it reads a TSPLIB file."
+                "With no {instance} in the command, it reads the judge format on standard input, and must print the cities from 0 and then the length; give it {instance} if it reads a TSPLIB file, {csv} or {matrix} for those, or `< {plain}` if it reads one set with no count of sets."
             }
         };
         let what = match first.verdict {
@@ -204,7 +207,12 @@ pub(crate) fn refuse_to_overwrite(path: &str) -> Result<()> {
 }
 
 fn try_size(solver: &Solver, cities: usize, timeout: Seconds, context: &Context) -> Result<Score> {
-    try_on(solver, Problem::generated(Distribution::Uniform, cities, 1)?, timeout, context)
+    try_on(
+        solver,
+        Problem::generated(Distribution::Uniform, cities, 1, 1)?.remove(0),
+        timeout,
+        context,
+    )
 }
 
 /// Climbs the sizes for as long as an instance is quick. `first` is the time for the smallest,

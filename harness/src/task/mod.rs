@@ -2,11 +2,13 @@
 
 pub(crate) mod bound;
 pub(crate) mod check;
+pub(crate) mod checker;
 pub(crate) mod files;
 pub(crate) mod history;
 pub(crate) mod init;
 pub(crate) mod solve;
 mod source;
 pub(crate) mod thresholds;
+mod tour_form;
 
 pub(crate) use source::{Plot, Source};

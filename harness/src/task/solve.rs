@@ -1,22 +1,29 @@
-use std::io::{self, BufRead, Write};
+use std::io::{BufRead, Write};
 use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
-use tourgate_solver::{Algorithm, Instance, Progress, Tour, judge, solve};
+use rayon::prelude::*;
+use tourgate_solver::{Algorithm, Instance, Metric, Progress, SolveError, Tour, judge, solve};
 
+use super::tour_form::Form;
 use super::{Plot, Source};
 use crate::engine::Context;
-use crate::error::{self, IoContext, Result, ensure, error};
+use crate::error::{self, IoContext, Result, error};
 use crate::input::{self, is_stdin};
-use crate::instance::{self, Problem, ReadOptions, portable, tsplib};
+use crate::instance::{self, Problem, ReadOptions, portable};
 use crate::output::{self, Guard};
 use crate::quantity::Distance;
+use crate::report::views::Tours;
 use crate::run::Settings;
 use crate::score::{LowerFinder, Score};
 use crate::suite::LowerChoice;
+use crate::verify::{Fault, Verdict};
 
 /// Of a time limit, a Held–Karp bound may take this share.
 const BOUND_SHARE: f64 = 0.3;
+/// Sets up to this size are solved side by side, unless the clock decides.
+const SMALL_CITIES: usize = 1000;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Method {
@@ -37,16 +44,16 @@ pub(crate) struct Request<'a> {
     pub(crate) plot: Plot<'a>,
 }
 
-pub(crate) struct Solved {
-    pub(crate) scores: Vec<Score>,
+pub(crate) struct Solved<'a> {
+    pub(crate) found: Tours<'a>,
     pub(crate) tour_text: Option<Vec<u8>>,
     /// Of the tour's file and the pictures.
     pub(crate) written: Result<()>,
 }
 
-impl Request<'_> {
+impl<'a> Request<'a> {
     /// Cancelled, it gives the best tours so far.
-    pub(crate) fn run(&self, outputs: Guard, context: &Context) -> Result<Solved> {
+    pub(crate) fn run(&self, outputs: Guard, context: &Context) -> Result<Solved<'a>> {
         let problems = &self.source.problems;
         let guard =
             self.plot.guard(self.source.guard(outputs), problems)?.writes("--tour", self.tour);
@@ -57,51 +64,87 @@ impl Request<'_> {
         if self.method.algorithm == Algorithm::Reference {
             problems
                 .iter()
-                .try_for_each(|it| portable::require_plane(it, "the reference method"))?;
+                .try_for_each(|it| portable::require_closed_plane(it, "the reference method"))?;
         }
         let form = self.tour.map(|path| Form::of(path, problems)).transpose()?;
         let initial = self.initial.map(|path| self.initial_tours(path)).transpose()?;
 
-        let (mut scores, mut tours) = (Vec::new(), Vec::new());
-        for (index, problem) in problems.iter().enumerate() {
-            let start = if index == 0 { self.method.start } else { Instant::now() };
-            let initial = initial.as_ref().map(|tours| &tours[index]);
-            let (score, tour) = self.solve_one(problem, initial, start, context)?;
-            scores.push(score);
-            tours.push(tour);
-        }
+        let found = self.method.solve_all(problems, initial.as_deref(), self.lower, context)?;
         if context.monitor.is_cancelled() {
             context.monitor.note("interrupted: this is the best tour so far");
         }
-
-        let write = |form: Form, file: &mut dyn Write| {
-            problems
-                .iter()
-                .zip(&tours)
-                .try_for_each(|(problem, tour)| form.write(file, problem, tour))
+        let Some(tours) = found.tours.iter().map(Option::as_ref).collect::<Option<Vec<&Tour>>>()
+        else {
+            return Ok(Solved { found, tour_text: None, written: Ok(()) });
         };
+
         let mut tour_text = None;
         let saved = match self.tour.zip(form) {
-            Some((path, form)) if is_stdin(path) => {
-                write(form, tour_text.insert(Vec::new())).or_cannot("write the tour")
-            }
-            Some((path, form)) => output::replace(path, |file| write(form, file)),
+            Some((path, form)) if is_stdin(path) => form
+                .write(tour_text.insert(Vec::new()), problems, &tours)
+                .or_cannot("write the tour"),
+            Some((path, form)) => output::replace(path, |file| form.write(file, problems, &tours)),
             None => Ok(()),
         };
         let drawn = tours.iter().enumerate().map(|(index, it)| self.plot.draw(problems, index, it));
-        Ok(Solved { scores, tour_text, written: error::all([saved].into_iter().chain(drawn)) })
+        let written = error::all([saved].into_iter().chain(drawn));
+        Ok(Solved { found, tour_text, written })
+    }
+
+    fn initial_tours(&self, path: &Path) -> Result<Vec<Tour>> {
+        let answers = self.source.read_tours(path, false)?.into_iter();
+        answers.map(|answer| answer.map_err(|fault| fault.error.in_file(path))).collect()
+    }
+}
+
+impl Method {
+    /// `initial` has a tour for each problem.
+    pub(crate) fn solve_all<'a>(
+        self,
+        problems: &'a [Problem],
+        initial: Option<&[Tour]>,
+        lower: LowerChoice,
+        context: &Context,
+    ) -> Result<Tours<'a>> {
+        let solve = |(index, problem): (usize, &Problem), context: &Context| {
+            let start = if index == 0 { self.start } else { Instant::now() };
+            Self { start, ..self }.solve_one(
+                problem,
+                initial.map(|tours| &tours[index]),
+                lower,
+                context,
+            )
+        };
+        let are_small =
+            problems.len() > 1 && problems.iter().all(|it| it.instance.cities() <= SMALL_CITIES);
+        let solved: Result<(Vec<Score>, Vec<Option<Tour>>)> = if are_small
+            && self.settings.time_limit.is_none()
+        {
+            let (task, done) = (context.monitor.task("solving"), AtomicUsize::new(0));
+            let quiet = Context { monitor: context.monitor.without_progress(), ..context.clone() };
+            let count = |_: &_| {
+                task.advance(
+                    done.fetch_add(1, Ordering::Relaxed) as f64 / problems.len() as f64,
+                    "",
+                )
+            };
+            problems.par_iter().enumerate().map(|set| solve(set, &quiet)).inspect(count).collect()
+        } else {
+            problems.iter().enumerate().map(|set| solve(set, context)).collect()
+        };
+        solved.map(|(scores, tours)| Tours { problems, scores, tours, threshold: None })
     }
 
     fn solve_one(
-        &self,
+        self,
         problem: &Problem,
         initial: Option<&Tour>,
-        start: Instant,
+        lower: LowerChoice,
         context: &Context,
-    ) -> Result<(Score, Tour)> {
-        let Method { algorithm, seed, settings, .. } = self.method;
+    ) -> Result<(Score, Option<Tour>)> {
+        let Self { algorithm, seed, settings, start } = self;
         let deadline = settings.time_limit.map(|it| start + it.duration().mul_f64(BOUND_SHARE));
-        let lower = LowerFinder { deadline, ..context.lower_finder() }.of(problem, self.lower);
+        let lower = LowerFinder { deadline, ..context.lower_finder() }.of(problem, lower);
 
         let task = context.monitor.task("solving");
         let watch = |progress: Progress| {
@@ -112,22 +155,30 @@ impl Request<'_> {
         options.control.progress = Some(&watch);
         options.control.interrupt = Some(&context.monitor.cancel);
         let solving = Instant::now();
-        let tour = solve(&problem.instance, &options).map_err(|cause| error!(Usage, "{cause}"))?;
+        let answer = match solve(&problem.instance, &options) {
+            Ok(tour) => Ok(turned(tour, problem.home)),
+            Err(cause @ SolveError::NoRoute) => Err(Fault::new(Verdict::InvalidTour, cause)),
+            Err(cause) => return Err(error!(Usage, "{cause}")),
+        };
         let seconds = solving.elapsed().into();
-        let score = Score::new(problem, &Ok(tour.clone()), lower)?;
-        Ok((Score { seed: Some(seed), seconds, ..score }, tour))
-    }
-
-    fn initial_tours(&self, path: &Path) -> Result<Vec<Tour>> {
-        let answers = self.source.read_tours(path)?.into_iter();
-        answers.map(|answer| answer.map_err(|fault| fault.error.in_file(path))).collect()
+        Ok((
+            Score { seed: Some(seed), seconds, ..Score::new(problem, &answer, lower)? },
+            answer.ok(),
+        ))
     }
 }
 
+fn turned(tour: Tour, home: Option<u32>) -> Tour {
+    let Some(place) = tour.order().iter().position(|&city| Some(city) == home) else { return tour };
+    let order = [&tour.order()[place..], &tour.order()[..place]].concat();
+    Tour::new(order, tour.order().len()).expect("a turned tour is a tour")
+}
+
 /// A built-in algorithm as a process of its own, so that it is measured as any other solver is.
-/// It reads one TSPLIB instance or judge-format sets, and answers in the judge format.
+/// It reads one TSPLIB instance or judge-format sets in the `metric`, and answers in the judge format.
 pub(crate) fn work(
     mut method: Method,
+    metric: Metric,
     mut input: impl BufRead,
     mut output: impl Write,
 ) -> Result<()> {
@@ -139,54 +190,21 @@ pub(crate) fn work(
         written.or_cannot("write the answer")
     };
     if input.fill_buf().or_cannot("read the instance")?.first().is_some_and(u8::is_ascii_digit) {
-        judge::Reader::new(input)
-            .try_for_each(|set| answer(&set.map_err(|cause| error!(Input, "{cause}"))?))?;
+        for set in judge::Reader::new(input) {
+            let set = set.map_err(|cause| error!(Input, "{cause}"))?;
+            match set.points().filter(|_| metric != set.metric()) {
+                Some(points) => answer(
+                    &Instance::from_points(points.to_vec(), metric)
+                        .map_err(|it| error!(Input, "{it}"))?,
+                ),
+                None => answer(&set),
+            }?;
+        }
     } else {
         let problems =
             input::decode(input).and_then(|it| instance::parse(it, "", &ReadOptions::default()));
-        let problems = problems.map_err(|error| error.in_file(Path::new("-")))?;
+        let problems = problems.map_err(|error| error.in_file(Path::new("-")))?.problems;
         problems.iter().try_for_each(|problem| answer(&problem.instance))?;
     }
     output.flush().or_cannot("write the answer")
-}
-
-#[derive(Clone, Copy)]
-enum Form {
-    Tsplib,
-    Rows,
-    Judge,
-}
-
-impl Form {
-    fn of(path: &Path, problems: &[Problem]) -> Result<Self> {
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        let wants_rows = extension == "csv" || extension == "tsv";
-        Ok(match problems {
-            [_] if extension == "tour" => Self::Tsplib,
-            [problem] if problem.rows.is_some() || wants_rows => Self::Rows,
-            [problem] if !problem.is_judge_set => Self::Tsplib,
-            _ => {
-                ensure!(
-                    !wants_rows && extension != "tour",
-                    Usage,
-                    "{} can hold one tour, and there are {} data sets; name a .txt for judge output",
-                    path.display(),
-                    problems.len()
-                );
-                Self::Judge
-            }
-        })
-    }
-
-    fn write(self, mut file: &mut dyn Write, problem: &Problem, tour: &Tour) -> io::Result<()> {
-        match (self, &problem.rows) {
-            (Self::Tsplib, _) => tsplib::write_tour(file, problem, tour),
-            (Self::Judge, _) => judge::write_answer(&mut file, &problem.instance, tour),
-            (Self::Rows, Some(rows)) => rows.write(file, tour),
-            (Self::Rows, None) => {
-                writeln!(file, "id")?;
-                tour.order().iter().try_for_each(|&city| writeln!(file, "{}", problem.ids.of(city)))
-            }
-        }
-    }
 }

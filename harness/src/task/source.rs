@@ -6,12 +6,13 @@ use tourgate_solver::Tour;
 
 use crate::engine::Context;
 use crate::error::{Result, ensure};
-use crate::input::{self, is_stdin};
+use crate::input::{self, InputError, is_stdin};
 use crate::instance::{Problem, ReadOptions};
 use crate::output::Guard;
 use crate::report::plot;
+use crate::score::given;
 use crate::suite::load_target;
-use crate::verify::{Answer, Claim, Verdict, read_answers, read_tour};
+use crate::verify::{Answer, read_strictly, read_tours};
 
 pub(crate) struct Source {
     path: PathBuf,
@@ -21,35 +22,33 @@ pub(crate) struct Source {
 
 impl Source {
     pub(crate) fn load(path: &Path, read: ReadOptions, context: &Context) -> Result<Self> {
-        let problems = load_target(path, &read, &context.data, &context.monitor)?;
+        let mut problems = load_target(path, &read, &context.data, &context.monitor)?;
+        read.optima.iter().try_for_each(|optima| given::give(optima, &mut problems))?;
         Ok(Self { path: path.to_owned(), read, problems })
     }
 
     pub(super) fn guard(&self, outputs: Guard) -> Guard {
-        outputs.reads("the instance", [&self.path])
+        outputs
+            .reads("the instance", [&self.path])
+            .reads("the optima", self.read.optima.as_ref().map(Path::new))
     }
 
-    /// One answer for each problem. A file in which no tour at all can be read is wrong input.
-    pub(super) fn read_tours(&self, path: &Path) -> Result<Vec<Answer>> {
+    /// One answer for each problem. Only a file that cannot be opened is the caller's error.
+    pub(super) fn read_tours(&self, path: &Path, is_strict: bool) -> Result<Vec<Answer>> {
         ensure!(
             !(is_stdin(path) && is_stdin(&self.path)),
             Usage,
             "the instance and the tour cannot both be standard input"
         );
-        let text = input::read_text(path)?;
-        let answers = match &self.problems[..] {
-            [problem] => vec![read_tour(&text, problem, &problem.ids, &self.read)],
-            problems => read_answers(&text, problems, Claim::JudgeOrOwn),
-        };
-        let is_unreadable = |answer: &Answer| {
-            answer.as_ref().is_err_and(|fault| fault.verdict == Verdict::UnreadableOutput)
-        };
-        match &answers[0] {
-            Err(fault) if answers.iter().all(is_unreadable) => {
-                Err(fault.error.clone().in_file(path))
-            }
-            _ => Ok(answers),
+        ensure!(!path.is_dir(), Input, "{} is a folder", path.display());
+        if !is_stdin(path) {
+            path.metadata().map_err(|cause| InputError::whole(cause).in_file(path))?;
         }
+        Ok(match input::load(path) {
+            Ok(text) if is_strict => read_strictly(&text, &self.problems),
+            Ok(text) => read_tours(&text, &self.problems, &self.read),
+            Err(error) => vec![Err(error.into()); self.problems.len()],
+        })
     }
 }
 

@@ -1,95 +1,192 @@
-//! Answers in the judge format: for each set, the cities from 0, and then the length.
+//! Several answers in a row, one for each data set. The judge format has two lines for each: the
+//! cities from 0, and the length. The count of all numbers tells that from its variants.
 
-use tourgate_solver::{Instance, Tour};
+use rayon::prelude::*;
 
-use super::{Answer, Fault, Verdict, parse_id, verify_order};
-use crate::input::{InputError, numbered_lines, parse_number};
-use crate::instance::{Ids, Problem, portable};
-use crate::quantity::Distance;
+use super::claim::{self, Seen};
+use super::order::{parse_id, verify_listed, verify_order, without_closing};
+use super::transcript::{self, Line, Role, Transcript};
+use super::{Answer, tour_file};
+use crate::input::{InputError, numbered_lines};
+use crate::instance::{Ids, Problem};
 
-/// What a claimed length is compared with.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Claim {
-    /// A program that was sent the judge format knows only the judge's rounding.
-    Judge,
-    /// Where it is unknown what the program was sent, the instance's own metric will do too.
-    JudgeOrOwn,
+pub(super) type Token<'a> = (usize, &'a str);
+
+/// What stands around a tour's cities.
+#[derive(Clone, Copy)]
+pub(super) struct Frame {
+    /// A length, and perhaps a flag that says whether it is optimal.
+    before: usize,
+    /// The first city again.
+    closing: usize,
+    /// A length.
+    after: usize,
 }
 
-type Token<'a> = (usize, &'a str);
+impl Frame {
+    /// The likelier first.
+    pub(super) fn all() -> impl Iterator<Item = Self> + Clone {
+        let frames = [
+            (0, 0, 0),
+            (0, 1, 0),
+            (0, 0, 1),
+            (1, 0, 0),
+            (0, 1, 1),
+            (1, 1, 0),
+            (2, 0, 0),
+            (2, 1, 0),
+        ];
+        frames.into_iter().map(|(before, closing, after)| Self { before, closing, after })
+    }
+
+    pub(super) fn extra(self) -> usize {
+        self.before + self.closing + self.after
+    }
+
+    /// The cities and the claim, if `tokens` can have this frame.
+    pub(super) fn open<'t, 'a>(
+        self,
+        tokens: &'t [Token<'a>],
+    ) -> Option<(&'t [Token<'a>], Option<Token<'a>>)> {
+        let order = tokens.get(self.before..tokens.len().checked_sub(self.after)?)?;
+        let is_closed = order.len() > 2 && order[0].1 == order[order.len() - 1].1;
+        let has_flag = self.before < 2
+            || (["0", "1"].contains(&tokens[1].1)
+                && tokens[0].0 == tokens[1].0
+                && tokens.get(2)?.0 > tokens[1].0);
+        let claim =
+            if self.before > 0 { tokens.first() } else { tokens.last().filter(|_| self.after > 0) };
+        // Within a line of cities, a small whole number is a city too many, and no length.
+        let is_apart = |claim: &Token<'_>| {
+            order.iter().all(|it| it.0 != claim.0)
+                || !claim.1.parse().is_ok_and(|it: usize| it <= order.len())
+        };
+        (has_flag && (self.closing == 0 || is_closed) && claim.is_none_or(is_apart))
+            .then_some((order, claim.copied()))
+    }
+}
+
+pub(super) fn flatten<'l, 'a: 'l>(lines: impl IntoIterator<Item = &'l Line<'a>>) -> Vec<Token<'a>> {
+    lines
+        .into_iter()
+        .flat_map(|line| line.tokens.iter().map(|&token| (line.number, token)))
+        .collect()
+}
+
+/// `ids` are the cities' numbers in the file that the author read.
+pub(super) fn verify_stated(
+    order: &[Token<'_>],
+    claim: Option<Token<'_>>,
+    problem: &Problem,
+    ids: &Ids,
+    seen: Seen,
+) -> Answer {
+    let listed: Vec<i64> =
+        order.iter().map(|&(line, token)| parse_id(token, line)).collect::<Result<_, _>>()?;
+    let listed = without_closing(&listed, &problem.instance);
+    let tour = match seen {
+        Seen::Judge => verify_order(listed, &Ids::From(0), &problem.instance),
+        Seen::Anything => verify_listed(listed, ids, &problem.instance, false),
+    }?;
+    claim.map_or(Ok(()), |claim| claim::check(claim, &tour, problem, seen)).map(|()| tour)
+}
 
 /// One answer for each problem.
-pub(crate) fn read_answers(text: &str, problems: &[Problem], claim: Claim) -> Vec<Answer> {
-    let mut tokens = numbered_lines(text)
-        .flat_map(|(number, line)| line.split_ascii_whitespace().map(move |token| (number, token)))
-        .peekable();
-    // With the right number of tokens, any white space may separate them. Otherwise the lines
-    // show which set is at fault.
-    let expected: usize = problems.iter().map(|problem| problem.instance.cities() + 1).sum();
-    let by_count =
-        tokens.clone().count() == expected && numbered_lines(text).count() != 2 * problems.len();
-    let mut take = |count: usize| -> Vec<Token<'_>> {
-        let line = tokens.peek().map(|token| token.0);
-        let limit = if by_count { count } else { 2 * count + 1 };
-        let taken: Vec<Token<'_>> =
-            std::iter::from_fn(|| tokens.next_if(|token| by_count || Some(token.0) == line))
-                .take(limit)
-                .collect();
-        while !by_count && tokens.next_if(|token| Some(token.0) == line).is_some() {}
-        taken
+pub(crate) fn read_answers(text: &str, problems: &[Problem], seen: Seen) -> Vec<Answer> {
+    let converted = transcript::from_json(text).or_else(|| tour_file::tsplib_as_lines(text));
+    let Transcript { mut lines, log } = Transcript::of(converted.as_deref().unwrap_or(text));
+    let is_a_tour = |line: &Line<'_>| {
+        [0, 1].map(|it| line.tokens.len().wrapping_sub(it)).contains(&problems[0].instance.cities())
     };
+    lines.retain(|line| line.role != Role::Unknown || is_a_tour(line));
+    let (tokens, cities) =
+        (flatten(&lines), problems.iter().map(|it| it.instance.cities()).sum::<usize>());
+    let verify = |problem: &Problem, order: &[Token<'_>], claim: Option<Token<'_>>| {
+        verify_stated(order, claim, problem, &problem.ids, seen)
+    };
+
+    let framed = |frame: Frame| {
+        let mut rest = &tokens[..];
+        problems
+            .iter()
+            .map(|it| frame.open(rest.split_off(..it.instance.cities() + frame.extra())?))
+            .collect::<Option<Vec<_>>>()
+    };
+    let fitting =
+        Frame::all().filter(|frame| tokens.len() == cities + frame.extra() * problems.len());
+    let has_tour = |sets: &Vec<(&[Token<'_>], _)>| verify(&problems[0], sets[0].0, None).is_ok();
+    // With a line too short and another too long, the count may fit by chance.
+    let keeps_lines = |sets: &Vec<(&[Token<'_>], _)>| {
+        lines.len() != 2 * problems.len()
+            || problems.len() == 1
+            || sets.windows(2).all(|it| it[0].0[it[0].0.len() - 1].0 != it[1].0[0].0)
+    };
+    if let Some(sets) = fitting.filter_map(framed).filter(has_tour).find(keeps_lines) {
+        return problems
+            .par_iter()
+            .zip(sets)
+            .with_min_len(64)
+            .map(|(problem, (order, claim))| verify(problem, order, claim))
+            .collect();
+    }
+
+    // The count is off, so the lines must show which set is at fault.
+    let is_length = |line: &&Line<'_>| line.tokens.len() == 1;
+    let (is_length_first, has_lengths) =
+        (lines.first().is_some_and(|it| is_length(&it)), lines.iter().any(|it| is_length(&it)));
+    let mut lines = lines.iter().peekable();
     let answer = |problem: &Problem| {
-        let (order, length) = (take(problem.instance.cities()), take(1));
-        verify_answer(&order, &length, &problem.instance, claim)
+        let before = lines.next_if(|line| is_length_first && is_length(line));
+        let Some(order) = lines.next() else {
+            return Err(match log.filter(|_| tokens.len() < 2) {
+                Some((line, word)) => {
+                    parse_id(word, line).err().unwrap_or(InputError::at(line, "this is no tour"))
+                }
+                None => InputError::whole("the output ends before this set's tour"),
+            }
+            .into());
+        };
+        let after = lines.next_if(|line| !is_length_first && is_length(line));
+        let tour = verify(problem, &flatten([order]), flatten(before.or(after)).pop())?;
+        match has_lengths && before.or(after).is_none() {
+            true => {
+                Err(InputError::at(order.number, "this tour has no length, and others have").into())
+            }
+            false => Ok(tour),
+        }
     };
     let mut answers: Vec<Answer> = problems.iter().map(answer).collect();
-    if let (Some((line, _)), Some(last @ Ok(_))) = (tokens.next(), answers.last_mut()) {
-        *last = Err(InputError::at(line, "there is more output after the last answer").into());
+    if let (Some(line), Some(last @ Ok(_))) = (lines.next(), answers.last_mut()) {
+        *last =
+            Err(InputError::at(line.number, "there is more output after the last answer").into());
     }
     answers
 }
 
-fn verify_answer(
-    order: &[Token<'_>],
-    length: &[Token<'_>],
-    instance: &Instance,
-    claim: Claim,
-) -> Answer {
-    let listed: Vec<i64> =
-        order.iter().map(|&(line, token)| parse_id(token, line)).collect::<Result<_, _>>()?;
-    let &(line, token) = match (order, length) {
-        (_, [length]) => length,
-        ([], _) => return Err(InputError::whole("the output ends before this set's tour").into()),
-        (_, []) => {
-            return Err(InputError::whole("the output ends before this tour's length").into());
-        }
-        (_, [(line, _), ..]) => {
-            return Err(
-                InputError::at(*line, "expected the tour's length alone on this line").into()
-            );
-        }
+/// The contest's format and nothing else: for each set a line of cities, and a line with a whole length.
+pub(crate) fn read_strictly(text: &str, problems: &[Problem]) -> Vec<Answer> {
+    let mut lines = numbered_lines(text);
+    let answer = |problem: &Problem| {
+        let mut next = |what: &str, count: usize| {
+            let (number, line) =
+                lines.next().ok_or(InputError::whole(format!("the output ends before {what}")))?;
+            let tokens = Vec::from_iter(line.split_ascii_whitespace().map(|token| (number, token)));
+            let is_plain = |&(_, token): &Token<'_>| {
+                token.parse().is_ok_and(|it: u64| it.to_string() == token)
+            };
+            let is_right = tokens.len() == count && tokens.iter().all(is_plain);
+            is_right.then_some(tokens).ok_or(InputError::at(
+                number,
+                format!("expected {what}, as {}", crate::words::counted(count, "whole number")),
+            ))
+        };
+        let (order, length) =
+            (next("this set's tour", problem.instance.cities()), next("this tour's length", 1));
+        verify_stated(&order?, length?.pop(), problem, &problem.ids, Seen::Judge)
     };
-    let claimed = parse_number(token).map_err(|cause| InputError::at(line, cause))?;
-    let tour = verify_order(&listed, &Ids::From(0), instance.cities())?;
-    check_claim(claimed, &tour, instance, claim).map(|()| tour)
-}
-
-fn check_claim(claimed: f64, tour: &Tour, instance: &Instance, claim: Claim) -> Result<(), Fault> {
-    let measure = |instance: &Instance| Distance::of(instance.length(tour), instance);
-    let own = measure(instance);
-    if claim == Claim::JudgeOrOwn && claimed == own.value() {
-        return Ok(());
+    let mut answers: Vec<Answer> = problems.iter().map(answer).collect();
+    if let (Some((line, _)), Some(last @ Ok(_))) = (lines.next(), answers.last_mut()) {
+        *last = Err(InputError::at(line, "there is more output after the last answer").into());
     }
-    let judged = portable::for_judge(instance).map(|view| measure(&view));
-    let measured = match judged {
-        Some(judged) if claimed == judged.value() => return Ok(()),
-        Some(judged) if judged != own => {
-            format!("{judged} in the judge's rounding ({own} in {})", instance.metric())
-        }
-        _ => own.to_string(),
-    };
-    Err(Fault::new(
-        Verdict::WrongLength,
-        format!("the claimed length is {claimed}, and the tour measures {measured}"),
-    ))
+    answers
 }

@@ -1,17 +1,24 @@
 //! The harness trusts no solver: it checks every permutation and measures every length itself.
 
 mod answers;
+mod claim;
+mod order;
+mod own_terms;
 mod tour_file;
+mod transcript;
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
-use tourgate_solver::{Tour, TourError};
+use tourgate_solver::{Instance, Tour};
 
 use crate::input::InputError;
-use crate::instance::{Ids, Problem, ReadOptions};
+use crate::instance::{Ids, Problem, ReadOptions, portable};
 use crate::run::{Failure, Form, Reply};
-pub(crate) use answers::{Claim, read_answers};
+use answers::read_answers;
+pub(crate) use answers::read_strictly;
+use claim::Seen;
+pub(crate) use order::verify_places;
 pub(crate) use tour_file::read_tour;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -67,64 +74,49 @@ pub(crate) type Answer = Result<Tour, Fault>;
 
 /// One answer for each problem.
 pub(crate) fn verify_reply(reply: &Reply, problems: &[Problem]) -> Vec<Answer> {
-    let all = |fault: Fault| vec![Err(fault); problems.len()];
+    let one = |text: &str, problem: &Problem| {
+        read_tour(text, problem, &Ids::From(1), &ReadOptions::default())
+    };
     match reply {
-        Reply::Failed(failure, message) => all(Fault::new(Verdict::from(*failure), message)),
-        Reply::Text(Err(error), _) => all(error.clone().into()),
-        Reply::Text(Ok(text), Form::Judge) => read_answers(text, problems, Claim::Judge),
-        Reply::Text(Ok(text), Form::Worker) => read_answers(text, problems, Claim::JudgeOrOwn),
-        Reply::Text(Ok(text), Form::Tour) => {
-            vec![read_tour(text, &problems[0], &Ids::From(1), &ReadOptions::default())]
+        Reply::Failed(failure, message, printed) => {
+            // What it had answered before stands. The last set bears the failure in any case.
+            let fault = || Err(Fault::new(Verdict::from(*failure), message));
+            let before = printed.as_ref().map_or(Vec::new(), |reply| verify_reply(reply, problems));
+            let kept = before
+                .into_iter()
+                .take(problems.len() - 1)
+                .map(|answer| answer.or_else(|_| fault()));
+            kept.chain(std::iter::repeat_with(fault)).take(problems.len()).collect()
         }
-        Reply::Order(order) => vec![verify_places(order, problems[0].instance.cities())],
+        Reply::Text(Err(error), _) => vec![Err(error.clone().into()); problems.len()],
+        Reply::Text(Ok(text), Form::Judge) => read_answers(text, problems, Seen::Judge),
+        Reply::Text(Ok(text), Form::Worker) => read_answers(text, problems, Seen::Anything),
+        Reply::Text(Ok(text), Form::Tour) => vec![one(text, &problems[0])],
+        Reply::Text(Ok(text), Form::ThroughDepot) => {
+            let closed =
+                Problem::new("", portable::with_depot(&problems[0].instance), Ids::From(1));
+            vec![one(text, &closed).and_then(|tour| cut_at_depot(&tour, &problems[0].instance))]
+        }
+        Reply::Order(order) => vec![verify_places(order, &problems[0].instance)],
     }
 }
 
-/// Checks a list of cities numbered from 0.
-pub(crate) fn verify_places(order: &[usize], cities: usize) -> Answer {
-    let listed: Vec<i64> = order.iter().map(|&city| city.try_into().unwrap_or(i64::MAX)).collect();
-    verify_order(&listed, &Ids::From(0), cities)
+/// A file that somebody has written for these problems.
+pub(crate) fn read_tours(text: &str, problems: &[Problem], options: &ReadOptions) -> Vec<Answer> {
+    match problems {
+        [problem] => vec![read_tour(text, problem, &problem.ids, options)],
+        _ => read_answers(text, problems, Seen::Anything),
+    }
 }
 
-/// Checks a list of a file's own ids, and words any fault in them.
-fn verify_order(listed: &[i64], ids: &Ids, cities: usize) -> Answer {
-    let invalid = |cause: String| {
-        let count =
-            format!("; the tour lists {} cities, and the instance has {cities}", listed.len());
-        Fault::new(Verdict::InvalidTour, cause + if listed.len() == cities { "" } else { &count })
-    };
-    let order = ids.cities(listed, cities).map_err(|id| match ids {
-        Ids::From(first) => invalid(format!(
-            "there is no city {id}: they are numbered {first} to {}",
-            ids.of(cities as u32 - 1)
-        )),
-        Ids::Listed(_) => invalid(format!("there is no city {id}")),
-    })?;
-    Tour::new(order, cities).map_err(|error| match error {
-        TourError::Repeated { city, missing: Some(missing) } => invalid(format!(
-            "city {} is repeated, and city {} is missing",
-            ids.of(city),
-            ids.of(missing)
-        )),
-        TourError::Repeated { city, .. } => invalid(format!("city {} is repeated", ids.of(city))),
-        TourError::Missing(city) => invalid(format!("city {} is missing", ids.of(city))),
-        other => invalid(other.to_string()),
-    })
-}
-
-fn parse_id(token: &str, line: usize) -> Result<i64, InputError> {
-    let from_float = || {
-        token
-            .parse()
-            .ok()
-            .filter(|&value: &f64| value.fract() == 0.0 && value.abs() < 1e15)
-            .map(|value| value as i64)
-    };
-    let id = token.parse().ok().or_else(from_float);
-    id.ok_or_else(|| {
-        InputError::at(
-            line,
-            format!("expected a city's number, and found {}", crate::words::shown(token)),
-        )
-    })
+fn cut_at_depot(tour: &Tour, instance: &Instance) -> Answer {
+    let (depot, [start, end]) = (instance.cities(), portable::ends_from_one(instance));
+    let around = tour.order().iter().chain(tour.order()).map(|&city| city as usize);
+    let mut order = Vec::from_iter(around.skip_while(|&city| city != depot).skip(1).take(depot));
+    if instance.is_symmetric()
+        && (order[0] + 1 == end as usize || order[depot - 1] + 1 == start as usize)
+    {
+        order.reverse();
+    }
+    verify_places(&order, instance)
 }

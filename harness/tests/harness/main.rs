@@ -1,9 +1,11 @@
 //! The `tourgate` program and library, from outside.
 
 mod against;
+mod answers;
 mod baselines;
 mod bounds;
 mod downloads;
+mod formats;
 mod gate;
 mod instances;
 mod layers;
@@ -16,6 +18,7 @@ mod records;
 mod released;
 mod reports;
 mod revisions;
+mod routes;
 mod solve;
 mod solvers;
 mod support;

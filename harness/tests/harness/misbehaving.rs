@@ -56,9 +56,8 @@ fn each_verdict_has_its_message_and_the_run_goes_on() {
         ),
         ("echo 0 1 2; echo nan", "wrong-length", "the claimed length is NaN"),
         ("echo thinking; echo 12", "unreadable-output", "line 1: expected a city's number"),
-        ("echo 0 1 2", "unreadable-output", "the output ends before this tour's length"),
         (
-            "echo 0 1 2; echo 12; echo done",
+            "echo 0 1 2; echo 12; echo 2 1 0",
             "unreadable-output",
             "line 3: there is more output after the last answer",
         ),

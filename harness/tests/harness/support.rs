@@ -216,7 +216,10 @@ impl Ran {
     pub fn refuses(self, words: &str) {
         let ran = self.exits(2).says(words);
         assert_eq!(
-            ran.err.lines().filter(|line| !line.starts_with("warning")).count(),
+            ran.err
+                .lines()
+                .filter(|line| !line.starts_with("warning") && !line.starts_with("read "))
+                .count(),
             1,
             "{}",
             ran.err

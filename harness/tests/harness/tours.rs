@@ -57,11 +57,12 @@ fn faults_are_worded_in_the_files_own_ids() {
 }
 
 #[test]
-fn a_file_without_a_tour_is_wrong_input() {
+fn a_file_without_a_tour_is_a_verdict() {
     let desk = Desk::new();
     desk.write("bad.tour", "1\n2\nthree\n");
     desk.run(&format!("check '{}' bad.tour", fixture("same-cities/plain.tsp")))
-        .refuses("bad.tour:3: expected a city's number, and found \"three\"");
+        .exits(1)
+        .says("unreadable-output: line 3: expected a city's number, and found \"three\"");
 }
 
 #[test]
@@ -69,7 +70,7 @@ fn a_fault_in_the_users_own_rows_is_told_as_such() {
     let desk = Desk::new();
     desk.write("stops.csv", "name,x,y\na,0,0\nb,3,0\nc,3,4\n");
     let check = |rows: &str| desk.pipe("check stops.csv -", rows.as_bytes());
-    check("name,x,y\na,0,0\nc,3,n/a\nb,3,0\n").refuses(":3: column 3: expected a number");
+    check("name,x,y\na,0,0\nc,3,n/a\nb,3,0\n").exits(1).says("line 3: column 3: expected a number");
     check("name,x,y\na,0,0\nc,3,5\nb,3,0\n").exits(1).says("the instance has no city at 3, 5");
 }
 

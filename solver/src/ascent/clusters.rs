@@ -35,14 +35,14 @@ impl Mover {
     }
 }
 
-pub(super) struct Clusters {
+pub(crate) struct Clusters {
     cities: Vec<Mover>,
     clusters: Vec<Mover>,
 }
 
 impl Clusters {
     /// From a minimum 1-tree without penalties, sorted by length, and the shortest lengths at each city.
-    pub(super) fn new(one_tree: &[Edge], nearest: &[[i64; 2]]) -> Self {
+    pub(crate) fn new(one_tree: &[Edge], nearest: &[[i64; 2]]) -> Self {
         let count = nearest.len();
         // Nodes of the hierarchy: the cities, then one for each merge.
         let mut parent = vec![0; 2 * count - 1];
@@ -85,7 +85,7 @@ impl Clusters {
     }
 
     /// Moves the penalties by `size` strides for each edge too many or too few.
-    pub(super) fn step(&mut self, excess: &[i32], size: f64, momentum: f32, penalties: &mut [f64]) {
+    pub(crate) fn step(&mut self, excess: &[i32], size: f64, momentum: f32, penalties: &mut [f64]) {
         let top = self.clusters.len() - 1;
         let mut sums = vec![0; top + 1];
         for (city, &excess) in self.cities.iter().zip(excess) {

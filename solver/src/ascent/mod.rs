@@ -18,8 +18,8 @@ use crate::control::Control;
 use crate::geometry::{Edge, GRAIN, KdTree, NO_CITY};
 use crate::space::Space;
 use crate::tour::cycle_edges;
-use clusters::Clusters;
-use sparse_tree::SparseTree;
+pub(crate) use clusters::Clusters;
+use sparse_tree::{SparseTree, Special};
 
 /// Step sizes, in strides, from 0 to 1 on the schedule. They shrink evenly in ratio.
 #[derive(Clone, Copy)]
@@ -35,7 +35,7 @@ pub(crate) struct Schedule {
 pub(crate) struct Ascent {
     /// Distinct. They include a tour, which keeps the penalties from running away.
     edges: Vec<Edge>,
-    special: u32,
+    special: Special,
     penalties: Vec<f64>,
     /// The minimum 1-tree without penalties, from the shortest edge to the longest.
     first_tree: Vec<Edge>,
@@ -45,12 +45,30 @@ pub(crate) struct Ascent {
 }
 
 impl Ascent {
-    pub(crate) fn new<S: Space>(tree: &KdTree<S>, mut edges: Vec<Edge>, tour: &[u32]) -> Self {
-        let cities = tree.len();
-        let (near, missing) =
-            rayon::join(|| nearest_lengths(cities, &edges), || missing_edges(tree, &edges, tour));
+    /// For an open route with these `ends`, a depot comes after the cities, and is the special one.
+    pub(crate) fn new<S: Space>(
+        tree: &KdTree<S>,
+        mut edges: Vec<Edge>,
+        tour: &[u32],
+        ends: Option<[Option<u32>; 2]>,
+    ) -> Self {
+        let (mut near, missing) = rayon::join(
+            || nearest_lengths(tree.len(), &edges),
+            || missing_edges(tree, &edges, tour),
+        );
         edges.extend(missing);
-        let special = (0..cities as u32).max_by_key(|&city| near[city as usize][1]).unwrap_or(0);
+        let remotest =
+            (0..tree.len() as u32).max_by_key(|&city| near[city as usize][1]).unwrap_or(0);
+        let mut special = Special { city: remotest, neighbors: ends.unwrap_or_default() };
+        if let Some(ends) = ends {
+            special.city = tree.len() as u32;
+            edges.extend((0..special.city).map(|a| Edge { a, b: special.city, length: 0 }));
+            edges.extend(path_between(tree, tour, ends));
+            edges.par_sort();
+            edges.dedup();
+            near.push([0; 2]);
+        }
+        let cities = near.len();
         let penalties = vec![0.0; cities];
         let mut first_tree = one_tree(&edges, special, &penalties);
         first_tree.par_sort_unstable_by_key(|edge| (edge.length, edge.a, edge.b));
@@ -77,7 +95,7 @@ impl Ascent {
     }
 
     pub(crate) fn special(&self) -> u32 {
-        self.special
+        self.special.city
     }
 
     pub(crate) fn integer_penalties(&self, scale: i64, limit: i64) -> Vec<i64> {
@@ -88,7 +106,7 @@ impl Ascent {
     /// For each edge, how much heavier the 1-tree gets if it must contain that edge.
     pub(crate) fn nearness(&self) -> Vec<f64> {
         let one_tree = one_tree(&self.edges, self.special, &self.penalties);
-        nearness::alpha(&self.edges, one_tree, &self.penalties, self.special)
+        nearness::alpha(&self.edges, one_tree, &self.penalties, self.special.city)
     }
 
     /// Goes through `span` of the schedule, in `steps` steps or as many as the deadline allows,
@@ -127,10 +145,19 @@ impl Ascent {
     }
 }
 
-fn one_tree(edges: &[Edge], special: u32, penalties: &[f64]) -> Vec<Edge> {
+fn one_tree(edges: &[Edge], special: Special, penalties: &[f64]) -> Vec<Edge> {
     let mut sparse = SparseTree::new(penalties.len(), edges, special);
     sparse.update(penalties, &mut vec![0; penalties.len()]);
     sparse.last_tree().map(|index| edges[index as usize]).collect()
+}
+
+/// What turns a tour into a path between two fixed ends, so that the graph holds such a path.
+fn path_between<S: Space>(tree: &KdTree<S>, tour: &[u32], ends: [Option<u32>; 2]) -> Option<Edge> {
+    let after = |end: Option<u32>| {
+        let place = tour.iter().position(|&city| Some(city) == end)?;
+        Some(tour[(place + 1) % tour.len()])
+    };
+    Some(Edge::between(tree, after(ends[0])?, after(ends[1])?))
 }
 
 /// The edges of `tour` that are not among `edges`.

@@ -12,6 +12,13 @@ const BLOCK_CITIES: usize = 4096;
 /// From here on there are at least two blocks.
 const PARALLEL_CITIES: usize = 2000;
 
+/// The city that a 1-tree treats apart, and those that it must be joined to.
+#[derive(Clone, Copy)]
+pub(super) struct Special {
+    pub(super) city: u32,
+    pub(super) neighbors: [Option<u32>; 2],
+}
+
 /// An edge inside a block, with cities counted from the block's first.
 #[derive(Clone, Copy)]
 struct Inner {
@@ -43,12 +50,13 @@ pub(super) struct SparseTree<'a> {
     crossing: Vec<(u32, [(u32, u32); 2])>,
     /// The edges at the special city; the two lightest come first.
     spokes: Vec<u32>,
+    special: Special,
     joint: Contraction,
 }
 
 impl<'a> SparseTree<'a> {
     /// `edges` must connect all cities but `special`, and have two edges at that one.
-    pub(super) fn new(cities: usize, edges: &'a [Edge], special: u32) -> Self {
+    pub(super) fn new(cities: usize, edges: &'a [Edge], special: Special) -> Self {
         let count = if cities < PARALLEL_CITIES {
             1
         } else {
@@ -64,7 +72,7 @@ impl<'a> SparseTree<'a> {
         for (index, &edge) in (0..).zip(edges) {
             let ends =
                 [edge.a, edge.b].map(|city| (city / block_size as u32, city % block_size as u32));
-            if edge.a == special || edge.b == special {
+            if edge.a == special.city || edge.b == special.city {
                 spokes.push(index);
             } else if ends[0].0 == ends[1].0 {
                 let inner =
@@ -77,7 +85,7 @@ impl<'a> SparseTree<'a> {
                 crossing.push((index, ends));
             }
         }
-        Self { edges, block_size, blocks, crossing, spokes, joint: Contraction::default() }
+        Self { edges, block_size, blocks, crossing, spokes, special, joint: Contraction::default() }
     }
 
     /// Finds the 1-tree, and sets each city's degree in it less two.
@@ -86,7 +94,14 @@ impl<'a> SparseTree<'a> {
         let blocks = self.blocks.par_iter_mut().zip(excess.par_chunks_mut(self.block_size));
         blocks.for_each(|(block, excess)| block.contract(penalties, excess, keys));
         self.join_blocks(penalties, keys);
-        let weight = |index: u32| self.edges[index as usize].weight(penalties);
+        let weight = |index: u32| {
+            let edge = &self.edges[index as usize];
+            if self.special.neighbors.contains(&Some(edge.a)) {
+                f64::MIN
+            } else {
+                edge.weight(penalties)
+            }
+        };
         self.spokes.select_nth_unstable_by(1, |&a, &b| weight(a).total_cmp(&weight(b)));
         for index in self.joining() {
             let Edge { a, b, .. } = self.edges[index as usize];

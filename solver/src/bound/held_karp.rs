@@ -1,7 +1,9 @@
 use std::time::Instant;
 
 use super::QuickBounds;
-use super::one_tree::{MAX_PENALTY, MAX_SCALE, OneTree, minimum_one_tree};
+use super::one_tree::{MAX_PENALTY, MAX_SCALE, OneTree, minimum_one_tree, minimum_open_tree};
+use super::one_way::{self, Weighted};
+use super::quick::ends_in;
 use super::spanning_tree::Weights;
 use crate::ascent::{Ascent, Schedule};
 use crate::control::Control;
@@ -9,6 +11,7 @@ use crate::geometry::{KdTree, neighbor_graph};
 use crate::greedy::greedy_tour;
 use crate::instance::{Instance, with_space};
 use crate::length::Length;
+use crate::round_trip::RoundTrip;
 use crate::space::Space;
 
 /// Penalties are saved in this fraction of a unit.
@@ -30,11 +33,12 @@ pub struct Certificate {
     pub special_city: u32,
     /// How many units of penalty make one unit of length.
     pub scale: i64,
-    /// One for each city.
+    /// One for each city. One-way distances have one for leaving each, and then one for entering
+    /// each; there an open route's depot counts as a last city.
     pub penalties: Vec<i64>,
 }
 
-/// Why a [`Certificate`] cannot be evaluated.
+/// Why a [`Certificate`] or a [`Proof`](crate::Proof) cannot be evaluated.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum CertificateError {
@@ -49,13 +53,19 @@ pub enum CertificateError {
     /// The named number is too large or too small.
     #[error("its {0} is out of range")]
     OutOfRange(&'static str),
+    /// The named part breaks the rules of a proof.
+    #[error("its {0} is not valid")]
+    Malformed(&'static str),
 }
 
 impl Certificate {
     /// Derives the bound again in one pass: the greatest of the 1-tree's and the quick bounds.
     pub fn verify(&self, instance: &Instance) -> Result<Length, CertificateError> {
         let (penalties, cities) = (self.penalties.len(), instance.cities());
-        if penalties != cities {
+        let is_open = instance.route().ends().is_some();
+        let needed =
+            if instance.is_symmetric() { cities } else { 2 * (cities + usize::from(is_open)) };
+        if penalties != needed {
             return Err(CertificateError::WrongCount { penalties, cities });
         } else if self.special_city as usize >= cities {
             return Err(CertificateError::OutOfRange("special city"));
@@ -68,41 +78,70 @@ impl Certificate {
         {
             return Err(CertificateError::OutOfRange("largest penalty"));
         }
-        Ok(with_space!(instance, |space| self.evaluate(&KdTree::of_all(space, cities))))
+        if !instance.is_symmetric() {
+            let (trip, penalties) = (&RoundTrip::of(instance), &self.penalties[..]);
+            let weighted =
+                Weighted { trip, scale: self.scale, penalties, special: self.special_city };
+            return Ok(QuickBounds::of(instance).best().max(Length::new(weighted.prove().0)));
+        }
+        Ok(with_space!(instance, |space| self.evaluate(&KdTree::of_all(space, cities), instance)))
     }
 
-    fn evaluate<S: Space>(&self, tree: &KdTree<S>) -> Length {
-        let quick = QuickBounds::from_tree(tree).best();
+    fn evaluate<S: Space>(&self, tree: &KdTree<S>, instance: &Instance) -> Length {
+        let quick = QuickBounds::from_tree(tree, instance).best();
         let special = tree.labels.iter().position(|&label| label == self.special_city);
         let Some(special) = special.filter(|_| tree.len() > 2) else { return quick };
         let penalties: Vec<i64> =
             tree.labels.iter().map(|&label| self.penalties[label as usize]).collect();
         let weights = Weights { scale: self.scale, penalties: &penalties };
-        quick.max(Length::new(minimum_one_tree(tree, weights, special as u32).bound))
+        quick.max(Length::new(prove(tree, weights, special as u32, ends_in(tree, instance)).bound))
+    }
+}
+
+fn prove<S: Space>(
+    tree: &KdTree<S>,
+    weights: Weights<'_>,
+    special: u32,
+    ends: Option<[Option<u32>; 2]>,
+) -> OneTree {
+    match ends {
+        None => minimum_one_tree(tree, weights, special),
+        Some(ends) => minimum_open_tree(tree, weights, ends),
     }
 }
 
 /// A proven bound close to the Held–Karp value, never below the quick bounds, and its proof.
 pub fn held_karp(instance: &Instance, control: &Control<'_>) -> (Length, Certificate) {
+    if !instance.is_symmetric() {
+        let (bound, penalties) = one_way::ascend(&RoundTrip::of(instance), SCALE, control);
+        let certificate = Certificate { special_city: 0, scale: SCALE, penalties };
+        return (QuickBounds::of(instance).best().max(Length::new(bound)), certificate);
+    }
     with_space!(instance, |space| ascend_and_prove(
         &KdTree::of_all(space, instance.cities()),
+        instance,
         control
     ))
 }
 
-fn ascend_and_prove<S: Space>(tree: &KdTree<S>, control: &Control<'_>) -> (Length, Certificate) {
+fn ascend_and_prove<S: Space>(
+    tree: &KdTree<S>,
+    instance: &Instance,
+    control: &Control<'_>,
+) -> (Length, Certificate) {
     let start = Instant::now();
-    let mut best = QuickBounds::from_tree(tree).best().units();
+    let mut best = QuickBounds::from_tree(tree, instance).best().units();
     let mut certificate =
         Certificate { special_city: 0, scale: SCALE, penalties: vec![0; tree.len()] };
-    // Up to three cities have one tour, and the quick bounds equal its length.
+    // Up to three cities have one closed tour, and the quick bounds equal its length.
     if tree.len() <= 3 {
-        return (Length::new(best), certificate);
+        return (certificate.evaluate(tree, instance), certificate);
     }
     let mut proof_time = start.elapsed();
     let edges = neighbor_graph(tree);
     let tour = greedy_tour(tree, &edges);
-    let mut ascent = Ascent::new(tree, edges, &tour);
+    let ends = ends_in(tree, instance);
+    let mut ascent = Ascent::new(tree, edges, &tour, ends);
 
     let steps = (CITY_STEPS / tree.len()).clamp(LEAST_STEPS, MOST_STEPS);
     let mut proven = -1;
@@ -117,15 +156,16 @@ fn ascend_and_prove<S: Space>(tree: &KdTree<S>, control: &Control<'_>) -> (Lengt
             continue;
         }
         let proof_start = Instant::now();
-        let penalties = ascent.integer_penalties(SCALE, MAX_PENALTY);
+        let mut penalties = ascent.integer_penalties(SCALE, MAX_PENALTY);
+        penalties.truncate(tree.len());
         let weights = Weights { scale: SCALE, penalties: &penalties };
-        let OneTree { edges, bound } = minimum_one_tree(tree, weights, ascent.special());
+        let OneTree { edges, bound } = prove(tree, weights, ascent.special(), ends);
         ascent.add_edges(edges);
         proof_time = proof_start.elapsed();
         if bound > proven {
             proven = bound;
             best = best.max(bound);
-            certificate.special_city = tree.labels[ascent.special() as usize];
+            certificate.special_city = *tree.labels.get(ascent.special() as usize).unwrap_or(&0);
             for (&label, penalty) in tree.labels.iter().zip(penalties) {
                 certificate.penalties[label as usize] = penalty;
             }
@@ -133,6 +173,6 @@ fn ascend_and_prove<S: Space>(tree: &KdTree<S>, control: &Control<'_>) -> (Lengt
         control.report(span.end, best);
     }
     // Zero penalties, too, prove something; the certificate must give exactly what is reported.
-    let bound = if proven < 0 { certificate.evaluate(tree) } else { Length::new(best) };
+    let bound = if proven < 0 { certificate.evaluate(tree, instance) } else { Length::new(best) };
     (bound, certificate)
 }

@@ -2,6 +2,7 @@
 
 mod held_karp;
 mod one_tree;
+mod one_way;
 mod quick;
 mod spanning_tree;
 #[cfg(test)]

@@ -11,6 +11,10 @@
 //!
 //! for *any* penalties: poor or damaged ones give a weak bound, never a false one. What it does
 //! need is a 1-tree that is minimal on the complete graph, and arithmetic that is exact.
+//!
+//! An open route is itself a spanning tree, with one edge fewer at its two ends `s` and `t`. So with
+//! `W` the weight of a minimum spanning tree, `L ≥ ⌈(W − 2·Σπ + π(s) + π(t)) / scale⌉`. For an end
+//! that is free, the least penalty stands in.
 
 use super::spanning_tree::{Weights, minimum_spanning_tree};
 use crate::geometry::{Edge, KdTree};
@@ -39,9 +43,34 @@ pub(super) fn minimum_one_tree<S: Space>(
     let mut edges = minimum_spanning_tree(tree, weights, Some(special));
     edges.extend(&spokes[..2]);
 
+    OneTree { bound: rounded_up(beyond_penalties(&edges, weights), weights.scale), edges }
+}
+
+/// The same for an open route with these ends.
+pub(super) fn minimum_open_tree<S: Space>(
+    tree: &KdTree<S>,
+    weights: Weights<'_>,
+    ends: [Option<u32>; 2],
+) -> OneTree {
+    let edges = minimum_spanning_tree(tree, weights, None);
+    let at_ends = least_at_ends(weights.penalties, ends);
+    OneTree { bound: rounded_up(beyond_penalties(&edges, weights) + at_ends, weights.scale), edges }
+}
+
+/// The least sum of the `values` of a route's two ends.
+pub(super) fn least_at_ends(values: &[i64], ends: [Option<u32>; 2]) -> i128 {
+    let fixed = ends.into_iter().flatten().map(|city| values[city as usize]);
+    let others = (0..).zip(values).filter(|(city, _)| !ends.contains(&Some(*city)));
+    let least = others.fold([i64::MAX; 2], |[a, b], (_, &value)| [a.min(value), value.clamp(a, b)]);
+    fixed.chain(least).take(2).map(i128::from).sum()
+}
+
+fn beyond_penalties(edges: &[Edge], weights: Weights<'_>) -> i128 {
     let weight: i128 = edges.iter().map(|edge| i128::from(weights.of(edge))).sum();
-    let penalties: i128 = weights.penalties.iter().map(|&penalty| i128::from(penalty)).sum();
-    let scale = i128::from(weights.scale);
-    let bound = (weight - 2 * penalties + scale - 1).div_euclid(scale).max(0);
-    OneTree { edges, bound: i64::try_from(bound).expect("at most a tour's length") }
+    weight - 2 * weights.penalties.iter().map(|&penalty| i128::from(penalty)).sum::<i128>()
+}
+
+pub(super) fn rounded_up(weight: i128, scale: i64) -> i64 {
+    let bound = (weight + i128::from(scale) - 1).div_euclid(scale.into()).max(0);
+    i64::try_from(bound).expect("at most a tour's length")
 }

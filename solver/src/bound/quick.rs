@@ -1,9 +1,12 @@
 use rayon::prelude::*;
 
+use super::one_tree::least_at_ends;
 use super::spanning_tree::{Weights, minimum_spanning_tree};
+use crate::assignment::Prices;
 use crate::geometry::{GRAIN, KdTree, nearest};
 use crate::instance::{Instance, with_space};
 use crate::length::Length;
+use crate::round_trip::RoundTrip;
 use crate::space::Space;
 
 /// The contest's two bounds. Neither needs the triangle inequality, which rounding breaks.
@@ -13,28 +16,40 @@ pub struct QuickBounds {
     /// Half the sum of each city's distances to its two nearest others, rounded up.
     ///
     /// A tour's two edges at a city are at least that long, and each is counted from both ends.
+    /// An open route has only one at each end. With one-way distances it is each city's cheapest
+    /// way out, plus what its cheapest way in costs beyond those.
     pub nearest_neighbor: Length,
     /// Circles and moats: a minimum spanning tree plus its longest edge.
     ///
     /// A tour without its longest edge is a spanning tree, and no spanning tree is lighter
-    /// than the minimum one or has a shorter longest edge.
+    /// than the minimum one or has a shorter longest edge. An open route is a spanning tree itself,
+    /// and one-way distances count with their shorter direction.
     pub geometric: Length,
 }
 
 impl QuickBounds {
     /// Computes both, exactly.
     pub fn of(instance: &Instance) -> Self {
-        with_space!(instance, |space| Self::from_tree(&KdTree::of_all(space, instance.cities())))
+        with_space!(instance, |space| Self::from_tree(
+            &KdTree::of_all(space, instance.cities()),
+            instance
+        ))
     }
 
     /// Computes [`Self::nearest_neighbor`] alone.
     pub fn nearest_neighbor_of(instance: &Instance) -> Length {
-        with_space!(instance, |space| nearest_neighbor(&KdTree::of_all(space, instance.cities())))
+        with_space!(instance, |space| nearest_neighbor(
+            &KdTree::of_all(space, instance.cities()),
+            instance
+        ))
     }
 
     /// Computes [`Self::geometric`] alone.
     pub fn geometric_of(instance: &Instance) -> Length {
-        with_space!(instance, |space| geometric(&KdTree::of_all(space, instance.cities())))
+        with_space!(instance, |space| geometric(
+            &KdTree::of_all(space, instance.cities()),
+            instance
+        ))
     }
 
     /// The greater of the two.
@@ -42,24 +57,44 @@ impl QuickBounds {
         self.nearest_neighbor.max(self.geometric)
     }
 
-    pub(super) fn from_tree<S: Space>(tree: &KdTree<S>) -> Self {
-        Self { nearest_neighbor: nearest_neighbor(tree), geometric: geometric(tree) }
+    pub(super) fn from_tree<S: Space>(tree: &KdTree<S>, instance: &Instance) -> Self {
+        Self {
+            nearest_neighbor: nearest_neighbor(tree, instance),
+            geometric: geometric(tree, instance),
+        }
     }
 }
 
-fn nearest_neighbor<S: Space>(tree: &KdTree<S>) -> Length {
-    if tree.len() == 2 {
-        return Length::new(2 * tree.distance(0, 1));
-    }
-    let both_edges =
-        |city: u32| nearest::<2, S>(tree, city).iter().map(|found| found.0).sum::<i64>();
-    let cities = (0..tree.len() as u32).into_par_iter().with_min_len(GRAIN);
-    Length::new((cities.map(both_edges).sum::<i64>() + 1) / 2)
+/// An open route's ends, in the tree's numbers.
+pub(super) fn ends_in<S: Space>(tree: &KdTree<S>, instance: &Instance) -> Option<[Option<u32>; 2]> {
+    let place = |city: u32| tree.labels.iter().position(|&label| label == city).map(|it| it as u32);
+    instance.route().ends().map(|ends| ends.map(|end| place(end?)))
 }
 
-fn geometric<S: Space>(tree: &KdTree<S>) -> Length {
+fn nearest_neighbor<S: Space>(tree: &KdTree<S>, instance: &Instance) -> Length {
+    if !instance.is_symmetric() {
+        return Length::new(Prices::cheapest(&RoundTrip::of(instance)).total());
+    } else if tree.len() == 2 {
+        return geometric(tree, instance);
+    }
+    let both_edges = |city: u32| nearest::<2, S>(tree, city).map(|found| found.0);
+    let cities = (0..tree.len() as u32).into_par_iter().with_min_len(GRAIN).map(both_edges);
+    let twice = match ends_in(tree, instance) {
+        None => cities.map(|[first, second]| first + second).sum(),
+        Some(ends) => {
+            let (firsts, saved): (Vec<i64>, Vec<i64>) =
+                cities.map(|[first, second]| (first, -second)).unzip();
+            firsts.iter().sum::<i64>() - saved.iter().sum::<i64>()
+                + least_at_ends(&saved, ends) as i64
+        }
+    };
+    Length::new((twice + 1) / 2)
+}
+
+fn geometric<S: Space>(tree: &KdTree<S>, instance: &Instance) -> Length {
     let weights = Weights { scale: 1, penalties: &vec![0; tree.len()] };
     let edges = minimum_spanning_tree(tree, weights, None);
     let lengths = || edges.iter().map(|edge| edge.length);
-    Length::new(lengths().sum::<i64>() + lengths().max().unwrap_or(0))
+    let way_back = lengths().max().filter(|_| instance.route().ends().is_none());
+    Length::new(lengths().sum::<i64>() + way_back.unwrap_or(0))
 }

@@ -66,7 +66,7 @@ fn neighbors<S: Space>(tree: &KdTree<S>, city: u32) -> [u32; WIDTH] {
 /// The nearest city in each quadrant, and then the nearest of the others.
 pub(crate) fn spread_neighbors<const K: usize, S: Space>(tree: &KdTree<S>, city: u32) -> [u32; K] {
     let quadrants = Quadrants::around(tree, city);
-    let mut covered = 0;
+    let mut covered = if S::HAS_POSITIONS { 0 } else { u8::MAX };
     let others = neighbors(tree, city).into_iter().filter(|&other| other != NO_CITY);
     let (first, rest): (Vec<u32>, Vec<u32>) = others.partition(|&other| {
         let before = covered;

@@ -2,7 +2,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Bounds, GRAIN};
+use super::{Bounds, GRAIN, NO_CITY};
 use crate::space::Space;
 
 /// A leaf holds at most this many cities, and at least half as many unless it is the root.
@@ -18,6 +18,8 @@ pub(crate) struct KdTree<S: Space> {
     pub(crate) sites: Vec<S::Site>,
     /// The number that each city was given by the caller.
     pub(crate) labels: Vec<u32>,
+    /// Empty, or for each city those that every tour must join it to.
+    pins: Vec<[u32; 2]>,
     bounds: Vec<Bounds>,
     depth: u32,
 }
@@ -41,7 +43,7 @@ impl<S: Space> KdTree<S> {
         let total = labelled.len();
         Self::arrange(&mut labelled, total, 0, 0, depth);
         let (sites, labels) = labelled.into_iter().unzip();
-        let mut tree = Self { space, sites, labels, bounds: Vec::new(), depth };
+        let mut tree = Self { space, sites, labels, pins: Vec::new(), bounds: Vec::new(), depth };
         let of_city = |city: usize| Bounds::point(S::position(&tree.sites[city]));
         tree.bounds = tree.summarize(of_city, |a, b| a.union(&b));
         tree
@@ -73,8 +75,37 @@ impl<S: Space> KdTree<S> {
         self.sites.len()
     }
 
+    /// From now on the edge is in every tour, and has no length.
+    pub(crate) fn pin(&mut self, [a, b]: [u32; 2]) {
+        self.pins.resize(self.len(), [NO_CITY; 2]);
+        for (city, other) in [(a, b), (b, a)] {
+            let pins = &mut self.pins[city as usize];
+            pins[usize::from(pins[0] != NO_CITY)] = other;
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_pinned(&self, a: u32, b: u32) -> bool {
+        self.pins.get(a as usize).is_some_and(|pins| pins.contains(&b))
+    }
+
+    pub(crate) fn has_pin(&self, city: u32) -> bool {
+        self.pins.get(city as usize).is_some_and(|pins| pins[0] != NO_CITY)
+    }
+
+    /// Each edge once.
+    pub(crate) fn pins(&self) -> impl Iterator<Item = [u32; 2]> {
+        let all = (0..).zip(&self.pins).flat_map(|(city, pins)| pins.map(|other| [other, city]));
+        all.filter(|[a, b]| a < b)
+    }
+
     #[inline]
     pub(crate) fn distance(&self, a: u32, b: u32) -> i64 {
+        if self.is_pinned(a, b) { 0 } else { self.unpinned_distance(a, b) }
+    }
+
+    #[inline]
+    pub(crate) fn unpinned_distance(&self, a: u32, b: u32) -> i64 {
         self.space.distance(&self.sites[a as usize], &self.sites[b as usize])
     }
 

@@ -15,5 +15,8 @@ pub(crate) use repeats::Repeats;
 /// Stands where there is no city.
 pub(crate) const NO_CITY: u32 = u32::MAX;
 
+/// The distance of two cities that no tour may join.
+pub(crate) const FORBIDDEN: i64 = 1 << 46;
+
 /// Cities that one parallel task takes at least, so that small inputs stay on one thread.
 pub(crate) const GRAIN: usize = 512;

@@ -34,6 +34,11 @@ impl Repeats {
         &self.cities[self.starts[spot as usize] as usize..self.starts[spot as usize + 1] as usize]
     }
 
+    /// In linear time.
+    pub(crate) fn spot_of(&self, city: u32) -> u32 {
+        self.spots().find(|&spot| self.cities_at(spot).contains(&city)).expect("it is a city")
+    }
+
     /// The spots, in the order in which a tour visits the first city of each.
     pub(crate) fn contract<'a>(&self, order: &'a [u32]) -> impl Iterator<Item = u32> + use<'a> {
         let mut spot_of = vec![None; order.len()];

@@ -41,6 +41,16 @@ impl<'a> Budget<'a> {
         Self { control, total: per_city * self.cities, spent: 0.0, ..*self }
     }
 
+    /// The same for some of the cities.
+    pub(super) fn for_part(&self, cities: usize, per_city: f64) -> Self {
+        let total = (per_city * cities as f64).min(self.total - self.spent);
+        Self { cities: cities as f64, total, ..self.part(0.0) }
+    }
+
+    pub(super) fn spent(&self) -> f64 {
+        self.spent
+    }
+
     /// What is left for each city, of the work and of the time.
     pub(super) fn left_per_city(&self) -> f64 {
         let by_clock = self.control.deadline.map_or(f64::INFINITY, |deadline| {

@@ -6,17 +6,18 @@ use crate::space::Space;
 pub(super) const MAX_CITIES: usize = 12;
 
 pub(super) fn optimal_tour<S: Space>(space: S, sites: &[S::Site]) -> Vec<u32> {
-    // The tour starts and ends at the last city.
-    let home = sites.len() - 1;
-    if home < 3 {
-        return (0..=home as u32).collect();
+    if sites.len() <= 3 {
+        return (0..sites.len() as u32).collect();
     }
+    optimal_cycle(sites.len(), |a, b| space.distance(&sites[a], &sites[b]))
+}
+
+/// It starts at the last city. `cost(a, b)` is for the way to `a` from `b`.
+pub(super) fn optimal_cycle(cities: usize, cost: impl Fn(usize, usize) -> i64) -> Vec<u32> {
+    let home = cities - 1;
     let mut distance = [[0; MAX_CITIES]; MAX_CITIES];
     for a in 0..=home {
-        for b in 0..a {
-            distance[a][b] = space.distance(&sites[a], &sites[b]);
-            distance[b][a] = distance[a][b];
-        }
+        (0..=home).filter(|&b| b != a).for_each(|b| distance[a][b] = cost(a, b));
     }
     // At `set * home + last`: the shortest path from home through `set` that ends at `last`.
     let mut shortest = vec![0; home << home];

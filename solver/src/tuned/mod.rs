@@ -8,12 +8,15 @@
 //!   round     cut into regions, search each, stitch
 //!   improve   rounds, and passes over the long edges, until they stop gaining
 //!   trials    new tours, improved the same way, whose best parts are merged in
+//!   evolve    with a large budget: a population, crossed until it agrees
 //! ```
 
 mod budget;
+pub(crate) mod evolve;
 mod exact;
 mod improve;
 mod round;
+pub(crate) mod routes;
 mod search;
 mod start;
 #[cfg(test)]
@@ -53,18 +56,18 @@ pub(crate) fn solve<S: Space>(space: S, cities: usize, options: &Options<'_>) ->
         let city_at = inverse(&tree.labels);
         repeats.contract(tour.order()).map(|spot| city_at[spot as usize]).collect()
     });
-    let order = search(&tree, initial, options);
+    let order = search(&tree, neighbor_graph(&tree), initial, options);
     repeats.expand(order.into_iter().map(|city| tree.labels[city as usize]))
 }
 
 fn search<S: Space>(
     tree: &KdTree<S>,
+    edges: Vec<Edge>,
     initial: Option<Vec<u32>>,
     options: &Options<'_>,
 ) -> Vec<u32> {
     let mut budget = Budget::new(tree.len(), options);
     let is_given = initial.is_some();
-    let edges = neighbor_graph(tree);
     let first = initial.unwrap_or_else(|| greedy_tour(tree, &edges));
     let improve = |edges: Vec<Edge>, mut budget: Budget<'_>| {
         let Start { order, candidates, islands } =
@@ -75,6 +78,13 @@ fn search<S: Space>(
         let mut tour = Incumbent::new(tree, order);
         if !is_given {
             improver.rough_out(&mut tour);
+        }
+        if evolve::is_worthwhile(improver.budget.left_per_city()) {
+            let share = evolve::knob("PRE", 0.05) * improver.budget.left_per_city();
+            improver.within(share.min(evolve::knob("PREMAX", 3000.0)), |it| {
+                it.improve_until_stuck(&mut tour)
+            });
+            evolve::run(&mut improver, &mut tour);
         }
         improver.improve_until_stuck(&mut tour);
         Some(trials::run(improver, tour))

@@ -1,3 +1,5 @@
+use std::collections::HashMap;
+
 use tourgate_solver::{Instance, Metric, Point};
 
 use super::Line;
@@ -12,14 +14,17 @@ pub(super) fn read<'a>(
     start: usize,
     header: &Header<'_>,
     metric: Metric,
-) -> Result<(Instance, Ids), InputError> {
-    let (mut ids, mut points) = (Vec::new(), Vec::new());
-    let has_three = |(_, line): Line<'_>| line.split_ascii_whitespace().count() == 4;
+) -> Result<(Instance, Ids, Vec<String>), InputError> {
+    let (mut ids, mut points, mut names) = (Vec::new(), Vec::new(), HashMap::new());
+    let has_three = |(_, line): Line<'_>| {
+        line.split_ascii_whitespace().nth(3).is_some_and(|it| parse_number(it).is_ok())
+    };
     let has_z = metric.uses_z()
         && (metric != Metric::Euclidean || body.clone().next().is_some_and(has_three));
     for (number, line) in body.clone().filter(|(_, line)| *line != "-1") {
-        let (id, point) =
+        let (id, point, name) =
             city(line, has_z, metric).map_err(|cause| InputError::at(number, cause))?;
+        names.extend(name.map(|name| (id, name)));
         push(&mut ids, id)?;
         push(&mut points, point)?;
     }
@@ -49,10 +54,12 @@ pub(super) fn read<'a>(
     }
     let instance =
         Instance::from_points(points, metric).map_err(|error| InputError::at(start, error))?;
-    Ok((instance, Ids::new(ids)))
+    let named = if names.is_empty() { &[] } else { &ids[..] };
+    let names = named.iter().map(|id| names.remove(id).unwrap_or_default()).collect();
+    Ok((instance, Ids::new(ids), names))
 }
 
-fn city(line: &str, has_z: bool, metric: Metric) -> Result<(i64, Point), String> {
+fn city(line: &str, has_z: bool, metric: Metric) -> Result<(i64, Point, Option<String>), String> {
     let misshapen = || {
         let coordinates = if has_z { "three" } else { "two" };
         format!(
@@ -65,11 +72,13 @@ fn city(line: &str, has_z: bool, metric: Metric) -> Result<(i64, Point), String>
     let mut coordinate = || parse_number(tokens.next().ok_or_else(misshapen)?);
     let point =
         Point { x: coordinate()?, y: coordinate()?, z: if has_z { coordinate()? } else { 0.0 } };
-    if tokens.next().is_some_and(|token| !token.starts_with('#')) {
+    let rest = Vec::from_iter(tokens.take_while(|token| !token.starts_with('#')));
+    // A further number is a coordinate that the metric would ignore, and no name.
+    if !rest.is_empty() && rest.iter().all(|token| parse_number(token).is_ok()) {
         return Err(misshapen());
     }
     point.check(metric)?;
-    Ok((id.into(), point))
+    Ok((id.into(), point, (!rest.is_empty()).then(|| rest.join(" ").trim_matches('"').to_owned())))
 }
 
 /// Programs that keep everything in floats write 12 as `1.2e+01`.

@@ -3,6 +3,10 @@ use tourgate_solver::{MAX_CITIES, MAX_MATRIX_CITIES, Metric};
 use crate::input::InputError;
 use crate::words::shown;
 
+/// TSPLIB has no word for it, and a comment troubles no other reader. The start and the end follow,
+/// each counted from 1, or 0 if it is free.
+pub(super) const OPEN_ROUTE: &str = "OPEN_ROUTE";
+
 /// A value, and the line that it stood on.
 pub(super) type Located<T> = Option<(usize, T)>;
 
@@ -12,6 +16,8 @@ pub(super) struct Header<'a> {
     pub(super) dimension: Located<usize>,
     pub(super) weight_format: Located<String>,
     weight_type: Located<String>,
+    /// What follows [`OPEN_ROUTE`] in a comment.
+    pub(super) ends: Located<&'a str>,
 }
 
 /// A line's keyword in capitals, and its value. The colon is optional.
@@ -44,6 +50,9 @@ impl<'a> Header<'a> {
         let word = split_keyword(value).0;
         match keyword {
             "NAME" => self.name = Some(value),
+            "COMMENT" if let Some(ends) = value.strip_prefix(OPEN_ROUTE) => {
+                self.ends = Some((line, ends))
+            }
             "TYPE" => check_type(&word).map_err(|cause| InputError::at(line, cause))?,
             "DIMENSION" => set_once(&mut self.dimension, dimension(value, line)?, keyword, line)?,
             "EDGE_WEIGHT_TYPE" => set_once(&mut self.weight_type, word, keyword, line)?,
@@ -51,7 +60,7 @@ impl<'a> Header<'a> {
             "CAPACITY" => {
                 return Err(InputError::at(
                     line,
-                    "CAPACITY marks a vehicle-routing file; only the symmetric TSP is supported",
+                    "CAPACITY marks a vehicle-routing file; only TSP and ATSP are supported",
                 ));
             }
             _ => {}
@@ -80,10 +89,10 @@ impl<'a> Header<'a> {
                 "fixed edges (FIXED_EDGES_SECTION) are not supported: they make it another problem"
                     .to_owned()
             }
-            "DEMAND_SECTION" | "DEPOT_SECTION" => format!(
-                "{keyword} marks a vehicle-routing file; only the symmetric TSP is supported"
-            ),
-            _ => format!("{} is not supported; only the plain symmetric TSP is", shown(keyword)),
+            "DEMAND_SECTION" | "DEPOT_SECTION" => {
+                format!("{keyword} marks a vehicle-routing file; only TSP and ATSP are supported")
+            }
+            _ => format!("{} is not supported; only plain TSP and ATSP are", shown(keyword)),
         };
         Err(InputError::at(line, cause))
     }
@@ -103,16 +112,16 @@ impl<'a> Header<'a> {
 fn check_type(name: &str) -> Result<(), String> {
     let what =
         match name {
-            "TSP" | "STSP" => return Ok(()),
+            "TSP" | "STSP" | "ATSP" => return Ok(()),
             "TOUR" => return Err(
                 "TYPE TOUR is a tour, not an instance; `tourgate check` takes the instance first"
                     .to_owned(),
             ),
-            "ATSP" => "the asymmetric problem",
+
             _ if name.contains("VRP") => "a vehicle-routing problem",
             _ => "another problem",
         };
-    Err(format!("TYPE {} is {what}; only the symmetric TSP is supported", shown(name)))
+    Err(format!("TYPE {} is {what}; only TSP and ATSP are supported", shown(name)))
 }
 
 fn dimension(value: &str, line: usize) -> Result<usize, InputError> {

@@ -1,9 +1,10 @@
-use tourgate_solver::Matrix;
+use tourgate_solver::{Instance, Matrix};
 
 use super::Line;
 use super::coordinates::whole_number;
 use super::header::Header;
-use crate::input::{InputError, push};
+use crate::input::{InputError, parse_number, push};
+use crate::instance::table::{matrix_error, no_road};
 use crate::words::shown;
 
 /// Which entries a section lists, row by row. By columns, a triangle reads as the other by rows.
@@ -48,10 +49,10 @@ impl Layout {
 }
 
 pub(super) fn read<'a>(
-    body: impl Iterator<Item = Line<'a>>,
+    body: impl Iterator<Item = Line<'a>> + Clone,
     start: usize,
     header: &Header<'_>,
-) -> Result<Matrix, InputError> {
+) -> Result<Instance, InputError> {
     let missing = |keyword: &str| {
         InputError::at(start, format!("an EDGE_WEIGHT_SECTION needs {keyword} in the header"))
     };
@@ -66,40 +67,43 @@ pub(super) fn read<'a>(
     })?;
     header.check_size()?;
 
-    let mut entries: Vec<u32> = Vec::new();
-    let mut asymmetry = None;
-    for (line, token) in body
-        .flat_map(|(number, line)| line.split_ascii_whitespace().map(move |token| (number, token)))
-    {
-        let entry = whole_number(token).ok_or_else(|| {
-            InputError::at(
-                line,
-                format!(
-                    "expected a whole distance from 0 to {}, and found {}",
-                    u32::MAX,
-                    shown(token)
-                ),
-            )
-        })?;
-        let (row, column) = (entries.len() / cities.max(1), entries.len() % cities.max(1));
-        let is_mirrored = layout == Layout::Full && column < row && row < cities;
-        if is_mirrored && asymmetry.is_none() && entries[column * cities + row] != entry {
-            let (there, from, to) = (entries[column * cities + row], row + 1, column + 1);
-            let cause = format!(
-                "the matrix is asymmetric: {from} to {to} is {entry}, and {to} to {from} is {there}"
-            );
-            asymmetry = Some(InputError::at(line, cause));
-        }
-        push(&mut entries, entry)?;
-    }
-    if entries.len() != layout.entries(cities) {
-        let (needed, found) = (layout.entries(cities), entries.len());
+    let tokens = body
+        .flat_map(|(number, line)| line.split_ascii_whitespace().map(move |token| (number, token)));
+    let check_count = |found: usize| {
+        let needed = layout.entries(cities);
         let cause = format!(
             "DIMENSION {cities} needs {needed} distances as {format}, but EDGE_WEIGHT_SECTION has {found}"
         );
-        return Err(InputError::at(dimension_line, cause));
+        if found == needed { Ok(()) } else { Err(InputError::at(dimension_line, cause)) }
+    };
+    let index = |from: usize, to: usize| match layout {
+        Layout::Full => from * cities + to,
+        _ => layout.index(cities, from.min(to), from.max(to)),
+    };
+
+    // Nearly all matrices are whole and symmetric, and take half the memory this way.
+    let (mut whole, mut rest) = (Vec::new(), tokens.clone().peekable());
+    while let Some(entry) = rest.peek().and_then(|token| whole_number(token.1)) {
+        push(&mut whole, entry)?;
+        rest.next();
     }
-    asymmetry.map_or(Ok(()), Err)?;
-    Matrix::from_fn(cities, |high, low| entries[layout.index(cities, low, high)])
-        .map_err(|error| InputError::at(dimension_line, error))
+    if rest.peek().is_none() {
+        check_count(whole.len())?;
+        if (0..cities).all(|a| (0..a).all(|b| whole[index(a, b)] == whole[index(b, a)])) {
+            let matrix = Matrix::from_fn(cities, |a, b| whole[index(a, b)]);
+            return matrix
+                .map(Instance::from_matrix)
+                .map_err(|error| InputError::at(dimension_line, error));
+        }
+    }
+    let mut entries = Vec::new();
+    whole.into_iter().try_for_each(|entry| push(&mut entries, f64::from(entry)))?;
+    for (line, token) in rest {
+        let entry = if no_road(token) { Ok(f64::INFINITY) } else { parse_number(token) };
+        push(&mut entries, entry.map_err(|cause| InputError::at(line, cause))?)?;
+    }
+    check_count(entries.len())?;
+    let line = |from: usize, to: usize| tokens.clone().nth(index(from, to)).map(|token| token.0);
+    Instance::from_distances(cities, |from, to| entries[index(from, to)])
+        .map_err(|error| matrix_error(&error, line))
 }

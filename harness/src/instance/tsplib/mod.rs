@@ -1,11 +1,11 @@
-//! Reinelt's TSPLIB format, for symmetric instances.
+//! Reinelt's TSPLIB format.
 
 mod coordinates;
 mod header;
 mod matrix;
 mod write;
 
-use tourgate_solver::{Instance, Metric};
+use tourgate_solver::{Metric, Route};
 
 use super::{Ids, Problem};
 use crate::input::{InputError, numbered_lines};
@@ -56,20 +56,31 @@ pub(super) fn parse(text: &str, name: &str, metric: Option<Metric>) -> Result<Pr
     if let Some((_, again, _)) = found.next() {
         return Err(InputError::at(again, format!("this is a second {wanted}")));
     }
-    let (instance, ids) = match metric {
-        Metric::Explicit => {
-            (Instance::from_matrix(matrix::read(body, start, &header)?), Ids::From(1))
-        }
+    let (mut instance, ids, city_names) = match metric {
+        Metric::Explicit => (matrix::read(body, start, &header)?, Ids::From(1), Vec::new()),
         _ => coordinates::read(body, start, &header, metric)?,
     };
-    let own_name =
-        header.name.map(|name| name.trim_end_matches(".tsp")).filter(|name| !name.is_empty());
-    Ok(Problem::new(own_name.unwrap_or(name), instance, ids))
+    if let Some((line, ends)) = header.ends {
+        let ends: Option<Vec<u32>> = ends.split_whitespace().map(|it| it.parse().ok()).collect();
+        let Some(&[start, end]) = ends.as_deref() else {
+            return Err(InputError::at(
+                line,
+                "expected the route's start and end, or 0 for a free one",
+            ));
+        };
+        let route = Route::Open { start: start.checked_sub(1), end: end.checked_sub(1) };
+        instance = instance.with_route(route).map_err(|cause| InputError::at(line, cause))?;
+    }
+    let own_name = header
+        .name
+        .map(|name| name.trim_end_matches(".tsp").trim_end_matches(".atsp"))
+        .filter(|name| !name.is_empty());
+    Ok(Problem::new(own_name.unwrap_or(name), instance, ids).with_rows(None, city_names))
 }
 
 fn starts_with_keyword(line: &str) -> bool {
     line.starts_with(char::is_alphabetic)
-        && crate::input::parse_number(line.split_ascii_whitespace().next().unwrap_or("")).is_err()
+        && !super::table::no_road(line.split_ascii_whitespace().next().unwrap_or(""))
 }
 
 fn refuse_second_instance<'a>(mut rest: impl Iterator<Item = Line<'a>>) -> Result<(), InputError> {

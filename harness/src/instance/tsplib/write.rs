@@ -1,8 +1,9 @@
 use std::io::{self, Write};
 
-use tourgate_solver::{Instance, Metric, Point, Tour};
+use tourgate_solver::{Instance, Metric, Point, Route, Tour};
 
-use crate::instance::Problem;
+use super::header::OPEN_ROUTE;
+use crate::instance::{Problem, portable};
 use crate::quantity::Distance;
 
 /// The plainest form, with ids from 1. Coordinates read back to the last bit.
@@ -12,10 +13,13 @@ pub(crate) fn write_instance(
     instance: &Instance,
 ) -> io::Result<()> {
     let (cities, metric) = (instance.cities(), instance.metric());
-    writeln!(
-        output,
-        "NAME : {name}\nTYPE : TSP\nDIMENSION : {cities}\nEDGE_WEIGHT_TYPE : {metric}"
-    )?;
+    writeln!(output, "NAME : {name}")?;
+    if instance.route() != Route::Closed {
+        let [start, end] = portable::ends_from_one(instance);
+        writeln!(output, "COMMENT : {OPEN_ROUTE} {start} {end}")?;
+    }
+    let kind = if instance.is_symmetric() { "TSP" } else { "ATSP" };
+    writeln!(output, "TYPE : {kind}\nDIMENSION : {cities}\nEDGE_WEIGHT_TYPE : {metric}")?;
     if let Some(points) = instance.points() {
         let has_z = metric.uses_z() && (metric != Metric::Euclidean || instance.plane().is_none());
         writeln!(output, "NODE_COORD_SECTION")?;
@@ -27,13 +31,9 @@ pub(crate) fn write_instance(
             }
         }
     } else {
-        writeln!(output, "EDGE_WEIGHT_FORMAT : LOWER_DIAG_ROW\nEDGE_WEIGHT_SECTION")?;
-        for row in 0..cities {
-            (0..row).try_for_each(|column| {
-                write!(output, "{} ", instance.distance(row, column).units())
-            })?;
-            writeln!(output, "0")?;
-        }
+        let format = if instance.is_symmetric() { "LOWER_DIAG_ROW" } else { "FULL_MATRIX" };
+        writeln!(output, "EDGE_WEIGHT_FORMAT : {format}\nEDGE_WEIGHT_SECTION")?;
+        portable::write_rows(output, instance, instance.is_symmetric())?;
     }
     writeln!(output, "EOF")
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use askama::Template;
-use tourgate_solver::{Metric, Point, Tour, reference_grid};
+use tourgate_solver::{Metric, Point, Route, Tour, reference_grid};
 
 use crate::error::{Result, bail, ensure, error};
 use crate::instance::{Problem, portable};
@@ -15,6 +15,10 @@ const SIDE: f64 = 1920.0;
 const BORDER: f64 = 40.0;
 /// With more cities, dots would hide the tour.
 const MOST_DOTS: usize = 2000;
+
+const MOST_NAMES: usize = 60;
+const ARROWS: usize = 40;
+const INK: [u8; 3] = [18, 58, 99];
 
 type Pixel = [f32; 2];
 
@@ -30,6 +34,8 @@ struct Picture {
     title: String,
     size: Pixel,
     strokes: Vec<Stroke>,
+    /// Each with where it stands and which end stands there. A PNG has none: that would take a font.
+    labels: Vec<(Pixel, &'static str, String)>,
 }
 
 fn is_png(path: &Path) -> Result<bool> {
@@ -67,7 +73,7 @@ pub(crate) fn write(path: &Path, problem: &Problem, tour: &Tour, rectangles: boo
 /// Space is seen from above. The globe is unrolled from the widest gap between longitudes,
 /// so that a tour across the 180th meridian stays whole.
 fn project(points: &[Point], metric: Metric) -> Vec<[f64; 2]> {
-    if !matches!(metric, Metric::Geo | Metric::GreatCircle) {
+    if !matches!(metric, Metric::Geo | Metric::Geom | Metric::GreatCircle) {
         return points.iter().map(|point| [point.x, point.y]).collect();
     }
     let mut longitudes: Vec<f64> = points.iter().map(|point| point.y.rem_euclid(360.0)).collect();
@@ -84,8 +90,30 @@ fn project(points: &[Point], metric: Metric) -> Vec<[f64; 2]> {
         .collect()
 }
 
+/// On the longest edge of each stretch of the path.
+fn arrowheads(path: &[Pixel]) -> Vec<Vec<Pixel>> {
+    let edges = Vec::from_iter(
+        path.windows(2).map(|it| (it[0], [it[1][0] - it[0][0], it[1][1] - it[0][1]])),
+    );
+    let length = |[x, y]: Pixel| x.hypot(y);
+    let head = |stretch: &[(Pixel, Pixel)]| {
+        let &(from, way) = stretch
+            .iter()
+            .filter(|it| length(it.1) > 0.0)
+            .max_by(|a, b| length(a.1).total_cmp(&length(b.1)))?;
+        let ([x, y], [dx, dy]) = (
+            [0, 1].map(|axis| from[axis] + way[axis] / 2.0),
+            way.map(|it| 10.0 * it / length(way)),
+        );
+        Some(vec![[x - dx - dy, y - dy + dx], [x + dx, y + dy], [x - dx + dy, y - dy - dx]])
+    };
+    edges.chunks(edges.len().div_ceil(ARROWS)).filter_map(head).collect()
+}
+
 impl Picture {
-    fn of(Problem { name, instance, .. }: &Problem, tour: &Tour, rectangles: bool) -> Self {
+    fn of(problem: &Problem, tour: &Tour, rectangles: bool) -> Self {
+        let Problem { name, instance, .. } = problem;
+        let is_open = instance.route() != Route::Closed;
         let places = project(instance.points().unwrap_or_default(), instance.metric());
         let along = |axis: usize| places.iter().map(move |place| place[axis]);
         let low = [0, 1].map(|axis| along(axis).fold(f64::INFINITY, f64::min));
@@ -111,19 +139,41 @@ impl Picture {
         let path: Vec<Pixel> = tour
             .order()
             .iter()
-            .chain(tour.order().first())
+            .chain(tour.order().first().filter(|_| !is_open))
             .map(|&city| pixel(places[city as usize]))
             .collect();
-        let dots = path
-            .iter()
-            .skip(1)
-            .filter(|_| places.len() <= MOST_DOTS)
-            .map(|&[x, y]| vec![[x, y], [x + 0.1, y]])
-            .collect();
+        let dot = |[x, y]: Pixel| vec![[x, y], [x + 0.1, y]];
+        let dots = path.iter().filter(|_| places.len() <= MOST_DOTS).copied().map(dot).collect();
+        let size = sides.map(|side| (scaled(side) + 2.0 * BORDER).ceil() as f32);
+        let has_start = is_open || problem.home.is_some();
+        let ends =
+            [(has_start, 0, "start", [0, 158, 115]), (is_open, places.len() - 1, "end", [0, 0, 0])];
+        let ends = Vec::from_iter(ends.into_iter().filter(|end| end.0));
+        let label = |(place, &city): (usize, &u32)| {
+            let is_named = !problem.city_names.is_empty() && places.len() <= MOST_NAMES;
+            let words = match ends.iter().find(|end| end.1 == place) {
+                Some(end) => format!("{}: {}", end.2, problem.label(city)),
+                None => is_named.then(|| problem.label(city))?,
+            };
+            let [x, y] = path[place];
+            let (shift, anchor) = if x > 0.7 * size[0] { (-20.0, "end") } else { (20.0, "start") };
+            Some(([x + shift, y - 12.0], anchor, words))
+        };
+        let labels = tour.order().iter().enumerate().filter_map(label).collect();
         strokes.extend([
-            Stroke { color: [18, 58, 99], width, lines: vec![path] },
+            Stroke { color: INK, width, lines: vec![path.clone()] },
+            Stroke {
+                color: INK,
+                width: 3.5,
+                lines: if has_start { arrowheads(&path) } else { Vec::new() },
+            },
             Stroke { color: [213, 94, 0], width: 2.6 * width, lines: dots },
         ]);
+        strokes.extend(ends.iter().map(|&(_, place, _, color)| Stroke {
+            color,
+            width: 28.0,
+            lines: vec![dot(path[place])],
+        }));
         strokes.retain(|stroke| !stroke.lines.is_empty());
 
         let title = format!(
@@ -132,7 +182,7 @@ impl Picture {
             Distance::of(instance.length(tour), instance),
             instance.metric()
         );
-        Self { title, size: sides.map(|side| (scaled(side) + 2.0 * BORDER).ceil() as f32), strokes }
+        Self { title, size, strokes, labels }
     }
 
     #[cfg(not(feature = "png"))]

@@ -1,15 +1,22 @@
-use super::{changes, faults, remarked};
+use super::{changes, faults, means, remarked};
 use crate::record::Run;
 use crate::report::Report;
 use crate::report::document::{Block, Table, Text, optional, plain};
 use crate::score::{GroupResult, Score, Standing, peak_memory};
 use crate::words::counted;
 
+/// Papers give both kinds of mean for sets as large as this.
+const LEAST_TEST_SET: usize = 100;
+
 pub(crate) fn report(report: &Report) -> Vec<Block> {
     let run = &report.run;
     let mut blocks = Vec::from_iter(report.lists_instances.then(|| Block::Table(instances(run))));
     if report.judges_thresholds {
         let notes = run.groups.iter().flat_map(failures).chain(run.groups.iter().flat_map(remarks));
+        let test_sets = run.groups.iter().filter(|group| group.instances() >= LEAST_TEST_SET);
+        let notes = notes.chain(
+            test_sets.filter_map(|it| Some(plain(format!("{}: {}", it.name, means(&it.results)?)))),
+        );
         blocks.extend([
             Block::Table(thresholds(run)),
             Block::List(notes.collect()),

@@ -7,10 +7,10 @@ mod tours;
 
 pub(crate) use gate::{failures, instances, remarks, report, thresholds};
 pub(crate) use race::race;
-pub(crate) use tours::tours;
+pub(crate) use tours::Tours;
 
 use super::document::{Text, plain};
-use crate::score::Score;
+use crate::score::{Score, deviation_of_means, mean_deviation};
 
 const FAULTS_SHOWN: usize = 5;
 
@@ -24,6 +24,15 @@ fn faults<'a>(scores: impl Iterator<Item = (String, &'a Score)>) -> Vec<Text> {
 fn remarked<'a>(scores: impl Iterator<Item = (String, &'a Score)>) -> Vec<Text> {
     let remarked = scores.filter(|(_, score)| score.has_remark());
     a_few(remarked.map(|(whose, score)| format!("{whose}: {}", score.message)))
+}
+
+fn means(scores: &[Score]) -> Option<String> {
+    let length = scores.iter().map(|score| Some(score.length?.value())).sum::<Option<f64>>()?
+        / scores.len() as f64;
+    let (of_ratios, of_means) = (mean_deviation(scores)?, deviation_of_means(scores)?);
+    Some(format!(
+        "the mean length is {length:.4}; the mean of ratios is {of_ratios}, and the ratio of means {of_means}"
+    ))
 }
 
 fn a_few(mut lines: impl Iterator<Item = String>) -> Vec<Text> {

@@ -1,11 +1,107 @@
-use super::faults;
+use serde::Serialize;
+use tourgate_solver::Tour;
+
+use super::{faults, means};
+use crate::instance::Problem;
 use crate::quantity::Percent;
 use crate::report::document::{Block, Table, Text, optional, plain};
-use crate::score::Score;
+use crate::score::{Score, deviation_of_means, mean_deviation};
 use crate::suite::LowerKind;
 
-/// For `solve` and `check`.
-pub(crate) fn tours(scores: &[Score]) -> Vec<Block> {
+/// Of more data sets than this, a table shows only the first few.
+const MOST_ROWS: usize = 30;
+const FIRST_FEW: usize = 5;
+
+/// The results of `solve` and `check`, one of each for each problem.
+pub(crate) struct Tours<'a> {
+    pub(crate) problems: &'a [Problem],
+    pub(crate) scores: Vec<Score>,
+    pub(crate) tours: Vec<Option<Tour>>,
+    /// For the mean deviation.
+    pub(crate) threshold: Option<Percent>,
+}
+
+#[derive(Serialize)]
+struct Json<'a> {
+    results: Vec<WithTour<'a>>,
+    passed: bool,
+    deviation: Option<Percent>,
+    deviation_of_means: Option<Percent>,
+}
+
+#[derive(Serialize)]
+struct WithTour<'a> {
+    #[serde(flatten)]
+    score: &'a Score,
+    unit: Option<&'static str>,
+    tour: Option<Vec<i64>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    names: Vec<&'a str>,
+}
+
+impl Tours<'_> {
+    pub(crate) fn passed(&self) -> bool {
+        self.scores.iter().all(Score::is_valid) && self.over_threshold().is_none()
+    }
+
+    /// Why valid answers fail.
+    pub(crate) fn over_threshold(&self) -> Option<String> {
+        let threshold = self.threshold.filter(|_| self.scores.iter().all(Score::is_valid))?;
+        match mean_deviation(&self.scores) {
+            Some(mean) if mean <= threshold => None,
+            Some(mean) => Some(format!(
+                "the mean deviation of {mean} is over the threshold of {}%",
+                threshold.0
+            )),
+            None => Some("there is no deviation to hold against the threshold".to_owned()),
+        }
+    }
+
+    pub(crate) fn to_json(&self) -> impl Serialize {
+        let results = self.problems.iter().zip(&self.scores).zip(&self.tours).map(
+            |((problem, score), tour)| {
+                let cities = || tour.iter().flat_map(Tour::order);
+                WithTour {
+                    score,
+                    unit: problem.unit(),
+                    tour: tour
+                        .is_some()
+                        .then(|| cities().map(|&city| problem.ids.of(city)).collect()),
+                    names: cities()
+                        .filter_map(|&city| Some(&**problem.city_names.get(city as usize)?))
+                        .collect(),
+                }
+            },
+        );
+        let (deviation, deviation_of_means) =
+            (mean_deviation(&self.scores), deviation_of_means(&self.scores));
+        Json { results: results.collect(), passed: self.passed(), deviation, deviation_of_means }
+    }
+
+    pub(crate) fn view(&self) -> Vec<Block> {
+        let scores = &self.scores[..];
+        let mut notes = faults(scores.iter().map(|score| (score.instance.clone(), score)));
+        let shown = if scores.len() > MOST_ROWS { FIRST_FEW } else { scores.len() };
+        let rest = (shown < scores.len()).then(|| {
+            format!("and {} more data sets; --format csv lists all", scores.len() - shown)
+        });
+        let summary = match scores {
+            [_] if self.problems[0].collapses() => None,
+            [score] => score.deviation.map(|deviation| meaning(deviation, score.lower_kind)),
+            _ => means(scores).map(|means| format!("Over {} data sets, {means}.", scores.len())),
+        };
+        notes.extend(summary.map(plain));
+        notes.extend(
+            self.over_threshold().map(|words| Text::judged(format!("Failed: {words}."), false)),
+        );
+        vec![
+            Block::Table(table(&scores[..shown])),
+            Block::List(rest.map(plain).into_iter().chain(notes).collect()),
+        ]
+    }
+}
+
+fn table(scores: &[Score]) -> Table {
     let row = |score: &Score| {
         vec![
             plain(&score.instance),
@@ -30,17 +126,7 @@ pub(crate) fn tours(scores: &[Score]) -> Vec<Block> {
         ">time",
         "verdict",
     ];
-    let mut notes = faults(scores.iter().map(|score| (score.instance.clone(), score)));
-    if let [score] = scores {
-        notes.extend(score.deviation.map(|deviation| plain(meaning(deviation, score.lower_kind))));
-    }
-    vec![
-        Block::Table(
-            Table::new(&titles, scores.iter().map(row))
-                .with_lesser(&["metric", "kind", "time", "cities"]),
-        ),
-        Block::List(notes),
-    ]
+    Table::new(&titles, scores.iter().map(row)).with_lesser(&["metric", "kind", "time", "cities"])
 }
 
 fn meaning(Percent(deviation): Percent, kind: LowerKind) -> String {
@@ -49,6 +135,7 @@ fn meaning(Percent(deviation): Percent, kind: LowerKind) -> String {
         format!("The tour is at most {:.2}% above the optimum", (deviation * 100.0).ceil() / 100.0);
     match kind {
         LowerKind::BestKnown => format!("The tour is {deviation:+.3}% from the best one known."),
+        LowerKind::Given => format!("The tour is {deviation:+.3}% from the length that you gave."),
         _ if deviation == 0.0 => "The tour is optimal.".to_owned(),
         LowerKind::Optimum => format!("The tour is {deviation:.3}% above the optimum."),
         LowerKind::HeldKarp => format!("{at_most}."),

@@ -68,6 +68,15 @@ impl<'a, S: Space> Improver<'a, S> {
         }
     }
 
+    /// Does some work with only a part of the budget.
+    pub(super) fn within(&mut self, work_per_city: f64, work: impl FnOnce(&mut Self)) {
+        let part = self.budget.part(work_per_city);
+        let whole = std::mem::replace(&mut self.budget, part);
+        work(self);
+        let spent = std::mem::replace(&mut self.budget, whole).spent();
+        self.budget.spend(spent);
+    }
+
     /// Takes the worst out of a greedy tour, with cheap steps that reach every city.
     pub(super) fn rough_out(&mut self, tour: &mut Incumbent) {
         if S::HAS_POSITIONS && !self.budget.is_spent() {

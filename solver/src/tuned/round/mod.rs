@@ -132,7 +132,7 @@ impl<S: Space> Context<'_, S> {
         if let Some(depth) = round.repair {
             gain += search.kick_and_repair(depth, &mut rng);
         }
-        let changes = regions.changes(members, search.nodes(), links);
+        let changes = regions.changes(members, self.tree, search.nodes(), links);
         Outcome { changes, unsettled, gain, work: search.work() }
     }
 

@@ -71,7 +71,7 @@ impl Regions {
         for (index, &city) in members.iter().enumerate() {
             let next = (index + 1) % members.len();
             (nodes[index].links.to[1], nodes[next].links.to[0]) = (next as u32, index as u32);
-            if links[city as usize][1] == members[next] {
+            if links[city as usize][1] == members[next] && !tree.is_pinned(city, members[next]) {
                 let cost = nodes[index].cost_to(&nodes[next], &tree.space);
                 (nodes[index].links.cost[1], nodes[next].links.cost[0]) = (cost, cost);
             }
@@ -90,15 +90,18 @@ impl Regions {
     }
 
     /// The cities whose neighbours in the whole tour changed, with the new ones.
-    pub(crate) fn changes<Site>(
+    pub(crate) fn changes<S: Space>(
         &self,
         members: &[u32],
-        nodes: &[Node<Site>],
+        tree: &KdTree<S>,
+        nodes: &[Node<S::Site>],
         links: &[[u32; 2]],
     ) -> Vec<(u32, [u32; 2])> {
-        let change = |(&city, node): (&u32, &Node<Site>)| {
+        let change = |(&city, node): (&u32, &Node<S::Site>)| {
             let old = links[city as usize];
-            let mut outside = old.into_iter().filter(|&other| !self.together(city, other));
+            let is_fixed =
+                |&other: &u32| !self.together(city, other) || tree.is_pinned(city, other);
+            let mut outside = old.into_iter().filter(is_fixed);
             let new = [0, 1].map(|side| match node.links.cost[side] {
                 FIXED => outside.next().expect("a fixed edge stands for one that leaves"),
                 _ => members[node.links.to[side] as usize],

@@ -47,6 +47,8 @@ pub(super) fn join_cycles<S: Space>(
             [(0, 0), (0, 1), (1, 0), (1, 1)]
                 .map(|(i, j)| [a, links[a as usize][i], b, links[b as usize][j]])
         });
+        let exchanges =
+            exchanges.filter(|&[a, a2, b, b2]| !tree.is_pinned(a, a2) && !tree.is_pinned(b, b2));
         let [a, a2, b, b2] = exchanges.min_by_key(|&[a, a2, b, b2]| {
             tree.distance(a, b) + tree.distance(a2, b2)
                 - tree.distance(a, a2)

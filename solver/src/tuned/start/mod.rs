@@ -43,12 +43,12 @@ impl Start {
     ) -> Option<Self> {
         if budget.is_spent() {
             return None;
-        } else if budget.left_per_city() < LEAST_FOR_ASCENT {
+        } else if !S::TAKES_PENALTIES || budget.left_per_city() < LEAST_FOR_ASCENT {
             let lengths: Vec<f64> = edges.iter().map(|edge| edge.length as f64).collect();
             let candidates = Candidates::new(tree, &edges, &lengths, vec![0; tree.len()]);
             return Some(Self { order: first.to_vec(), candidates, islands: Islands::default() });
         }
-        let mut ascent = Ascent::new(tree, edges, first);
+        let mut ascent = Ascent::new(tree, edges, first, None);
         climb(&mut ascent, tree.len(), budget);
         if budget.is_spent() {
             return None;

@@ -51,7 +51,7 @@ fn trial<S: Space>(mut improver: Improver<'_, S>, best: &[u32]) -> Vec<u32> {
     if improver.budget.is_spent() {
         return best.to_vec();
     }
-    let order = rebuild(&improver.context, best, &mut improver.rng);
+    let order = rebuild(&improver.context, best, 3.0, &mut improver.rng);
     let mut tour = Incumbent::new(improver.context.tree, order);
     improver.rough_out(&mut tour);
     while !improver.budget.is_spent() {
@@ -61,7 +61,12 @@ fn trial<S: Space>(mut improver: Improver<'_, S>, best: &[u32]) -> Vec<u32> {
 }
 
 /// A greedy tour from some of the best one's edges, and then candidates in a blurred order.
-fn rebuild<S: Space>(context: &Context<'_, S>, best: &[u32], rng: &mut Rng) -> Vec<u32> {
+pub(super) fn rebuild<S: Space>(
+    context: &Context<'_, S>,
+    best: &[u32],
+    blur: f64,
+    rng: &mut Rng,
+) -> Vec<u32> {
     let kept_share = rng.f64() * 0.9;
     let kept = cycle_edges(best).filter(|_| rng.f64() < kept_share);
     let mut edges: Vec<Edge> = kept.map(|(a, b)| Edge::between(context.tree, a, b)).collect();
@@ -69,7 +74,7 @@ fn rebuild<S: Space>(context: &Context<'_, S>, best: &[u32], rng: &mut Rng) -> V
     for (city, list) in (0..).zip(&context.candidates.lists) {
         for (rank, &other) in list[..3].iter().enumerate().filter(|&(_, &other)| other != NO_CITY) {
             edges.push(Edge::between(context.tree, city, other));
-            scores.push(rank as f64 + 3.0 * rng.f64());
+            scores.push(rank as f64 + blur * rng.f64());
         }
     }
     greedy_tour_by(context.tree, context.islands, &edges, |index| scores[index])

@@ -1,0 +1,194 @@
+use std::sync::OnceLock;
+
+use tourgate_solver::{Instance, Length, Metric, Point, Route};
+
+use super::{Distribution, Fingerprint, Ids, ReadOptions, generate, table};
+use crate::error::{Result, ensure, error};
+use crate::words::{printable, shown, some_of};
+
+/// An instance, and what its file said around it.
+#[derive(Clone, Debug)]
+pub(crate) struct Problem {
+    pub(crate) name: String,
+    pub(crate) instance: Instance,
+    pub(crate) ids: Ids,
+    /// One for each city, or none.
+    pub(crate) city_names: Vec<String>,
+    /// The user's own rows, if it came from a table of points.
+    pub(crate) rows: Option<table::Rows>,
+    pub(crate) is_judge_set: bool,
+    /// The user's own optimum, or the length of their reference tour.
+    pub(crate) given: Option<Length>,
+    /// Where a round trip is turned to begin. That changes no length.
+    pub(crate) home: Option<u32>,
+    fingerprint: OnceLock<Fingerprint>,
+}
+
+impl Problem {
+    pub(crate) fn new(name: &str, instance: Instance, ids: Ids) -> Self {
+        let (city_names, rows, is_judge_set, given, home, fingerprint) = Default::default();
+        Self {
+            name: printable(name),
+            instance,
+            ids,
+            city_names,
+            rows,
+            is_judge_set,
+            given,
+            home,
+            fingerprint,
+        }
+    }
+
+    pub(crate) fn with_rows(self, rows: Option<table::Rows>, city_names: Vec<String>) -> Self {
+        Self { rows, city_names, ..self }
+    }
+
+    /// Several are called `name#1`, `name#2` and so on.
+    pub(crate) fn sets(name: &str, instances: Vec<Instance>, ids: &Ids) -> Vec<Self> {
+        let is_alone = instances.len() == 1;
+        let name =
+            |number: usize| if is_alone { name.to_owned() } else { format!("{name}#{number}") };
+        (1..).zip(instances).map(|(number, it)| Self::new(&name(number), it, ids.clone())).collect()
+    }
+
+    pub(crate) fn generated(
+        distribution: Distribution,
+        cities: usize,
+        seed: u32,
+        sets: usize,
+    ) -> Result<Vec<Self>> {
+        let instances = generate::sets(distribution, cities, seed, sets)?;
+        Ok(Self::sets(&distribution.instance_name(cities, seed), instances, &Ids::From(1)))
+    }
+
+    /// What was known of the old instance does not hold for the new one.
+    fn with_instance(self, change: impl FnOnce(Instance) -> Result<Instance>) -> Result<Self> {
+        Ok(Self {
+            instance: change(self.instance)?,
+            given: None,
+            fingerprint: OnceLock::new(),
+            ..self
+        })
+    }
+
+    /// In the metric and on the route that the `options` ask for.
+    pub(crate) fn adapted(self, options: &ReadOptions) -> Result<Self> {
+        let name = self.name.clone();
+        let adapted = self.measured_in(options.metric).and_then(|it| it.routed(options));
+        adapted.map_err(|error| error.after(name))
+    }
+
+    fn measured_in(self, metric: Option<Metric>) -> Result<Self> {
+        let Some(metric) = metric.filter(|&it| it != self.instance.metric()) else {
+            return Ok(self);
+        };
+        self.with_instance(|instance| {
+            let points = instance.points().ok_or(error!(Usage, "--metric needs coordinates"))?;
+            let measured = Instance::from_points(points.to_vec(), metric);
+            measured
+                .and_then(|it| it.with_route(instance.route()))
+                .map_err(|it| error!(Usage, "--metric: {it}"))
+        })
+    }
+
+    fn routed(self, options: &ReadOptions) -> Result<Self> {
+        let find = |flag: &str, label: &Option<String>| {
+            label
+                .as_ref()
+                .map(|it| self.city_called(it).map_err(|error| error.after(flag)))
+                .transpose()
+        };
+        let (start, end) = (find("--start", &options.start)?, find("--end", &options.end)?);
+        let (start, end) = match self.instance.route() {
+            Route::Open { start: own_start, end: own_end } => {
+                (start.or(own_start), end.or(own_end))
+            }
+            _ if options.open || end.is_some() => (start, end),
+            _ => return Ok(Self { home: start, ..self }),
+        };
+        ensure!(
+            start.is_none() || start != end,
+            Usage,
+            "--start and --end are one city; for a round trip, give --start alone"
+        );
+        let route = Route::Open { start, end };
+        if route == self.instance.route() {
+            return Ok(self);
+        }
+        self.with_instance(|it| it.with_route(route).map_err(|cause| error!(Usage, "{cause}")))
+    }
+
+    /// By its name, or else by its id.
+    fn city_called(&self, label: &str) -> Result<u32> {
+        let those = |is_it: &dyn Fn(&str) -> bool| {
+            Vec::from_iter((0..).zip(&self.city_names).filter(|it| is_it(it.1)).map(|it| it.0))
+        };
+        let mut found: Vec<u32> = those(&|name| name == label);
+        if found.is_empty() {
+            found = those(&|name| name.to_lowercase() == label.to_lowercase());
+        }
+        if let (true, Ok(id)) = (found.is_empty(), label.parse()) {
+            found = self.ids.cities(&[id], self.instance.cities()).unwrap_or_default();
+        }
+        let ids = |cities: &[u32]| {
+            some_of(&Vec::from_iter(cities.iter().map(|&it| self.ids.of(it).to_string())))
+        };
+        match found[..] {
+            [city] => Ok(city),
+            [] => {
+                let names = Some(some_of(&self.city_names)).filter(|names| !names.is_empty());
+                let names = names.map_or(String::new(), |names| format!(", and called {names}"));
+                let all = Vec::from_iter(0..self.instance.cities() as u32);
+                Err(error!(
+                    Usage,
+                    "there is no city {}; they are numbered {}{names}",
+                    shown(label),
+                    ids(&all)
+                ))
+            }
+            _ => Err(error!(
+                Usage,
+                "several cities are called {}; give one's number: {}",
+                shown(label),
+                ids(&found)
+            )),
+        }
+    }
+
+    /// Its name, or else its id.
+    pub(crate) fn label(&self, city: u32) -> String {
+        let name = self.city_names.get(city as usize).filter(|name| !name.is_empty());
+        name.map_or_else(|| self.ids.of(city).to_string(), |name| printable(name))
+    }
+
+    /// Of its lengths, where the metric says.
+    pub(crate) fn unit(&self) -> Option<&'static str> {
+        match self.instance.metric() {
+            Metric::GreatCircle | Metric::Geom => Some("m"),
+            Metric::Geo => Some("km"),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn fingerprint(&self) -> &Fingerprint {
+        self.fingerprint.get_or_init(|| Fingerprint::of(&self.instance))
+    }
+
+    /// Whether rounding puts over a tenth of a sample of cities at distance 0 from a different point.
+    pub(crate) fn collapses(&self) -> bool {
+        const SAMPLE: usize = 32;
+        let instance = &self.instance;
+        let Some(points) = instance.points().filter(|_| instance.is_rounded()) else {
+            return false;
+        };
+        let is_near =
+            |a: Point, b: Point| (a.x - b.x).abs() < 0.5 && (a.y - b.y).abs() < 0.5 && a != b;
+        let has_twin = |&city: &usize| {
+            let mut near = (0..points.len()).filter(|&other| is_near(points[city], points[other]));
+            near.any(|other| instance.distance(city, other).units() == 0)
+        };
+        let sample = (0..points.len()).step_by(points.len().div_ceil(SAMPLE));
+        10 * sample.clone().filter(has_twin).count() > sample.len()
+    }
+}

@@ -1,0 +1,169 @@
+//! A row for each city.
+
+use std::collections::HashSet;
+use std::io::{self, Write};
+use std::ops::Range;
+
+use tourgate_solver::{Instance, Point, Tour};
+
+use super::doubts;
+use super::fields::{self, Row};
+use super::layout::Layout;
+use super::numbers::{self, Numbers};
+use crate::input::{InputError, push};
+use crate::instance::{Ids, Problem, ReadOptions, Reading};
+use crate::words::{counted, shown};
+
+/// The file as it was written, to give it back in visiting order.
+#[derive(Clone, Debug)]
+pub(crate) struct Rows {
+    text: String,
+    header: Option<Range<usize>>,
+    cities: Vec<Range<usize>>,
+}
+
+impl Rows {
+    /// Whether `text` opens with this file's header.
+    pub(crate) fn share_header_with(&self, text: &str) -> bool {
+        self.header.clone().is_some_and(|header| text.lines().next() == Some(&self.text[header]))
+    }
+
+    pub(crate) fn write(&self, output: &mut dyn Write, tour: &Tour) -> io::Result<()> {
+        let line_end = if self.text.contains("\r\n") { "\r\n" } else { "\n" };
+        let mut rows =
+            self.header.iter().chain(tour.order().iter().map(|&city| &self.cities[city as usize]));
+        rows.try_for_each(|span| write!(output, "{}{line_end}", &self.text[span.clone()]))
+    }
+}
+
+pub(crate) fn parse(
+    text: String,
+    name: &str,
+    options: &ReadOptions,
+) -> Result<Reading, InputError> {
+    let layout = Layout::of(&text, options)?;
+    let mut numbers = Numbers::new(options.decimal, layout.delimiter);
+    let (mut points, mut cities, mut ids) = (Vec::new(), Vec::new(), Some(Vec::new()));
+    let mut rows = fields::Reader::new(&text, layout.delimiter, layout.first_line, options.hash);
+    rows.split = layout.split;
+    let (mut row, mut city_names, mut comments, mut doubts) =
+        (Row::default(), Vec::new(), 0, Vec::new());
+    while rows.read(&mut row)? {
+        if row.is_comment {
+            let doubt = check_comment(&row, &layout, options)?;
+            doubts.extend(doubt.filter(|_| doubts.is_empty()));
+            comments += 1;
+            continue;
+        }
+        push(
+            &mut points,
+            point(&row, &layout, &mut numbers).map_err(|cause| InputError::at(row.line, cause))?,
+        )?;
+        push(&mut cities, row.span.clone())?;
+        if let Some(column) = layout.columns.name {
+            push(&mut city_names, row.get(column).to_owned())?;
+        }
+        check_not_totals(&row, &points, text[row.span.end..].trim_start().is_empty())?;
+        match (
+            layout.columns.id.and_then(|column| row.fields.get(column)?.parse::<u32>().ok()),
+            &mut ids,
+        ) {
+            (Some(id), Some(ids)) => push(ids, i64::from(id))?,
+            _ => ids = None,
+        }
+    }
+    numbers.finish()?;
+    if let Some((line, count)) = layout.declared.filter(|&(_, count)| count != points.len()) {
+        let cause = format!(
+            "this declares {count} cities, but {} follow; if it is no count, pass --skip {line}",
+            points.len()
+        );
+        return Err(InputError::at(line, cause));
+    }
+    doubts.extend(doubts::first_row_is_a_size(&text, &cities, &points, &layout, options));
+    doubts.extend(doubts::points_are_degrees(&points, options, layout.columns.metric));
+    let instance =
+        Instance::from_points(points, layout.columns.metric).map_err(InputError::whole)?;
+    let ids = ids
+        .filter(|ids| ids.iter().collect::<HashSet<&i64>>().len() == ids.len())
+        .map_or(Ids::From(1), Ids::new);
+    let rows = Some(Rows { header: layout.header, text, cities });
+    let skipped = layout.title_rows + comments + options.skip.unwrap_or(0);
+    let skipped =
+        if skipped > 0 { format!("; {} skipped", counted(skipped, "line")) } else { String::new() };
+    let trace = format!("points in {}: {}{skipped}", instance.metric(), layout.sources);
+    let problem = Problem::new(name, instance, ids).with_rows(rows, city_names);
+    Ok(Reading { doubts, ..Reading::guessed(vec![problem], trace) })
+}
+
+fn point(row: &Row<'_>, layout: &Layout, numbers: &mut Numbers) -> Result<Point, String> {
+    if !layout.widths.contains(&row.fields.len()) {
+        let (found, expected) = (row.fields.len(), layout.widths.end());
+        return Err(format!(
+            "this row has {found} fields, and the table has {expected} columns; a field that holds the separator needs quotes"
+        ));
+    }
+    let mut coordinates = [0.0; 3];
+    for (coordinate, &column) in coordinates.iter_mut().zip(&layout.columns.coordinates) {
+        let field = row.fields.get(column).filter(|field| !field.is_empty());
+        let value = field
+            .ok_or_else(|| "it is empty".to_owned())
+            .and_then(|field| numbers.parse(field, row.line));
+        *coordinate = value.map_err(|cause| format!("column {}: {cause}", column + 1))?;
+    }
+    let [x, y, z] = coordinates;
+    let point = Point { x, y, z };
+    point.check(layout.columns.metric).map(|()| point)
+}
+
+/// A spreadsheet's row of sums must not become a far-off city. `points` ends with this row's.
+fn check_not_totals(row: &Row<'_>, points: &[Point], is_last: bool) -> Result<(), InputError> {
+    let is_label = |field: &str| {
+        ["total", "totals", "grand total", "sum"]
+            .iter()
+            .any(|word| field.eq_ignore_ascii_case(word))
+    };
+    let ([first, ..], [others @ .., last]) = (&row.fields[..], points) else { return Ok(()) };
+    let is_sum = |of: fn(&Point) -> f64| {
+        (others.iter().map(of).sum::<f64>() - of(last)).abs() <= 1e-4 * of(last).abs()
+    };
+    // Many stops can have such a name, and adding up at each would take quadratic time.
+    if is_last
+        && is_label(first)
+        && others.len() > 1
+        && is_sum(|point| point.x)
+        && is_sum(|point| point.y)
+    {
+        return Err(InputError::at(
+            row.line,
+            "this row is the sum of those above, not a city; remove it",
+        ));
+    }
+    Ok(())
+}
+
+/// A stop called "#12" or "# 12 Mill Lane" must not vanish as a comment. Another comment that
+/// would make a whole row is likelier one that was taken out, and gives a doubt.
+fn check_comment(
+    row: &Row<'_>,
+    layout: &Layout,
+    options: &ReadOptions,
+) -> Result<Option<InputError>, InputError> {
+    let is_whole_row = layout.widths.contains(&row.fields.len())
+        && layout.columns.coordinates.iter().all(|&column| numbers::is_number(row.get(column)));
+    let Some(rest) =
+        row.get(0).strip_prefix('#').filter(|_| options.hash.is_none() && is_whole_row)
+    else {
+        return Ok(None);
+    };
+    let is_house_number = layout.columns.name == Some(0)
+        && rest.trim_start().starts_with(|it: char| it.is_ascii_digit());
+    let cause = format!(
+        "{} may be a comment or a city's name; choose with --hash comment or --hash row",
+        shown(row.get(0))
+    );
+    match is_house_number || rest.starts_with(|first: char| first != ' ') {
+        true => Err(InputError::at(row.line, cause)),
+        false => Ok(Some(InputError::at(row.line, format!("this row is skipped: {cause}")))),
+    }
+}

@@ -1,0 +1,86 @@
+//! Whether a length that a solver claims is true.
+
+use tourgate_solver::{Instance, Length, Metric, Tour};
+
+use super::{Fault, Verdict};
+use crate::input::{InputError, parse_number};
+use crate::instance::{Problem, portable};
+use crate::quantity::Distance;
+
+/// Learned solvers add in single precision.
+const SINGLE_PRECISION: f64 = 1e-6;
+
+/// What the author of an answer has seen.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Seen {
+    /// The judge format, with its numbers from 0 and its rounding.
+    Judge,
+    /// Any form of the instance.
+    Anything,
+}
+
+/// A claim may be in the instance's own units, to the digits that it prints, or in those of the
+/// file that a solver is handed.
+pub(super) fn check(
+    (line, token): (usize, &str),
+    tour: &Tour,
+    problem: &Problem,
+    seen: Seen,
+) -> Result<(), Fault> {
+    let claimed = parse_number(token).map_err(|cause| InputError::at(line, cause))?;
+    let instance = &problem.instance;
+    let is_near = |measured: &Instance| {
+        let length = measured.in_user_units(measured.length(tour));
+        (claimed - length).abs()
+            <= if measured.is_rounded() { 0.0 } else { leeway(token, claimed, measured) }
+    };
+    let is_near_unrounded = |rounded: &Instance| {
+        let points =
+            rounded.plane().filter(|_| token.contains('.') && rounded.metric() == Metric::Euc2d);
+        let unrounded =
+            points.and_then(|it| Instance::from_points(it.to_vec(), Metric::Euclidean).ok());
+        unrounded.and_then(|it| it.with_route(rounded.route()).ok()).is_some_and(|it| is_near(&it))
+    };
+    if (seen == Seen::Anything || !instance.is_rounded()) && is_near(instance) {
+        return Ok(());
+    }
+    let handed = portable::for_judge(instance).unwrap_or_else(|| portable::for_tsplib(instance));
+    // The contest asks for rounded edges. No other task says so to the solver.
+    let may_be_unrounded =
+        !instance.is_rounded() || (seen == Seen::Anything && !problem.is_judge_set);
+    if is_near(&handed) || (may_be_unrounded && is_near_unrounded(&handed)) {
+        return Ok(());
+    }
+    let [own, handed] = [instance, &handed].map(|it| Distance::of(it.length(tour), it));
+    let measured = match (own == handed, instance.is_rounded()) {
+        (true, _) => own.to_string(),
+        (false, true) => {
+            format!("{handed} in the judge's rounding ({own} in {})", instance.metric())
+        }
+        (false, false) => format!("{own} ({handed} in the scaled file that a solver is handed)"),
+    };
+    Err(Fault::new(
+        Verdict::WrongLength,
+        format!("the claimed length is {claimed}, and the tour measures {measured}"),
+    ))
+}
+
+/// Half of the last digit, and what our own fixed point or the solver's floats can lose.
+fn leeway(token: &str, claimed: f64, instance: &Instance) -> f64 {
+    let (mantissa, exponent) = token.split_once(['e', 'E']).unwrap_or((token, "0"));
+    let decimals = mantissa.split_once('.').map_or(0, |it| it.1.len() as i32);
+    let last_digit = 10_f64.powi(exponent.parse().unwrap_or(0_i32).saturating_sub(decimals));
+    let is_inside = |value: f64| (0.0..=1.0).contains(&value);
+    let is_single = (decimals > 4 && f64::from(claimed as f32) == claimed)
+        || instance
+            .points()
+            .is_some_and(|points| points.iter().all(|it| is_inside(it.x) && is_inside(it.y)));
+    let rounding = instance.in_user_units(Length::new(instance.cities() as i64)) / 2.0;
+    // A matrix's decimals are exact, unless there are too many to keep.
+    let rounding =
+        if instance.points().is_some() { rounding } else { rounding.min(1e-7 * claimed.abs()) };
+    // A claim of 0, or with a single digit before a large exponent, says too little.
+    (last_digit / 2.0).min(0.1 * claimed.abs())
+        + rounding
+        + claimed.abs() * if is_single { SINGLE_PRECISION } else { 1e-12 }
+}

@@ -1,0 +1,93 @@
+//! A tour that names its cities, or lists their places, as `solve --tour` writes it.
+
+use std::collections::HashMap;
+
+use tourgate_solver::Point;
+
+use super::order::{verify_order, without_closing};
+use super::{Answer, Fault, Verdict};
+use crate::input::InputError;
+use crate::instance::{self, Problem, ReadOptions, table};
+
+/// The user's own rows in another order, or GPX or GeoJSON.
+pub(super) fn from_places(text: &str, problem: &Problem, options: &ReadOptions) -> Option<Answer> {
+    let own = problem.instance.points()?;
+    let is_map = text.contains("<gpx") || text.contains("\"coordinates\"");
+    // Under the instance's own header it is surely rows, and their fault is the one to tell.
+    let is_sure = is_map || problem.rows.as_ref()?.share_header_with(text);
+    let read = match is_map {
+        true => instance::parse(text.to_owned(), "", &ReadOptions::default()),
+        false => table::points::parse(
+            text.to_owned(),
+            "",
+            &ReadOptions { skip: None, ..options.clone() },
+        ),
+    };
+    let route = match read {
+        Ok(mut reading) => reading.problems.pop()?,
+        Err(error) => return is_sure.then(|| Err(error.into())),
+    };
+    let key = |point: &Point| [point.x, point.y, point.z].map(|value| (value + 0.0).to_bits());
+    let mut cities_at: HashMap<[u64; 3], Vec<u32>> = HashMap::new();
+    for (city, point) in own.iter().enumerate().rev() {
+        cities_at.entry(key(point)).or_default().push(city as u32);
+    }
+    let (points, [start, end]) =
+        (route.instance.points()?, instance::portable::ends_from_one(&problem.instance));
+    let mut listed = Vec::new();
+    for (place, point) in points.iter().enumerate() {
+        let Some(cities) = cities_at.get_mut(&key(point)) else {
+            let cause = format!("the instance has no city at {}, {}", point.x, point.y);
+            return is_sure.then(|| Err(Fault::new(Verdict::InvalidTour, cause)));
+        };
+        // Of the cities at one point, a route's ends are kept for its ends.
+        let fits =
+            |city: &u32| if place == 0 && start > 0 { city + 1 == start } else { city + 1 != end };
+        let index = cities.iter().rposition(fits).unwrap_or(0);
+        // The last city at a point stays, so that one row too many shows as a repeat.
+        listed.push(problem.ids.of(if cities.len() > 1 {
+            cities.remove(index)
+        } else {
+            cities[0]
+        }));
+    }
+    Some(verify_order(without_closing(&listed, &problem.instance), &problem.ids, &problem.instance))
+}
+
+/// The same text with ids for the cities' names, if it has as many names as a tour needs.
+pub(super) fn with_ids_for_names(
+    text: &str,
+    problem: &Problem,
+) -> Option<Result<String, InputError>> {
+    let ids: HashMap<&str, i64> = (0..)
+        .zip(&problem.city_names)
+        .map(|(city, name)| (name.as_str(), problem.ids.of(city)))
+        .collect();
+    let id = |part: &str| {
+        ids.get(part.trim_matches([' ', '\t', '"', '\'', '[', ']', '-', '\r'])).map(i64::to_string)
+    };
+    let mut named = 0;
+    let mut convert = |line: &str| {
+        let (label, list) = line
+            .split_once(": ")
+            .filter(|it| id(it.0).is_none() && id(line).is_none())
+            .unwrap_or(("", line));
+        let by = |marks: &[char]| list.split(marks).map(id).collect::<Option<Vec<String>>>();
+        let Some(found) = id(list)
+            .map(|it| vec![it])
+            .or_else(|| by(&['>', '→']))
+            .or_else(|| by(&[',', ';']))
+            .or_else(|| by(&[' ']))
+        else {
+            return line.to_owned();
+        };
+        named += found.len();
+        format!("{label}{} {}", if label.is_empty() { "" } else { ":" }, found.join(" "))
+    };
+    let converted =
+        Vec::from_iter(text.lines().take_while(|_| !ids.is_empty()).map(&mut convert)).join("\n");
+    (2 * named > problem.instance.cities()).then(|| match ids.len() == problem.city_names.len() {
+        true => Ok(converted),
+        false => Err(InputError::whole("several cities have the same name; list their numbers")),
+    })
+}

@@ -1,0 +1,200 @@
+//! The Held–Karp bound where distances differ by direction.
+//!
+//! Give each stop two penalties, for leaving and for entering it, and weigh the way from `i` to `j`
+//! as `scale · d(i, j) + out(i) + in(j)`. A tour of length `L` leaves and enters each stop once, so
+//! it weighs `scale · L + Σout + Σin`. With its directions forgotten it is a spanning tree of all
+//! stops but a special one, plus a way into that one and a way out. So it weighs at least `W`: the
+//! minimum such tree, with each pair at its lighter direction, plus the lightest two such ways.
+//!
+//! ```text
+//! L ≥ ⌈(W − Σout − Σin) / scale⌉
+//! ```
+//!
+//! As in the symmetric case, that holds for any penalties. Good ones give the subtour bound.
+
+use std::time::Instant;
+
+use rayon::prelude::*;
+
+use crate::ascent::Clusters;
+use crate::assignment::Prices;
+use crate::control::Control;
+use crate::geometry::Edge;
+use crate::round_trip::RoundTrip;
+use crate::union_find::UnionFind;
+
+/// The sparse graph gets so many ways out of each stop in each stage, and so many into it.
+const NEAREST: usize = 5;
+const STAGES: usize = 12;
+const STOP_STEPS: usize = 1_500_000;
+const STEPS: std::ops::RangeInclusive<usize> = 600..=6000;
+/// In typical weights of a way.
+const FIRST_STEP: f64 = 0.4;
+const LAST_STEP: f64 = 0.0005;
+const MOMENTUM: f32 = 0.7;
+
+type Way = [u32; 2];
+
+/// `penalties` has those for leaving, and then those for entering.
+#[derive(Clone, Copy)]
+pub(super) struct Weighted<'a> {
+    pub(super) trip: &'a RoundTrip<'a>,
+    pub(super) scale: i64,
+    pub(super) penalties: &'a [i64],
+    pub(super) special: u32,
+}
+
+impl Weighted<'_> {
+    #[inline]
+    fn weight(&self, [from, to]: Way) -> i64 {
+        let entering = self.penalties[self.penalties.len() / 2 + to as usize];
+        self.scale * self.trip.cost(from, to) + self.penalties[from as usize] + entering
+    }
+
+    /// The bound, and the ways that make up `W`. The tree is by Prim's algorithm, on all pairs.
+    pub(super) fn prove(&self) -> (i64, Vec<Way>) {
+        let others = || (0..self.trip.stops()).filter(|&stop| stop != self.special);
+        let lightest = |way: fn(u32, u32) -> Way| {
+            let ways = others().map(|stop| way(stop, self.special));
+            ways.min_by_key(|&way| self.weight(way)).expect("there are two stops")
+        };
+        let mut ways = vec![lightest(|stop, special| [stop, special]), lightest(|a, b| [b, a])];
+        let mut outside = Vec::from_iter(others().map(|stop| (i64::MAX, stop, [stop; 2])));
+        let mut newest = outside.pop().expect("there are two stops").1;
+        while !outside.is_empty() {
+            for (weight, stop, way) in &mut outside {
+                for other in [[newest, *stop], [*stop, newest]] {
+                    if self.weight(other) < *weight {
+                        (*weight, *way) = (self.weight(other), other);
+                    }
+                }
+            }
+            let nearest = (0..outside.len()).min_by_key(|&index| outside[index].0).unwrap_or(0);
+            let (_, stop, way) = outside.swap_remove(nearest);
+            ways.push(way);
+            newest = stop;
+        }
+        let weight: i128 = ways.iter().map(|&way| i128::from(self.weight(way))).sum();
+        let penalties: i128 = self.penalties.iter().map(|&penalty| i128::from(penalty)).sum();
+        (super::one_tree::rounded_up(weight - penalties, self.scale), ways)
+    }
+
+    fn lightest_ways(&self) -> Vec<Way> {
+        let stops = self.trip.stops();
+        let around = |stop: u32| {
+            let directions: [fn(u32, u32) -> Way; 2] = [|a, b| [a, b], |a, b| [b, a]];
+            directions.into_iter().flat_map(move |way| {
+                // Counted from the stop itself, so that ties are spread.
+                let ways = (1..stops).map(|step| way(stop, (stop + step) % stops));
+                let mut ways = Vec::from_iter(
+                    ways.zip(0..).map(|(it, step): (Way, u32)| (self.weight(it), step, it)),
+                );
+                let count = NEAREST.min(ways.len());
+                ways.select_nth_unstable(count - 1);
+                ways.into_iter().take(count).map(|it| it.2)
+            })
+        };
+        (0..stops).into_par_iter().with_min_len(64).flat_map_iter(around).collect()
+    }
+}
+
+/// The best bound that is proven, and its penalties. The ascent starts from the assignment's prices.
+pub(super) fn ascend(trip: &RoundTrip<'_>, scale: i64, control: &Control<'_>) -> (i64, Vec<i64>) {
+    let (start, stops) = (Instant::now(), trip.stops() as usize);
+    let prices = Prices::optimal(trip, 100, &control.with_time_share(0.3));
+    let mut penalties: Vec<f64> =
+        prices.leaving.iter().chain(&prices.entering).map(|&it| -it as f64).collect();
+    // A whole tour among the ways keeps the penalties from running away.
+    let mut ways = Vec::from_iter((0..trip.stops()).map(|stop| [stop, (stop + 1) % trip.stops()]));
+    let (mut best, mut movers) = ((-1, Vec::new()), None);
+    let steps = (STOP_STEPS / stops).clamp(*STEPS.start(), *STEPS.end());
+    for stage in 0..=STAGES {
+        let limit = super::one_tree::MAX_PENALTY;
+        let scaled =
+            penalties.iter().map(|it| ((it * scale as f64).round() as i64).clamp(-limit, limit));
+        let scaled: Vec<i64> = scaled.collect();
+        let weighted = Weighted { trip, scale, penalties: &scaled, special: 0 };
+        let (bound, tree) = weighted.prove();
+        if bound > best.0 {
+            best = (bound, scaled.clone());
+        }
+        control.report((stage as f64 / STAGES as f64).max(control.time_used(start)), best.0);
+        if stage == STAGES || control.should_stop() {
+            break;
+        }
+        ways.extend(tree.into_iter().chain(weighted.lightest_ways()));
+        ways.sort_unstable();
+        ways.dedup();
+        let mut graph = Vec::from_iter(
+            ways.iter().map(|&[from, to]| (0.0, trip.cost(from, to) as f64, [from, to])),
+        );
+        let movers = movers.get_or_insert_with(|| {
+            let strides = vec![[typical_weight(&ways, &weighted) / scale; 2]; stops];
+            let tree = there_and_back_tree(trip, &prices);
+            [(); 2].map(|()| Clusters::new(&tree, &strides))
+        });
+        for step in (stage * steps / STAGES..(stage + 1) * steps / STAGES)
+            .take_while(|_| !control.should_stop())
+        {
+            let size = FIRST_STEP * (LAST_STEP / FIRST_STEP).powf(step as f64 / steps as f64);
+            let excess = excess_degrees(&mut graph, &penalties);
+            for (mover, (excess, penalties)) in
+                movers.iter_mut().zip(excess.chunks(stops).zip(penalties.chunks_mut(stops)))
+            {
+                mover.step(excess, size, MOMENTUM, penalties);
+            }
+        }
+    }
+    best
+}
+
+/// Finds the clusters: a minimum spanning tree, sorted by length, under the mean of both directions.
+fn there_and_back_tree(trip: &RoundTrip<'_>, prices: &Prices) -> Vec<Edge> {
+    let mut outside = Vec::from_iter((1..trip.stops()).map(|b| Edge { a: 0, b, length: i64::MAX }));
+    let (mut tree, mut newest) = (Vec::new(), 0);
+    while !outside.is_empty() {
+        for edge in &mut outside {
+            let ways = [[newest, edge.b], [edge.b, newest]];
+            let [there, back] = ways.map(|[from, to]| prices.excess(trip, from, to));
+            let has_both = ways.iter().all(|&[from, to]| trip.has_way(from, to));
+            let length = if has_both { there.midpoint(back) } else { there.min(back) };
+            if length < edge.length {
+                (edge.a, edge.length) = (newest, length);
+            }
+        }
+        let nearest = (0..outside.len()).min_by_key(|&index| outside[index].length).unwrap_or(0);
+        newest = outside[nearest].b;
+        tree.push(outside.swap_remove(nearest));
+    }
+    tree.sort_by_key(|edge| edge.length);
+    tree
+}
+
+/// The mean over the lighter ways, since the heavier may be fillers for missing roads.
+fn typical_weight(ways: &[Way], weighted: &Weighted<'_>) -> i64 {
+    let mut weights = Vec::from_iter(ways.iter().map(|&way| weighted.weight(way)));
+    weights.sort_unstable();
+    let lighter = &weights[..(4 * weights.len()).div_ceil(5)];
+    lighter.iter().map(|&it| it / lighter.len() as i64).sum::<i64>().max(weighted.scale)
+}
+
+/// For each penalty, how many ways too many the sparse graph's tree has there. Stop 0 is special.
+/// `graph` has each way's weight, cost and ends.
+fn excess_degrees(graph: &mut [(f64, f64, Way)], penalties: &[f64]) -> Vec<i32> {
+    let stops = penalties.len() / 2;
+    for (weight, cost, [from, to]) in graph.iter_mut() {
+        *weight = *cost + penalties[*from as usize] + penalties[stops + *to as usize];
+    }
+    graph.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut sets, mut excess) = (UnionFind::new(stops), vec![-1; 2 * stops]);
+    for &(_, _, [from, to]) in graph.iter() {
+        let is_taken = match (from, to) {
+            (0, _) => excess[0] < 0,
+            (_, 0) => excess[stops] < 0,
+            _ => sets.join(from, to),
+        };
+        excess[from as usize] += i32::from(is_taken);
+        excess[stops + to as usize] += i32::from(is_taken);
+    }
+    excess
+}

@@ -1,0 +1,67 @@
+//! The optimum of a small instance, with a proof.
+//!
+//! ```text
+//!   graph       any instance as a cycle through an undirected graph
+//!   proof       what is found, and its checker: these two files are all that must be trusted
+//!   simplex     floating-point linear programs
+//!   separate    subtours and combs that a fractional solution violates
+//!   relaxation  the program of one case
+//!   search      the tree of cases
+//! ```
+
+mod graph;
+mod proof;
+mod relaxation;
+mod search;
+mod separate;
+mod simplex;
+#[cfg(test)]
+mod tests;
+
+use crate::control::Control;
+use crate::instance::Instance;
+use crate::options::{Effort, Options};
+use crate::solve::{SolveError, solve};
+pub use proof::{Case, Proof};
+use search::Search;
+
+/// The most cities that [`prove`] takes. Up to a few hundred, it usually ends with a whole proof.
+pub const MAX_PROVEN_CITIES: usize = 1000;
+
+/// Seeks the shortest tour and a proof of it. [`Proof::verify`] tells how much is proven.
+///
+/// It starts from the `initial` tour if there is one, and works on one thread. An `effort` of 1 is
+/// counted work of about a minute; when that is spent, the proof gives only a lower bound.
+///
+/// ```
+/// use tourgate_solver::{Instance, Length, Options, prove};
+///
+/// let ring = Instance::from_distances(20, |from, to| ((20 + to - from) % 20) as f64)?;
+/// assert_eq!(prove(&ring, &Options::default())?.verify(&ring)?, Length::new(20));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn prove(instance: &Instance, options: &Options<'_>) -> Result<Proof, SolveError> {
+    if instance.cities() > MAX_PROVEN_CITIES {
+        return Err(SolveError::TooLargeToProve);
+    }
+    let control = Control { progress: None, ..options.control };
+    let with = |effort| {
+        solve(
+            instance,
+            &Options {
+                effort: Effort::new(effort),
+                seed: options.seed,
+                control,
+                ..Options::default()
+            },
+        )
+    };
+    let first = match options.initial {
+        Some(_) => solve(instance, &Options { effort: Effort::new(0.0), control, ..*options })?,
+        None => with(crate::tuned::evolve::knob("FE", 0.1)).or_else(|_| with(4.0))?,
+    };
+    if graph::Graph::of(instance).trip.stops() <= 2 {
+        return Ok(Proof { tour: first.order().to_vec(), ..Proof::default() });
+    }
+    Ok(Search::new(instance, *options, first).run())
+}

@@ -1,0 +1,152 @@
+//! The linear program: fractions of edges that touch each node twice, and meet the cuts found so far.
+//! It holds only the edges and cuts that have mattered.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use fastrand::Rng;
+
+use super::graph::Edge;
+use super::proof::{Case, SCALE, is_cut, least_crossings};
+use super::separate::{Cut, Support, VIOLATED};
+use super::simplex::Simplex;
+
+/// Random additions to the costs break ties. Over a whole tour they stay below so many units.
+pub(super) const BLUR: f64 = 0.2;
+/// A cut that has been slack in so many solutions leaves the program.
+const MOST_IDLE: u32 = 2;
+
+pub(super) struct Relaxation {
+    pub(super) simplex: Simplex,
+    nodes: usize,
+    /// Each edge's variable.
+    columns: BTreeMap<[u32; 2], u32>,
+    /// For each node, its edges' other ends and variables.
+    around: Vec<Vec<(u32, u32)>>,
+    /// All that were found, with their sets sorted.
+    pub(super) cuts: Vec<Cut>,
+    known: BTreeSet<Cut>,
+    /// For each row after the nodes': its cut, and for how long it has been slack.
+    rows: Vec<(u32, u32)>,
+    rng: Rng,
+}
+
+impl Relaxation {
+    pub(super) fn new(nodes: usize) -> Self {
+        let mut simplex = Simplex::default();
+        simplex.tolerance = 1e-3 / nodes as f64;
+        (0..nodes).for_each(|_| simplex.add_row(Vec::new(), 2.0, 0.0));
+        let (columns, cuts, known, rows) = Default::default();
+        let (around, rng) = (vec![Vec::new(); nodes], Rng::with_seed(1));
+        Self { simplex, nodes, columns, around, cuts, known, rows, rng }
+    }
+
+    pub(super) fn variable(&self, ends: [u32; 2]) -> Option<u32> {
+        self.columns.get(&ends).copied()
+    }
+
+    pub(super) fn add_edge(&mut self, &Edge { ends, cost, is_taken }: &Edge) {
+        if self.columns.contains_key(&ends) {
+            return;
+        }
+        let mut entries = Vec::from(ends.map(|node| (node, 1.0)));
+        for (row, &(cut, _)) in (self.nodes as u32..).zip(&self.rows) {
+            let sides = |set: &Vec<u32>| ends.map(|node| set.binary_search(&node).is_ok());
+            let crossed = self.cuts[cut as usize].iter().map(sides).filter(|[a, b]| a != b).count();
+            entries.extend((crossed > 0).then_some((row, crossed as f64)));
+        }
+        let blurred = cost as f64 + self.rng.f64() * BLUR / self.nodes as f64;
+        let variable = self.simplex.add_column(blurred, entries);
+        self.simplex.set_range(variable, [f64::from(is_taken), 1.0]);
+        self.columns.insert(ends, variable);
+        self.around[ends[0] as usize].push((ends[1], variable));
+        self.around[ends[1] as usize].push((ends[0], variable));
+    }
+
+    /// Leaves only these edges, which are sorted.
+    pub(super) fn restrict(&mut self, edges: &[Edge]) {
+        let mut columns = self.columns.iter().peekable();
+        let mut missing = Vec::new();
+        self.columns.values().for_each(|&variable| self.simplex.set_range(variable, [0.0; 2]));
+        for edge in edges {
+            while columns.next_if(|it| *it.0 < edge.ends).is_some() {}
+            match columns.next_if(|it| *it.0 == edge.ends) {
+                Some((_, &variable)) => {
+                    self.simplex.set_range(variable, [edge.is_taken.into(), 1.0])
+                }
+                None if edge.is_taken => missing.push(edge),
+                None => {}
+            }
+        }
+        missing.into_iter().for_each(|edge| self.add_edge(edge));
+    }
+
+    pub(super) fn support(&self) -> Support {
+        let values =
+            self.columns.iter().map(|(&ends, &variable)| (ends, self.simplex.value(variable)));
+        Support::new(self.nodes, values.filter(|it| it.1 > 1e-6).collect())
+    }
+
+    /// The cuts that were found earlier and are violated again, each with its shortfall.
+    pub(super) fn recall(&mut self, support: &Support) -> Vec<(f64, u32)> {
+        let mut is_used = vec![false; self.cuts.len()];
+        self.rows.iter().for_each(|row| is_used[row.0 as usize] = true);
+        let mut marks = vec![false; self.nodes];
+        let idle = (0..).zip(&self.cuts).filter(|it| !is_used[it.0 as usize]);
+        self.simplex.work +=
+            8 * idle.clone().flat_map(|it| it.1).map(|set| set.len() as u64).sum::<u64>();
+        let shortfalls = idle.map(|(index, cut)| (support.shortfall(cut, &mut marks), index));
+        shortfalls.filter(|it| it.0 > VIOLATED).collect()
+    }
+
+    /// The same for those of these that are new.
+    pub(super) fn learn(&mut self, cuts: Vec<Cut>, support: &Support) -> Vec<(f64, u32)> {
+        let (mut marks, mut learned) = (vec![false; self.nodes], Vec::new());
+        for mut cut in cuts {
+            cut.iter_mut().for_each(|set| set.sort_unstable());
+            if 2 * cut[0].len() > self.nodes {
+                cut[0] =
+                    (0..self.nodes as u32).filter(|it| cut[0].binary_search(it).is_err()).collect();
+            }
+            cut[1..].sort_unstable();
+            let shortfall = support.shortfall(&cut, &mut marks);
+            if shortfall > VIOLATED && is_cut(&cut, self.nodes) && self.known.insert(cut.clone()) {
+                learned.push((shortfall, self.cuts.len() as u32));
+                self.cuts.push(cut);
+            }
+        }
+        learned
+    }
+
+    pub(super) fn add_cut(&mut self, index: u32) {
+        let (cut, mut crossed) = (&self.cuts[index as usize], Vec::new());
+        for set in cut {
+            let edges = set.iter().flat_map(|&node| &self.around[node as usize]);
+            crossed.extend(edges.filter(|it| set.binary_search(&it.0).is_err()).map(|it| it.1));
+        }
+        crossed.sort_unstable();
+        let entries =
+            crossed.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as f64)).collect();
+        self.simplex.add_row(entries, least_crossings(cut) as f64, 4.0 * self.nodes as f64);
+        self.rows.push((index, 0));
+    }
+
+    pub(super) fn drop_idle_cuts(&mut self) {
+        for index in (0..self.rows.len()).rev() {
+            let (row, idle) = (self.nodes + index, &mut self.rows[index].1);
+            *idle = if self.simplex.slack(row) > 1e-5 { *idle + 1 } else { 0 };
+            if *idle >= MOST_IDLE && self.simplex.try_remove_row(row) {
+                self.rows.swap_remove(index);
+            }
+        }
+    }
+
+    /// The present prices, rounded.
+    pub(super) fn case(&self) -> Case {
+        let prices = self.simplex.prices().into_iter().map(|it| (it * SCALE as f64).round() as i64);
+        let mut node_prices = Vec::from_iter(prices);
+        let of_cuts = self.rows.iter().zip(node_prices.split_off(self.nodes));
+        let cut_prices =
+            of_cuts.filter(|it| it.1 > 0).map(|(row, it)| (row.0, it as u64)).collect();
+        Case { node_prices, cut_prices, split: None }
+    }
+}

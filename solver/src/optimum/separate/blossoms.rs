@@ -1,0 +1,73 @@
+//! Combs whose teeth are edges, by the method of Letchford, Reinelt and Theis (2008).
+//!
+//! ```text
+//!    o   o   o      A handle with an odd number of teeth is violated if the fractions x
+//!   ┌│───│───│┐     of the other edges that leave it, and 1 − x of the teeth, sum to less
+//!   │o   o   o│     than 1. So handles are least cuts under min(x, 1 − x), in which
+//!   └─────────┘     whole edges weigh nothing.
+//! ```
+
+use super::flow::Network;
+use super::shrunk::Shrunk;
+use super::{Cut, VIOLATED, WHOLE, parts};
+
+pub(super) fn find(graph: &Shrunk, work: &mut u64) -> Vec<Cut> {
+    let fractions = graph.edges().filter(|edge| edge.1 < WHOLE).map(|edge| edge.0);
+    let (mut cuts, mut is_inside) = (Vec::new(), vec![false; graph.around.len()]);
+    *work += 100 * is_inside.len() as u64;
+    for part in parts(is_inside.len(), fractions).into_iter().filter(|part| part.len() >= 3) {
+        let edges = part.iter().flat_map(|&a| {
+            let onward = graph.around[a as usize].iter().filter(move |it| a < it.0 && it.1 < WHOLE);
+            onward.map(move |&(b, value)| ([a, b], value.min(1.0 - value)))
+        });
+        let mut handles = Network::new(edges).least_cuts(1.0 - VIOLATED, work);
+        let rest = |side: &Vec<u32>| part.iter().copied().filter(|it| !side.contains(it)).collect();
+        handles.extend(Vec::from_iter(handles.iter().map(rest)));
+        for handle in handles.into_iter().chain([part]).filter(|handle| handle.len() >= 3) {
+            handle.iter().for_each(|&node| is_inside[node as usize] = true);
+            let teeth = best_teeth(graph, &handle, &is_inside);
+            handle.iter().for_each(|&node| is_inside[node as usize] = false);
+            cuts.extend(teeth.and_then(|teeth| comb(graph, handle, teeth)));
+        }
+    }
+    cuts
+}
+
+/// The heavy edges that leave the handle, with one more or less if that makes their number odd.
+fn best_teeth(graph: &Shrunk, handle: &[u32], is_inside: &[bool]) -> Option<Vec<[u32; 2]>> {
+    let (mut teeth, mut sum, mut nearest_half) = (Vec::new(), 0.0, (f64::INFINITY, [0; 2]));
+    for &a in handle {
+        for &(b, value) in graph.around[a as usize].iter().filter(|it| !is_inside[it.0 as usize]) {
+            teeth.extend((value > 0.5).then_some([a, b]));
+            sum += value.min(1.0 - value);
+            if (1.0 - 2.0 * value).abs() < nearest_half.0 {
+                nearest_half = ((1.0 - 2.0 * value).abs(), [a, b]);
+            }
+        }
+    }
+    if teeth.len() % 2 == 0 {
+        sum += nearest_half.0;
+        match teeth.iter().position(|&tooth| tooth == nearest_half.1) {
+            Some(index) => _ = teeth.swap_remove(index),
+            None => teeth.push(nearest_half.1),
+        }
+    }
+    (sum < 1.0 - VIOLATED).then_some(teeth)
+}
+
+/// Where two teeth meet, their node changes sides and both go, which loses nothing.
+fn comb(graph: &Shrunk, mut handle: Vec<u32>, mut teeth: Vec<[u32; 2]>) -> Option<Cut> {
+    let shared = |teeth: &[[u32; 2]]| {
+        let nodes = teeth.as_flattened();
+        (0..nodes.len()).find(|&it| nodes[..it].contains(&nodes[it])).map(|it| nodes[it])
+    };
+    while let Some(node) = shared(&teeth) {
+        teeth.retain(|tooth| !tooth.contains(&node));
+        match handle.iter().position(|&it| it == node) {
+            Some(index) => _ = handle.swap_remove(index),
+            None => handle.push(node),
+        }
+    }
+    let sets = [&handle[..]].into_iter().chain(teeth.iter().map(|tooth| &tooth[..]));
+    (teeth.len() >= 3).then(|| sets.map(|set| graph.expand(set)).collect())
+}

@@ -1,0 +1,108 @@
+//! Any instance as a closed tour over numbered stops.
+//!
+//! An open route gets one more stop, the *depot*, which is no distance from where the route may
+//! start and end. Cut there, a round trip is a route of the same length:
+//!
+//! ```text
+//!   start ── … ── end
+//!     └╌╌ depot ╌╌┘
+//! ```
+
+use crate::instance::Instance;
+use crate::matrix::MOST_DISTANCE;
+
+/// Distances between points are worked out beforehand for so many cities.
+const MOST_TABULATED: usize = 1500;
+
+pub(crate) struct RoundTrip<'a> {
+    instance: &'a Instance,
+    /// Row by row, or empty.
+    table: Vec<i64>,
+    cities: u32,
+    ends: Option<[Option<u32>; 2]>,
+}
+
+impl<'a> RoundTrip<'a> {
+    pub(crate) fn of(instance: &'a Instance) -> Self {
+        let cities = instance.cities();
+        let rows = if instance.points().is_some() && cities <= MOST_TABULATED { cities } else { 0 };
+        let distance = |index: usize| instance.distance(index / cities, index % cities).units();
+        let table = (0..rows * cities).map(distance).collect();
+        Self { instance, table, cities: cities as u32, ends: instance.route().ends() }
+    }
+
+    pub(crate) fn stops(&self) -> u32 {
+        self.cities + u32::from(self.ends.is_some())
+    }
+
+    pub(crate) fn depot(&self) -> Option<u32> {
+        self.ends.map(|_| self.cities)
+    }
+
+    /// The edges that every round trip has, if the instance is symmetric.
+    pub(crate) fn pins(&self) -> impl Iterator<Item = [u32; 2]> {
+        self.ends.into_iter().flatten().flatten().map(|city| [city, self.cities])
+    }
+
+    pub(crate) fn has_way(&self, from: u32, to: u32) -> bool {
+        let is_road = from.max(to) < self.cities;
+        if is_road {
+            self.instance.has_road(from as usize, to as usize)
+        } else {
+            !self.breaks_shape(from, to)
+        }
+    }
+
+    #[inline]
+    fn breaks_shape(&self, from: u32, to: u32) -> bool {
+        let [start, end] = self.ends.unwrap_or_default();
+        (from == self.cities && start.is_some_and(|start| start != to))
+            || (to == self.cities && end.is_some_and(|end| end != from))
+    }
+
+    /// A way that the route's shape forbids costs more than any road.
+    #[inline]
+    pub(crate) fn cost(&self, from: u32, to: u32) -> i64 {
+        if self.breaks_shape(from, to) { MOST_DISTANCE } else { self.free_cost(from, to) }
+    }
+
+    /// The same as if both ends were free. It is symmetric if the instance is.
+    #[inline]
+    pub(crate) fn free_cost(&self, from: u32, to: u32) -> i64 {
+        let (cities, from, to) = (self.cities as usize, from as usize, to as usize);
+        match &self.instance.matrix {
+            _ if from == cities || to == cities => 0,
+            Some(matrix) => matrix.get(from, to),
+            None if self.table.is_empty() => self.instance.distance(from, to).units(),
+            None => self.table[from * cities + to],
+        }
+    }
+
+    /// From a route's cities in order.
+    pub(crate) fn close(&self, order: &[u32]) -> Vec<u32> {
+        order.iter().copied().chain(self.depot()).collect()
+    }
+
+    /// The cities of a round trip, in the route's order.
+    pub(crate) fn open(&self, mut trip: Vec<u32>) -> Vec<u32> {
+        if let Some((place, ends)) = trip.iter().position(|&it| it == self.cities).zip(self.ends) {
+            trip.rotate_left(place);
+            trip.remove(0);
+            trip = between(ends, trip, self.instance.is_symmetric());
+        }
+        trip
+    }
+}
+
+/// The path with these ends: turned round if it may be and that helps, and else with them moved.
+pub(crate) fn between(
+    [start, end]: [Option<u32>; 2],
+    mut path: Vec<u32>,
+    may_turn: bool,
+) -> Vec<u32> {
+    if may_turn && (path.last().copied() == start || path.first().copied() == end) {
+        path.reverse();
+    }
+    path.retain(|&city| ![start, end].contains(&Some(city)));
+    start.into_iter().chain(path).chain(end).collect()
+}

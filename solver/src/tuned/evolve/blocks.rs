@@ -1,0 +1,111 @@
+//! Once single AB-cycles gain nothing, children take whole blocks of them (the paper's *block2*).
+//!
+//! A block makes few subtours if it has a short border: few places where, along the mother, an edge
+//! that it exchanges is followed by a differing edge that it leaves. A tabu search shortens the
+//! border of the block around a large cycle.
+
+use fastrand::Rng;
+
+use super::cycles::Cycles;
+use super::population::Member;
+
+/// Steps without a shorter border, and how long a step cannot be undone.
+const PATIENCE: usize = 20;
+const MOST_TENURE: usize = 10;
+
+/// Reused from one pair of parents to the next.
+#[derive(Default)]
+pub(super) struct Blocks {
+    /// For each cycle, another one for each place where the two meet.
+    meetings: Vec<Vec<u32>>,
+    /// For each cycle, how many of its meetings are with the block.
+    inward: Vec<i32>,
+    is_in: Vec<bool>,
+    frozen_until: Vec<usize>,
+    /// The cycles that are in the block or meet it, or once did.
+    nearby: Vec<usize>,
+    best: Vec<usize>,
+    pub(super) work: usize,
+}
+
+impl Blocks {
+    /// Returns the work done.
+    pub(super) fn survey(&mut self, mother: &Member, cycles: &Cycles) -> usize {
+        let mut cuts: Vec<(u32, u32)> = Vec::new();
+        for index in 0..cycles.len() {
+            cuts.extend(cycles.get(index).chunks_exact(2).map(|edge| {
+                let earlier = edge[usize::from(mother.links[edge[0] as usize][1] != edge[1])];
+                (mother.place[earlier as usize], index as u32)
+            }));
+        }
+        cuts.sort_unstable();
+        self.meetings.iter_mut().for_each(Vec::clear);
+        self.meetings.resize(cycles.len().max(self.meetings.len()), Vec::new());
+        for (&(_, a), &(_, b)) in
+            cuts.iter().zip(cuts.iter().cycle().skip(1)).filter(|(a, b)| a.1 != b.1)
+        {
+            self.meetings[a as usize].push(b);
+            self.meetings[b as usize].push(a);
+        }
+        3 * cuts.len()
+    }
+
+    /// The cycles of a block with this one in it.
+    pub(super) fn around(&mut self, center: usize, cycles: &Cycles, rng: &mut Rng) -> &[usize] {
+        self.inward.clear();
+        self.inward.resize(cycles.len(), 0);
+        self.is_in.clear();
+        self.is_in.resize(cycles.len(), false);
+        self.frozen_until.clear();
+        self.frozen_until.resize(cycles.len(), usize::MAX);
+        self.nearby.clear();
+        let mut border = self.toggle(center);
+        for index in 0..self.nearby.len() {
+            let other = self.nearby[index];
+            if cycles.get(other).len() < cycles.get(center).len() && rng.bool() {
+                border += self.toggle(other);
+            }
+        }
+        let (mut shortest, mut step, mut last_gain) = (i32::MAX, 0, 0);
+        while step < last_gain + PATIENCE {
+            if border < shortest {
+                (shortest, last_gain) = (border, step);
+                self.best.clear();
+                self.best.push(center);
+                self.best.extend(self.nearby.iter().filter(|&&it| it != center && self.is_in[it]));
+            }
+            step += 1;
+            self.work += self.nearby.len() / 4;
+            let may_move = |&cycle: &usize| {
+                let is_free =
+                    self.frozen_until[cycle] < step || border + self.change(cycle) < shortest;
+                cycle != center && is_free && (self.is_in[cycle] || self.inward[cycle] > 0)
+            };
+            let chosen =
+                self.nearby.iter().copied().filter(may_move).min_by_key(|&it| self.change(it));
+            let Some(chosen) = chosen else { break };
+            border += self.toggle(chosen);
+            self.frozen_until[chosen] = step + rng.usize(1..=MOST_TENURE);
+        }
+        &self.best
+    }
+
+    /// Of the border's length, if this cycle changed sides.
+    fn change(&self, cycle: usize) -> i32 {
+        let on_joining = self.meetings[cycle].len() as i32 - 2 * self.inward[cycle];
+        if self.is_in[cycle] { -on_joining } else { on_joining }
+    }
+
+    fn toggle(&mut self, cycle: usize) -> i32 {
+        let change = self.change(cycle);
+        self.is_in[cycle] ^= true;
+        for other in self.meetings[cycle].iter().map(|&other| other as usize) {
+            self.inward[other] += if self.is_in[cycle] { 1 } else { -1 };
+            if self.frozen_until[other] == usize::MAX {
+                self.frozen_until[other] = 0;
+                self.nearby.push(other);
+            }
+        }
+        change
+    }
+}

@@ -1,0 +1,187 @@
+//! Open routes and one-way distances, as the closed, symmetric tours that the search knows.
+//! All three ways rest on *pinned* edges, which no move may remove.
+
+#[cfg(test)]
+mod tests;
+
+use super::{exact, search};
+use crate::assignment::Prices;
+use crate::control::Progress;
+use crate::geometry::{Edge, FORBIDDEN, KdTree, NO_CITY, Repeats, neighbor_graph};
+use crate::instance::Instance;
+use crate::length::Length;
+use crate::options::Options;
+use crate::round_trip::{RoundTrip, between};
+use crate::space::{Indexed, Space};
+use crate::tour::inverse;
+use crate::union_find::UnionFind;
+
+const MOST_WITH_DEPOT: usize = 1500;
+/// How often the assignment may look at each way.
+const ASSIGNMENT_PASSES: usize = 40;
+
+/// With a depot, the search itself chooses the free ends, but has no geometry to help it.
+pub(crate) fn needs_depot(instance: &Instance, ends: [Option<u32>; 2]) -> bool {
+    let can_afford = instance.cities() <= MOST_WITH_DEPOT || instance.points().is_none();
+    instance.cities() < exact::MAX_CITIES || (ends.contains(&None) && can_afford)
+}
+
+/// The optimal round trip, if there are few enough stops.
+pub(crate) fn exactly(trip: &RoundTrip<'_>) -> Option<Vec<u32>> {
+    let stops = trip.stops() as usize;
+    (stops <= exact::MAX_CITIES)
+        .then(|| exact::optimal_cycle(stops, |from, to| trip.cost(to as u32, from as u32)))
+}
+
+/// A symmetric round trip, with the fixed ends pinned to its depot.
+pub(crate) fn through_depot(trip: &RoundTrip<'_>, options: &Options<'_>) -> Vec<u32> {
+    let distance = |a: u32, b: u32| trip.free_cost(a, b);
+    let initial = options.initial.map(|tour| trip.close(tour.order()));
+    search_indexed(&distance, trip.stops(), trip.pins(), initial, options)
+}
+
+/// Jonker and Volgenant's doubling: each stop becomes an entrance and an exit, pinned together,
+/// and only an exit and an entrance can be joined. So no move can turn a path round.
+///
+/// ```text
+///   … ── in(a) ═ out(a) ── in(b) ═ out(b) ── …
+/// ```
+pub(crate) fn one_way(trip: &RoundTrip<'_>, options: &Options<'_>) -> Vec<u32> {
+    let prices = Prices::optimal(trip, ASSIGNMENT_PASSES, &options.control.with_time_share(0.3));
+    // Entrances are even. Less the prices, the cheapest ways are the likeliest ones.
+    let distance = |a: u32, b: u32| {
+        let (exit, entrance) = if a % 2 == 1 { (a, b) } else { (b, a) };
+        match a % 2 == b % 2 || a / 2 == b / 2 {
+            true => FORBIDDEN,
+            false => prices.excess(trip, exit / 2, entrance / 2).min(FORBIDDEN - 1),
+        }
+    };
+    let watch = |progress: Progress| {
+        options
+            .control
+            .report(progress.done, (progress.best + Length::new(prices.total())).units());
+    };
+    let mut shifted = *options;
+    shifted.control.progress = options.control.progress.map(|_| &watch as _);
+    let double = |stop: u32| [2 * stop, 2 * stop + 1];
+    let initial =
+        options.initial.map(|it| trip.close(it.order()).into_iter().flat_map(double).collect());
+    let pins = (0..trip.stops()).map(double);
+    let mut order = search_indexed(&distance, 2 * trip.stops(), pins, initial, &shifted);
+    let place = order.iter().position(|&node| node == 0).unwrap_or(0);
+    if order[(place + 1) % order.len()] != 1 {
+        order.reverse();
+    }
+    order.into_iter().filter(|node| node % 2 == 0).map(|node| node / 2).collect()
+}
+
+fn search_indexed(
+    distance: &(dyn Fn(u32, u32) -> i64 + Sync),
+    count: u32,
+    pins: impl Iterator<Item = [u32; 2]>,
+    initial: Option<Vec<u32>>,
+    options: &Options<'_>,
+) -> Vec<u32> {
+    let mut tree = KdTree::of_all(Indexed(distance), count as usize);
+    let city_at = inverse(&tree.labels);
+    pins.for_each(|ends| tree.pin(ends.map(|end| city_at[end as usize])));
+    let initial = initial.map(|order| order.iter().map(|&it| city_at[it as usize]).collect());
+    let order = search(&tree, neighbor_graph(&tree), initial, options);
+    order.into_iter().map(|city| tree.labels[city as usize]).collect()
+}
+
+/// A symmetric route of any size: its two ends are pinned together, and nothing else changes.
+/// A free end is first fixed where the spanning tree reaches farthest.
+pub(crate) fn between_ends<S: Space>(
+    space: S,
+    cities: usize,
+    ends: [Option<u32>; 2],
+    options: &Options<'_>,
+) -> Vec<u32> {
+    let repeats = Repeats::among(0..cities as u32, |city| S::position(&space.site(city as usize)));
+    let site_of = |spot: u32| space.site(repeats.cities_at(spot)[0] as usize);
+    let mut tree = KdTree::new(space, repeats.spots().map(|spot| (site_of(spot), spot)).collect());
+    let city_at = inverse(&tree.labels);
+    let in_tree = |city: u32| city_at[repeats.spot_of(city) as usize];
+    let given = options.initial.map(|it| [0, cities - 1].map(|place| Some(it.order()[place])));
+    let fixed = given.unwrap_or(ends).map(|end| end.map(in_tree));
+    let edges = neighbor_graph(&tree);
+
+    let mut order = if tree.len() < exact::MAX_CITIES {
+        few_spots(&tree, fixed)
+    } else {
+        let [first, last] = choose_ends(tree.len(), &edges, fixed);
+        if first != last {
+            tree.pin([first, last]);
+        }
+        let initial = options.initial.map(|tour| {
+            let spots = repeats.contract(tour.order()).map(|spot| city_at[spot as usize]);
+            between([Some(first), Some(last).filter(|&it| it != first)], spots.collect(), false)
+        });
+        let mut order = search(&tree, edges, initial, options);
+        let place = order.iter().position(|&city| city == first).unwrap_or(0);
+        order.rotate_left(place);
+        if order[1] == last {
+            order[1..].reverse();
+        }
+        order
+    };
+    order = repeats.expand(order.into_iter().map(|city| tree.labels[city as usize]));
+    between(ends, order, false)
+}
+
+fn few_spots<S: Space>(tree: &KdTree<S>, [start, end]: [Option<u32>; 2]) -> Vec<u32> {
+    let depot = tree.len() as u32;
+    // Where both ends lie on one spot, the route comes back to it.
+    let way_home = |city: u32, fixed: Option<u32>| match fixed.filter(|&it| it != city) {
+        Some(fixed) if start == end => tree.distance(city, fixed),
+        Some(_) => FORBIDDEN,
+        None => 0,
+    };
+    let cost = |to: usize, from: usize| match [from as u32, to as u32] {
+        [from, to] if from == depot => way_home(to, start),
+        [from, to] if to == depot => way_home(from, end),
+        [from, to] => tree.distance(from, to),
+    };
+    exact::optimal_cycle(tree.len() + 1, cost).into_iter().filter(|&it| it != depot).collect()
+}
+
+/// A round trip goes along each branch of the spanning tree twice, and a route saves one way.
+fn choose_ends(cities: usize, edges: &[Edge], fixed: [Option<u32>; 2]) -> [u32; 2] {
+    if let [Some(first), Some(last)] = fixed {
+        return [first, last];
+    }
+    // As a forest in which each city points at its parent, built by peeling off leaves.
+    let mut sets = UnionFind::new(cities);
+    let (mut degree, mut neighbors, mut lengths) =
+        (vec![0_u32; cities], vec![0; cities], vec![0; cities]);
+    let by_length = crate::greedy::ranked(edges.len(), |index| edges[index].length as f64);
+    for Edge { a, b, length } in by_length.map(|it| edges[it]).filter(|it| sets.join(it.a, it.b)) {
+        for (city, other) in [(a as usize, b), (b as usize, a)] {
+            degree[city] += 1;
+            neighbors[city] ^= other;
+            lengths[city] ^= length;
+        }
+    }
+    let farthest_from = |root: u32| {
+        let (mut degree, mut parent, mut length) =
+            (degree.clone(), neighbors.clone(), lengths.clone());
+        let mut peeled = Vec::with_capacity(cities);
+        for mut city in 0..cities {
+            while degree[city] == 1 && city != root as usize {
+                let above = parent[city] as usize;
+                (degree[city], degree[above]) = (0, degree[above] - 1);
+                parent[above] ^= city as u32;
+                length[above] ^= length[city];
+                peeled.push(city);
+                city = above;
+            }
+        }
+        let mut depth = vec![0; cities];
+        peeled.iter().rev().for_each(|&it| depth[it] = depth[parent[it] as usize] + length[it]);
+        peeled.into_iter().max_by_key(|&city| depth[city]).map_or(NO_CITY, |city| city as u32)
+    };
+    let first =
+        fixed[0].unwrap_or_else(|| farthest_from(fixed[1].unwrap_or_else(|| farthest_from(0))));
+    [first, fixed[1].unwrap_or_else(|| farthest_from(first))]
+}
