@@ -13,7 +13,12 @@ pub struct Control<'a> {
     pub interrupt: Option<&'a AtomicBool>,
     /// Called whenever there is news.
     pub progress: Option<&'a (dyn Fn(Progress) + Sync)>,
+    /// Called now and then during a search, with a way to get its present tour, which costs a pass
+    /// over the cities. That tour may be no shorter than an earlier one, and may lack a road.
+    pub tours: Option<&'a Onlooker<'a>>,
 }
+
+type Onlooker<'a> = dyn Fn(&dyn Fn() -> Vec<u32>) + Sync + 'a;
 
 /// How far a computation has come.
 #[derive(Clone, Copy, Debug)]
@@ -43,6 +48,11 @@ impl Control<'_> {
         let now = Instant::now();
         let shorten = |end: Instant| now + end.saturating_duration_since(now).mul_f64(share);
         Self { deadline: self.deadline.map(shorten), ..*self }
+    }
+
+    /// For a part of the work, whose news would mislead.
+    pub(crate) fn silent(&self) -> Self {
+        Self { progress: None, tours: None, ..*self }
     }
 
     pub(crate) fn report(&self, done: f64, best: i64) {

@@ -89,3 +89,18 @@ impl Default for Options<'_> {
         Self { algorithm, seed: 1, effort: None, initial: None, control }
     }
 }
+
+impl Options<'_> {
+    /// Runs a `search` that numbers the cities its own way, and translates each of its tours.
+    pub(crate) fn translating(
+        &self,
+        translate: impl Fn(Vec<u32>) -> Vec<u32> + Sync,
+        search: impl FnOnce(&Options<'_>) -> Vec<u32>,
+    ) -> Vec<u32> {
+        let show = |order: &dyn Fn() -> Vec<u32>| {
+            self.control.tours.into_iter().for_each(|outer| outer(&|| translate(order())));
+        };
+        let control = Control { tours: self.control.tours.map(|_| &show as _), ..self.control };
+        translate(search(&Options { control, ..*self }))
+    }
+}

@@ -74,7 +74,10 @@ fn tuned_order(instance: &Instance, options: &Options<'_>) -> Vec<u32> {
         _ => {
             let trip = RoundTrip::of(instance);
             let search = if is_symmetric { routes::through_depot } else { routes::one_way };
-            trip.open(routes::exactly(&trip).unwrap_or_else(|| search(&trip, options)))
+            options.translating(
+                |order| trip.open(order),
+                |options| routes::exactly(&trip).unwrap_or_else(|| search(&trip, options)),
+            )
         }
     }
 }

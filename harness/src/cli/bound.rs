@@ -7,7 +7,7 @@ use super::print::Output;
 use super::{Status, signals};
 use crate::error::{self, Result};
 use crate::quantity::Seconds;
-use crate::report::document::{Block, Table, plain};
+use crate::report::document::{Block, Table, optional, plain};
 use crate::task::bound::{Bounded, Bounds, Close, bound};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -15,20 +15,21 @@ enum Method {
     NearestNeighbor,
     Geometric,
     HeldKarp,
+    Optimum,
 }
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// The two quick bounds are always given; held-karp adds a close one
-    #[arg(long)]
+    /// The two quick bounds are always given; held-karp adds a close one, and optimum the exact value
+    #[arg(long, visible_alias = "lower")]
     method: Option<Method>,
-    /// Give the best Held–Karp bound that is proven by then
+    /// Give the best bound that is proven by then
     #[arg(long, value_name = "SECONDS")]
     time_limit: Option<Seconds>,
-    /// Save the penalties that prove the Held–Karp bound
+    /// Save the proof of that bound
     #[arg(long, value_name = "PATH")]
     certificate: Option<PathBuf>,
-    /// Derive the Held–Karp bound from a certificate, in one pass
+    /// Derive the bound from a certificate, in one pass
     #[arg(long, value_name = "PATH", conflicts_with_all = ["certificate", "time_limit"])]
     verify: Option<PathBuf>,
     /// The result does not depend on it [default: all cores]
@@ -46,10 +47,15 @@ pub(super) fn run(arguments: Arguments, start: Instant) -> Result<Status> {
     let (source, context) = source.load()?;
     let close = match (&verify, certificate.as_deref()) {
         (Some(path), _) => Close::FromCertificate(path),
-        (_, None) if method != Some(Method::HeldKarp) => Close::Nothing,
+        (_, None) if !matches!(method, Some(Method::HeldKarp | Method::Optimum)) => Close::Nothing,
         (_, certificate) => {
             signals::catch(&context.monitor)?;
-            Close::HeldKarp { time_limit, start, certificate }
+            Close::Search {
+                seeks_optimum: method == Some(Method::Optimum),
+                time_limit,
+                start,
+                certificate,
+            }
         }
     };
     let Bounded { results, is_sound, written } = bound(&source, &close, output.guard(), &context)?;
@@ -57,7 +63,11 @@ pub(super) fn run(arguments: Arguments, start: Instant) -> Result<Status> {
 }
 
 fn table(results: &[Bounds<'_>]) -> Vec<Block> {
-    let titles = ["instance", ">cities", "metric", ">nearest-neighbor", ">geometric", ">held-karp"];
+    let close = |it: &Bounds<'_>| [it.held_karp, it.branch_and_cut, it.optimum];
+    let shown =
+        Vec::from_iter((0..3).filter(|&kind| results.iter().any(|it| close(it)[kind].is_some())));
+    let mut titles = vec!["instance", ">cities", "metric", ">nearest-neighbor", ">geometric"];
+    titles.extend(shown.iter().map(|&kind| [">held-karp", ">branch-and-cut", ">optimum"][kind]));
     let row = |it: &Bounds<'_>| {
         let quick = [
             plain(it.instance),
@@ -66,10 +76,7 @@ fn table(results: &[Bounds<'_>]) -> Vec<Block> {
             plain(it.nearest_neighbor),
             plain(it.geometric),
         ];
-        quick.into_iter().chain(it.held_karp.map(plain)).collect()
+        quick.into_iter().chain(shown.iter().map(|&kind| optional(close(it)[kind]))).collect()
     };
-    let shown = titles.len() - usize::from(results[0].held_karp.is_none());
-    vec![Block::Table(
-        Table::new(&titles[..shown], results.iter().map(row)).with_lesser(&["metric"]),
-    )]
+    vec![Block::Table(Table::new(&titles, results.iter().map(row)).with_lesser(&["metric"]))]
 }

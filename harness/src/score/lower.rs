@@ -3,13 +3,24 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use tourgate_solver::{Certificate, Length, Progress, QuickBounds, held_karp};
+use tourgate_solver::{
+    Control, Effort, Length, MAX_PROVEN_CITIES, Options, Progress, QuickBounds, Tour, held_karp,
+    prove,
+};
 
-use super::certificate::{self, Proof};
+use super::certificate::{self, Certificate};
 use crate::instance::Problem;
 use crate::monitor::Monitor;
 use crate::quantity::Distance;
 use crate::suite::{LowerChoice, LowerKind, catalogue};
+
+/// Up to so many cities, a bound is found sooner than its file is written.
+const MOST_UNCACHED: usize = 30;
+/// Of a time limit, the rest is kept for a Held–Karp bound, in case the proof has not come far.
+const PROOF_SHARE: f64 = 0.75;
+/// Up to so many cities, so much effort costs about what a solve does, and comes close.
+const MOST_CHEAP: usize = 300;
+const CHEAP_EFFORT: f64 = 0.001;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Lower {
@@ -17,7 +28,7 @@ pub(crate) struct Lower {
     pub(crate) kind: LowerKind,
 }
 
-/// Finds `lower`, and keeps Held–Karp bounds in a cache.
+/// Finds `lower`, and keeps the slow bounds in a cache.
 #[derive(Clone)]
 pub(crate) struct LowerFinder<'a> {
     pub(crate) cache: Option<PathBuf>,
@@ -49,42 +60,100 @@ impl LowerFinder<'_> {
                 (QuickBounds::nearest_neighbor_of(instance), LowerKind::NearestNeighbor)
             }
             LowerChoice::Geometric => (QuickBounds::geometric_of(instance), LowerKind::Geometric),
-            LowerChoice::HeldKarp => (self.held_karp(problem).0, LowerKind::HeldKarp),
+            LowerChoice::HeldKarp => return self.held_karp(problem).claim(instance),
+            LowerChoice::Optimum => return self.optimum(problem).claim(instance),
         };
         Lower { length, kind }
     }
 
-    /// The cache holds certificates, not values, and each is verified again: it cannot lie.
-    pub(crate) fn held_karp(&self, problem: &Problem) -> (Length, Certificate) {
-        let name = format!("{}-{}.json", problem.fingerprint(), env!("CARGO_PKG_VERSION"));
-        let path = self.cache.as_ref().map(|folder| folder.join("bounds").join(name));
-        if let Some(path) = path.as_ref().filter(|path| path.exists()) {
-            let proof = certificate::read(path).ok().and_then(|mut proofs| proofs.pop());
-            match proof
-                .filter(|proof| proof.verify(problem).is_ok_and(|bound| bound == proof.claimed()))
-            {
-                Some(proof) => return (proof.claimed(), proof.certificate()),
-                None => self
-                    .monitor
-                    .warn(format!("ignoring a damaged bound in the cache: {}", path.display())),
-            }
+    pub(crate) fn held_karp(&self, problem: &Problem) -> Certificate {
+        self.cached(problem, "", || {
+            let ascend = |control: Control<'_>| held_karp(&problem.instance, &control);
+            Certificate::of_penalties(problem, self.watched(problem, self.deadline, ascend))
+        })
+    }
+
+    /// The proof of the optimum, or else the best bound that there is time for.
+    pub(crate) fn optimum(&self, problem: &Problem) -> Certificate {
+        let (instance, now) = (&problem.instance, Instant::now());
+        if instance.cities() > MAX_PROVEN_CITIES {
+            return self.held_karp(problem);
         }
+        let search = |control: Control<'_>| {
+            let mut options = Options::default();
+            options.control = control;
+            Certificate::of_proof(problem, prove(instance, &options).ok()?)
+        };
+        self.cached(problem, "-optimum", || {
+            let share = |end: Instant| now + end.duration_since(now).mul_f64(PROOF_SHARE);
+            match self.watched(problem, self.deadline.map(share), search) {
+                Some(proof) if proof.claim(instance).kind == LowerKind::Optimum => proof,
+                partial => {
+                    let best = [self.held_karp(problem)].into_iter().chain(partial);
+                    best.max_by_key(|it| it.claim(instance).length).expect("there is one")
+                }
+            }
+        })
+    }
+
+    /// What can be proven about this tour at little cost.
+    pub(crate) fn cheap(&self, problem: &Problem, tour: &Tour) -> Option<Lower> {
+        let instance = Some(&problem.instance).filter(|it| it.cities() <= MOST_CHEAP)?;
+        let mut options = Options::default();
+        (options.initial, options.effort) = (Some(tour), Effort::new(CHEAP_EFFORT));
+        options.control = self.monitor.control();
+        options.control.deadline = self.deadline;
+        Some(Certificate::of_proof(problem, prove(instance, &options).ok()?)?.claim(instance))
+    }
+
+    fn watched<T>(
+        &self,
+        problem: &Problem,
+        deadline: Option<Instant>,
+        work: impl FnOnce(Control<'_>) -> T,
+    ) -> T {
         let task = self.monitor.task("bounding");
         let watch = |progress: Progress| {
             task.advance(progress.done, Distance::of(progress.best, &problem.instance).to_string());
         };
         let mut control = self.monitor.control();
-        control.deadline = self.deadline;
+        control.deadline = deadline;
         control.progress = Some(&watch);
-        let (bound, certificate) = held_karp(&problem.instance, &control);
+        work(control)
+    }
+
+    /// The cache holds certificates, not values, and each is verified again: it cannot lie.
+    fn cached(
+        &self,
+        problem: &Problem,
+        kind: &str,
+        find: impl FnOnce() -> Certificate,
+    ) -> Certificate {
+        let Some(folder) =
+            self.cache.as_ref().filter(|_| problem.instance.cities() > MOST_UNCACHED)
+        else {
+            return find();
+        };
+        let name = format!("{}-{}{kind}.json", problem.fingerprint(), env!("CARGO_PKG_VERSION"));
+        let path = folder.join("bounds").join(name);
+        if path.exists() {
+            let is_sound = |it: &Certificate| {
+                it.verify(problem).is_ok_and(|lower| lower == it.claim(&problem.instance))
+            };
+            match certificate::read(&path).ok().and_then(|mut all| all.pop()).filter(is_sound) {
+                Some(certificate) => return certificate,
+                None => self
+                    .monitor
+                    .warn(format!("ignoring a damaged bound in the cache: {}", path.display())),
+            }
+        }
+        let found = find();
         // A bound that was cut short would make later runs differ from fresh ones.
-        let is_whole = control.deadline.is_none() && !self.monitor.is_cancelled();
-        if let Some(path) = path.filter(|_| is_whole)
-            && let Err(error) =
-                certificate::write(&path, vec![Proof::new(problem, bound, certificate.clone())])
-        {
+        let is_whole = found.claim(&problem.instance).kind == LowerKind::Optimum
+            || (self.deadline.is_none() && !self.monitor.is_cancelled());
+        if is_whole && let Err(error) = certificate::write(&path, std::slice::from_ref(&found)) {
             self.monitor.warn(format!("the bound is not cached: {error}"));
         }
-        (bound, certificate)
+        found
     }
 }

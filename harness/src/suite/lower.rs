@@ -20,6 +20,9 @@ pub enum LowerChoice {
     Geometric,
     /// The Held–Karp bound: slower, and within about 1% of the optimum.
     HeldKarp,
+    /// The optimum, proven here, of up to a few hundred cities. Where that takes more than about a
+    /// minute, the best bound proven by then.
+    Optimum,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -32,6 +35,8 @@ pub(crate) enum LowerKind {
     NearestNeighbor,
     Geometric,
     HeldKarp,
+    /// What an unfinished proof of the optimum shows.
+    BranchAndCut,
 }
 
 impl LowerKind {
@@ -42,12 +47,13 @@ impl LowerKind {
 
     pub(crate) fn in_words(self) -> &'static str {
         match self {
-            Self::Optimum => "published optimum",
+            Self::Optimum => "optimum",
             Self::BestKnown => "best-known length",
             Self::Given => "given length",
             Self::NearestNeighbor => "nearest-neighbour bound",
             Self::Geometric => "geometric bound",
             Self::HeldKarp => "Held–Karp bound",
+            Self::BranchAndCut => "branch-and-cut bound",
         }
     }
 }

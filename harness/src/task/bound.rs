@@ -2,7 +2,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use serde::Serialize;
-use tourgate_solver::{Length, QuickBounds};
+use tourgate_solver::QuickBounds;
 
 use super::Source;
 use crate::engine::Context;
@@ -11,14 +11,17 @@ use crate::instance::{Fingerprint, Problem};
 use crate::monitor::Monitor;
 use crate::output::Guard;
 use crate::quantity::{Distance, Seconds};
-use crate::score::LowerFinder;
-use crate::score::certificate::{self, Proof};
+use crate::score::certificate::{self, Certificate};
+use crate::score::{Lower, LowerFinder};
+use crate::suite::LowerKind;
 
 /// What to find beside the quick bounds.
 pub(crate) enum Close<'a> {
     Nothing,
     /// The first time limit counts from `start`.
-    HeldKarp {
+    Search {
+        /// Or else the Held–Karp bound.
+        seeks_optimum: bool,
         time_limit: Option<Seconds>,
         start: Instant,
         certificate: Option<&'a Path>,
@@ -35,6 +38,10 @@ pub(crate) struct Bounds<'a> {
     pub(crate) geometric: Distance,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) held_karp: Option<Distance>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) branch_and_cut: Option<Distance>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) optimum: Option<Distance>,
     fingerprint: &'a Fingerprint,
 }
 
@@ -61,10 +68,12 @@ pub(crate) fn bound<'a>(
             let (bounds, is_sound) = verify(path, problems, &context.monitor)?;
             (bounds, is_sound, Ok(()))
         }
-        Close::HeldKarp { time_limit, start, certificate } => {
+        Close::Search { seeks_optimum, time_limit, start, certificate } => {
             guard.writes("--certificate", certificate).check()?;
-            let (bounds, proofs) = ascend(problems, time_limit, start, context);
-            (bounds, true, certificate.map_or(Ok(()), |path| certificate::write(path, proofs)))
+            let found = search(problems, seeks_optimum, time_limit, start, context)?;
+            let bounds =
+                found.iter().zip(problems).map(|(it, of)| it.claim(&of.instance)).collect();
+            (bounds, true, certificate.map_or(Ok(()), |path| certificate::write(path, &found)))
         }
     };
     let result =
@@ -73,7 +82,10 @@ pub(crate) fn bound<'a>(
 }
 
 impl<'a> Bounds<'a> {
-    fn of(problem: &'a Problem, held_karp: Option<Length>) -> Self {
+    fn of(problem: &'a Problem, close: Option<Lower>) -> Self {
+        let if_it_is = |kind| {
+            close.filter(|it| it.kind == kind).map(|it| Distance::of(it.length, &problem.instance))
+        };
         let (instance, bounds) = (&problem.instance, QuickBounds::of(&problem.instance));
         Self {
             instance: &problem.name,
@@ -81,34 +93,36 @@ impl<'a> Bounds<'a> {
             metric: instance.metric().name(),
             nearest_neighbor: Distance::of(bounds.nearest_neighbor, instance),
             geometric: Distance::of(bounds.geometric, instance),
-            held_karp: held_karp.map(|bound| Distance::of(bound, instance)),
+            held_karp: if_it_is(LowerKind::HeldKarp),
+            branch_and_cut: if_it_is(LowerKind::BranchAndCut),
+            optimum: if_it_is(LowerKind::Optimum),
             fingerprint: problem.fingerprint(),
         }
     }
 }
 
-fn ascend(
+fn search(
     problems: &[Problem],
+    seeks_optimum: bool,
     time_limit: Option<Seconds>,
     start: Instant,
     context: &Context,
-) -> (Vec<Length>, Vec<Proof>) {
-    let prove = |(index, problem): (usize, &Problem)| {
+) -> Result<Vec<Certificate>> {
+    let found = super::for_each_set(problems, "bounding", time_limit, context, |index, context| {
         let start = if index == 0 { start } else { Instant::now() };
         let deadline = time_limit.map(|limit| start + limit.duration());
-        let (bound, certificate) =
-            LowerFinder { deadline, ..context.lower_finder() }.held_karp(problem);
-        (bound, Proof::new(problem, bound, certificate))
-    };
-    let proven = problems.iter().enumerate().map(prove).unzip();
+        let (finder, problem) =
+            (LowerFinder { deadline, ..context.lower_finder() }, &problems[index]);
+        Ok(if seeks_optimum { finder.optimum(problem) } else { finder.held_karp(problem) })
+    });
     if context.monitor.is_cancelled() {
         context.monitor.note("interrupted: this is the best bound proven so far");
     }
-    proven
+    found
 }
 
-/// The bounds that the penalties prove, and whether each is what the certificate claims.
-fn verify(path: &Path, problems: &[Problem], monitor: &Monitor) -> Result<(Vec<Length>, bool)> {
+/// The bounds that the evidence proves, and whether each is what the certificate claims.
+fn verify(path: &Path, problems: &[Problem], monitor: &Monitor) -> Result<(Vec<Lower>, bool)> {
     let (proofs, name) = (certificate::read(path)?, path.display());
     let (sets, needed) = (proofs.len(), problems.len());
     ensure!(sets == needed, Input, "{name} is for {sets} data sets, and there are {needed}");
@@ -116,11 +130,12 @@ fn verify(path: &Path, problems: &[Problem], monitor: &Monitor) -> Result<(Vec<L
     for (proof, problem) in proofs.iter().zip(problems) {
         let bound =
             proof.verify(problem).map_err(|it| it.after(format_args!("{name} does not fit")))?;
-        if bound != proof.claimed() {
+        let claim = proof.claim(&problem.instance);
+        if bound != claim {
             let [claimed, proven] =
-                [proof.claimed(), bound].map(|length| Distance::of(length, &problem.instance));
+                [claim, bound].map(|it| Distance::of(it.length, &problem.instance));
             monitor.note(format!(
-                "{name} is damaged: it claims {claimed} for {}, and its penalties prove {proven}",
+                "{name} is damaged: it claims {claimed} for {}, and proves {proven}",
                 problem.name
             ));
             is_sound = false;

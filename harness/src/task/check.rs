@@ -33,8 +33,11 @@ impl<'a> Request<'a> {
             .reads("the tour", [self.tours])
             .check()?;
         let answers = self.source.read_tours(self.tours, self.is_strict)?;
-        let scored =
+        let mut scored =
             Tours { threshold: self.threshold, ..score(problems, answers, self.lower, context)? };
+        if !self.is_strict {
+            scored.look_closer(&context.lower_finder());
+        }
         let valid =
             scored.tours.iter().enumerate().filter_map(|(index, it)| Some((index, it.as_ref()?)));
         let drawn = error::all(valid.map(|(index, tour)| self.plot.draw(problems, index, tour)));
@@ -60,5 +63,6 @@ pub(crate) fn score<'a>(
         scores,
         tours: answers.into_iter().map(Result::ok).collect(),
         threshold: None,
+        closer: None,
     })
 }

@@ -30,6 +30,8 @@ const FIRST_TIMEOUT: Seconds = Seconds(120.0);
 const SEEDS_FOR_SPREAD: u16 = 6;
 /// More of the user's instances than this make one group.
 const MOST_GROUPS: usize = 6;
+/// Up to so many cities, a proof takes about a tenth of a second.
+const MOST_PROVEN: usize = 120;
 
 pub(crate) struct Request<'a> {
     pub(crate) command: &'a str,
@@ -154,15 +156,18 @@ impl Request<'_> {
         let size = if self.instances.len() > MOST_GROUPS { self.instances.len() } else { 1 };
         for targets in self.instances.chunks(size) {
             let (mut paths, mut public, mut is_published) = (Vec::new(), Vec::new(), true);
+            let mut most_cities = 0;
             for target in targets {
                 let problems =
                     load_target(target, &ReadOptions::default(), &context.data, &context.monitor)?;
+                most_cities =
+                    problems.iter().fold(most_cities, |most, it| most.max(it.instance.cities()));
                 is_published &=
                     problems.iter().all(|it| catalogue::by_fingerprint(it.fingerprint()).is_some());
                 if target.exists() { &mut paths } else { &mut public }
                     .push(quoted(&target.to_string_lossy()));
             }
-            let mut keys = if is_published { String::new() } else { CLOSE_BOUND.to_owned() };
+            let mut keys = if is_published { String::new() } else { close_lower(most_cities) };
             for (key, values) in [("instances", paths), ("public", public)] {
                 if !values.is_empty() {
                     _ = writeln!(keys, "{key} = [{}]", values.join(", "));
@@ -183,7 +188,10 @@ impl Request<'_> {
     }
 }
 
-const CLOSE_BOUND: &str = "lower = \"held-karp\"\n";
+/// The key of the closest bound that so many cities can afford.
+fn close_lower(cities: usize) -> String {
+    format!("lower = \"{}\"\n", if cities <= MOST_PROVEN { "optimum" } else { "held-karp" })
+}
 
 impl Draft {
     fn to_toml(&self, limits: &str) -> String {
@@ -247,7 +255,7 @@ fn drafts_of_sizes(solver: &Solver, first: Seconds, context: &Context) -> Result
         let generated = format!(
             "generated = [{{ kind = \"{kind}\", cities = {cities}, seeds = {seeds:?} }}]\n"
         );
-        Draft { name: format!("{kind}-{cities}"), keys: CLOSE_BOUND.to_owned() + &generated }
+        Draft { name: format!("{kind}-{cities}"), keys: close_lower(cities) + &generated }
     };
     Ok(chosen.iter().map(draft).collect())
 }

@@ -1,9 +1,7 @@
 use std::io::{BufRead, Write};
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
-use rayon::prelude::*;
 use tourgate_solver::{Algorithm, Instance, Metric, Progress, SolveError, Tour, judge, solve};
 
 use super::tour_form::Form;
@@ -20,10 +18,8 @@ use crate::score::{LowerFinder, Score};
 use crate::suite::LowerChoice;
 use crate::verify::{Fault, Verdict};
 
-/// Of a time limit, a Held–Karp bound may take this share.
+/// Of a time limit, a slow bound may take this share.
 const BOUND_SHARE: f64 = 0.3;
-/// Sets up to this size are solved side by side, unless the clock decides.
-const SMALL_CITIES: usize = 1000;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Method {
@@ -69,7 +65,10 @@ impl<'a> Request<'a> {
         let form = self.tour.map(|path| Form::of(path, problems)).transpose()?;
         let initial = self.initial.map(|path| self.initial_tours(path)).transpose()?;
 
-        let found = self.method.solve_all(problems, initial.as_deref(), self.lower, context)?;
+        let mut found = self.method.solve_all(problems, initial.as_deref(), self.lower, context)?;
+        let deadline =
+            self.method.settings.time_limit.map(|it| Instant::now() + it.duration() / 20);
+        found.look_closer(&LowerFinder { deadline, ..context.lower_finder() });
         if context.monitor.is_cancelled() {
             context.monitor.note("interrupted: this is the best tour so far");
         }
@@ -106,33 +105,15 @@ impl Method {
         lower: LowerChoice,
         context: &Context,
     ) -> Result<Tours<'a>> {
-        let solve = |(index, problem): (usize, &Problem), context: &Context| {
+        let solve = |index: usize, context: &Context| {
             let start = if index == 0 { self.start } else { Instant::now() };
-            Self { start, ..self }.solve_one(
-                problem,
-                initial.map(|tours| &tours[index]),
-                lower,
-                context,
-            )
+            let initial = initial.map(|tours| &tours[index]);
+            Self { start, ..self }.solve_one(&problems[index], initial, lower, context)
         };
-        let are_small =
-            problems.len() > 1 && problems.iter().all(|it| it.instance.cities() <= SMALL_CITIES);
-        let solved: Result<(Vec<Score>, Vec<Option<Tour>>)> = if are_small
-            && self.settings.time_limit.is_none()
-        {
-            let (task, done) = (context.monitor.task("solving"), AtomicUsize::new(0));
-            let quiet = Context { monitor: context.monitor.without_progress(), ..context.clone() };
-            let count = |_: &_| {
-                task.advance(
-                    done.fetch_add(1, Ordering::Relaxed) as f64 / problems.len() as f64,
-                    "",
-                )
-            };
-            problems.par_iter().enumerate().map(|set| solve(set, &quiet)).inspect(count).collect()
-        } else {
-            problems.iter().enumerate().map(|set| solve(set, context)).collect()
-        };
-        solved.map(|(scores, tours)| Tours { problems, scores, tours, threshold: None })
+        let solved =
+            super::for_each_set(problems, "solving", self.settings.time_limit, context, solve)?;
+        let (scores, tours) = solved.into_iter().unzip();
+        Ok(Tours { problems, scores, tours, threshold: None, closer: None })
     }
 
     fn solve_one(
@@ -144,18 +125,28 @@ impl Method {
     ) -> Result<(Score, Option<Tour>)> {
         let Self { algorithm, seed, settings, start } = self;
         let deadline = settings.time_limit.map(|it| start + it.duration().mul_f64(BOUND_SHARE));
-        let lower = LowerFinder { deadline, ..context.lower_finder() }.of(problem, lower);
+        let (finder, instance) =
+            (LowerFinder { deadline, ..context.lower_finder() }, &problem.instance);
+        let proving = Instant::now();
+        let proof = (lower == LowerChoice::Optimum).then(|| finder.optimum(problem));
+        let lower =
+            proof.as_ref().map_or_else(|| finder.of(problem, lower), |it| it.claim(instance));
+        let of_proof =
+            proof.and_then(|it| it.tour(instance)).filter(|_| algorithm == Algorithm::Tuned);
 
         let task = context.monitor.task("solving");
         let watch = |progress: Progress| {
             task.advance(progress.done, Distance::of(progress.best, &problem.instance).to_string());
         };
         let mut options = settings.options(algorithm, seed, start);
-        options.initial = initial;
+        options.initial = initial.into_iter().chain(&of_proof).min_by_key(|it| instance.length(it));
         options.control.progress = Some(&watch);
         options.control.interrupt = Some(&context.monitor.cancel);
-        let solving = Instant::now();
-        let answer = match solve(&problem.instance, &options) {
+        let solving = if of_proof.is_some() { proving } else { Instant::now() };
+        let optimal = options
+            .initial
+            .filter(|it| lower.kind.is_proven() && instance.length(it) == lower.length);
+        let answer = match optimal.map_or_else(|| solve(instance, &options), |it| Ok(it.clone())) {
             Ok(tour) => Ok(turned(tour, problem.home)),
             Err(cause @ SolveError::NoRoute) => Err(Fault::new(Verdict::InvalidTour, cause)),
             Err(cause) => return Err(error!(Usage, "{cause}")),

@@ -143,7 +143,10 @@ fn ascend_and_prove<S: Space>(
     let ends = ends_in(tree, instance);
     let mut ascent = Ascent::new(tree, edges, &tour, ends);
 
-    let steps = (CITY_STEPS / tree.len()).clamp(LEAST_STEPS, MOST_STEPS);
+    let steps = (CITY_STEPS / tree.len()).clamp(LEAST_STEPS, MOST_STEPS).min(
+        crate::tuned::evolve::knob("HS", 1000.0) as usize * tree.len()
+            + crate::tuned::evolve::knob("H0", 0.0) as usize,
+    );
     let mut proven = -1;
     for stage in 0..STAGES {
         // Each stage leaves time for its own proof, and for those of the stages after it.

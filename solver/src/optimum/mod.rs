@@ -18,7 +18,6 @@ mod simplex;
 #[cfg(test)]
 mod tests;
 
-use crate::control::Control;
 use crate::instance::Instance;
 use crate::options::{Effort, Options};
 use crate::solve::{SolveError, solve};
@@ -44,7 +43,7 @@ pub fn prove(instance: &Instance, options: &Options<'_>) -> Result<Proof, SolveE
     if instance.cities() > MAX_PROVEN_CITIES {
         return Err(SolveError::TooLargeToProve);
     }
-    let control = Control { progress: None, ..options.control };
+    let control = options.control.silent();
     let with = |effort| {
         solve(
             instance,

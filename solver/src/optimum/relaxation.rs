@@ -1,7 +1,7 @@
 //! The linear program: fractions of edges that touch each node twice, and meet the cuts found so far.
 //! It holds only the edges and cuts that have mattered.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use fastrand::Rng;
 
@@ -24,7 +24,9 @@ pub(super) struct Relaxation {
     around: Vec<Vec<(u32, u32)>>,
     /// All that were found, with their sets sorted.
     pub(super) cuts: Vec<Cut>,
-    known: BTreeSet<Cut>,
+    known: BTreeMap<Cut, u32>,
+    /// For each cut, how often in a row it has been looked at in vain.
+    ages: Vec<u32>,
     /// For each row after the nodes': its cut, and for how long it has been slack.
     rows: Vec<(u32, u32)>,
     rng: Rng,
@@ -35,9 +37,9 @@ impl Relaxation {
         let mut simplex = Simplex::default();
         simplex.tolerance = 1e-3 / nodes as f64;
         (0..nodes).for_each(|_| simplex.add_row(Vec::new(), 2.0, 0.0));
-        let (columns, cuts, known, rows) = Default::default();
+        let (columns, cuts, known, ages, rows) = Default::default();
         let (around, rng) = (vec![Vec::new(); nodes], Rng::with_seed(1));
-        Self { simplex, nodes, columns, around, cuts, known, rows, rng }
+        Self { simplex, nodes, columns, around, cuts, known, ages, rows, rng }
     }
 
     pub(super) fn variable(&self, ends: [u32; 2]) -> Option<u32> {
@@ -90,15 +92,24 @@ impl Relaxation {
     pub(super) fn recall(&mut self, support: &Support) -> Vec<(f64, u32)> {
         let mut is_used = vec![false; self.cuts.len()];
         self.rows.iter().for_each(|row| is_used[row.0 as usize] = true);
-        let mut marks = vec![false; self.nodes];
-        let idle = (0..).zip(&self.cuts).filter(|it| !is_used[it.0 as usize]);
-        self.simplex.work +=
-            8 * idle.clone().flat_map(|it| it.1).map(|set| set.len() as u64).sum::<u64>();
-        let shortfalls = idle.map(|(index, cut)| (support.shortfall(cut, &mut marks), index));
-        shortfalls.filter(|it| it.0 > VIOLATED).collect()
+        let (mut marks, mut violated) = (vec![false; self.nodes], Vec::new());
+        let young = crate::tuned::evolve::knob("AGE", 30.0) as u32;
+        for ((index, cut), age) in (0..).zip(&self.cuts).zip(&mut self.ages) {
+            *age = if is_used[index as usize] { 0 } else { *age + 1 };
+            // An old cut is looked at ever more seldom.
+            if *age > 0 && *age % (1 + *age / young).next_power_of_two() == 0 {
+                self.simplex.work += 8 * cut.iter().map(|set| set.len() as u64).sum::<u64>();
+                let shortfall = support.shortfall(cut, &mut marks);
+                if shortfall > VIOLATED {
+                    *age = 0;
+                    violated.push((shortfall, index));
+                }
+            }
+        }
+        violated
     }
 
-    /// The same for those of these that are new.
+    /// The same for those of these that were not recalled.
     pub(super) fn learn(&mut self, cuts: Vec<Cut>, support: &Support) -> Vec<(f64, u32)> {
         let (mut marks, mut learned) = (vec![false; self.nodes], Vec::new());
         for mut cut in cuts {
@@ -109,9 +120,16 @@ impl Relaxation {
             }
             cut[1..].sort_unstable();
             let shortfall = support.shortfall(&cut, &mut marks);
-            if shortfall > VIOLATED && is_cut(&cut, self.nodes) && self.known.insert(cut.clone()) {
-                learned.push((shortfall, self.cuts.len() as u32));
-                self.cuts.push(cut);
+            if shortfall <= VIOLATED || !is_cut(&cut, self.nodes) {
+                continue;
+            }
+            let index = *self.known.entry(cut).or_insert_with_key(|cut| {
+                self.cuts.push(cut.clone());
+                self.ages.push(1);
+                self.cuts.len() as u32 - 1
+            });
+            if std::mem::take(&mut self.ages[index as usize]) > 0 {
+                learned.push((shortfall, index));
             }
         }
         learned
@@ -134,7 +152,9 @@ impl Relaxation {
         for index in (0..self.rows.len()).rev() {
             let (row, idle) = (self.nodes + index, &mut self.rows[index].1);
             *idle = if self.simplex.slack(row) > 1e-5 { *idle + 1 } else { 0 };
-            if *idle >= MOST_IDLE && self.simplex.try_remove_row(row) {
+            if *idle >= crate::tuned::evolve::knob("IDLE", MOST_IDLE.into()) as u32
+                && self.simplex.try_remove_row(row)
+            {
                 self.rows.swap_remove(index);
             }
         }

@@ -266,8 +266,7 @@ impl<'a> Search<'a> {
     fn improve_tour(&mut self) {
         if self.work() >= self.next_turn {
             let effort = Effort::new(knob("TE", 1.0) * self.next_turn / 1e8);
-            let (seed, mut control) = (self.rng.u64(..), self.options.control);
-            control.progress = None;
+            let (seed, control) = (self.rng.u64(..), self.options.control.silent());
             self.offer(
                 solve(self.instance, &Options { effort, seed, control, ..Options::default() }).ok(),
             );

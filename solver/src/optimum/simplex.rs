@@ -8,6 +8,8 @@ const LEAST_PIVOT: f64 = 1e-7;
 const ZERO: f64 = 1e-11;
 /// Rounding errors are cleared after so many pivots.
 const PIVOTS_BETWEEN_REFRESHES: usize = 400;
+/// With more than one entry in so many, a line is faster to go through whole.
+const DENSE_SHARE: usize = 3;
 const NOT_BASIC: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
@@ -353,16 +355,24 @@ impl Simplex {
     fn exchange(&mut self, place: usize, entering: u32, pivot: f64, column: &[(usize, f64)]) {
         let Basis { variables, basic, inverse, norms, .. } = &mut self.basis;
         let norm: f64 = self.line.iter().map(|it| it.1 * it.1).sum();
+        let mut own = std::mem::take(&mut inverse[place]);
+        own.fill(0.0);
+        self.line.iter().for_each(|&(row, it)| own[row as usize] = it);
+        let is_dense = DENSE_SHARE * self.line.len() > own.len();
         for &(at, entry) in column.iter().filter(|it| it.0 != place) {
             let (line, factor, mut overlap) = (&mut inverse[at], entry / pivot, 0.0);
-            for &(row, it) in &self.line {
-                overlap += line[row as usize] * it;
-                line[row as usize] -= factor * it;
+            if is_dense {
+                overlap = subtract(line, factor, &own);
+            } else {
+                for &(row, it) in &self.line {
+                    overlap += line[row as usize] * it;
+                    line[row as usize] -= factor * it;
+                }
             }
             norms[at] = (norms[at] + factor * (factor * norm - 2.0 * overlap)).max(1e-4);
         }
-        inverse[place].fill(0.0);
-        self.line.iter().for_each(|&(row, it)| inverse[place][row as usize] = it / pivot);
+        self.line.iter().for_each(|&(row, it)| own[row as usize] = it / pivot);
+        inverse[place] = own;
         norms[place] = norm / (pivot * pivot);
         variables[std::mem::replace(&mut basic[place], entering) as usize].place = NOT_BASIC;
         variables[entering as usize].place = place as u32;
@@ -378,4 +388,11 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
     };
     let rest = a_rest.iter().zip(b_rest).map(|(a, b)| a * b);
     a.iter().zip(b).fold([0.0; 4], add).into_iter().chain(rest).sum()
+}
+
+/// Takes a multiple of `other` from `line`, and returns their product from before.
+fn subtract(line: &mut [f64], factor: f64, other: &[f64]) -> f64 {
+    let product = dot(line, other);
+    line.iter_mut().zip(other).for_each(|(it, other)| *it -= factor * other);
+    product
 }

@@ -35,16 +35,16 @@ impl<'a> Budget<'a> {
         Self { control, cities, total, spent: 0.0, start: Instant::now(), shortest: i64::MAX }
     }
 
-    /// A silent part of this budget, for work that is paid for here afterwards.
+    /// A part of this budget, for work that is paid for here afterwards.
     pub(super) fn part(&self, per_city: f64) -> Self {
         let control = Control { progress: None, ..self.control };
         Self { control, total: per_city * self.cities, spent: 0.0, ..*self }
     }
 
-    /// The same for some of the cities.
-    pub(super) fn for_part(&self, cities: usize, per_city: f64) -> Self {
-        let total = (per_city * cities as f64).min(self.total - self.spent);
-        Self { cities: cities as f64, total, ..self.part(0.0) }
+    /// The same for work on another tour than the best, of so many cities.
+    pub(super) fn aside(&self, cities: usize, per_city: f64) -> Self {
+        let (cities, control) = (cities as f64, self.control.silent());
+        Self { cities, control, total: per_city * cities, spent: 0.0, ..*self }
     }
 
     pub(super) fn spent(&self) -> f64 {
@@ -73,7 +73,10 @@ impl<'a> Budget<'a> {
         self.counted_per_city() < 1.0 || self.control.should_stop()
     }
 
-    pub(super) fn report(&mut self, length: i64) {
+    pub(super) fn report(&mut self, order: &[u32], length: i64) {
+        if let Some(show) = self.control.tours.filter(|_| length <= self.shortest) {
+            show(&|| order.to_vec());
+        }
         self.shortest = self.shortest.min(length);
         let counted = if self.total > 0.0 { self.spent / self.total } else { 1.0 };
         self.control.report(counted.max(self.control.time_used(self.start)), self.shortest);

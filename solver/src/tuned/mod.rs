@@ -56,8 +56,10 @@ pub(crate) fn solve<S: Space>(space: S, cities: usize, options: &Options<'_>) ->
         let city_at = inverse(&tree.labels);
         repeats.contract(tour.order()).map(|spot| city_at[spot as usize]).collect()
     });
-    let order = search(&tree, neighbor_graph(&tree), initial, options);
-    repeats.expand(order.into_iter().map(|city| tree.labels[city as usize]))
+    options.translating(
+        |order| repeats.expand(order.into_iter().map(|city| tree.labels[city as usize])),
+        |options| search(&tree, neighbor_graph(&tree), initial, options),
+    )
 }
 
 fn search<S: Space>(
@@ -90,10 +92,10 @@ fn search<S: Space>(
         Some(trials::run(improver, tour))
     };
     let mut best = Incumbent::new(tree, first.clone());
-    budget.report(best.length);
+    budget.report(&best.order, best.length);
     if !is_given && budget.left_per_city() > LONG_SEARCH {
         best.keep_shorter(improve(edges.clone(), budget.part(STOPGAP)));
-        budget.report(best.length);
+        budget.report(&best.order, best.length);
     }
     // A start is made to be easy to improve, not to be short, and an early end can show that.
     best.keep_shorter(improve(edges, budget));

@@ -3,9 +3,9 @@ use tourgate_solver::Tour;
 
 use super::{faults, means};
 use crate::instance::Problem;
-use crate::quantity::Percent;
+use crate::quantity::{Distance, Percent};
 use crate::report::document::{Block, Table, Text, optional, plain};
-use crate::score::{Score, deviation_of_means, mean_deviation};
+use crate::score::{Lower, LowerFinder, Score, deviation_of_means, mean_deviation};
 use crate::suite::LowerKind;
 
 /// Of more data sets than this, a table shows only the first few.
@@ -19,6 +19,8 @@ pub(crate) struct Tours<'a> {
     pub(crate) tours: Vec<Option<Tour>>,
     /// For the mean deviation.
     pub(crate) threshold: Option<Percent>,
+    /// For the words on a single tour, whose `lower` is loose.
+    pub(crate) closer: Option<Lower>,
 }
 
 #[derive(Serialize)]
@@ -40,6 +42,18 @@ struct WithTour<'a> {
 }
 
 impl Tours<'_> {
+    pub(crate) fn look_closer(&mut self, finder: &LowerFinder<'_>) {
+        if let ([problem], [score], [Some(tour)]) =
+            (self.problems, &self.scores[..], &self.tours[..])
+            && matches!(score.lower_kind, LowerKind::NearestNeighbor | LowerKind::Geometric)
+        {
+            let is_closer = |it: &Lower| {
+                Distance::of(it.length, &problem.instance).value() > score.lower.value()
+            };
+            self.closer = finder.cheap(problem, tour).filter(is_closer);
+        }
+    }
+
     pub(crate) fn passed(&self) -> bool {
         self.scores.iter().all(Score::is_valid) && self.over_threshold().is_none()
     }
@@ -87,7 +101,16 @@ impl Tours<'_> {
         });
         let summary = match scores {
             [_] if self.problems[0].collapses() => None,
-            [score] => score.deviation.map(|deviation| meaning(deviation, score.lower_kind)),
+            [score] => {
+                let closer = self
+                    .closer
+                    .map(|it| (Distance::of(it.length, &self.problems[0].instance), it.kind));
+                let (lower, kind) = closer.unwrap_or((score.lower, score.lower_kind));
+                score
+                    .length
+                    .and_then(|it| Percent::deviation(it, lower))
+                    .map(|it| meaning(it, kind))
+            }
             _ => means(scores).map(|means| format!("Over {} data sets, {means}.", scores.len())),
         };
         notes.extend(summary.map(plain));
@@ -138,7 +161,7 @@ fn meaning(Percent(deviation): Percent, kind: LowerKind) -> String {
         LowerKind::Given => format!("The tour is {deviation:+.3}% from the length that you gave."),
         _ if deviation == 0.0 => "The tour is optimal.".to_owned(),
         LowerKind::Optimum => format!("The tour is {deviation:.3}% above the optimum."),
-        LowerKind::HeldKarp => format!("{at_most}."),
+        LowerKind::HeldKarp | LowerKind::BranchAndCut => format!("{at_most}."),
         LowerKind::NearestNeighbor | LowerKind::Geometric => {
             format!("{at_most}. This bound is loose; --lower held-karp proves a close one.")
         }

@@ -58,7 +58,7 @@ pub(super) fn run<S: Space>(improver: &mut Improver<'_, S>, best: &mut Incumbent
             best.order =
                 breed(&context, &best.order, members, &mut improver.budget, &mut improver.rng);
             *best = Incumbent::new(context.tree, std::mem::take(&mut best.order));
-            improver.budget.report(best.length);
+            improver.budget.report(&best.order, best.length);
             if knob("ONCE", 0.0) > 0.0 {
                 improver.budget.spend(1e30);
             }
@@ -76,7 +76,12 @@ pub(super) fn run<S: Space>(improver: &mut Improver<'_, S>, best: &mut Incumbent
             let share =
                 improver.budget.left_per_city() / (passes_left - index as f64 / count as f64);
             let Some(part) = Part::of(&context, &cut, index as u32, &best.order) else { continue };
-            let mut budget = improver.budget.for_part(part.tree.len(), 1.5 * share);
+            let mut budget = improver.budget.aside(
+                part.tree.len(),
+                (1.5 * share).min(
+                    improver.budget.counted_per_city() * cities as f64 / part.tree.len() as f64,
+                ),
+            );
             let members = members_for(share, part.tree.len(), 9);
             let order = breed(
                 &part.context(&context),
@@ -87,7 +92,7 @@ pub(super) fn run<S: Space>(improver: &mut Improver<'_, S>, best: &mut Incumbent
             );
             improver.budget.spend(budget.spent());
             *best = Incumbent::new(context.tree, part.put_back(&order, &best.order));
-            improver.budget.report(best.length);
+            improver.budget.report(&best.order, best.length);
         }
         if knob("LOG", 0.0) > 0.0 {
             eprintln!("pass {passes}: {}", best.length);
@@ -139,8 +144,8 @@ fn breed<S: Space>(
         budget.spend(work);
         if population.best().length < shortest {
             (shortest, last_gain) = (population.best().length, generation);
-            budget.report(shortest);
         }
+        budget.report(&population.best().order, shortest);
         let is_stuck = generation > last_gain + knob("STALL", 20.0) as usize + generation / 16;
         if is_stuck || (changed as f64) < knob("CHG", 0.05) * members as f64 {
             log("stuck", generation, budget, shortest);

@@ -60,7 +60,7 @@ impl<'a, S: Space> Improver<'a, S> {
     pub(super) fn fork(&mut self, work_per_city: f64) -> Self {
         let regions = if self.regions > 2 { self.regions } else { 1 };
         Self {
-            budget: self.budget.part(work_per_city),
+            budget: self.budget.aside(self.context.tree.len(), work_per_city),
             rng: self.rng.fork(),
             regions,
             full_rounds: 0,
@@ -124,7 +124,7 @@ impl<'a, S: Space> Improver<'a, S> {
         );
         let work = self.context.run(round, &regions, tour, &mut self.rng);
         self.budget.spend(work as f64 + ROUND_OVERHEAD * tree.len() as f64);
-        self.budget.report(tour.length);
+        self.budget.report(&tour.order, tour.length);
     }
 
     fn coarse_round(&mut self, tour: &mut Incumbent) {

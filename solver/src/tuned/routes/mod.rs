@@ -67,12 +67,14 @@ pub(crate) fn one_way(trip: &RoundTrip<'_>, options: &Options<'_>) -> Vec<u32> {
     let initial =
         options.initial.map(|it| trip.close(it.order()).into_iter().flat_map(double).collect());
     let pins = (0..trip.stops()).map(double);
-    let mut order = search_indexed(&distance, 2 * trip.stops(), pins, initial, &shifted);
-    let place = order.iter().position(|&node| node == 0).unwrap_or(0);
-    if order[(place + 1) % order.len()] != 1 {
-        order.reverse();
-    }
-    order.into_iter().filter(|node| node % 2 == 0).map(|node| node / 2).collect()
+    let halve = |mut order: Vec<u32>| {
+        let place = order.iter().position(|&node| node == 0).unwrap_or(0);
+        if order[(place + 1) % order.len()] != 1 {
+            order.reverse();
+        }
+        order.into_iter().filter(|node| node % 2 == 0).map(|node| node / 2).collect()
+    };
+    shifted.translating(halve, |it| search_indexed(&distance, 2 * trip.stops(), pins, initial, it))
 }
 
 fn search_indexed(
@@ -86,8 +88,10 @@ fn search_indexed(
     let city_at = inverse(&tree.labels);
     pins.for_each(|ends| tree.pin(ends.map(|end| city_at[end as usize])));
     let initial = initial.map(|order| order.iter().map(|&it| city_at[it as usize]).collect());
-    let order = search(&tree, neighbor_graph(&tree), initial, options);
-    order.into_iter().map(|city| tree.labels[city as usize]).collect()
+    options.translating(
+        |order| order.into_iter().map(|city| tree.labels[city as usize]).collect(),
+        |options| search(&tree, neighbor_graph(&tree), initial, options),
+    )
 }
 
 /// A symmetric route of any size: its two ends are pinned together, and nothing else changes.
@@ -107,27 +111,30 @@ pub(crate) fn between_ends<S: Space>(
     let fixed = given.unwrap_or(ends).map(|end| end.map(in_tree));
     let edges = neighbor_graph(&tree);
 
-    let mut order = if tree.len() < exact::MAX_CITIES {
-        few_spots(&tree, fixed)
-    } else {
-        let [first, last] = choose_ends(tree.len(), &edges, fixed);
-        if first != last {
-            tree.pin([first, last]);
-        }
-        let initial = options.initial.map(|tour| {
-            let spots = repeats.contract(tour.order()).map(|spot| city_at[spot as usize]);
-            between([Some(first), Some(last).filter(|&it| it != first)], spots.collect(), false)
-        });
-        let mut order = search(&tree, edges, initial, options);
+    let labels = tree.labels.clone();
+    let to_route = |order: Vec<u32>| {
+        between(ends, repeats.expand(order.into_iter().map(|city| labels[city as usize])), false)
+    };
+    if tree.len() < exact::MAX_CITIES {
+        return to_route(few_spots(&tree, fixed));
+    }
+    let [first, last] = choose_ends(tree.len(), &edges, fixed);
+    if first != last {
+        tree.pin([first, last]);
+    }
+    let initial = options.initial.map(|tour| {
+        let spots = repeats.contract(tour.order()).map(|spot| city_at[spot as usize]);
+        between([Some(first), Some(last).filter(|&it| it != first)], spots.collect(), false)
+    });
+    let cut_open = |mut order: Vec<u32>| {
         let place = order.iter().position(|&city| city == first).unwrap_or(0);
         order.rotate_left(place);
         if order[1] == last {
             order[1..].reverse();
         }
-        order
+        to_route(order)
     };
-    order = repeats.expand(order.into_iter().map(|city| tree.labels[city as usize]));
-    between(ends, order, false)
+    options.translating(cut_open, |options| search(&tree, edges, initial, options))
 }
 
 fn few_spots<S: Space>(tree: &KdTree<S>, [start, end]: [Option<u32>; 2]) -> Vec<u32> {

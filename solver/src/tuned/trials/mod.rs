@@ -39,7 +39,7 @@ pub(super) fn run<S: Space>(mut improver: Improver<'_, S>, mut best: Incumbent) 
         }
         best.length = tree.tour_length(&best.order);
         best.unsettle_changes(&before);
-        improver.budget.report(best.length);
+        improver.budget.report(&best.order, best.length);
         if best.length < length {
             improver.improve_until_stuck(&mut best);
         }
