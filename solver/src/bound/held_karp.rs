@@ -23,6 +23,10 @@ const SCHEDULE: Schedule =
 const CITY_STEPS: usize = 10_000_000;
 const LEAST_STEPS: usize = 600;
 const MOST_STEPS: usize = 5000;
+/// A short ascent takes so many, and so many more for each city. It will do if its second half
+/// gains no more than this share.
+const SHORT_STEPS: [usize; 2] = [100, 5];
+const SETTLED: f64 = 0.001;
 /// Each stage ends with a proof, which also finds the edges that the sparse graph lacks.
 const STAGES: usize = 10;
 
@@ -117,25 +121,53 @@ pub fn held_karp(instance: &Instance, control: &Control<'_>) -> (Length, Certifi
         let certificate = Certificate { special_city: 0, scale: SCALE, penalties };
         return (QuickBounds::of(instance).best().max(Length::new(bound)), certificate);
     }
-    with_space!(instance, |space| ascend_and_prove(
+    with_space!(instance, |space| ascend(
         &KdTree::of_all(space, instance.cities()),
         instance,
         control
     ))
 }
 
-fn ascend_and_prove<S: Space>(
+/// The smallest instances come by the thousand, so they try a short ascent first.
+fn ascend<S: Space>(
     tree: &KdTree<S>,
     instance: &Instance,
     control: &Control<'_>,
 ) -> (Length, Certificate) {
+    let steps = (CITY_STEPS / tree.len()).clamp(LEAST_STEPS, MOST_STEPS);
+    let short =
+        Some(SHORT_STEPS[0] + SHORT_STEPS[1] * tree.len()).filter(|&short| 2 * short < steps);
+    let first = ascend_and_prove(tree, instance, short.unwrap_or(steps), control);
+    let second = (short.is_some() && !first.has_settled)
+        .then(|| ascend_and_prove(tree, instance, steps, control));
+    let best = second.filter(|it| it.bound > first.bound).unwrap_or(first);
+    (best.bound, best.certificate)
+}
+
+struct Ascended {
+    bound: Length,
+    certificate: Certificate,
+    /// Whether its last stages have gained next to nothing.
+    has_settled: bool,
+}
+
+fn ascend_and_prove<S: Space>(
+    tree: &KdTree<S>,
+    instance: &Instance,
+    steps: usize,
+    control: &Control<'_>,
+) -> Ascended {
     let start = Instant::now();
     let mut best = QuickBounds::from_tree(tree, instance).best().units();
     let mut certificate =
         Certificate { special_city: 0, scale: SCALE, penalties: vec![0; tree.len()] };
     // Up to three cities have one closed tour, and the quick bounds equal its length.
     if tree.len() <= 3 {
-        return (certificate.evaluate(tree, instance), certificate);
+        return Ascended {
+            bound: certificate.evaluate(tree, instance),
+            certificate,
+            has_settled: true,
+        };
     }
     let mut proof_time = start.elapsed();
     let edges = neighbor_graph(tree);
@@ -143,11 +175,7 @@ fn ascend_and_prove<S: Space>(
     let ends = ends_in(tree, instance);
     let mut ascent = Ascent::new(tree, edges, &tour, ends);
 
-    let steps = (CITY_STEPS / tree.len()).clamp(LEAST_STEPS, MOST_STEPS).min(
-        crate::tuned::evolve::knob("HS", 1000.0) as usize * tree.len()
-            + crate::tuned::evolve::knob("H0", 0.0) as usize,
-    );
-    let mut proven = -1;
+    let (mut proven, mut halfway) = (-1, -1);
     for stage in 0..STAGES {
         // Each stage leaves time for its own proof, and for those of the stages after it.
         let share = control.with_time_share(1.0 / (STAGES - stage) as f64);
@@ -173,9 +201,14 @@ fn ascend_and_prove<S: Space>(
                 certificate.penalties[label as usize] = penalty;
             }
         }
+        halfway = if 2 * stage < STAGES { proven } else { halfway };
         control.report(span.end, best);
     }
     // Zero penalties, too, prove something; the certificate must give exactly what is reported.
     let bound = if proven < 0 { certificate.evaluate(tree, instance) } else { Length::new(best) };
-    (bound, certificate)
+    Ascended {
+        bound,
+        certificate,
+        has_settled: (proven - halfway) as f64 <= SETTLED * proven as f64,
+    }
 }

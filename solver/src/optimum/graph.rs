@@ -8,6 +8,7 @@
 //!     free           d(i, j)
 //! ```
 
+use crate::instance::Instance;
 use crate::round_trip::RoundTrip;
 
 /// An edge that a shorter tour may still use.
@@ -26,7 +27,7 @@ pub(super) struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    pub(super) fn of(instance: &'a crate::Instance) -> Self {
+    pub(super) fn of(instance: &'a Instance) -> Self {
         Self { trip: RoundTrip::of(instance), is_doubled: !instance.is_symmetric() }
     }
 

@@ -27,6 +27,9 @@ use search::Search;
 /// The most cities that [`prove`] takes. Up to a few hundred, it usually ends with a whole proof.
 pub const MAX_PROVEN_CITIES: usize = 1000;
 
+/// For the first tour, and for a second try where roads are few and that finds none.
+const FIRST_EFFORTS: [f64; 2] = [0.1, 4.0];
+
 /// Seeks the shortest tour and a proof of it. [`Proof::verify`] tells how much is proven.
 ///
 /// It starts from the `initial` tour if there is one, and works on one thread. An `effort` of 1 is
@@ -57,7 +60,7 @@ pub fn prove(instance: &Instance, options: &Options<'_>) -> Result<Proof, SolveE
     };
     let first = match options.initial {
         Some(_) => solve(instance, &Options { effort: Effort::new(0.0), control, ..*options })?,
-        None => with(crate::tuned::evolve::knob("FE", 0.1)).or_else(|_| with(4.0))?,
+        None => with(FIRST_EFFORTS[0]).or_else(|_| with(FIRST_EFFORTS[1]))?,
     };
     if graph::Graph::of(instance).trip.stops() <= 2 {
         return Ok(Proof { tour: first.order().to_vec(), ..Proof::default() });

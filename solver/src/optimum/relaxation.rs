@@ -14,6 +14,8 @@ use super::simplex::Simplex;
 pub(super) const BLUR: f64 = 0.2;
 /// A cut that has been slack in so many solutions leaves the program.
 const MOST_IDLE: u32 = 2;
+/// Up to this age, a cut outside the program is looked at every time.
+const YOUNG: u32 = 30;
 
 pub(super) struct Relaxation {
     pub(super) simplex: Simplex,
@@ -93,11 +95,10 @@ impl Relaxation {
         let mut is_used = vec![false; self.cuts.len()];
         self.rows.iter().for_each(|row| is_used[row.0 as usize] = true);
         let (mut marks, mut violated) = (vec![false; self.nodes], Vec::new());
-        let young = crate::tuned::evolve::knob("AGE", 30.0) as u32;
         for ((index, cut), age) in (0..).zip(&self.cuts).zip(&mut self.ages) {
             *age = if is_used[index as usize] { 0 } else { *age + 1 };
             // An old cut is looked at ever more seldom.
-            if *age > 0 && *age % (1 + *age / young).next_power_of_two() == 0 {
+            if *age > 0 && *age % (1 + *age / YOUNG).next_power_of_two() == 0 {
                 self.simplex.work += 8 * cut.iter().map(|set| set.len() as u64).sum::<u64>();
                 let shortfall = support.shortfall(cut, &mut marks);
                 if shortfall > VIOLATED {
@@ -152,9 +153,7 @@ impl Relaxation {
         for index in (0..self.rows.len()).rev() {
             let (row, idle) = (self.nodes + index, &mut self.rows[index].1);
             *idle = if self.simplex.slack(row) > 1e-5 { *idle + 1 } else { 0 };
-            if *idle >= crate::tuned::evolve::knob("IDLE", MOST_IDLE.into()) as u32
-                && self.simplex.try_remove_row(row)
-            {
+            if *idle >= MOST_IDLE && self.simplex.try_remove_row(row) {
                 self.rows.swap_remove(index);
             }
         }

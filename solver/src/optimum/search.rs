@@ -13,13 +13,25 @@ use crate::instance::Instance;
 use crate::options::{Effort, Options};
 use crate::solve::solve;
 use crate::tour::{Tour, cycle_edges};
-use crate::tuned::evolve::knob;
 
-/// At effort 1. A unit is a number touched by the simplex method: about a nanosecond.
-const WORK: f64 = 4e10;
+/// At effort 1. A unit is a number touched by the simplex method: about two nanoseconds.
+const WORK: f64 = 2.5e10;
 /// Each node starts with so many of its shortest edges.
 const NEAREST: usize = 4;
 const PIVOTS_BETWEEN_CHECKS: usize = 500;
+/// Cutting has stalled if so many rounds close less than this share of the gap.
+const STALL_AT_ROOT: (usize, f64) = (5, 0.02);
+const STALL_BELOW: (usize, f64) = (2, 0.1);
+const MOST_CUTS_A_ROUND: usize = 40;
+/// With fewer violated cuts than this, combs are sought: in one try, and then in more.
+const FEW_CUTS: usize = 3;
+const COMB_TRIES: [usize; 2] = [1, 4];
+/// So many edges are tried for a split, each half for so many pivots.
+const SPLITS_TRIED: usize = 8;
+const TRIAL_PIVOTS: usize = 25;
+/// The tuned search gets a turn after so much work for each pair of nodes, at effort 1 for so much.
+const FIRST_TURN: f64 = 1000.0;
+const WORK_PER_EFFORT: f64 = 1e8;
 
 pub(super) struct Search<'a> {
     instance: &'a Instance,
@@ -44,7 +56,7 @@ impl<'a> Search<'a> {
             instance,
             options,
             relaxation: Relaxation::new(graph.nodes()),
-            next_turn: knob("TURN", 1000.0) * (graph.nodes() as f64).powi(2),
+            next_turn: FIRST_TURN * (graph.nodes() as f64).powi(2),
             graph,
             target: instance.length(&best).units(),
             best,
@@ -70,14 +82,6 @@ impl<'a> Search<'a> {
                 None => Case::default(),
             };
             self.cases.push(case);
-        }
-        if knob("LOG", 0.0) > 0.0 {
-            eprintln!(
-                "cases {} cuts {} work {:.1}M",
-                self.cases.len(),
-                self.relaxation.cuts.len(),
-                self.work() / 1e6
-            );
         }
         self.into_proof()
     }
@@ -180,11 +184,7 @@ impl<'a> Search<'a> {
                 self.offer(Tour::new(self.graph.route_of(cycle), self.instance.cities()).ok());
                 return outcome;
             }
-            let (rounds, share) = if is_root {
-                (knob("RR", 5.0) as usize, knob("RS", 0.02))
-            } else {
-                (knob("NR", 2.0) as usize, knob("NS", 0.1))
-            };
+            let (rounds, share) = if is_root { STALL_AT_ROOT } else { STALL_BELOW };
             let earlier = history.len().checked_sub(rounds).map(|it| history[it]);
             let has_stalled =
                 earlier.is_some_and(|it: f64| objective - it < share * (self.cutoff() - it));
@@ -198,10 +198,7 @@ impl<'a> Search<'a> {
             }
             violated.sort_by(|a, b| b.0.total_cmp(&a.0));
             self.relaxation.drop_idle_cuts();
-            violated
-                .iter()
-                .take(knob("MAXC", 40.0) as usize)
-                .for_each(|it| self.relaxation.add_cut(it.1));
+            violated.iter().take(MOST_CUTS_A_ROUND).for_each(|it| self.relaxation.add_cut(it.1));
         }
     }
 
@@ -211,8 +208,8 @@ impl<'a> Search<'a> {
         let mut violated = relaxation.recall(support);
         let subtours = support.subtours(&mut relaxation.simplex.work);
         violated.extend(relaxation.learn(subtours, support));
-        for tries in [1, knob("TRIES", 4.0) as usize] {
-            if with_combs && violated.len() < knob("FEW", 3.0) as usize {
+        for tries in COMB_TRIES {
+            if with_combs && violated.len() < FEW_CUTS {
                 let combs = support.combs(tries, &mut self.rng, &mut relaxation.simplex.work);
                 violated.extend(relaxation.learn(combs, support));
             }
@@ -228,7 +225,7 @@ impl<'a> Search<'a> {
         let fractions = self.relaxation.support().fractions().collect::<Vec<_>>();
         let promise = |(ends, value): ([u32; 2], f64)| {
             let cost = edges[is_open(ends)?].cost as f64 + 1.0;
-            Some((value.min(1.0 - value) * cost.powf(knob("POW", 0.5)), ends))
+            Some((value.min(1.0 - value) * cost.sqrt(), ends))
         };
         let mut candidates = Vec::from_iter(fractions.into_iter().filter_map(promise));
         if candidates.is_empty() || outcome != Outcome::Optimal {
@@ -239,12 +236,12 @@ impl<'a> Search<'a> {
         let (cutoff, base) = (self.cutoff(), self.relaxation.simplex.objective());
         self.saved.copy(&self.relaxation.simplex.basis);
         let mut best = (-1.0, None);
-        for &(_, ends) in candidates.iter().take(knob("CAND", 8.0) as usize) {
+        for &(_, ends) in candidates.iter().take(SPLITS_TRIED) {
             let variable = self.relaxation.variable(ends)?;
             let simplex = &mut self.relaxation.simplex;
             let gains = [0.0, 1.0].map(|value| {
                 simplex.fix(variable, value);
-                let reached = match simplex.solve(cutoff, knob("SP", 25.0) as usize) {
+                let reached = match simplex.solve(cutoff, TRIAL_PIVOTS) {
                     Outcome::CutOff => cutoff,
                     _ => simplex.objective(),
                 };
@@ -265,7 +262,7 @@ impl<'a> Search<'a> {
     /// A long search may be long because its tour is poor.
     fn improve_tour(&mut self) {
         if self.work() >= self.next_turn {
-            let effort = Effort::new(knob("TE", 1.0) * self.next_turn / 1e8);
+            let effort = Effort::new(self.next_turn / WORK_PER_EFFORT);
             let (seed, control) = (self.rng.u64(..), self.options.control.silent());
             self.offer(
                 solve(self.instance, &Options { effort, seed, control, ..Options::default() }).ok(),

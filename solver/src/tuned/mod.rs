@@ -12,7 +12,7 @@
 //! ```
 
 mod budget;
-pub(crate) mod evolve;
+mod evolve;
 mod exact;
 mod improve;
 mod round;
@@ -81,13 +81,7 @@ fn search<S: Space>(
         if !is_given {
             improver.rough_out(&mut tour);
         }
-        if evolve::is_worthwhile(improver.budget.left_per_city()) {
-            let share = evolve::knob("PRE", 0.05) * improver.budget.left_per_city();
-            improver.within(share.min(evolve::knob("PREMAX", 3000.0)), |it| {
-                it.improve_until_stuck(&mut tour)
-            });
-            evolve::run(&mut improver, &mut tour);
-        }
+        evolve::run(&mut improver, &mut tour);
         improver.improve_until_stuck(&mut tour);
         Some(trials::run(improver, tour))
     };

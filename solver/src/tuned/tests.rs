@@ -87,8 +87,11 @@ fn an_interrupt_returns_the_best_tour_so_far() {
             seen.push(progress.best);
             interrupt.store(seen.len() >= reports, Ordering::Relaxed);
         };
-        let control =
-            Control { interrupt: Some(&interrupt), progress: Some(&progress), deadline: None };
+        let control = Control {
+            interrupt: Some(&interrupt),
+            progress: Some(&progress),
+            ..Control::default()
+        };
         let tour = solve(&instance, &Options { control, ..with_effort(1e9) }).unwrap();
         let seen = seen.into_inner().unwrap();
         assert!(seen.is_sorted_by(|a, b| a >= b), "{seen:?}");

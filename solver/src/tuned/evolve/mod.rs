@@ -21,92 +21,94 @@ use crate::tuned::trials::{merge, rebuild};
 use part::Part;
 use population::{Breeding, Population};
 
-pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
-    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    ALL.iter().find(|it| it.0 == name).map_or(default, |it| it.1)
-}
+/// From so much work for each city, a population does better than one tour.
+const LEAST_WORK: f64 = 3600.0;
+/// Before that, one tour is improved with this share of the work, up to so much for each city.
+const HEAD_START: [f64; 2] = [0.05, 3000.0];
+
+const REGION_CITIES: usize = 3000;
+/// An instance below this size is bred whole, if the budget pays for so many members.
+const WHOLE_CITIES: usize = 30_000;
+const WHOLE_MEMBERS: f64 = 100.0;
+/// Regions are cut anew up to so often, as long as each keeps so many members.
+const MOST_PASSES: f64 = 4.0;
+const REGION_MEMBERS: f64 = 40.0;
+
+const FEWEST_MEMBERS: usize = 12;
+/// For each restart, up to the third.
+const MOST_MEMBERS: usize = 300;
+/// Cities in all members together, at 16 bytes each.
+const MOST_PLACES: usize = 8_000_000;
+
+/// In this last share of the budget, the shortest child wins.
+const HURRIED_SHARE: f64 = 0.08;
+/// A stage ends after so many generations without a better tour, or when so few members change.
+const PATIENCE: usize = 20;
+const LEAST_CHANGED: f64 = 0.05;
+/// The known tour joins at the end, unless it is longer by this share.
+const KNOWN_SLACK: f64 = 0.001;
 
 /// What a member costs from birth to the last generation, for each city, in units of work.
 fn member_work(cities: usize) -> f64 {
-    knob("MW", 120.0) + knob("MN", 0.03) * cities as f64
-}
-
-/// Whether so much work for each city is better spent here than on one tour.
-pub(super) fn is_worthwhile(work_per_city: f64) -> bool {
-    work_per_city >= knob("LEAST", 3600.0)
+    120.0 + 0.03 * cities as f64
 }
 
 /// Spends the budget for as long as that is worthwhile.
 pub(super) fn run<S: Space>(improver: &mut Improver<'_, S>, best: &mut Incumbent) {
-    let (context, cities) = (improver.context, best.order.len());
-    let mut passes = 0;
-    while !improver.budget.is_spent()
-        && (passes == 0 || is_worthwhile(improver.budget.left_per_city()))
-    {
-        passes += 1;
+    let (left, cities) = (improver.budget.left_per_city(), best.order.len());
+    if left < LEAST_WORK {
+        return;
+    }
+    improver.within((HEAD_START[0] * left).min(HEAD_START[1]), |it| it.improve_until_stuck(best));
+    for pass in 1.. {
         let left = improver.budget.left_per_city();
-        let region = knob("REGION", 3000.0) as usize;
-        let is_whole = !S::HAS_POSITIONS
-            || cities <= 2 * region
-            || (cities < 30000 && left >= knob("WHOLE", 100.0) * member_work(cities));
-        if is_whole {
-            let members = members_for(left, cities, passes);
-            best.order =
-                breed(&context, &best.order, members, &mut improver.budget, &mut improver.rng);
-            *best = Incumbent::new(context.tree, std::mem::take(&mut best.order));
-            improver.budget.report(&best.order, best.length);
-            if knob("ONCE", 0.0) > 0.0 {
-                improver.budget.spend(1e30);
-            }
-            continue;
+        if improver.budget.is_spent() || (pass > 1 && left < LEAST_WORK) {
+            break;
         }
-        let count = cities.div_ceil(region);
-        let cut = partition::cut(context.tree, count, &mut improver.rng);
-        let passes_left = (left / (knob("RP", 40.0) * member_work(region)))
-            .floor()
-            .clamp(1.0, knob("PASSES", 4.0));
-        for index in 0..count {
-            if improver.budget.is_spent() {
-                break;
-            }
-            let share =
-                improver.budget.left_per_city() / (passes_left - index as f64 / count as f64);
-            let Some(part) = Part::of(&context, &cut, index as u32, &best.order) else { continue };
-            let mut budget = improver.budget.aside(
-                part.tree.len(),
-                (1.5 * share).min(
-                    improver.budget.counted_per_city() * cities as f64 / part.tree.len() as f64,
-                ),
-            );
-            let members = members_for(share, part.tree.len(), 9);
-            let order = breed(
-                &part.context(&context),
-                &part.order,
-                members,
-                &mut budget,
-                &mut improver.rng,
-            );
-            improver.budget.spend(budget.spent());
-            *best = Incumbent::new(context.tree, part.put_back(&order, &best.order));
-            improver.budget.report(&best.order, best.length);
-        }
-        if knob("LOG", 0.0) > 0.0 {
-            eprintln!("pass {passes}: {}", best.length);
+        let is_affordable = cities < WHOLE_CITIES && left >= WHOLE_MEMBERS * member_work(cities);
+        if !S::HAS_POSITIONS || cities <= 2 * REGION_CITIES || is_affordable {
+            let Improver { context, budget, rng, .. } = improver;
+            let order = breed(context, &best.order, members_for(left, cities, pass), budget, rng);
+            *best = Incumbent::new(context.tree, order);
+            budget.report(&best.order, best.length);
+        } else {
+            breed_regions(improver, best);
         }
     }
 }
 
-fn members_for(work_per_city: f64, cities: usize, pass: u32) -> usize {
-    let fitting = (work_per_city / member_work(cities)) as usize;
-    let most = (8_000_000 / cities).clamp(30, knob("MOST", 300.0) as usize * pass.min(3) as usize);
-    knob("POP", fitting.clamp(12, most) as f64) as usize
+/// One pass over the instance.
+fn breed_regions<S: Space>(improver: &mut Improver<'_, S>, best: &mut Incumbent) {
+    let Improver { context, budget, rng, .. } = improver;
+    let cities = best.order.len();
+    let count = cities.div_ceil(REGION_CITIES);
+    let cut = partition::cut(context.tree, count, rng);
+    let passes = budget.left_per_city() / (REGION_MEMBERS * member_work(REGION_CITIES));
+    let passes = passes.floor().clamp(1.0, MOST_PASSES);
+    for index in 0..count {
+        if budget.is_spent() {
+            break;
+        }
+        let share = budget.left_per_city() / (passes - index as f64 / count as f64);
+        let Some(part) = Part::of(context, &cut, index as u32, &best.order) else { continue };
+        let size = part.tree.len();
+        // A region that is slow to agree may take from those after it.
+        let allowed = (1.5 * share).min(budget.counted_per_city() * cities as f64 / size as f64);
+        let (mut own, members) =
+            (budget.aside(size, allowed), members_for(share, size, usize::MAX));
+        let order = breed(&part.context(context), &part.order, members, &mut own, rng);
+        budget.spend(own.spent());
+        *best = Incumbent::new(context.tree, part.put_back(&order, &best.order));
+        budget.report(&best.order, best.length);
+    }
 }
 
-/// A tour that is no longer than `known`.
+fn members_for(work_per_city: f64, cities: usize, pass: usize) -> usize {
+    let most = (MOST_PLACES / cities).clamp(FEWEST_MEMBERS, MOST_MEMBERS * pass.min(3));
+    ((work_per_city / member_work(cities)) as usize).clamp(FEWEST_MEMBERS, most)
+}
+
+/// A tour that is no longer than `known`. Children first take single AB-cycles, and then blocks.
 fn breed<S: Space>(
     context: &Context<'_, S>,
     known: &[u32],
@@ -114,7 +116,7 @@ fn breed<S: Space>(
     budget: &mut Budget<'_>,
     rng: &mut Rng,
 ) -> Vec<u32> {
-    let (start, began, t0) = (budget.left_per_city(), budget.spent(), std::time::Instant::now());
+    let start = budget.left_per_city();
     let seeds: Vec<u64> = (0..members).map(|_| rng.u64(..)).collect();
     let born: Vec<(Vec<u32>, f64)> =
         seeds.into_par_iter().filter_map(|seed| newborn(context, seed)).collect();
@@ -124,46 +126,29 @@ fn breed<S: Space>(
     }
     let mut population = Population::new(context, born.into_iter().map(|it| it.0).collect());
     let known_length = context.tree.tour_length(known);
-    let log = |what: &str, generation: usize, budget: &Budget<'_>, best: i64| {
-        if knob("LOG", 0.0) > 1.0 {
-            eprintln!(
-                "  {what} n={} pop={members} gen={generation} work={:.0} t={:.2} best={best} known={known_length}",
-                known.len(),
-                (budget.spent() - began) / (members * known.len()) as f64,
-                t0.elapsed().as_secs_f64()
-            );
-        }
-    };
-    log("born", 0, budget, population.best().length);
     let mut breeding = Breeding { in_blocks: false, is_hurried: false };
     let (mut shortest, mut last_gain, mut generation) = (i64::MAX, 0, 0);
     while !budget.is_spent() {
         generation += 1;
-        breeding.is_hurried = budget.left_per_city() < knob("HURRY", 0.08) * start;
+        breeding.is_hurried = budget.left_per_city() < HURRIED_SHARE * start;
         let (changed, work) = population.breed(breeding, rng);
         budget.spend(work);
         if population.best().length < shortest {
             (shortest, last_gain) = (population.best().length, generation);
         }
         budget.report(&population.best().order, shortest);
-        let is_stuck = generation > last_gain + knob("STALL", 20.0) as usize + generation / 16;
-        if is_stuck || (changed as f64) < knob("CHG", 0.05) * members as f64 {
-            log("stuck", generation, budget, shortest);
+        let is_stuck = generation > last_gain + PATIENCE + generation / 16;
+        if is_stuck || (changed as f64) < LEAST_CHANGED * members as f64 {
+            let slack = (shortest as f64 * KNOWN_SLACK) as i64;
+            let may_add = known_length < shortest + slack && known_length != shortest;
             match (breeding.in_blocks, population.members.len() > members) {
                 (false, _) => breeding.in_blocks = true,
-                (true, false)
-                    if known_length
-                        < shortest + (shortest as f64 * knob("ADMIT", 0.001)) as i64
-                        && known_length != shortest =>
-                {
-                    population.admit(known.to_vec())
-                }
+                (true, false) if may_add => population.admit(known.to_vec()),
                 _ => break,
             }
             last_gain = generation;
         }
     }
-    log("end", generation, budget, shortest);
     merge(context.tree, known.to_vec(), population.best().order.clone(), context.control)
 }
 

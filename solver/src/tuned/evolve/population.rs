@@ -7,12 +7,13 @@ use super::blocks::Blocks;
 use super::child::{Child, NEAR, Near};
 use super::cycles::Cycles;
 use super::diversity::{Diversity, Exchange};
-use super::knob;
 use crate::geometry::{KdTree, NO_CITY, spread_neighbors};
 use crate::space::Space;
 use crate::tour::{cycle_edges, inverse, links_of};
 use crate::tuned::round::Context;
 
+/// Of each pair, as Nagata and Kobayashi have it.
+const CHILDREN: usize = 30;
 /// What these cost, in cities looked at by a child.
 const CHILD_WORK: usize = 20;
 const CITIES_COPIED_PER_WORK: usize = 24;
@@ -133,8 +134,7 @@ impl<'a, S: Space> Population<'a, S> {
         (child, cycles, blocks): (&mut Child<'_, S>, &mut Cycles, &mut Blocks),
         rng: &mut Rng,
     ) -> (Heir, usize) {
-        let children = knob("KIDS", 30.0) as usize;
-        let wanted = if breeding.in_blocks { usize::MAX } else { children };
+        let wanted = if breeding.in_blocks { usize::MAX } else { CHILDREN };
         let mut work = cycles.find([&mother.links, &father.links], wanted, rng) / 8;
         work += (0..cycles.len()).map(|index| 2 * cycles.get(index).len()).sum::<usize>();
         let mut centers = Vec::from_iter(0..cycles.len());
@@ -143,7 +143,7 @@ impl<'a, S: Space> Population<'a, S> {
             centers.sort_by_key(|&index| std::cmp::Reverse(cycles.get(index).len()));
             work += blocks.survey(mother, cycles);
         }
-        centers.truncate(children);
+        centers.truncate(CHILDREN);
         child.copy(mother);
 
         let (mut best, mut best_merit, mut exchange) = (Heir::default(), 0.0, Exchange::default());
@@ -182,7 +182,7 @@ fn near<S: Space>(context: &Context<'_, S>, city: u32) -> Near {
     let mut count = 0;
     let neighbors = spread_neighbors::<NEAR, S>(context.tree, city);
     for other in context.candidates.lists[city as usize].into_iter().chain(neighbors) {
-        if count < knob("NEAR", 10.0) as usize && other != NO_CITY && !cities.contains(&other) {
+        if count < NEAR && other != NO_CITY && !cities.contains(&other) {
             cities[count] = other;
             count += 1;
         }

@@ -10,7 +10,7 @@ use crate::control::Progress;
 use crate::geometry::{Edge, FORBIDDEN, KdTree, NO_CITY, Repeats, neighbor_graph};
 use crate::instance::Instance;
 use crate::length::Length;
-use crate::options::Options;
+use crate::options::{Effort, Options};
 use crate::round_trip::{RoundTrip, between};
 use crate::space::{Indexed, Space};
 use crate::tour::inverse;
@@ -19,6 +19,10 @@ use crate::union_find::UnionFind;
 const MOST_WITH_DEPOT: usize = 1500;
 /// How often the assignment may look at each way.
 const ASSIGNMENT_PASSES: usize = 40;
+/// With few moves that keep the direction, one tour is easily trapped. So below this many stops,
+/// an effort is up to so many times the work, which pays for a population.
+const BOOSTED_STOPS: f64 = 400.0;
+const MOST_BOOST: f64 = 4.0;
 
 /// With a depot, the search itself chooses the free ends, but has no geometry to help it.
 pub(crate) fn needs_depot(instance: &Instance, ends: [Option<u32>; 2]) -> bool {
@@ -62,6 +66,10 @@ pub(crate) fn one_way(trip: &RoundTrip<'_>, options: &Options<'_>) -> Vec<u32> {
             .report(progress.done, (progress.best + Length::new(prices.total())).units());
     };
     let mut shifted = *options;
+    let effort =
+        options.effort.map(Effort::multiple).or(options.control.deadline.is_none().then_some(1.0));
+    let boost = (BOOSTED_STOPS / f64::from(trip.stops())).clamp(1.0, MOST_BOOST);
+    shifted.effort = effort.and_then(|multiple| Effort::new((boost * multiple).min(f64::MAX)));
     shifted.control.progress = options.control.progress.map(|_| &watch as _);
     let double = |stop: u32| [2 * stop, 2 * stop + 1];
     let initial =
