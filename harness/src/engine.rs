@@ -1,7 +1,7 @@
 //! The one engine of gates and races: it runs jobs in turn, and verifies, scores and keeps each
 //! result as it arrives.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::num::{NonZeroU16, NonZeroUsize};
 use std::ops::Range;
 use std::path::PathBuf;
@@ -15,17 +15,15 @@ use crate::error::{IoContext, Result, error};
 use crate::instance::Problem;
 use crate::monitor::{Event, Monitor};
 use crate::platform::{Host, Limits};
-use crate::quantity::{Bytes, Percent, Seconds};
-use crate::record::Journal;
+use crate::quantity::{Bytes, Distance, Percent, Seconds};
+use crate::record::Keeper;
 use crate::run::{Attempt, Function, Invocation, Job, Solver};
-use crate::score::{Lower, LowerFinder, Score};
+use crate::score::{Lower, LowerFinder, Score, Trace};
 use crate::suite::{Group, LowerChoice, PublicData, Suite};
-use crate::verify::verify_reply;
+use crate::verify::{interim_tour, verify_reply};
+use crate::words::some_of;
 
 pub(crate) const DEFAULT_TIMEOUT: Seconds = Seconds(600.0);
-/// Starting and reading take their time, so only what is past both of these is an overrun.
-const OVERRUN_SHARE: f64 = 0.2;
-const OVERRUN_FLOOR: Seconds = Seconds(0.25);
 /// The bounds of instances up to this size are found side by side; larger ones use all cores alone.
 const SMALL_CITIES: usize = 1000;
 
@@ -77,7 +75,7 @@ pub(crate) struct Engine<'a> {
     context: &'a Context,
     /// For each group and problem.
     lowers: Vec<Vec<OnceLock<Lower>>>,
-    pub(crate) journal: Mutex<Option<Journal>>,
+    pub(crate) keeper: Option<&'a Mutex<dyn Keeper>>,
 }
 
 /// Hears of each job as it ends, in whatever order.
@@ -92,7 +90,7 @@ impl<'a> Engine<'a> {
         context: &'a Context,
     ) -> Self {
         let lowers = groups.iter().map(|it| vec![OnceLock::new(); it.problems.len()]).collect();
-        Self { groups, solvers, suite, options, context, lowers, journal: Mutex::new(None) }
+        Self { groups, solvers, suite, options, context, lowers, keeper: None }
     }
 
     pub(crate) fn limits(&self, solver: &Solver, instances: usize) -> Limits {
@@ -120,6 +118,7 @@ impl<'a> Engine<'a> {
         jobs: &[Job],
         function: Option<&mut Function<'_>>,
     ) -> Result<Vec<Vec<Score>>> {
+        self.warn_of_caveats();
         self.find_lowers(jobs)?;
         let monitor = &self.context.monitor;
         let task = monitor.task("running");
@@ -142,7 +141,20 @@ impl<'a> Engine<'a> {
         })
     }
 
-    /// Each job's scores. With a `function`, that is the solver, and runs on this thread.
+    fn warn_of_caveats(&self) {
+        let mut affected: BTreeMap<String, BTreeSet<&str>> = BTreeMap::new();
+        for problem in self.groups.iter().flat_map(|group| &group.problems) {
+            let caveats =
+                self.solvers.iter().flat_map(|it| it.caveats(problem, self.limits(it, 1)));
+            caveats
+                .for_each(|caveat| _ = affected.entry(caveat).or_default().insert(&problem.name));
+        }
+        for (caveat, names) in affected {
+            self.context.monitor.warn(format!("{caveat}: {}", some_of(&Vec::from_iter(names))));
+        }
+    }
+
+    /// Each job's scores. A `function` stands for the solvers that are functions, and runs on this thread.
     pub(crate) fn run(
         &self,
         jobs: &[Job],
@@ -188,16 +200,19 @@ impl<'a> Engine<'a> {
         *slot.get_or_init(find)
     }
 
-    fn names(&self, job: &Job) -> [&str; 2] {
+    pub(crate) fn names(&self, job: &Job) -> [&'a str; 2] {
         [&self.solvers[job.solver].name, &self.groups[job.group].name]
     }
 
-    fn with_journal<T>(&self, work: impl FnOnce(&mut Journal) -> T) -> Option<T> {
-        self.journal.lock().expect("the journal does not panic").as_mut().map(work)
+    fn with_keeper<T>(&self, work: impl FnOnce(&mut dyn Keeper) -> T) -> Option<T> {
+        self.keeper.map(|keeper| work(&mut *keeper.lock().expect("the keeper does not panic")))
     }
 
-    fn recall(&self, job: &Job) -> Option<Vec<Score>> {
-        self.with_journal(|journal| journal.recall(self.names(job), self.problems(job), job.seed))?
+    pub(crate) fn recall(&self, job: &Job) -> Option<Vec<Score>> {
+        self.with_keeper(|keeper| {
+            let recall = |problem| keeper.recall(self.names(job), problem, job.seed).cloned();
+            self.problems(job).iter().map(recall).collect()
+        })?
     }
 
     fn run_and_keep(&self, job: &Job, function: Option<&mut Function<'_>>) -> Result<Vec<Score>> {
@@ -205,14 +220,14 @@ impl<'a> Engine<'a> {
         let (solver, problems) = (&self.solvers[job.solver], self.problems(job));
         let limits = self.limits(solver, problems.len());
         let invocation = Invocation { solver, problems, seed: job.seed, limits, host };
-        let attempt = match function {
+        let attempt = match function.filter(|_| solver.is_function()) {
             Some(function) => Attempt::of_function(invocation, function),
             None => Attempt::of_process(invocation, monitor)?,
         };
         // A solver that has seen the cancellation may have cut its work short.
         monitor.check()?;
         let scores = self.score(job, invocation, &attempt)?;
-        self.with_journal(|journal| journal.keep(self.names(job), &scores)).transpose()?;
+        self.with_keeper(|keeper| keeper.keep(self.names(job), &scores)).transpose()?;
         if let Some(keep) =
             self.options.keep.as_ref().filter(|_| !scores.iter().all(Score::is_valid))
         {
@@ -245,7 +260,11 @@ impl<'a> Engine<'a> {
                 |time: Seconds| Seconds(time.0 * (problem.instance.cities() as f64 / cities));
             let score = Score::new(problem, answer, self.lower([job.group, place]))?;
             let remark = overrun.clone().filter(|_| score.deviation.is_some());
+            let (trace, trace_verified) = trace(invocation, attempt, score.length);
             scores.push(Score {
+                time_limit: invocation.solver.settings.time_limit,
+                trace_verified,
+                trace,
                 seed: Some(job.seed),
                 seconds: share(cost.seconds),
                 cpu_seconds: cost.cpu_seconds.map(share),
@@ -274,12 +293,29 @@ pub(crate) fn try_on(
     Ok(engine.run_and_keep(&job, None)?.remove(0))
 }
 
+/// What it printed on the way to an answer of this length, and whether that could be verified.
+fn trace(invocation: Invocation<'_>, attempt: &Attempt, answer: Option<Distance>) -> (Trace, bool) {
+    let ([problem], Some(answer)) = (invocation.problems, answer) else {
+        return Default::default();
+    };
+    let (instance, is_traced) = (&problem.instance, invocation.is_traced());
+    let trace = Trace::of(attempt.printed(|line| {
+        match is_traced {
+            true => Some(Distance::of(instance.length(&interim_tour(line, problem)?), instance)),
+            // A log cannot be believed where it promises more than the answer keeps.
+            false => Some(Distance::of(invocation.claim(line)?, instance))
+                .filter(|it| it.value() >= answer.value()),
+        }
+    }));
+    let is_verified = is_traced && !trace.is_empty();
+    (trace, is_verified)
+}
+
 fn overrun(invocation: Invocation<'_>, took: Seconds) -> Option<String> {
     let (limit, instances) = (invocation.solver.settings.time_limit?.0, invocation.problems.len());
-    let allowed = limit * instances as f64;
     let each =
         if instances > 1 { format!(" for each of {instances} instances") } else { String::new() };
-    (took.0 - allowed > OVERRUN_FLOOR.0.max(OVERRUN_SHARE * allowed))
+    (took > invocation.overrun_at()?)
         .then(|| format!("it overran the --time-limit of {limit} s{each}, and took {took}"))
 }
 

@@ -72,6 +72,9 @@ mod words;
 
 use std::io::{self, Read, Write};
 
+#[cfg(feature = "embed")]
+#[doc(hidden)]
+pub use cli::embed;
 #[cfg(feature = "cli")]
 pub use cli::main;
 #[cfg(feature = "criterion")]

@@ -12,3 +12,19 @@ for (const title of document.querySelectorAll("th")) {
     for (const row of [...body.rows].sort((a, b) => sign * compare(a, b))) body.append(row);
   });
 }
+
+for (const chart of document.querySelectorAll(".charts > svg")) {
+  const figure = document.createElement("figure");
+  const link = Object.assign(document.createElement("a"), { href: "#", textContent: "Save SVG" });
+  link.download = chart.getAttribute("aria-label").split(":")[0].replace(/[^\w.]+/g, "-") + ".svg";
+  link.addEventListener("click", () => {
+    const text = new XMLSerializer().serializeToString(chart);
+    link.href = URL.createObjectURL(new Blob([text], { type: "image/svg+xml" }));
+  });
+  chart.replaceWith(figure);
+  figure.append(chart, link);
+}
+
+const openLinked = () => document.getElementById(location.hash.slice(1))?.setAttribute("open", "");
+addEventListener("hashchange", openLinked);
+openLinked();

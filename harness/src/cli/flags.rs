@@ -2,6 +2,7 @@
 
 use std::num::{NonZeroU16, NonZeroUsize};
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use tourgate_solver::{Effort, Metric};
 
@@ -32,8 +33,12 @@ pub(super) struct SettingsFlags {
 impl SettingsFlags {
     /// It also sizes the pool of threads, so call it before any parallel work.
     pub(super) fn apply(&self) -> Result<Settings> {
+        use_threads(self.threads).map(|()| self.get())
+    }
+
+    pub(super) fn get(&self) -> Settings {
         let Self { effort, time_limit, threads } = *self;
-        use_threads(threads).map(|()| Settings { effort, time_limit, threads })
+        Settings { effort, time_limit, threads }
     }
 }
 
@@ -212,6 +217,13 @@ pub(super) struct DataFlags {
     download_timeout: Seconds,
 }
 
+/// Set before any work where this program is not the process's executable.
+pub(super) static HOST: OnceLock<Host> = OnceLock::new();
+
+pub(super) fn own_host() -> Host {
+    Host::of_this_program(std::env::var_os("TOURGATE_PLATFORM").is_some_and(|it| it == "portable"))
+}
+
 impl DataFlags {
     pub(super) fn context(&self) -> Context {
         let data = PublicData {
@@ -222,8 +234,7 @@ impl DataFlags {
             download_timeout: self.download_timeout.duration(),
             dead_hosts: Default::default(),
         };
-        let is_portable = std::env::var_os("TOURGATE_PLATFORM").is_some_and(|it| it == "portable");
-        Context { data, monitor: progress::monitor(), host: Host::of_this_program(is_portable) }
+        Context { data, monitor: progress::monitor(), host: HOST.get_or_init(own_host).clone() }
     }
 }
 

@@ -5,10 +5,11 @@ use tourgate_solver::Algorithm;
 use super::flags::{DataFlags, ReadFlags, RunFlags, SettingsFlags};
 use super::verdict::TrackingFlags;
 use super::{Status, signals};
-use crate::error::Result;
-use crate::gate::Gate;
+use crate::engine::Context;
+use crate::error::{Result, ensure};
+use crate::gate::{Concluded, Gate, Subject};
 use crate::quantity::{Percent, Seconds};
-use crate::run::{Choice, Shard};
+use crate::run::{Choice, Function, Shard, Solver};
 use crate::suite::Suite;
 use crate::task::thresholds;
 
@@ -30,14 +31,14 @@ pub(super) struct Arguments {
     /// Your own program. It speaks the judge format, or takes {instance}, {csv}, {matrix} or < {plain}; also {tour}, {seed} and {time_limit}
     #[arg(long, group = "subject", value_name = "PROGRAM ARGS", help_heading = "Solver")]
     command: Option<String>,
-    /// linkern or lkh, by name or path and with any options; or a solver named in the suite
+    /// linkern, lkh, concorde or ga-eax, by name or path and with any options; or a solver named in the suite
     #[arg(long, group = "subject", value_name = "NAME OPTIONS", help_heading = "Solver")]
     solver: Option<String>,
     /// A shell line that builds the solver first [default: the suite's]
     #[arg(long, value_name = "COMMAND", help_heading = "Solver")]
     build: Option<String>,
     #[command(flatten)]
-    settings: SettingsFlags,
+    pub(super) settings: SettingsFlags,
     #[command(flatten)]
     running: RunFlags,
     /// Run only this part of the suite; `tourgate merge` joins the parts' records
@@ -57,31 +58,53 @@ pub(super) struct Arguments {
     #[command(flatten)]
     read: ReadFlags,
     #[command(flatten)]
-    data: DataFlags,
+    pub(super) data: DataFlags,
+}
+
+impl Arguments {
+    /// `own` is a suite that the caller has made, and `function` a solver in the caller's process.
+    pub(super) fn conclude<'a>(
+        &self,
+        own: Option<Suite>,
+        function: Option<(Solver, &'a mut Function<'a>)>,
+        context: &Context,
+        before_running: impl FnOnce() -> Result<()>,
+    ) -> Result<Concluded> {
+        let Self { targets, threshold, tighten, running, tracking, .. } = self;
+        let (data, monitor) = (&context.data, &context.monitor);
+        let of_targets =
+            || Suite::to_gate(targets, threshold.is_some(), &self.read.get(), data, monitor);
+        let suite = own.map_or_else(of_targets, Ok)?;
+        if *tighten {
+            thresholds::check_can_tighten(&suite)?;
+        }
+        let choice = (self.command.clone().map(Choice::Command))
+            .or(self.solver.clone().map(Choice::Named))
+            .or(self.algorithm.map(Choice::Algorithm));
+        ensure!(function.is_none() || choice.is_none(), Usage, "give one solver, not two");
+        let tightened = tighten.then(|| suite.clone());
+
+        let mut gate = Gate::new(suite);
+        (gate.context, gate.settings, gate.options) =
+            (context.clone(), self.settings.get(), running.get());
+        (gate.judge, gate.threshold) = (tracking.judge(running.only.get()), *threshold);
+        (gate.shard, gate.resume) = (self.shard, self.resume);
+        (gate.against, gate.build, gate.budget) =
+            (self.against.clone(), self.build.clone(), self.budget);
+        before_running()?;
+        let Concluded { report, written } = gate.conclude(match function {
+            Some((solver, function)) => Subject::Function(solver.into(), function),
+            None => Subject::Chosen(choice.unwrap_or_default()),
+        })?;
+        let tighten =
+            |()| tightened.map_or(Ok(()), |suite| thresholds::tighten(&suite, &report, monitor));
+        Ok(Concluded { written: written.and_then(tighten), report })
+    }
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Status> {
-    let Arguments { targets, threshold, tighten, running, tracking, .. } = arguments;
-    let (settings, context) = (arguments.settings.apply()?, arguments.data.context());
-    let (data, monitor) = (&context.data, &context.monitor);
-    let suite = Suite::to_gate(targets, threshold.is_some(), &arguments.read.get(), data, monitor)?;
-    if *tighten {
-        thresholds::check_can_tighten(&suite)?;
-    }
-    let choice = (arguments.command.clone().map(Choice::Command))
-        .or(arguments.solver.clone().map(Choice::Named))
-        .or(arguments.algorithm.map(Choice::Algorithm));
-    let tightened = tighten.then(|| suite.clone());
-
-    let mut gate = Gate::new(suite);
-    (gate.context, gate.settings, gate.options) = (context.clone(), settings, running.get());
-    (gate.judge, gate.threshold) = (tracking.judge(running.only.get()), *threshold);
-    (gate.shard, gate.resume) = (arguments.shard, arguments.resume);
-    (gate.against, gate.build, gate.budget) =
-        (arguments.against.clone(), arguments.build.clone(), arguments.budget);
-    signals::catch(monitor)?;
-    let concluded = gate.run_choice(choice.unwrap_or_default())?;
-    let status = tracking.verdict.print(&concluded)?;
-    tightened.map_or(Ok(()), |suite| thresholds::tighten(&suite, &concluded.report, monitor))?;
-    Ok(status)
+    arguments.settings.apply()?;
+    let context = arguments.data.context();
+    let catch = || signals::catch(&context.monitor);
+    arguments.tracking.verdict.print(&arguments.conclude(None, None, &context, catch)?)
 }

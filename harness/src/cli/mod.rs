@@ -2,6 +2,8 @@
 
 mod bound;
 mod check;
+#[cfg(feature = "embed")]
+pub mod embed;
 mod files;
 mod flags;
 mod gate;
@@ -17,6 +19,7 @@ mod solve;
 mod values;
 mod verdict;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 use std::time::Instant;
 
@@ -55,11 +58,11 @@ enum Command {
     Fetch(files::Fetch),
     /// Write a suite's files in the judge format
     Export(files::Export),
-    /// Run several solvers side by side
-    Race(race::Arguments),
+    /// Run several solvers side by side, and keep the study
+    Race(Box<race::Arguments>),
     /// Look for regressions between two records or git revisions
     Compare(records::Compare),
-    /// Join the records of shards into one verdict
+    /// Join the records of shards into one verdict or study
     Merge(records::Merge),
     /// Build an HTML page from a folder of records
     Report(report::Arguments),
@@ -94,8 +97,8 @@ impl Status {
     }
 }
 
-fn run(start: Instant) -> Result<Status> {
-    let command = Arguments::parse().command;
+fn run(words: impl IntoIterator<Item = OsString>, start: Instant) -> Result<Status> {
+    let command = Arguments::parse_from(words).command;
     // A solver that aborts has crashed, and must say so.
     if !matches!(command, Command::Worker { .. }) {
         signals::exit_on_abort(WRONG_CALL);
@@ -109,7 +112,7 @@ fn run(start: Instant) -> Result<Status> {
         Command::Generate(arguments) => generate::run(arguments),
         Command::Fetch(arguments) => files::fetch(arguments),
         Command::Export(arguments) => files::export(arguments),
-        Command::Race(arguments) => race::run(arguments),
+        Command::Race(arguments) => race::run(&arguments),
         Command::Compare(arguments) => records::compare(arguments),
         Command::Merge(arguments) => records::merge(arguments),
         Command::Report(arguments) => report::run(arguments),
@@ -130,14 +133,17 @@ fn run(start: Instant) -> Result<Status> {
 /// The whole `tourgate` program. It starts copies of the current executable, so only `main` may call it.
 #[doc(hidden)]
 pub fn main() -> ExitCode {
-    match run(Instant::now()) {
-        Ok(Status::Passed) => ExitCode::SUCCESS,
-        Ok(Status::Failed) => ExitCode::FAILURE,
-        Ok(Status::Code(code)) => code.into(),
+    exit_code(std::env::args_os()).into()
+}
+
+fn exit_code(words: impl IntoIterator<Item = OsString>) -> u8 {
+    match run(words, Instant::now()) {
+        Ok(Status::Passed) => 0,
+        Ok(Status::Failed) => 1,
+        Ok(Status::Code(code)) => code,
         Err(error) => {
             print::say(format!("error: {error}"));
-            let is_cancelled = error.kind() == ErrorKind::Cancelled;
-            ExitCode::from(if is_cancelled { signals::INTERRUPTED } else { WRONG_CALL })
+            if error.kind() == ErrorKind::Cancelled { signals::INTERRUPTED } else { WRONG_CALL }
         }
     }
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
+use crate::compare::ranking::Race;
 use crate::error::{IoContext, Result};
 use crate::input::is_stdin;
 use crate::output::{self, Guard};
@@ -12,7 +13,7 @@ use crate::record::table;
 use crate::report::document::Block;
 use crate::report::terminal::{self, Screen};
 use crate::report::views::Tours;
-use crate::report::{json, markdown};
+use crate::report::{json, latex, markdown, views};
 use crate::words::printable;
 
 /// Writes to `path`, or to standard output for none or `-`. A closed pipe is no error.
@@ -56,6 +57,7 @@ enum Format {
     Csv,
     #[value(alias = "md")]
     Markdown,
+    Latex,
 }
 
 #[derive(clap::Args)]
@@ -90,6 +92,7 @@ impl Output {
         let text = match self.format {
             Format::Table => terminal::render(&blocks(), screen),
             Format::Markdown => markdown::render(&blocks()),
+            Format::Latex => latex::render(&blocks()),
             Format::Json => json::render(whole),
             Format::Csv => table::render(rows),
         };
@@ -102,6 +105,10 @@ impl Output {
         view: fn(&[T]) -> Vec<Block>,
     ) -> Result<()> {
         self.print(|| view(results), &Results { results }, results.iter())
+    }
+
+    pub(super) fn print_race(&self, race: &Race) -> Result<()> {
+        self.print(|| views::race(race), race, race.rows())
     }
 
     pub(super) fn print_tours(&self, tours: &Tours<'_>) -> Result<()> {

@@ -1,13 +1,14 @@
 use std::path::PathBuf;
 
-use serde::Serialize;
-
 use super::flags::{DataFlags, ReadFlags, RunFlags, SettingsFlags};
 use super::print::{Output, emit_text};
 use super::{Status, signals};
+use crate::engine::Context;
 use crate::error::{self, Result, ensure};
-use crate::race::Request;
-use crate::report::{plot, views};
+use crate::quantity::Percent;
+use crate::race::{Raced, Request};
+use crate::report::plot;
+use crate::run::{Function, Shard, Solver};
 use crate::suite::Suite;
 
 #[derive(clap::Args)]
@@ -31,9 +32,21 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "NAME", help_heading = "Solver")]
     relative_to: Option<String>,
     #[command(flatten)]
-    settings: SettingsFlags,
+    pub(super) settings: SettingsFlags,
     #[command(flatten)]
     running: RunFlags,
+    /// Save the study as CSV: a new file, or a folder to name one in
+    #[arg(long, value_name = "PATH", help_heading = "Study")]
+    record: Option<PathBuf>,
+    /// With --record: run only what has no result yet, such as a further entrant, instance or seed
+    #[arg(long, help_heading = "Study")]
+    resume: bool,
+    /// Run only this part; `tourgate merge` joins the parts' records
+    #[arg(long, value_name = "I/N", help_heading = "Study")]
+    shard: Option<Shard>,
+    /// Take the time until this deviation is reached [default: 1]
+    #[arg(long, value_name = "PERCENT", help_heading = "Study")]
+    target: Option<Percent>,
     #[command(flatten)]
     output: Output,
     /// Draw deviation against time, as SVG
@@ -42,45 +55,51 @@ pub(super) struct Arguments {
     #[command(flatten)]
     read: ReadFlags,
     #[command(flatten)]
-    data: DataFlags,
+    pub(super) data: DataFlags,
 }
 
-#[derive(Serialize)]
-struct Lane<'a> {
-    file: &'a str,
-    solver: &'a str,
-}
-
-pub(super) fn run(arguments: Arguments) -> Result<Status> {
-    let Arguments { running, output, plot, .. } = &arguments;
-    let (settings, context) = (arguments.settings.apply()?, arguments.data.context());
-    if let Some(path) = plot {
-        let is_svg = path.extension().is_some_and(|extension| extension == "svg");
-        ensure!(is_svg, Usage, "--plot {} must end in .svg", path.display());
+impl Arguments {
+    /// `own` is a suite that the caller has made.
+    pub(super) fn race(
+        &self,
+        own: Option<Suite>,
+        (functions, function): (Vec<Solver>, Option<&mut Function<'_>>),
+        context: &Context,
+        before_running: impl FnOnce() -> Result<()>,
+    ) -> Result<Raced> {
+        if let Some(path) = &self.plot {
+            let is_svg = path.extension().is_some_and(|extension| extension == "svg");
+            ensure!(is_svg, Usage, "--plot {} must end in .svg", path.display());
+        }
+        let of_targets =
+            || Suite::of_targets(&self.targets, &self.read.get(), &context.data, &context.monitor);
+        let request = Request {
+            suite: own.map_or_else(of_targets, Ok)?,
+            only: self.running.only.get(),
+            functions,
+            named: &self.solvers,
+            commands: &self.commands,
+            relative_to: self.relative_to.as_deref(),
+            target: self.target,
+            settings: self.settings.get(),
+            options: self.running.get(),
+            record: self.record.as_deref(),
+            resume: self.resume,
+            shard: self.shard,
+        };
+        before_running()?;
+        let outputs = self.output.guard().writes("--plot", &self.plot);
+        let Raced { race, saved } = request.run(outputs, context, function)?;
+        let drawn =
+            self.plot.as_deref().map(|path| emit_text(Some(path), &plot::race::render(&race)));
+        Ok(Raced { race, saved: error::all([saved].into_iter().chain(drawn)) })
     }
-    let request = Request {
-        suite: Suite::of_targets(
-            &arguments.targets,
-            &arguments.read.get(),
-            &context.data,
-            &context.monitor,
-        )?,
-        only: running.only.get(),
-        named: &arguments.solvers,
-        commands: &arguments.commands,
-        relative_to: arguments.relative_to.as_deref(),
-        settings,
-        options: running.get(),
-    };
-    signals::catch(&context.monitor)?;
-    let (race, programs) = request.run(output.guard().writes("--plot", plot), &context)?;
+}
 
-    let rows = race
-        .scores()
-        .map(|(group, entry, score)| (Lane { file: &group.name, solver: &entry.solver }, score));
-    let printed = output.print(|| views::race(&race), &race, rows);
-    let drawn =
-        plot.as_deref().map(|path| emit_text(Some(path), &plot::race::render(&race, &programs)));
-    error::all([printed].into_iter().chain(drawn))?;
-    Ok(Status::of(race.scores().all(|(_, _, score)| score.is_valid())))
+pub(super) fn run(arguments: &Arguments) -> Result<Status> {
+    arguments.settings.apply()?;
+    let context = arguments.data.context();
+    let catch = || signals::catch(&context.monitor);
+    let Raced { race, saved } = arguments.race(None, (Vec::new(), None), &context, catch)?;
+    error::all([saved, arguments.output.print_race(&race)]).map(|()| Status::of(race.passed()))
 }

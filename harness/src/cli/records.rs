@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use super::flags::OnlyFlag;
 use super::verdict::{TrackingFlags, VerdictFlags};
 use super::{Status, progress};
-use crate::error::Result;
-use crate::gate;
+use crate::error::{Result, ensure};
+use crate::output::Guard;
+use crate::{gate, race};
 
 #[derive(clap::Args)]
 pub(super) struct Compare {
@@ -30,7 +31,7 @@ pub(super) fn compare(Compare { base, new, only, verdict }: Compare) -> Result<S
 
 #[derive(clap::Args)]
 pub(super) struct Merge {
-    /// The shards' records, or folders of them
+    /// The shards' records, or folders of them; or a whole study, to print it again
     #[arg(required = true)]
     shards: Vec<PathBuf>,
     #[command(flatten)]
@@ -40,9 +41,16 @@ pub(super) struct Merge {
 }
 
 pub(super) fn merge(Merge { shards, only, tracking }: Merge) -> Result<Status> {
-    tracking.verdict.print(&gate::merge(
-        &shards,
-        &tracking.judge(only.get()),
-        &progress::monitor(),
-    )?)
+    let (judge, monitor) = (tracking.judge(only.get()), progress::monitor());
+    let Some(study) = race::latest_study(&shards)? else {
+        return tracking.verdict.print(&gate::merge(&shards, &judge, &monitor)?);
+    };
+    let is_plain = judge.baseline.is_none() && !judge.margins.is_set() && judge.only.0.is_empty();
+    ensure!(is_plain, Usage, "a study takes no baseline, margin or --only");
+    let outputs = judge
+        .reports
+        .iter()
+        .fold(Guard::default(), |guard, (_, path, flag)| guard.writes(flag, [path]));
+    let (record, target) = (judge.record.as_deref(), judge.margins.target);
+    tracking.verdict.print_race(&race::conclude(&study, record, target, outputs, &monitor)?)
 }

@@ -11,7 +11,7 @@ use crate::words::counted;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// The folder of records
+    /// The folder of records, or one study
     #[arg(default_value = "results")]
     records: PathBuf,
     /// Write the page here; - for standard output

@@ -9,7 +9,8 @@ use super::print::{Output, emit};
 use super::{Status, signals};
 use crate::error::{self, Result};
 use crate::suite::LowerChoice;
-use crate::task::solve::{self, Method, Request, Solved};
+use crate::task::solve::{Method, Request, Solved};
+use crate::task::worker;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -46,12 +47,11 @@ pub(super) struct MethodFlags {
 
 impl MethodFlags {
     fn apply(&self, start: Instant) -> Result<Method> {
-        Ok(Method {
-            algorithm: self.algorithm,
-            seed: self.seed,
-            settings: self.settings.apply()?,
-            start,
-        })
+        self.settings.apply().map(|_| self.get(start))
+    }
+
+    pub(super) fn get(&self, start: Instant) -> Method {
+        Method { algorithm: self.algorithm, seed: self.seed, settings: self.settings.get(), start }
     }
 }
 
@@ -71,11 +71,11 @@ pub(super) fn run(arguments: Arguments, start: Instant) -> Result<Status> {
 }
 
 pub(super) fn work(method: &MethodFlags, metric: Metric, start: Instant) -> Result<Status> {
-    solve::work(
+    worker::work(
         method.apply(start)?,
         metric,
         io::stdin().lock(),
-        io::BufWriter::new(io::stdout().lock()),
+        io::BufWriter::new(io::stdout()),
     )?;
     Ok(Status::Passed)
 }

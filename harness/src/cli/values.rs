@@ -45,6 +45,7 @@ values!(Format {
     Json = "json",
     Csv = "csv",
     Markdown = "markdown" | "md",
+    Latex = "latex",
     Junit = "junit",
     GithubBenchmark = "github-benchmark" | "github-action-benchmark": "customSmallerIsBetter, for github-action-benchmark",
     Bencher = "bencher": "Bencher's metric format",

@@ -11,6 +11,7 @@ use crate::error::{self, Result};
 use crate::gate::{Concluded, Judge};
 use crate::input::is_stdin;
 use crate::quantity::{Bytes, Percent, Seconds};
+use crate::race::Raced;
 use crate::report::{Format, terminal, views};
 use crate::suite::{Inconclusive, Only};
 
@@ -32,12 +33,34 @@ pub(super) struct MarginFlags {
     /// A rise in memory that is never a regression
     #[arg(long, default_value = "8", value_name = "MB", requires = "memory_margin")]
     memory_floor: Bytes,
+    /// Take the time until this deviation is reached: for --time-margin, or in a study
+    #[arg(long, value_name = "PERCENT")]
+    target: Option<Percent>,
+    /// Also hold the primal integral over --time-limit to the tolerance
+    #[arg(long)]
+    integral: bool,
 }
 
 impl MarginFlags {
     pub(super) fn get(&self) -> Margins {
-        let Self { tolerance, time_margin, time_floor, memory_margin, memory_floor } = *self;
-        Margins { tolerance, time_margin, time_floor, memory_margin, memory_floor }
+        let Self {
+            tolerance,
+            time_margin,
+            time_floor,
+            memory_margin,
+            memory_floor,
+            target,
+            integral,
+        } = *self;
+        Margins {
+            tolerance,
+            time_margin,
+            time_floor,
+            memory_margin,
+            memory_floor,
+            target,
+            integral,
+        }
     }
 }
 
@@ -110,6 +133,15 @@ impl VerdictFlags {
             reports: self.destinations().filter(|(_, path, _)| !is_stdin(path)).collect(),
             lists_instances: self.instances,
         }
+    }
+
+    pub(super) fn print_race(&self, Raced { race, saved }: &Raced) -> Result<Status> {
+        let print = |(format, path, _): (Format, PathBuf, _)| {
+            let screen = if is_stdin(&path) { screen() } else { Default::default() };
+            emit_text(Some(&path), &race.render(format, screen)?)
+        };
+        error::all(self.destinations().map(print).chain([saved.clone()]))
+            .map(|()| Status::of(race.passed()))
     }
 
     pub(super) fn print(&self, Concluded { report, written }: &Concluded) -> Result<Status> {

@@ -36,6 +36,9 @@ pub(crate) struct GroupChange {
     /// `None` without pairs.
     #[serde(flatten)]
     pub(crate) measured: Option<Change>,
+    /// The rise of the primal integral, where that is gated.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) integral_change: Option<Percent>,
     /// Each reason why it is a regression, in words.
     pub(crate) regressions: Vec<String>,
     /// The instances that moved most, the farthest first.
@@ -114,6 +117,7 @@ impl GroupChange {
             paired: 0,
             tolerance,
             measured: None,
+            integral_change: None,
             regressions,
             movers,
             outcome: Outcome::Inconclusive,

@@ -4,6 +4,7 @@
 mod cost;
 mod group;
 pub(crate) mod history;
+mod over_time;
 mod pairing;
 pub(crate) mod ranking;
 mod statistics;
@@ -16,6 +17,7 @@ use crate::error::{Result, ensure};
 use crate::instance::Fingerprint;
 use crate::quantity::{Bytes, Percent, Seconds};
 use crate::record::{Chosen, GroupRuling, Origin, Outcome, Ruling, Run, Wanted};
+use crate::score::GroupResult;
 use crate::suite::{Inconclusive, Only};
 use crate::words::some_of;
 use group::Evidence;
@@ -33,12 +35,17 @@ pub(crate) struct Margins {
     pub(crate) time_floor: Seconds,
     pub(crate) memory_margin: Option<Percent>,
     pub(crate) memory_floor: Bytes,
+    /// The time margin is for the time to this deviation.
+    pub(crate) target: Option<Percent>,
+    /// The tolerance is for the primal integral too.
+    pub(crate) integral: bool,
 }
 
 impl Default for Margins {
     fn default() -> Self {
         let (time_floor, memory_floor) = (Seconds(0.1), Bytes::megabytes(8));
-        Self { tolerance: None, time_margin: None, time_floor, memory_margin: None, memory_floor }
+        let (tolerance, time_margin, memory_margin, target, integral) = Default::default();
+        Self { tolerance, time_margin, time_floor, memory_margin, memory_floor, target, integral }
     }
 }
 
@@ -48,7 +55,16 @@ impl Margins {
     }
 
     pub(crate) fn is_set(&self) -> bool {
-        self.tolerance.is_some() || self.gates_resources()
+        self.tolerance.is_some() || self.gates_resources() || self.integral
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        ensure!(
+            self.target.is_none() || self.time_margin.is_some(),
+            Usage,
+            "--target needs --time-margin"
+        );
+        Ok(())
     }
 }
 
@@ -71,13 +87,33 @@ pub(crate) struct Comparison {
 
 impl Comparison {
     pub(crate) fn of(base: &Chosen, new: &Run, margins: &Margins, design: Design) -> Self {
-        let sides = [&Index::of(&base.run.groups), &Index::of(&new.groups)];
-        let evidence: Vec<Evidence<'_>> = (0..new.groups.len())
-            .map(|group| Evidence::of(Pairing::of(sides, group), design))
-            .collect();
+        let sides = [&base.run.groups[..], &new.groups[..]];
+        let judge = |sides: [&[GroupResult]; 2]| Self::of_groups(base, sides, margins, design);
+        let mut comparison = match margins.target.filter(|_| margins.time_margin.is_some()) {
+            Some(target) => over_time::judge_by_target(sides, target, judge),
+            None => judge(sides),
+        };
+        if margins.integral {
+            let margins = Margins { tolerance: margins.tolerance, ..Margins::default() };
+            over_time::add_integral(&mut comparison, sides, |it| {
+                Self::of_groups(base, it, &margins, design)
+            });
+        }
+        comparison
+    }
+
+    fn of_groups(
+        base: &Chosen,
+        [old, new]: [&[GroupResult]; 2],
+        margins: &Margins,
+        design: Design,
+    ) -> Self {
+        let sides = [&Index::of(old), &Index::of(new)];
+        let evidence: Vec<Evidence<'_>> =
+            (0..new.len()).map(|group| Evidence::of(Pairing::of(sides, group), design)).collect();
         // Bonferroni's correction.
         let tested = evidence.iter().filter(|evidence| evidence.is_statistical()).count();
-        let errors = [tested, new.groups.len()].map(|count| FAMILY_ERROR / count.max(1) as f64);
+        let errors = [tested, new.len()].map(|count| FAMILY_ERROR / count.max(1) as f64);
         let judge = |(group, evidence): (_, &Evidence<'_>)| {
             let mut change = GroupChange::judge(group, evidence, margins, errors);
             if evidence.pairing.base_groups().any(|name| base.dirty_groups.contains(name)) {
@@ -85,9 +121,9 @@ impl Comparison {
             }
             change
         };
-        let groups = new.groups.iter().zip(&evidence).map(judge).collect();
+        let groups = new.iter().zip(&evidence).map(judge).collect();
         let mut comparison = Self { base: base.run.origin.clone(), groups, notes: Vec::new() };
-        for (group, instances) in base.run.groups.iter().zip(&sides[0].groups) {
+        for (group, instances) in old.iter().zip(&sides[0].groups) {
             let vanished = instances.iter().filter(|(instance, _)| !sides[1].has(instance));
             let names: Vec<&str> = vanished.map(|(_, it)| it.first().instance.as_str()).collect();
             if !names.is_empty() {

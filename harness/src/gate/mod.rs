@@ -23,10 +23,11 @@ use crate::error::{Error, error};
 use crate::monitor::Event;
 use crate::quantity::{Bytes, Percent, Seconds};
 use crate::report::{Format, Report};
-use crate::run::{Choice, Settings, Shard};
+use crate::run::{Choice, Invocation, Reply, Settings, Shard, Solver};
 use crate::suite::{Inconclusive, LowerChoice, PublicData, Suite};
 pub(crate) use build::Build;
 pub(crate) use recorded::{compare, merge};
+pub(crate) use session::Subject;
 pub(crate) use verdict::{Concluded, Judge};
 
 /// Runs a solver over a [`Suite`], verifies every tour, and holds each group's mean deviation
@@ -231,6 +232,18 @@ impl Gate {
         })
     }
 
+    /// The [`time_margin`](Self::time_margin) is for the time to this deviation, in percent.
+    pub fn target(self, percent: f64) -> Self {
+        self.with_valid("target", Percent::margin(percent), |gate, it| {
+            gate.judge.margins.target = Some(it)
+        })
+    }
+
+    /// Holds the primal integral to the tolerance too. It needs a [`time_limit`](Self::time_limit).
+    pub fn integral(self) -> Self {
+        self.with(|gate| gate.judge.margins.integral = true)
+    }
+
     /// A group's peak memory may rise by this share, or by `floor_megabytes` if that is more.
     pub fn memory_margin(self, percent: f64, floor_megabytes: u32) -> Self {
         self.with_valid("memory margin", Percent::margin(percent), |gate, margin| {
@@ -284,7 +297,10 @@ impl Gate {
         self,
         mut solver: impl FnMut(&Instance, u64) -> Vec<usize>,
     ) -> Result<Report, Error> {
-        self.conclude(session::Subject::Function(&mut solver))?.into_result()
+        let mut function =
+            |call: Invocation<'_>| Reply::of_places(solver(&call.problems[0].instance, call.seed));
+        let named = Solver::function(&self.name, self.settings);
+        self.conclude(Subject::Function(named.into(), &mut function))?.into_result()
     }
 
     /// Gates a program, as `--command` does.
@@ -305,6 +321,6 @@ impl Gate {
     }
 
     pub(crate) fn run_choice(self, choice: Choice) -> Result<Concluded, Error> {
-        self.conclude(session::Subject::Chosen(choice))
+        self.conclude(Subject::Chosen(choice))
     }
 }

@@ -10,11 +10,13 @@ use crate::instance::Fingerprint;
 use crate::monitor::Monitor;
 use crate::output::Guard;
 use crate::record::store::{self, Record};
+use crate::record::study::is_study;
 use crate::record::{self, Chosen, Run, Wanted};
 use crate::report::Report;
 
 /// Holds a record or a revision against the judge's baseline.
 pub(crate) fn compare(new: &Path, judge: &Judge, monitor: &Monitor) -> Result<Concluded> {
+    judge.margins.check()?;
     // Where a revision has several records, the other side says which are meant.
     let given = judge.baseline.as_deref().map(Chosen::at_path).transpose()?.flatten();
     let wanted = given.as_ref().map(|base| Wanted::like(&base.run)).unwrap_or_default();
@@ -35,11 +37,14 @@ pub(crate) fn compare(new: &Path, judge: &Judge, monitor: &Monitor) -> Result<Co
 
 /// Joins the shards in these files and folders into the run that one machine would have given.
 pub(crate) fn merge(sources: &[PathBuf], judge: &Judge, monitor: &Monitor) -> Result<Concluded> {
-    judge.check_has_baseline()?;
+    judge.margins.check().and(judge.check_has_baseline())?;
     let mut shards: Vec<Record> = Vec::new();
     for source in sources {
         let in_folder = source.is_dir();
         for path in if in_folder { store::paths_in(source)? } else { vec![source.clone()] } {
+            if in_folder && is_study(&path) {
+                continue;
+            }
             let run = Run::read(&path)?;
             // A folder may also hold whole runs, such as an earlier merge.
             shards.extend((!in_folder || run.is_shard()).then_some((path, run)));

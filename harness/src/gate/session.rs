@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use serde_json::json;
-use tourgate_solver::{Instance, solve};
+use tourgate_solver::solve;
 
 use super::against;
 use super::revision::Revision;
@@ -17,29 +17,28 @@ use crate::instance::{Fingerprint, Problem};
 use crate::monitor::{Event, Monitor};
 use crate::output::Guard;
 use crate::record::{Chosen, Journal, Origin, Place, Run, Wanted};
-use crate::run::{Choice, Function, Job, Solver, plan};
+use crate::run::{Choice, Function, Invocation, Job, Reply, Solver, plan};
 use crate::score::{Score, given};
 use crate::suite::Group;
 
-pub(super) enum Subject<'a> {
-    Function(&'a mut Function<'a>),
+pub(crate) enum Subject<'a> {
+    Function(Box<Solver>, &'a mut Function<'a>),
     Chosen(Choice),
 }
 
 impl Gate {
-    pub(super) fn conclude(mut self, subject: Subject<'_>) -> Result<Concluded> {
+    pub(crate) fn conclude(mut self, subject: Subject<'_>) -> Result<Concluded> {
         self.check()?;
         self.judge.inconclusive = self.judge.inconclusive.or(self.suite.definition.inconclusive);
         let warnings = self.collect_warnings();
         let mut concluded = match subject {
-            Subject::Function(function) => {
+            Subject::Function(solver, function) => {
                 ensure!(
                     self.against.is_none(),
                     Usage,
                     "a function cannot be run at another revision"
                 );
-                let solver = Solver::function(&self.name, self.settings);
-                self.run_with(&self.load()?, vec![solver], Some(function), None)
+                self.run_with(&self.load()?, vec![*solver], Some(function), None)
             }
             Subject::Chosen(choice) => self.run_chosen(&choice),
         }?;
@@ -59,6 +58,7 @@ impl Gate {
         );
         ensure!(!self.resume || self.judge.record.is_some(), Usage, "--resume needs --record");
         ensure!(has_revision || self.budget.is_none(), Usage, "--budget needs --against");
+        self.judge.margins.check()?;
         if has_revision { Ok(()) } else { self.judge.check_has_baseline() }
     }
 
@@ -116,11 +116,12 @@ impl Gate {
         let pool =
             rayon::ThreadPoolBuilder::new().num_threads(settings.threads.map_or(0, usize::from));
         let pool = pool.build().map_err(|cause| error!(Io, "cannot start threads: {cause}"))?;
-        let mut function = |instance: &Instance, seed: u64| {
-            let mut options = settings.options(algorithm, seed, Instant::now());
+        let mut function = |call: Invocation<'_>| {
+            let instance = &call.problems[0].instance;
+            let mut options = settings.options(algorithm, call.seed, Instant::now());
             options.control.interrupt = Some(cancel);
             let tour = pool.install(|| solve(instance, &options));
-            tour.iter().flat_map(|tour| tour.order()).map(|&city| city as usize).collect()
+            Reply::of_places(tour.iter().flat_map(|tour| tour.order()).map(|&city| city as usize))
         };
         self.run_with(&groups, vec![solver.in_process()], Some(&mut function), None)
     }
@@ -169,10 +170,11 @@ impl Gate {
         origin.whole_suite = groups.len() == self.suite.group_names().len();
         if let Some(shard) = self.shard {
             jobs = shard.select(&jobs, groups)?;
-            origin.shard = format!("{} of {}", shard.index, shard.count);
+            origin.shard = shard.in_words();
         }
         let (journal, base) = self.prepare(groups, &solvers[0], &origin)?;
-        engine.journal = Mutex::new(journal);
+        let journal = journal.map(Mutex::new);
+        engine.keeper = journal.as_ref().map(|journal| journal as _);
 
         let result = match revision {
             Some(revision) => against::run(self, &engine, revision, origin, seeds)
@@ -183,7 +185,7 @@ impl Gate {
                 (run, comparison)
             }),
         };
-        let journal = engine.journal.into_inner().expect("the journal does not panic");
+        let journal = journal.map(|it| it.into_inner().expect("the journal does not panic"));
         let kept = journal.as_ref().and_then(Journal::advice);
         let (mut run, comparison) =
             result.inspect_err(|_| kept.iter().for_each(|it| monitor.note(it)))?;

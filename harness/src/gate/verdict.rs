@@ -6,6 +6,7 @@ use crate::compare::{Comparison, Design, Margins};
 use crate::error::{self, Result, ensure};
 use crate::monitor::Monitor;
 use crate::output::{self, Guard};
+use crate::record::study::is_study;
 use crate::record::{Chosen, Origin, Run, Wanted, store};
 use crate::report::{Format, Report};
 use crate::suite::{Inconclusive, Only};
@@ -49,7 +50,7 @@ pub(crate) struct Concluded {
 }
 
 impl Concluded {
-    pub(super) fn into_result(self) -> Result<Report> {
+    pub(crate) fn into_result(self) -> Result<Report> {
         self.written.map(|()| self.report)
     }
 }
@@ -87,7 +88,11 @@ impl Judge {
         // Only a file that exists can be one of a folder's records, and a report may be written again.
         let is_record = |path: &&PathBuf| path.is_file() && self.is_among_records(path);
         guard = guard.reads("a record", self.reports.iter().map(|it| &it.1).filter(is_record));
-        self.reports.iter().fold(guard, |guard, (_, path, flag)| guard.writes(flag, [path])).check()
+        self.reports
+            .iter()
+            .fold(guard, |guard, (_, path, flag)| guard.writes(flag, [path]))
+            .sparing("a study", is_study)
+            .check()
     }
 
     fn is_among_records(&self, path: &PathBuf) -> bool {

@@ -8,7 +8,7 @@ mod gpx;
 mod ids;
 mod json;
 pub(crate) mod lines;
-mod numpy;
+pub(crate) mod numpy;
 mod options;
 pub(crate) mod portable;
 mod problem;

@@ -44,6 +44,13 @@ impl Guard {
         self
     }
 
+    /// Of the outputs so far, those that hold what `is_precious` knows count as inputs.
+    pub(crate) fn sparing(mut self, role: &'static str, is_precious: fn(&Path) -> bool) -> Self {
+        let precious = self.outputs.iter().filter(|(path, _)| is_precious(path));
+        self.inputs.extend(precious.map(|(path, _)| (path.clone(), role)));
+        self
+    }
+
     pub(crate) fn allowing(mut self, input: &'static str, output: &'static str) -> Self {
         self.in_place.push([input, output]);
         self

@@ -28,13 +28,23 @@ pub(crate) fn replace_text(path: &Path, text: &str) -> Result<()> {
     replace(path, |file| file.write_all(text.as_bytes()))
 }
 
+/// Like [`replace_text`], but the new file is on the disk before the old one goes.
+pub(crate) fn replace_safely(path: &Path, text: &str) -> Result<()> {
+    let path = guard::destination(path);
+    let result = synced_draft(&path, text).and_then(|draft| Ok(draft.persist(&path).map(drop)?));
+    result.or_cannot(format_args!("write {}", path.display()))
+}
+
 /// Like [`replace_text`], but fails if there is such a file.
 pub(crate) fn create_new(path: &Path, text: &str) -> Result<()> {
-    let result = draft(path, |file| file.write_all(text.as_bytes())).and_then(|draft| {
-        draft.as_file().sync_all()?;
-        Ok(draft.persist_noclobber(path).map(drop)?)
-    });
+    let result =
+        synced_draft(path, text).and_then(|draft| Ok(draft.persist_noclobber(path).map(drop)?));
     result.or_cannot(format_args!("write {}", path.display()))
+}
+
+fn synced_draft(path: &Path, text: &str) -> io::Result<NamedTempFile> {
+    let draft = draft(path, |file| file.write_all(text.as_bytes()))?;
+    draft.as_file().sync_all().map(|()| draft)
 }
 
 /// A device, a pipe or a link must be written through: a rename would replace the thing itself.

@@ -5,6 +5,7 @@
 #[cfg(target_os = "linux")]
 mod linux;
 mod portable;
+mod printed;
 mod watch;
 
 use std::ffi::OsString;
@@ -19,6 +20,7 @@ use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::quantity::{Bytes, Seconds};
 use crate::words::{counted, printable};
+pub(crate) use printed::{CutOff, Stamps, tour_in};
 
 /// The names of the files in a launch's folder.
 pub(crate) const STDIN: &str = "input.txt";
@@ -31,6 +33,8 @@ pub(crate) const TOUR: &str = "answer.tour";
 pub(crate) struct Host {
     /// The `tourgate` program, which supervises solvers on Linux and runs the built-in ones.
     helper: Option<PathBuf>,
+    /// The words that come before it, where it is a library that an interpreter loads.
+    launcher: Vec<OsString>,
     /// Take the portable way even on Linux.
     is_portable: bool,
 }
@@ -53,6 +57,7 @@ pub(crate) struct Launch {
     pub(crate) limits: Limits,
     /// For each stream, and for the tour file.
     pub(crate) output_limit: Bytes,
+    pub(crate) cut_off: Option<CutOff>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -64,6 +69,8 @@ pub(crate) enum End {
     TimeLimit,
     MemoryLimit,
     OutputLimit,
+    /// Its time was up, and it had printed a tour.
+    CutOff,
     /// The caller hung up or cancelled.
     Abandoned,
 }
@@ -79,6 +86,7 @@ pub(crate) struct Cost {
 pub(crate) struct Measurement {
     pub(crate) end: End,
     pub(crate) cost: Cost,
+    pub(crate) stamps: Stamps,
 }
 
 impl Host {
@@ -88,7 +96,17 @@ impl Host {
         let helper = Some(linux::own_program());
         #[cfg(not(target_os = "linux"))]
         let helper = std::env::current_exe().ok();
-        Self { helper, is_portable }
+        Self { helper, launcher: Vec::new(), is_portable }
+    }
+
+    #[cfg(feature = "embed")]
+    pub(crate) fn launched(self, launcher: Vec<OsString>, library: PathBuf) -> Self {
+        Self { helper: Some(library), launcher, ..self }
+    }
+
+    /// The words that start the helper.
+    pub(crate) fn helper_words(&self) -> Vec<OsString> {
+        self.launcher.iter().cloned().chain(self.helper().map(Into::into)).collect()
     }
 
     /// By its own name while that still leads to it.
@@ -100,7 +118,7 @@ impl Host {
     pub(crate) fn run(&self, launch: &Launch, monitor: &Monitor) -> Result<Measurement> {
         let measured = match self.helper().filter(|_| !self.is_portable) {
             #[cfg(target_os = "linux")]
-            Some(helper) => linux::run(&helper, launch, monitor),
+            Some(_) => linux::run(&self.helper_words(), launch, monitor),
             _ => portable::run(launch, monitor),
         };
         // A scheduler stops a job by signalling all its processes, in any order. The solver's
@@ -156,7 +174,7 @@ impl End {
 impl Measurement {
     fn not_started(error: &io::Error) -> Self {
         let cost = Cost { seconds: Seconds(0.0), cpu_seconds: None, peak_memory: None };
-        Self { end: End::NotStarted(error.to_string()), cost }
+        Self { end: End::NotStarted(error.to_string()), cost, stamps: Stamps::default() }
     }
 }
 

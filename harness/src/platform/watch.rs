@@ -5,11 +5,14 @@ use std::path::Path;
 use std::sync::mpsc::Receiver;
 use std::time::{Duration, Instant};
 
-use super::{Cost, End, Launch, Measurement, STDERR, STDOUT, TOUR};
+use super::{Cost, End, Launch, Measurement, STDERR, STDOUT, Stamps, TOUR};
 use crate::monitor::Monitor;
 use crate::quantity::{Bytes, Seconds};
 
 const LOOK_EVERY: Duration = Duration::from_millis(10);
+/// At first the output is stamped more often, so that a stamp is late by a small share of its time.
+const FINEST_STAMP: Duration = Duration::from_millis(1);
+const STAMPS_PER_DOUBLING: u32 = 16;
 
 /// A solver and all that it has started.
 pub(super) trait Family {
@@ -28,24 +31,33 @@ pub(super) fn watch(
     start: Instant,
     monitor: &Monitor,
 ) -> Measurement {
-    let is_too_large = |name: &&str| {
-        fs::metadata(Path::new(&launch.folder).join(name))
-            .is_ok_and(|file| file.len() > launch.output_limit.0)
-    };
+    let path = |name: &str| Path::new(&launch.folder).join(name);
+    let size = |name: &str| fs::metadata(path(name)).map_or(0, |file| file.len());
+    let is_too_large = |name: &&str| size(name) > launch.output_limit.0;
     let passed_limit = |peak: Bytes, now: Instant| match () {
         () if launch.limits.memory.is_some_and(|limit| peak > limit) => Some(End::MemoryLimit),
         () if Seconds::from(now - start) > launch.limits.timeout => Some(End::TimeLimit),
         () => [STDOUT, STDERR, TOUR].iter().any(is_too_large).then_some(End::OutputLimit),
     };
-    let (mut peak, mut pause) = (Bytes(0), LOOK_EVERY);
+    let (mut peak, mut next_look) = (Bytes(0), start + LOOK_EVERY);
+    let (mut stamps, mut cut_off) = (Stamps::default(), launch.cut_off);
     let (end, ended_at) = loop {
+        let pause = (start.elapsed() / STAMPS_PER_DOUBLING).clamp(FINEST_STAMP, LOOK_EVERY);
         if let Ok(ending) = endings.recv_timeout(pause) {
             break ending;
         }
-        let now = Instant::now();
+        let (printed, now) = (size(STDOUT), Instant::now());
+        stamps.note((now - start).into(), printed);
+        if let Some(due) = cut_off.take_if(|it| Seconds::from(now - start) > it.at)
+            && due.answer(&stamps, &fs::read(path(STDOUT)).unwrap_or_default()).is_some()
+        {
+            break (End::CutOff, now);
+        } else if now < next_look {
+            continue;
+        }
         peak = peak.max(family.memory(peak));
         // Looking must not take more than a fiftieth of a core from the solver.
-        pause = (50 * now.elapsed()).clamp(LOOK_EVERY, 20 * LOOK_EVERY);
+        next_look = now + (50 * now.elapsed()).clamp(LOOK_EVERY, 20 * LOOK_EVERY);
         if let Some(end) =
             monitor.is_cancelled().then_some(End::Abandoned).or(passed_limit(peak, now))
         {
@@ -57,5 +69,6 @@ pub(super) fn watch(
     // A peak, or the end, can fall between two looks.
     let end = passed_limit(peak, ended_at).filter(|_| end != End::Abandoned).unwrap_or(end);
     let peak_memory = (peak.0 > 0).then_some(peak);
-    Measurement { end, cost: Cost { seconds: (ended_at - start).into(), cpu_seconds, peak_memory } }
+    let cost = Cost { seconds: (ended_at - start).into(), cpu_seconds, peak_memory };
+    Measurement { end, cost, stamps }
 }

@@ -14,6 +14,7 @@ use crate::quantity::Percent;
 use crate::score::Score;
 
 const FORMAT_VERSION: u32 = 1;
+const BAD_FIGURE: &str = "a figure is negative or not finite";
 
 #[derive(Serialize, Deserialize)]
 struct Version {
@@ -73,7 +74,9 @@ impl Run {
             return Err(InputError::whole(cause));
         }
         let mut reader = Rows::new(text).map_err(damaged)?;
-        if !reader.has_column("format_version") {
+        if reader.has_column("study_version") {
+            return Err(InputError::at(1, "this is the study of a race, and no record of a gate"));
+        } else if !reader.has_column("format_version") {
             return Err(InputError::at(1, "this is not a record: it has no format_version column"));
         }
         let mut read = Reading::default();
@@ -101,26 +104,18 @@ struct Reading {
 
 impl Reading {
     fn add_row(&mut self, reader: &Rows<'_>) -> Result<(), InputError> {
-        let (origin, place, mut score): (Origin, Place, Score) =
-            (reader.get()?, reader.get()?, reader.get()?);
-        let length = score.length.map_or(0.0, |length| length.value());
-        let tolerance = place.tolerance.unwrap_or_default().0;
-        let figures = [length, score.lower.value(), score.seconds.0, tolerance];
+        let (origin, place): (Origin, Place) = (reader.get()?, reader.get()?);
         let fault = if *self.origin.get_or_insert_with(|| origin.clone()) != origin {
             "this row is from another run"
-        } else if score.is_valid() != score.length.is_some() {
-            "the verdict and the length disagree"
-        } else if !figures.iter().all(|figure| (0.0..f64::INFINITY).contains(figure))
+        } else if !is_figure(place.tolerance.unwrap_or_default().0)
             || !place.threshold.0.is_finite()
         {
-            "a figure is negative or not finite"
+            BAD_FIGURE
         } else {
             if self.appendices.last().is_none_or(|(group, _)| *group != place.group) {
                 self.appendices.push((place.group.clone(), reader.get()?));
             }
-            // The column is there for spreadsheets; the lengths are the facts.
-            score.deviation = score.length.and_then(|it| Percent::deviation(it, score.lower));
-            self.rows.push((place, score));
+            self.rows.push((place, checked_score(reader)?));
             return Ok(());
         };
         Err(InputError::at(reader.line(), fault))
@@ -144,6 +139,27 @@ impl Reading {
             .then(|| Ruling { baseline: first.baseline.clone(), groups: rulings(&appendices) });
         Run { ruling, ..Run::from_rows(origin, rows) }.checked()
     }
+}
+
+fn is_figure(value: f64) -> bool {
+    (0.0..f64::INFINITY).contains(&value)
+}
+
+pub(super) fn checked_score(reader: &Rows<'_>) -> Result<Score, InputError> {
+    let score: Score = reader.get()?;
+    let length = score.length.map_or(0.0, |length| length.value());
+    let [cpu, limit] = [score.cpu_seconds, score.time_limit].map(|it| it.unwrap_or_default().0);
+    if score.is_valid() != score.length.is_some() {
+        return Err(InputError::at(reader.line(), "the verdict and the length disagree"));
+    } else if ![length, score.lower.value(), score.seconds.0, cpu, limit].into_iter().all(is_figure)
+    {
+        return Err(InputError::at(reader.line(), BAD_FIGURE));
+    }
+    // The column is there for spreadsheets; the lengths are the facts.
+    Ok(Score {
+        deviation: score.length.and_then(|it| Percent::deviation(it, score.lower)),
+        ..score
+    })
 }
 
 fn rulings(appendices: &[(String, Appendix)]) -> Vec<GroupRuling> {

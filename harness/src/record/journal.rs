@@ -1,28 +1,20 @@
-//! A run's results as they arrive, so that a stopped run can go on.
-//!
-//! It is a `.partial` file beside the record to be: a line of JSON for the origin, and one for each
-//! job. A line counts only with its line end. The run that writes it holds a lock on it.
+//! A gate's results as they arrive: a line for the origin, and one for each job.
 
 use std::collections::HashMap;
-use std::fs::{self, File, TryLockError};
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Origin, ProgramFiles, Run, store};
+use super::lines::{self, Lines};
+use super::{Keeper, Key, Origin, ProgramFiles, Run, store};
 use crate::error::{IoContext, Result, bail};
 use crate::instance::{Fingerprint, Problem};
 use crate::monitor::Monitor;
-use crate::output::folder_of;
 use crate::score::Score;
 use crate::words::counted;
 
 const OPENING: &str = r#"{"unfinished_run":"#;
-const EXTENSION: &str = "partial";
-/// A killed process loses nothing. A power cut loses at most the jobs of this long.
-const SYNC_EVERY: Duration = Duration::from_secs(1);
 
 pub(super) fn is_journal(text: &str) -> bool {
     text.starts_with(OPENING)
@@ -42,9 +34,6 @@ struct Entry {
     scores: Vec<Score>,
 }
 
-/// The solver, the group, the instance's name and content, and the seed.
-type Key = (String, String, String, Fingerprint, Option<u64>);
-
 pub(crate) struct Journal {
     pub(crate) origin: Origin,
     /// The record, if the resumed run turns out to be finished.
@@ -53,15 +42,13 @@ pub(crate) struct Journal {
     /// A path for each word of the solver's command.
     words: Vec<PathBuf>,
     /// From the first result on.
-    file: Option<(PathBuf, File)>,
-    synced: Instant,
+    file: Option<Lines>,
     known: HashMap<Key, Score>,
 }
 
 /// A journal that no live run holds.
 struct Abandoned {
-    path: PathBuf,
-    file: File,
+    file: Lines,
     origin: Origin,
     entries: Vec<Entry>,
     /// Up to the end of its last whole line.
@@ -79,12 +66,12 @@ impl Journal {
     ) -> Result<Self> {
         let origin = Origin { program: ProgramFiles::of(&words), ..origin };
         let (finished, file, known) = Default::default();
-        let (target, synced) = (target.to_owned(), Instant::now());
-        let mut journal = Self { origin, finished, target, words, file, synced, known };
+        let target = target.to_owned();
+        let mut journal = Self { origin, finished, target, words, file, known };
         if resumes {
             journal.resume(monitor)?;
         } else if let Some(earlier) = journal.abandoned().find(|it| journal.continues(&it.origin)) {
-            let path = earlier.path.display();
+            let path = earlier.file.path.display();
             monitor.warn(format!("{path} holds part of this run; --resume would go on from there"));
         }
         Ok(journal)
@@ -102,9 +89,9 @@ impl Journal {
         } else if let Some((path, run)) = self.finished_in_folder() {
             self.take_record(path, run);
         } else if let Some(other) = foreign.iter().find(|it| it.origin.shard == self.origin.shard) {
-            self.refuse_if_foreign(&other.path, &other.origin)?;
+            self.refuse_if_foreign(&other.file.path, &other.origin)?;
         }
-        match self.finished.as_ref().or(self.file.as_ref().map(|(path, _)| path)) {
+        match self.finished.as_ref().or(self.file.as_ref().map(|file| &file.path)) {
             Some(path) => {
                 let results = counted(self.known.len(), "result");
                 monitor.note(format!("resuming with {results} from {}", path.display()));
@@ -153,128 +140,68 @@ impl Journal {
     }
 
     fn take_journal(&mut self, mut journal: Abandoned) -> io::Result<()> {
-        journal.file.set_len(journal.bytes)?;
-        journal.file.seek(SeekFrom::End(0))?;
+        journal.file.go_on_from(journal.bytes)?;
         journal.entries.into_iter().for_each(|entry| self.learn(entry));
         let mut machines = vec![journal.origin.machine.clone(), self.origin.machine.clone()];
         machines.dedup();
         let whole_suite = self.origin.whole_suite;
         self.origin = Origin { machine: machines.join(" + "), whole_suite, ..journal.origin };
-        self.file = Some((journal.path, journal.file));
+        self.file = Some(journal.file);
         Ok(())
     }
 
     fn learn(&mut self, Entry { solver, group, scores }: Entry) {
-        for score in scores {
-            let Score { instance, fingerprint, seed, .. } = score.clone();
-            self.known.insert((solver.clone(), group.clone(), instance, fingerprint, seed), score);
-        }
-    }
-
-    /// A job's scores, if an earlier start of this run has them all.
-    pub(crate) fn recall(
-        &self,
-        [solver, group]: [&str; 2],
-        problems: &[Problem],
-        seed: u64,
-    ) -> Option<Vec<Score>> {
-        let recall = |problem: &Problem| {
-            let (name, content) = (problem.name.clone(), problem.fingerprint().clone());
-            self.known.get(&(solver.into(), group.into(), name, content, Some(seed))).cloned()
-        };
-        problems.iter().map(recall).collect()
-    }
-
-    pub(crate) fn keep(&mut self, [solver, group]: [&str; 2], scores: &[Score]) -> Result<()> {
-        let entry = Entry { solver: solver.into(), group: group.into(), scores: scores.to_vec() };
-        self.append(&entry).or_cannot(format_args!("keep a result for {}", self.target.display()))
+        self.known.extend(scores.into_iter().map(|it| (Key::of_score([&solver, &group], &it), it)));
     }
 
     fn append(&mut self, entry: &Entry) -> io::Result<()> {
-        let (_, file) = match self.file.take() {
-            Some(file) => self.file.insert(file),
-            None => {
-                let begun = self.begin()?;
-                self.file.insert(begun)
-            }
-        };
-        file.write_all((serde_json::to_string(entry)? + "\n").as_bytes())?;
-        if self.synced.elapsed() > SYNC_EVERY {
-            file.sync_data()?;
-            self.synced = Instant::now();
-        }
-        Ok(())
+        let file = self.file.take().map_or_else(|| self.begin(), Ok)?;
+        self.file.insert(file).append(entry)
     }
 
-    fn begin(&mut self) -> io::Result<(PathBuf, File)> {
+    fn begin(&mut self) -> io::Result<Lines> {
         self.origin.program = self.origin.program.without_logs(&self.words);
-        let (folder, prefix) = self.home();
-        fs::create_dir_all(folder)?;
-        let path = folder.join(format!("{prefix}{}.{EXTENSION}", self.origin.run));
-        let mut file = File::create_new(&path)?;
-        // Some network file systems have no locks.
-        file.lock().ok();
+        let mut file = Lines::create(&self.target, &self.origin.run)?;
         let (edits, program) = (self.origin.edits.clone(), self.origin.program.clone());
-        let header = Header { unfinished_run: self.origin.clone(), edits, program };
-        file.write_all((serde_json::to_string(&header)? + "\n").as_bytes())?;
-        Ok((path, file))
-    }
-
-    /// The folder of the target's journals, and how their names begin.
-    fn home(&self) -> (&Path, String) {
-        match self.target.file_name().filter(|_| !store::is_folder(&self.target)) {
-            Some(name) => (folder_of(&self.target), format!("{}.", name.to_string_lossy())),
-            None => (&self.target, "unfinished-".to_owned()),
-        }
+        file.append(&Header { unfinished_run: self.origin.clone(), edits, program })?;
+        Ok(file)
     }
 
     fn abandoned(&self) -> impl Iterator<Item = Abandoned> {
-        let (folder, prefix) = self.home();
-        let is_journal = move |entry: &fs::DirEntry| {
-            entry.file_name().to_string_lossy().starts_with(&prefix)
-                && entry.path().extension().is_some_and(|extension| extension == EXTENSION)
-        };
-        let entries = fs::read_dir(folder).into_iter().flatten().flatten().filter(is_journal);
-        entries.filter_map(|entry| Abandoned::open(entry.path()))
+        Lines::paths_beside(&self.target).filter_map(Abandoned::open)
     }
 
-    /// What to tell the user of a run that stops short.
     pub(crate) fn advice(&self) -> Option<String> {
-        let path = self.file.as_ref()?.0.display();
-        Some(format!("the results so far are kept in {path}; --resume goes on from there"))
+        self.file.as_ref().map(Lines::advice)
     }
 
     /// Once the record is safe: removes this journal, and those of earlier starts of the same run.
     pub(crate) fn close(mut self) {
-        let own = self.file.take().map(|(path, _)| path);
-        let earlier = self.abandoned().filter(|it| self.continues(&it.origin)).map(|it| it.path);
-        own.into_iter().chain(earlier).for_each(|path| _ = fs::remove_file(path));
+        let own = self.file.take();
+        let earlier = self.abandoned().filter(|it| self.continues(&it.origin)).map(|it| it.file);
+        own.into_iter().chain(earlier).for_each(Lines::remove);
+    }
+}
+
+impl Keeper for Journal {
+    fn recall(&self, names: [&str; 2], problem: &Problem, seed: u64) -> Option<&Score> {
+        self.known.get(&Key::of(names, problem, seed))
+    }
+
+    fn keep(&mut self, [solver, group]: [&str; 2], scores: &[Score]) -> Result<()> {
+        let entry = Entry { solver: solver.into(), group: group.into(), scores: scores.to_vec() };
+        self.append(&entry).or_cannot(format_args!("keep a result for {}", self.target.display()))
     }
 }
 
 impl Abandoned {
     fn open(path: PathBuf) -> Option<Self> {
-        let mut file = File::options().read(true).write(true).open(&path).ok()?;
-        if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            return None;
-        }
-        let mut content = Vec::new();
-        file.read_to_end(&mut content).ok()?;
-        let mut lines = content.split_inclusive(|&byte| byte == b'\n');
-        let first = lines.next().filter(|line| line.ends_with(b"\n"))?;
-        let Header { unfinished_run, edits, program } = serde_json::from_slice(first).ok()?;
-        let (mut entries, mut bytes) = (Vec::new(), first.len() as u64);
-        for line in lines.filter(|line| line.ends_with(b"\n")) {
-            let Ok(entry) = serde_json::from_slice(line) else { break };
-            entries.push(entry);
-            bytes += line.len() as u64;
-        }
-        Some(Self {
-            path,
-            file,
-            origin: Origin { edits, program, ..unfinished_run },
-            entries,
-            bytes,
-        })
+        let mut file = Lines::seize(path)?;
+        let content = file.content().ok()?;
+        let mut rest = &content[..];
+        let Header { unfinished_run, edits, program } = lines::take(&mut rest)?;
+        let entries = std::iter::from_fn(|| lines::take(&mut rest)).collect();
+        let origin = Origin { edits, program, ..unfinished_run };
+        Some(Self { file, origin, entries, bytes: (content.len() - rest.len()) as u64 })
     }
 }

@@ -1,8 +1,8 @@
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::{Origin, Run};
-use crate::error::{Result, bail, ensure, error};
+use crate::error::{Error, Result, bail, ensure, error};
 use crate::run::Shard;
 
 /// The run that one machine would have given. Every shard must be there, once.
@@ -11,41 +11,13 @@ pub(crate) fn merge(records: &[(PathBuf, Run)]) -> Result<Run> {
         Record,
         "there are no shards to merge; record them with `tourgate gate --shard I/N --record DIR`"
     ))?;
-    let shard_of = |run: &Run| run.origin.shard.parse::<Shard>().ok();
-    let count = shard_of(first).map_or(0, |shard| shard.count);
-    let mut seen = BTreeMap::new();
     for (path, run) in records {
-        let shard = shard_of(run)
-            .ok_or_else(|| error!(Record, "{} is a whole run, not a shard", path.display()))?;
-        let difference = (shard.count != count).then_some("the number of shards");
-        let difference = difference.or_else(|| run.origin.difference_from(&first.origin));
-        if let Some(difference) = difference {
-            bail!(
-                Record,
-                "{} is a foreign shard: it differs from {} in {difference}",
-                path.display(),
-                first_path.display()
-            );
-        } else if let Some(earlier) = seen.insert(shard.index, path) {
-            bail!(
-                Record,
-                "shard {shard} is doubled: {} and {}; remove one",
-                earlier.display(),
-                path.display()
-            );
+        ensure!(run.is_shard(), Record, "{} is a whole run, not a shard", path.display());
+        if let Some(difference) = run.origin.difference_from(&first.origin) {
+            return Err(foreign(path, first_path, difference));
         }
     }
-    let missing: Vec<String> = (1..=count)
-        .filter(|index| !seen.contains_key(index))
-        .take(10)
-        .map(|index| format!("{index}/{count}"))
-        .collect();
-    ensure!(
-        missing.is_empty(),
-        Record,
-        "shard {} is missing; run it, and merge again",
-        missing.join(", ")
-    );
+    check_all_there(records.iter().map(|(path, run)| (path.as_path(), &*run.origin.shard)))?;
 
     let machines: BTreeSet<&str> =
         records.iter().map(|(_, run)| run.origin.machine.as_str()).collect();
@@ -60,4 +32,39 @@ pub(crate) fn merge(records: &[(PathBuf, Run)]) -> Result<Run> {
     Run::from_rows(origin, rows.collect())
         .checked()
         .map_err(|cause| error!(Record, "the shards do not fit together: {cause}"))
+}
+
+/// Each file with its shard.
+pub(super) fn check_all_there<'a>(shards: impl Iterator<Item = (&'a Path, &'a str)>) -> Result<()> {
+    let (mut seen, mut first) = (BTreeMap::new(), None);
+    for (path, shard) in shards {
+        let shard: Shard = shard
+            .parse()
+            .map_err(|cause| error!(Record, "{}: its shard: {cause}", path.display()))?;
+        let (first_path, count) = *first.get_or_insert((path, shard.count));
+        if shard.count != count {
+            return Err(foreign(path, first_path, "the number of shards"));
+        } else if let Some(earlier) = seen.insert(shard.index, path) {
+            bail!(
+                Record,
+                "shard {shard} is doubled: {} and {}; remove one",
+                earlier.display(),
+                path.display()
+            );
+        }
+    }
+    let count = first.map_or(0, |(_, count)| count);
+    let missing = (1..=count).filter(|index| !seen.contains_key(index)).take(10);
+    let missing = Vec::from_iter(missing.map(|index| format!("{index}/{count}"))).join(", ");
+    ensure!(missing.is_empty(), Record, "shard {missing} is missing; run it, and merge again");
+    Ok(())
+}
+
+fn foreign(path: &Path, first: &Path, difference: &str) -> Error {
+    error!(
+        Record,
+        "{} is a foreign shard: it differs from {} in {difference}",
+        path.display(),
+        first.display()
+    )
 }

@@ -3,10 +3,13 @@
 mod baseline;
 mod format;
 mod journal;
+mod keeper;
+mod lines;
 mod merge;
 mod origin;
 mod program;
 pub(crate) mod store;
+pub(crate) mod study;
 pub(crate) mod table;
 
 use serde::{Deserialize, Serialize};
@@ -15,6 +18,8 @@ use crate::quantity::Percent;
 use crate::score::{GroupResult, Score};
 pub(crate) use baseline::{Chosen, Wanted};
 pub(crate) use journal::Journal;
+pub(crate) use keeper::Keeper;
+use keeper::Key;
 pub(crate) use merge::merge;
 pub(crate) use origin::Origin;
 pub(crate) use program::ProgramFiles;

@@ -54,7 +54,7 @@ impl Origin {
     ) -> Self {
         let mut origin = Self {
             run: Self::new_id(),
-            time: format!("{:.3}", Timestamp::now()),
+            time: Self::now(),
             commit: String::new(),
             dirty: false,
             commit_time: String::new(),
@@ -111,8 +111,12 @@ impl Origin {
         }
     }
 
+    pub(crate) fn now() -> String {
+        format!("{:.3}", Timestamp::now())
+    }
+
     /// The letter keeps a spreadsheet from reading it as a number.
-    pub(super) fn new_id() -> String {
+    pub(crate) fn new_id() -> String {
         format!("r{:012x}", RandomState::new().hash_one(std::process::id()) >> 16)
     }
 

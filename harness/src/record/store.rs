@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
+use super::study::is_study;
 use super::{Origin, Run};
 use crate::error::{Error, Result, ensure, error};
 use crate::input::is_stdin;
@@ -21,6 +22,12 @@ pub(super) fn is_folder(path: &Path) -> bool {
 
 /// Where [`save`] will write. It fails before a run where that would fail after it.
 pub(crate) fn destination(target: &Path, origin: &Origin) -> Result<PathBuf> {
+    let (commit, shard) = (origin.short_commit(), origin.shard.replace(' ', ""));
+    new_path(target, &origin.time, &[&commit, &origin.suite, &shard, &origin.run])
+}
+
+/// The `target`, or in a folder a name made of the time and the other parts.
+pub(super) fn new_path(target: &Path, time: &str, parts: &[&str]) -> Result<PathBuf> {
     ensure!(
         !is_stdin(target),
         Usage,
@@ -32,11 +39,9 @@ pub(crate) fn destination(target: &Path, origin: &Origin) -> Result<PathBuf> {
         "{} exists, and a record is never overwritten; remove it, or name a folder",
         target.display()
     );
-    let time: String = origin.time.chars().take(19).filter(char::is_ascii_alphanumeric).collect();
-    let (commit, shard) = (origin.short_commit(), origin.shard.replace(' ', ""));
-    let parts = [&time, &commit, &origin.suite, &shard, &origin.run];
-    let name: Vec<String> =
-        parts.iter().filter(|part| !part.is_empty()).map(|part| file_name(part)).collect();
+    let time: String = time.chars().take(19).filter(char::is_ascii_alphanumeric).collect();
+    let parts = [&*time].into_iter().chain(parts.iter().copied());
+    let name = Vec::from_iter(parts.filter(|part| !part.is_empty()).map(file_name));
     Ok(if is_folder(target) { target.join(name.join("-") + ".csv") } else { target.to_owned() })
 }
 
@@ -62,10 +67,11 @@ pub(crate) fn paths_in(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
-/// All records in a folder, shards among them, and what is wrong with its other CSV files.
+/// All gates' records in a folder, shards among them, and what is wrong with its other CSV files.
 pub(crate) fn read_folder(folder: &Path) -> Result<(Vec<Record>, Vec<Error>)> {
     let read = |path: PathBuf| Run::read(&path).map(|run| (path, run));
-    let results: Vec<Result<Record>> = paths_in(folder)?.into_par_iter().map(read).collect();
+    let paths = paths_in(folder)?.into_par_iter().filter(|path| !is_study(path));
+    let results: Vec<Result<Record>> = paths.map(read).collect();
     let (mut records, mut faults) = (Vec::new(), Vec::new());
     for result in results {
         result.map_or_else(|fault| faults.push(fault), |record| records.push(record));

@@ -60,6 +60,17 @@ impl Table {
         Self { columns: titles.iter().map(column).collect(), rows: rows.collect(), lesser: &[] }
     }
 
+    /// Without the columns that have no figure in any row.
+    pub(crate) fn without_blanks(mut self) -> Self {
+        for column in (0..self.columns.len()).rev() {
+            if self.rows.iter().all(|row| row[column].words == "-") {
+                self.columns.remove(column);
+                self.rows.iter_mut().for_each(|row| _ = row.remove(column));
+            }
+        }
+        self
+    }
+
     pub(crate) fn with_lesser(self, lesser: &'static [&'static str]) -> Self {
         Self { lesser, ..self }
     }

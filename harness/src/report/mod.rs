@@ -7,8 +7,10 @@ mod github_benchmark;
 pub(crate) mod html;
 pub(crate) mod json;
 mod junit;
+pub(crate) mod latex;
 pub(crate) mod markdown;
 pub(crate) mod plot;
+mod race;
 pub(crate) mod terminal;
 pub(crate) mod views;
 
@@ -55,6 +57,8 @@ pub enum Format {
     Csv,
     /// For a pull request or a job summary.
     Markdown,
+    /// Tables to put into a paper.
+    Latex,
     /// For a CI system's test viewer.
     Junit,
     /// `customSmallerIsBetter`, for github-action-benchmark.
@@ -85,6 +89,7 @@ impl Report {
         match (format, &self.comparison) {
             (Format::Table, _) => terminal::render(&views::report(self), Default::default()),
             (Format::Markdown, _) => markdown::render(&views::report(self)),
+            (Format::Latex, _) => latex::render(&views::report(self)),
             (Format::Json, _) => json::report(self),
             (Format::Csv, Some(comparison)) if !self.judges_thresholds => csv::render(comparison),
             (Format::Csv, _) => self.run.to_csv(),

@@ -7,29 +7,37 @@ use std::path::Path;
 use std::time::Instant;
 
 use tempfile::TempDir;
-use tourgate_solver::Instance;
 
 use super::{Form, Invocation};
 use crate::error::{IoContext, Result};
 use crate::input::InputError;
 use crate::monitor::Monitor;
-use crate::platform::{self, Cost, End, Launch, Measurement, STDERR, STDIN};
-use crate::quantity::Bytes;
+use crate::platform::{self, Cost, End, Launch, Measurement, STDERR, STDIN, STDOUT, Stamps};
+use crate::quantity::{Bytes, Seconds};
 use crate::words::file_name;
 
 /// A stream may hold a long log, and many times what a tour needs.
 const OUTPUT_ALLOWANCE: Bytes = Bytes::megabytes(64);
 const OUTPUT_BYTES_PER_CITY: u64 = 64;
+/// For a solver that may print tour after tour: room for about 600.
+const TRACED_BYTES_PER_CITY: u64 = 4096;
 const STDERR_TAIL_BYTES: u64 = 300;
 
 /// A solver in the caller's process.
-pub(crate) type Function<'a> = dyn FnMut(&Instance, u64) -> Vec<usize> + 'a;
+pub(crate) type Function<'a> = dyn FnMut(Invocation<'_>) -> Reply + 'a;
 
 pub(crate) enum Reply {
     Text(Result<String, InputError>, Form),
-    Order(Vec<usize>),
+    /// Cities from 0.
+    Order(Vec<i64>),
     /// With what it had answered by then, if it had several sets.
     Failed(Failure, String, Option<Box<Reply>>),
+}
+
+impl Reply {
+    pub(crate) fn of_places(order: impl IntoIterator<Item = usize>) -> Self {
+        Self::Order(order.into_iter().map(|city| city.try_into().unwrap_or(i64::MAX)).collect())
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -45,23 +53,30 @@ pub(crate) struct Attempt {
     pub(crate) cost: Cost,
     /// A process's files.
     scratch: Option<TempDir>,
+    stamps: Stamps,
 }
 
 impl Attempt {
     pub(crate) fn of_process(invocation: Invocation<'_>, monitor: &Monitor) -> Result<Self> {
+        if let Some(absence) = &invocation.solver.absence {
+            let reply = Reply::Failed(Failure::Crash, absence.to_string(), None);
+            return Ok(Self::without_files(reply, Seconds(0.0)));
+        }
         let scratch = platform::scratch_folder().or_cannot("make a temporary folder")?;
         let folder = scratch.path();
         invocation.write_inputs(folder)?;
-        let cities = invocation.cities() as u64;
+        let per_city =
+            if invocation.is_traced() { TRACED_BYTES_PER_CITY } else { OUTPUT_BYTES_PER_CITY };
         let launch = Launch {
             words: invocation.words(folder),
             working_folder: invocation.working_folder(folder).map(Into::into),
             unset: invocation.solver.unset.clone(),
             folder: folder.into(),
             limits: invocation.limits,
-            output_limit: Bytes(OUTPUT_ALLOWANCE.0 + OUTPUT_BYTES_PER_CITY * cities),
+            output_limit: Bytes(OUTPUT_ALLOWANCE.0 + per_city * invocation.cities() as u64),
+            cut_off: invocation.cut_off(),
         };
-        let measured = invocation.host.run(&launch, monitor)?;
+        let mut measured = invocation.host.run(&launch, monitor)?;
         let text = || Reply::Text(invocation.read_output(folder), invocation.form());
         let reply = match failure_of(&measured, &launch) {
             Some((failure, message)) => {
@@ -69,25 +84,34 @@ impl Attempt {
                     && matches!(failure, Failure::Crash | Failure::TimeLimit);
                 Reply::Failed(failure, message, has_answers.then(|| text().into()))
             }
+            None if let (End::CutOff, Some(cut_off)) = (&measured.end, launch.cut_off) => {
+                measured.cost.seconds = cut_off.limit;
+                let output = fs::read(folder.join(STDOUT)).unwrap_or_default();
+                let tour = cut_off.answer(&measured.stamps, &output).unwrap_or_default();
+                Reply::Text(Ok(tour.to_owned()), invocation.form())
+            }
             None => text(),
         };
-        Ok(Self { reply, cost: measured.cost, scratch: Some(scratch) })
+        Ok(Self { reply, cost: measured.cost, scratch: Some(scratch), stamps: measured.stamps })
+    }
+
+    fn without_files(reply: Reply, seconds: Seconds) -> Self {
+        let cost = Cost { seconds, cpu_seconds: None, peak_memory: None };
+        Self { reply, cost, scratch: None, stamps: Stamps::default() }
     }
 
     /// A function cannot be stopped, so its timeout is judged when it returns.
     pub(crate) fn of_function(invocation: Invocation<'_>, function: &mut Function<'_>) -> Self {
-        let call = || function(&invocation.problems[0].instance, invocation.seed);
         let start = Instant::now();
-        let returned = catch_unwind(AssertUnwindSafe(call));
-        let cost = Cost { seconds: start.elapsed().into(), cpu_seconds: None, peak_memory: None };
-        let timeout = invocation.limits.timeout;
+        let returned = catch_unwind(AssertUnwindSafe(|| function(invocation)));
+        let (seconds, timeout) = (Seconds::from(start.elapsed()), invocation.limits.timeout);
         let reply = match returned {
-            Ok(_) if cost.seconds > timeout => Reply::Failed(
+            Ok(Reply::Order(_)) if seconds > timeout => Reply::Failed(
                 Failure::TimeLimit,
-                format!("it took {}, over the timeout of {} s", cost.seconds, timeout.0),
+                format!("it took {seconds}, over the timeout of {} s", timeout.0),
                 None,
             ),
-            Ok(order) => Reply::Order(order),
+            Ok(reply) => reply,
             Err(panic) => {
                 let words = panic.downcast_ref::<String>().map(String::as_str);
                 let words = words.or(panic.downcast_ref::<&str>().copied());
@@ -98,7 +122,15 @@ impl Attempt {
                 )
             }
         };
-        Self { reply, cost, scratch: None }
+        Self::without_files(reply, seconds)
+    }
+
+    /// What `read` makes of the lines that it printed on the way to its answer, each with its time.
+    pub(crate) fn printed<T>(&self, read: impl Fn(&str) -> Option<T>) -> Vec<(Seconds, T)> {
+        let output = self.scratch.as_ref().and_then(|it| fs::read(it.path().join(STDOUT)).ok());
+        let lines = self.stamps.lines(output.as_deref().unwrap_or_default());
+        let in_time = lines.take_while(|(time, _)| *time <= self.cost.seconds);
+        in_time.filter_map(|(time, line)| Some((time, read(line)?))).collect()
     }
 
     /// The last few lines, on one.
@@ -143,7 +175,7 @@ impl Attempt {
 
 fn failure_of(measured: &Measurement, launch: &Launch) -> Option<(Failure, String)> {
     Some(match &measured.end {
-        End::Exited(0) => return None,
+        End::Exited(0) | End::CutOff => return None,
         End::Exited(code) => (Failure::Crash, format!("it ended with exit code {code}")),
         End::Killed(how) => (Failure::Crash, format!("it was killed by {how}")),
         End::NotStarted(cause) => (Failure::Crash, format!("it could not be started: {cause}")),

@@ -1,22 +1,28 @@
 //! How each kind of solver is handed its instances, and how its answers are collected.
 
+use std::borrow::Cow;
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use tourgate_solver::Route;
+use tourgate_solver::{Length, Route};
 
 use super::handout::Handout;
+use super::peer::{self, INSTANCE, PARAMETERS, Peer};
 use super::solver::{Kind, Solver};
 use crate::error::{IoContext, Result};
 use crate::input::{self, InputError};
 use crate::instance::{Problem, portable, tsplib};
 use crate::output::buffered;
-use crate::platform::{Host, Limits, STDIN, STDOUT, TOUR};
+use crate::platform::{CutOff, Host, Limits, STDIN, STDOUT, TOUR, tour_in};
+use crate::quantity::Seconds;
 
-const INSTANCE: &str = "instance.tsp";
-const PARAMETERS: &str = "lkh.par";
+/// Starting and reading take their time, so only what is past both of these is an overrun.
+const OVERRUN_SHARE: f64 = 0.2;
+const OVERRUN_FLOOR: Seconds = Seconds(0.25);
+/// Of a longer output, the tours before the last are read for the trace alone.
+const LONG_OUTPUT: usize = 8 << 20;
 
 /// What a solver's output is to be read as.
 #[derive(Clone, Copy)]
@@ -71,74 +77,79 @@ impl Invocation<'_> {
                     create(name, &|file| handout.write(file, problem))
                 })
             }
-            Kind::Linkern | Kind::Lkh | Kind::Function => {
-                if self.solver.kind == Kind::Lkh {
-                    create(PARAMETERS, &|file| self.write_lkh_parameters(file))?;
+            Kind::Function => create(INSTANCE, &|file| Handout::Tsplib.write(file, problem)),
+            Kind::Peer(peer) => {
+                let handed = match self.form() {
+                    Form::ThroughDepot => Cow::Owned(portable::with_depot(instance)),
+                    _ => portable::for_tsplib(instance),
+                };
+                if peer == Peer::Lkh {
+                    let (settings, given) = (self.solver.settings, self.given(Path::new("")));
+                    create(PARAMETERS, &|file| {
+                        peer::write_lkh_parameters(file, &handed, self.seed, settings, &given)
+                    })?;
                 }
-                create(INSTANCE, &|file| match self.form() {
-                    Form::ThroughDepot => {
-                        tsplib::write_instance(file, "instance", &portable::with_depot(instance))
-                    }
-                    _ => Handout::Tsplib.write(file, problem),
-                })
+                create(INSTANCE, &|file| tsplib::write_instance(file, "instance", &handed))
             }
         }
-    }
-
-    /// A later line overrides an earlier one, so the user's options come last.
-    fn write_lkh_parameters(&self, file: &mut dyn Write) -> io::Result<()> {
-        writeln!(
-            file,
-            "PROBLEM_FILE = {INSTANCE}\nTOUR_FILE = {TOUR}\nSEED = {}\nRUNS = 1",
-            self.seed
-        )?;
-        if let Some(limit) = self.solver.settings.time_limit {
-            writeln!(file, "TIME_LIMIT = {}", limit.0)?;
-        }
-        let options =
-            self.solver.arguments.iter().map(|option| self.fill_in(option, Path::new("")));
-        options
-            .into_iter()
-            .try_for_each(|option| writeln!(file, "{}", option.replacen('=', " = ", 1)))
     }
 
     /// The program and its arguments, with its files in `folder`.
     pub(super) fn words(&self, folder: &Path) -> Vec<OsString> {
-        let Solver { kind, settings, program, arguments, .. } = self.solver;
-        let own =
-            |words: &[&str]| words.iter().map(|&word| word.to_owned()).collect::<Vec<String>>();
-        let given: Vec<String> =
-            arguments.iter().map(|argument| self.fill_in(argument, folder)).collect();
-        let seed = self.seed.to_string();
+        let Solver { kind, settings, program, .. } = self.solver;
         let arguments = match kind {
-            Kind::BuiltIn(algorithm) => [
-                own(&["worker", "--algorithm", &algorithm.to_string(), "--seed", &seed]),
-                own(&["--metric", self.problems[0].instance.metric().name()]),
-                settings.flags().flatten().collect(),
-            ]
-            .concat(),
-            Kind::Linkern => {
-                let limit = settings
-                    .time_limit
-                    .map_or(Vec::new(), |limit| own(&["-t", &limit.0.to_string()]));
-                [own(&["-Q", "-s", &seed, "-o", TOUR]), limit, given, own(&[INSTANCE])].concat()
+            Kind::BuiltIn(algorithm) => {
+                let (algorithm, seed) = (algorithm.to_string(), self.seed.to_string());
+                let metric = self.problems[0].instance.metric().name();
+                let own =
+                    ["worker", "--algorithm", &algorithm, "--seed", &seed, "--metric", metric];
+                own.map(str::to_owned).into_iter().chain(settings.flags().flatten()).collect()
             }
-            Kind::Lkh => own(&[PARAMETERS]),
-            Kind::JudgeCommand | Kind::FileCommand | Kind::Function => given,
+            Kind::Peer(peer) => peer.arguments(self.seed, *settings, &self.given(folder)),
+            Kind::JudgeCommand | Kind::FileCommand | Kind::Function => self.given(folder),
         };
-        let program = program.clone().or_else(|| self.host.helper()).unwrap_or_default();
-        std::iter::once(program.into_os_string())
-            .chain(arguments.into_iter().map(OsString::from))
-            .collect()
+        let program =
+            program.clone().map_or_else(|| self.host.helper_words(), |it| vec![it.into()]);
+        program.into_iter().chain(arguments.into_iter().map(OsString::from)).collect()
     }
 
-    /// The peers run among their files: LKH gives `$` in a path a meaning, and both leave files about.
+    fn given(&self, folder: &Path) -> Vec<String> {
+        self.solver.arguments.iter().map(|argument| self.fill_in(argument, folder)).collect()
+    }
+
+    /// The peers run among their files: LKH gives `$` in a path a meaning, and all leave files about.
     pub(super) fn working_folder(&self, folder: &Path) -> Option<PathBuf> {
-        if matches!(self.solver.kind, Kind::Linkern | Kind::Lkh) {
-            Some(folder.to_owned())
-        } else {
-            self.solver.working_folder.clone()
+        match self.solver.kind {
+            Kind::Peer(_) => Some(folder.to_owned()),
+            _ => self.solver.working_folder.clone(),
         }
+    }
+
+    /// The time after which it has overrun its limit.
+    pub(crate) fn overrun_at(&self) -> Option<Seconds> {
+        let allowed = self.solver.settings.time_limit?.0 * self.problems.len() as f64;
+        Some(Seconds(allowed + OVERRUN_FLOOR.0.max(OVERRUN_SHARE * allowed)))
+    }
+
+    /// Whether it may print each better tour as it finds it.
+    pub(crate) fn is_traced(&self) -> bool {
+        self.problems.len() == 1 && !matches!(self.solver.kind, Kind::Peer(_) | Kind::JudgeCommand)
+    }
+
+    pub(super) fn cut_off(&self) -> Option<CutOff> {
+        let answers_by_printing =
+            self.solver.kind == Kind::FileCommand && !self.solver.has("{tour}");
+        let limit = self.solver.settings.time_limit.filter(|_| answers_by_printing)?;
+        Some(CutOff { limit, at: self.overrun_at()?, cities: self.cities() })
+    }
+
+    /// The length that a line of a peer's log reports, if that is in the instance's own units.
+    pub(crate) fn claim(&self, line: &str) -> Option<Length> {
+        let (Kind::Peer(peer), instance) = (self.solver.kind, &self.problems[0].instance) else {
+            return None;
+        };
+        peer.claim(line)
+            .filter(|_| instance.is_rounded() && instance.is_complete() && !self.is_open())
     }
 
     /// Replaces placeholders. Other braces stay, as in a script given on the command line.
@@ -174,15 +185,23 @@ impl Invocation<'_> {
 
     pub(super) fn read_output(&self, folder: &Path) -> Result<String, InputError> {
         let writes_tour = match self.solver.kind {
-            Kind::Linkern | Kind::Lkh => true,
+            Kind::Peer(peer) => peer != Peer::GaEax,
             _ => self.solver.has("{tour}"),
         };
         let path = folder.join(if writes_tour { TOUR } else { STDOUT });
-        if path.is_file() {
-            input::load(&path)
-        } else {
-            Err(InputError::whole("it wrote no tour file"))
+        if !path.is_file() {
+            return Err(InputError::whole("it wrote no tour file"));
         }
+        let text = input::load(&path)?;
+        let mut tours = text.lines().rev().filter_map(|line| tour_in(line, self.cities()));
+        let last = match self.solver.kind {
+            Kind::Peer(Peer::GaEax) => tours.next(),
+            _ if text.len() > LONG_OUTPUT && self.is_traced() => tours.nth(1).map(|earlier| {
+                &text[earlier.as_ptr().addr() + earlier.len() - text.as_ptr().addr()..]
+            }),
+            _ => None,
+        };
+        Ok(last.map(str::to_owned).unwrap_or(text))
     }
 
     fn is_open(&self) -> bool {
@@ -193,7 +212,7 @@ impl Invocation<'_> {
         match self.solver.kind {
             Kind::BuiltIn(_) => Form::Worker,
             Kind::JudgeCommand => Form::Judge,
-            Kind::Linkern | Kind::Lkh if self.is_open() => Form::ThroughDepot,
+            Kind::Peer(_) if self.is_open() => Form::ThroughDepot,
             _ => Form::Tour,
         }
     }

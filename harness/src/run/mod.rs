@@ -3,6 +3,7 @@
 mod attempt;
 mod handout;
 mod invocation;
+mod peer;
 mod plan;
 mod settings;
 mod solver;

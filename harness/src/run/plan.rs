@@ -1,6 +1,7 @@
 //! Which jobs a run consists of, and which of them fall to a shard.
 
 use std::cmp::Reverse;
+use std::collections::HashMap;
 use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
@@ -78,36 +79,51 @@ pub(crate) struct Shard {
 }
 
 impl Shard {
-    /// The largest job goes first, each to the shard with the fewest cities so far.
+    /// The largest turn goes first, each to the shard with the fewest cities so far.
     pub(crate) fn select(self, jobs: &[Job], groups: &[Group]) -> Result<Vec<Job>> {
+        let turns = turns(jobs);
+        let mut sizes = vec![0; turns.iter().max().map_or(0, |last| last + 1)];
+        for (job, &turn) in jobs.iter().zip(&turns) {
+            let problems = groups[job.group].problems[job.problems.clone()].iter();
+            sizes[turn] += problems.map(|problem| problem.instance.cities()).sum::<usize>();
+        }
         ensure!(
-            self.count <= jobs.len(),
+            self.count <= sizes.len(),
             Usage,
             "--shard {self} would leave a shard empty; this run has work for at most {}",
-            jobs.len()
+            sizes.len()
         );
-        let size = |job: &Job| -> usize {
-            groups[job.group].problems[job.problems.clone()]
-                .iter()
-                .map(|problem| problem.instance.cities())
-                .sum()
-        };
-        let mut by_size: Vec<usize> = (0..jobs.len()).collect();
-        by_size.sort_by_cached_key(|&job| Reverse(size(&jobs[job])));
-        let mut loads = vec![0; self.count];
-        let mut is_mine = vec![false; jobs.len()];
-        for job in by_size {
+        let mut by_size = Vec::from_iter(0..sizes.len());
+        by_size.sort_by_key(|&turn| Reverse(sizes[turn]));
+        let (mut loads, mut is_mine) = (vec![0; self.count], vec![false; sizes.len()]);
+        for turn in by_size {
             let lightest = (0..self.count).min_by_key(|&shard| loads[shard]).unwrap_or(0);
-            loads[lightest] += size(&jobs[job]);
-            is_mine[job] = lightest + 1 == self.index;
+            loads[lightest] += sizes[turn];
+            is_mine[turn] = lightest + 1 == self.index;
         }
-        Ok(jobs
-            .iter()
-            .zip(is_mine)
-            .filter(|(_, is_mine)| *is_mine)
-            .map(|(job, _)| job.clone())
-            .collect())
+        let mine = jobs.iter().zip(turns).filter(|&(_, turn)| is_mine[turn]);
+        Ok(mine.map(|(job, _)| job.clone()).collect())
     }
+
+    /// As a record has it: a spreadsheet would read `2/4` as a date.
+    pub(crate) fn in_words(self) -> String {
+        format!("{} of {}", self.index, self.count)
+    }
+}
+
+/// Numbers each job by its turn: all solvers on an instance and a seed, which one machine must run.
+fn turns(jobs: &[Job]) -> Vec<usize> {
+    let (mut numbers, mut reach) = (HashMap::new(), (0, 0..0));
+    let number = |job: &Job| {
+        // Jobs come by their first problem, and a batch holds all that begin inside it.
+        reach = match job.group == reach.0 && reach.1.contains(&job.problems.start) {
+            true => (job.group, reach.1.start..reach.1.end.max(job.problems.end)),
+            false => (job.group, job.problems.clone()),
+        };
+        let next = numbers.len();
+        *numbers.entry((job.group, reach.1.start, job.seed)).or_insert(next)
+    };
+    jobs.iter().map(number).collect()
 }
 
 impl FromStr for Shard {

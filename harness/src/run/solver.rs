@@ -2,12 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use tourgate_solver::{Algorithm, Route};
+use tourgate_solver::{Algorithm, Effort};
 
 use super::Settings;
 use super::handout::Handout;
-use crate::error::{IoContext, Result, bail, ensure, error};
+use super::peer::Peer;
+use crate::error::{Error, ErrorKind, IoContext, Result, bail, ensure, error};
 use crate::instance::{Problem, portable};
+use crate::platform::Limits;
+use crate::quantity::Seconds;
 use crate::suite::{NamedSolver, Suite};
 use crate::words::{counted, printable};
 
@@ -28,8 +31,7 @@ pub(crate) enum Choice {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
     BuiltIn(Algorithm),
-    Linkern,
-    Lkh,
+    Peer(Peer),
     /// It reads all of a group's sets on standard input.
     JudgeCommand,
     /// It is given one instance, by a placeholder.
@@ -53,6 +55,8 @@ pub(crate) struct Solver {
     pub(crate) unset: Vec<String>,
     /// The words that it was given by.
     pub(crate) definition: String,
+    /// Why its program cannot be found. Every call of it then fails.
+    pub(crate) absence: Option<Error>,
 }
 
 impl Solver {
@@ -72,6 +76,33 @@ impl Solver {
         Ok(Self::command(line, settings, None)?.called(label.unwrap_or(line)))
     }
 
+    /// In a race, a program that is missing loses; it does not end the race.
+    pub(crate) fn or_absent(found: Result<Self>, spec: &str, settings: Settings) -> Result<Self> {
+        match found {
+            Err(error) if error.kind() == ErrorKind::Solver => {
+                let (label, line) = split_label(spec);
+                let solver = Self::new(Kind::FileCommand, line, Vec::new(), settings);
+                Ok(Self { absence: Some(error), ..solver.called(label.unwrap_or(line)) })
+            }
+            other => other,
+        }
+    }
+
+    /// The same, told to do as little as it can. `None` if it cannot be.
+    pub(crate) fn idling(&self) -> Option<Self> {
+        let (effort, time_limit) = match self.kind {
+            Kind::Function | Kind::Peer(Peer::GaEax) => return None,
+            Kind::BuiltIn(_) => (Effort::new(0.0), None),
+            Kind::Peer(_) => (None, None),
+            _ => (None, Some(Seconds(0.0))),
+        };
+        Some(Self { settings: Settings { effort, time_limit, ..self.settings }, ..self.clone() })
+    }
+
+    pub(crate) fn is_function(&self) -> bool {
+        self.kind == Kind::Function
+    }
+
     pub(crate) fn function(name: &str, settings: Settings) -> Self {
         let program = std::env::current_exe().ok();
         Self { program, ..Self::new(Kind::Function, name, Vec::new(), settings) }
@@ -85,8 +116,19 @@ impl Solver {
 
     fn new(kind: Kind, definition: &str, arguments: Vec<String>, settings: Settings) -> Self {
         let (name, definition) = (printable(definition), definition.to_owned());
-        let (program, stdin, working_folder, unset) = Default::default();
-        Self { name, settings, kind, program, arguments, stdin, working_folder, unset, definition }
+        let (program, stdin, working_folder, unset, absence) = Default::default();
+        Self {
+            name,
+            settings,
+            kind,
+            program,
+            arguments,
+            stdin,
+            working_folder,
+            unset,
+            definition,
+            absence,
+        }
     }
 
     fn called(self, name: &str) -> Self {
@@ -111,21 +153,18 @@ impl Solver {
             let settings = settings.map_err(|cause| error!(Usage, "in {spec:?}: {cause}"))?;
             return Ok(Self::new(Kind::BuiltIn(algorithm), spec, Vec::new(), settings));
         }
-        let Some(kind) = peer_called(&first) else {
+        let Some(peer) = Peer::called(&first) else {
             let named: String =
                 suite.definition.solvers.keys().map(|name| format!(", {name}")).collect();
             bail!(
                 Usage,
-                "there is no solver {first:?}: name tuned, reference, linkern, lkh{named}, or run any program with --command"
+                "there is no solver {first:?}: name tuned, reference, linkern, lkh{named}, concorde, ga-eax, or run any program with --command"
             );
         };
-        ensure!(
-            kind != Kind::Lkh || arguments.iter().all(|option| option.contains('=')),
-            Usage,
-            "in {spec:?}: LKH's options are words like MAX_TRIALS=1"
-        );
-        let program = Some(locate_peer(&first, folder)?);
-        Ok(Self { program, ..Self::new(kind, spec, arguments, settings) })
+        let options = peer.options(arguments, settings, folder);
+        let options = options.map_err(|cause| error!(Usage, "in {spec:?}: {cause}"))?;
+        let program = Some(locate_peer(peer, &first, folder)?);
+        Ok(Self { program, ..Self::new(Kind::Peer(peer), spec, options, settings) })
     }
 
     fn command(line: &str, settings: Settings, folder: Option<&Path>) -> Result<Self> {
@@ -180,8 +219,7 @@ impl Solver {
                 format!("{algorithm} on {}", counted(threads.get(), "thread"))
             }
             (Kind::BuiltIn(algorithm), None) => algorithm.to_string(),
-            (Kind::Linkern, _) => "linkern".to_owned(),
-            (Kind::Lkh, _) => "LKH".to_owned(),
+            (Kind::Peer(peer), _) => peer.name().to_owned(),
             _ => printable(&self.definition),
         }
     }
@@ -208,7 +246,6 @@ impl Solver {
     }
 
     pub(crate) fn check_applies(&self, problem: &Problem) -> Result<()> {
-        let (name, instance) = (&problem.name, &problem.instance);
         match self.kind {
             Kind::BuiltIn(Algorithm::Reference) => {
                 portable::require_closed_plane(problem, "the reference method")?
@@ -220,24 +257,17 @@ impl Solver {
             Kind::FileCommand => {
                 self.handouts().chain(self.stdin).try_for_each(|it| it.check_applies(problem))?
             }
-            Kind::Linkern | Kind::Lkh => {
-                ensure!(
-                    self.kind == Kind::Lkh || instance.is_symmetric(),
-                    Usage,
-                    "linkern does not apply to {name}: its distances are one-way"
-                );
-                ensure!(
-                    instance.route() == Route::Closed
-                        || instance.cities() <= portable::MAX_TABULATED,
-                    Usage,
-                    "{} takes an open route only as a matrix, and {name} has more than {} cities",
-                    self.program_name(),
-                    portable::MAX_TABULATED
-                );
-            }
+            Kind::Peer(peer) => peer.check_applies(problem)?,
             Kind::BuiltIn(_) | Kind::Function => {}
         }
         Ok(())
+    }
+
+    /// What is known to go wrong with it on this problem.
+    pub(crate) fn caveats(&self, problem: &Problem, limits: Limits) -> Vec<String> {
+        let Kind::Peer(peer) = self.kind else { return Vec::new() };
+        let caveats = peer.caveats(&problem.instance, self.settings, limits).into_iter();
+        caveats.map(|caveat| format!("{} {caveat}", peer.name())).collect()
     }
 }
 
@@ -258,17 +288,11 @@ fn split_words(line: &str) -> Result<(String, Vec<String>)> {
     Ok((words.remove(0), words))
 }
 
-/// A peer is known by how its program's name begins.
-fn peer_called(program: &str) -> Option<Kind> {
-    let name = Path::new(program).file_name()?.to_string_lossy().to_lowercase();
-    let peers = [("linkern", Kind::Linkern), ("lkh", Kind::Lkh)];
-    peers.into_iter().find(|(start, _)| name.starts_with(start)).map(|(_, kind)| kind)
-}
-
-/// From the suite's folder, and failing that from the caller's. LKH builds itself in capitals.
-fn locate_peer(program: &str, folder: Option<&Path>) -> Result<PathBuf> {
-    let in_capitals = if program == "lkh" { locate("LKH", None).ok() } else { None };
-    in_capitals.or_else(|| locate(program, folder).ok()).map_or_else(|| locate(program, None), Ok)
+/// From the suite's folder, and failing that from the caller's.
+fn locate_peer(peer: Peer, program: &str, folder: Option<&Path>) -> Result<PathBuf> {
+    let is_bare = program.eq_ignore_ascii_case(peer.name());
+    let as_built = is_bare.then(|| locate(peer.program(), None).ok()).flatten();
+    as_built.or_else(|| locate(program, folder).ok()).map_or_else(|| locate(program, None), Ok)
 }
 
 /// On PATH, or by a path from `folder`.

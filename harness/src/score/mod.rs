@@ -4,6 +4,7 @@ pub(crate) mod certificate;
 pub(crate) mod given;
 mod group_result;
 mod lower;
+mod trace;
 
 use serde::{Deserialize, Serialize};
 
@@ -15,6 +16,7 @@ use crate::verify::{Answer, Verdict};
 use crate::words::printable;
 pub(crate) use group_result::{GroupResult, Standing};
 pub(crate) use lower::{Lower, LowerFinder};
+pub(crate) use trace::Trace;
 
 /// One answer to one instance. The field names are JSON keys and CSV columns, and so a promise.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -36,6 +38,14 @@ pub(crate) struct Score {
     /// Where one process answered several instances, its times are shared out by cities.
     pub(crate) instances_in_process: usize,
     pub(crate) message: String,
+    // A record may lack what follows.
+    #[serde(default)]
+    pub(crate) time_limit: Option<Seconds>,
+    #[serde(default)]
+    pub(crate) trace: Trace,
+    /// Whether the trace is of tours, and not of a log's figures.
+    #[serde(default)]
+    pub(crate) trace_verified: bool,
 }
 
 impl Score {
@@ -80,6 +90,9 @@ impl Score {
             peak_memory_bytes: None,
             instances_in_process: 1,
             message,
+            time_limit: None,
+            trace: Trace::default(),
+            trace_verified: false,
         })
     }
 

@@ -45,6 +45,15 @@ impl LowerKind {
         !matches!(self, Self::BestKnown | Self::Given)
     }
 
+    /// Whether it is the length of a tour, which a solver can hit.
+    pub(crate) fn is_a_tour(self) -> bool {
+        matches!(self, Self::Optimum | Self::BestKnown | Self::Given)
+    }
+
+    pub(crate) fn is_loose(self) -> bool {
+        matches!(self, Self::NearestNeighbor | Self::Geometric)
+    }
+
     pub(crate) fn in_words(self) -> &'static str {
         match self {
             Self::Optimum => "optimum",

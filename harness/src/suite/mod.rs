@@ -108,6 +108,16 @@ impl Suite {
         self
     }
 
+    /// One group, without a threshold.
+    #[cfg(feature = "embed")]
+    pub(crate) fn of_problems(problems: &[Problem]) -> Self {
+        let (name, sources) = ("instances", problems.iter().map(|it| vec![it.clone()]).collect());
+        Self {
+            given: vec![Group::new(name.to_owned(), Percent(f64::INFINITY), sources)],
+            ..Self::new(name)
+        }
+    }
+
     /// One suite, or else a group without a threshold for each file or public name.
     pub(crate) fn of_targets(
         targets: &[PathBuf],

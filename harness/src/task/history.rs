@@ -2,12 +2,14 @@
 
 use std::path::Path;
 
+use crate::compare::ranking::Race;
 use crate::compare::{Margins, history};
 use crate::error::{Result, ensure};
 use crate::git::{Graph, Repository};
 use crate::monitor::Monitor;
 use crate::output::Guard;
 use crate::record::store::{self, Record};
+use crate::record::study::{Study, is_study};
 use crate::report::html::{self, criterion};
 use crate::words::printable;
 
@@ -21,17 +23,29 @@ pub(crate) fn page(
 ) -> Result<(String, usize)> {
     let home = criterion_home.map_or_else(criterion::home, Path::to_owned);
     let benchmarks = criterion::estimates(&home, monitor);
-    let (mut records, faults) = match folder.exists() || benchmarks.rows.is_empty() {
-        true => store::read_folder(folder)?,
-        false => Default::default(),
+    let (mut records, mut faults) = match folder.exists() || benchmarks.rows.is_empty() {
+        true if !is_study(folder) => store::read_folder(folder)?,
+        _ => Default::default(),
     };
+    let mut studies = Vec::new();
+    for found in Study::all_in(folder)? {
+        found.map_or_else(|fault| faults.push(fault), |(_, study)| studies.push(study));
+    }
     let damaged = faults.iter().filter_map(|fault| fault.path());
+    let outputs = outputs.sparing("a study", is_study);
     outputs.reads("a record", records.iter().map(|it| it.0.as_path()).chain(damaged)).check()?;
+    let has_shards = studies.iter().any(Study::is_shard);
+    let races =
+        Vec::from_iter(Study::current(studies).iter().map(|it| Race::of(it, 0, margins.target)));
+    if has_shards && races.is_empty() {
+        monitor
+            .warn("the shards of a study are left out; `tourgate merge --record` makes it whole");
+    }
     let faults: Vec<String> = faults.iter().map(|fault| printable(&fault.to_string())).collect();
     faults.iter().for_each(|fault| monitor.warn(fault));
     records.retain(|(_, run)| !run.is_shard());
     ensure!(
-        !records.is_empty() || !benchmarks.rows.is_empty(),
+        !records.is_empty() || !races.is_empty() || !benchmarks.rows.is_empty(),
         Record,
         "{} has no record of a whole run; `tourgate gate --record {0}` adds one",
         folder.display()
@@ -41,10 +55,9 @@ pub(crate) fn page(
             .warn(format!("the runs are in the order that their records suggest, because {error}"));
         Graph::default()
     });
-    Ok((
-        html::render(&history::lineages(&records, &graph, margins), benchmarks, faults),
-        records.len(),
-    ))
+    let page =
+        html::render(&races, &history::lineages(&records, &graph, margins), benchmarks, faults);
+    Ok((page, records.len() + races.len()))
 }
 
 fn graph(records: &[Record]) -> Result<Graph> {

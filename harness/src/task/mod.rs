@@ -10,6 +10,7 @@ pub(crate) mod solve;
 mod source;
 pub(crate) mod thresholds;
 mod tour_form;
+pub(crate) mod worker;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 

@@ -1,15 +1,14 @@
-use std::io::{BufRead, Write};
 use std::path::Path;
 use std::time::Instant;
 
-use tourgate_solver::{Algorithm, Instance, Metric, Progress, SolveError, Tour, judge, solve};
+use tourgate_solver::{Algorithm, Progress, SolveError, Tour, solve};
 
 use super::tour_form::Form;
 use super::{Plot, Source};
 use crate::engine::Context;
 use crate::error::{self, IoContext, Result, error};
-use crate::input::{self, is_stdin};
-use crate::instance::{self, Problem, ReadOptions, portable};
+use crate::input::is_stdin;
+use crate::instance::{Problem, portable};
 use crate::output::{self, Guard};
 use crate::quantity::Distance;
 use crate::report::views::Tours;
@@ -57,11 +56,6 @@ impl<'a> Request<'a> {
             .reads("the initial tour", self.initial)
             .allowing("the initial tour", "--tour")
             .check()?;
-        if self.method.algorithm == Algorithm::Reference {
-            problems
-                .iter()
-                .try_for_each(|it| portable::require_closed_plane(it, "the reference method"))?;
-        }
         let form = self.tour.map(|path| Form::of(path, problems)).transpose()?;
         let initial = self.initial.map(|path| self.initial_tours(path)).transpose()?;
 
@@ -105,6 +99,11 @@ impl Method {
         lower: LowerChoice,
         context: &Context,
     ) -> Result<Tours<'a>> {
+        if self.algorithm == Algorithm::Reference {
+            problems
+                .iter()
+                .try_for_each(|it| portable::require_closed_plane(it, "the reference method"))?;
+        }
         let solve = |index: usize, context: &Context| {
             let start = if index == 0 { self.start } else { Instant::now() };
             let initial = initial.map(|tours| &tours[index]);
@@ -163,39 +162,4 @@ fn turned(tour: Tour, home: Option<u32>) -> Tour {
     let Some(place) = tour.order().iter().position(|&city| Some(city) == home) else { return tour };
     let order = [&tour.order()[place..], &tour.order()[..place]].concat();
     Tour::new(order, tour.order().len()).expect("a turned tour is a tour")
-}
-
-/// A built-in algorithm as a process of its own, so that it is measured as any other solver is.
-/// It reads one TSPLIB instance or judge-format sets in the `metric`, and answers in the judge format.
-pub(crate) fn work(
-    mut method: Method,
-    metric: Metric,
-    mut input: impl BufRead,
-    mut output: impl Write,
-) -> Result<()> {
-    let mut answer = |instance: &Instance| {
-        let options = method.settings.options(method.algorithm, method.seed, method.start);
-        let tour = solve(instance, &options).map_err(|cause| error!(Usage, "{cause}"))?;
-        let written = judge::write_answer(&mut output, instance, &tour);
-        method.start = Instant::now();
-        written.or_cannot("write the answer")
-    };
-    if input.fill_buf().or_cannot("read the instance")?.first().is_some_and(u8::is_ascii_digit) {
-        for set in judge::Reader::new(input) {
-            let set = set.map_err(|cause| error!(Input, "{cause}"))?;
-            match set.points().filter(|_| metric != set.metric()) {
-                Some(points) => answer(
-                    &Instance::from_points(points.to_vec(), metric)
-                        .map_err(|it| error!(Input, "{it}"))?,
-                ),
-                None => answer(&set),
-            }?;
-        }
-    } else {
-        let problems =
-            input::decode(input).and_then(|it| instance::parse(it, "", &ReadOptions::default()));
-        let problems = problems.map_err(|error| error.in_file(Path::new("-")))?.problems;
-        problems.iter().try_for_each(|problem| answer(&problem.instance))?;
-    }
-    output.flush().or_cannot("write the answer")
 }

@@ -27,6 +27,11 @@ impl Source {
         Ok(Self { path: path.to_owned(), read, problems })
     }
 
+    #[cfg(feature = "embed")]
+    pub(crate) fn in_memory(problems: Vec<Problem>) -> Self {
+        Self { path: PathBuf::new(), read: ReadOptions::default(), problems }
+    }
+
     pub(super) fn guard(&self, outputs: Guard) -> Guard {
         outputs
             .reads("the instance", [&self.path])
@@ -34,7 +39,7 @@ impl Source {
     }
 
     /// One answer for each problem. Only a file that cannot be opened is the caller's error.
-    pub(super) fn read_tours(&self, path: &Path, is_strict: bool) -> Result<Vec<Answer>> {
+    pub(crate) fn read_tours(&self, path: &Path, is_strict: bool) -> Result<Vec<Answer>> {
         ensure!(
             !(is_stdin(path) && is_stdin(&self.path)),
             Usage,

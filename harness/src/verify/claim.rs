@@ -31,8 +31,9 @@ pub(super) fn check(
     let instance = &problem.instance;
     let is_near = |measured: &Instance| {
         let length = measured.in_user_units(measured.length(tour));
-        (claimed - length).abs()
-            <= if measured.is_rounded() { 0.0 } else { leeway(token, claimed, measured) }
+        claimed.is_finite()
+            && (claimed - length).abs()
+                <= if measured.is_rounded() { 0.0 } else { leeway(token, claimed, measured) }
     };
     let is_near_unrounded = |rounded: &Instance| {
         let points =

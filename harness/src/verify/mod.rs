@@ -14,11 +14,12 @@ use tourgate_solver::{Instance, Tour};
 
 use crate::input::InputError;
 use crate::instance::{Ids, Problem, ReadOptions, portable};
+use crate::platform::tour_in;
 use crate::run::{Failure, Form, Reply};
 use answers::read_answers;
 pub(crate) use answers::read_strictly;
 use claim::Seen;
-pub(crate) use order::verify_places;
+pub(crate) use order::{verify_order, verify_places, without_closing};
 pub(crate) use tour_file::read_tour;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -97,8 +98,18 @@ pub(crate) fn verify_reply(reply: &Reply, problems: &[Problem]) -> Vec<Answer> {
                 Problem::new("", portable::with_depot(&problems[0].instance), Ids::From(1));
             vec![one(text, &closed).and_then(|tour| cut_at_depot(&tour, &problems[0].instance))]
         }
-        Reply::Order(order) => vec![verify_places(order, &problems[0].instance)],
+        Reply::Order(order) => vec![verify_order(order, &Ids::From(0), &problems[0].instance)],
     }
+}
+
+/// The tour on a line that a solver has printed on its way, if there is a valid one.
+pub(crate) fn interim_tour(line: &str, problem: &Problem) -> Option<Tour> {
+    let list = tour_in(line, problem.instance.cities())?;
+    let ids =
+        list.split(|it: char| !it.is_ascii_digit()).filter(|it| !it.is_empty()).map(str::parse);
+    let ids: Vec<i64> = ids.collect::<Result<_, _>>().ok()?;
+    let listed = without_closing(&ids, &problem.instance);
+    order::verify_listed(listed, &Ids::From(1), &problem.instance, false).ok()
 }
 
 /// A file that somebody has written for these problems.

@@ -13,7 +13,7 @@ pub(crate) fn verify_places(order: &[usize], instance: &Instance) -> Answer {
 }
 
 /// Checks a list of a file's own ids, and words any fault in them.
-pub(super) fn verify_order(listed: &[i64], ids: &Ids, instance: &Instance) -> Answer {
+pub(crate) fn verify_order(listed: &[i64], ids: &Ids, instance: &Instance) -> Answer {
     let cities = instance.cities();
     let invalid = |cause: String| {
         let count =
@@ -66,7 +66,7 @@ pub(super) fn parse_id(token: &str, line: usize) -> Result<i64, InputError> {
 }
 
 /// Only a round trip may name its first city again.
-pub(super) fn without_closing<'a>(listed: &'a [i64], instance: &Instance) -> &'a [i64] {
+pub(crate) fn without_closing<'a>(listed: &'a [i64], instance: &Instance) -> &'a [i64] {
     let is_closed = listed.len() > instance.cities() && listed.first() == listed.last();
     &listed[..listed.len() - usize::from(is_closed && instance.route() == Route::Closed)]
 }

@@ -29,15 +29,9 @@ fn a_true_claim_passes_and_a_false_one_fails_in_every_form() {
             .exits(1)
             .says("wrong-length");
     }
-    for (claim, code) in [
-        ("1001", 0),
-        ("1000", 1),
-        ("1000.9059", 1),
-        ("1000.90", 1),
-        ("0", 1),
-        ("0e9", 1),
-        ("inf", 1),
-    ] {
+    for (claim, code) in
+        [("1001", 0), ("1000", 1), ("1000.9059", 1), ("1000.90", 1), ("0e9", 1), ("inf", 1)]
+    {
         check_six(&format!("0 1 2 3 5 4\n{claim}")).exits(code);
     }
 }

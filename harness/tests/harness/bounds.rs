@@ -46,8 +46,8 @@ fn a_damaged_certificate_or_cache_never_raises_the_bound() {
     assert_eq!(ran.json()["results"][0]["held_karp"], bound);
     desk.write("cut.json", &desk.read("proof.json")[..200]);
     desk.run("bound mine.tsp --verify cut.json").refuses("cut.json:1: not a whole certificate");
-    desk.write("new.json", r#"{"format_version": 2}"#);
-    desk.run("bound mine.tsp --verify new.json").refuses("format version 2");
+    desk.write("new.json", r#"{"format_version": 3}"#);
+    desk.run("bound mine.tsp --verify new.json").refuses("format version 3");
 
     raise_the_claim(&files_in(desk.path("cache/bounds"))[0]);
     let ran = desk
@@ -75,4 +75,53 @@ fn a_certificate_of_format_1_still_verifies() {
         fixture("stored/certificate-1.json")
     );
     assert_eq!(Desk::new().result(&line)["held_karp"], 156);
+}
+
+#[test]
+fn a_certificate_of_format_2_still_verifies() {
+    let desk = Desk::new();
+    desk.run("generate uniform 60 --seed 2 --output mine.tsp").exits(0);
+    let verified =
+        desk.result(&format!("bound mine.tsp --verify '{}'", fixture("stored/certificate-2.json")));
+    assert_eq!(verified["optimum"], desk.result("solve mine.tsp --effort 5")["length"]);
+}
+
+#[test]
+fn the_optimum_is_proven_and_neither_its_certificate_nor_the_cache_can_lie() {
+    let desk = Desk::new();
+    desk.run("generate uniform 90 --output mine.tsp").exits(0);
+    let optimum =
+        desk.result("bound mine.tsp --lower optimum --certificate proof.json")["optimum"].clone();
+    assert!(
+        desk.result("bound mine.tsp --method held-karp")["held_karp"].as_u64() < optimum.as_u64()
+    );
+    assert_eq!(desk.result("bound mine.tsp --verify proof.json")["optimum"], optimum);
+    let solved = desk.result("solve mine.tsp --lower optimum --effort 0");
+    assert_eq!(
+        [&solved["length"], &solved["lower"], &solved["lower_kind"]],
+        [&optimum, &optimum, &"optimum".into()]
+    );
+
+    raise_the_claim(&desk.path("proof.json"));
+    desk.run("bound mine.tsp --verify proof.json").exits(1).says("it claims 99999999");
+    files_in(desk.path("cache/bounds")).iter().for_each(|path| raise_the_claim(path));
+    let ran = desk.run("gate mine.tsp --threshold 0 --lower optimum --format json").exits(0);
+    assert_eq!(ran.says("damaged bound in the cache").each("lower"), [optimum]);
+}
+
+#[test]
+fn an_unfinished_proof_is_never_called_the_optimum() {
+    let desk = Desk::new();
+    let bounds = desk.result("bound E1k.0 --lower optimum --time-limit 0.3");
+    let close = bounds["held_karp"].as_u64().or(bounds["branch_and_cut"].as_u64());
+    assert!(bounds.get("optimum").is_none() && close.unwrap() < 23_360_648, "{bounds}");
+    assert!(!desk.path("cache/bounds").exists());
+}
+
+#[test]
+fn a_small_tour_is_called_optimal_and_its_keys_keep_their_meaning() {
+    let desk = Desk::new();
+    desk.run("generate uniform 20 --output mine.tsp").exits(0);
+    desk.run("solve mine.tsp").exits(0).says("The tour is optimal.");
+    assert_eq!(desk.result("solve mine.tsp")["lower_kind"], "geometric");
 }

@@ -21,6 +21,8 @@ mod revisions;
 mod routes;
 mod solve;
 mod solvers;
+mod studies;
 mod support;
 mod tours;
+mod traces;
 mod verdicts;

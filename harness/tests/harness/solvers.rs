@@ -77,7 +77,7 @@ fn the_adapters_speak_to_stand_ins_for_linkern_and_lkh() {
     let desk = lenient_desk();
     let log = desk.path("log").display().to_string();
     let edges =
-        r#"{ echo $n $n; for i in $(seq $n); do echo $((i - 1)) $((i % n)) 1; done; } > "$5""#;
+        r#"{ echo $n $n; for i in $(seq $n); do echo $((i - 1)) $((i % n)) 1; done; } > "$4""#;
     desk.script(
         "bin/linkern",
         &format!("echo \"$@\" > {log}; for file; do :; done; {COUNT}; {edges}"),
@@ -95,7 +95,7 @@ fn the_adapters_speak_to_stand_ins_for_linkern_and_lkh() {
     };
 
     assert_eq!(lengths("--solver 'bin/linkern -R {cities/10}'"), lengths("--command ./in-order"));
-    assert_eq!(desk.read("log"), "-Q -s 4 -o answer.tour -t 9 -R 20 instance.tsp\n");
+    assert_eq!(desk.read("log"), "-s 4 -o answer.tour -t 9 -R 2000000000 -R 20 instance.tsp\n");
     let path = format!("{}:{}", desk.path("bin").display(), std::env::var("PATH").unwrap());
     assert!(
         desk.command("gate suite.toml --solver 'lkh MAX_TRIALS=1'")
@@ -109,6 +109,38 @@ fn the_adapters_speak_to_stand_ins_for_linkern_and_lkh() {
         desk.read("log"),
         "PROBLEM_FILE = instance.tsp\nTOUR_FILE = answer.tour\nSEED = 1\nRUNS = 1\nMAX_TRIALS = 1\n"
     );
+}
+
+#[test]
+fn lkh_is_given_what_its_source_needs() {
+    let desk = Desk::new();
+    desk.write("far.tsp", "EDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 9000000 0\n");
+    desk.script("LKH", &format!("cp $1 {}; echo 1 2 > answer.tour", desk.path("log").display()));
+    desk.run("gate far.tsp --threshold 0 --seed 0 --solver './LKH initial_tour_file=first.tour'")
+        .exits(0)
+        .says("LKH fails on fewer than 3 cities: far");
+    let first = desk.path("").canonicalize().unwrap().join("first.tour");
+    let end = format!(
+        "SEED = 2147483647\nRUNS = 1\nPRECISION = 1\ninitial_tour_file = {}\n",
+        first.display()
+    );
+    assert!(desk.read("log").ends_with(&end), "{}", desk.read("log"));
+}
+
+#[test]
+fn the_adapters_speak_to_stand_ins_for_concorde_and_ga_eax() {
+    let desk = Desk::scripted(&[]);
+    let log = format!("echo \"$@\" > {}", desk.path("log").display());
+    desk.script("concorde", &format!("{log}; (echo 24; seq 0 23) > $4"));
+    desk.script(
+        "GA-EAX-restart",
+        &format!("{log}; echo 'Run 0'; echo 24 4600; echo $(seq 24); echo Successful"),
+    );
+    desk.run("gate suite.toml --only a --solver ./concorde").exits(0);
+    assert_eq!(desk.read("log"), "-s 1 -o answer.tour instance.tsp\n");
+    desk.run("gate suite.toml --only a --solver './GA-EAX-restart 50' --time-limit 1.5").exits(0);
+    assert_eq!(desk.read("log"), "instance.tsp 50 30 -1 2 1\n");
+    desk.run("gate suite.toml --solver ./GA-EAX-restart").refuses("give --time-limit");
 }
 
 #[test]
@@ -143,7 +175,7 @@ fn a_race_interleaves_its_entrants_and_finds_the_front() {
     desk.script("slow", &format!("file=$1; {COUNT}; echo $2$3 >> turns; sleep 0.3; seq $n"));
     let entrants = "--solver reference --command 'a=./slow {instance} a {seed}' --command 'b=./slow {instance} b {seed}'";
     let json = desk.run(&format!("race suite.toml --only small --seeds 2 {entrants} --relative-to a --plot race.svg --format json")).exits(0).json();
-    assert_eq!(desk.read("turns"), "a1\nb1\na2\nb2\n".repeat(2));
+    assert_eq!(desk.read("turns"), "a1\nb1\n".to_owned() + &"a1\nb1\na2\nb2\n".repeat(2));
     let entries = &json["files"][0]["entries"];
     assert_eq!(
         (&entries[0]["pareto"], &entries[1]["beaten_by"], &entries[2]["length_ratio"]),

@@ -11,11 +11,12 @@
 mod family;
 pub(super) mod supervisor;
 
+use std::ffi::OsString;
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::CommandExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 use std::time::Duration;
 
@@ -35,15 +36,16 @@ pub(super) fn processor() -> Option<String> {
     Some(model.split_once(':')?.1.trim().to_owned())
 }
 
-pub(super) fn run(helper: &Path, launch: &Launch, monitor: &Monitor) -> Result<Measurement> {
+pub(super) fn run(helper: &[OsString], launch: &Launch, monitor: &Monitor) -> Result<Measurement> {
     let report = supervised(helper, launch, monitor).or_cannot("run the solver's supervisor")?;
     serde_json::from_slice(&report)
         .map_err(|_| error!(Io, "the solver's supervisor ended without a report"))
 }
 
-fn supervised(helper: &Path, launch: &Launch, monitor: &Monitor) -> io::Result<Vec<u8>> {
+fn supervised(helper: &[OsString], launch: &Launch, monitor: &Monitor) -> io::Result<Vec<u8>> {
     let (mut socket, far_end) = UnixStream::pair()?;
-    let mut supervisor = Command::new(helper)
+    let mut supervisor = Command::new(&helper[0])
+        .args(&helper[1..])
         .arg("supervise")
         .stdin(OwnedFd::from(far_end.try_clone()?))
         .stdout(OwnedFd::from(far_end))

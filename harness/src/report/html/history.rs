@@ -4,7 +4,7 @@ use crate::compare::history::Step;
 use crate::compare::interval_of_mean;
 use crate::record::{GroupRuling, Outcome};
 use crate::report::document::{Table, Text, plain};
-use crate::report::plot::chart::{Chart, Mark, Scale, Series};
+use crate::report::plot::chart::{Chart, Line, Mark, Scale, Series};
 use crate::report::views;
 use crate::score::GroupResult;
 
@@ -114,7 +114,11 @@ fn chart(steps: &[Step<'_>], name: &str, measure: Measure) -> Chart {
     Chart {
         title: format!("{name}: {}", measure.title),
         x: ("runs, the oldest commit first", Scale::Named(steps.iter().map(tick).collect())),
-        series: vec![Series { marks: present.map(mark).collect(), is_joined: true }],
+        series: vec![Series {
+            marks: present.map(mark).collect(),
+            line: Line::Straight,
+            ..Series::default()
+        }],
         y: measure.axis,
         limit: None,
     }

@@ -2,6 +2,7 @@
 
 pub(crate) mod criterion;
 mod history;
+mod study;
 
 use askama::Template;
 
@@ -9,11 +10,13 @@ use super::document::{Table, Text, Tone};
 use super::plot::chart::{Chart, Mark, Scale, Series};
 use super::views;
 use crate::compare::history::{Lineage, Step};
+use crate::compare::ranking::Race;
 use crate::record::{Origin, Outcome, Run};
 
 #[derive(Template)]
 #[template(path = "report.html")]
 struct Page<'a> {
+    studies: Vec<study::Study<'a>>,
     sections: Vec<Section<'a>>,
     benchmarks: Table,
     /// Files that could not be read.
@@ -46,9 +49,15 @@ impl Text {
     }
 }
 
-pub(crate) fn render(lineages: &[Lineage<'_>], benchmarks: Table, faults: Vec<String>) -> String {
-    Page { sections: lineages.iter().map(Section::of).collect(), benchmarks, faults }.to_string()
-        + "\n"
+pub(crate) fn render(
+    races: &[Race],
+    lineages: &[Lineage<'_>],
+    benchmarks: Table,
+    faults: Vec<String>,
+) -> String {
+    let studies = races.iter().enumerate().map(study::Study::of).collect();
+    let sections = lineages.iter().map(Section::of).collect();
+    Page { studies, sections, benchmarks, faults }.to_string() + "\n"
 }
 
 impl<'a> Section<'a> {
@@ -108,7 +117,7 @@ fn scaling(run: &Run) -> Option<Chart> {
         title: "each instance of the latest run".to_owned(),
         x: ("cities", Scale::Logarithmic),
         y: ("seconds", Scale::Logarithmic),
-        series: vec![Series { marks, is_joined: false }],
+        series: vec![Series { marks, ..Series::default() }],
         limit: None,
     })
 }

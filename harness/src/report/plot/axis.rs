@@ -6,9 +6,13 @@ pub(crate) enum Scale {
     /// From 0 up, so that noise does not look like a trend.
     FromZero,
     Logarithmic,
+    /// Logarithmic down to a hundredth, and linear from there through 0.
+    Compressed,
     /// Values are indices into these names.
     Named(Vec<String>),
 }
+
+const COMPRESSED_FROM: f64 = 0.004;
 
 /// A scale fitted to values, and laid along some pixels.
 pub(super) struct Axis<'a> {
@@ -39,7 +43,7 @@ impl<'a> Axis<'a> {
                 let room = (0.1 * (high - low)).max(0.02).max(1e-6 * high.abs());
                 low - room..high + room
             }
-            Scale::Logarithmic => {
+            Scale::Logarithmic | Scale::Compressed => {
                 let room = (0.07 * (high - low)).max(0.4 - (high - low) / 2.0);
                 low - room..high + room
             }
@@ -48,7 +52,11 @@ impl<'a> Axis<'a> {
     }
 
     fn transform(&self, value: f64) -> f64 {
-        if matches!(self.scale, Scale::Logarithmic) { value.max(1e-6).log10() } else { value }
+        match self.scale {
+            Scale::Logarithmic => value.max(1e-6).log10(),
+            Scale::Compressed => (value / COMPRESSED_FROM).asinh() / std::f64::consts::LN_10,
+            _ => value,
+        }
     }
 
     pub(super) fn pixel(&self, value: f64) -> f64 {
@@ -73,12 +81,16 @@ impl<'a> Axis<'a> {
                     .map(|index| (self.pixel(index as f64), names[index].clone()))
                     .collect();
             }
-            Scale::Logarithmic => {
+            Scale::Logarithmic | Scale::Compressed => {
                 let digits: &[f64] = if end - start > 2.2 { &[1.0] } else { &[1.0, 2.0, 5.0] };
-                let decades = start.floor() as i32..=end.ceil() as i32;
+                let is_compressed = matches!(self.scale, Scale::Compressed);
+                let decades = if is_compressed { -2..12 } else { -5..12 };
                 let round = decades
                     .flat_map(|decade| digits.iter().map(move |digit| digit * 10_f64.powi(decade)));
-                round.filter(|value| self.span.contains(&value.log10())).collect()
+                round
+                    .chain(is_compressed.then_some(0.0))
+                    .filter(|&it| self.span.contains(&self.transform(it)))
+                    .collect()
             }
             Scale::Linear | Scale::FromZero => {
                 let decade = 10_f64.powf(((end - start) / 6.0).log10().floor());

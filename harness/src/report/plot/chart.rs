@@ -4,14 +4,21 @@ use askama::Template;
 
 use super::axis::Axis;
 pub(crate) use super::axis::Scale;
+use crate::words::counted;
 
 pub(super) const WIDTH: f64 = 440.0;
 pub(super) const HEIGHT: f64 = 260.0;
 const MARGIN: Margin = Margin { left: 52.0, right: 24.0, top: 28.0, bottom: 40.0 };
 
+const LEGEND_LINE: f64 = 15.0;
+const LEGEND_COLUMNS: usize = 3;
+const LEGEND_CHARACTERS: usize = 20;
+
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
 pub(super) const COLORS: [&str; 7] =
     ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#777777"];
+/// For named series beyond those colours.
+const MUTED: &str = "#8885";
 
 struct Margin {
     left: f64,
@@ -29,12 +36,26 @@ pub(crate) struct Mark {
     /// Shown under the pointer.
     pub(crate) tip: String,
     pub(crate) is_alarm: bool,
+    /// The id of what a click leads to.
+    pub(crate) link: Option<String>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Series {
     pub(crate) marks: Vec<Mark>,
-    pub(crate) is_joined: bool,
+    pub(crate) line: Line,
+    pub(crate) is_dashed: bool,
+    /// For the legend.
+    pub(crate) name: String,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Line {
+    #[default]
+    None,
+    Straight,
+    /// Each height holds until the next mark. Ranges make a band, and only the last mark shows.
+    Steps,
 }
 
 pub(crate) struct Chart {
@@ -55,12 +76,47 @@ struct Drawing<'a> {
     /// In pixels.
     layers: Vec<Layer>,
     limit: Option<(f64, &'a str)>,
+    /// Each entry's corner, colour and words.
+    legend: Vec<([f64; 2], &'static str, String)>,
+    height: f64,
 }
 
 struct Layer {
     color: &'static str,
     series: Series,
     radius: f64,
+    /// The points of its line, and those around its band.
+    line: String,
+    band: String,
+}
+
+impl Layer {
+    /// The `series` is in pixels.
+    fn of(mut series: Series, color: &'static str) -> Self {
+        let trace = |height: &dyn Fn(&Mark) -> Option<f64>| {
+            let mut points: Vec<[f64; 2]> = Vec::new();
+            for (x, y) in series.marks.iter().filter_map(|mark| Some((mark.x, height(mark)?))) {
+                let corner =
+                    points.last().filter(|_| series.line == Line::Steps).map(|last| [x, last[1]]);
+                points.extend(corner.into_iter().chain([[x, y]]));
+            }
+            points.dedup();
+            points
+        };
+        let words = |points: Vec<[f64; 2]>| {
+            Vec::from_iter(points.iter().map(|[x, y]| format!("{x},{y}"))).join(" ")
+        };
+        let line = words(trace(&|mark| (series.line != Line::None).then_some(mark.y)));
+        let has_band = series.line == Line::Steps && series.marks.len() > 1 && color != MUTED;
+        let [low, high] =
+            [0, 1].map(|end| trace(&|mark| mark.range.filter(|_| has_band).map(|it| it[end])));
+        let band = words(low.into_iter().chain(high.into_iter().rev()).collect());
+        if series.line == Line::Steps {
+            series.marks.drain(..series.marks.len().saturating_sub(1));
+        }
+        let radius = if series.line != Line::None && series.marks.len() > 60 { 0.8 } else { 3.0 };
+        Self { color, radius, line, band, series }
+    }
 }
 
 impl Chart {
@@ -70,18 +126,52 @@ impl Chart {
         let heights = marks().flat_map(|mark| mark.range.unwrap_or([mark.y; 2]));
         let heights = heights.chain(self.limit.as_ref().map(|limit| limit.0));
         let y = Axis::fit(&self.y.1, heights, HEIGHT - MARGIN.bottom..MARGIN.top);
-        let layer = |(series, color): (&Series, &&'static str)| {
+        let layer = |(index, series): (usize, &Series)| {
             let marks = series.marks.iter().map(|mark| Mark {
                 x: x.pixel(mark.x),
                 y: y.pixel(mark.y),
                 range: mark.range.map(|ends| ends.map(|end| y.pixel(end))),
                 ..mark.clone()
             });
-            let radius = if series.is_joined && series.marks.len() > 60 { 0.8 } else { 3.0 };
-            Layer { color, radius, series: Series { marks: marks.collect(), ..*series } }
+            let is_muted = index >= COLORS.len() && !series.name.is_empty();
+            let color = if is_muted { MUTED } else { COLORS[index % COLORS.len()] };
+            Layer::of(
+                Series { marks: marks.collect(), name: series.name.clone(), ..*series },
+                color,
+            )
         };
-        let layers = self.series.iter().zip(COLORS.iter().cycle()).map(layer).collect();
+        // The first is drawn last, on top.
+        let layers = Vec::from_iter(self.series.iter().enumerate().rev().map(layer));
         let limit = self.limit.as_ref().map(|(value, words)| (y.pixel(*value), words.as_str()));
-        Drawing { chart: self, x_ticks: x.ticks(), y_ticks: y.ticks(), layers, limit }.to_string()
+        let legend = legend(&layers);
+        let height = HEIGHT + legend.len().div_ceil(LEGEND_COLUMNS) as f64 * LEGEND_LINE;
+        Drawing {
+            chart: self,
+            x_ticks: x.ticks(),
+            y_ticks: y.ticks(),
+            layers,
+            limit,
+            legend,
+            height,
+        }
+        .to_string()
     }
+}
+
+fn legend(layers: &[Layer]) -> Vec<([f64; 2], &'static str, String)> {
+    let named =
+        layers.iter().rev().filter(|it| !it.series.name.is_empty() && !it.series.marks.is_empty());
+    let muted = named.clone().filter(|it| it.color == MUTED).count();
+    let shortened = |name: &str| match name.char_indices().nth(LEGEND_CHARACTERS) {
+        Some((end, _)) => format!("{}…", &name[..end]),
+        None => name.to_owned(),
+    };
+    let entries =
+        named.filter(|it| it.color != MUTED).map(|it| (it.color, shortened(&it.series.name)));
+    let entries = entries.chain((muted > 0).then(|| (MUTED, counted(muted, "other"))));
+    let corner = |index: usize| {
+        let [column, row] = [index % LEGEND_COLUMNS, index / LEGEND_COLUMNS].map(|it| it as f64);
+        [20.0 + column * 140.0, HEIGHT + 4.0 + row * LEGEND_LINE]
+    };
+    entries.enumerate().map(|(index, (color, words))| (corner(index), color, words)).collect()
 }

@@ -3,4 +3,5 @@
 mod axis;
 pub(crate) mod chart;
 pub(crate) mod race;
+pub(crate) mod study;
 pub(crate) mod tour;

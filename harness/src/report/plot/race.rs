@@ -2,7 +2,7 @@
 
 use askama::Template;
 
-use super::chart::{COLORS, Chart, HEIGHT, Mark, Scale, Series, WIDTH};
+use super::chart::{COLORS, Chart, HEIGHT, Line, Mark, Scale, Series, WIDTH};
 use crate::compare::ranking::{Entry, Race, Ranking};
 
 const LEGEND_LINE: f64 = 18.0;
@@ -17,8 +17,9 @@ struct Sheet {
     charts: Vec<([f64; 2], String)>,
 }
 
-/// `programs` has one name for each solver; solvers that share it share a line.
-pub(crate) fn render(race: &Race, programs: &[String]) -> String {
+/// The settings of one program share a line.
+pub(crate) fn render(race: &Race) -> String {
+    let programs = Vec::from_iter(race.overall.entries.iter().map(|entry| &entry.family));
     let mut groups: Vec<Vec<usize>> = Vec::new();
     for (solver, program) in programs.iter().enumerate() {
         match groups.iter_mut().find(|group| programs[group[0]] == *program) {
@@ -62,7 +63,7 @@ fn chart(ranking: &Ranking, groups: &[Vec<usize>]) -> Chart {
         let mut marks: Vec<Mark> =
             group.iter().filter_map(|&solver| mark(&ranking.entries[solver])).collect();
         marks.sort_by(|a, b| a.x.total_cmp(&b.x));
-        Series { marks, is_joined: true }
+        Series { marks, line: Line::Straight, ..Series::default() }
     };
     let all_above_zero = ranking
         .entries

@@ -60,6 +60,11 @@ pub(crate) fn check(path: &Path, problem: &Problem, rectangles: bool) -> Result<
     Ok(())
 }
 
+#[cfg(feature = "embed")]
+pub(crate) fn to_svg(problem: &Problem, tour: &Tour) -> Option<String> {
+    problem.instance.points().map(|_| Picture::of(problem, tour, false).to_string())
+}
+
 pub(crate) fn write(path: &Path, problem: &Problem, tour: &Tour, rectangles: bool) -> Result<()> {
     let picture = Picture::of(problem, tour, rectangles);
     let bytes = if is_png(path)? {

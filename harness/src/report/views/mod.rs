@@ -2,7 +2,7 @@
 
 pub(crate) mod changes;
 mod gate;
-mod race;
+pub(crate) mod race;
 mod tours;
 
 pub(crate) use gate::{failures, instances, remarks, report, thresholds};

@@ -1,60 +1,205 @@
-use super::{faults, remarked};
-use crate::compare::ranking::{Entry, Race, Ranking};
+use super::remarked;
+use crate::compare::ranking::{Entry, PairTest, Race, Ranking};
+use crate::quantity::{Bytes, Percent, Seconds};
 use crate::report::document::{Block, Table, Text, optional, plain};
+use crate::score::Score;
+use crate::words::counted;
+
+/// Of more pairs than this, a table shows only neighbours in the ranking.
+const MOST_PAIRS: usize = 15;
+/// On fewer instances, no pair can differ at the 5% level.
+const LEAST_TESTED: usize = 6;
+/// CPU time is shown where it is so many times the wall time for some entrant.
+const THREADED: f64 = 1.2;
 
 pub(crate) fn race(race: &Race) -> Vec<Block> {
+    let has_groups = race.groups.len() > 1;
+    let mut blocks = Vec::from_iter(has_groups.then(|| Block::Table(quality(race, &race.groups))));
+    blocks.extend([
+        Block::Table(quality(race, std::slice::from_ref(&race.overall))),
+        Block::Table(speed(race)),
+        Block::Table(tests(race)),
+        Block::List(failures(race)),
+        Block::List(race.notes.iter().chain([&key(race)]).map(plain).collect()),
+    ]);
+    blocks
+}
+
+/// The field's table: for each of the `rankings`, the best entrant first.
+pub(crate) fn quality(race: &Race, rankings: &[Ranking]) -> Table {
     let titles = [
         "file",
+        ">rank",
         "solver",
-        ">deviation",
+        ">best",
+        ">mean",
+        ">worst",
+        ">sd",
+        ">hits",
+        ">failures",
         ">time",
         ">CPU",
+        "threshold",
+        "Pareto front",
+    ];
+    let is_threaded =
+        race.overall.entries.iter().any(|it| it.cpu_seconds.0 > THREADED * it.seconds.0);
+    let row = |ranking: &Ranking, entry: &Entry| {
+        let (place, is_sound) = (&entry.place, entry.failures == 0);
+        let over_seeds = |figure: Option<Percent>| optional(entry.standard_deviation.and(figure));
+        let threshold = ranking.threshold.map_or(String::new(), |it| format!(" {}%", it.0));
+        let verdict = |passed| {
+            Text::judged(format!("{}{threshold}", if passed { "meets" } else { "misses" }), passed)
+        };
+        vec![
+            optional((rankings.len() > 1).then_some(&ranking.name)),
+            plain(place.rank),
+            if is_sound { plain(&entry.solver) } else { Text::judged(&entry.solver, false) },
+            over_seeds(entry.best),
+            optional(entry.deviation),
+            over_seeds(entry.worst),
+            optional(entry.standard_deviation.map(|it| format!("{:.3}", it.0))),
+            optional(entry.hits.map(|hits| format!("{hits}/{}", entry.runs))),
+            if is_sound {
+                plain("-")
+            } else {
+                Text::judged(format!("{}/{}", entry.failures, entry.runs), false)
+            },
+            plain(entry.seconds),
+            optional(is_threaded.then_some(entry.cpu_seconds)),
+            entry.passed.map_or_else(|| plain("-"), verdict),
+            match place.beaten_by.as_ref().zip(place.beaten_in) {
+                Some((winner, share)) if share < 1.0 => {
+                    plain(format!("beaten by {winner} in {share:.3}"))
+                }
+                Some((winner, _)) => plain(format!("beaten by {winner}")),
+                None => Text::judged(if place.pareto { "on it" } else { "FAIL" }, place.pareto),
+            },
+        ]
+    };
+    let rows = rankings
+        .iter()
+        .flat_map(|it| it.order().into_iter().map(move |entrant| row(it, &it.entries[entrant])));
+    Table::new(&titles, rows).without_blanks().with_lesser(&[
+        "Pareto front",
+        "rank",
+        "sd",
+        "CPU",
+        "worst",
+        "best",
+    ])
+}
+
+pub(crate) fn speed(race: &Race) -> Table {
+    let titles = [
+        "solver",
+        ">start-up",
+        ">to target",
+        ">reached",
+        ">integral",
         ">memory",
         ">length ×",
         ">time ×",
         ">memory ×",
-        "Pareto front",
     ];
-    let rows = race
-        .rankings()
-        .flat_map(|ranking| ranking.entries.iter().map(move |entry| row(ranking, entry)));
-    let scores = || {
-        race.scores()
-            .map(|(_, entry, score)| (format!("{} on {}", entry.solver, score.instance), score))
+    let row = |entry: &Entry| {
+        let if_sound = |words: String| optional(entry.deviation.and(Some(words)));
+        let memory = Some(entry.peak_memory_bytes).filter(|it| *it > Bytes(0));
+        vec![
+            plain(&entry.solver),
+            optional(entry.startup_seconds),
+            optional(entry.seconds_to_target),
+            optional((entry.reached > 0).then(|| format!("{}/{}", entry.reached, entry.runs))),
+            optional(entry.primal_integral.map(|it| format!("{:.3}", it.0))),
+            optional(memory),
+            optional(entry.place.length_ratio.map(|ratio| format!("{ratio:.5}"))),
+            if_sound(format!("{:.2}", entry.place.time_ratio)),
+            optional(memory.map(|_| format!("{:.2}", entry.place.memory_ratio))),
+        ]
     };
-    let overall = if race.groups.len() > 1 { " Overall, times are geometric means." } else { "" };
-    let key = format!(
-        "Ratios are to {}. Beaten means that another is as short, in that share of the time.{overall}",
-        race.relative_to
-    );
-    vec![
-        Block::Table(Table::new(&titles, rows).with_lesser(&[
-            "memory ×",
-            "CPU",
-            "length ×",
-            "time ×",
-            "memory",
-        ])),
-        Block::List([faults(scores()), remarked(scores())].concat()),
-        Block::Sentence(plain(key)),
-    ]
+    let rows = race.overall.order().into_iter().map(|entrant| row(&race.overall.entries[entrant]));
+    Table::new(&titles, rows).without_blanks().with_lesser(&["memory ×", "length ×", "reached"])
 }
 
-fn row(ranking: &Ranking, entry: &Entry) -> Vec<Text> {
-    let front = match entry.beaten_by.as_ref().zip(entry.beaten_in) {
-        Some((winner, share)) => plain(format!("beaten by {winner} in {share:.3}")),
-        None => Text::judged(if entry.pareto { "on it" } else { "FAIL" }, entry.pareto),
+pub(crate) fn tests(race: &Race) -> Table {
+    let titles = ["solver", "against", ">wins", ">ties", ">losses", ">p", ">p, Holm", "ahead"];
+    let chance = |p: f64| plain(if p < 1e-4 { format!("{p:.1e}") } else { format!("{p:.4}") });
+    let row = |test: &PairTest| {
+        let counts = [test.wins, test.ties, test.losses].map(plain);
+        let verdict = [
+            chance(test.p_value),
+            chance(test.holm_p_value),
+            plain(test.winner.as_deref().unwrap_or("tie")),
+        ];
+        [plain(&test.solver), plain(&test.against)]
+            .into_iter()
+            .chain(counts)
+            .chain(verdict)
+            .collect()
     };
-    vec![
-        plain(&ranking.name),
-        plain(&entry.solver),
-        optional(entry.deviation),
-        plain(entry.seconds),
-        plain(entry.cpu_seconds),
-        plain(entry.peak_memory_bytes),
-        optional(entry.length_ratio.map(|ratio| format!("{ratio:.5}"))),
-        plain(format!("{:.2}", entry.time_ratio)),
-        plain(format!("{:.2}", entry.memory_ratio)),
-        front,
-    ]
+    let is_shown = |it: &&PairTest| {
+        it.wins + it.ties + it.losses >= LEAST_TESTED
+            && (it.are_neighbors || race.tests.len() <= MOST_PAIRS)
+    };
+    Table::new(&titles, race.tests.iter().filter(is_shown).map(row)).with_lesser(&["p", "ties"])
+}
+
+/// Each failing entrant's first failure, and then the remarks.
+pub(crate) fn failures(race: &Race) -> Vec<Text> {
+    let first = |(entrant, entry): (usize, &Entry)| {
+        let mut scores = race.groups.iter().flat_map(|group| &group.entries[entrant].results);
+        let Score { instance, verdict, message, .. } = scores.find(|it| it.deviation.is_none())?;
+        let more = (entry.failures > 1)
+            .then(|| format!("; and {}", counted(entry.failures - 1, "more failure")));
+        Some(plain(format!(
+            "{} on {instance}: {verdict}: {message}{}",
+            entry.solver,
+            more.unwrap_or_default()
+        )))
+    };
+    let named = race
+        .scores()
+        .map(|(_, entry, score)| (format!("{} on {}", entry.solver, score.instance), score));
+    let firsts = race.overall.entries.iter().enumerate().filter_map(first);
+    firsts.chain(remarked(named.filter(|it| it.1.has_remark()))).collect()
+}
+
+pub(crate) fn key(race: &Race) -> String {
+    let overall =
+        if race.groups.len() > 1 { " Over all files, times are geometric means." } else { "" };
+    format!(
+        "A lead within the noise is a tie. Beaten means that another is as short, in that share of the time. The target is {}%. Ratios are to {}.{overall}",
+        race.target.0, race.relative_to
+    )
+}
+
+/// All entrants' runs on one instance, the best first.
+pub(crate) fn instance(race: &Race, runs: &[&[Score]]) -> Table {
+    let row = |(entry, runs): (&Entry, &&[Score])| {
+        let deviations: Option<Vec<f64>> = runs.iter().map(|it| Some(it.deviation?.0)).collect();
+        let figure =
+            |of: fn(&[f64]) -> Option<f64>| deviations.as_deref().and_then(of).map(Percent);
+        let shortest =
+            runs.iter().filter_map(|it| it.length).min_by(|a, b| a.value().total_cmp(&b.value()));
+        let (mean, failed) =
+            (figure(|it| Some(crate::quantity::mean(it))), runs.iter().find(|it| !it.is_valid()));
+        let cells = vec![
+            if failed.is_none() {
+                plain(&entry.solver)
+            } else {
+                Text::judged(&entry.solver, false)
+            },
+            optional(shortest),
+            optional(figure(|it| it.iter().copied().reduce(f64::min))),
+            optional(mean),
+            optional(figure(|it| it.iter().copied().reduce(f64::max))),
+            plain(Seconds(runs.iter().map(|it| it.seconds).sum::<Seconds>().0 / runs.len() as f64)),
+            failed.map_or_else(|| plain("-"), |it| Text::judged(it.verdict, false)),
+        ];
+        (mean.map_or(f64::INFINITY, |it| it.0), cells)
+    };
+    let mut rows = Vec::from_iter(race.overall.entries.iter().zip(runs).map(row));
+    rows.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let titles = ["solver", ">shortest", ">best", ">mean", ">worst", ">time", "failure"];
+    Table::new(&titles, rows.into_iter().map(|it| it.1)).without_blanks()
 }

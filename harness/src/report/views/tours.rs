@@ -45,7 +45,7 @@ impl Tours<'_> {
     pub(crate) fn look_closer(&mut self, finder: &LowerFinder<'_>) {
         if let ([problem], [score], [Some(tour)]) =
             (self.problems, &self.scores[..], &self.tours[..])
-            && matches!(score.lower_kind, LowerKind::NearestNeighbor | LowerKind::Geometric)
+            && score.lower_kind.is_loose()
         {
             let is_closer = |it: &Lower| {
                 Distance::of(it.length, &problem.instance).value() > score.lower.value()

@@ -1,0 +1,221 @@
+//! One entrant's figures.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::Ranking;
+use crate::quantity::{Bytes, Percent, Seconds, mean, standard_deviation};
+use crate::record::study::Row;
+use crate::score::{Score, mean_deviation, peak_memory};
+
+/// One solver on one group, or on all of them.
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct Entry {
+    pub(crate) solver: String,
+    /// `None` after a bad answer, as are the next three: they are of each seed's mean deviation.
+    pub(crate) deviation: Option<Percent>,
+    pub(crate) best: Option<Percent>,
+    pub(crate) worst: Option<Percent>,
+    pub(crate) standard_deviation: Option<Percent>,
+    pub(crate) runs: usize,
+    pub(crate) failures: usize,
+    /// The runs that reach `lower`, if that is a tour's length in any.
+    pub(crate) hits: Option<usize>,
+    /// Whether it meets every threshold, if there is one.
+    pub(crate) passed: Option<bool>,
+    /// For one pass: the mean over the seeds.
+    pub(crate) seconds: Seconds,
+    pub(crate) cpu_seconds: Seconds,
+    pub(crate) startup_seconds: Option<Seconds>,
+    pub(crate) peak_memory_bytes: Bytes,
+    /// The runs that reach the target, and the median time to it if half of them do.
+    pub(crate) reached: usize,
+    pub(crate) seconds_to_target: Option<Seconds>,
+    pub(crate) primal_integral: Option<Percent>,
+    #[serde(flatten)]
+    pub(crate) place: Place,
+    pub(crate) settings: String,
+    #[serde(skip)]
+    pub(crate) family: String,
+    /// By instance, and then by seed.
+    pub(crate) results: Vec<Score>,
+}
+
+/// How it stands to the others.
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct Place {
+    /// One more than those that are shown to be ahead.
+    pub(crate) rank: usize,
+    /// To the chosen solver.
+    pub(crate) length_ratio: Option<f64>,
+    pub(crate) time_ratio: f64,
+    pub(crate) memory_ratio: f64,
+    /// Whether no other is as good in both deviation and time, and shown to be better in one.
+    pub(crate) pareto: bool,
+    /// The fastest of those that are, and its time as a share of this one's.
+    pub(crate) beaten_by: Option<String>,
+    pub(crate) beaten_in: Option<f64>,
+}
+
+/// One entrant's results on each instance, with the instance's weight: each group weighs the same.
+pub(crate) struct Runs<'a>(pub(crate) Vec<(f64, &'a [Score])>);
+
+/// What the primal integral of all entrants on one instance is measured by.
+#[derive(Clone, Copy)]
+pub(super) struct Yardstick {
+    best_known: f64,
+    horizon: Seconds,
+}
+
+impl Yardstick {
+    /// Where `lower` is only a bound, the best known tour is the study's own best. Without a time
+    /// limit, the horizon is the longest run.
+    pub(super) fn for_each_run(lanes: &[&[Row]]) -> Vec<Self> {
+        let mut all = Vec::new();
+        for runs in lanes[0].chunk_by(|a, b| is_same_instance(&a.score, &b.score)) {
+            let (first, span) = (&runs[0].score, all.len()..all.len() + runs.len());
+            let valid = lanes
+                .iter()
+                .flat_map(|it| &it[span.clone()])
+                .map(|row| &row.score)
+                .filter(|it| it.is_valid());
+            let shortest =
+                valid.clone().filter_map(|it| it.length).map(|it| it.value()).reduce(f64::min);
+            let best_known =
+                shortest.filter(|_| !first.lower_kind.is_a_tour()).unwrap_or(first.lower.value());
+            let horizon =
+                Seconds(valid.map(|it| it.time_limit.unwrap_or(it.seconds).0).fold(0.0, f64::max));
+            all.resize(span.end, Self { best_known, horizon });
+        }
+        all
+    }
+}
+
+/// Seeds rise within an instance, so one that a group lists twice is two.
+fn is_same_instance(score: &Score, next: &Score) -> bool {
+    score.fingerprint == next.fingerprint && score.seed < next.seed
+}
+
+impl<'a> Runs<'a> {
+    pub(crate) fn of(groups: &'a [Ranking], entrant: usize) -> Self {
+        Self::of_entries(&Vec::from_iter(groups.iter().map(|group| &group.entries[entrant])))
+    }
+
+    fn of_entries(entries: &[&'a Entry]) -> Self {
+        let weighed = |entry: &&'a Entry| {
+            let weight = 1.0 / (entries.len() * entry.instances().count()) as f64;
+            entry.instances().map(move |runs| (weight, runs))
+        };
+        Self(entries.iter().flat_map(weighed).collect())
+    }
+
+    pub(crate) fn scores(&self) -> impl Iterator<Item = &'a Score> + Clone {
+        self.0.iter().flat_map(|(_, runs)| *runs)
+    }
+
+    /// Each seed's mean of a figure, if every run has it.
+    pub(super) fn by_seed(&self, figure: impl Fn(&Score) -> Option<Percent>) -> Option<Vec<f64>> {
+        let mut sums: BTreeMap<Option<u64>, [f64; 2]> = BTreeMap::new();
+        for (weight, score) in
+            self.0.iter().flat_map(|(weight, runs)| runs.iter().map(move |it| (weight, it)))
+        {
+            let [sum, weights] = sums.entry(score.seed).or_default();
+            (*sum, *weights) = (*sum + weight * figure(score)?.0, *weights + weight);
+        }
+        Some(sums.values().map(|[sum, weights]| sum / weights).collect())
+    }
+}
+
+impl Entry {
+    pub(crate) fn instances(&self) -> impl Iterator<Item = &[Score]> {
+        self.results.chunk_by(is_same_instance)
+    }
+
+    pub(super) fn of(rows: &[Row], yardsticks: &[Yardstick], target: Percent) -> Self {
+        let results = Vec::from_iter(rows.iter().map(|row| row.score.clone()));
+        let per_pass = |time: fn(&Score) -> Seconds| {
+            let per_seed = |runs: &[Score]| {
+                Seconds(runs.iter().map(time).sum::<Seconds>().0 / runs.len() as f64)
+            };
+            results.chunk_by(is_same_instance).map(per_seed).sum()
+        };
+        let integral = |(score, by): (&Score, &Yardstick)| {
+            Some(score.primal_integral(by.best_known, by.horizon)?.0)
+        };
+        let integrals: Option<Vec<f64>> = results.iter().zip(yardsticks).map(integral).collect();
+        let (lane, deviation) = (&rows[0].lane, mean_deviation(&results));
+        let entry = Self {
+            solver: lane.solver.clone(),
+            settings: lane.settings.clone(),
+            family: lane.family.clone(),
+            deviation,
+            passed: lane.threshold.map(|threshold| deviation.is_some_and(|it| it <= threshold)),
+            seconds: per_pass(|score| score.seconds),
+            cpu_seconds: per_pass(|score| score.cpu_seconds.unwrap_or_default()),
+            startup_seconds: rows
+                .iter()
+                .filter_map(|row| row.lane.startup_seconds)
+                .min_by(|a, b| a.0.total_cmp(&b.0)),
+            peak_memory_bytes: peak_memory(&results).unwrap_or_default(),
+            primal_integral: integrals.map(|it| Percent(mean(&it))),
+            results,
+            ..Self::default()
+        };
+        let counted = entry.summing_up(&Runs::of_entries(&[&entry]), target);
+        Self { results: entry.results, ..counted }
+    }
+
+    pub(super) fn overall(entries: &[&Self], target: Percent) -> Self {
+        let geometric = |time: fn(&Self) -> Seconds| {
+            Seconds(
+                mean(&Vec::from_iter(entries.iter().map(|entry| time(entry).0.max(1e-6).ln())))
+                    .exp(),
+            )
+        };
+        let plain = |figure: fn(&Self) -> Option<Percent>| {
+            let all: Option<Vec<f64>> =
+                entries.iter().map(|entry| Some(figure(entry)?.0)).collect();
+            all.map(|all| Percent(mean(&all)))
+        };
+        Self {
+            deviation: plain(|entry| entry.deviation),
+            primal_integral: plain(|entry| entry.primal_integral),
+            passed: entries.iter().filter_map(|entry| entry.passed).min(),
+            seconds: geometric(|entry| entry.seconds),
+            cpu_seconds: geometric(|entry| entry.cpu_seconds),
+            peak_memory_bytes: entries
+                .iter()
+                .map(|entry| entry.peak_memory_bytes)
+                .max()
+                .unwrap_or_default(),
+            ..entries[0].summing_up(&Runs::of_entries(entries), target)
+        }
+    }
+
+    /// The same without its results, and with the counts and the spread of these runs.
+    fn summing_up(&self, runs: &Runs<'_>, target: Percent) -> Self {
+        let by_seed = runs.by_seed(|score| score.deviation).unwrap_or_default();
+        let hittable = runs.scores().filter(|score| score.lower_kind.is_a_tour());
+        let hits = hittable.map(|score| usize::from(score.deviation.is_some_and(|it| it.0 <= 0.0)));
+        let mut times = Vec::from_iter(runs.scores().filter_map(|score| score.seconds_to(target)));
+        times.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let count = runs.scores().count();
+        Self {
+            best: by_seed.iter().copied().reduce(f64::min).map(Percent),
+            worst: by_seed.iter().copied().reduce(f64::max).map(Percent),
+            standard_deviation: standard_deviation(&by_seed).map(Percent),
+            runs: count,
+            failures: runs.scores().filter(|score| score.deviation.is_none()).count(),
+            hits: hits.reduce(|sum, hit| sum + hit),
+            reached: times.len(),
+            seconds_to_target: times.get((count - 1) / 2).copied(),
+            solver: self.solver.clone(),
+            settings: self.settings.clone(),
+            family: self.family.clone(),
+            place: Place::default(),
+            results: Vec::new(),
+            ..*self
+        }
+    }
+}

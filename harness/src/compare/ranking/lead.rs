@@ -1,0 +1,121 @@
+//! Whether one entrant is ahead of another, or only seems so.
+
+use rayon::prelude::*;
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
+use super::Runs;
+use crate::quantity::{mean, standard_deviation};
+use crate::score::Score;
+
+/// The chance that equal entrants show a lead in one figure.
+const ERROR: f64 = 0.01;
+/// Times within this share, or within so many seconds for a pass, are the same.
+const TIME_SHARE: f64 = 0.05;
+const TIME_FLOOR: f64 = 0.01;
+/// A lead this plain in every run needs no statistics: a factor, and a difference besides.
+const PLAINLY_SHORTER: [f64; 2] = [1.5, 1.0];
+const PLAINLY_FASTER: [f64; 2] = [2.0, 0.05];
+
+/// Of one entrant over another, on the runs that both have answered.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Lead {
+    /// Shown to be.
+    pub(super) is_shorter: bool,
+    is_faster: bool,
+    /// As measured.
+    is_as_short: bool,
+    is_as_fast: bool,
+}
+
+/// For each instance its weight, and both entrants' figures with each seed.
+type Pairs = Vec<(f64, Vec<[f64; 2]>)>;
+
+impl Lead {
+    /// `[a][b]` is that of a over b.
+    pub(super) fn of_all(all: &[Runs<'_>]) -> Vec<Vec<Self>> {
+        all.par_iter().map(|own| all.iter().map(|other| Self::of(own, other)).collect()).collect()
+    }
+
+    fn of(own: &Runs<'_>, other: &Runs<'_>) -> Self {
+        let pairs = |figure: fn(&Score) -> Option<f64>| -> Pairs {
+            let instances = own.0.iter().zip(&other.0).map(|((weight, own), (_, other))| {
+                let both =
+                    own.iter().zip(*other).filter_map(|(a, b)| Some([figure(a)?, figure(b)?]));
+                (*weight, Vec::from_iter(both))
+            });
+            instances.filter(|it| !it.1.is_empty()).collect()
+        };
+        let deviations = pairs(|score| Some(score.deviation?.0));
+        let times = pairs(|score| score.deviation.and(Some(score.seconds.0.max(1e-6))));
+        let pass = |side: usize| {
+            times
+                .iter()
+                .map(|it| it.1.iter().map(|it| it[side]).sum::<f64>() / it.1.len() as f64)
+                .sum::<f64>()
+        };
+        let (shorter, faster) = (
+            Difference::of(&deviations, |a, b| b - a),
+            Difference::of(&times, |a, b| (b / a).ln()),
+        );
+        // A pass adds times up, and the test averages their ratios. A lead must hold in both.
+        let is_beyond_floor = |sign: f64| {
+            sign * (pass(1) - pass(0)) > TIME_FLOOR && sign * faster.mean > TIME_SHARE.ln_1p()
+        };
+        Self {
+            is_shorter: shorter.is_shown() || is_plain(&deviations, PLAINLY_SHORTER),
+            is_faster: is_beyond_floor(1.0)
+                && (faster.is_shown() || is_plain(&times, PLAINLY_FASTER)),
+            is_as_short: shorter.mean >= 0.0,
+            is_as_fast: !is_beyond_floor(-1.0),
+        }
+    }
+
+    pub(super) fn dominates(self) -> bool {
+        self.is_as_short && self.is_as_fast && (self.is_shorter || self.is_faster)
+    }
+}
+
+/// By the factor in every run, and by the difference in some.
+fn is_plain(pairs: &Pairs, [factor, difference]: [f64; 2]) -> bool {
+    let runs = || pairs.iter().flat_map(|it| &it.1);
+    runs().all(|[own, other]| *other >= factor * own)
+        && runs().any(|[own, other]| other - own > difference)
+}
+
+/// The weighted mean of paired differences, and what noise does to it.
+struct Difference {
+    mean: f64,
+    variance: f64,
+    freedom: f64,
+}
+
+impl Difference {
+    /// Noise is what varies from seed to seed, summed over the instances by Welch and Satterthwaite.
+    /// With one seed, all that varies from instance to instance is taken for noise.
+    fn of(pairs: &Pairs, difference: fn(f64, f64) -> f64) -> Self {
+        let weights: f64 = pairs.iter().map(|it| it.0).sum();
+        let mut samples = Vec::from_iter(pairs.iter().map(|(weight, runs)| {
+            (weight / weights, Vec::from_iter(runs.iter().map(|&[a, b]| difference(a, b))))
+        }));
+        let weighted = samples.iter().map(|(weight, sample)| weight * mean(sample)).sum();
+        if samples.iter().any(|it| it.1.len() < 2) {
+            samples = vec![(1.0, samples.iter().map(|it| mean(&it.1)).collect())];
+        }
+        let (mut variance, mut spread_of_variance) = (0.0, 0.0);
+        for (weight, sample) in &samples {
+            let count = sample.len() as f64;
+            let part =
+                (weight * standard_deviation(sample).unwrap_or(f64::INFINITY)).powi(2) / count;
+            variance += part;
+            spread_of_variance += part * part / (count - 1.0);
+        }
+        Self { mean: weighted, variance, freedom: variance * variance / spread_of_variance }
+    }
+
+    fn is_shown(&self) -> bool {
+        let beyond = |t: StudentsT| 2.0 * t.sf(self.mean / self.variance.sqrt());
+        self.mean > 0.0
+            && (self.variance == 0.0
+                || StudentsT::new(0.0, 1.0, self.freedom).is_ok_and(|t| beyond(t) < ERROR))
+    }
+}

@@ -1,0 +1,206 @@
+//! A study's results as the field reports them: for each group and over all, each entrant's
+//! figures, its rank, and its place on the Pareto front.
+
+pub(crate) mod curve;
+mod entry;
+mod lead;
+mod signed_ranks;
+
+use std::collections::BTreeSet;
+
+use serde::Serialize;
+
+use crate::quantity::Percent;
+use crate::record::study::{Heading, Row, Study};
+use crate::score::Score;
+use crate::words::{counted, some_of};
+use entry::Yardstick;
+pub(crate) use entry::{Entry, Runs};
+use lead::Lead;
+pub(crate) use signed_ranks::PairTest;
+
+const DEFAULT_TARGET: Percent = Percent(1.0);
+
+/// All solvers on one group, or on all of them.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Ranking {
+    pub(crate) name: String,
+    pub(crate) threshold: Option<Percent>,
+    /// In the order of entry.
+    pub(crate) entries: Vec<Entry>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Race {
+    pub(crate) relative_to: String,
+    #[serde(rename = "files")]
+    pub(crate) groups: Vec<Ranking>,
+    /// Over the groups: the plain mean of deviations, and geometric means of times and ratios.
+    pub(crate) overall: Ranking,
+    pub(crate) target: Percent,
+    /// Each pair of entrants, across the instances.
+    pub(crate) tests: Vec<PairTest>,
+    /// What a reader should know of how it was measured.
+    pub(crate) notes: Vec<String>,
+    pub(crate) study: Heading,
+    pub(crate) machines: Vec<String>,
+}
+
+impl Race {
+    /// Ratios are to the `chosen` entrant.
+    pub(crate) fn of(study: &Study, chosen: usize, target: Option<Percent>) -> Self {
+        let (lanes, target) = (study.groups(), target.unwrap_or(DEFAULT_TARGET));
+        let ranking = |lanes: &Vec<&[Row]>| {
+            let (lane, yardsticks) = (&lanes[0][0].lane, Yardstick::for_each_run(lanes));
+            let entries = lanes.iter().map(|rows| Entry::of(rows, &yardsticks, target)).collect();
+            Ranking { name: lane.group.clone(), threshold: lane.threshold, entries }
+        };
+        let mut groups = Vec::from_iter(lanes.iter().map(ranking));
+        let entrants = 0..groups[0].entries.len();
+        let across = |entrant: usize| {
+            Entry::overall(&Vec::from_iter(groups.iter().map(|it| &it.entries[entrant])), target)
+        };
+        let mut overall = Ranking {
+            name: "overall".to_owned(),
+            threshold: None,
+            entries: entrants.clone().map(across).collect(),
+        };
+
+        let all = Vec::from_iter(entrants.map(|entrant| Runs::of(&groups, entrant)));
+        overall.place(&Lead::of_all(&all), chosen);
+        let tests = PairTest::of_all(&overall, &all);
+        for group in &mut groups {
+            let runs =
+                (0..group.entries.len()).map(|it| Runs::of(std::slice::from_ref(&*group), it));
+            let leads = Lead::of_all(&Vec::from_iter(runs));
+            group.place(&leads, chosen);
+        }
+        let machines: BTreeSet<&str> = study.rows.iter().map(|row| &*row.lane.machine).collect();
+        Self {
+            relative_to: overall.entries[chosen].solver.clone(),
+            notes: notes(study, &lanes, machines.len()),
+            machines: machines.into_iter().map(str::to_owned).collect(),
+            study: study.heading.clone(),
+            groups,
+            overall,
+            target,
+            tests,
+        }
+    }
+
+    /// The groups, and the overall ranking if it adds anything.
+    pub(crate) fn rankings(&self) -> impl Iterator<Item = &Ranking> {
+        self.groups.iter().chain((self.groups.len() > 1).then_some(&self.overall))
+    }
+
+    pub(crate) fn scores(&self) -> impl Iterator<Item = (&Ranking, &Entry, &Score)> {
+        let entries =
+            self.groups.iter().flat_map(|it| it.entries.iter().map(move |entry| (it, entry)));
+        entries.flat_map(|(ranking, entry)| {
+            entry.results.iter().map(move |score| (ranking, entry, score))
+        })
+    }
+
+    /// Thresholds are shown, but only a bad answer fails a race.
+    pub(crate) fn passed(&self) -> bool {
+        self.scores().all(|(_, _, score)| score.is_valid())
+    }
+}
+
+impl Ranking {
+    /// `leads[a][b]` is that of entrant a over b.
+    fn place(&mut self, leads: &[Vec<Lead>], chosen: usize) {
+        let mut placed = Vec::new();
+        for (index, entry) in self.entries.iter().enumerate() {
+            let rivals =
+                || self.entries.iter().zip(leads).map(|(rival, leads)| (rival, leads[index]));
+            let is_ahead = |(rival, lead): &(&Entry, Lead)| {
+                rival.failures < entry.failures
+                    || (rival.failures == entry.failures && lead.is_shorter)
+            };
+            let beats = |(rival, lead): &(&Entry, Lead)| {
+                rival.failures + entry.failures == 0 && lead.dominates()
+            };
+            let winner = rivals()
+                .filter(beats)
+                .map(|it| it.0)
+                .min_by(|a, b| a.seconds.0.total_cmp(&b.seconds.0));
+            let base = &self.entries[chosen];
+            placed.push(entry::Place {
+                rank: 1 + rivals().filter(is_ahead).count(),
+                length_ratio: entry
+                    .deviation
+                    .zip(base.deviation)
+                    .map(|(own, base)| (100.0 + own.0) / (100.0 + base.0)),
+                time_ratio: entry.seconds.0 / base.seconds.0.max(1e-6),
+                memory_ratio: entry.peak_memory_bytes.0 as f64
+                    / base.peak_memory_bytes.0.max(1) as f64,
+                pareto: entry.deviation.is_some() && winner.is_none(),
+                beaten_by: winner.map(|winner| winner.solver.clone()),
+                beaten_in: winner.map(|winner| winner.seconds.0 / entry.seconds.0.max(1e-6)),
+            });
+        }
+        self.entries.iter_mut().zip(placed).for_each(|(entry, place)| entry.place = place);
+    }
+
+    /// The entrants' indices, the best first.
+    pub(crate) fn order(&self) -> Vec<usize> {
+        let key = |&index: &usize| {
+            let entry = &self.entries[index];
+            (
+                entry.failures,
+                entry.place.rank,
+                entry.deviation.map_or(f64::INFINITY, |it| it.0),
+                entry.seconds,
+            )
+        };
+        let mut order = Vec::from_iter(0..self.entries.len());
+        order.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
+        order
+    }
+}
+
+fn notes(study: &Study, groups: &[Vec<&[Row]>], machines: usize) -> Vec<String> {
+    let names = Vec::from_iter(groups[0].iter().map(|rows| &*rows[0].lane.solver));
+    let mut apart = vec![0; names.len()];
+    for lanes in groups {
+        for run in 0..lanes[0].len() {
+            let sittings = Vec::from_iter(lanes.iter().map(|rows| &rows[run].lane.sitting));
+            let company = |own: &&&String| sittings.iter().filter(|it| it == own).count();
+            let usual = sittings.iter().rev().max_by_key(company);
+            apart
+                .iter_mut()
+                .zip(&sittings)
+                .for_each(|(count, it)| *count += usize::from(Some(it) != usual));
+        }
+    }
+    let apart = names.iter().zip(apart).filter(|it| it.1 > 0);
+    let apart =
+        Vec::from_iter(apart.map(|(name, count)| format!("{} of {name}", counted(count, "time"))))
+            .join(", ");
+    let is_unverified = |name: &&str| {
+        study.rows.iter().any(|it| it.lane.solver == *name && it.score.has_unverified_trace())
+    };
+    let unverified = Vec::from_iter(names.iter().copied().filter(is_unverified));
+    let has_one_seed = study.rows.iter().all(|row| row.score.seed == study.rows[0].score.seed);
+    let notes = [
+        study.is_shard().then(|| {
+            format!(
+                "This is shard {} alone; `tourgate merge` gives the whole study.",
+                study.heading.shard
+            )
+        }),
+        (!apart.is_empty())
+            .then(|| format!("Not taken in turns with the other entrants: {apart}.")),
+        (machines > 1).then(|| format!("The times are from {machines} kinds of machine.")),
+        (!unverified.is_empty()).then(|| {
+            format!(
+                "Unverified: the lengths before the answer are from the logs of {}.",
+                some_of(&unverified)
+            )
+        }),
+        (has_one_seed && names.len() > 1)
+            .then(|| "One seed cannot tell a small lead from noise; give --seeds.".to_owned()),
+    ];
+    notes.into_iter().flatten().collect()
+}

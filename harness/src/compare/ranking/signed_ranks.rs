@@ -1,0 +1,146 @@
+//! Wilcoxon's signed-rank test with Holm's correction, as SciPy's `wilcoxon` has it by default.
+
+use serde::Serialize;
+use statrs::distribution::{ContinuousCDF, Normal};
+
+use super::{Ranking, Runs};
+use crate::quantity::{Distance, Percent};
+use crate::score::Score;
+
+const LEVEL: f64 = 0.05;
+/// Up to so many pairs the chance is counted exactly: without ties and zeros, and with them.
+const MOST_EXACT: [usize; 2] = [50, 13];
+
+/// Two entrants, by their mean deviation on each instance. The first stands higher in the ranking.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct PairTest {
+    pub(crate) solver: String,
+    pub(crate) against: String,
+    pub(crate) wins: usize,
+    pub(crate) ties: usize,
+    pub(crate) losses: usize,
+    /// The smaller of the two sums of ranks.
+    pub(crate) statistic: f64,
+    /// Two-sided.
+    pub(crate) p_value: f64,
+    /// Corrected for all pairs.
+    pub(crate) holm_p_value: f64,
+    /// The one that is ahead at the 5% level.
+    pub(crate) winner: Option<String>,
+    #[serde(skip)]
+    pub(crate) are_neighbors: bool,
+}
+
+impl PairTest {
+    pub(super) fn of_all(overall: &Ranking, all: &[Runs<'_>]) -> Vec<Self> {
+        let means = Vec::from_iter(
+            all.iter().map(|runs| Vec::from_iter(runs.0.iter().map(|it| mean_or_worst(it.1)))),
+        );
+        let order = overall.order();
+        let pairs =
+            (0..order.len()).flat_map(|high| (high + 1..order.len()).map(move |low| [high, low]));
+        let test = |places: [usize; 2]| {
+            let [own, other] = places.map(|place| order[place]);
+            let gain = |(own, other): (&f64, &f64)| if own == other { 0.0 } else { other - own };
+            let gains = Vec::from_iter(means[own].iter().zip(&means[other]).map(gain));
+            let count = |is_it: fn(&f64) -> bool| gains.iter().copied().filter(is_it).count();
+            let ([ahead, behind], p_value) = signed_ranks(&gains);
+            let [solver, against] = [own, other].map(|it| overall.entries[it].solver.clone());
+            Self {
+                winner: Some(if ahead > behind { &solver } else { &against }.clone()),
+                wins: count(|it| *it > 0.0),
+                ties: count(|it| *it == 0.0),
+                losses: count(|it| *it < 0.0),
+                statistic: ahead.min(behind),
+                holm_p_value: p_value,
+                are_neighbors: places[0] + 1 == places[1],
+                solver,
+                against,
+                p_value,
+            }
+        };
+        let mut tests = Vec::from_iter(pairs.filter(|_| means[0].len() > 1).map(test));
+        let corrected = holm(&Vec::from_iter(tests.iter().map(|test| test.p_value)));
+        for (test, corrected) in tests.iter_mut().zip(corrected) {
+            test.holm_p_value = corrected;
+            test.winner.take_if(|_| corrected > LEVEL);
+        }
+        tests
+    }
+}
+
+/// From the summed lengths, so that the same lengths in another order give the same figure.
+pub(super) fn mean_or_worst(runs: &[Score]) -> f64 {
+    let sum: Option<f64> = runs.iter().map(|score| Some(score.length?.value())).sum();
+    let deviation = sum
+        .and_then(|sum| Percent::deviation(Distance::Real(sum / runs.len() as f64), runs[0].lower));
+    deviation.map_or(f64::INFINITY, |deviation| deviation.0)
+}
+
+/// The sums of the ranks above and below 0, and the chance of sums so far apart. Zeros are left out.
+fn signed_ranks(differences: &[f64]) -> ([f64; 2], f64) {
+    let mut sorted = Vec::from_iter(differences.iter().copied().filter(|it| *it != 0.0));
+    sorted.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
+    // Doubled, so that the mean rank of a tie is whole.
+    let (mut ranks, mut sums, mut runs) = (Vec::new(), [0; 2], 0);
+    for tied in sorted.chunk_by(|a, b| a.abs() == b.abs()) {
+        let rank = 2 * ranks.len() + tied.len() + 1;
+        tied.iter().for_each(|&it| sums[usize::from(it < 0.0)] += rank);
+        ranks.resize(ranks.len() + tied.len(), rank);
+        runs += 1;
+    }
+    let smaller = sums[0].min(sums[1]);
+    let tail = if ranks.is_empty()
+        || differences.len() <= MOST_EXACT[usize::from(runs < differences.len())]
+    {
+        let mut chances = vec![0.0; smaller + 1];
+        chances[0] = 1.0;
+        for &rank in &ranks {
+            for sum in (0..=smaller).rev() {
+                chances[sum] =
+                    (chances[sum] + sum.checked_sub(rank).map_or(0.0, |it| chances[it])) / 2.0;
+            }
+        }
+        chances.iter().sum()
+    } else {
+        let spread = ranks.iter().map(|&rank| (rank as f64).powi(2)).sum::<f64>().sqrt();
+        Normal::standard().sf(sums[0].abs_diff(sums[1]) as f64 / spread)
+    };
+    (sums.map(|sum| sum as f64 / 2.0), f64::min(2.0 * tail, 1.0))
+}
+
+fn holm(p_values: &[f64]) -> Vec<f64> {
+    let mut order = Vec::from_iter(0..p_values.len());
+    order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
+    let (mut corrected, mut highest) = (vec![0.0; order.len()], 0.0_f64);
+    for (place, &test) in order.iter().enumerate() {
+        highest = highest.max((order.len() - place) as f64 * p_values[test]);
+        corrected[test] = highest.min(1.0);
+    }
+    corrected
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_test_equals_scipys_with_ties_and_zeros() {
+        let cases = include_str!("../../../tests/fixtures/wilcoxon.txt")
+            .lines()
+            .filter(|it| !it.starts_with('#'));
+        assert!(cases.clone().count() >= 20);
+        for case in cases {
+            let numbers: Vec<f64> = case.split(' ').map(|it| it.parse().unwrap()).collect();
+            let ([ahead, behind], p_value) = signed_ranks(&numbers[2..]);
+            assert_eq!(ahead.min(behind), numbers[0], "{case}");
+            assert!((p_value / numbers[1] - 1.0).abs() < 1e-8, "{p_value} for {case}");
+        }
+        assert_eq!(signed_ranks(&[0.0; 20]), ([0.0; 2], 1.0));
+    }
+
+    #[test]
+    fn holms_correction_steps_down_and_never_falls() {
+        assert_eq!(holm(&[0.25, 0.0625, 0.125, 0.140625, 0.75]), [0.5, 0.3125, 0.5, 0.5, 0.75]);
+    }
+}

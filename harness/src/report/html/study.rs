@@ -1,0 +1,78 @@
+//! A study's part of the page.
+
+use rayon::prelude::*;
+
+use crate::compare::ranking::{Race, Runs};
+use crate::report::document::{Table, Text, plain};
+use crate::report::plot::study as charts;
+use crate::report::views::race as views;
+use crate::score::Score;
+use crate::words::counted;
+
+pub(super) struct Study<'a> {
+    pub(super) suite: &'a str,
+    pub(super) summary: String,
+    pub(super) leaderboard: Table,
+    pub(super) speed: Table,
+    pub(super) tests: Table,
+    /// If a group holds more than one instance, or has a threshold.
+    pub(super) groups: Option<Table>,
+    pub(super) notes: Vec<Text>,
+    pub(super) key: String,
+    pub(super) charts: Vec<String>,
+    pub(super) instances: Vec<Instance>,
+}
+
+pub(super) struct Instance {
+    pub(super) id: String,
+    pub(super) name: String,
+    pub(super) summary: String,
+    pub(super) table: Table,
+    pub(super) chart: String,
+}
+
+impl<'a> Study<'a> {
+    /// `number` tells it from the page's other studies.
+    pub(super) fn of((number, race): (usize, &'a Race)) -> Self {
+        let all =
+            Vec::from_iter((0..race.overall.entries.len()).map(|it| Runs::of(&race.groups, it)));
+        let id = |instance: usize| format!("study-{number}-{instance}");
+        let instance = |index: usize| {
+            let runs = Vec::from_iter(all.iter().map(|runs| runs.0[index].1));
+            let Score { instance: name, cities, lower, lower_kind, .. } = &runs[0][0];
+            let alone = Vec::from_iter(runs.iter().map(|&runs| Runs(vec![(1.0, runs)])));
+            Instance {
+                id: id(index),
+                name: name.clone(),
+                summary: format!("{cities} cities, {} {lower}", lower_kind.in_words()),
+                table: views::instance(race, &runs),
+                chart: charts::over_time(race, name, &alone).to_svg(),
+            }
+        };
+        let (instances, seeds) = (all[0].0.len(), all[0].0[0].1.len());
+        let has_groups = race.groups.len() > 1
+            && (race.groups.len() < instances || race.groups[0].threshold.is_some());
+        let counts = [(all.len(), "entrant"), (instances, "instance"), (seeds, "seed")]
+            .map(|(count, noun)| counted(count, noun));
+        let date: String = race.study.time.chars().take(10).collect();
+        let over_time = charts::over_time(race, "deviation against time, over all instances", &all);
+        let charts = [
+            over_time,
+            charts::profile(race, &all),
+            charts::scaling(race, &all, id),
+            charts::front(race),
+        ];
+        Self {
+            suite: &race.study.suite,
+            summary: format!("{}. {date}, on {}.", counts.join(", "), race.machines.join(" + ")),
+            leaderboard: views::quality(race, std::slice::from_ref(&race.overall)),
+            speed: views::speed(race),
+            tests: views::tests(race),
+            groups: has_groups.then(|| views::quality(race, &race.groups)),
+            notes: views::failures(race).into_iter().chain(race.notes.iter().map(plain)).collect(),
+            key: views::key(race),
+            charts: charts.iter().map(|chart| chart.to_svg()).collect(),
+            instances: (0..instances).into_par_iter().map(instance).collect(),
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! To `\input` into a paper. It needs no package.
+
+use super::document::{self, Block, Table, Text, Tone};
+
+/// A `tabular` cannot break across pages or lines.
+const ROWS_A_PAGE: usize = 45;
+const CHARACTERS_A_LINE: usize = 92;
+
+pub(crate) fn render(blocks: &[Block]) -> String {
+    document::join(blocks, |block| match block {
+        Block::Sentence(sentence) => text(sentence),
+        Block::Table(table) => render_table(table),
+        Block::List(items) => Vec::from_iter(items.iter().map(text)).join("\n\n"),
+    })
+}
+
+/// Goes without its lesser columns until it fits.
+fn render_table(table: &Table) -> String {
+    let width = |&column: &usize| {
+        let cells = table.rows.iter().map(|row| row[column].words.chars().count());
+        cells.fold(table.columns[column].title.len(), usize::max) + 1
+    };
+    let mut shown = Vec::from_iter(0..table.columns.len());
+    for lesser in table.lesser {
+        if shown.iter().map(width).sum::<usize>() > CHARACTERS_A_LINE {
+            shown.retain(|&column| table.columns[column].title != *lesser);
+        }
+    }
+    let line = |cell: &dyn Fn(usize) -> String| {
+        Vec::from_iter(shown.iter().map(|&it| cell(it))).join(" & ") + " \\\\\n"
+    };
+    let alignment: String =
+        shown.iter().map(|&it| if table.columns[it].is_numeric { 'r' } else { 'l' }).collect();
+    let titles = line(&|column| escape(table.columns[column].title));
+    let page = |rows: &[Vec<Text>]| {
+        let rows: String = rows.iter().map(|row| line(&|column| text(&row[column]))).collect();
+        format!(
+            "\\begin{{center}}\\scriptsize\\setlength{{\\tabcolsep}}{{3pt}}\n\\begin{{tabular}}{{{alignment}}}\n\\hline\n{titles}\\hline\n{rows}\\hline\n\\end{{tabular}}\n\\end{{center}}"
+        )
+    };
+    Vec::from_iter(table.rows.chunks(ROWS_A_PAGE).map(page)).join("\n")
+}
+
+fn text(text: &Text) -> String {
+    let escaped = escape(&text.words);
+    if text.tone == Tone::Bad { format!("\\textbf{{{escaped}}}") } else { escaped }
+}
+
+fn escape(words: &str) -> String {
+    let mut escaped = String::new();
+    for character in words.chars() {
+        match character {
+            '#' | '$' | '%' | '&' | '_' | '{' | '}' => escaped.extend(['\\', character]),
+            '<' | '>' | '|' => escaped.extend(['$', character, '$']),
+            // After a row's end, these would be read as its options.
+            '[' | '*' => escaped.extend(['{', character, '}']),
+            '-' if escaped.ends_with('-') => escaped += "{}-",
+            '\\' => escaped += "\\textbackslash{}",
+            '~' | '^' => escaped.extend(['\\', character, '{', '}']),
+            '×' => escaped += "$\\times$",
+            _ => escaped.push(character),
+        }
+    }
+    escaped
+}

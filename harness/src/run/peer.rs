@@ -1,0 +1,213 @@
+//! What the field's well-known solvers need to be told, what they report, and where they fail.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use tourgate_solver::{Instance, Length, Metric, Route};
+
+use super::Settings;
+use crate::error::{Result, ensure};
+use crate::instance::{Problem, portable};
+use crate::platform::{Limits, TOUR};
+use crate::quantity::Bytes;
+
+pub(super) const INSTANCE: &str = "instance.tsp";
+pub(super) const PARAMETERS: &str = "lkh.par";
+
+/// Their kicks and trials end at n, however much time is left, unless they are told to go on.
+const ENDLESS: &str = "2000000000";
+/// LKH keeps a hundred times each distance, and two penalties, in 32 bits.
+const LKH_PRECISE_DISTANCE: f64 = 5e6;
+/// Up to so many cities, LKH tabulates all distances.
+const LKH_MOST_TABULATED: usize = 20_000;
+/// From so many cities, LKH's preparation takes over a second.
+const LKH_SLOW_TO_PREPARE: usize = 2000;
+/// The population, the children of each pair, and no length to stop at.
+const GA_DEFAULTS: [&str; 3] = ["100", "30", "-1"];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Peer {
+    Linkern,
+    Lkh,
+    Concorde,
+    /// In the version that restarts, and takes a time and a seed.
+    GaEax,
+}
+
+impl Peer {
+    /// A peer is known by how its program's name begins.
+    pub(super) fn called(program: &str) -> Option<Self> {
+        let name = Path::new(program).file_name()?.to_string_lossy().to_lowercase();
+        let all = [Self::Linkern, Self::Lkh, Self::Concorde, Self::GaEax];
+        all.into_iter().find(|peer| name.starts_with(&peer.name().to_lowercase()))
+    }
+
+    pub(super) fn name(self) -> &'static str {
+        ["linkern", "LKH", "Concorde", "GA-EAX"][self as usize]
+    }
+
+    /// What its own build calls its program.
+    pub(super) fn program(self) -> &'static str {
+        ["linkern", "LKH", "concorde", "GA-EAX-restart"][self as usize]
+    }
+
+    /// Checks the user's options. LKH runs among its files, so paths in them are made absolute.
+    pub(super) fn options(
+        self,
+        given: Vec<String>,
+        settings: Settings,
+        folder: Option<&Path>,
+    ) -> Result<Vec<String>, &'static str> {
+        let anchored = |option: String| {
+            let (key, value) =
+                option.split_once('=').ok_or("LKH's options are words like MAX_TRIALS=1")?;
+            let path = std::path::absolute(folder.unwrap_or(Path::new("")).join(value.trim())).ok();
+            let path = path.filter(|_| key.trim().to_uppercase().ends_with("_FILE"));
+            Ok(path.map_or_else(|| option.clone(), |path| format!("{key}={}", path.display())))
+        };
+        match self {
+            Self::Lkh => given.into_iter().map(anchored).collect(),
+            Self::GaEax if given.len() > 3 || given.iter().any(|it| it.parse::<i32>().is_err()) => {
+                Err("GA-EAX's options are its population, its children and a length to stop at")
+            }
+            Self::GaEax if settings.time_limit.is_none() => {
+                Err("GA-EAX starts anew until its time is up; give --time-limit")
+            }
+            _ => Ok(given),
+        }
+    }
+
+    pub(super) fn arguments(self, seed: u64, settings: Settings, given: &[String]) -> Vec<String> {
+        let (seed, limit) = (positive(seed).to_string(), settings.time_limit.map(|it| it.0));
+        let given = Vec::from_iter(given.iter().map(String::as_str));
+        let own = |parts: &[&[&str]]| Vec::from_iter(parts.concat().into_iter().map(str::to_owned));
+        let common = ["-s", &seed, "-o", TOUR];
+        match (self, limit) {
+            // It takes a limit of 0 for none.
+            (Self::Linkern, Some(limit)) => own(&[
+                &common,
+                &["-t", &limit.max(1e-3).to_string(), "-R", ENDLESS],
+                &given,
+                &[INSTANCE],
+            ]),
+            (Self::Linkern | Self::Concorde, _) => own(&[&common, &given, &[INSTANCE]]),
+            (Self::Lkh, _) => own(&[&[PARAMETERS]]),
+            (Self::GaEax, _) => {
+                let seconds = limit.unwrap_or_default().ceil().max(1.0).to_string();
+                own(&[&[INSTANCE], &given, &GA_DEFAULTS[given.len()..], &[&seconds, &seed]])
+            }
+        }
+    }
+
+    /// The length that a line of its log says it has reached.
+    pub(super) fn claim(self, line: &str) -> Option<Length> {
+        let labels: &[&str] = match self {
+            Self::Linkern => &["Steps   Best:", "Starting Cycle:", "LK Cycle:"],
+            Self::Lkh if line.starts_with("* ") => &["Cost ="],
+            _ => &[],
+        };
+        let rest = labels.iter().find_map(|label| line.split_once(label))?.1;
+        rest.trim_start().split([',', ' ', '\r', '\n']).next()?.parse().ok().map(Length::new)
+    }
+
+    pub(super) fn check_applies(self, Problem { name, instance, .. }: &Problem) -> Result<()> {
+        let peer = self.name();
+        ensure!(
+            self == Self::Lkh || instance.is_symmetric(),
+            Usage,
+            "{peer} does not apply to {name}: its distances are one-way"
+        );
+        ensure!(
+            instance.route() == Route::Closed || instance.cities() <= portable::MAX_TABULATED,
+            Usage,
+            "{peer} takes an open route only as a matrix, and {name} has more than {} cities",
+            portable::MAX_TABULATED
+        );
+        Ok(())
+    }
+
+    /// What will go wrong on this instance that no adapter can mend.
+    pub(super) fn caveats(
+        self,
+        instance: &Instance,
+        settings: Settings,
+        limits: Limits,
+    ) -> Vec<String> {
+        let (cities, metric) = (instance.cities(), instance.metric());
+        let fewest = [4, 3, 4, 51][self as usize];
+        let reads_it = match self {
+            Self::Lkh => true,
+            Self::Linkern | Self::Concorde => !matches!(metric, Metric::Man3d | Metric::Max3d),
+            Self::GaEax => {
+                let is_plain = matches!(
+                    metric,
+                    Metric::Euc2d | Metric::Ceil2d | Metric::Att | Metric::Euclidean
+                );
+                is_plain && instance.plane().is_some() && instance.route() == Route::Closed
+            }
+        };
+        let bytes_a_pair = match self {
+            Self::Lkh if cities <= LKH_MOST_TABULATED => 2,
+            Self::GaEax => 8,
+            _ => 0,
+        };
+        let table = Bytes(bytes_a_pair * (cities as u64).pow(2));
+        let timing = match self {
+            Self::Lkh if cities >= LKH_SLOW_TO_PREPARE => {
+                Some("ignores --time-limit while it prepares")
+            }
+            Self::Concorde => Some("has no time limit, and runs until it has a proof"),
+            Self::GaEax => {
+                Some("counts whole seconds, and looks at the clock every 50 generations")
+            }
+            _ => None,
+        };
+        let caveats = [
+            (cities < fewest).then(|| format!("fails on fewer than {fewest} cities")),
+            (!reads_it).then(|| "does not read this metric or route".to_owned()),
+            limits
+                .memory
+                .filter(|limit| table > *limit)
+                .map(|limit| format!("needs more than {limit} for its table of distances")),
+            timing.filter(|_| settings.time_limit.is_some()).map(str::to_owned),
+        ];
+        caveats.into_iter().flatten().collect()
+    }
+}
+
+/// A later line overrides an earlier one, so the user's options come last.
+pub(super) fn write_lkh_parameters(
+    file: &mut dyn Write,
+    handed: &Instance,
+    seed: u64,
+    settings: Settings,
+    given: &[String],
+) -> io::Result<()> {
+    let seed = positive(seed);
+    writeln!(file, "PROBLEM_FILE = {INSTANCE}\nTOUR_FILE = {TOUR}\nSEED = {seed}\nRUNS = 1")?;
+    if let Some(limit) = settings.time_limit {
+        writeln!(file, "TIME_LIMIT = {}\nMAX_TRIALS = {ENDLESS}", limit.0)?;
+    }
+    if longest_distance(handed) > LKH_PRECISE_DISTANCE {
+        writeln!(file, "PRECISION = 1")?;
+    }
+    given.iter().try_for_each(|option| writeln!(file, "{}", option.replacen('=', " = ", 1)))
+}
+
+/// They keep a seed in 31 bits, and LKH takes 0 for the clock.
+fn positive(seed: u64) -> u64 {
+    let most = i32::MAX as u64;
+    Some(seed % most).filter(|&rest| rest > 0).unwrap_or(most)
+}
+
+/// For points, a figure that it does not exceed.
+fn longest_distance(instance: &Instance) -> f64 {
+    let from = |city: usize| {
+        (0..instance.cities()).map(move |other| instance.distance(city, other).units())
+    };
+    let longest = match instance.points() {
+        Some(_) => 2 * from(0).max().unwrap_or(0),
+        None => (0..instance.cities()).flat_map(from).max().unwrap_or(0),
+    };
+    longest as f64
+}

@@ -1,0 +1,142 @@
+//! Quality over time: the better and better tours of one run, and the figures that follow from them.
+
+use serde::{Deserialize, Serialize};
+
+use super::Score;
+use crate::quantity::{Distance, Percent, Seconds};
+
+/// Of tours within this share of time of each other, the last is kept.
+const RESOLUTION: f64 = 0.02;
+/// Until there is a better tour, the 12th DIMACS challenge counts this multiple of the best known.
+const INITIAL_RATIO: f64 = 1.1;
+
+/// Times rise and lengths fall. It is written as `seconds=length`, with spaces between.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub(crate) struct Trace(Vec<(Seconds, Distance)>);
+
+impl Trace {
+    pub(crate) fn of(tours: impl IntoIterator<Item = (Seconds, Distance)>) -> Self {
+        let span = |time: Seconds| (time.0.ln() / RESOLUTION).floor();
+        let mut kept: Vec<(Seconds, Distance)> = Vec::new();
+        for (time, length) in tours {
+            if kept.last().is_none_or(|last| length.value() < last.1.value()) {
+                kept.pop_if(|last| span(last.0) == span(time));
+                kept.push((time, length));
+            }
+        }
+        Self(kept)
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+impl From<Trace> for String {
+    fn from(trace: Trace) -> Self {
+        Vec::from_iter(trace.0.iter().map(|(time, length)| format!("{}={length}", time.0)))
+            .join(" ")
+    }
+}
+
+impl TryFrom<String> for Trace {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        let point = |word: &str| {
+            let (time, length) = word.split_once('=')?;
+            let real = || length.parse().ok().filter(|it: &f64| it.is_finite()).map(Distance::Real);
+            Some((time.parse().ok()?, length.parse().ok().map(Distance::Whole).or_else(real)?))
+        };
+        let points: Option<Vec<(Seconds, Distance)>> = text.split_whitespace().map(point).collect();
+        let improves = |it: &Vec<(Seconds, Distance)>| {
+            it.is_sorted_by(|a, b| a.0 <= b.0 && a.1.value() > b.1.value())
+        };
+        points.filter(improves).map(Self).ok_or("expected seconds=length, each later and shorter")
+    }
+}
+
+impl Score {
+    /// Its trace, and then its answer if that is shorter still. A bad answer voids them all.
+    pub(crate) fn improvements(&self) -> impl Iterator<Item = (Seconds, Distance)> {
+        let is_shorter =
+            |it: &Distance| self.trace.0.last().is_none_or(|last| it.value() < last.1.value());
+        let answer = self.length.filter(is_shorter).map(|length| (self.seconds, length));
+        self.trace.0.iter().copied().filter(|_| self.is_valid()).chain(answer)
+    }
+
+    /// Whether its trace is only the solver's word.
+    pub(crate) fn has_unverified_trace(&self) -> bool {
+        !self.trace.is_empty() && !self.trace_verified
+    }
+
+    pub(crate) fn deviation_at(&self, time: Seconds) -> Option<Percent> {
+        let (_, length) = self.improvements().take_while(|it| it.0 <= time).last()?;
+        Percent::deviation(length, self.lower)
+    }
+
+    pub(crate) fn seconds_to(&self, target: Percent) -> Option<Seconds> {
+        let reaches =
+            |length| Percent::deviation(length, self.lower).is_some_and(|it| it <= target);
+        self.improvements().find(|it| reaches(it.1)).map(|it| it.0)
+    }
+
+    /// `100·(∫ best(t) dt / (T · best known) − 1)` up to the `horizon` T: from 0 at best to 10.
+    pub(crate) fn primal_integral(&self, best_known: f64, horizon: Seconds) -> Option<Percent> {
+        let mut best = INITIAL_RATIO * best_known;
+        let mut area = best * horizon.0;
+        for (time, length) in self.improvements().take_while(|it| it.0 <= horizon) {
+            area -= (best - length.value()).max(0.0) * (horizon.0 - time.0);
+            best = best.min(length.value());
+        }
+        let whole = horizon.0 * best_known;
+        (whole > 0.0).then(|| Percent(100.0 * (area / whole - 1.0)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tourgate_solver::{Length, Tour};
+
+    use super::*;
+    use crate::instance::{Distribution, Problem};
+    use crate::score::Lower;
+    use crate::suite::LowerKind;
+
+    fn score(trace: &str, answer: (f64, i64)) -> Score {
+        let problem = Problem::generated(Distribution::Uniform, 2, 1, 1).unwrap().remove(0);
+        let lower = Lower { length: Length::new(1000), kind: LowerKind::BestKnown };
+        Score {
+            trace: trace.to_owned().try_into().unwrap(),
+            seconds: Seconds(answer.0),
+            length: Some(Distance::Whole(answer.1)),
+            ..Score::new(&problem, &Ok(Tour::new(vec![0, 1], 2).unwrap()), lower).unwrap()
+        }
+    }
+
+    #[test]
+    fn the_integral_equals_a_case_worked_by_hand() {
+        // 1200 is above the start. So 2 s of 1100, 3 s of 1050, 3 s of 1020 and 2 s of 1000 make 10,410.
+        let score = score("1=1200 2=1050 5=1020", (8.0, 1000));
+        let integral = |horizon| score.primal_integral(1000.0, Seconds(horizon)).unwrap().0;
+        assert!((integral(10.0) - 4.1).abs() < 1e-9);
+        // 2 s of 1100 and 2 s of 1050; later tours are too late.
+        assert!((integral(4.0) - 7.5).abs() < 1e-9);
+        assert!((integral(1.5) - 10.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn a_target_is_reached_by_the_first_tour_that_meets_it() {
+        let score = score("1=1200 2=1050 5=1020", (8.0, 1010));
+        let times = [50.0, 5.0, 1.0, 0.5].map(|it| score.seconds_to(Percent(it)).map(|it| it.0));
+        assert_eq!(times, [Some(1.0), Some(2.0), Some(8.0), None]);
+    }
+
+    #[test]
+    fn a_trace_that_does_not_improve_is_refused() {
+        for text in ["2=10 1=9", "1=9 2=10", "1=nan", "-1=5", "1"] {
+            assert!(Trace::try_from(text.to_owned()).is_err(), "{text}");
+        }
+    }
+}

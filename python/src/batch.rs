@@ -1,0 +1,160 @@
+//! Instances. Arrays cross as the bytes of 64-bit floats, which the stable ABI allows.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use pyo3::exceptions::PyIndexError;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+use tourgate::embed::{self, Scored};
+use tourgate::{Instance, Route};
+
+use crate::work::released;
+
+#[pyclass(frozen, module = "tourgate._native")]
+pub(crate) struct Batch(pub(crate) embed::Batch);
+
+#[derive(FromPyObject)]
+enum Tours {
+    File(PathBuf),
+    Listed(Vec<Vec<i64>>),
+}
+
+impl From<Tours> for embed::Tours {
+    fn from(tours: Tours) -> Self {
+        match tours {
+            Tours::File(path) => Self::File(path),
+            Tours::Listed(lists) => Self::Listed(lists),
+        }
+    }
+}
+
+impl Batch {
+    fn first(&self) -> (&str, &Instance) {
+        self.0.instances().next().expect("no batch is empty")
+    }
+}
+
+/// A road that is missing is infinitely long.
+fn distance(instance: &Instance, from: usize, to: usize) -> f64 {
+    match from == to {
+        true => 0.0,
+        false if instance.has_road(from, to) => instance.in_user_units(instance.distance(from, to)),
+        false => f64::INFINITY,
+    }
+}
+
+#[pymethods]
+impl Batch {
+    #[staticmethod]
+    fn read(py: Python<'_>, path: PathBuf, flags: Vec<OsString>) -> PyResult<Self> {
+        released(py, |call| embed::Batch::read(&path, &flags, call)).map(Self)
+    }
+
+    #[staticmethod]
+    fn from_array(
+        py: Python<'_>,
+        shape: Vec<usize>,
+        bytes: &[u8],
+        flags: Vec<OsString>,
+    ) -> PyResult<Self> {
+        let values =
+            || Vec::from_iter(bytes.as_chunks().0.iter().map(|&it| f64::from_ne_bytes(it)));
+        released(py, |_| embed::Batch::from_array(&shape, &values(), &flags)).map(Self)
+    }
+
+    #[staticmethod]
+    fn generate(
+        py: Python<'_>,
+        distribution: &str,
+        cities: usize,
+        seed: u32,
+        sets: usize,
+    ) -> PyResult<Self> {
+        released(py, |_| embed::Batch::generate(distribution, cities, seed, sets)).map(Self)
+    }
+
+    #[staticmethod]
+    fn join(py: Python<'_>, parts: Vec<Py<Self>>, flags: Vec<OsString>) -> PyResult<Self> {
+        let parts = Vec::from_iter(parts.iter().map(|part| &part.get().0));
+        released(py, |_| embed::Batch::join(&parts, &flags)).map(Self)
+    }
+
+    fn __len__(&self) -> usize {
+        self.0.instances().len()
+    }
+
+    fn pick(&self, index: usize) -> PyResult<Self> {
+        self.0
+            .pick(index)
+            .map(Self)
+            .ok_or_else(|| PyIndexError::new_err("there is no such instance"))
+    }
+
+    fn solve(
+        &self,
+        py: Python<'_>,
+        initial: Option<Tours>,
+        flags: Vec<OsString>,
+    ) -> PyResult<Scored> {
+        released(py, |call| self.0.solve(initial.map(Into::into), &flags, call))
+    }
+
+    fn check(&self, py: Python<'_>, tours: Tours, flags: Vec<OsString>) -> PyResult<Scored> {
+        released(py, |call| self.0.check(tours.into(), &flags, call))
+    }
+
+    fn bound(&self, py: Python<'_>, flags: Vec<OsString>) -> PyResult<String> {
+        released(py, |call| self.0.bound(&flags, call))
+    }
+
+    // What follows is of the first instance.
+
+    fn facts(&self) -> (&str, usize, &'static str, bool, bool) {
+        let (name, instance) = self.first();
+        (
+            name,
+            instance.cities(),
+            instance.metric().name(),
+            instance.is_symmetric(),
+            instance.is_rounded(),
+        )
+    }
+
+    fn ends(&self) -> Option<(Option<u32>, Option<u32>)> {
+        if let Route::Open { start, end } = self.first().1.route() {
+            Some((start, end))
+        } else {
+            None
+        }
+    }
+
+    fn coordinates<'py>(&self, py: Python<'py>) -> Option<Bound<'py, PyBytes>> {
+        let instance = self.first().1;
+        let points = instance.points()?;
+        let axes = if instance.metric().uses_z() && instance.plane().is_none() { 3 } else { 2 };
+        let values = points.iter().flat_map(|it| [it.x, it.y, it.z].into_iter().take(axes));
+        Some(PyBytes::new(py, &Vec::from_iter(values.flat_map(f64::to_ne_bytes))))
+    }
+
+    fn row<'py>(&self, py: Python<'py>, from: usize) -> PyResult<Bound<'py, PyBytes>> {
+        self.distance(from, 0)?;
+        let instance = self.first().1;
+        let values = (0..instance.cities()).map(|to| distance(instance, from, to));
+        Ok(PyBytes::new(py, &Vec::from_iter(values.flat_map(f64::to_ne_bytes))))
+    }
+
+    fn distance(&self, from: usize, to: usize) -> PyResult<f64> {
+        let (instance, last) = (self.first().1, from.max(to));
+        let distance = (last < instance.cities()).then(|| distance(instance, from, to));
+        distance.ok_or_else(|| PyIndexError::new_err(format!("there is no city {last}")))
+    }
+
+    fn write(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        released(py, |_| self.0.write(&path))
+    }
+
+    fn draw(&self, py: Python<'_>, order: Vec<u32>) -> PyResult<Option<String>> {
+        released(py, |_| Ok(self.0.draw(order)))
+    }
+}

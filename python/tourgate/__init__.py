@@ -1,0 +1,42 @@
+"""A quality gate and benchmark harness for travelling-salesman solvers, with a fast solver of its own.
+
+>>> import tourgate
+>>> tourgate.solve([(0, 0), (3, 4), (3, 0), (0, 4)]).length
+14.0
+
+Cities are numbered from 0. Every option has the name and the meaning of the command's flag:
+``time_limit=2`` is ``--time-limit 2``.
+"""
+
+import os
+import sys
+
+from . import _native
+from ._contest import Race, Report, gate, race
+from ._instance import Instance, generate, generate_all, read, read_all
+from ._native import __version__
+from ._results import Bounds, Result, Results
+from ._tours import bound, check, solve
+
+__all__ = [
+    "Bounds",
+    "Instance",
+    "Race",
+    "Report",
+    "Result",
+    "Results",
+    "__version__",
+    "bound",
+    "check",
+    "gate",
+    "generate",
+    "generate_all",
+    "race",
+    "read",
+    "read_all",
+    "solve",
+]
+
+_native.launch_by(
+    [sys.executable, "-I", "-S", os.path.join(os.path.dirname(__file__), "_helper.py")], _native.__file__
+)

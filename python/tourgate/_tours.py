@@ -1,0 +1,94 @@
+"""Finding, checking and bounding tours, of one instance or of a batch on all cores."""
+
+from __future__ import annotations
+
+import json
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+from . import _convert
+from ._instance import Kind, Source, load
+from ._native import Batch
+from ._results import Bounds, Result, Results
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+Lower: TypeAlias = Literal["published", "bounds", "nearest-neighbor", "geometric", "held-karp", "optimum"]
+
+# An array's shape decides between one result and a list, and no type says that shape. So each
+# function returns `X | Any`: an X for editors, which a checker lets the caller use as a list too.
+
+
+def solve(
+    source: Source,
+    *,
+    seed: int = 1,
+    effort: float | None = None,
+    time_limit: float | None = None,
+    initial: ArrayLike | _convert.Path | None = None,
+    lower: Lower = "published",
+    algorithm: Literal["tuned", "reference"] = "tuned",
+    threads: int | None = None,
+    kind: Kind | None = None,
+    **reading: object,
+) -> Result | Any:
+    """Finds a tour, and gives a :class:`Result`; for a batch, :class:`Results`.
+
+    ``source``, ``kind`` and further options are those of :class:`Instance`. A batch is an array of
+    shape (sets, n, 2) or (sets, n, n), a list of instances, or a file of several.
+    The same seed and ``effort`` give the same tour; ``time_limit`` is in seconds for each instance.
+    With ``lower="optimum"``, the tour of a small instance is proven to be the shortest.
+    """
+    batch, is_batch = load(source, kind, reading)
+    flags = _convert.flags(
+        seed=seed, effort=effort, time_limit=time_limit, lower=lower, algorithm=algorithm, threads=threads
+    )
+    tours = None if initial is None else _convert.tours(initial, is_batch)
+    return _results(batch, is_batch, *batch.solve(tours, flags + _data(reading)))
+
+
+def check(
+    source: Source,
+    tour: ArrayLike | _convert.Path,
+    *,
+    lower: Lower = "published",
+    threads: int | None = None,
+    kind: Kind | None = None,
+    **reading: object,
+) -> Result | Any:
+    """Verifies and scores a tour, or one for each instance of a batch, as :func:`solve` would.
+
+    A tour is its cities from 0, with or without the first one again, or the path of a tour's file.
+    An invalid tour is a result with that verdict, and no exception.
+    """
+    batch, is_batch = load(source, kind, reading)
+    flags = _convert.flags(lower=lower, threads=threads) + _data(reading)
+    return _results(batch, is_batch, *batch.check(_convert.tours(tour, is_batch), flags))
+
+
+def bound(
+    source: Source,
+    method: Literal["bounds", "held-karp", "optimum"] = "held-karp",
+    *,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    kind: Kind | None = None,
+    **reading: object,
+) -> Bounds | Any:
+    """Proves lower bounds, and gives :class:`Bounds`; for a batch, :class:`Results` of them."""
+    batch, is_batch = load(source, kind, reading)
+    flags = _convert.flags(lower=method, time_limit=time_limit, threads=threads) + _data(reading)
+    found = Results(Bounds(row) for row in json.loads(batch.bound(flags)))
+    return found if is_batch else found[0]
+
+
+def _data(reading: dict[str, object]) -> list[str]:
+    return _convert.flags(cache=reading.get("cache"))
+
+
+def _results(
+    batch: Batch, is_batch: bool, rows: str, tours: list[list[int] | None]
+) -> Result | Results[Result]:
+    pairs = enumerate(zip(json.loads(rows), tours, strict=True))
+    found = Results(Result(row, tour, batch, index) for index, (row, tour) in pairs)
+    return found if is_batch else found[0]
