@@ -33,6 +33,8 @@ pub(crate) struct Context {
     pub(crate) data: PublicData,
     pub(crate) monitor: Monitor,
     pub(crate) host: Host,
+    /// Once cancelled, its caller has no use for the best results so far.
+    pub(crate) gives_up: bool,
 }
 
 impl Context {

@@ -62,7 +62,7 @@ class Report(_Finding):
 
     @property
     def results(self) -> list[dict[str, Any]]:
-        """One for each instance and seed, with its ``file``, ``verdict``, ``message``, ``length`` and so on."""
+        """One for each instance and seed, with its ``file``, ``verdict``, ``length`` and so on."""
         return [{"file": file["name"], **row} for file in self.to_dict()["files"] for row in file["results"]]
 
     def to_pandas(self) -> pandas.DataFrame:
@@ -151,7 +151,7 @@ def _targets(
     if suite is None or (isinstance(paths, list | tuple) and paths and all(map(_convert.is_path, paths))):
         if kind is not None:
             raise ValueError("kind is for arrays; for files, give input_format, or lat and lon")
-        return None, ["--", *map(os.fspath, paths)]
+        return None, ["--", *(os.fspath(path) for path in paths)]
     return load(suite, kind, {key: options.pop(key) for key in READING if key in options})[0], []
 
 

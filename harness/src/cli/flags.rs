@@ -234,7 +234,12 @@ impl DataFlags {
             download_timeout: self.download_timeout.duration(),
             dead_hosts: Default::default(),
         };
-        Context { data, monitor: progress::monitor(), host: HOST.get_or_init(own_host).clone() }
+        Context {
+            data,
+            monitor: progress::monitor(),
+            host: HOST.get_or_init(own_host).clone(),
+            gives_up: false,
+        }
     }
 }
 

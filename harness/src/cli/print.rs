@@ -9,6 +9,7 @@ use crate::compare::ranking::Race;
 use crate::error::{IoContext, Result};
 use crate::input::is_stdin;
 use crate::output::{self, Guard};
+use crate::record::study::is_study;
 use crate::record::table;
 use crate::report::document::Block;
 use crate::report::terminal::{self, Screen};
@@ -78,7 +79,7 @@ struct Results<'a, T> {
 
 impl Output {
     pub(super) fn guard(&self) -> Guard {
-        Guard::default().writes("--output", &self.output)
+        Guard::default().writes("--output", &self.output).sparing("a study", is_study)
     }
 
     /// The same results for people, for JSON and for CSV.

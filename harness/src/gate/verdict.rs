@@ -1,6 +1,6 @@
 //! The end of a gate, a merge and a comparison: the baseline, the verdict, the record and the reports.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::compare::{Comparison, Design, Margins};
 use crate::error::{self, Result, ensure};
@@ -95,7 +95,7 @@ impl Judge {
             .check()
     }
 
-    fn is_among_records(&self, path: &PathBuf) -> bool {
+    fn is_among_records(&self, path: &Path) -> bool {
         let lies_in = |folder: &PathBuf| {
             let (path, folder) = (path.canonicalize(), folder.canonicalize());
             path.is_ok_and(|path| folder.is_ok_and(|folder| path.starts_with(folder)))

@@ -4,7 +4,7 @@ use super::document::{self, Block, Table, Text, Tone};
 
 /// A `tabular` cannot break across pages or lines.
 const ROWS_A_PAGE: usize = 45;
-const CHARACTERS_A_LINE: usize = 92;
+const CHARACTERS_A_LINE: usize = 84;
 
 pub(crate) fn render(blocks: &[Block]) -> String {
     document::join(blocks, |block| match block {

@@ -134,7 +134,7 @@ impl Peer {
         limits: Limits,
     ) -> Vec<String> {
         let (cities, metric) = (instance.cities(), instance.metric());
-        let fewest = [4, 3, 4, 51][self as usize];
+        let fewest = [4, 3, 10, 6][self as usize];
         let reads_it = match self {
             Self::Lkh => true,
             Self::Linkern | Self::Concorde => !matches!(metric, Metric::Man3d | Metric::Max3d),
@@ -163,7 +163,7 @@ impl Peer {
             _ => None,
         };
         let caveats = [
-            (cities < fewest).then(|| format!("fails on fewer than {fewest} cities")),
+            (cities < fewest).then(|| format!("can fail on fewer than {fewest} cities")),
             (!reads_it).then(|| "does not read this metric or route".to_owned()),
             limits
                 .memory

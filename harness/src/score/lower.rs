@@ -76,7 +76,7 @@ impl LowerFinder<'_> {
     /// The proof of the optimum, or else the best bound that there is time for.
     pub(crate) fn optimum(&self, problem: &Problem) -> Certificate {
         let (instance, now) = (&problem.instance, Instant::now());
-        if instance.cities() > MAX_PROVEN_CITIES {
+        if instance.cities() > MAX_PROVEN_CITIES || self.monitor.is_cancelled() {
             return self.held_karp(problem);
         }
         let search = |control: Control<'_>| {

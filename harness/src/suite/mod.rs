@@ -62,6 +62,9 @@ pub struct Suite {
 }
 
 impl Suite {
+    /// The name of a suite that is only the instances that the caller has named.
+    pub(crate) const OF_INSTANCES: &str = "instances";
+
     /// The default suite. It needs no download.
     pub fn builtin() -> Self {
         Self::open("builtin").expect("the built-in suites are valid")
@@ -111,7 +114,8 @@ impl Suite {
     /// One group, without a threshold.
     #[cfg(feature = "embed")]
     pub(crate) fn of_problems(problems: &[Problem]) -> Self {
-        let (name, sources) = ("instances", problems.iter().map(|it| vec![it.clone()]).collect());
+        let (name, sources) =
+            (Self::OF_INSTANCES, problems.iter().map(|it| vec![it.clone()]).collect());
         Self {
             given: vec![Group::new(name.to_owned(), Percent(f64::INFINITY), sources)],
             ..Self::new(name)
@@ -129,7 +133,7 @@ impl Suite {
             ensure!(targets.len() == 1, Usage, "name one suite, or instances, but not both");
             return Ok(Self { read: read.clone(), ..Self::open(suite)? });
         }
-        let mut suite = Self::new("instances");
+        let mut suite = Self::new(Self::OF_INSTANCES);
         for target in targets {
             let problems = load_target(target, read, data, monitor)?;
             let is_free = |name: &String| suite.given.iter().all(|group| group.name != *name);

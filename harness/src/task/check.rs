@@ -53,6 +53,7 @@ pub(crate) fn score<'a>(
 ) -> Result<Tours<'a>> {
     let finder = context.lower_finder();
     let score = |(problem, answer): (&Problem, &Answer)| {
+        context.monitor.check()?;
         let start = Instant::now();
         let score = Score::new(problem, answer, finder.of(problem, lower))?;
         Ok(Score { seconds: start.elapsed().into(), ..score })

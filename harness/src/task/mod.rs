@@ -33,6 +33,10 @@ fn for_each_set<T: Send>(
     context: &Context,
     work: impl Fn(usize, &Context) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
+    let work = |index: usize, context: &Context| match context.gives_up {
+        true => context.monitor.check().and_then(|()| work(index, context)),
+        false => work(index, context),
+    };
     let are_small = problems.iter().all(|it| it.instance.cities() <= SMALL_CITIES);
     if problems.len() == 1 || !are_small || time_limit.is_some() {
         return (0..problems.len()).map(|index| work(index, context)).collect();

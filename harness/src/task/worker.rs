@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Mutex;
 use std::time::Instant;
 
-use tourgate_solver::{Instance, Length, Metric, Tour, judge, solve};
+use tourgate_solver::{Instance, Length, Metric, Progress, Tour, judge, solve};
 
 use super::solve::Method;
 use crate::error::{IoContext, Result, error};
@@ -15,6 +15,8 @@ use crate::instance::{self, ReadOptions};
 /// After printing a tour it waits so many times as long as that took, and this share of its age.
 const PAUSE_PER_COST: u32 = 100;
 const PAUSE_SHARE: f64 = 0.05;
+/// A tour that is shorter by one part in so many does not wait.
+const LEAP_PARTS: i64 = 50;
 
 /// It reads one TSPLIB instance or judge-format sets in the `metric`, and answers in the judge format.
 /// On the way to the answer for one instance, it prints better tours as comments.
@@ -30,7 +32,9 @@ pub(crate) fn work(
             Mutex::new(Tracer { instance, output: &mut output, start, due: start, shortest: None });
         let show =
             |order: &dyn Fn() -> Vec<u32>| _ = tracer.try_lock().map(|mut it| it.offer(order));
+        let watch = |progress: Progress| _ = tracer.try_lock().map(|mut it| it.hear(progress.best));
         let mut options = settings.options(algorithm, seed, start);
+        options.control.progress = is_traced.then_some(&watch);
         options.control.tours = is_traced.then_some(&show);
         let tour = solve(instance, &options).map_err(|cause| error!(Usage, "{cause}"))?;
         let written = judge::write_answer(&mut output, instance, &tour);
@@ -64,6 +68,12 @@ struct Tracer<'a, W> {
 }
 
 impl<W: Write> Tracer<'_, W> {
+    fn hear(&mut self, length: Length) {
+        if self.shortest.is_some_and(|it| length.units() < it.units() - it.units() / LEAP_PARTS) {
+            self.due = self.start;
+        }
+    }
+
     fn offer(&mut self, order: &dyn Fn() -> Vec<u32>) {
         let (now, instance) = (Instant::now(), self.instance);
         if now < self.due {

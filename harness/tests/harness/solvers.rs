@@ -118,7 +118,7 @@ fn lkh_is_given_what_its_source_needs() {
     desk.script("LKH", &format!("cp $1 {}; echo 1 2 > answer.tour", desk.path("log").display()));
     desk.run("gate far.tsp --threshold 0 --seed 0 --solver './LKH initial_tour_file=first.tour'")
         .exits(0)
-        .says("LKH fails on fewer than 3 cities: far");
+        .says("LKH can fail on fewer than 3 cities: far");
     let first = desk.path("").canonicalize().unwrap().join("first.tour");
     let end = format!(
         "SEED = 2147483647\nRUNS = 1\nPRECISION = 1\ninitial_tour_file = {}\n",

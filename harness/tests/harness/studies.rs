@@ -151,6 +151,7 @@ fn a_changed_entrant_runs_again_and_no_result_is_lost() {
         .refuses("never overwritten");
     desk.run(&format!("race suite.toml {PLAIN} --output results/study.csv"))
         .refuses("is a study itself");
+    desk.run("solve line-24.tsp --output results/study.csv").refuses("is a study itself");
     desk.run("report results --output results/study.csv").refuses("is a study itself");
     desk.write("in-order", desk.read("in-order") + "# changed\n");
     desk.run(&line("results/study.csv")).refuses("would lose the results of plain");

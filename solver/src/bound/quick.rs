@@ -9,6 +9,9 @@ use crate::length::Length;
 use crate::round_trip::RoundTrip;
 use crate::space::Space;
 
+/// For so many cities, all pairs are measured sooner than a tree is searched.
+const PAIR_BY_PAIR: std::ops::RangeInclusive<usize> = 3..=200;
+
 /// The contest's two bounds. Neither needs the triangle inequality, which rounding breaks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -30,6 +33,10 @@ pub struct QuickBounds {
 impl QuickBounds {
     /// Computes both, exactly.
     pub fn of(instance: &Instance) -> Self {
+        let is_plain = instance.is_symmetric() && instance.route().ends().is_none();
+        if is_plain && instance.plane().is_some() && PAIR_BY_PAIR.contains(&instance.cities()) {
+            return with_space!(instance, |space| Self::from_all_pairs(space, instance.cities()));
+        }
         with_space!(instance, |space| Self::from_tree(
             &KdTree::of_all(space, instance.cities()),
             instance
@@ -55,6 +62,32 @@ impl QuickBounds {
     /// The greater of the two.
     pub fn best(self) -> Length {
         self.nearest_neighbor.max(self.geometric)
+    }
+
+    /// Prim's algorithm meets each pair once, and so also finds each city's two nearest.
+    fn from_all_pairs<S: Space>(space: S, cities: usize) -> Self {
+        let mut outside = Vec::from_iter((0..cities).map(|city| (space.site(city), [i64::MAX; 2])));
+        let insert =
+            |[first, second]: [i64; 2], new: i64| [first.min(new), second.min(first.max(new))];
+        let (mut next, mut twice, mut tree, mut longest) = (0, 0, 0, 0);
+        while !outside.is_empty() {
+            let (site, mut own) = outside.swap_remove(next);
+            let mut lightest = i64::MAX;
+            for (index, (other, nearest)) in outside.iter_mut().enumerate() {
+                let distance = space.distance(&site, other);
+                (own, *nearest) = (insert(own, distance), insert(*nearest, distance));
+                (lightest, next) =
+                    if nearest[0] < lightest { (nearest[0], index) } else { (lightest, next) };
+            }
+            twice += own[0] + own[1];
+            if !outside.is_empty() {
+                (tree, longest) = (tree + lightest, longest.max(lightest));
+            }
+        }
+        Self {
+            nearest_neighbor: Length::new((twice + 1) / 2),
+            geometric: Length::new(tree + longest),
+        }
     }
 
     pub(super) fn from_tree<S: Space>(tree: &KdTree<S>, instance: &Instance) -> Self {

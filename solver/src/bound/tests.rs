@@ -107,6 +107,7 @@ proptest! {
         };
         let tree = prim(&cities, distance);
         let bounds = QuickBounds::of(&instance);
+        prop_assert_eq!((bounds.nearest_neighbor, bounds.geometric), (QuickBounds::nearest_neighbor_of(&instance), QuickBounds::geometric_of(&instance)));
         prop_assert_eq!(bounds.nearest_neighbor.units(), (cities.iter().map(two_nearest).sum::<i64>() + 1) / 2);
         prop_assert_eq!(bounds.geometric.units(), tree.iter().sum::<i64>() + tree.iter().max().unwrap());
     }

@@ -18,9 +18,13 @@ mod simplex;
 #[cfg(test)]
 mod tests;
 
+use crate::assignment::Prices;
+use crate::control::Control;
 use crate::instance::Instance;
 use crate::options::{Effort, Options};
+use crate::round_trip::RoundTrip;
 use crate::solve::{SolveError, solve};
+use crate::tour::Tour;
 pub use proof::{Case, Proof};
 use search::Search;
 
@@ -29,6 +33,8 @@ pub const MAX_PROVEN_CITIES: usize = 1000;
 
 /// For the first tour, and for a second try where roads are few and that finds none.
 const FIRST_EFFORTS: [f64; 2] = [0.1, 4.0];
+/// A bound is close if it falls short by less than one part in so many.
+const CLOSE_PARTS: i64 = 200;
 
 /// Seeks the shortest tour and a proof of it. [`Proof::verify`] tells how much is proven.
 ///
@@ -65,5 +71,30 @@ pub fn prove(instance: &Instance, options: &Options<'_>) -> Result<Proof, SolveE
     if graph::Graph::of(instance).trip.stops() <= 2 {
         return Ok(Proof { tour: first.order().to_vec(), ..Proof::default() });
     }
-    Ok(Search::new(instance, *options, first).run())
+    let harder = || options.initial.is_none().then(|| with(FIRST_EFFORTS[1]).ok())?;
+    Ok(by_assignment(instance, &first, harder, &control)
+        .unwrap_or_else(|| Search::new(instance, *options, first).run()))
+}
+
+/// Where one-way distances have many ties, the linear program is slow, but the prices of the
+/// assignment often prove a tour at once. If they come close, a `harder` search may close the gap.
+fn by_assignment(
+    instance: &Instance,
+    first: &Tour,
+    harder: impl FnOnce() -> Option<Tour>,
+    control: &Control<'_>,
+) -> Option<Proof> {
+    let trip = (!instance.is_symmetric()).then(|| RoundTrip::of(instance))?;
+    let prices = Prices::optimal(&trip, trip.stops() as usize, control);
+    let gap = |tour: &Tour| instance.length(tour).units() - prices.total();
+    let tour = match gap(first) {
+        0 => first.clone(),
+        gap if gap < prices.total() / CLOSE_PARTS => harder()?,
+        _ => return None,
+    };
+    let scaled = |&price: &i64| price.checked_mul(proof::SCALE as i64);
+    let node_prices =
+        prices.entering.iter().chain(&prices.leaving).map(scaled).collect::<Option<_>>()?;
+    let cases = vec![Case { node_prices, ..Case::default() }];
+    (gap(&tour) == 0).then(|| Proof { tour: tour.order().to_vec(), cuts: Vec::new(), cases })
 }

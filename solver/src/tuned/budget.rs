@@ -74,11 +74,11 @@ impl<'a> Budget<'a> {
     }
 
     pub(super) fn report(&mut self, order: &[u32], length: i64) {
-        if let Some(show) = self.control.tours.filter(|_| length <= self.shortest) {
-            show(&|| order.to_vec());
-        }
         self.shortest = self.shortest.min(length);
         let counted = if self.total > 0.0 { self.spent / self.total } else { 1.0 };
         self.control.report(counted.max(self.control.time_used(self.start)), self.shortest);
+        if let Some(show) = self.control.tours.filter(|_| length == self.shortest) {
+            show(&|| order.to_vec());
+        }
     }
 }

@@ -69,25 +69,23 @@ fn search<S: Space>(
     options: &Options<'_>,
 ) -> Vec<u32> {
     let mut budget = Budget::new(tree.len(), options);
-    let is_given = initial.is_some();
-    let first = initial.unwrap_or_else(|| greedy_tour(tree, &edges));
+    let greedy = greedy_tour(tree, &edges);
     let improve = |edges: Vec<Edge>, mut budget: Budget<'_>| {
-        let Start { order, candidates, islands } =
-            Start::new(tree, edges, &first, is_given, &mut budget)?;
+        let Start { order, candidates, islands } = Start::new(tree, edges, &greedy, &mut budget)?;
         let context =
             Context { tree, candidates: &candidates, islands: &islands, control: &options.control };
         let mut improver = Improver::new(context, budget, Rng::with_seed(options.seed));
         let mut tour = Incumbent::new(tree, order);
-        if !is_given {
-            improver.rough_out(&mut tour);
-        }
+        improver.rough_out(&mut tour);
+        // A poor tour is harder to mend than a new one is to make.
+        tour.keep_shorter(initial.clone().map(|order| Incumbent::new(tree, order)));
         evolve::run(&mut improver, &mut tour);
         improver.improve_until_stuck(&mut tour);
         Some(trials::run(improver, tour))
     };
-    let mut best = Incumbent::new(tree, first.clone());
+    let mut best = Incumbent::new(tree, initial.clone().unwrap_or_else(|| greedy.clone()));
     budget.report(&best.order, best.length);
-    if !is_given && budget.left_per_city() > LONG_SEARCH {
+    if budget.left_per_city() > LONG_SEARCH {
         best.keep_shorter(improve(edges.clone(), budget.part(STOPGAP)));
         budget.report(&best.order, best.length);
     }

@@ -117,7 +117,7 @@ fn the_first_tour_makes_each_island_one_path() {
     };
     let edges = neighbor_graph(&tree);
     let plain = greedy_tour(&tree, &edges);
-    let start = Start::new(&tree, edges, &plain, false, &mut Budget::new(4800, &with_effort(1.0)));
+    let start = Start::new(&tree, edges, &plain, &mut Budget::new(4800, &with_effort(1.0)));
     assert!(crossings(&plain) > 10);
     assert_eq!(crossings(&start.unwrap().order), 3);
 }
@@ -154,4 +154,14 @@ proptest! {
         prop_assert!(instance.length(&second) <= instance.length(&first));
         prop_assert!(QuickBounds::of(&instance).best() <= instance.length(&second));
     }
+}
+
+#[test]
+fn a_poor_initial_tour_does_no_harm() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let points = (0..5000).map(|_| crate::Point::new(rng.f64(), rng.f64())).collect();
+    let instance = crate::Instance::from_points(points, crate::Metric::Euclidean).unwrap();
+    let poor = crate::Tour::new((0..5000).collect(), 5000).unwrap();
+    let from = |initial| crate::solve(&instance, &Options { initial, ..Options::default() });
+    assert_eq!(from(Some(&poor)), from(None));
 }

@@ -36,8 +36,8 @@ pub enum Returned {
 pub struct Finding(Found);
 
 enum Found {
-    Gate(Report),
-    Race(Race),
+    Gate(Box<Report>),
+    Race(Box<Race>),
 }
 
 impl Finding {
@@ -58,7 +58,7 @@ impl Finding {
         })?;
         let mut report = concluded.into_result()?;
         report.warnings.clear();
-        Ok(Self(Found::Gate(report)))
+        Ok(Self(Found::Gate(report.into())))
     }
 
     /// As `tourgate race`, likewise.
@@ -82,7 +82,7 @@ impl Finding {
                 || Ok(()),
             )
         })?;
-        raced.saved.map(|()| Self(Found::Race(raced.race)))
+        raced.saved.map(|()| Self(Found::Race(raced.race.into())))
     }
 
     /// Whether the command would end with exit code 0.
@@ -103,7 +103,7 @@ impl Finding {
             (Found::Gate(report), _) => Ok(report.render(known()?)),
             (Found::Race(race), "svg") => Ok(plot::race::render(race)),
             (Found::Race(race), "html") => Ok(html::render(
-                std::slice::from_ref(race),
+                std::slice::from_ref(&**race),
                 &[],
                 Table::new(&[], [].into_iter()),
                 Vec::new(),

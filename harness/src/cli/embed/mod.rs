@@ -53,7 +53,7 @@ impl Call {
             }
         };
         let monitor = Monitor { observer: Some(Arc::new(observer)), ..self.monitor.clone() };
-        Context { monitor, ..data.context() }
+        Context { monitor, gives_up: true, ..data.context() }
     }
 }
 

@@ -157,7 +157,7 @@ pub(super) fn parse(
     let distance = |from: usize, to: usize| {
         let (row, column) = place(from, to);
         Some(cells.get(row, column))
-            .filter(|&it| !it.is_nan() && !(minus_is_no_road && it == -1.0))
+            .filter(|&it| !(it.is_nan() || (minus_is_no_road && it == -1.0)))
             .unwrap_or(f64::INFINITY)
     };
     let line = |from: usize, to: usize| cells.rows.get(place(from, to).0).map(|row| row.line);

@@ -16,7 +16,7 @@ use crate::record::{Origin, Outcome, Run};
 #[derive(Template)]
 #[template(path = "report.html")]
 struct Page<'a> {
-    studies: Vec<study::Study<'a>>,
+    studies: Vec<study::Study>,
     sections: Vec<Section<'a>>,
     benchmarks: Table,
     /// Files that could not be read.

@@ -7,10 +7,11 @@ use crate::report::document::{Table, Text, plain};
 use crate::report::plot::study as charts;
 use crate::report::views::race as views;
 use crate::score::Score;
+use crate::suite::Suite;
 use crate::words::counted;
 
-pub(super) struct Study<'a> {
-    pub(super) suite: &'a str,
+pub(super) struct Study {
+    pub(super) subject: String,
     pub(super) summary: String,
     pub(super) leaderboard: Table,
     pub(super) speed: Table,
@@ -31,9 +32,9 @@ pub(super) struct Instance {
     pub(super) chart: String,
 }
 
-impl<'a> Study<'a> {
+impl Study {
     /// `number` tells it from the page's other studies.
-    pub(super) fn of((number, race): (usize, &'a Race)) -> Self {
+    pub(super) fn of((number, race): (usize, &Race)) -> Self {
         let all =
             Vec::from_iter((0..race.overall.entries.len()).map(|it| Runs::of(&race.groups, it)));
         let id = |instance: usize| format!("study-{number}-{instance}");
@@ -55,7 +56,7 @@ impl<'a> Study<'a> {
         let counts = [(all.len(), "entrant"), (instances, "instance"), (seeds, "seed")]
             .map(|(count, noun)| counted(count, noun));
         let date: String = race.study.time.chars().take(10).collect();
-        let over_time = charts::over_time(race, "deviation against time, over all instances", &all);
+        let over_time = charts::over_time(race, "deviation against time", &all);
         let charts = [
             over_time,
             charts::profile(race, &all),
@@ -63,7 +64,11 @@ impl<'a> Study<'a> {
             charts::front(race),
         ];
         Self {
-            suite: &race.study.suite,
+            subject: if race.study.suite == Suite::OF_INSTANCES {
+                counts[1].clone()
+            } else {
+                race.study.suite.clone()
+            },
             summary: format!("{}. {date}, on {}.", counts.join(", "), race.machines.join(" + ")),
             leaderboard: views::quality(race, std::slice::from_ref(&race.overall)),
             speed: views::speed(race),

@@ -1,4 +1,3 @@
-use super::remarked;
 use crate::compare::ranking::{Entry, PairTest, Race, Ranking};
 use crate::quantity::{Bytes, Percent, Seconds};
 use crate::report::document::{Block, Table, Text, optional, plain};
@@ -144,24 +143,28 @@ pub(crate) fn tests(race: &Race) -> Table {
     Table::new(&titles, race.tests.iter().filter(is_shown).map(row)).with_lesser(&["p", "ties"])
 }
 
-/// Each failing entrant's first failure, and then the remarks.
+/// Each entrant's first failure, and then each one's first remark.
 pub(crate) fn failures(race: &Race) -> Vec<Text> {
-    let first = |(entrant, entry): (usize, &Entry)| {
-        let mut scores = race.groups.iter().flat_map(|group| &group.entries[entrant].results);
-        let Score { instance, verdict, message, .. } = scores.find(|it| it.deviation.is_none())?;
-        let more = (entry.failures > 1)
-            .then(|| format!("; and {}", counted(entry.failures - 1, "more failure")));
-        Some(plain(format!(
-            "{} on {instance}: {verdict}: {message}{}",
-            entry.solver,
-            more.unwrap_or_default()
-        )))
+    let first = |entrant: usize, is_it: fn(&Score) -> bool| {
+        let mut scores = race
+            .groups
+            .iter()
+            .flat_map(|group| &group.entries[entrant].results)
+            .filter(|it| is_it(it));
+        let (score, more) = (scores.next()?, scores.count());
+        let verdict =
+            if score.has_remark() { String::new() } else { format!("{}: ", score.verdict) };
+        let more =
+            if more > 0 { format!("; and {}", counted(more, "more run")) } else { String::new() };
+        let solver = &race.overall.entries[entrant].solver;
+        Some(plain(format!("{solver} on {}: {verdict}{}{more}", score.instance, score.message)))
     };
-    let named = race
-        .scores()
-        .map(|(_, entry, score)| (format!("{} on {}", entry.solver, score.instance), score));
-    let firsts = race.overall.entries.iter().enumerate().filter_map(first);
-    firsts.chain(remarked(named.filter(|it| it.1.has_remark()))).collect()
+    let kinds: [fn(&Score) -> bool; 2] = [|score| score.deviation.is_none(), Score::has_remark];
+    let entrants = 0..race.overall.entries.len();
+    kinds
+        .into_iter()
+        .flat_map(|kind| entrants.clone().filter_map(move |it| first(it, kind)))
+        .collect()
 }
 
 pub(crate) fn key(race: &Race) -> String {
@@ -191,15 +194,14 @@ pub(crate) fn instance(race: &Race, runs: &[&[Score]]) -> Table {
             },
             optional(shortest),
             optional(figure(|it| it.iter().copied().reduce(f64::min))),
-            optional(mean),
+            failed.map_or_else(|| optional(mean), |it| Text::judged(it.verdict, false)),
             optional(figure(|it| it.iter().copied().reduce(f64::max))),
             plain(Seconds(runs.iter().map(|it| it.seconds).sum::<Seconds>().0 / runs.len() as f64)),
-            failed.map_or_else(|| plain("-"), |it| Text::judged(it.verdict, false)),
         ];
         (mean.map_or(f64::INFINITY, |it| it.0), cells)
     };
     let mut rows = Vec::from_iter(race.overall.entries.iter().zip(runs).map(row));
     rows.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let titles = ["solver", ">shortest", ">best", ">mean", ">worst", ">time", "failure"];
+    let titles = ["solver", ">shortest", ">best", ">mean", ">worst", ">time"];
     Table::new(&titles, rows.into_iter().map(|it| it.1)).without_blanks()
 }

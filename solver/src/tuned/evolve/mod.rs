@@ -21,10 +21,13 @@ use crate::tuned::trials::{merge, rebuild};
 use part::Part;
 use population::{Breeding, Population};
 
-/// From so much work for each city, a population does better than one tour.
-const LEAST_WORK: f64 = 3600.0;
+/// If the budget pays for so many members, a population does better than one tour.
+const WORTHWHILE_MEMBERS: f64 = 30.0;
 /// Before that, one tour is improved with this share of the work, up to so much for each city.
-const HEAD_START: [f64; 2] = [0.05, 3000.0];
+/// Regions get more of it: their borders are that tour's.
+const HEAD_START: f64 = 0.05;
+const HEAD_START_OF_REGIONS: f64 = 0.3;
+const MOST_HEAD_START: f64 = 3000.0;
 
 const REGION_CITIES: usize = 3000;
 /// An instance below this size is bred whole, if the budget pays for so many members.
@@ -56,17 +59,21 @@ fn member_work(cities: usize) -> f64 {
 /// Spends the budget for as long as that is worthwhile.
 pub(super) fn run<S: Space>(improver: &mut Improver<'_, S>, best: &mut Incumbent) {
     let (left, cities) = (improver.budget.left_per_city(), best.order.len());
-    if left < LEAST_WORK {
+    let least = WORTHWHILE_MEMBERS * member_work(cities.min(2 * REGION_CITIES));
+    if left < least {
         return;
     }
-    improver.within((HEAD_START[0] * left).min(HEAD_START[1]), |it| it.improve_until_stuck(best));
+    let is_whole = |left: f64| {
+        let is_affordable = cities < WHOLE_CITIES && left >= WHOLE_MEMBERS * member_work(cities);
+        !S::HAS_POSITIONS || cities <= 2 * REGION_CITIES || is_affordable
+    };
+    let share = if is_whole(left) { HEAD_START } else { HEAD_START_OF_REGIONS };
+    improver.within((share * left).min(MOST_HEAD_START), |it| it.improve_until_stuck(best));
     for pass in 1.. {
         let left = improver.budget.left_per_city();
-        if improver.budget.is_spent() || (pass > 1 && left < LEAST_WORK) {
+        if improver.budget.is_spent() || (pass > 1 && left < least) {
             break;
-        }
-        let is_affordable = cities < WHOLE_CITIES && left >= WHOLE_MEMBERS * member_work(cities);
-        if !S::HAS_POSITIONS || cities <= 2 * REGION_CITIES || is_affordable {
+        } else if is_whole(left) {
             let Improver { context, budget, rng, .. } = improver;
             let order = breed(context, &best.order, members_for(left, cities, pass), budget, rng);
             *best = Incumbent::new(context.tree, order);

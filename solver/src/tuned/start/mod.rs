@@ -32,13 +32,12 @@ pub(super) struct Start {
 }
 
 impl Start {
-    /// From the neighbour graph and a first tour, which stays the start if the user gave it.
+    /// From the neighbour graph and a first tour.
     /// `None` if the budget ends on the way.
     pub(super) fn new<S: Space>(
         tree: &KdTree<S>,
         edges: Vec<Edge>,
         first: &[u32],
-        is_given: bool,
         budget: &mut Budget<'_>,
     ) -> Option<Self> {
         if budget.is_spent() {
@@ -64,10 +63,8 @@ impl Start {
         // A short ascent overshoots a little.
         penalties.iter_mut().for_each(|penalty| *penalty = *penalty / 8 * 7);
         let greedy = || greedy_tour_by(tree, &islands, ascent.edges(), |index| ranks[index]);
-        let (order, candidates) = rayon::join(
-            || if is_given { first.to_vec() } else { greedy() },
-            || Candidates::new(tree, ascent.edges(), &ranks, penalties),
-        );
+        let (order, candidates) =
+            rayon::join(greedy, || Candidates::new(tree, ascent.edges(), &ranks, penalties));
         Some(Self { order, candidates, islands })
     }
 }
