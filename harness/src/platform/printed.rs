@@ -5,11 +5,14 @@ use serde::{Deserialize, Serialize};
 
 use crate::quantity::Seconds;
 
+/// After a late tour, a solver has so long to end by itself.
+const GRACE: Seconds = Seconds(0.25);
+
 /// The bytes of standard output at each moment when they were seen to have grown.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Stamps(Vec<(Seconds, u64)>);
 
-/// Stops a solver that is still running `at` that time, if it had printed a tour by its `limit`.
+/// Stops a solver that is still running `at` that time, once it has printed a tour.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct CutOff {
     pub(crate) limit: Seconds,
@@ -39,10 +42,24 @@ impl Stamps {
 }
 
 impl CutOff {
-    /// The last tour that was printed in time.
-    pub(crate) fn answer<'a>(self, stamps: &'a Stamps, output: &'a [u8]) -> Option<&'a str> {
-        let in_time = stamps.lines(output).take_while(|(time, _)| *time <= self.limit);
-        in_time.filter_map(|(_, line)| tour_in(line, self.cities)).last()
+    /// The last tour that was printed by the limit; or else the first, and how late that was.
+    pub(crate) fn answer<'a>(
+        self,
+        stamps: &'a Stamps,
+        output: &'a [u8],
+    ) -> Option<(Seconds, &'a str)> {
+        let mut tours = stamps
+            .lines(output)
+            .filter_map(|(time, line)| Some((time, tour_in(line, self.cities)?)));
+        let first = tours.next()?;
+        let end = Seconds(self.limit.0.max(first.0.0));
+        Some((end, tours.take_while(|(time, _)| *time <= end).last().unwrap_or(first).1))
+    }
+
+    /// Whether to stop it `now`. If not, it is put off.
+    pub(super) fn strikes(&mut self, now: Seconds, stamps: &Stamps, output: &[u8]) -> bool {
+        self.at = Seconds(now.0 + GRACE.0.max(now.0 / 10.0));
+        self.answer(stamps, output).is_some_and(|(time, _)| time.0 + GRACE.0 <= now.0)
     }
 }
 

@@ -47,9 +47,10 @@ pub(super) fn watch(
             break ending;
         }
         let (printed, now) = (size(STDOUT), Instant::now());
-        stamps.note((now - start).into(), printed);
-        if let Some(due) = cut_off.take_if(|it| Seconds::from(now - start) > it.at)
-            && due.answer(&stamps, &fs::read(path(STDOUT)).unwrap_or_default()).is_some()
+        let age = Seconds::from(now - start);
+        stamps.note(age, printed);
+        if let Some(due) = cut_off.as_mut().filter(|it| age > it.at)
+            && due.strikes(age, &stamps, &fs::read(path(STDOUT)).unwrap_or_default())
         {
             break (End::CutOff, now);
         } else if now < next_look {

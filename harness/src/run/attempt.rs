@@ -85,11 +85,11 @@ impl Attempt {
                 Reply::Failed(failure, message, has_answers.then(|| text().into()))
             }
             None if let (End::CutOff, Some(cut_off)) = (&measured.end, launch.cut_off) => {
-                let Cost { seconds, cpu_seconds, .. } = &mut measured.cost;
-                *cpu_seconds = cpu_seconds.map(|it| Seconds(it.0 * cut_off.limit.0 / seconds.0));
-                *seconds = cut_off.limit;
                 let output = fs::read(folder.join(STDOUT)).unwrap_or_default();
-                let tour = cut_off.answer(&measured.stamps, &output).unwrap_or_default();
+                let (time, tour) = cut_off.answer(&measured.stamps, &output).unwrap_or_default();
+                let Cost { seconds, cpu_seconds, .. } = &mut measured.cost;
+                *cpu_seconds = cpu_seconds.map(|it| Seconds(it.0 * time.0 / seconds.0));
+                *seconds = time;
                 Reply::Text(Ok(tour.to_owned()), invocation.form())
             }
             None => text(),

@@ -44,9 +44,10 @@ fn at_the_time_limit_the_last_whole_tour_counts() {
         run(&format!("{STRAIGHT}; echo 1 $(seq 23); exec sleep 3600"), "--time-limit 1")["verdict"],
         "invalid-tour"
     );
-    // Without a tour in time, it is left to finish.
-    let late = run(&format!("sleep .6; {STRAIGHT}"), "--time-limit 0.1");
-    assert!(late["length"] == 4600 && late["message"].as_str().unwrap().contains("overran"));
+    for end in ["", "exec sleep 3600"] {
+        let late = run(&format!("sleep .6; {STRAIGHT}; {end}"), "--time-limit 0.1");
+        assert!(late["length"] == 4600 && late["message"].as_str().unwrap().contains("overran"));
+    }
 }
 
 #[test]

@@ -62,7 +62,7 @@ impl Race {
         };
         let mut overall = Ranking {
             name: "overall".to_owned(),
-            threshold: None,
+            threshold: groups[0].threshold.filter(|_| groups.len() == 1),
             entries: entrants.clone().map(across).collect(),
         };
 

@@ -8,7 +8,7 @@ use super::columns::{self, by_flag, listed};
 use super::fields::{self, Delimiter, Reader, Row};
 use super::matrix;
 use super::numbers::{Numbers, is_number, no_road};
-use super::vocabulary::{PAIRS, matching};
+use super::vocabulary::{ID, PAIRS, matching};
 use crate::input::{InputError, push};
 use crate::instance::{InputFormat, ReadOptions, Reading};
 use crate::words::shown;
@@ -25,6 +25,22 @@ pub(super) struct Pairs<'a> {
     ends: [usize; 2],
 }
 
+fn named_ends(names: &[&str]) -> Option<[usize; 2]> {
+    PAIRS.iter().find_map(|words| {
+        match words.map(|word| matching(names, &[word])).each_ref().map(Vec::as_slice) {
+            [&[from], &[to]] if from != to => Some([from, to]),
+            _ => None,
+        }
+    })
+}
+
+/// A data frame writes the id 1 as `1.0`.
+fn label(field: &str) -> String {
+    let id =
+        field.parse::<f64>().ok().filter(|it| it.fract() == 0.0 && field.contains(['.', 'e', 'E']));
+    id.map_or_else(|| field.to_owned(), |id| id.to_string())
+}
+
 impl<'a> Pairs<'a> {
     pub(super) fn of(text: &'a str, options: &ReadOptions) -> Option<Self> {
         let (delimiter, sample) = fields::most_numeric(text, options, SAMPLE_ROWS);
@@ -32,16 +48,13 @@ impl<'a> Pairs<'a> {
             row.fields.len() > 2
                 && row.fields[2..].iter().any(|it| is_number(it) || it.eq_ignore_ascii_case("inf"))
         };
-        let start = sample.iter().position(is_pair)?;
+        let below_header = sample.iter().position(|row| named_ends(&columns::names(row)).is_some());
+        let below_header = below_header.map(|header| header + 1).filter(|&it| it < sample.len());
+        let start = sample.iter().position(is_pair).or(below_header)?;
         let above =
             sample[..start].last().filter(|row| row.fields.len() >= sample[start].fields.len());
         let names = above.map(columns::names).unwrap_or_default();
-        let named = PAIRS.iter().find_map(|words| {
-            match words.map(|word| matching(&names, &[word])).each_ref().map(Vec::as_slice) {
-                [&[from], &[to]] if from != to => Some([from, to]),
-                _ => None,
-            }
-        });
+        let named = named_ends(&names);
         let header = names.iter().map(|&name| name.to_owned()).collect();
         let pairs = Self {
             text,
@@ -114,14 +127,21 @@ impl<'a> Pairs<'a> {
                 if is_end(&it) { Err(format!("--cost {flag} holds cities")) } else { Ok(it) }
             });
         }
-        let is_index = |column: usize| column < self.ends[0].min(self.ends[1]);
-        let is_cost = |&column: &usize| {
-            let field = self.first.get(column);
-            !self.ends.contains(&column)
-                && !is_index(column)
-                && (is_number(field) || no_road(field))
+        let is_cost = |column: &usize| {
+            let field = self.first.get(*column);
+            !self.ends.contains(column) && (is_number(field) || no_road(field))
         };
-        match Vec::from_iter((0..self.first.fields.len()).filter(is_cost))[..] {
+        // Before the cities there may stand a row's number, so that counts only for want of another.
+        let (before, after): (Vec<usize>, Vec<usize>) = (0..self.first.fields.len())
+            .filter(is_cost)
+            .partition(|&it| it < self.ends[0].min(self.ends[1]));
+        let may_be_cost = |&column: &usize| {
+            names
+                .get(column)
+                .is_some_and(|name| !name.is_empty() && matching(&[name], ID).is_empty())
+        };
+        let before = Vec::from_iter(before.into_iter().filter(may_be_cost));
+        match if after.is_empty() { before } else { after }[..] {
             [column] => Ok(column),
             [] => {
                 Err("this is a list of pairs with no cost; name its column with --cost".to_owned())
@@ -149,7 +169,7 @@ impl<'a> Pairs<'a> {
             }
             let [from, to] = self.ends.map(|end| {
                 let count = city_of.len();
-                *city_of.entry(row.get(end).to_owned()).or_insert(count)
+                *city_of.entry(label(row.get(end))).or_insert(count)
             });
             let field = row.get(column);
             let cost = if no_road(field) { f64::INFINITY } else { numbers.parse(field, row.line).map_err(fault)? };

@@ -52,8 +52,10 @@ const LEAST_CHANGED: f64 = 0.05;
 const KNOWN_SLACK: f64 = 0.001;
 
 /// What a member costs from birth to the last generation, for each city, in units of work.
+/// A population that has not agreed in time is worth little, so for large instances it errs high.
 fn member_work(cities: usize) -> f64 {
-    120.0 + 0.03 * cities as f64
+    let thousands = cities as f64 / 1000.0;
+    120.0 + 30.0 * thousands + 2.0 * thousands * thousands
 }
 
 /// Spends the budget for as long as that is worthwhile.
