@@ -122,6 +122,8 @@ def test_the_learned_test_sets_are_numpys():
 
 
 def test_other_threads_run_and_ctrl_c_stops_the_work():
+    # A job in the background starts with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         tourgate.solve(points(2000), time_limit=3600)
