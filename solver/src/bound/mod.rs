@@ -9,4 +9,5 @@ mod spanning_tree;
 mod tests;
 
 pub use held_karp::{Certificate, CertificateError, held_karp};
+pub(crate) use one_way::guiding_prices;
 pub use quick::QuickBounds;

@@ -28,6 +28,7 @@ const NEAREST: usize = 5;
 const STAGES: usize = 12;
 const STOP_STEPS: usize = 1_500_000;
 const STEPS: std::ops::RangeInclusive<usize> = 600..=6000;
+const GUIDING_STEPS: usize = 240;
 /// In typical weights of a way.
 const FIRST_STEP: f64 = 0.4;
 const LAST_STEP: f64 = 0.0005;
@@ -98,8 +99,28 @@ impl Weighted<'_> {
     }
 }
 
-/// The best bound that is proven, and its penalties. The ascent starts from the assignment's prices.
+/// The best bound that is proven, and its penalties.
 pub(super) fn ascend(trip: &RoundTrip<'_>, scale: i64, control: &Control<'_>) -> (i64, Vec<i64>) {
+    let steps = (STOP_STEPS / trip.stops() as usize).clamp(*STEPS.start(), *STEPS.end());
+    climb(trip, scale, steps, control)
+}
+
+/// For a search, from a short ascent. Where most ways have a twin back, as roads do, the assignment
+/// is all cycles of two, and its own prices say little about a tour.
+pub(crate) fn guiding_prices(trip: &RoundTrip<'_>, control: &Control<'_>) -> Prices {
+    let (_, penalties) = climb(trip, 1, GUIDING_STEPS, &control.silent());
+    let mut leaving = Vec::from_iter(penalties.iter().map(|penalty| -penalty));
+    let entering = leaving.split_off(trip.stops() as usize);
+    let mut prices = Prices { leaving, entering, before: Vec::new() };
+    let others = |from: u32| (0..trip.stops()).filter(move |&to| to != from);
+    let cheapest_from = |from: u32| others(from).map(|to| prices.excess(trip, from, to)).min();
+    let least = (0..trip.stops()).into_par_iter().filter_map(cheapest_from).min().unwrap_or(0);
+    prices.leaving.iter_mut().for_each(|price| *price += least);
+    prices
+}
+
+/// It starts from the assignment's prices.
+fn climb(trip: &RoundTrip<'_>, scale: i64, steps: usize, control: &Control<'_>) -> (i64, Vec<i64>) {
     let (start, stops) = (Instant::now(), trip.stops() as usize);
     let prices = Prices::optimal(trip, 100, &control.with_time_share(0.3));
     let mut penalties: Vec<f64> =
@@ -107,7 +128,6 @@ pub(super) fn ascend(trip: &RoundTrip<'_>, scale: i64, control: &Control<'_>) ->
     // A whole tour among the ways keeps the penalties from running away.
     let mut ways = Vec::from_iter((0..trip.stops()).map(|stop| [stop, (stop + 1) % trip.stops()]));
     let (mut best, mut movers) = ((-1, Vec::new()), None);
-    let steps = (STOP_STEPS / stops).clamp(*STEPS.start(), *STEPS.end());
     for stage in 0..=STAGES {
         let limit = super::one_tree::MAX_PENALTY;
         let scaled =

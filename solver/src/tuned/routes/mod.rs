@@ -6,6 +6,7 @@ mod tests;
 
 use super::{exact, search};
 use crate::assignment::Prices;
+use crate::bound::guiding_prices;
 use crate::control::Progress;
 use crate::geometry::{Edge, FORBIDDEN, KdTree, NO_CITY, Repeats, neighbor_graph};
 use crate::instance::Instance;
@@ -19,6 +20,8 @@ use crate::union_find::UnionFind;
 const MOST_WITH_DEPOT: usize = 1500;
 /// How often the assignment may look at each way.
 const ASSIGNMENT_PASSES: usize = 40;
+/// Above so many stops, an ascent on all ways would take longer than the search.
+const MOST_GUIDED: u32 = 4000;
 /// With few moves that keep the direction, one tour is easily trapped. So below this many stops,
 /// an effort is up to so many times the work, which pays for a population.
 const BOOSTED_STOPS: f64 = 400.0;
@@ -51,7 +54,11 @@ pub(crate) fn through_depot(trip: &RoundTrip<'_>, options: &Options<'_>) -> Vec<
 ///   … ── in(a) ═ out(a) ── in(b) ═ out(b) ── …
 /// ```
 pub(crate) fn one_way(trip: &RoundTrip<'_>, options: &Options<'_>) -> Vec<u32> {
-    let prices = Prices::optimal(trip, ASSIGNMENT_PASSES, &options.control.with_time_share(0.3));
+    let is_brief = options.effort.is_some_and(|it| it.multiple() < 1.0);
+    let prices = match is_brief || trip.stops() > MOST_GUIDED {
+        true => Prices::optimal(trip, ASSIGNMENT_PASSES, &options.control.with_time_share(0.3)),
+        false => guiding_prices(trip, &options.control.with_time_share(0.4)),
+    };
     // Entrances are even. Less the prices, the cheapest ways are the likeliest ones.
     let distance = |a: u32, b: u32| {
         let (exit, entrance) = if a % 2 == 1 { (a, b) } else { (b, a) };
