@@ -219,7 +219,7 @@ impl Simplex {
         self.pivots = 0;
     }
 
-    /// Builds the inverse again from the slacks', and leaves out what no longer fits.
+    /// Builds the inverse again from the slacks', and leaves out any column that would make it singular.
     fn invert(&mut self) {
         let wanted = std::mem::take(&mut self.basis.basic);
         let mut is_wanted = vec![false; self.columns.len()];

@@ -117,7 +117,7 @@ fn members_for(work_per_city: f64, cities: usize, pass: usize) -> usize {
     ((work_per_city / member_work(cities)) as usize).clamp(FEWEST_MEMBERS, most)
 }
 
-/// A tour that is no longer than `known`. Children first take single AB-cycles, and then blocks.
+/// A tour at least as short as `known`. Children first take single AB-cycles, and then blocks.
 fn breed<S: Space>(
     context: &Context<'_, S>,
     known: &[u32],
