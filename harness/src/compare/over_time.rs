@@ -93,12 +93,28 @@ pub(super) fn add_integral(
         it.time_limit.is_none_or(|it| it.0 == 0.0)
             || base.get(&it.fingerprint).is_some_and(|base| base.0 != it.time_limit)
     };
+    // Until a tour is within a tenth of `lower`, the integral is at its cap, and shows no change.
+    let is_below_cap = |score: &&Score| {
+        score
+            .seconds_to(Percent(10.0))
+            .zip(score.time_limit)
+            .is_some_and(|(time, limit)| time < limit)
+    };
+    let measured: HashSet<&Fingerprint> =
+        sides.into_iter().flat_map(scores).filter(is_below_cap).map(|it| &it.fingerprint).collect();
     for ((group, change), integral) in sides[1].iter().zip(&mut comparison.groups).zip(integrals) {
         let Some(rise) = integral.measured.map(|it| it.change) else { continue };
         if group.results.iter().any(lacks_limit) {
             change.doubt("the primal integral needs the same --time-limit on both sides");
         } else if is_loose(group) {
             change.doubt("the primal integral needs a close lower, such as --lower held-karp");
+        } else if let Some(score) =
+            group.results.iter().find(|it| !measured.contains(&it.fingerprint))
+        {
+            change.doubt(format!(
+                "the primal integral is at its cap on both sides for {}",
+                score.instance
+            ));
         } else {
             let (name, tolerance) = (&group.name, integral.tolerance.0);
             change.integral_change = Some(rise);

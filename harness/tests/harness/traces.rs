@@ -103,6 +103,10 @@ fn the_gate_holds_the_integral_and_the_time_to_a_target() {
     compare("--time-margin 10 --target 1").exits(1).says("time rose from 1.00 s to 6.00 s");
     compare("--integral").exits(1).says("the primal integral rose by 2.174 points");
     compare("--integral --tolerance 3").exits(0);
+    with("capped.csv", "0.5=9000");
+    desk.run("compare capped.csv capped.csv --integral --inconclusive fail")
+        .exits(1)
+        .says("at its cap on both sides");
     compare("--target 1").refuses("--target needs --time-margin");
 
     let unlimited = format!(
