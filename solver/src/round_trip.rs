@@ -9,13 +9,14 @@
 //! ```
 
 use crate::instance::Instance;
-use crate::matrix::MOST_DISTANCE;
+use crate::matrix::{MOST_DISTANCE, Matrix};
 
 /// Distances between points are worked out beforehand for so many cities.
 const MOST_TABULATED: usize = 1500;
 
 pub(crate) struct RoundTrip<'a> {
     instance: &'a Instance,
+    matrix: Option<&'a Matrix>,
     /// Row by row, or empty.
     table: Vec<i64>,
     cities: u32,
@@ -28,7 +29,8 @@ impl<'a> RoundTrip<'a> {
         let rows = if instance.points().is_some() && cities <= MOST_TABULATED { cities } else { 0 };
         let distance = |index: usize| instance.distance(index / cities, index % cities).units();
         let table = (0..rows * cities).map(distance).collect();
-        Self { instance, table, cities: cities as u32, ends: instance.route().ends() }
+        let matrix = instance.matrix.as_ref();
+        Self { instance, matrix, table, cities: cities as u32, ends: instance.route().ends() }
     }
 
     pub(crate) fn stops(&self) -> u32 {
@@ -61,16 +63,20 @@ impl<'a> RoundTrip<'a> {
     }
 
     /// A way that the route's shape forbids costs more than any road.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn cost(&self, from: u32, to: u32) -> i64 {
-        if self.breaks_shape(from, to) { MOST_DISTANCE } else { self.free_cost(from, to) }
+        match self.matrix {
+            Some(matrix) if from.max(to) < self.cities => matrix.get(from as usize, to as usize),
+            _ if self.breaks_shape(from, to) => MOST_DISTANCE,
+            _ => self.free_cost(from, to),
+        }
     }
 
     /// The same as if both ends were free. It is symmetric if the instance is.
     #[inline]
     pub(crate) fn free_cost(&self, from: u32, to: u32) -> i64 {
         let (cities, from, to) = (self.cities as usize, from as usize, to as usize);
-        match &self.instance.matrix {
+        match self.matrix {
             _ if from == cities || to == cities => 0,
             Some(matrix) => matrix.get(from, to),
             None if self.table.is_empty() => self.instance.distance(from, to).units(),

@@ -21,8 +21,13 @@ pub(crate) trait Space: Copy + Send + Sync {
     /// Whether `position` says anything about distances.
     const HAS_POSITIONS: bool = true;
 
-    /// Whether an ascent can find penalties for it.
-    const TAKES_PENALTIES: bool = true;
+    /// Whether the search is given its edges with the likeliest first, and needs no ascent.
+    const RANKS_ITS_EDGES: bool = false;
+
+    /// Whether its cities are the entrances and exits of one-way stops.
+    fn is_doubled(&self) -> bool {
+        false
+    }
 
     fn site(&self, city: usize) -> Self::Site;
 
@@ -204,35 +209,6 @@ impl Space for &Matrix {
     fn distance(&self, a: &u32, b: &u32) -> i64 {
         let (a, b) = (*a as usize, *b as usize);
         if self.is_one_way() { self.get(a, b).min(self.get(b, a)) } else { self.get(a, b) }
-    }
-
-    fn position(site: &u32) -> [f64; 3] {
-        [f64::from(*site), 0.0, 0.0]
-    }
-
-    fn at_least(&self, _: [f64; 3]) -> i64 {
-        0
-    }
-}
-
-/// Distances that are made from an instance's, for a depot or for both ends of one-way stops.
-#[derive(Clone, Copy)]
-pub(crate) struct Indexed<'a>(pub(crate) &'a (dyn Fn(u32, u32) -> i64 + Sync));
-
-impl Space for Indexed<'_> {
-    type Site = u32;
-
-    const HAS_POSITIONS: bool = false;
-    /// Its steps go by the distances to the nearest cities, which are 0 here.
-    const TAKES_PENALTIES: bool = false;
-
-    fn site(&self, city: usize) -> u32 {
-        city as u32
-    }
-
-    #[inline]
-    fn distance(&self, a: &u32, b: &u32) -> i64 {
-        self.0(*a, *b)
     }
 
     fn position(site: &u32) -> [f64; 3] {

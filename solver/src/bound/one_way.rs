@@ -25,16 +25,33 @@ use crate::union_find::UnionFind;
 
 /// The sparse graph gets so many ways out of each stop in each stage, and so many into it.
 const NEAREST: usize = 5;
-const STAGES: usize = 12;
 const STOP_STEPS: usize = 1_500_000;
 const STEPS: std::ops::RangeInclusive<usize> = 600..=6000;
-const GUIDING_STEPS: usize = 240;
-/// In typical weights of a way.
-const FIRST_STEP: f64 = 0.4;
-const LAST_STEP: f64 = 0.0005;
-const MOMENTUM: f32 = 0.7;
 
-type Way = [u32; 2];
+pub(crate) type Way = [u32; 2];
+
+pub(super) struct Schedule {
+    /// How often the assignment may look at each way.
+    pub(super) assignment_passes: usize,
+    /// Each stage widens the sparse graph, takes its share of the steps, and proves a bound.
+    pub(super) stages: usize,
+    pub(super) steps: usize,
+    /// In typical weights of a way.
+    pub(super) first_step: f64,
+    pub(super) last_step: f64,
+    pub(super) momentum: f32,
+}
+
+/// The best bound of an ascent.
+#[derive(Default)]
+pub(super) struct Summit {
+    bound: i64,
+    pub(super) penalties: Vec<i64>,
+    /// As [`Weighted::prove`] gives it.
+    pub(super) tree: Vec<Way>,
+    /// The stages before it.
+    pub(super) stage: usize,
+}
 
 /// `penalties` has those for leaving, and then those for entering.
 #[derive(Clone, Copy)]
@@ -47,12 +64,13 @@ pub(super) struct Weighted<'a> {
 
 impl Weighted<'_> {
     #[inline]
-    fn weight(&self, [from, to]: Way) -> i64 {
+    pub(super) fn weight(&self, [from, to]: Way) -> i64 {
         let entering = self.penalties[self.penalties.len() / 2 + to as usize];
         self.scale * self.trip.cost(from, to) + self.penalties[from as usize] + entering
     }
 
-    /// The bound, and the ways that make up `W`. The tree is by Prim's algorithm, on all pairs.
+    /// The bound, and the ways that make up `W`: into the special stop, out of it, and then the
+    /// tree, in the order of Prim's algorithm on all pairs.
     pub(super) fn prove(&self) -> (i64, Vec<Way>) {
         let others = || (0..self.trip.stops()).filter(|&stop| stop != self.special);
         let lightest = |way: fn(u32, u32) -> Way| {
@@ -82,64 +100,76 @@ impl Weighted<'_> {
 
     fn lightest_ways(&self) -> Vec<Way> {
         let stops = self.trip.stops();
-        let around = |stop: u32| {
-            let directions: [fn(u32, u32) -> Way; 2] = [|a, b| [a, b], |a, b| [b, a]];
-            directions.into_iter().flat_map(move |way| {
-                // Counted from the stop itself, so that ties are spread.
-                let ways = (1..stops).map(|step| way(stop, (stop + step) % stops));
-                let mut ways = Vec::from_iter(
-                    ways.zip(0..).map(|(it, step): (Way, u32)| (self.weight(it), step, it)),
-                );
-                let count = NEAREST.min(ways.len());
-                ways.select_nth_unstable(count - 1);
-                ways.into_iter().take(count).map(|it| it.2)
-            })
-        };
-        (0..stops).into_par_iter().with_min_len(64).flat_map_iter(around).collect()
+        let around = |stop: u32| best_ways_at(stop, stops, NEAREST, |way, _| self.weight(way));
+        (0..stops).into_par_iter().with_min_len(64).flat_map_iter(around).map(|it| it.1).collect()
     }
+}
+
+/// So many ways out of a stop and so many into it, with their ranks. `rank` also gets the other end.
+pub(super) fn best_ways_at(
+    stop: u32,
+    stops: u32,
+    count: usize,
+    rank: impl Fn(Way, u32) -> i64,
+) -> Vec<(i64, Way)> {
+    let mut best = Vec::new();
+    for is_out in [true, false] {
+        // Counted from the stop itself, so that ties are spread.
+        let ranked = |(other, step): (u32, u32)| {
+            let way = if is_out { [stop, other] } else { [other, stop] };
+            (rank(way, other), step, way)
+        };
+        let mut ways = Vec::from_iter((stop + 1..stops).chain(0..stop).zip(0..).map(ranked));
+        let count = count.min(ways.len());
+        ways.select_nth_unstable(count - 1);
+        best.extend(ways[..count].iter().map(|&(rank, _, way)| (rank, way)));
+    }
+    best
 }
 
 /// The best bound that is proven, and its penalties.
 pub(super) fn ascend(trip: &RoundTrip<'_>, scale: i64, control: &Control<'_>) -> (i64, Vec<i64>) {
-    let steps = (STOP_STEPS / trip.stops() as usize).clamp(*STEPS.start(), *STEPS.end());
-    climb(trip, scale, steps, control)
+    let schedule = Schedule {
+        assignment_passes: 100,
+        stages: 12,
+        steps: (STOP_STEPS / trip.stops() as usize).clamp(*STEPS.start(), *STEPS.end()),
+        first_step: 0.4,
+        last_step: 0.0005,
+        momentum: 0.7,
+    };
+    let (_, summit) = climb(trip, scale, schedule, control, |_, _| ());
+    (summit.bound, summit.penalties)
 }
 
-/// For a search, from a short ascent. Where most ways have a twin back, as roads do, the assignment
-/// is all cycles of two, and its own prices say little about a tour.
-pub(crate) fn guiding_prices(trip: &RoundTrip<'_>, control: &Control<'_>) -> Prices {
-    let (_, penalties) = climb(trip, 1, GUIDING_STEPS, &control.silent());
-    let mut leaving = Vec::from_iter(penalties.iter().map(|penalty| -penalty));
-    let entering = leaving.split_off(trip.stops() as usize);
-    let mut prices = Prices { leaving, entering, before: Vec::new() };
-    let others = |from: u32| (0..trip.stops()).filter(move |&to| to != from);
-    let cheapest_from = |from: u32| others(from).map(|to| prices.excess(trip, from, to)).min();
-    let least = (0..trip.stops()).into_par_iter().filter_map(cheapest_from).min().unwrap_or(0);
-    prices.leaving.iter_mut().for_each(|price| *price += least);
-    prices
-}
-
-/// It starts from the assignment's prices.
-fn climb(trip: &RoundTrip<'_>, scale: i64, steps: usize, control: &Control<'_>) -> (i64, Vec<i64>) {
+/// It starts from the assignment's prices, and returns those too. `see` is shown each way of each
+/// step's tree, with the share of the ascent that is done.
+pub(super) fn climb(
+    trip: &RoundTrip<'_>,
+    scale: i64,
+    Schedule { assignment_passes, stages, steps, first_step, last_step, momentum }: Schedule,
+    control: &Control<'_>,
+    mut see: impl FnMut(f64, Way),
+) -> (Prices, Summit) {
     let (start, stops) = (Instant::now(), trip.stops() as usize);
-    let prices = Prices::optimal(trip, 100, &control.with_time_share(0.3));
+    let prices = Prices::optimal(trip, assignment_passes, &control.with_time_share(0.3));
     let mut penalties: Vec<f64> =
         prices.leaving.iter().chain(&prices.entering).map(|&it| -it as f64).collect();
     // A whole tour among the ways keeps the penalties from running away.
     let mut ways = Vec::from_iter((0..trip.stops()).map(|stop| [stop, (stop + 1) % trip.stops()]));
-    let (mut best, mut movers) = ((-1, Vec::new()), None);
-    for stage in 0..=STAGES {
+    let (mut best, mut movers) = (Summit { bound: i64::MIN, ..Summit::default() }, None);
+    for stage in 0..=stages {
         let limit = super::one_tree::MAX_PENALTY;
         let scaled =
             penalties.iter().map(|it| ((it * scale as f64).round() as i64).clamp(-limit, limit));
         let scaled: Vec<i64> = scaled.collect();
         let weighted = Weighted { trip, scale, penalties: &scaled, special: 0 };
         let (bound, tree) = weighted.prove();
-        if bound > best.0 {
-            best = (bound, scaled.clone());
+        if bound > best.bound {
+            best = Summit { bound, penalties: scaled.clone(), tree: tree.clone(), stage };
         }
-        control.report((stage as f64 / STAGES as f64).max(control.time_used(start)), best.0);
-        if stage == STAGES || control.should_stop() {
+        let done = stage as f64 / stages.max(1) as f64;
+        control.report(done.max(control.time_used(start)), best.bound);
+        if stage == stages || control.should_stop() {
             break;
         }
         ways.extend(tree.into_iter().chain(weighted.lightest_ways()));
@@ -153,19 +183,20 @@ fn climb(trip: &RoundTrip<'_>, scale: i64, steps: usize, control: &Control<'_>) 
             let tree = there_and_back_tree(trip, &prices);
             [(); 2].map(|()| Clusters::new(&tree, &strides))
         });
-        for step in (stage * steps / STAGES..(stage + 1) * steps / STAGES)
+        for step in (stage * steps / stages..(stage + 1) * steps / stages)
             .take_while(|_| !control.should_stop())
         {
-            let size = FIRST_STEP * (LAST_STEP / FIRST_STEP).powf(step as f64 / steps as f64);
-            let excess = excess_degrees(&mut graph, &penalties);
+            let done = (step as f64 / steps as f64).max(control.time_used(start));
+            let size = first_step * (last_step / first_step).powf(done);
+            let excess = excess_degrees(&mut graph, &penalties, |way| see(done, way));
             for (mover, (excess, penalties)) in
                 movers.iter_mut().zip(excess.chunks(stops).zip(penalties.chunks_mut(stops)))
             {
-                mover.step(excess, size, MOMENTUM, penalties);
+                mover.step(excess, size, momentum, penalties);
             }
         }
     }
-    best
+    (prices, best)
 }
 
 /// Finds the clusters: a minimum spanning tree, sorted by length, under the mean of both directions.
@@ -200,7 +231,11 @@ fn typical_weight(ways: &[Way], weighted: &Weighted<'_>) -> i64 {
 
 /// For each penalty, how many ways too many the sparse graph's tree has there. Stop 0 is special.
 /// `graph` has each way's weight, cost and ends.
-fn excess_degrees(graph: &mut [(f64, f64, Way)], penalties: &[f64]) -> Vec<i32> {
+fn excess_degrees(
+    graph: &mut [(f64, f64, Way)],
+    penalties: &[f64],
+    mut see: impl FnMut(Way),
+) -> Vec<i32> {
     let stops = penalties.len() / 2;
     for (weight, cost, [from, to]) in graph.iter_mut() {
         *weight = *cost + penalties[*from as usize] + penalties[stops + *to as usize];
@@ -213,8 +248,11 @@ fn excess_degrees(graph: &mut [(f64, f64, Way)], penalties: &[f64]) -> Vec<i32> 
             (_, 0) => excess[stops] < 0,
             _ => sets.join(from, to),
         };
-        excess[from as usize] += i32::from(is_taken);
-        excess[stops + to as usize] += i32::from(is_taken);
+        if is_taken {
+            excess[from as usize] += 1;
+            excess[stops + to as usize] += 1;
+            see([from, to]);
+        }
     }
     excess
 }

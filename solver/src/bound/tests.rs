@@ -2,11 +2,12 @@ use proptest::prelude::*;
 
 use super::one_tree::minimum_one_tree;
 use super::spanning_tree::Weights;
-use super::{Certificate, CertificateError, QuickBounds, held_karp};
+use super::{Certificate, CertificateError, Guide, QuickBounds, held_karp};
 use crate::geometry::KdTree;
 use crate::instance::with_space;
+use crate::round_trip::RoundTrip;
 use crate::space::Space;
-use crate::test_support::{instances, optimum, prim, seeded};
+use crate::test_support::{instances, optimum, prim, routed, seeded};
 use crate::{Control, Instance, Metric, Point};
 
 fn plane(points: impl IntoIterator<Item = (f64, f64)>) -> Instance {
@@ -127,5 +128,23 @@ proptest! {
         prop_assert_eq!(certificate.verify(&instance), Ok(bound));
         certificate.penalties[1] += i64::from(damage);
         prop_assert!(certificate.verify(&instance).unwrap().units() <= optimum);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    fn a_guide_leaves_no_stop_out_and_prices_no_way_below_zero(instance in routed(12..=40), is_brief: bool) {
+        let trip = RoundTrip::of(&instance);
+        let Guide { prices, ways } = Guide::new(&trip, is_brief, &Control::default());
+        for stop in 0..trip.stops() {
+            for other in (0..trip.stops()).filter(|&other| other != stop) {
+                prop_assert!(prices.excess(&trip, stop, other) >= 0);
+            }
+            for end in [0, 1] {
+                prop_assert!(ways.iter().filter(|way| way[end] == stop).count() >= 8);
+            }
+        }
     }
 }

@@ -1,27 +1,24 @@
 //! Open routes and one-way distances, as the closed, symmetric tours that the search knows.
 //! All three ways rest on *pinned* edges, which no move may remove.
 
+mod stops;
 #[cfg(test)]
 mod tests;
 
 use super::{exact, search};
-use crate::assignment::Prices;
-use crate::bound::guiding_prices;
+use crate::bound::Guide;
 use crate::control::Progress;
 use crate::geometry::{Edge, FORBIDDEN, KdTree, NO_CITY, Repeats, neighbor_graph};
 use crate::instance::Instance;
 use crate::length::Length;
 use crate::options::{Effort, Options};
 use crate::round_trip::{RoundTrip, between};
-use crate::space::{Indexed, Space};
+use crate::space::Space;
 use crate::tour::inverse;
 use crate::union_find::UnionFind;
+use stops::Stops;
 
 const MOST_WITH_DEPOT: usize = 1500;
-/// How often the assignment may look at each way.
-const ASSIGNMENT_PASSES: usize = 40;
-/// Above so many stops, an ascent on all ways would take longer than the search.
-const MOST_GUIDED: u32 = 4000;
 /// With few moves that keep the direction, one tour is easily trapped. So below this many stops,
 /// an effort is up to so many times the work, which pays for a population.
 const BOOSTED_STOPS: f64 = 400.0;
@@ -42,9 +39,8 @@ pub(crate) fn exactly(trip: &RoundTrip<'_>) -> Option<Vec<u32>> {
 
 /// A symmetric round trip, with the fixed ends pinned to its depot.
 pub(crate) fn through_depot(trip: &RoundTrip<'_>, options: &Options<'_>) -> Vec<u32> {
-    let distance = |a: u32, b: u32| trip.free_cost(a, b);
     let initial = options.initial.map(|tour| trip.close(tour.order()));
-    search_indexed(&distance, trip.stops(), trip.pins(), initial, options)
+    search_stops(Stops { trip, guide: None }, trip.pins(), initial, options)
 }
 
 /// Jonker and Volgenant's doubling: each stop becomes an entrance and an exit, pinned together,
@@ -55,22 +51,12 @@ pub(crate) fn through_depot(trip: &RoundTrip<'_>, options: &Options<'_>) -> Vec<
 /// ```
 pub(crate) fn one_way(trip: &RoundTrip<'_>, options: &Options<'_>) -> Vec<u32> {
     let is_brief = options.effort.is_some_and(|it| it.multiple() < 1.0);
-    let prices = match is_brief || trip.stops() > MOST_GUIDED {
-        true => Prices::optimal(trip, ASSIGNMENT_PASSES, &options.control.with_time_share(0.3)),
-        false => guiding_prices(trip, &options.control.with_time_share(0.4)),
-    };
-    // Entrances are even. Less the prices, the cheapest ways are the likeliest ones.
-    let distance = |a: u32, b: u32| {
-        let (exit, entrance) = if a % 2 == 1 { (a, b) } else { (b, a) };
-        match a % 2 == b % 2 || a / 2 == b / 2 {
-            true => FORBIDDEN,
-            false => prices.excess(trip, exit / 2, entrance / 2).min(FORBIDDEN - 1),
-        }
-    };
+    let guide = Guide::new(trip, is_brief, &options.control.with_time_share(0.4));
+    let stops = Stops { trip, guide: Some(&guide) };
     let watch = |progress: Progress| {
         options
             .control
-            .report(progress.done, (progress.best + Length::new(prices.total())).units());
+            .report(progress.done, (progress.best + Length::new(guide.prices.total())).units());
     };
     let mut shifted = *options;
     let effort =
@@ -89,23 +75,31 @@ pub(crate) fn one_way(trip: &RoundTrip<'_>, options: &Options<'_>) -> Vec<u32> {
         }
         order.into_iter().filter(|node| node % 2 == 0).map(|node| node / 2).collect()
     };
-    shifted.translating(halve, |it| search_indexed(&distance, 2 * trip.stops(), pins, initial, it))
+    shifted.translating(halve, |it| search_stops(stops, pins, initial, it))
 }
 
-fn search_indexed(
-    distance: &(dyn Fn(u32, u32) -> i64 + Sync),
-    count: u32,
+fn search_stops(
+    stops: Stops<'_>,
     pins: impl Iterator<Item = [u32; 2]>,
     initial: Option<Vec<u32>>,
     options: &Options<'_>,
 ) -> Vec<u32> {
-    let mut tree = KdTree::of_all(Indexed(distance), count as usize);
+    let mut tree = KdTree::of_all(stops, stops.cities());
     let city_at = inverse(&tree.labels);
     pins.for_each(|ends| tree.pin(ends.map(|end| city_at[end as usize])));
     let initial = initial.map(|order| order.iter().map(|&it| city_at[it as usize]).collect());
+    let edge = |&[from, to]: &[u32; 2]| {
+        Edge::between(&tree, city_at[2 * from as usize + 1], city_at[2 * to as usize])
+    };
+    let shortest_first = || {
+        let mut edges = neighbor_graph(&tree);
+        edges.sort_by_key(|edge| edge.length);
+        edges
+    };
+    let edges = stops.guide.map_or_else(shortest_first, |it| it.ways.iter().map(edge).collect());
     options.translating(
         |order| order.into_iter().map(|city| tree.labels[city as usize]).collect(),
-        |options| search(&tree, neighbor_graph(&tree), initial, options),
+        |options| search(&tree, edges, initial, options),
     )
 }
 

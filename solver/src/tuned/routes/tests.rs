@@ -29,6 +29,42 @@ fn the_one_way_round_is_found_among_missing_roads() {
     assert_eq!(instance.length(&solve(&instance, &Options::default()).unwrap()).units(), 2000);
 }
 
+/// A grid whose streets run both ways, but faster along one round that passes every corner.
+fn grid_of_streets(side: usize) -> Instance {
+    let is_on_round = |[x, y]: [usize; 2], to: [usize; 2]| match (x, y) {
+        (0, 0) => to == [1, 0],
+        (0, _) => to == [0, y - 1],
+        _ if y % 2 == 0 && x < side - 1 => to == [x + 1, y],
+        _ if y % 2 == 1 && (x > 1 || y == side - 1) => to == [x - 1, y],
+        _ => to == [x, y + 1],
+    };
+    let corner = |stop: usize| [stop * 7 % side, stop * 7 / side % side];
+    let time = |from: usize, to: usize| {
+        let (a, b) = (corner(from), corner(to));
+        let blocks = a[0].abs_diff(b[0]) + a[1].abs_diff(b[1]);
+        if is_on_round(a, b) { 10.0 } else { 11.0 * blocks as f64 }
+    };
+    Instance::from_distances(side * side, time).unwrap()
+}
+
+#[test]
+fn the_fast_round_through_two_way_streets_is_found() {
+    let instance = grid_of_streets(16);
+    assert_eq!(instance.length(&solve(&instance, &Options::default()).unwrap()).units(), 2560);
+}
+
+#[test]
+fn a_one_way_population_repeats_on_any_number_of_threads() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let times = Vec::from_iter((0..300 * 300).map(|_| f64::from(rng.u32(1..1000))));
+    let instance = Instance::from_distances(300, |from, to| times[from * 300 + to]).unwrap();
+    let [one, three] = [1, 3].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| solve(&instance, &with_effort(1.0)).unwrap())
+    });
+    assert_eq!(one, three);
+}
+
 #[test]
 fn a_line_of_cities_is_walked_once_at_any_size() {
     for cities in [40, 4000] {

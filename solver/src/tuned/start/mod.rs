@@ -42,7 +42,13 @@ impl Start {
     ) -> Option<Self> {
         if budget.is_spent() {
             return None;
-        } else if !S::TAKES_PENALTIES || budget.left_per_city() < LEAST_FOR_ASCENT {
+        } else if S::RANKS_ITS_EDGES {
+            let (ranks, islands) =
+                (Vec::from_iter((0..edges.len()).map(|it| it as f64)), Islands::default());
+            let order = greedy_tour_by(tree, &islands, &edges, |index| ranks[index]);
+            let candidates = Candidates::new(tree, &edges, &ranks, vec![0; tree.len()]);
+            return Some(Self { order, candidates, islands });
+        } else if budget.left_per_city() < LEAST_FOR_ASCENT {
             let lengths: Vec<f64> = edges.iter().map(|edge| edge.length as f64).collect();
             let candidates = Candidates::new(tree, &edges, &lengths, vec![0; tree.len()]);
             return Some(Self { order: first.to_vec(), candidates, islands: Islands::default() });
