@@ -21,6 +21,8 @@ use crate::space::Space;
 
 /// Where two subtours may be joined: each city's candidates, with their distances.
 pub(super) const NEAR: usize = 10;
+/// One-way subtours are dear to join, and a child in more pieces is seldom the best.
+const MOST_ONE_WAY_SUBTOURS: usize = 6;
 pub(super) struct Near {
     pub(super) cities: [u32; NEAR],
     pub(super) distances: [i64; NEAR],
@@ -93,6 +95,9 @@ impl<'a, S: Space> Child<'a, S> {
         }
         self.work += 2 * self.touched.len();
         self.trace(mother);
+        if self.tree.space.is_doubled() && self.sizes.len() > MOST_ONE_WAY_SUBTOURS {
+            return None;
+        }
         for _ in 1..self.sizes.len() {
             gain -= self.join_smallest(mother)?;
         }
@@ -155,15 +160,29 @@ impl<'a, S: Space> Child<'a, S> {
         }
         self.inside.iter().for_each(|&city| self.is_inside[city as usize] = true);
         let (mut best, mut tried) = ((FORBIDDEN / 2, [NO_CITY; 4]), 0);
+        // A join has two new edges, and one of them makes up at most half of its cost. Where
+        // distances are slow to look up, it is tried from that one alone.
+        let is_doubled = self.tree.space.is_doubled();
         for &a in &self.inside {
             let near = &self.near[a as usize];
             let is_outside = |slot: usize| u32::from(!self.is_inside[near.cities[slot] as usize]);
-            let mut exits = (0..NEAR).fold(0, |exits, slot| exits | is_outside(slot) << slot);
-            while exits != 0 {
-                let slot = exits.trailing_zeros() as usize;
-                exits &= exits - 1;
-                self.try_exchanges(a, near.cities[slot], near.distances[slot], &mut best);
-                tried += 1;
+            let exits = (0..NEAR).fold(0, |exits, slot| exits | is_outside(slot) << slot);
+            if exits == 0 {
+                continue;
+            }
+            tried += exits.count_ones() as usize;
+            for a2 in self.free_links(a) {
+                let saved = self.tree.unpinned_distance(a, a2);
+                let mut exits = exits;
+                while exits != 0 {
+                    let slot = exits.trailing_zeros() as usize;
+                    exits &= exits - 1;
+                    let so_far = near.distances[slot] - saved;
+                    if is_doubled && 2 * so_far >= best.0 {
+                        continue;
+                    }
+                    self.try_exchanges([a, a2, near.cities[slot]], so_far, &mut best);
+                }
             }
         }
         if best.1[0] == NO_CITY {
@@ -184,29 +203,19 @@ impl<'a, S: Space> Child<'a, S> {
         Some(cost)
     }
 
-    /// The four ways to join two subtours with the edge from `a` to `b`.
-    #[inline]
-    fn try_exchanges(&self, a: u32, b: u32, distance: i64, best: &mut (i64, [u32; 4])) {
-        let tree = self.tree;
-        let edges = |city: u32| {
-            self.links[city as usize].map(|other| {
-                (
-                    other,
-                    if tree.is_pinned(city, other) {
-                        -FORBIDDEN
-                    } else {
-                        tree.unpinned_distance(city, other)
-                    },
-                )
-            })
-        };
-        let at_b = edges(b);
-        for (a2, saved_at_a) in edges(a) {
-            for (b2, saved_at_b) in at_b {
-                let cost = distance - saved_at_a - saved_at_b + tree.unpinned_distance(a2, b2);
-                if cost < best.0 {
-                    *best = (cost, [a, a2, b, b2]);
-                }
+    #[inline(always)]
+    fn free_links(&self, city: u32) -> impl Iterator<Item = u32> {
+        self.links[city as usize].into_iter().filter(move |&it| !self.tree.is_pinned(city, it))
+    }
+
+    /// The two ways to join subtours once the edge from `a` leads to `b` instead of `a2`.
+    #[inline(always)]
+    fn try_exchanges(&self, [a, a2, b]: [u32; 3], so_far: i64, best: &mut (i64, [u32; 4])) {
+        for b2 in self.free_links(b) {
+            let cost =
+                so_far - self.tree.unpinned_distance(b, b2) + self.tree.unpinned_distance(a2, b2);
+            if cost < best.0 {
+                *best = (cost, [a, a2, b, b2]);
             }
         }
     }
@@ -222,8 +231,9 @@ impl<'a, S: Space> Child<'a, S> {
                 looked: 0,
             };
             self.tree.search(a, &mut search);
-            if search.found.1 != NO_CITY {
-                self.try_exchanges(a, search.found.1, search.found.0, best);
+            let (distance, b) = search.found;
+            for a2 in self.free_links(a).filter(|_| b != NO_CITY) {
+                self.try_exchanges([a, a2, b], distance - self.tree.unpinned_distance(a, a2), best);
             }
             looked += search.looked;
         }

@@ -45,13 +45,15 @@ impl Diversity {
         }
     }
 
+    pub(super) fn remove(&mut self, [a, b]: [u32; 2]) {
+        self.counts[a as usize].retain_mut(|entry| {
+            entry.1 -= u32::from(entry.0 == b);
+            entry.1 > 0
+        });
+    }
+
     pub(super) fn apply(&mut self, exchange: &Exchange) {
-        for &[a, b] in &exchange.removed {
-            self.counts[a as usize].retain_mut(|entry| {
-                entry.1 -= u32::from(entry.0 == b);
-                entry.1 > 0
-            });
-        }
+        exchange.removed.iter().for_each(|&edge| self.remove(edge));
         exchange.added.iter().for_each(|&edge| self.add(edge));
     }
 

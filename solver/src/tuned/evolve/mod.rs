@@ -43,6 +43,13 @@ const MOST_MEMBERS: usize = 300;
 /// Cities in all members together, at 16 bytes each.
 const MOST_PLACES: usize = 8_000_000;
 
+/// A one-way member costs about so many times as much, but that varies widely with the roads.
+const ONE_WAY_DEARNESS: f64 = 2.5;
+/// So members are culled until the budget pays for this many more generations.
+const ONE_WAY_HORIZON: f64 = 6.0;
+/// Few moves keep the direction, so a newborn needs long sequences of them.
+const ONE_WAY_STEPS: usize = 30;
+
 /// In this last share of the budget, the shortest child wins.
 const HURRIED_SHARE: f64 = 0.08;
 /// A stage ends after so many generations without a better tour, or when so few members change.
@@ -77,7 +84,9 @@ pub(super) fn run<S: Space>(improver: &mut Improver<'_, S>, best: &mut Incumbent
             break;
         } else if is_whole(left) {
             let Improver { context, budget, rng, .. } = improver;
-            let order = breed(context, &best.order, members_for(left, cities, pass), budget, rng);
+            let dearness = if context.tree.space.is_doubled() { ONE_WAY_DEARNESS } else { 1.0 };
+            let members = members_for(left / dearness, cities, pass);
+            let order = breed(context, &best.order, members, budget, rng);
             *best = Incumbent::new(context.tree, order);
             budget.report(&best.order, best.length);
         } else {
@@ -137,22 +146,32 @@ fn breed<S: Space>(
     let known_length = context.tree.tour_length(known);
     let mut breeding = Breeding { in_blocks: false, is_hurried: false };
     let (mut shortest, mut last_gain, mut generation) = (i64::MAX, 0, 0);
+    let mut has_known = false;
     while !budget.is_spent() {
         generation += 1;
         breeding.is_hurried = budget.left_per_city() < HURRIED_SHARE * start;
         let (changed, work) = population.breed(breeding, rng);
         budget.spend(work);
+        let parents = population.members.len() - usize::from(has_known);
+        if context.tree.space.is_doubled() {
+            let generations_left = budget.left_per_city() * known.len() as f64 / work;
+            let affordable = parents as f64 * generations_left / ONE_WAY_HORIZON;
+            population.cull((affordable as usize).max(FEWEST_MEMBERS));
+        }
         if population.best().length < shortest {
             (shortest, last_gain) = (population.best().length, generation);
         }
         budget.report(&population.best().order, shortest);
         let is_stuck = generation > last_gain + PATIENCE + generation / 16;
-        if is_stuck || (changed as f64) < LEAST_CHANGED * members as f64 {
+        if is_stuck || (changed as f64) < LEAST_CHANGED * parents as f64 {
             let slack = (shortest as f64 * KNOWN_SLACK) as i64;
             let may_add = known_length < shortest + slack && known_length != shortest;
-            match (breeding.in_blocks, population.members.len() > members) {
+            match (breeding.in_blocks, has_known) {
                 (false, _) => breeding.in_blocks = true,
-                (true, false) if may_add => population.admit(known.to_vec()),
+                (true, false) if may_add => {
+                    population.admit(known.to_vec());
+                    has_known = true;
+                }
                 _ => break,
             }
             last_gain = generation;
@@ -170,7 +189,8 @@ fn newborn<S: Space>(context: &Context<'_, S>, seed: u64) -> Option<(Vec<u32>, f
     let mut tour = Incumbent::new(context.tree, rebuild(context, &[], 30.0, &mut rng));
     let cities = tour.order.len();
     let whole = Regions::new(vec![0; cities], 1, &tour.order);
-    let descent = Depth { edges: 5, steps: 1 };
+    let steps = if context.tree.space.is_doubled() { ONE_WAY_STEPS } else { 1 };
+    let descent = Depth { edges: 5, steps };
     let work = context.run(
         Round { descent, repair: None, work_per_city: 200.0 },
         &whole,

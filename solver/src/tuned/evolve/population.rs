@@ -101,6 +101,17 @@ impl<'a, S: Space> Population<'a, S> {
         self.members.push(Member::new(self.tree, order));
     }
 
+    /// At most so many stay, the shortest.
+    pub(super) fn cull(&mut self, members: usize) {
+        if members >= self.members.len() {
+            return;
+        }
+        self.members.sort_by_key(|member| member.length);
+        for Member { order, .. } in self.members.drain(members..) {
+            cycle_edges(&order).for_each(|(a, b)| self.diversity.remove([a.min(b), a.max(b)]));
+        }
+    }
+
     pub(super) fn best(&self) -> &Member {
         self.members.iter().min_by_key(|member| member.length).expect("there are members")
     }
