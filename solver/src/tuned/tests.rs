@@ -32,7 +32,8 @@ fn with_effort(multiple: f64) -> Options<'static> {
 
 #[test]
 fn results_do_not_depend_on_the_threads() {
-    for (cities, effort) in [(300, 3.0), (1500, 4.0), (20_000, 1.0)] {
+    // The first three breed a population, and the third bears its members in regions.
+    for (cities, effort) in [(300, 3.0), (1500, 4.0), (8100, 12.0), (20_000, 1.0)] {
         let instance = scattered(cities);
         let [one, three] = [1, 3].map(|threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();

@@ -7,7 +7,7 @@
 use fastrand::Rng;
 
 use super::cycles::Cycles;
-use super::population::Member;
+use super::member::Mother;
 
 /// Steps without a shorter border, and how long a step cannot be undone.
 const PATIENCE: usize = 20;
@@ -30,13 +30,11 @@ pub(super) struct Blocks {
 
 impl Blocks {
     /// Returns the work done.
-    pub(super) fn survey(&mut self, mother: &Member, cycles: &Cycles) -> usize {
+    pub(super) fn survey(&mut self, mother: &Mother, cycles: &Cycles) -> usize {
         let mut cuts: Vec<(u32, u32)> = Vec::new();
         for index in 0..cycles.len() {
-            cuts.extend(cycles.get(index).chunks_exact(2).map(|edge| {
-                let earlier = edge[usize::from(mother.links[edge[0] as usize][1] != edge[1])];
-                (mother.place[earlier as usize], index as u32)
-            }));
+            let edges = cycles.get(index).as_chunks().0.iter();
+            cuts.extend(edges.map(|&edge| (mother.place_of(edge), index as u32)));
         }
         cuts.sort_unstable();
         self.meetings.iter_mut().for_each(Vec::clear);

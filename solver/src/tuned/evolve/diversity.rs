@@ -9,7 +9,6 @@ pub(super) struct Diversity {
 }
 
 /// The edges that one tour has and another lacks, each with the lower city first.
-#[derive(Clone, Default)]
 pub(super) struct Exchange {
     pub(super) removed: Vec<[u32; 2]>,
     pub(super) added: Vec<[u32; 2]>,
@@ -17,14 +16,16 @@ pub(super) struct Exchange {
 
 impl Exchange {
     /// The tours may differ at these `cities` alone, which are distinct.
-    pub(super) fn set(&mut self, old: &[[u32; 2]], new: &[[u32; 2]], cities: &[u32]) {
-        for (edges, own, other) in [(&mut self.removed, old, new), (&mut self.added, new, old)] {
-            edges.clear();
+    pub(super) fn between(old: &[[u32; 2]], new: &[[u32; 2]], cities: &[u32]) -> Self {
+        let [removed, added] = [(old, new), (new, old)].map(|(own, other)| {
+            let mut edges = Vec::with_capacity(cities.len());
             for &city in cities {
                 let is_own = |end: &u32| city < *end && !other[city as usize].contains(end);
                 edges.extend(own[city as usize].into_iter().filter(is_own).map(|end| [city, end]));
             }
-        }
+            edges
+        });
+        Self { removed, added }
     }
 }
 

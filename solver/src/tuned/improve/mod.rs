@@ -58,7 +58,7 @@ impl<'a, S: Space> Improver<'a, S> {
 
     /// For work that runs beside other work, and so need not cut a small tour.
     pub(super) fn fork(&mut self, work_per_city: f64) -> Self {
-        let regions = if self.regions > 2 { self.regions } else { 1 };
+        let regions = if self.cuts_forks() { self.regions } else { 1 };
         Self {
             budget: self.budget.aside(self.context.tree.len(), work_per_city),
             rng: self.rng.fork(),
@@ -66,6 +66,10 @@ impl<'a, S: Space> Improver<'a, S> {
             full_rounds: 0,
             ..*self
         }
+    }
+
+    pub(super) fn cuts_forks(&self) -> bool {
+        self.regions > 2
     }
 
     /// Does some work with only a part of the budget.
@@ -79,16 +83,19 @@ impl<'a, S: Space> Improver<'a, S> {
 
     /// Takes the worst out of a greedy tour, with cheap steps that reach every city.
     pub(super) fn rough_out(&mut self, tour: &mut Incumbent) {
-        if S::HAS_POSITIONS && !self.budget.is_spent() {
-            self.coarse_round(tour);
-            let tree = self.context.tree;
-            *tour = Incumbent::new(tree, long_edges::break_up(tree, &tour.order));
-        }
-        self.round(
-            Round { descent: ROUGH, repair: None, work_per_city: self.budget.counted_per_city() },
-            tour,
-        );
+        self.mend_long_edges(tour);
+        self.descend(ROUGH, tour);
         tour.unsettled.fill(true);
+    }
+
+    /// Takes a greedy tour to a local optimum, without kicks.
+    pub(super) fn settle(&mut self, depth: Depth, tour: &mut Incumbent) {
+        if self.regions > 1 {
+            self.mend_long_edges(tour);
+            // The next round finishes what this one leaves at the borders.
+            self.descend(depth, tour);
+        }
+        self.descend(depth, tour);
     }
 
     /// Runs rounds until a full one gains nothing or the budget is spent.
@@ -110,6 +117,19 @@ impl<'a, S: Space> Improver<'a, S> {
                 return;
             }
         }
+    }
+
+    fn mend_long_edges(&mut self, tour: &mut Incumbent) {
+        if S::HAS_POSITIONS && !self.budget.is_spent() {
+            self.coarse_round(tour);
+            let tree = self.context.tree;
+            *tour = Incumbent::new(tree, long_edges::break_up(tree, &tour.order));
+        }
+    }
+
+    fn descend(&mut self, descent: Depth, tour: &mut Incumbent) {
+        let work_per_city = self.budget.counted_per_city();
+        self.round(Round { descent, repair: None, work_per_city }, tour);
     }
 
     fn round(&mut self, round: Round, tour: &mut Incumbent) {

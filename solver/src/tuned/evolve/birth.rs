@@ -1,0 +1,89 @@
+//! The first generation: blurred greedy tours, each after a short descent.
+
+use rayon::prelude::*;
+
+use crate::space::Space;
+use crate::tuned::improve::Improver;
+use crate::tuned::round::Incumbent;
+use crate::tuned::search::Depth;
+use crate::tuned::trials::rebuild;
+
+pub(super) const FEWEST_MEMBERS: usize = 12;
+/// For each city, in units of work: what a greedy tour costs, and the most that its descent may.
+const GREEDY_WORK: f64 = 12.0;
+const MOST_DESCENT_WORK: f64 = 400.0;
+
+/// What suits a population depends on how much of a tour one descent can see and mend.
+#[derive(Clone, Copy)]
+pub(super) struct Upbringing {
+    /// In ranks of candidates.
+    blur: f64,
+    descent: Depth,
+    /// Members are born until this share of the budget is gone.
+    birth_share: f64,
+    /// A child in more pieces is given up: it is dear to join, and seldom the best.
+    pub(super) most_subtours: usize,
+}
+
+/// A descent over the whole tour mends any start, so the starts can be as varied as possible.
+const WHOLE: Upbringing = Upbringing {
+    blur: 100.0,
+    descent: Depth { edges: 3, steps: 50 },
+    birth_share: 0.55,
+    most_subtours: 6,
+};
+/// Half of the moves would turn a one-way stretch around, so a step needs more edges.
+const ONE_WAY: Upbringing = Upbringing { descent: Depth { edges: 5, steps: 30 }, ..WHOLE };
+/// Regions leave the faults that span them. So the starts must have few, and it is left to
+/// children of many pieces to mend those.
+const IN_REGIONS: Upbringing = Upbringing {
+    blur: 3.0,
+    descent: Depth { edges: 3, steps: 22 },
+    birth_share: 0.35,
+    most_subtours: 50,
+};
+
+impl Upbringing {
+    pub(super) fn of<S: Space>(improver: &Improver<'_, S>) -> Self {
+        if improver.context.tree.space.is_doubled() {
+            ONE_WAY
+        } else if improver.cuts_forks() {
+            IN_REGIONS
+        } else {
+            WHOLE
+        }
+    }
+
+    /// The first few show what one costs. There are fewer only if the budget is spent.
+    pub(super) fn give_birth<S: Space>(
+        self,
+        improver: &mut Improver<'_, S>,
+        most: usize,
+    ) -> Vec<Vec<u32>> {
+        let start = improver.budget.left_per_city();
+        let (mut orders, mut wanted) = (Vec::new(), FEWEST_MEMBERS);
+        while orders.len() < wanted && !improver.budget.is_spent() {
+            let forks: Vec<_> =
+                (orders.len()..wanted).map(|_| improver.fork(MOST_DESCENT_WORK)).collect();
+            let forks = forks.into_par_iter().with_max_len(1);
+            let born: Vec<_> = forks.filter_map(|fork| self.newborn(fork)).collect();
+            improver.budget.spend(born.iter().map(|it| it.1).sum());
+            orders.extend(born.into_iter().map(|it| it.0));
+            let cost = (start - improver.budget.left_per_city()) / orders.len() as f64;
+            wanted = ((self.birth_share * start / cost) as usize).min(most).min(4 * orders.len());
+        }
+        orders
+    }
+
+    /// Also returns the work done.
+    fn newborn<S: Space>(self, mut improver: Improver<'_, S>) -> Option<(Vec<u32>, f64)> {
+        if improver.budget.is_spent() {
+            return None;
+        }
+        let tree = improver.context.tree;
+        let order = rebuild(&improver.context, &[], self.blur, &mut improver.rng);
+        let mut tour = Incumbent::new(tree, order);
+        improver.settle(self.descent, &mut tour);
+        Some((tour.order, improver.budget.spent() + GREEDY_WORK * tree.len() as f64))
+    }
+}

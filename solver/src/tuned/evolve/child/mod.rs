@@ -1,0 +1,196 @@
+//! Edge assembly crossover (Nagata and Kobayashi 2013). A child is its mother with the edges of
+//! some AB-cycles exchanged for the father's. That may split the tour, and then the smallest
+//! subtour is joined to another where it is cheapest, until one is left:
+//!
+//! ```text
+//!                                               ┌─────────────┐
+//!   p ─ a ─── b ─ r       p ─ a     b ─ r       p ─ a     b ─ r
+//!   │             │   →   │   │     │   │   →       │     │
+//!   q ─ d ─── c ─ s       q ─ d     c ─ s       q ─ d     c ─ s
+//!                                               └─────────────┘
+//!     the mother          with the cycle abcd     joined again
+//! ```
+//!
+//! Nothing here walks the whole tour: subtours are traced over the mother's uncut stretches.
+
+mod join;
+
+use std::ops::Range;
+
+use super::diversity::Exchange;
+use super::member::{Leg, Mother};
+use crate::geometry::{KdTree, NO_CITY};
+use crate::space::Space;
+pub(super) use join::Near;
+
+/// A part of the mother's order that no cycle has cut. The first one wraps around.
+#[derive(Clone, Copy)]
+struct Stretch {
+    last: u32,
+    subtour: u32,
+}
+
+pub(super) struct Child<'a, S: Space> {
+    tree: &'a KdTree<S>,
+    near: &'a [Near],
+    links: Vec<[u32; 2]>,
+    /// The cities whose links may differ from the mother's, some of them twice.
+    touched: Vec<u32>,
+    stretches: Vec<Stretch>,
+    sizes: Vec<u32>,
+    /// The stretches as they were last traced, and whether each is passed backwards.
+    course: Vec<(usize, bool)>,
+    /// The places of the subtour to be joined, and a mark on each.
+    inside: Vec<Range<usize>>,
+    is_inside: Vec<bool>,
+    /// Cities looked at.
+    pub(super) work: usize,
+}
+
+impl<'a, S: Space> Child<'a, S> {
+    pub(super) fn new(tree: &'a KdTree<S>, near: &'a [Near]) -> Self {
+        let (links, touched, stretches, sizes, course, inside) = Default::default();
+        let is_inside = vec![false; tree.len()];
+        Self { tree, near, links, touched, stretches, sizes, course, inside, is_inside, work: 0 }
+    }
+
+    pub(super) fn copy(&mut self, mother: &Mother) {
+        self.links.clone_from(&mother.links);
+        self.touched.clear();
+        self.work = 0;
+    }
+
+    /// Becomes the child of these cycles, and returns by how much that is shorter than the mother.
+    pub(super) fn assemble<'c>(
+        &mut self,
+        mother: &Mother,
+        cycles: impl Iterator<Item = &'c [u32]> + Clone,
+        most_subtours: usize,
+    ) -> Option<i64> {
+        self.revert(mother);
+        let mut gain = 0;
+        for &[a, b] in cycles.clone().flat_map(|cycle| cycle.as_chunks().0) {
+            gain += self.tree.distance(a, b);
+            self.cut(mother, [a, b]);
+        }
+        for cycle in cycles {
+            for index in (1..cycle.len()).step_by(2) {
+                let (a, b) = (cycle[index], *cycle.get(index + 1).unwrap_or(&cycle[0]));
+                gain -= self.tree.distance(a, b);
+                self.link([a, b]);
+            }
+        }
+        self.work += 2 * self.touched.len();
+        self.trace(mother);
+        if self.sizes.len() > most_subtours {
+            return None;
+        }
+        for _ in 1..self.sizes.len() {
+            gain -= self.join_smallest(mother)?;
+        }
+        Some(gain)
+    }
+
+    /// Becomes the mother again.
+    pub(super) fn revert(&mut self, mother: &Mother) {
+        for city in self.touched.drain(..) {
+            self.links[city as usize] = mother.links[city as usize];
+        }
+        self.stretches.clear();
+    }
+
+    pub(super) fn exchange(&mut self, mother: &Mother) -> Exchange {
+        self.touched.sort_unstable();
+        self.touched.dedup();
+        Exchange::between(&mother.links, &self.links, &self.touched)
+    }
+
+    /// Makes one more exchange, unless it meets an earlier one or they split the tour together.
+    pub(super) fn take_on(&mut self, mother: &Mother, exchange: &Exchange) -> bool {
+        let mut cities = exchange.removed.iter().flatten().map(|&city| city as usize);
+        if cities.clone().any(|city| self.links[city] != mother.links[city]) {
+            return false;
+        }
+        let before = self.stretches.clone();
+        exchange.removed.iter().for_each(|&edge| self.cut(mother, edge));
+        exchange.added.iter().for_each(|&edge| self.link(edge));
+        self.trace(mother);
+        self.work += self.stretches.len();
+        let is_one_tour = self.sizes.len() == 1;
+        if !is_one_tour {
+            cities.for_each(|city| self.links[city] = mother.links[city]);
+            self.stretches = before;
+        }
+        is_one_tour
+    }
+
+    /// The tour after an exchange that was taken on.
+    pub(super) fn legs(&self) -> impl Iterator<Item = Leg> {
+        self.course.iter().flat_map(|&(index, is_reversed)| {
+            let [first, second] = self.places(index);
+            let parts = if is_reversed { [second, first] } else { [first, second] };
+            parts
+                .into_iter()
+                .filter(|it| !it.is_empty())
+                .map(move |places| Leg { places, is_reversed })
+        })
+    }
+
+    fn cut(&mut self, mother: &Mother, [a, b]: [u32; 2]) {
+        self.relink(a, b, NO_CITY);
+        self.relink(b, a, NO_CITY);
+        self.stretches.push(Stretch { last: mother.place_of([a, b]), subtour: NO_CITY });
+    }
+
+    fn link(&mut self, [a, b]: [u32; 2]) {
+        self.relink(a, NO_CITY, b);
+        self.relink(b, NO_CITY, a);
+    }
+
+    fn relink(&mut self, city: u32, old: u32, new: u32) {
+        let links = &mut self.links[city as usize];
+        links[usize::from(links[0] != old)] = new;
+        if old != NO_CITY {
+            self.touched.push(city);
+        }
+    }
+
+    fn stretch_at(&self, place: u32) -> usize {
+        let index = self.stretches.partition_point(|stretch| stretch.last < place);
+        if index == self.stretches.len() { 0 } else { index }
+    }
+
+    /// The places of a stretch, in two parts of which one is mostly empty.
+    fn places(&self, index: usize) -> [Range<usize>; 2] {
+        let end = |index: usize| self.stretches[index].last as usize + 1;
+        match index {
+            0 => [end(self.stretches.len() - 1)..self.links.len(), 0..end(0)],
+            _ => [0..0, end(index - 1)..end(index)],
+        }
+    }
+
+    fn trace(&mut self, mother: &Mother) {
+        self.stretches.sort_by_key(|stretch| stretch.last);
+        self.stretches.iter_mut().for_each(|stretch| stretch.subtour = NO_CITY);
+        self.course.clear();
+        self.sizes.clear();
+        for first in 0..self.stretches.len() {
+            let (mut index, mut size, mut from, mut entry) = (first, 0, NO_CITY, NO_CITY);
+            while self.stretches[index].subtour == NO_CITY {
+                self.stretches[index].subtour = self.sizes.len() as u32;
+                let [wrapped, rest] = self.places(index);
+                let head =
+                    mother.order[if wrapped.is_empty() { rest.start } else { wrapped.start }];
+                let tail = mother.order[rest.end - 1];
+                size += wrapped.len() + rest.len();
+                // Each city's links stay as the mother's, back and forth, where they were not cut.
+                let (exit, side) = if entry == tail { (head, 0) } else { (tail, 1) };
+                self.course.push((index, side == 0));
+                let links = self.links[exit as usize];
+                entry = links[if head == tail { usize::from(links[0] == from) } else { side }];
+                (from, index) = (exit, self.stretch_at(mother.place[entry as usize]));
+            }
+            self.sizes.extend((size > 0).then_some(size as u32));
+        }
+    }
+}
