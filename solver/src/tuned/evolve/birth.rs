@@ -32,7 +32,7 @@ const WHOLE: Upbringing = Upbringing {
     birth_share: 0.55,
     most_subtours: 6,
 };
-/// Half of the moves would turn a one-way stretch around, so a step needs more edges.
+/// A one-way stretch cannot be turned around, which rules out most steps of few edges.
 const ONE_WAY: Upbringing = Upbringing { descent: Depth { edges: 5, steps: 30 }, ..WHOLE };
 /// Regions leave the faults that span them. So the starts must have few, and it is left to
 /// children of many pieces to mend those.

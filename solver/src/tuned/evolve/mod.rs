@@ -28,9 +28,11 @@ const MOST_HEAD_START: f64 = 3000.0;
 
 /// For each restart, up to the third.
 const MOST_MEMBERS: usize = 300;
-/// Cities in all members together, at 4 bytes each; but there is always room for so many members.
-const MOST_PLACES: usize = 24_000_000;
-const ROOM: usize = 100;
+/// Members get what is left of this memory when all else has its bytes for each city.
+const MOST_BYTES: usize = 230_000_000;
+const OTHER_BYTES: usize = 900;
+/// But there is always room for so many.
+const LEAST_ROOM: usize = 60;
 /// A population that has not agreed in time is worth little. So members are culled until the
 /// budget pays for this many more generations.
 const HORIZON: f64 = 6.0;
@@ -50,7 +52,8 @@ pub(super) fn run<S: Space>(improver: &mut Improver<'_, S>, best: &mut Incumbent
         return;
     }
     improver.within((HEAD_START * left).min(MOST_HEAD_START), |it| it.improve_until_stuck(best));
-    let room = ROOM.max(MOST_PLACES / best.order.len());
+    let spare_bytes = (MOST_BYTES / best.order.len()).saturating_sub(OTHER_BYTES);
+    let room = LEAST_ROOM.max(spare_bytes / size_of::<u32>());
     for pass in 1.. {
         let order = breed(improver, &best.order, room.min(MOST_MEMBERS * pass.min(3)));
         let Improver { context, budget, .. } = improver;

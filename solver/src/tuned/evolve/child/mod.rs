@@ -107,7 +107,7 @@ impl<'a, S: Space> Child<'a, S> {
 
     /// Makes one more exchange, unless it meets an earlier one or they split the tour together.
     pub(super) fn take_on(&mut self, mother: &Mother, exchange: &Exchange) -> bool {
-        let mut cities = exchange.removed.iter().flatten().map(|&city| city as usize);
+        let cities = exchange.removed.iter().flatten().map(|&city| city as usize);
         if cities.clone().any(|city| self.links[city] != mother.links[city]) {
             return false;
         }
