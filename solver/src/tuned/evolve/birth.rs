@@ -84,6 +84,7 @@ impl Upbringing {
         let order = rebuild(&improver.context, &[], self.blur, &mut improver.rng);
         let mut tour = Incumbent::new(tree, order);
         improver.settle(self.descent, &mut tour);
-        Some((tour.order, improver.budget.spent() + GREEDY_WORK * tree.len() as f64))
+        // A copy has no spare capacity, which would count hundreds of times.
+        Some((tour.order.clone(), improver.budget.spent() + GREEDY_WORK * tree.len() as f64))
     }
 }
