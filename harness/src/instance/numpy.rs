@@ -1,15 +1,13 @@
 //! NumPy's `.npy`: points, a matrix, or a batch of either. Nothing is ever unpickled.
 
-use npyz::{DType, NpyFile, Order, TypeChar};
 use tourgate_solver::{Instance, Metric, Point};
 
 use super::{Ids, InputFormat, Problem, ReadOptions, Reading};
 use crate::input::InputError;
-use crate::words::counted;
+use crate::words::{counted, shown};
 
-/// NumPy's own limit. The header is Python, and its parser is not linear in how deep that nests.
+/// NumPy's own limit.
 const MAX_HEADER_BYTES: usize = 10_000;
-const MOST_BRACKETS: usize = 6;
 
 pub(super) fn parse(
     bytes: &[u8],
@@ -20,56 +18,79 @@ pub(super) fn parse(
     from_array(&shape, &values, name, options)
 }
 
+/// The header is a Python dictionary: `{'descr': '<f8', 'fortran_order': False, 'shape': (5, 2), }`.
+struct Header<'a> {
+    /// The byte order, the kind and the size of a value, such as `<f8`.
+    value_type: &'a str,
+    is_fortran_order: bool,
+    shape: Vec<usize>,
+}
+
+impl<'a> Header<'a> {
+    fn parse(text: &'a str) -> Result<Self, String> {
+        let entry = |key: &str| {
+            let rest = text.split_once(key).and_then(|(_, rest)| rest.split_once(':'));
+            rest.map(|(_, value)| value.trim_start()).ok_or(damaged(&format!("it has no {key}")))
+        };
+        let quoted = entry("descr")?.strip_prefix(['\'', '"']);
+        let value_type = quoted.and_then(|rest| rest.split(['\'', '"']).next());
+        let value_type = value_type.filter(|name| !name.contains('O')).ok_or(
+            "this array holds objects or records, which are never unpickled; save plain numbers",
+        )?;
+        let tuple = entry("shape")?.strip_prefix('(').and_then(|rest| rest.split_once(')'));
+        let sides = tuple.ok_or(damaged("its shape is no tuple"))?.0.split(',').map(str::trim);
+        // Python 2 wrote large numbers with an L.
+        let sides = sides.filter(|side| !side.is_empty()).map(|side| side.trim_end_matches('L'));
+        let shape = sides.map(str::parse).collect::<Result<_, _>>();
+        let shape = shape.map_err(|_| damaged("its shape is too large, or no list of numbers"))?;
+        let order = entry("fortran_order")?;
+        if !order.starts_with("True") && !order.starts_with("False") {
+            return Err(damaged("its order is neither True nor False"));
+        }
+        Ok(Self { value_type, is_fortran_order: order.starts_with("True"), shape })
+    }
+}
+
+fn damaged(cause: &str) -> String {
+    format!("not a whole NumPy array: {cause}")
+}
+
 /// The shape, and the values with the last index running fastest.
 fn read(bytes: &[u8]) -> Result<(Vec<usize>, Vec<f64>), String> {
-    let damaged = |cause: std::io::Error| format!("not a whole NumPy array: {cause}");
     let (size, rest) = match *bytes.get(6..).unwrap_or_default() {
         [1, _, a, b, ref rest @ ..] => (usize::from(u16::from_le_bytes([a, b])), rest),
         [_, _, a, b, c, d, ref rest @ ..] => (u32::from_le_bytes([a, b, c, d]) as usize, rest),
         _ => (usize::MAX, &[][..]),
     };
-    let header = rest
-        .get(..size)
-        .filter(|_| size <= MAX_HEADER_BYTES)
-        .ok_or("not a whole NumPy array: its header is cut off")?;
-    let not_numbers =
-        "this array holds objects or records, which are never unpickled; save plain numbers";
-    if header.iter().filter(|byte| b"([{".contains(byte)).count() > MOST_BRACKETS
-        || header.windows(3).any(|it| it == b"|O'")
-    {
-        return Err(not_numbers.to_owned());
-    } else if header.split(|byte| !byte.is_ascii_digit()).map(<[u8]>::len).sum::<usize>() > 18 {
-        return Err("not a whole NumPy array: its shape is too large".to_owned());
-    }
-    let file = NpyFile::new(bytes).map_err(damaged)?;
-    let (shape, order) =
-        (Vec::from_iter(file.shape().iter().map(|&side| side as usize)), file.order());
-    let DType::Plain(kind) = file.dtype() else { return Err(not_numbers.to_owned()) };
-    if file.len().saturating_mul(kind.size_field()) > (rest.len() - size) as u64 {
-        return Err(format!("not a whole NumPy array: it is too short for its shape {shape:?}"));
-    }
+    let parts = rest.split_at_checked(size).filter(|_| size <= MAX_HEADER_BYTES);
+    let (header, data) = parts.ok_or(damaged("its header is cut off"))?;
+    let header = String::from_utf8_lossy(header);
+    let Header { value_type, is_fortran_order, shape } = Header::parse(&header)?;
+    let count = shape.iter().try_fold(1_usize, |count, &side| count.checked_mul(side));
+    let count = count.ok_or(damaged("its shape is too large"))?;
+    let is_big_endian = value_type.starts_with('>');
     macro_rules! values {
-        ($type:ty) => {
-            file.into_vec::<$type>()
-                .map_err(damaged)?
-                .into_iter()
-                .map(|value| value as f64)
-                .collect()
-        };
+        ($type:ty) => {{
+            let decode =
+                if is_big_endian { <$type>::from_be_bytes } else { <$type>::from_le_bytes };
+            let values = data.as_chunks().0.get(..count);
+            values.map(|values| Vec::from_iter(values.iter().map(|&bytes| decode(bytes) as f64)))
+        }};
     }
-    let values: Vec<f64> = match (kind.type_char(), kind.size_field()) {
-        (TypeChar::Float, 8) => file.into_vec().map_err(damaged)?,
-        (TypeChar::Float, 4) => values!(f32),
-        (TypeChar::Int, 8) => values!(i64),
-        (TypeChar::Int, 4) => values!(i32),
-        (TypeChar::Int, 2) => values!(i16),
-        (TypeChar::Uint, 8) => values!(u64),
-        (TypeChar::Uint, 4) => values!(u32),
-        (TypeChar::Uint, 2) => values!(u16),
-        (TypeChar::Uint, 1) => values!(u8),
-        _ => return Err(format!("the type {kind} is not read; save it as float64")),
+    let values = match value_type.trim_start_matches(['<', '>', '|', '=']) {
+        "f8" => values!(f64),
+        "f4" => values!(f32),
+        "i8" => values!(i64),
+        "i4" => values!(i32),
+        "i2" => values!(i16),
+        "u8" => values!(u64),
+        "u4" => values!(u32),
+        "u2" => values!(u16),
+        "u1" => values!(u8),
+        _ => return Err(format!("the type {} is not read; save it as float64", shown(value_type))),
     };
-    if order == Order::C {
+    let values = values.ok_or(damaged(&format!("it is too short for its shape {shape:?}")))?;
+    if !is_fortran_order {
         return Ok((shape, values));
     }
     let transposed = |index: usize| {

@@ -3,7 +3,7 @@ use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use ureq::http::{Response, Uri};
-use ureq::tls::{Certificate, RootCerts, TlsConfig};
+use ureq::tls::{Certificate, RootCerts, TlsConfig, TlsConfigBuilder};
 use ureq::{Agent, Body, Error, Proxy, ProxyProtocol};
 
 use super::{DeadHosts, forward_proxy};
@@ -17,14 +17,26 @@ const MOST_RETRIES: u32 = 3;
 /// It doubles each time, unless the server says how long to wait.
 const FIRST_PAUSE: Duration = Duration::from_secs(1);
 
-/// The system's certificates, or those of `SSL_CERT_FILE` and `SSL_CERT_DIR`; without any, Mozilla's.
+/// The system's certificates, or those of `SSL_CERT_FILE` and `SSL_CERT_DIR`.
 static TLS: LazyLock<TlsConfig> = LazyLock::new(|| {
     let found = rustls_native_certs::load_native_certs().certs;
-    let found = Vec::from_iter(found.iter().map(|it| Certificate::from_der(it).to_owned()));
-    let roots =
-        if found.is_empty() { RootCerts::WebPki } else { RootCerts::new_with_certs(&found) };
-    TlsConfig::builder().root_certs(roots).build()
+    let found = Vec::from_iter(found.iter().map(|der| Certificate::from_der(der).to_owned()));
+    let (config, default_roots) = tls_provider();
+    let roots = if found.is_empty() { default_roots } else { RootCerts::new_with_certs(&found) };
+    config.root_certs(roots).build()
 });
+
+#[cfg(any(windows, target_os = "macos"))]
+fn tls_provider() -> (TlsConfigBuilder, RootCerts) {
+    (TlsConfig::builder().provider(ureq::tls::TlsProvider::NativeTls), RootCerts::PlatformVerifier)
+}
+
+#[cfg(not(any(windows, target_os = "macos")))]
+#[allow(deprecated, reason = "ring has no post-quantum key exchange, and no download is secret")]
+fn tls_provider() -> (TlsConfigBuilder, RootCerts) {
+    let ring = rustls::crypto::ring::default_provider();
+    (TlsConfig::builder().unversioned_rustls_crypto_provider(ring.into()), RootCerts::WebPki)
+}
 
 /// The text at an address, unpacked.
 pub(in crate::suite) fn get(
