@@ -1,7 +1,7 @@
 //! Questions to git. None of them changes the checkout, its index or its references.
 
 use std::collections::HashMap;
-use std::ffi::OsStr;
+use std::fs;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
@@ -139,32 +139,119 @@ impl Repository {
         Ok(Graph::parse(&text(&answer(command.output().or_cannot("run git")?)?)))
     }
 
+    /// How many commits of `other` the checked-out commit lacks, and their merge base. `None` if
+    /// it lacks none, or a shallow clone hides the answer.
+    pub(crate) fn behind(&self, other: &str) -> Option<(usize, String)> {
+        let merge_base = self.ask(&["merge-base", "HEAD", other]).ok()?;
+        let count = self.ask(&["rev-list", "--count", &format!("{merge_base}..{other}"), "--"]);
+        Some((count.ok()?.parse().ok().filter(|&count| count > 0)?, merge_base))
+    }
+
+    /// The branch that changes are merged into.
+    #[cfg(feature = "cli")]
+    pub(crate) fn default_branch(&self) -> Option<String> {
+        let target = |name: &str| self.ask(&["symbolic-ref", "--short", "--quiet", name]).ok();
+        let of_remote = target("refs/remotes/origin/HEAD");
+        let configured = self.ask(&["config", "init.defaultBranch"]).unwrap_or_default();
+        let usual = ["main", "master", &configured, "trunk", "develop"].map(str::to_owned);
+        let exists = |name: &String| !name.is_empty() && matches!(self.resolve(name), Ok(Some(_)));
+        let of_remote = of_remote.map(|name| name.trim_start_matches("origin/").to_owned());
+        of_remote.into_iter().chain(usual).find(exists).or_else(|| target("HEAD"))
+    }
+
+    /// The files of `commit` that the working tree has edited or removed, as paths from the top.
+    pub(crate) fn edited_since(&self, commit: &str) -> Result<Vec<PathBuf>> {
+        let flags = ["--numstat", "-z", "--diff-filter=MDT", "--end-of-options"];
+        let listing = self.ask(&[&["diff-index"], &flags[..], &[commit, "--"]].concat())?;
+        // A file whose time alone has changed has no added or removed line.
+        let edited = listing.split('\0').filter(|entry| !entry.starts_with("0\t0\t"));
+        Ok(edited.filter_map(|entry| entry.splitn(3, '\t').nth(2)).map(PathBuf::from).collect())
+    }
+
+    /// The paths that `git ls-files` lists with these flags, those of submodules among them.
+    pub(crate) fn files(&self, flags: &[&str]) -> Result<Vec<PathBuf>> {
+        let list = |flags: &[&str]| self.ask(&[&["ls-files", "-z"], flags].concat());
+        let own = list(flags)?;
+        let mut files = Vec::from_iter(own.split_terminator('\0').map(PathBuf::from));
+        for entry in list(&["--stage"])?.split('\0').filter(|entry| entry.starts_with("160000 ")) {
+            let path = Path::new(entry.split_once('\t').map_or("", |(_, path)| path));
+            if let Some(submodule) = self.submodule(path) {
+                files.extend(submodule.files(flags)?.iter().map(|file| path.join(file)));
+            }
+        }
+        Ok(files)
+    }
+
+    fn submodule(&self, path: &Path) -> Option<Self> {
+        let top = self.top.join(path);
+        top.join(".git").exists().then_some(Self { top })
+    }
+
     /// Writes the files of `commit` to `folder`, with those of its submodules that are at hand.
     pub(crate) fn export(&self, commit: &str, folder: &Path) -> Result<()> {
         let scratch = tempfile::tempdir().or_cannot("make a temporary folder")?;
-        let with_own_index = |arguments: &[&str], last: &OsStr| {
-            let mut command = self.command(&["-c", "core.sparseCheckout=false"]);
-            command.args(["-c", "core.splitIndex=false", "-c", "core.fsmonitor=false"]);
-            command.args(arguments).arg(last).env("GIT_INDEX_FILE", scratch.path().join("index"));
-            answer(command.output().or_cannot("run git")?)
-        };
-        with_own_index(&["read-tree", "--no-recurse-submodules"], commit.as_ref())?;
-        with_own_index(&["checkout-index", "--all", "--prefix"], folder.join("").as_os_str())?;
+        let mut command = self.command(&["-c", "core.sparseCheckout=false"]);
+        command.args(["-c", "core.splitIndex=false", "-c", "core.fsmonitor=false"]);
+        // Unlike `checkout-index`, this asks a blobless clone's remote for all files at once.
+        command.args(["read-tree", "--no-recurse-submodules", "--reset", "-u", commit]);
+        command.env("GIT_INDEX_FILE", scratch.path().join("index")).env("GIT_WORK_TREE", folder);
+        fs::create_dir_all(folder).or_cannot("make a temporary folder")?;
+        answer(command.output().or_cannot("run git")?)?;
         for entry in self.ask(&["ls-tree", "-r", "-z", commit])?.split('\0') {
-            let submodule = entry.strip_prefix("160000 commit ").and_then(|it| it.split_once('\t'));
-            if let Some((commit, path)) = submodule
-                && self.top.join(path).join(".git").exists()
+            let link = entry.strip_prefix("160000 commit ").and_then(|rest| rest.split_once('\t'));
+            if let Some((commit, path)) = link
+                && let Some(submodule) = self.submodule(path.as_ref())
             {
-                Self { top: self.top.join(path) }.export(commit, &folder.join(path))?;
+                let exported = submodule.export(commit, &folder.join(path));
+                let advice = format!("in the submodule {path}, which may need `git fetch`");
+                exported.map_err(|error| error.after(advice))?;
             }
         }
         Ok(())
     }
+
+    /// Makes `folder` a repository at `commit`, with this one's objects and tags, so that a build
+    /// there can call `git describe`.
+    pub(crate) fn lend_history(&self, commit: &str, folder: &Path) -> Result<()> {
+        let path = |name: &str| {
+            self.ask(&["rev-parse", "--git-path", name]).map(|path| self.top.join(path))
+        };
+        let (borrower, git_folder) = (Self { top: folder.to_owned() }, folder.join(".git"));
+        let hash =
+            if commit.len() > 40 { "--object-format=sha256" } else { "--object-format=sha1" };
+        let in_borrower = |arguments: &[&str]| {
+            let mut command = borrower.command(arguments);
+            LOCATION_VARIABLES.iter().for_each(|variable| _ = command.env_remove(variable));
+            answer(command.output().or_cannot("run git")?).map(drop)
+        };
+        in_borrower(&["init", "--quiet", "--template=", hash])?;
+        let tags = self.ask(&["for-each-ref", "--format=%(objectname) %(refname)", "refs/tags"])?;
+        let shallow = fs::read_to_string(path("shallow")?).unwrap_or_default();
+        let objects = path("objects")?.display().to_string();
+        let files = [
+            ("objects/info/alternates", &*objects),
+            ("packed-refs", &tags),
+            ("shallow", shallow.trim_end()),
+        ];
+        for (name, text) in files.into_iter().filter(|(_, text)| !text.is_empty()) {
+            crate::output::replace_text(&git_folder.join(name), &format!("{text}\n"))?;
+        }
+        in_borrower(&["update-ref", "--no-deref", "HEAD", commit])?;
+        in_borrower(&["read-tree", commit])
+    }
 }
+
+/// git sets these for a hook. They are right only in the folder where the hook started.
+pub(crate) const LOCATION_VARIABLES: [&str; 5] =
+    ["GIT_DIR", "GIT_INDEX_FILE", "GIT_WORK_TREE", "GIT_PREFIX", "GIT_COMMON_DIR"];
 
 fn git() -> Command {
     let mut command = Command::new("git");
     command.arg("--no-optional-locks").env("LC_ALL", "C").stdin(Stdio::null());
+    // Without them git finds the repository itself, unless the user keeps it apart from its files.
+    if !std::env::var_os("GIT_WORK_TREE").is_some_and(|tree| Path::new(&tree).is_absolute()) {
+        LOCATION_VARIABLES.iter().for_each(|variable| _ = command.env_remove(variable));
+    }
     command
 }
 

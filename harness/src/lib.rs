@@ -27,7 +27,9 @@
 //! | gate a function, or a program | [`Gate::run`], [`Gate::run_command`] |
 //! | time a function with `cargo bench` | `Gate::bench` |
 //! | gate on your own instances | [`Suite::open`], [`Suite::group`] |
-//! | catch regressions | [`Gate::record`], [`Gate::baseline`], [`Gate::against`] |
+//! | catch regressions | [`Gate::record`], [`Gate::baseline`], [`Gate::against`], [`Gate::run_against`] |
+//! | rank several solvers | [`Race`] |
+//! | find the inputs that break a solver | [`Stress`] |
 //! | read, write and generate instances | [`read_instances`], [`read_tour`], [`write_tsplib`], [`generate`] |
 //! | find tours and bounds | [`solver`] |
 //!
@@ -42,18 +44,20 @@
 //! | `png` | yes | tours as PNG |
 //! | `criterion` | no | `Gate::bench` |
 
-// Without the program, the work of its other commands has no caller.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
-
 #[cfg(feature = "cli")]
 mod cli;
 mod compare;
+#[cfg(feature = "embed")]
+#[doc(hidden)]
+pub mod embed;
 mod engine;
 mod error;
 #[cfg(fuzzing)]
 mod fuzzing;
 mod gate;
 mod git;
+#[cfg(feature = "cli")]
+mod init;
 mod input;
 mod instance;
 mod monitor;
@@ -65,16 +69,15 @@ mod record;
 mod report;
 mod run;
 mod score;
+mod stress;
 mod suite;
-mod task;
+#[cfg(feature = "cli")]
+mod tours;
 mod verify;
 mod words;
 
 use std::io::{self, Read, Write};
 
-#[cfg(feature = "embed")]
-#[doc(hidden)]
-pub use cli::embed;
 #[cfg(feature = "cli")]
 pub use cli::main;
 #[cfg(feature = "criterion")]
@@ -87,11 +90,14 @@ pub use input::InputError;
 pub use instance::{Distribution, generate};
 use instance::{Ids, Problem, ReadOptions};
 pub use monitor::Event;
+pub use race::Race;
 pub use record::Outcome;
-pub use report::{Format, Report};
+pub use report::{Format, RaceReport, Report, RunResult};
+pub use stress::{Stress, StressFault, StressReport};
 pub use suite::{Inconclusive, LowerChoice, PublicData, Suite};
 pub use tourgate_solver as solver;
 pub use tourgate_solver::{Instance, Length, Matrix, Metric, Point, Route, Tour};
+pub use verify::Verdict;
 
 /// The data sets in a file, read as `tourgate solve` reads them. Each is symmetric, has all roads
 /// and asks for a closed tour; [`read_any_instances`] takes the others too.

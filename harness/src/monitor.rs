@@ -103,3 +103,9 @@ impl Drop for Task<'_> {
         self.monitor.tell(Event::Ended);
     }
 }
+
+impl std::fmt::Debug for Monitor {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Monitor").field("cancel", &self.cancel).finish_non_exhaustive()
+    }
+}

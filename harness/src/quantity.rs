@@ -16,7 +16,7 @@ pub(crate) enum Distance {
 }
 
 impl Distance {
-    pub(crate) fn of(length: Length, instance: &Instance) -> Self {
+    pub(crate) fn new(length: Length, instance: &Instance) -> Self {
         if instance.is_rounded() {
             Self::Whole(length.units())
         } else {
@@ -164,4 +164,42 @@ pub(crate) fn standard_deviation(values: &[f64]) -> Option<f64> {
     let center = mean(&offsets);
     let squares: f64 = offsets.iter().map(|offset| (offset - center).powi(2)).sum();
     (values.len() > 1).then(|| (squares / (values.len() - 1) as f64).sqrt())
+}
+
+/// One value for each side of a comparison.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Pair<T> {
+    pub(crate) base: T,
+    pub(crate) change: T,
+}
+
+impl<T> Pair<T> {
+    pub(crate) fn map<U>(self, mut convert: impl FnMut(T) -> U) -> Pair<U> {
+        Pair { base: convert(self.base), change: convert(self.change) }
+    }
+
+    pub(crate) fn as_ref(&self) -> Pair<&T> {
+        Pair { base: &self.base, change: &self.change }
+    }
+
+    pub(crate) fn zip<U>(self, other: Pair<U>) -> Pair<(T, U)> {
+        Pair { base: (self.base, other.base), change: (self.change, other.change) }
+    }
+
+    pub(crate) fn both(self) -> impl Iterator<Item = T> {
+        [self.base, self.change].into_iter()
+    }
+}
+
+impl<T> Pair<Option<T>> {
+    pub(crate) fn transpose(self) -> Option<Pair<T>> {
+        Some(Pair { base: self.base?, change: self.change? })
+    }
+}
+
+impl Pair<f64> {
+    /// From the base to the change.
+    pub(crate) fn rise(self) -> f64 {
+        self.change - self.base
+    }
 }

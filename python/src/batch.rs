@@ -1,6 +1,5 @@
 //! Instances. Arrays cross as the bytes of 64-bit floats, which the stable ABI allows.
 
-use std::ffi::OsString;
 use std::path::PathBuf;
 
 use pyo3::exceptions::PyIndexError;
@@ -35,20 +34,11 @@ impl Batch {
     }
 }
 
-/// A road that is missing is infinitely long.
-fn distance(instance: &Instance, from: usize, to: usize) -> f64 {
-    match from == to {
-        true => 0.0,
-        false if instance.has_road(from, to) => instance.in_user_units(instance.distance(from, to)),
-        false => f64::INFINITY,
-    }
-}
-
 #[pymethods]
 impl Batch {
     #[staticmethod]
-    fn read(py: Python<'_>, path: PathBuf, flags: Vec<OsString>) -> PyResult<Self> {
-        released(py, |call| embed::Batch::read(&path, &flags, call)).map(Self)
+    fn read(py: Python<'_>, path: PathBuf, options: &str) -> PyResult<Self> {
+        released(py, |call| embed::Batch::read(&path, options.parse()?, call)).map(Self)
     }
 
     #[staticmethod]
@@ -56,11 +46,11 @@ impl Batch {
         py: Python<'_>,
         shape: Vec<usize>,
         bytes: &[u8],
-        flags: Vec<OsString>,
+        options: &str,
     ) -> PyResult<Self> {
         let values =
             || Vec::from_iter(bytes.as_chunks().0.iter().map(|&it| f64::from_ne_bytes(it)));
-        released(py, |_| embed::Batch::from_array(&shape, &values(), &flags)).map(Self)
+        released(py, |_| embed::Batch::from_array(&shape, &values(), options.parse()?)).map(Self)
     }
 
     #[staticmethod]
@@ -75,9 +65,18 @@ impl Batch {
     }
 
     #[staticmethod]
-    fn join(py: Python<'_>, parts: Vec<Py<Self>>, flags: Vec<OsString>) -> PyResult<Self> {
+    fn join(py: Python<'_>, parts: Vec<Py<Self>>, options: &str) -> PyResult<Self> {
         let parts = Vec::from_iter(parts.iter().map(|part| &part.get().0));
-        released(py, |_| embed::Batch::join(&parts, &flags)).map(Self)
+        released(py, |_| embed::Batch::join(&parts, options.parse()?)).map(Self)
+    }
+
+    #[staticmethod]
+    fn unpickle(py: Python<'_>, state: &str) -> PyResult<Self> {
+        released(py, |_| embed::Batch::unpickle(state)).map(Self)
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, (String,))> {
+        Ok((py.get_type::<Self>().getattr("unpickle")?, (released(py, |_| self.0.pickle())?,)))
     }
 
     fn __len__(&self) -> usize {
@@ -91,21 +90,16 @@ impl Batch {
             .ok_or_else(|| PyIndexError::new_err("there is no such instance"))
     }
 
-    fn solve(
-        &self,
-        py: Python<'_>,
-        initial: Option<Tours>,
-        flags: Vec<OsString>,
-    ) -> PyResult<Scored> {
-        released(py, |call| self.0.solve(initial.map(Into::into), &flags, call))
+    fn solve(&self, py: Python<'_>, initial: Option<Tours>, options: &str) -> PyResult<Scored> {
+        released(py, |call| self.0.solve(initial.map(Into::into), options.parse()?, call))
     }
 
-    fn check(&self, py: Python<'_>, tours: Tours, flags: Vec<OsString>) -> PyResult<Scored> {
-        released(py, |call| self.0.check(tours.into(), &flags, call))
+    fn check(&self, py: Python<'_>, tours: Tours, options: &str) -> PyResult<Scored> {
+        released(py, |call| self.0.check(tours.into(), options.parse()?, call))
     }
 
-    fn bound(&self, py: Python<'_>, flags: Vec<OsString>) -> PyResult<String> {
-        released(py, |call| self.0.bound(&flags, call))
+    fn bound(&self, py: Python<'_>, options: &str) -> PyResult<String> {
+        released(py, |call| self.0.bound(options.parse()?, call))
     }
 
     // What follows is of the first instance.
@@ -130,23 +124,20 @@ impl Batch {
     }
 
     fn coordinates<'py>(&self, py: Python<'py>) -> Option<Bound<'py, PyBytes>> {
-        let instance = self.first().1;
-        let points = instance.points()?;
-        let axes = if instance.metric().uses_z() && instance.plane().is_none() { 3 } else { 2 };
-        let values = points.iter().flat_map(|it| [it.x, it.y, it.z].into_iter().take(axes));
+        let values = embed::coordinates(self.first().1)?.into_iter();
         Some(PyBytes::new(py, &Vec::from_iter(values.flat_map(f64::to_ne_bytes))))
     }
 
     fn row<'py>(&self, py: Python<'py>, from: usize) -> PyResult<Bound<'py, PyBytes>> {
         self.distance(from, 0)?;
         let instance = self.first().1;
-        let values = (0..instance.cities()).map(|to| distance(instance, from, to));
+        let values = (0..instance.cities()).map(|to| embed::distance(instance, from, to));
         Ok(PyBytes::new(py, &Vec::from_iter(values.flat_map(f64::to_ne_bytes))))
     }
 
     fn distance(&self, from: usize, to: usize) -> PyResult<f64> {
         let (instance, last) = (self.first().1, from.max(to));
-        let distance = (last < instance.cities()).then(|| distance(instance, from, to));
+        let distance = (last < instance.cities()).then(|| embed::distance(instance, from, to));
         distance.ok_or_else(|| PyIndexError::new_err(format!("there is no city {last}")))
     }
 

@@ -7,7 +7,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use tourgate::embed::{self, Entrant};
+use tourgate::embed::{self, Targets};
 
 use batch::Batch;
 use work::{released, released_with};
@@ -26,16 +26,47 @@ impl Finding {
     }
 }
 
+#[derive(FromPyObject)]
+enum Entrant {
+    Named(String),
+    Function(usize, String, Option<PathBuf>),
+}
+
+impl From<Entrant> for embed::Entrant {
+    fn from(entrant: Entrant) -> Self {
+        match entrant {
+            Entrant::Named(name) => Self::Named(name),
+            Entrant::Function(index, name, file) => Self::Function(index, name, file),
+        }
+    }
+}
+
+#[derive(FromPyObject)]
+enum Suite {
+    Instances(Py<Batch>),
+    Paths(Vec<PathBuf>),
+}
+
+impl Suite {
+    fn targets(&self) -> Targets<'_> {
+        match self {
+            Self::Instances(batch) => Targets::Instances(&batch.get().0),
+            Self::Paths(paths) => Targets::Paths(paths.clone()),
+        }
+    }
+}
+
 #[pyfunction]
 fn gate(
-    entrant: Option<Entrant>,
-    instances: Option<&Batch>,
-    flags: Vec<OsString>,
+    solver: Option<Entrant>,
+    against: Option<Entrant>,
+    suite: Suite,
+    options: &str,
     ask: &Bound<'_, PyAny>,
 ) -> PyResult<Finding> {
-    let instances = instances.map(|batch| &batch.0);
+    let (solver, against) = (solver.map(Into::into), against.map(Into::into));
     released_with(ask.py(), Some(ask), |call, ask| {
-        embed::Finding::of_gate(entrant, instances, &flags, ask, call)
+        embed::Finding::of_gate(solver, against, suite.targets(), options.parse()?, ask, call)
     })
     .map(Finding)
 }
@@ -43,13 +74,26 @@ fn gate(
 #[pyfunction]
 fn race(
     entrants: Vec<Entrant>,
-    instances: Option<&Batch>,
-    flags: Vec<OsString>,
+    suite: Suite,
+    options: &str,
     ask: &Bound<'_, PyAny>,
 ) -> PyResult<Finding> {
-    let instances = instances.map(|batch| &batch.0);
+    let entrants = entrants.into_iter().map(Into::into).collect();
     released_with(ask.py(), Some(ask), |call, ask| {
-        embed::Finding::of_race(entrants, instances, &flags, ask, call)
+        embed::Finding::of_race(entrants, suite.targets(), options.parse()?, ask, call)
+    })
+    .map(Finding)
+}
+
+#[pyfunction]
+fn stress(
+    solver: Option<Entrant>,
+    suite: Option<PathBuf>,
+    options: &str,
+    ask: &Bound<'_, PyAny>,
+) -> PyResult<Finding> {
+    released_with(ask.py(), Some(ask), |call, ask| {
+        embed::Finding::of_stress(solver.map(Into::into), suite, options.parse()?, ask, call)
     })
     .map(Finding)
 }
@@ -71,6 +115,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Finding>()?;
     module.add_function(wrap_pyfunction!(gate, module)?)?;
     module.add_function(wrap_pyfunction!(race, module)?)?;
+    module.add_function(wrap_pyfunction!(stress, module)?)?;
     module.add_function(wrap_pyfunction!(launch_by, module)?)?;
     module.add_function(wrap_pyfunction!(main, module)?)
 }

@@ -19,8 +19,8 @@ const LISTEN_EVERY: Duration = Duration::from_millis(20);
 /// From this module's caller in the package, to the user's line.
 const WARNING_LEVEL: i32 = 2;
 
-/// The function's name, the instance, the seed, and where the answer goes.
-type Question = (String, embed::Batch, u64, Sender<Returned>);
+/// The function's index, the instance, the seed, and where the answer goes.
+type Question = (usize, embed::Batch, u64, Sender<Returned>);
 
 pub(crate) fn released<T: Send>(
     py: Python<'_>,
@@ -29,7 +29,7 @@ pub(crate) fn released<T: Send>(
     released_with(py, None, |call, _| work(call))
 }
 
-/// `dispatch` calls the user's function of a name. It returns cities, or a verdict and its message.
+/// `dispatch` calls the user's function of an index. It returns cities, or a verdict and its message.
 pub(crate) fn released_with<T: Send>(
     py: Python<'_>,
     dispatch: Option<&Bound<'_, PyAny>>,
@@ -37,9 +37,9 @@ pub(crate) fn released_with<T: Send>(
 ) -> PyResult<T> {
     let call = Call::default();
     let (asking, mut questions) = mpsc::channel::<Question>();
-    let ask = move |name: &str, instance: embed::Batch, seed: u64| {
+    let ask = move |index: usize, instance: embed::Batch, seed: u64| {
         let (answering, answer) = mpsc::channel();
-        asking.send((name.to_owned(), instance, seed, answering)).ok();
+        asking.send((index, instance, seed, answering)).ok();
         answer.recv().unwrap_or_else(|_| Returned::Raised("it was interrupted".to_owned()))
     };
     let (ended, heard) = thread::scope(|scope| {
@@ -72,12 +72,12 @@ pub(crate) fn released_with<T: Send>(
 }
 
 fn answer(
-    (name, instance, seed, answering): Question,
+    (index, instance, seed, answering): Question,
     dispatch: Option<&Bound<'_, PyAny>>,
     call: &Call,
 ) -> PyResult<()> {
     let Some(dispatch) = dispatch else { return Ok(()) };
-    let said = dispatch.call1((name, Batch(instance), seed)).and_then(|it| it.extract());
+    let said = dispatch.call1((index, Batch(instance), seed)).and_then(|it| it.extract());
     // Before the answer's channel closes, so that an interrupt is never kept as a crash.
     let (verdict, order, words): (String, Vec<i64>, String) =
         said.inspect_err(|_| call.cancel())?;

@@ -11,11 +11,12 @@ Cities are numbered from 0. Every option has the name and the meaning of the com
 import os
 import sys
 
-from . import _native
-from ._contest import Race, Report, gate, race
+from . import _native, options
 from ._instance import Instance, generate, generate_all, read, read_all
 from ._native import __version__
+from ._reports import Race, Report, StressReport
 from ._results import Bounds, Result, Results
+from ._runs import gate, race, stress
 from ._tours import bound, check, solve
 
 __all__ = [
@@ -25,16 +26,19 @@ __all__ = [
     "Report",
     "Result",
     "Results",
+    "StressReport",
     "__version__",
     "bound",
     "check",
     "gate",
     "generate",
     "generate_all",
+    "options",
     "race",
     "read",
     "read_all",
     "solve",
+    "stress",
 ]
 
 _native.launch_by(

@@ -2,32 +2,42 @@
 
 from __future__ import annotations
 
+import difflib
+import json
 import operator
 import os
-from collections.abc import Mapping
-from typing import Any, TypeAlias, TypeGuard
+from collections.abc import Collection, Mapping
+from typing import Any, TypeGuard
 
-Path: TypeAlias = str | os.PathLike[str]
+from .options import Path
+
+
+class OptionError(TypeError, ValueError):
+    """A keyword that the function does not have."""
 
 
 def is_path(value: object) -> TypeGuard[Path]:
     return isinstance(value, str | os.PathLike)
 
 
-def flags(**options: object) -> list[str]:
-    """A list repeats its flag, and a mapping gives ``key=value`` for each entry."""
-    words = []
-    for name, value in options.items():
-        flag = "--" + name.replace("_", "-")
+def check_options(given: Collection[str], known: Collection[str]) -> None:
+    for name in given:
+        if name not in known:
+            close = difflib.get_close_matches(name, known, n=1)
+            raise OptionError(f"there is no option {name!r}" + "".join(f"; did you mean {each!r}?" for each in close))
+
+
+def to_json(options: Mapping[str, object]) -> str:
+    """Paths and NumPy's numbers become plain values."""
+
+    def plain(value: Any) -> object:
         if isinstance(value, Mapping):
-            words += [f"{flag}={key}={each}" for key, each in value.items()]
-        elif isinstance(value, list | tuple):
-            words += [f"{flag}={each}" for each in value]
-        elif value is True:
-            words.append(flag)
-        elif value is not None and value is not False:
-            words.append(f"{flag}={value}")
-    return words
+            return dict(value)
+        return os.fspath(value) if is_path(value) else value.tolist() if hasattr(value, "tolist") else str(value)
+
+    # JSON has no infinity, and the library says why a value is out of range.
+    finite = {key: str(value) if isinstance(value, float) else value for key, value in options.items()}
+    return json.dumps(finite, default=plain)
 
 
 def numbers(data: object) -> tuple[list[int], bytes]:
@@ -52,7 +62,7 @@ def cities(tour: Any) -> list[int]:
     listed = tour.tolist() if hasattr(tour, "tolist") else tour
     try:
         order = [
-            int(it) if isinstance(it, float) and it.is_integer() else operator.index(it) for it in listed
+            int(city) if isinstance(city, float) and city.is_integer() else operator.index(city) for city in listed
         ]
     except TypeError as error:
         raise TypeError(f"a tour is a sequence of whole numbers: {error}") from None

@@ -3,20 +3,30 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from . import _convert
-from ._convert import Path
 from ._native import Batch
+from .options import DataOptions, InstanceOptions, Path, ReadOptions
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
+    from typing_extensions import Unpack
 
 Kind: TypeAlias = Literal["points", "latlon", "matrix"]
-Distribution: TypeAlias = Literal["uniform", "clustered", "unit-square"]
+Distribution: TypeAlias = Literal["uniform", "clustered", "unit-square", "small-square"]
 Source: TypeAlias = "Instance | Sequence[Instance] | Path | ArrayLike"
+
+
+class _Options(ReadOptions, total=False):
+    """``data`` is the name of the first parameter here."""
+
+    cache: Path | None
+    offline: bool
+    source: str | Sequence[str] | None
+    download_timeout: float | None
 
 
 class Instance:
@@ -32,7 +42,7 @@ class Instance:
     metric: str
     symmetric: bool
 
-    def __init__(self, data: Source | Batch, *, kind: Kind | None = None, **options: object) -> None:
+    def __init__(self, data: Source | Batch, *, kind: Kind | None = None, **options: Unpack[_Options]) -> None:
         self._batch = data if isinstance(data, Batch) else load(data, kind, options)[0]
         if len(self._batch) != 1:
             raise ValueError(f"there are {len(self._batch)} instances in it; read_all takes them")
@@ -78,37 +88,39 @@ class Instance:
         self._batch.write(os.fspath(path))
 
 
-def load(source: Any, kind: Kind | None, options: dict[str, object]) -> tuple[Batch, bool]:
+def load(source: Any, kind: Kind | None, options: Mapping[str, object]) -> tuple[Batch, bool]:
     """The instances, and whether the caller has given a batch, even if of one."""
     if kind not in (None, "points", "latlon", "matrix"):
         raise ValueError(f"kind is 'points', 'latlon' or 'matrix', not {kind!r}")
     said: dict[str, object] = {"lat": 1, "lon": 2} if kind == "latlon" else {"input_format": kind}
-    flags = _convert.flags(**said | options)
+    _convert.check_options(options, [*ReadOptions.__annotations__, *DataOptions.__annotations__])
+    chosen = {key: value for key, value in {**said, **options}.items() if value is not None}
+    keywords = _convert.to_json(chosen)
     if isinstance(source, Instance):
-        return Batch.join([source._batch], flags) if flags else source._batch, False
+        return Batch.join([source._batch], keywords) if chosen else source._batch, False
     if _convert.is_path(source):
-        batch = Batch.read(os.fspath(source), flags)
+        batch = Batch.read(os.fspath(source), keywords)
         return batch, len(batch) > 1
     if (
         isinstance(source, list | tuple)
         and source
         and (isinstance(source[0], Instance) or _convert.is_path(source[0]))
     ):
-        return Batch.join([load(part, kind, options)[0] for part in source], []), True
+        return Batch.join([load(part, kind, options)[0] for part in source], "{}"), True
     shape, values = _convert.numbers(source)
     if kind is None and shape[-2:] in ([2, 2], [3, 3]):
         raise ValueError(
             f"an array of shape {tuple(shape)} may be either; say kind='points' or kind='matrix'"
         )
-    return Batch.from_array(shape, values, flags), len(shape) == 3
+    return Batch.from_array(shape, values, keywords), len(shape) == 3
 
 
-def read(source: Path, **options: Any) -> Instance:
+def read(source: Path, *, kind: Kind | None = None, **options: Unpack[InstanceOptions]) -> Instance:
     """The instance in a file of any format that the command reads, or a public one by its name."""
-    return Instance(source, **options)
+    return Instance(load(source, kind, options)[0])
 
 
-def read_all(source: Source, *, kind: Kind | None = None, **options: object) -> list[Instance]:
+def read_all(source: Source, *, kind: Kind | None = None, **options: Unpack[InstanceOptions]) -> list[Instance]:
     """All instances in a file, or in an array of shape (sets, n, 2) or (sets, n, n)."""
     return _each(load(source, kind, options)[0])
 
@@ -119,7 +131,7 @@ def generate(distribution: Distribution, cities: int, seed: int = 1) -> Instance
 
 
 def generate_all(distribution: Distribution, cities: int, sets: int, seed: int = 1) -> list[Instance]:
-    """So many instances of ``"unit-square"`` from one seed, as the test sets of learned solvers are drawn."""
+    """``sets`` instances of ``"unit-square"`` from one seed, as the test sets of learned solvers are drawn."""
     if min(cities, sets) < 1 or not 0 <= seed < 2**32:
         raise ValueError("cities and sets count from 1, and a seed from 0 to 2**32 - 1")
     return _each(Batch.generate(distribution, cities, seed, sets))

@@ -42,6 +42,10 @@ class Result:
         self.length, self.deviation = row["length"], row["deviation"]
         self.lower, self.lower_kind = row["lower"], row["lower_kind"]
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Of a batch, a pickle holds only this result's own instance."""
+        return {**self.__dict__, "_batch": self._batch.pick(self._index), "_index": 0}
+
     def __bool__(self) -> bool:
         return self.verdict == "valid"
 

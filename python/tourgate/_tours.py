@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import json
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Literal
 
 from . import _convert
 from ._instance import Kind, Source, load
 from ._native import Batch
 from ._results import Bounds, Result, Results
+from .options import Algorithm, InstanceOptions, Lower, Path
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
-
-Lower: TypeAlias = Literal["published", "bounds", "nearest-neighbor", "geometric", "held-karp", "optimum"]
+    from typing_extensions import Unpack
 
 # An array's shape decides between one result and a list, and no type says that shape. So each
 # function returns `X | Any`: an X for editors, which a checker lets the caller use as a list too.
@@ -25,12 +26,12 @@ def solve(
     seed: int = 1,
     effort: float | None = None,
     time_limit: float | None = None,
-    initial: ArrayLike | _convert.Path | None = None,
+    initial: ArrayLike | Path | None = None,
     lower: Lower = "published",
-    algorithm: Literal["tuned", "reference"] = "tuned",
+    algorithm: Algorithm = "tuned",
     threads: int | None = None,
     kind: Kind | None = None,
-    **reading: object,
+    **reading: Unpack[InstanceOptions],
 ) -> Result | Any:
     """Finds a tour, and gives a :class:`Result`; for a batch, :class:`Results`.
 
@@ -39,31 +40,29 @@ def solve(
     The same seed and ``effort`` give the same tour; ``time_limit`` is in seconds for each instance.
     With ``lower="optimum"``, the tour of a small instance is proven to be the shortest.
     """
+    options = _options(reading, seed=seed, effort=effort, time_limit=time_limit, lower=lower, algorithm=algorithm, threads=threads)
     batch, is_batch = load(source, kind, reading)
-    flags = _convert.flags(
-        seed=seed, effort=effort, time_limit=time_limit, lower=lower, algorithm=algorithm, threads=threads
-    )
     tours = None if initial is None else _convert.tours(initial, is_batch)
-    return _results(batch, is_batch, *batch.solve(tours, flags + _data(reading)))
+    return _results(batch, is_batch, *batch.solve(tours, options))
 
 
 def check(
     source: Source,
-    tour: ArrayLike | _convert.Path,
+    tour: ArrayLike | Path,
     *,
     lower: Lower = "published",
     threads: int | None = None,
     kind: Kind | None = None,
-    **reading: object,
+    **reading: Unpack[InstanceOptions],
 ) -> Result | Any:
     """Verifies and scores a tour, or one for each instance of a batch, as :func:`solve` would.
 
     A tour is its cities from 0, with or without the first one again, or the path of a tour's file.
     An invalid tour is a result with that verdict, and no exception.
     """
+    options = _options(reading, lower=lower, threads=threads)
     batch, is_batch = load(source, kind, reading)
-    flags = _convert.flags(lower=lower, threads=threads) + _data(reading)
-    return _results(batch, is_batch, *batch.check(_convert.tours(tour, is_batch), flags))
+    return _results(batch, is_batch, *batch.check(_convert.tours(tour, is_batch), options))
 
 
 def bound(
@@ -73,17 +72,18 @@ def bound(
     time_limit: float | None = None,
     threads: int | None = None,
     kind: Kind | None = None,
-    **reading: object,
+    **reading: Unpack[InstanceOptions],
 ) -> Bounds | Any:
     """Proves lower bounds, and gives :class:`Bounds`; for a batch, :class:`Results` of them."""
+    options = _options(reading, method=method, time_limit=time_limit, threads=threads)
     batch, is_batch = load(source, kind, reading)
-    flags = _convert.flags(lower=method, time_limit=time_limit, threads=threads) + _data(reading)
-    found = Results(Bounds(row) for row in json.loads(batch.bound(flags)))
+    found = Results(Bounds(row) for row in json.loads(batch.bound(options)))
     return found if is_batch else found[0]
 
 
-def _data(reading: dict[str, object]) -> list[str]:
-    return _convert.flags(cache=reading.get("cache"))
+def _options(reading: Mapping[str, object], **own: object) -> str:
+    _convert.check_options(reading, [*InstanceOptions.__annotations__, *own])
+    return _convert.to_json({**own, "cache": reading.get("cache")})
 
 
 def _results(

@@ -8,7 +8,7 @@ use super::{Status, signals};
 use crate::error::{self, Result};
 use crate::quantity::Seconds;
 use crate::report::document::{Block, Table, optional, plain};
-use crate::task::bound::{Bounded, Bounds, Close, bound};
+use crate::tours::bound::{Bounded, Bounds, Close, bound};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Method {
@@ -59,7 +59,8 @@ pub(super) fn run(arguments: Arguments, start: Instant) -> Result<Status> {
         }
     };
     let Bounded { results, is_sound, written } = bound(&source, &close, output.guard(), &context)?;
-    error::all([written, output.print_list(&results, table)]).map(|()| Status::of(is_sound))
+    error::all([written, output.print_list(&results, table)])
+        .map(|()| Status::from_passed(is_sound))
 }
 
 fn table(results: &[Bounds<'_>]) -> Vec<Block> {

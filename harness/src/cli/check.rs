@@ -8,9 +8,9 @@ use crate::error::{self, Result, bail, ensure};
 use crate::output::Guard;
 use crate::quantity::Percent;
 use crate::suite::LowerChoice;
-use crate::task::Source;
-use crate::task::check::Request;
-use crate::task::checker::{Checker, Judgement};
+use crate::tours::Source;
+use crate::tours::check::Request;
+use crate::tours::checker::{Checker, Judgement};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -58,7 +58,7 @@ pub(super) fn run(arguments: Arguments) -> Result<Status> {
     use_threads(arguments.threads)?;
     if let Some(checker) = arguments.checker {
         let judgement =
-            judge(&arguments, checker).unwrap_or_else(|error| Judgement::of(Err(error)));
+            judge(&arguments, checker).unwrap_or_else(|error| Judgement::new(Err(error)));
         say(judgement.line());
         return Ok(Status::Code(judgement.exit_code(checker)));
     }
@@ -66,7 +66,8 @@ pub(super) fn run(arguments: Arguments) -> Result<Status> {
     let (source, context) = arguments.source.load()?;
     let (tours, drawn) =
         arguments.request(&source, &arguments.files[0]).run(arguments.output.guard(), &context)?;
-    error::all([drawn, arguments.output.print_tours(&tours)]).map(|()| Status::of(tours.passed()))
+    error::all([drawn, arguments.output.print_tours(&tours)])
+        .map(|()| Status::from_passed(tours.passed()))
 }
 
 /// The jury's answer is not needed: any valid tour may be right.
@@ -85,7 +86,7 @@ fn judge(arguments: &Arguments, checker: Checker) -> Result<Judgement> {
         .reads("the jury's answer", &arguments.files[..2])
         .writes("the report", &report);
     let (tours, _) = arguments.request(&source, tours).run(guard, &context)?;
-    let judgement = Judgement::of(Ok(tours));
+    let judgement = Judgement::new(Ok(tours));
     report
         .map_or(Ok(()), |path| judgement.write(&path, arguments.appes.is_some()))
         .map(|()| judgement)

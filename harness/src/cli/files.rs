@@ -8,7 +8,7 @@ use super::print::Output;
 use crate::error::{self, Result};
 use crate::report::document::{Block, Table, plain};
 use crate::suite::Suite;
-use crate::task::files::{self, Exported, Found};
+use crate::suite::files::{self, Exported, Found};
 
 #[derive(clap::Args)]
 pub(super) struct Fetch {
@@ -24,7 +24,14 @@ pub(super) struct Fetch {
 }
 
 pub(super) fn fetch(Fetch { suite, only, output, data }: Fetch) -> Result<Status> {
-    let found = files::fetch(&Suite::open(suite)?, &only.get(), output.guard(), &data.context())?;
+    let context = data.context();
+    let found = files::fetch(
+        &Suite::open(suite)?,
+        &only.get(),
+        output.guard(),
+        &context.data,
+        &context.monitor,
+    )?;
     output.print_list(&found, |found| {
         let row = |it: &Found| vec![plain(it.instance), plain(it.cities), plain(&it.location)];
         vec![Block::Table(Table::new(&["instance", ">cities", "location"], found.iter().map(row)))]
@@ -48,8 +55,15 @@ pub(super) struct Export {
 }
 
 pub(super) fn export(Export { suite, folder, only, output, data }: Export) -> Result<Status> {
-    let (exported, written) =
-        files::export(&Suite::open(suite)?, &only.get(), &folder, output.guard(), &data.context())?;
+    let context = data.context();
+    let (exported, written) = files::export(
+        &Suite::open(suite)?,
+        &only.get(),
+        &folder,
+        output.guard(),
+        &context.data,
+        &context.monitor,
+    )?;
     let printed = output.print_list(&exported, |exported| {
         let row = |it: &Exported| vec![plain(&it.group), plain(it.instances), plain(&it.path)];
         vec![Block::Table(Table::new(&["file", ">instances", "path"], exported.iter().map(row)))]

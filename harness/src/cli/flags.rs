@@ -2,19 +2,18 @@
 
 use std::num::{NonZeroU16, NonZeroUsize};
 use std::path::PathBuf;
-use std::sync::OnceLock;
 
-use tourgate_solver::{Effort, Metric};
+use tourgate_solver::{Algorithm, Effort, Metric};
 
 use super::progress;
-use crate::engine::{Context, RunOptions};
+use crate::engine::{Context, Run};
 use crate::error::{Result, error};
 use crate::instance::{DecimalMark, HashLine, InputFormat, ReadOptions};
 use crate::platform::Host;
 use crate::quantity::{Bytes, Seconds};
-use crate::run::Settings;
-use crate::suite::{LowerChoice, Only, PublicData};
-use crate::task::{Plot, Source};
+use crate::run::{Choice, Settings, Shard};
+use crate::suite::{LowerChoice, Only, PublicData, Suite};
+use crate::tours::{Plot, Source};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Solver")]
@@ -33,12 +32,8 @@ pub(super) struct SettingsFlags {
 impl SettingsFlags {
     /// It also sizes the pool of threads, so call it before any parallel work.
     pub(super) fn apply(&self) -> Result<Settings> {
-        use_threads(self.threads).map(|()| self.get())
-    }
-
-    pub(super) fn get(&self) -> Settings {
         let Self { effort, time_limit, threads } = *self;
-        Settings { effort, time_limit, threads }
+        use_threads(threads).map(|()| Settings { effort, time_limit, threads })
     }
 }
 
@@ -49,7 +44,7 @@ pub(super) fn use_threads(threads: Option<NonZeroUsize>) -> Result<()> {
 
 #[derive(clap::Args)]
 pub(super) struct OnlyFlag {
-    /// Take only this file of the suite; may be repeated
+    /// Take only this file of the suite, or the instance that a report names; may be repeated
     #[arg(long, value_name = "FILE", value_delimiter = ',')]
     only: Vec<String>,
 }
@@ -60,46 +55,124 @@ impl OnlyFlag {
     }
 }
 
+/// The one solver of `gate` and `stress`.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Solver")]
+pub(super) struct SolverFlags {
+    #[command(flatten)]
+    pub(super) own: OwnSolverFlags,
+    /// linkern, lkh, concorde or ga-eax, by name or path and with any options; or a solver named in the suite
+    #[arg(long, group = "subject", value_name = "NAME OPTIONS")]
+    solver: Option<String>,
+    /// tuned or reference [default: the suite's solver, or tuned]
+    #[arg(long, group = "subject")]
+    algorithm: Option<Algorithm>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Solver")]
+pub(super) struct OwnSolverFlags {
+    /// Your own program. It speaks the judge format, or takes {instance}, {plain}, {numbered}, {csv}, {matrix} or {edges}; also {tour}, {seed} and {time_limit}
+    #[arg(long, group = "subject", value_name = "PROGRAM ARGS")]
+    command: Option<String>,
+    /// The file that the command writes its answer to by its own choice, such as out.txt or {instance}.tour
+    #[arg(long, value_name = "PATH", requires = "command")]
+    answer: Option<String>,
+    /// Your own Python function of points, a matrix or an instance
+    #[arg(long, group = "subject", value_name = "MODULE:NAME")]
+    function: Option<String>,
+    /// A shell line that builds the solver first [default: the suite's]
+    #[arg(long, value_name = "COMMAND")]
+    pub(super) build: Option<String>,
+}
+
+impl OwnSolverFlags {
+    pub(super) fn choice(&self) -> Option<Choice> {
+        let command =
+            self.command.clone().map(|line| Choice::Command { line, answer: self.answer.clone() });
+        command.or(self.function.clone().map(Choice::Python))
+    }
+}
+
+impl SolverFlags {
+    pub(super) fn set(&self, run: &mut Run) {
+        let named =
+            self.solver.clone().map(Choice::Named).or(self.algorithm.map(Choice::Algorithm));
+        (run.solvers, run.build) =
+            (Vec::from_iter(self.own.choice().or(named)), self.own.build.clone());
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Running")]
+pub(super) struct LimitFlags {
+    /// Stop a process after this wall-clock time [default: the suite's, or 600 more than --time-limit]
+    #[arg(long, value_name = "SECONDS")]
+    timeout: Option<Seconds>,
+    /// Stop a process, with its children, above this memory; 0 for none [default: the suite's; in init and stress, 2048]
+    #[arg(long, value_name = "MB")]
+    memory_limit: Option<Bytes>,
+}
+
+impl LimitFlags {
+    pub(super) fn set(&self, run: &mut Run) {
+        (run.timeout, run.memory_limit) = (self.timeout, self.memory_limit);
+    }
+}
+
+/// What `gate` and `race` share.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Running")]
 pub(super) struct RunFlags {
     #[command(flatten)]
-    pub(super) only: OnlyFlag,
+    only: OnlyFlag,
     /// The first seed
     #[arg(long, default_value_t = 1, value_name = "N")]
     seed: u64,
-    /// Repeat each instance with so many seeds [default: 1; with --against, at most 100]
+    /// Run each instance with N seeds [default: 1]; with --against, run at most N trials for each
     #[arg(long, value_name = "N")]
     seeds: Option<NonZeroU16>,
     /// What to measure against [default: the file's own choice, or published]
     #[arg(long)]
     lower: Option<LowerChoice>,
-    /// Stop a process after this wall-clock time [default: the suite's, or 600 more than --time-limit]
-    #[arg(long, value_name = "SECONDS")]
-    timeout: Option<Seconds>,
-    /// Stop a process, with its children, above this memory; 0 for none [default: the suite's]
-    #[arg(long, value_name = "MB")]
-    memory_limit: Option<Bytes>,
-    /// Run so many processes at once; more than 1 disturbs their times
+    #[command(flatten)]
+    limits: LimitFlags,
+    /// Run N processes at once; more than 1 disturbs their times
     #[arg(long, default_value = "1", value_name = "N")]
     jobs: NonZeroUsize,
-    /// Save the inputs, outputs and logs of failures here, and print how to repeat each
+    /// Save the files of each failure here, and the worst instance of a regression
     #[arg(long, value_name = "DIR")]
     keep: Option<PathBuf>,
+    /// Save the results as CSV: a new file, or a folder to name one in
+    #[arg(long, value_name = "PATH")]
+    record: Option<PathBuf>,
+    /// With --record: run only what has no result yet
+    #[arg(long)]
+    resume: bool,
+    /// Run only this part; `tourgate merge` joins the parts' records
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
 }
 
 impl RunFlags {
-    pub(super) fn get(&self) -> RunOptions {
-        let Self { seed: first_seed, seeds, lower, timeout, memory_limit, jobs, .. } = *self;
-        RunOptions {
+    pub(super) fn get(&self, suite: Suite, settings: Settings, context: Context) -> Run {
+        let Self { seed: first_seed, seeds, lower, jobs, resume, shard, .. } = *self;
+        let (only, keep, record) = (self.only.get(), self.keep.clone(), self.record.clone());
+        let mut run = Run {
+            only,
+            settings,
             first_seed,
             seeds,
             lower,
-            timeout,
-            memory_limit,
             jobs,
-            keep: self.keep.clone(),
-        }
+            keep,
+            shard,
+            record,
+            resume,
+            ..Run::new(suite, context)
+        };
+        self.limits.set(&mut run);
+        run
     }
 }
 
@@ -217,13 +290,6 @@ pub(super) struct DataFlags {
     download_timeout: Seconds,
 }
 
-/// Set before any work where this program is not the process's executable.
-pub(super) static HOST: OnceLock<Host> = OnceLock::new();
-
-pub(super) fn own_host() -> Host {
-    Host::of_this_program(std::env::var_os("TOURGATE_PLATFORM").is_some_and(|it| it == "portable"))
-}
-
 impl DataFlags {
     pub(super) fn context(&self) -> Context {
         let data = PublicData {
@@ -234,11 +300,14 @@ impl DataFlags {
             download_timeout: self.download_timeout.duration(),
             dead_hosts: Default::default(),
         };
+        Context { data, ..Self::default_context() }
+    }
+
+    pub(super) fn default_context() -> Context {
         Context {
-            data,
             monitor: progress::monitor(),
-            host: HOST.get_or_init(own_host).clone(),
-            gives_up: false,
+            host: Host::of_this_program(),
+            ..Context::default()
         }
     }
 }

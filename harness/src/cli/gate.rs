@@ -1,17 +1,24 @@
 use std::path::PathBuf;
 
-use tourgate_solver::Algorithm;
+use clap::ArgMatches;
+use clap::parser::ValueSource;
 
-use super::flags::{DataFlags, ReadFlags, RunFlags, SettingsFlags};
-use super::verdict::TrackingFlags;
+use super::flags::{DataFlags, ReadFlags, RunFlags, SettingsFlags, SolverFlags};
+use super::verdict::VerdictFlags;
 use super::{Status, signals};
-use crate::engine::Context;
-use crate::error::{Result, ensure};
-use crate::gate::{Concluded, Gate, Subject};
+use crate::error::Result;
+use crate::gate::{Base, Gate};
 use crate::quantity::{Percent, Seconds};
-use crate::run::{Choice, Function, Shard, Solver};
+use crate::run::Functions;
 use crate::suite::Suite;
-use crate::task::thresholds;
+
+/// The flags that say which solver runs on which instances, and how.
+#[rustfmt::skip]
+const REPEATED: &[&str] = &[
+    "targets", "threshold", "command", "answer", "function", "solver", "algorithm", "build", "effort", "time_limit", "timeout",
+    "memory_limit", "input_format", "metric", "x", "y", "z", "lat", "lon", "cost", "part", "skip", "decimal", "hash", "open",
+    "start", "end", "data", "cache", "offline",
+];
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -22,89 +29,71 @@ pub(super) struct Arguments {
     /// The mean deviation that a file may have [default: its own]
     #[arg(long, value_name = "PERCENT")]
     threshold: Option<Percent>,
-    /// If the gate passes, lower the suite's thresholds to 1.5 to 2 points above what was reached
+    /// If the gate passes, lower the suite's thresholds to a little above what was reached
     #[arg(long, conflicts_with_all = ["threshold", "lower", "shard", "metric"])]
     tighten: bool,
-    /// tuned or reference [default: the suite's solver, or tuned]
-    #[arg(long, group = "subject", help_heading = "Solver")]
-    algorithm: Option<Algorithm>,
-    /// Your own program. It speaks the judge format, or takes {instance}, {csv}, {matrix} or < {plain}; also {tour}, {seed} and {time_limit}
-    #[arg(long, group = "subject", value_name = "PROGRAM ARGS", help_heading = "Solver")]
-    command: Option<String>,
-    /// linkern, lkh, concorde or ga-eax, by name or path and with any options; or a solver named in the suite
-    #[arg(long, group = "subject", value_name = "NAME OPTIONS", help_heading = "Solver")]
-    solver: Option<String>,
-    /// A shell line that builds the solver first [default: the suite's]
-    #[arg(long, value_name = "COMMAND", help_heading = "Solver")]
-    build: Option<String>,
     #[command(flatten)]
-    pub(super) settings: SettingsFlags,
+    solver: SolverFlags,
+    #[command(flatten)]
+    settings: SettingsFlags,
     #[command(flatten)]
     running: RunFlags,
-    /// Run only this part of the suite; `tourgate merge` joins the parts' records
-    #[arg(long, value_name = "I/N")]
-    shard: Option<Shard>,
-    /// With --record: run only the jobs that a stopped run has no result for
-    #[arg(long)]
-    resume: bool,
-    /// Build this git revision, run it in turns with the working tree, and fail on a regression
-    #[arg(long, value_name = "REV", help_heading = "Regressions")]
+    /// Compare with this git revision or other solver on fresh trials, and fail on a regression
+    #[arg(long, value_name = "REV|SOLVER", help_heading = "Regressions")]
     against: Option<String>,
-    /// With --against: begin no further seed after so long [default: 600]
+    /// With --against: end after this long [default: the suite's, or 600]
     #[arg(long, value_name = "SECONDS", help_heading = "Regressions")]
     budget: Option<Seconds>,
+    /// With --against: repeat the instances that an earlier gate drew, by the number in its report
+    #[arg(long, value_name = "NUMBER", help_heading = "Regressions")]
+    draws: Option<u32>,
+    /// With --against: try neighbours of your own instances, as `fresh = true` in a suite does
+    #[arg(long, help_heading = "Regressions")]
+    fresh: bool,
+    /// Compare with this record, or a git revision's, and fail on a regression
+    #[arg(long, value_name = "BASE", help_heading = "Regressions")]
+    baseline: Option<PathBuf>,
     #[command(flatten)]
-    tracking: TrackingFlags,
+    verdict: VerdictFlags,
     #[command(flatten)]
     read: ReadFlags,
     #[command(flatten)]
-    pub(super) data: DataFlags,
+    data: DataFlags,
 }
 
-impl Arguments {
-    /// `own` is a suite that the caller has made, and `function` a solver in the caller's process.
-    pub(super) fn conclude<'a>(
-        &self,
-        own: Option<Suite>,
-        function: Option<(Solver, &'a mut Function<'a>)>,
-        context: &Context,
-        before_running: impl FnOnce() -> Result<()>,
-    ) -> Result<Concluded> {
-        let Self { targets, threshold, tighten, running, tracking, .. } = self;
-        let (data, monitor) = (&context.data, &context.monitor);
-        let of_targets =
-            || Suite::to_gate(targets, threshold.is_some(), &self.read.get(), data, monitor);
-        let suite = own.map_or_else(of_targets, Ok)?;
-        if *tighten {
-            thresholds::check_can_tighten(&suite)?;
-        }
-        let choice = (self.command.clone().map(Choice::Command))
-            .or(self.solver.clone().map(Choice::Named))
-            .or(self.algorithm.map(Choice::Algorithm));
-        ensure!(function.is_none() || choice.is_none(), Usage, "give one solver, not two");
-        let tightened = tighten.then(|| suite.clone());
+pub(super) fn run(arguments: &Arguments, given: &ArgMatches) -> Result<Status> {
+    let Arguments { targets, threshold, verdict, .. } = arguments;
+    let (settings, context) = (arguments.settings.apply()?, arguments.data.context());
+    let suite = Suite::to_gate(
+        targets,
+        threshold.is_some(),
+        &arguments.read.get(),
+        &context.data,
+        &context.monitor,
+    )?;
+    signals::catch(&context.monitor)?;
+    let mut gate = Gate::from_run(arguments.running.get(suite, settings, context));
+    arguments.solver.set(&mut gate.run);
+    gate.verdict = verdict.get(arguments.baseline.clone());
+    (gate.threshold, gate.tighten) = (*threshold, arguments.tighten);
+    (gate.against, gate.budget) = (arguments.against.clone().map(Base::Named), arguments.budget);
+    (gate.draws, gate.fresh) = (arguments.draws, arguments.fresh);
+    gate.command = Some(same_solver_again(given));
+    verdict.print(&gate.finish(Functions::default())?)
+}
 
-        let mut gate = Gate::new(suite);
-        (gate.context, gate.settings, gate.options) =
-            (context.clone(), self.settings.get(), running.get());
-        (gate.judge, gate.threshold) = (tracking.judge(running.only.get()), *threshold);
-        (gate.shard, gate.resume) = (self.shard, self.resume);
-        (gate.against, gate.build, gate.budget) =
-            (self.against.clone(), self.build.clone(), self.budget);
-        before_running()?;
-        let Concluded { report, written } = gate.conclude(match function {
-            Some((solver, function)) => Subject::Function(solver.into(), function),
-            None => Subject::Chosen(choice.unwrap_or_default()),
-        })?;
-        let tighten =
-            |()| tightened.map_or(Ok(()), |suite| thresholds::tighten(&suite, &report, monitor));
-        Ok(Concluded { written: written.and_then(tighten), report })
+fn same_solver_again(given: &ArgMatches) -> String {
+    let mut words = vec!["tourgate".to_owned(), "gate".to_owned()];
+    for &name in
+        REPEATED.iter().filter(|name| given.value_source(name) == Some(ValueSource::CommandLine))
+    {
+        words.extend((name != "targets").then(|| format!("--{}", name.replace('_', "-"))));
+        let values = given
+            .get_raw(name)
+            .into_iter()
+            .flatten()
+            .filter(|_| !["open", "offline"].contains(&name));
+        words.extend(values.map(|value| value.to_string_lossy().into_owned()));
     }
-}
-
-pub(super) fn run(arguments: &Arguments) -> Result<Status> {
-    arguments.settings.apply()?;
-    let context = arguments.data.context();
-    let catch = || signals::catch(&context.monitor);
-    arguments.tracking.verdict.print(&arguments.conclude(None, None, &context, catch)?)
+    shell_words::join(words)
 }

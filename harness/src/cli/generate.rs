@@ -6,6 +6,7 @@ use super::Status;
 use super::print::emit;
 use crate::instance::{Distribution, Problem, lines, tsplib};
 use crate::output::Guard;
+use crate::record::folder::spare_stored;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -25,7 +26,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<Status> {
-    Guard::default().writes("--output", &arguments.output).check()?;
+    spare_stored(Guard::default().writes("--output", &arguments.output)).check()?;
     let problems = Problem::generated(
         arguments.distribution,
         arguments.cities,

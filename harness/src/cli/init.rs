@@ -1,57 +1,72 @@
 use std::path::PathBuf;
 
-use super::flags::DataFlags;
+use super::flags::{DataFlags, LimitFlags, OwnSolverFlags};
 use super::print::{emit_text, say, screen};
 use super::{Status, signals};
+use crate::engine::Run;
 use crate::error::Result;
+use crate::init::{Fitted, Init, Workflow, default_branch};
+use crate::quantity::Seconds;
 use crate::report::document::Block;
 use crate::report::{terminal, views};
-use crate::task::init::{self, Request, SUITE, WORKFLOW};
+use crate::suite::{LOCAL, Suite};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// Your own instances, or public ones by name [default: generated ones that suit the solver's speed]
-    #[arg(requires = "command")]
+    #[arg(requires = "subject")]
     instances: Vec<PathBuf>,
-    /// Your program. It speaks the judge format, or takes {instance} and {tour}; also {seed}
-    #[arg(long, value_name = "PROGRAM ARGS", required_unless_present = "workflow")]
-    command: Option<String>,
-    /// A shell line that builds it
-    #[arg(long, value_name = "COMMAND", requires = "command")]
-    build: Option<String>,
+    /// Choose sizes and a tolerance with which `gate --against` takes at most about this long
+    #[arg(long, default_value = "60", value_name = "SECONDS")]
+    budget: Seconds,
     /// Write a GitHub workflow that gates pull requests, with the action in tourgate's repository
-    #[arg(long, value_name = "OWNER/tourgate@REF")]
+    #[arg(long, value_name = "OWNER/tourgate@REF", required_unless_present = "subject")]
     workflow: Option<String>,
+    #[command(flatten)]
+    solver: OwnSolverFlags,
+    /// The time that the solver is told it has for each instance [default: 0.1, if it takes {time_limit}]
+    #[arg(long, value_name = "SECONDS")]
+    time_limit: Option<Seconds>,
+    #[command(flatten)]
+    limits: LimitFlags,
     #[command(flatten)]
     data: DataFlags,
 }
 
-pub(super) fn run(
-    Arguments { instances, command, build, workflow, data }: Arguments,
-) -> Result<Status> {
-    let context = data.context();
+pub(super) fn run(arguments: &Arguments) -> Result<Status> {
+    let context = arguments.data.context();
     signals::catch(&context.monitor)?;
-    if workflow.is_some() {
-        init::refuse_to_overwrite(WORKFLOW)?;
-    }
-    if let Some(command) = &command {
-        let report =
-            Request { command, build: build.as_deref(), instances: &instances }.run(&context)?;
-        emit_text(
-            None,
-            &terminal::render(&[Block::Table(views::thresholds(&report.run))], screen()),
-        )?;
+    let workflow = arguments.workflow.as_deref().map(Workflow::new).transpose()?;
+    let choice = arguments.solver.choice();
+    if let Some(choice) = choice.clone() {
+        let mut run = Run {
+            solvers: vec![choice],
+            build: arguments.solver.build.clone(),
+            ..Run::new(Suite::default(), context)
+        };
+        run.settings.time_limit = arguments.time_limit;
+        arguments.limits.set(&mut run);
+        let Fitted { record, rise, time } =
+            Init { run, instances: &arguments.instances, budget: arguments.budget }.run()?;
+        emit_text(None, &terminal::render(&[Block::Table(views::thresholds(&record))], screen()))?;
+        say(format!("\n  wrote {LOCAL}; commit it"));
         say(format!(
-            "\n  wrote {SUITE}; commit it\n  `tourgate gate --against main` gates a change"
+            "  `tourgate gate --against {}` catches a rise of {:.1} points in about {:.0} s",
+            default_branch(),
+            rise.0,
+            time.0.ceil()
         ));
     }
     match workflow {
-        Some(action) => {
-            init::write_workflow(&action).map(|()| say(format!("  wrote {WORKFLOW}")))?
+        Some(workflow) => {
+            workflow.write().map(|()| say(format!("  wrote {}", workflow.path.display())))?
         }
         None => {
             say("  `tourgate init --workflow OWNER/tourgate@REF` does that for each pull request")
         }
+    }
+    if choice.is_some() {
+        say("  `tourgate stress` looks for inputs that break the solver");
     }
     Ok(Status::Passed)
 }

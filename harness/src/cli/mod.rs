@@ -2,8 +2,6 @@
 
 mod bound;
 mod check;
-#[cfg(feature = "embed")]
-pub mod embed;
 mod files;
 mod flags;
 mod gate;
@@ -16,6 +14,7 @@ mod records;
 mod report;
 mod signals;
 mod solve;
+mod stress;
 mod values;
 mod verdict;
 
@@ -23,14 +22,14 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 use clap_complete::Shell;
 
 use crate::error::{ErrorKind, Result};
 use crate::monitor::Monitor;
 
 const WRONG_CALL: u8 = 2;
-const EXIT_CODES: &str = "Exit codes: 0 passed; 1 a threshold missed, an invalid answer or a regression; 2 the call or the input is wrong.";
+const EXIT_CODES: &str = "Exit codes: 0 passed; 1 a threshold missed, an invalid answer, a regression or a fault found; 2 the call or the input is wrong.";
 
 /// A quality gate and benchmark harness for travelling-salesman solvers, with a fast solver of its own.
 #[derive(Parser)]
@@ -45,7 +44,9 @@ enum Command {
     /// Run a suite, and hold each file's mean deviation against its threshold
     Gate(Box<gate::Arguments>),
     /// Write tourgate.toml: a suite that fits your solver
-    Init(init::Arguments),
+    Init(Box<init::Arguments>),
+    /// Look for inputs that break a solver, and shrink them
+    Stress(Box<stress::Arguments>),
     /// Find a tour
     Solve(solve::Arguments),
     /// Verify and score someone's tour
@@ -92,27 +93,31 @@ enum Status {
 }
 
 impl Status {
-    fn of(passed: bool) -> Self {
+    fn from_passed(passed: bool) -> Self {
         if passed { Self::Passed } else { Self::Failed }
     }
 }
 
 fn run(words: impl IntoIterator<Item = OsString>, start: Instant) -> Result<Status> {
-    let command = Arguments::parse_from(words).command;
+    let matches = Arguments::command().get_matches_from(words);
+    let command =
+        Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command;
+    let given: &ArgMatches = matches.subcommand().map_or(&matches, |(_, given)| given);
     // A solver that aborts has crashed, and must say so.
     if !matches!(command, Command::Worker { .. }) {
         signals::exit_on_abort(WRONG_CALL);
     }
     match command {
-        Command::Gate(arguments) => gate::run(&arguments),
-        Command::Init(arguments) => init::run(arguments),
+        Command::Gate(arguments) => gate::run(&arguments, given),
+        Command::Init(arguments) => init::run(&arguments),
+        Command::Stress(arguments) => stress::run(&arguments),
         Command::Solve(arguments) => solve::run(arguments, start),
         Command::Check(arguments) => check::run(arguments),
         Command::Bound(arguments) => bound::run(arguments, start),
         Command::Generate(arguments) => generate::run(arguments),
         Command::Fetch(arguments) => files::fetch(arguments),
         Command::Export(arguments) => files::export(arguments),
-        Command::Race(arguments) => race::run(&arguments),
+        Command::Race(arguments) => race::run(&arguments, given),
         Command::Compare(arguments) => records::compare(arguments),
         Command::Merge(arguments) => records::merge(arguments),
         Command::Report(arguments) => report::run(arguments),
@@ -136,7 +141,7 @@ pub fn main() -> ExitCode {
     exit_code(std::env::args_os()).into()
 }
 
-fn exit_code(words: impl IntoIterator<Item = OsString>) -> u8 {
+pub(crate) fn exit_code(words: impl IntoIterator<Item = OsString>) -> u8 {
     match run(words, Instant::now()) {
         Ok(Status::Passed) => 0,
         Ok(Status::Failed) => 1,

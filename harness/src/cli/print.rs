@@ -5,12 +5,11 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use crate::compare::ranking::Race;
+use crate::compare::ranking::Standings;
 use crate::error::{IoContext, Result};
 use crate::input::is_stdin;
 use crate::output::{self, Guard};
-use crate::record::study::is_study;
-use crate::record::table;
+use crate::record::{csv, folder};
 use crate::report::document::Block;
 use crate::report::terminal::{self, Screen};
 use crate::report::views::Tours;
@@ -79,7 +78,7 @@ struct Results<'a, T> {
 
 impl Output {
     pub(super) fn guard(&self) -> Guard {
-        Guard::default().writes("--output", &self.output).sparing("a study", is_study)
+        folder::spare_stored(Guard::default().writes("--output", &self.output))
     }
 
     /// The same results for people, for JSON and for CSV.
@@ -95,7 +94,7 @@ impl Output {
             Format::Markdown => markdown::render(&blocks()),
             Format::Latex => latex::render(&blocks()),
             Format::Json => json::render(whole),
-            Format::Csv => table::render(rows),
+            Format::Csv => csv::render(rows),
         };
         emit_text(self.output.as_deref(), &text)
     }
@@ -108,7 +107,7 @@ impl Output {
         self.print(|| view(results), &Results { results }, results.iter())
     }
 
-    pub(super) fn print_race(&self, race: &Race) -> Result<()> {
+    pub(super) fn print_race(&self, race: &Standings) -> Result<()> {
         self.print(|| views::race(race), race, race.rows())
     }
 

@@ -3,11 +3,14 @@
 use std::path::PathBuf;
 
 use super::flags::OnlyFlag;
-use super::verdict::{TrackingFlags, VerdictFlags};
+use super::verdict::VerdictFlags;
 use super::{Status, progress};
+use crate::compare::ranking::Standings;
 use crate::error::{Result, ensure};
-use crate::output::Guard;
-use crate::{gate, race};
+use crate::gate::recorded;
+use crate::output::{Finished, Guard};
+use crate::record::{folder, latest_study};
+use crate::report::RaceReport;
 
 #[derive(clap::Args)]
 pub(super) struct Compare {
@@ -22,9 +25,10 @@ pub(super) struct Compare {
 }
 
 pub(super) fn compare(Compare { base, new, only, verdict }: Compare) -> Result<Status> {
-    verdict.print(&gate::compare(
+    verdict.print(&recorded::compare(
         &new,
-        &verdict.judge(only.get(), Some(base)),
+        &only.get(),
+        &verdict.get(Some(base)),
         &progress::monitor(),
     )?)
 }
@@ -36,21 +40,38 @@ pub(super) struct Merge {
     shards: Vec<PathBuf>,
     #[command(flatten)]
     only: OnlyFlag,
+    /// Save the joined results as CSV: a new file, or a folder to name one in
+    #[arg(long, value_name = "PATH")]
+    record: Option<PathBuf>,
+    /// Compare with this record, or a git revision's, and fail on a regression
+    #[arg(long, value_name = "BASE", help_heading = "Regressions")]
+    baseline: Option<PathBuf>,
     #[command(flatten)]
-    tracking: TrackingFlags,
+    verdict: VerdictFlags,
 }
 
-pub(super) fn merge(Merge { shards, only, tracking }: Merge) -> Result<Status> {
-    let (judge, monitor) = (tracking.judge(only.get()), progress::monitor());
-    let Some(study) = race::latest_study(&shards)? else {
-        return tracking.verdict.print(&gate::merge(&shards, &judge, &monitor)?);
+pub(super) fn merge(Merge { shards, only, record, baseline, verdict }: Merge) -> Result<Status> {
+    let (options, only, record, monitor) =
+        (verdict.get(baseline), only.get(), record.as_deref(), progress::monitor());
+    let Some(study) = latest_study(&shards)? else {
+        return verdict.print(&recorded::merge(&shards, &only, record, &options, &monitor)?);
     };
-    let is_plain = judge.baseline.is_none() && !judge.margins.is_set() && judge.only.0.is_empty();
+    let is_plain = options.baseline.is_none() && !options.margins.is_set() && only.0.is_empty();
     ensure!(is_plain, Usage, "a study takes no baseline, margin or --only");
-    let outputs = judge
+    let outputs = options
         .reports
         .iter()
         .fold(Guard::default(), |guard, (_, path, flag)| guard.writes(flag, [path]));
-    let (record, target) = (judge.record.as_deref(), judge.margins.target);
-    tracking.verdict.print_race(&race::conclude(&study, record, target, outputs, &monitor)?)
+    let destination =
+        record.map(|target| folder::study_destination(target, &study.heading)).transpose()?;
+    folder::spare_stored(outputs).writes("--record", destination).check()?;
+    let save = |target| {
+        folder::save_study(&study, target)
+            .map(|path| monitor.note(format!("recorded {}", path.display())))
+    };
+    let written = record.map_or(Ok(()), save);
+    verdict.print_race(&Finished {
+        result: RaceReport(Standings::new(study, 0, options.margins.target)),
+        written,
+    })
 }

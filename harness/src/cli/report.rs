@@ -6,7 +6,7 @@ use super::{Status, progress};
 use crate::error::Result;
 use crate::input::is_stdin;
 use crate::output::Guard;
-use crate::task::history;
+use crate::report::history;
 use crate::words::counted;
 
 #[derive(clap::Args)]

@@ -9,8 +9,8 @@ use super::print::{Output, emit};
 use super::{Status, signals};
 use crate::error::{self, Result};
 use crate::suite::LowerChoice;
-use crate::task::solve::{Method, Request, Solved};
-use crate::task::worker;
+use crate::tours::solve::{Method, Request, Solved};
+use crate::tours::worker;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -47,11 +47,12 @@ pub(super) struct MethodFlags {
 
 impl MethodFlags {
     fn apply(&self, start: Instant) -> Result<Method> {
-        self.settings.apply().map(|_| self.get(start))
-    }
-
-    pub(super) fn get(&self, start: Instant) -> Method {
-        Method { algorithm: self.algorithm, seed: self.seed, settings: self.settings.get(), start }
+        Ok(Method {
+            algorithm: self.algorithm,
+            seed: self.seed,
+            settings: self.settings.apply()?,
+            start,
+        })
     }
 }
 
@@ -67,7 +68,8 @@ pub(super) fn run(arguments: Arguments, start: Instant) -> Result<Status> {
     let has_table = tour_text.is_none() || output.output.is_some();
     let tour = tour_text.map(|text| emit(None, |output| output.write_all(&text)));
     let table = has_table.then(|| output.print_tours(&found));
-    error::all([written].into_iter().chain(tour).chain(table)).map(|()| Status::of(found.passed()))
+    error::all([written].into_iter().chain(tour).chain(table))
+        .map(|()| Status::from_passed(found.passed()))
 }
 
 pub(super) fn work(method: &MethodFlags, metric: Metric, start: Instant) -> Result<Status> {

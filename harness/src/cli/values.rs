@@ -6,7 +6,7 @@ use clap::builder::PossibleValue;
 use crate::instance::{DecimalMark, Distribution, HashLine, InputFormat};
 use crate::report::Format;
 use crate::suite::{Inconclusive, LowerChoice};
-use crate::task::checker::Checker;
+use crate::tours::checker::Checker;
 
 /// Each variant has a name, and perhaps `| "an alias"` and `: "its help"`.
 macro_rules! values {
@@ -29,6 +29,7 @@ values!(Distribution {
     Uniform = "uniform": "Evenly",
     Clustered = "clustered": "In normal clusters of about a hundred",
     UnitSquare = "unit-square": "As NumPy's legacy generator draws them, for learned solvers",
+    SmallSquare = "small-square": "Evenly, at whole coordinates below 1,000",
 });
 
 values!(LowerChoice {

@@ -2,18 +2,16 @@
 
 use std::path::PathBuf;
 
-use clap::ValueEnum;
-
 use super::Status;
 use super::print::{emit_text, screen};
 use crate::compare::Margins;
 use crate::error::{self, Result};
-use crate::gate::{Concluded, Judge};
+use crate::gate::VerdictOptions;
 use crate::input::is_stdin;
+use crate::output::Finished;
 use crate::quantity::{Bytes, Percent, Seconds};
-use crate::race::Raced;
-use crate::report::{Format, terminal, views};
-use crate::suite::{Inconclusive, Only};
+use crate::report::{Format, RaceReport, Report, terminal, views};
+use crate::suite::Inconclusive;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Regressions")]
@@ -89,29 +87,10 @@ pub(super) struct VerdictFlags {
     records: PathBuf,
 }
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "Regressions")]
-pub(super) struct TrackingFlags {
-    /// Save the run as a CSV record: a new file, or a folder to name one in
-    #[arg(long, value_name = "PATH")]
-    record: Option<PathBuf>,
-    /// Compare with this record or git revision, and fail on a regression
-    #[arg(long, value_name = "BASE")]
-    baseline: Option<PathBuf>,
-    #[command(flatten)]
-    pub(super) verdict: VerdictFlags,
-}
-
 fn parse_report(text: &str) -> Result<(Format, PathBuf), String> {
     let (format, path) = text.split_once('=').ok_or("expected FORMAT=PATH")?;
-    let format = Format::from_str(format, true).map_err(|_| "the formats are those of --format")?;
+    let format = format.parse().map_err(|_| "the formats are those of --format")?;
     Ok((format, path.into()))
-}
-
-impl TrackingFlags {
-    pub(super) fn judge(&self, only: Only) -> Judge {
-        Judge { record: self.record.clone(), ..self.verdict.judge(only, self.baseline.clone()) }
-    }
 }
 
 impl VerdictFlags {
@@ -122,34 +101,38 @@ impl VerdictFlags {
         [main].into_iter().chain(others)
     }
 
-    pub(super) fn judge(&self, only: Only, baseline: Option<PathBuf>) -> Judge {
-        Judge {
-            only,
+    pub(super) fn get(&self, baseline: Option<PathBuf>) -> VerdictOptions {
+        VerdictOptions {
             baseline,
             records: self.records.clone(),
             margins: self.margins.get(),
             inconclusive: self.inconclusive,
-            record: None,
             reports: self.destinations().filter(|(_, path, _)| !is_stdin(path)).collect(),
             lists_instances: self.instances,
         }
     }
 
-    pub(super) fn print_race(&self, Raced { race, saved }: &Raced) -> Result<Status> {
+    pub(super) fn print_race(
+        &self,
+        Finished { result: race, written: saved }: &Finished<RaceReport>,
+    ) -> Result<Status> {
         let print = |(format, path, _): (Format, PathBuf, _)| {
             let screen = if is_stdin(&path) { screen() } else { Default::default() };
-            emit_text(Some(&path), &race.render(format, screen)?)
+            emit_text(Some(&path), &race.0.render(format, screen)?)
         };
         error::all(self.destinations().map(print).chain([saved.clone()]))
-            .map(|()| Status::of(race.passed()))
+            .map(|()| Status::from_passed(race.passed()))
     }
 
-    pub(super) fn print(&self, Concluded { report, written }: &Concluded) -> Result<Status> {
+    pub(super) fn print(
+        &self,
+        Finished { result: report, written }: &Finished<Report>,
+    ) -> Result<Status> {
         let print = |format: Format| match format {
             Format::Table => emit_text(None, &terminal::render(&views::report(report), screen())),
             _ => emit_text(None, &report.render(format)),
         };
         let printed = self.destinations().filter(|it| is_stdin(&it.1)).map(|it| print(it.0));
-        error::all(printed.chain([written.clone()])).map(|()| Status::of(report.passed()))
+        error::all(printed.chain([written.clone()])).map(|()| Status::from_passed(report.passed()))
     }
 }

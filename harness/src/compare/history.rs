@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use super::{Comparison, Design, Margins};
+use super::{Comparison, Margins};
 use crate::git::Graph;
 use crate::instance::Fingerprint;
-use crate::record::store::Record;
-use crate::record::{Chosen, Origin, Outcome, Ruling, Run, Wanted};
+use crate::record::folder::Stored;
+use crate::record::{Criteria, Origin, Outcome, Record, RecordedVerdict, Selection};
 
 /// How many earlier commits are searched for a group that the nearest one has no answers for.
 const LOOK_BACK: usize = 50;
@@ -17,26 +17,26 @@ pub(crate) struct Lineage<'a> {
 }
 
 pub(crate) struct Step<'a> {
-    pub(crate) run: &'a Run,
+    pub(crate) run: &'a Record,
     /// The first line of its commit's message, if git knows it.
     pub(crate) subject: Option<&'a str>,
     /// The one that was recorded with it; or else what `compare` says against the runs before it.
-    pub(crate) rulings: Vec<Ruling>,
+    pub(crate) verdicts: Vec<RecordedVerdict>,
 }
 
 impl Step<'_> {
     pub(crate) fn outcome(&self) -> Option<Outcome> {
-        self.rulings.iter().flat_map(|ruling| &ruling.groups).map(|group| group.outcome).max()
+        self.verdicts.iter().flat_map(|verdict| &verdict.groups).map(|group| group.outcome).max()
     }
 }
 
 /// `records` are of whole runs. The longest story comes first.
 pub(crate) fn lineages<'a>(
-    records: &'a [Record],
+    records: &'a [Stored],
     graph: &'a Graph,
     margins: &Margins,
 ) -> Vec<Lineage<'a>> {
-    let mut stories: BTreeMap<(&str, Option<String>), Vec<&Record>> = BTreeMap::new();
+    let mut stories: BTreeMap<(&str, Option<String>), Vec<&Stored>> = BTreeMap::new();
     let mixed = suites_with_several_solvers(records);
     for record in in_order_of_ancestry(records, graph) {
         let Origin { suite, .. } = &record.1.origin;
@@ -44,16 +44,16 @@ pub(crate) fn lineages<'a>(
         stories.entry((suite, solver)).or_default().push(record);
     }
     let mut lineages: Vec<Lineage<'_>> =
-        stories.values().map(|records| Lineage::of(records, graph, margins)).collect();
+        stories.values().map(|records| Lineage::new(records, graph, margins)).collect();
     lineages.sort_by_key(|lineage| std::cmp::Reverse(lineage.steps.len()));
     lineages
 }
 
 /// A suite's runs are one story even if a commit changes the solver's settings. They are several
 /// once some commit was measured with more than one solver.
-fn suites_with_several_solvers(records: &[Record]) -> BTreeSet<&str> {
+fn suites_with_several_solvers(records: &[Stored]) -> BTreeSet<&str> {
     let mut solvers_at: BTreeMap<(&str, &str), BTreeSet<String>> = BTreeMap::new();
-    for (_, Run { origin, .. }) in records {
+    for (_, Record { origin, .. }) in records {
         let solvers = solvers_at.entry((&origin.suite, &origin.commit)).or_default();
         solvers.insert(origin.solver_with_settings());
     }
@@ -62,16 +62,16 @@ fn suites_with_several_solvers(records: &[Record]) -> BTreeSet<&str> {
 
 /// A commit's recorded depth exceeds its ancestors', whatever the clocks say, except in shallow
 /// clones. Commits that git knows here then take their true order among themselves.
-fn in_order_of_ancestry<'a>(records: &'a [Record], graph: &Graph) -> Vec<&'a Record> {
+fn in_order_of_ancestry<'a>(records: &'a [Stored], graph: &Graph) -> Vec<&'a Stored> {
     let roots = records.iter().map(|(_, run)| &run.origin).filter(|it| it.commit_depth <= 1);
     let trusts_depths = roots.map(|it| &it.commit).collect::<BTreeSet<&String>>().len() <= 1;
-    let mut ordered: Vec<&Record> = records.iter().collect();
-    ordered.sort_by_key(|(_, Run { origin, .. })| {
+    let mut ordered: Vec<&Stored> = records.iter().collect();
+    ordered.sort_by_key(|(_, Record { origin, .. })| {
         let depth = if trusts_depths { origin.commit_depth } else { 0 };
         (depth, origin.date(), origin.commit_depth, &origin.commit, origin.dirty, &origin.time)
     });
-    let place = |record: &Record| graph.get(&record.1.origin.commit).map(|commit| commit.place);
-    let mut known: Vec<&Record> =
+    let place = |record: &Stored| graph.get(&record.1.origin.commit).map(|commit| commit.place);
+    let mut known: Vec<&Stored> =
         ordered.iter().copied().filter(|it| place(it).is_some()).collect();
     known.sort_by_key(|record| std::cmp::Reverse(place(record)));
     let slots = ordered.iter_mut().filter(|record| place(record).is_some());
@@ -80,18 +80,18 @@ fn in_order_of_ancestry<'a>(records: &'a [Record], graph: &Graph) -> Vec<&'a Rec
 }
 
 impl<'a> Lineage<'a> {
-    fn of(records: &[&'a Record], graph: &'a Graph, margins: &Margins) -> Self {
-        let mut at_commit: HashMap<&str, Vec<&Record>> = HashMap::new();
+    fn new(records: &[&'a Stored], graph: &'a Graph, margins: &Margins) -> Self {
+        let mut at_commit: HashMap<&str, Vec<&Stored>> = HashMap::new();
         for record in records {
             at_commit.entry(&record.1.origin.commit).or_default().push(record);
         }
-        let step = |(place, (_, run)): (usize, &&'a Record)| {
+        let step = |(place, (_, run)): (usize, &&'a Stored)| {
             let earlier = earlier_states(&run.origin, &records[..place], &at_commit, graph);
-            let asked_anew = run.ruling.is_none() || margins.is_set();
+            let asked_anew = run.verdict.is_none() || margins.is_set();
             let base = asked_anew.then(|| baseline(run, earlier)).flatten();
-            let own = base.map(|base| Comparison::of(&base, run, margins, Design::Fixed).ruling());
+            let own = base.map(|base| Comparison::of_records(&base, run, margins).verdict());
             let subject = graph.get(&run.origin.commit).map(|commit| commit.subject.as_str());
-            Step { run, subject, rulings: run.ruling.iter().cloned().chain(own).collect() }
+            Step { run, subject, verdicts: run.verdict.iter().cloned().chain(own).collect() }
         };
         Self { steps: records.iter().enumerate().map(step).collect() }
     }
@@ -100,39 +100,39 @@ impl<'a> Lineage<'a> {
 /// The records of each earlier state of the code, the nearest first.
 fn earlier_states<'a>(
     origin: &'a Origin,
-    before: &'a [&'a Record],
-    at_commit: &'a HashMap<&str, Vec<&'a Record>>,
+    before: &'a [&'a Stored],
+    at_commit: &'a HashMap<&str, Vec<&'a Stored>>,
     graph: &'a Graph,
-) -> Box<dyn Iterator<Item = Vec<&'a Record>> + 'a> {
+) -> Box<dyn Iterator<Item = Vec<&'a Stored>> + 'a> {
     let is_edit_of = |other: &Origin| origin.dirty && !other.dirty;
-    let is_same_commit = |a: &&Record, b: &&Record| {
+    let is_same_commit = |a: &&Stored, b: &&Stored| {
         !a.1.origin.commit.is_empty() && a.1.origin.commit == b.1.origin.commit
     };
     let own = at_commit[origin.commit.as_str()].iter().filter(|it| is_edit_of(&it.1.origin));
-    let own = std::iter::once(own.copied().collect::<Vec<&Record>>());
+    let own = std::iter::once(own.copied().collect::<Vec<&Stored>>());
     let mut ancestors =
         graph.ancestors(&origin.commit).filter_map(|it| at_commit.get(it)).peekable();
     if ancestors.peek().is_some() {
         return Box::new(own.chain(ancestors.cloned()));
     }
     // Outside git, or where a shallow clone or a rebase hides the ancestry, the order must do.
-    let is_other = move |state: &&[&Record]| {
+    let is_other = move |state: &&[&Stored]| {
         origin.commit.is_empty() || state[0].1.origin.commit != origin.commit
     };
     Box::new(own.chain(before.chunk_by(is_same_commit).rev().filter(is_other).map(<[_]>::to_vec)))
 }
 
-/// The nearest state's best evidence. A run with bad answers is no yardstick for the next, so what
+/// The nearest state's best evidence. A run with bad answers is no baseline for the next, so what
 /// it lacks comes from the states before it.
-fn baseline<'a>(run: &Run, states: impl Iterator<Item = Vec<&'a Record>>) -> Option<Chosen> {
-    let wanted = Wanted::like(run);
-    let mut choices = states.take(LOOK_BACK).filter_map(|state| Chosen::among(&state, &wanted));
+fn baseline<'a>(run: &Record, states: impl Iterator<Item = Vec<&'a Stored>>) -> Option<Selection> {
+    let wanted = Criteria::like(run);
+    let mut choices = states.take(LOOK_BACK).filter_map(|state| Selection::among(&state, &wanted));
     let mut base = choices.next()?;
     if !run.origin.whole_suite {
         let has_run = |name: &str| run.groups.iter().any(|group| group.name == name);
         base.run.retain(|group| has_run(&group.name) || wanted.overlaps(group));
     }
-    let answered = |base: &Chosen| -> HashSet<Fingerprint> {
+    let answered = |base: &Selection| -> HashSet<Fingerprint> {
         let valid = base.run.scores().filter(|(_, score)| score.is_valid());
         valid.map(|(_, score)| score.fingerprint.clone()).collect()
     };

@@ -2,130 +2,108 @@
 //! once, and under one rule: `ok` needs evidence.
 
 mod cost;
-mod group;
+mod evidence;
+mod figure;
+mod group_change;
+#[cfg(feature = "cli")]
 pub(crate) mod history;
-mod over_time;
+mod integral;
+mod judge;
+mod margins;
 mod pairing;
 pub(crate) mod ranking;
 mod statistics;
 #[cfg(test)]
 mod tests;
+mod trials;
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 
 use crate::error::{Result, ensure};
 use crate::instance::Fingerprint;
-use crate::quantity::{Bytes, Percent, Seconds};
-use crate::record::{Chosen, GroupRuling, Origin, Outcome, Ruling, Run, Wanted};
-use crate::score::GroupResult;
+use crate::quantity::{Pair, Percent};
+use crate::record::{Criteria, GroupOutcome, Origin, Outcome, Record, RecordedVerdict, Selection};
+use crate::score::{GroupResult, Score};
 use crate::suite::{Inconclusive, Only};
 use crate::words::some_of;
-use group::Evidence;
-pub(crate) use group::{DEFAULT_TOLERANCE, GroupChange};
+use evidence::Evidence;
+pub(crate) use group_change::GroupChange;
+use judge::Errors;
+pub(crate) use margins::{DEFAULT_TOLERANCE, Margins};
 pub(crate) use pairing::Mover;
 use pairing::{Index, Pairing};
 use statistics::FAMILY_ERROR;
-pub(crate) use statistics::{Test, interval_of_mean};
-
-/// How much worse is too much.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Margins {
-    pub(crate) tolerance: Option<Percent>,
-    pub(crate) time_margin: Option<Percent>,
-    pub(crate) time_floor: Seconds,
-    pub(crate) memory_margin: Option<Percent>,
-    pub(crate) memory_floor: Bytes,
-    /// The time margin is for the time to this deviation.
-    pub(crate) target: Option<Percent>,
-    /// The tolerance is for the primal integral too.
-    pub(crate) integral: bool,
-}
-
-impl Default for Margins {
-    fn default() -> Self {
-        let (time_floor, memory_floor) = (Seconds(0.1), Bytes::megabytes(8));
-        let (tolerance, time_margin, memory_margin, target, integral) = Default::default();
-        Self { tolerance, time_margin, time_floor, memory_margin, memory_floor, target, integral }
-    }
-}
-
-impl Margins {
-    pub(crate) fn gates_resources(&self) -> bool {
-        self.time_margin.is_some() || self.memory_margin.is_some()
-    }
-
-    pub(crate) fn is_set(&self) -> bool {
-        self.tolerance.is_some() || self.gates_resources() || self.integral
-    }
-
-    pub(crate) fn check(&self) -> Result<()> {
-        ensure!(
-            self.target.is_none() || self.time_margin.is_some(),
-            Usage,
-            "--target needs --time-margin"
-        );
-        Ok(())
-    }
-}
-
-/// How the results were gathered.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Design {
-    /// Two runs, each with its seeds chosen beforehand.
-    Fixed,
-    /// Both solvers in turns, for as long as the results were open.
-    Sequential,
-}
+pub(crate) use statistics::Test;
+#[cfg(feature = "cli")]
+pub(crate) use statistics::{interval_of_mean, resolution};
+#[cfg(feature = "cli")]
+pub(crate) use trials::LEAST_ROUNDS;
+pub(crate) use trials::{Trial, Trials};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Comparison {
     pub(crate) base: Origin,
     pub(crate) groups: Vec<GroupChange>,
+    /// The number that the trials' instances were drawn from, if any were.
+    pub(crate) draws: Option<u32>,
     /// What a reader should know of the comparison as a whole.
     pub(crate) notes: Vec<String>,
 }
 
+/// The outcome of one of `groups` groups, from its `trials` so far and the suite's own instances.
+pub(crate) fn judge_trials(
+    own: Pair<&GroupResult>,
+    trials: &Trials,
+    margins: &Margins,
+    groups: usize,
+) -> GroupChange {
+    let sides = own.map(|group| Index::new(std::slice::from_ref(group)));
+    let evidence = Evidence { pairing: Pairing::new(sides.as_ref(), 0), trials: Some(trials) };
+    let error = FAMILY_ERROR / groups as f64;
+    judge::judge(own.change, &evidence, margins, Errors { deviation: error, time: error })
+}
+
 impl Comparison {
-    pub(crate) fn of(base: &Chosen, new: &Run, margins: &Margins, design: Design) -> Self {
-        let sides = [&base.run.groups[..], &new.groups[..]];
-        let judge = |sides: [&[GroupResult]; 2]| Self::of_groups(base, sides, margins, design);
-        let mut comparison = match margins.target.filter(|_| margins.time_margin.is_some()) {
-            Some(target) => over_time::judge_by_target(sides, target, judge),
-            None => judge(sides),
-        };
-        if margins.integral {
-            let margins = Margins { tolerance: margins.tolerance, ..Margins::default() };
-            over_time::add_integral(&mut comparison, sides, |it| {
-                Self::of_groups(base, it, &margins, design)
-            });
+    /// Of groups that are judged already.
+    pub(crate) fn new(sides: Pair<&Record>, groups: Vec<GroupChange>, margins: &Margins) -> Self {
+        let target = margins.timed_target();
+        let mut notes = Vec::from_iter(
+            target.map(|target| format!("The times are those to a deviation of {}%.", target.0)),
+        );
+        let mut scores = sides.both().flat_map(Record::scores).map(|(_, score)| score);
+        if (target.is_some() || margins.integral) && scores.any(Score::has_unverified_trace) {
+            notes.push(
+                "The lengths before the answer are from the solver's log, and unverified."
+                    .to_owned(),
+            );
         }
-        comparison
+        Self { base: sides.base.origin.clone(), groups, draws: None, notes }
     }
 
-    fn of_groups(
-        base: &Chosen,
-        [old, new]: [&[GroupResult]; 2],
-        margins: &Margins,
-        design: Design,
-    ) -> Self {
-        let sides = [&Index::of(old), &Index::of(new)];
-        let evidence: Vec<Evidence<'_>> =
-            (0..new.len()).map(|group| Evidence::of(Pairing::of(sides, group), design)).collect();
+    /// Of two finished runs, each with its seeds chosen beforehand.
+    pub(crate) fn of_records(base: &Selection, change: &Record, margins: &Margins) -> Self {
+        let records = Pair { base: &base.run, change };
+        let sides = records.map(|record| Index::new(&record.groups));
+        let pair =
+            |group: usize| Evidence { pairing: Pairing::new(sides.as_ref(), group), trials: None };
+        let evidence = Vec::from_iter((0..change.groups.len()).map(pair));
         // Bonferroni's correction.
+        let share = |count: usize| FAMILY_ERROR / count.max(1) as f64;
         let tested = evidence.iter().filter(|evidence| evidence.is_statistical()).count();
-        let errors = [tested, new.len()].map(|count| FAMILY_ERROR / count.max(1) as f64);
+        let errors = Errors { deviation: share(tested), time: share(evidence.len()) };
         let judge = |(group, evidence): (_, &Evidence<'_>)| {
-            let mut change = GroupChange::judge(group, evidence, margins, errors);
-            if evidence.pairing.base_groups().any(|name| base.dirty_groups.contains(name)) {
+            let mut change = judge::judge(group, evidence, margins, errors);
+            if evidence.pairing.pairs.iter().any(|pair| base.dirty_groups.contains(pair.base.group))
+            {
                 change.doubt("the baseline was recorded with uncommitted changes");
             }
             change
         };
-        let groups = new.iter().zip(&evidence).map(judge).collect();
-        let mut comparison = Self { base: base.run.origin.clone(), groups, notes: Vec::new() };
-        for (group, instances) in old.iter().zip(&sides[0].groups) {
-            let vanished = instances.iter().filter(|(instance, _)| !sides[1].has(instance));
-            let names: Vec<&str> = vanished.map(|(_, it)| it.first().instance.as_str()).collect();
+        let mut comparison =
+            Self::new(records, change.groups.iter().zip(&evidence).map(judge).collect(), margins);
+        for (group, instances) in base.run.groups.iter().zip(&sides.base.groups) {
+            let vanished = instances.iter().filter(|(instance, _)| !sides.change.has(instance));
+            let names = Vec::from_iter(vanished.map(|(_, runs)| runs.first().instance.as_str()));
             if !names.is_empty() {
                 comparison.group(&group.name).regress(format!("{} vanished", some_of(&names)));
             }
@@ -142,24 +120,21 @@ impl Comparison {
         &mut self.groups[place]
     }
 
-    /// For when the new side's groups of these names are no evidence of what they stand for.
-    pub(crate) fn doubt(&mut self, names: &BTreeSet<String>, reason: &str) {
-        let doubted = self.groups.iter_mut().filter(|group| names.contains(&group.name));
-        doubted.for_each(|group| group.doubt(reason));
-    }
-
     /// That of the group that fared worst.
     pub(crate) fn outcome(&self) -> Outcome {
         self.groups.iter().map(|group| group.outcome).max().unwrap_or(Outcome::Inconclusive)
     }
 
-    pub(crate) fn ruling(&self) -> Ruling {
-        let ruling = |group: &GroupChange| GroupRuling {
+    pub(crate) fn verdict(&self) -> RecordedVerdict {
+        let verdict = |group: &GroupChange| GroupOutcome {
             name: group.name.clone(),
             outcome: group.outcome,
             reason: group.reasons().join("; "),
         };
-        Ruling { baseline: self.base.label(), groups: self.groups.iter().map(ruling).collect() }
+        RecordedVerdict {
+            baseline: self.base.label(),
+            groups: self.groups.iter().map(verdict).collect(),
+        }
     }
 }
 
@@ -170,7 +145,7 @@ impl Outcome {
     }
 }
 
-pub(crate) fn check_overlap(base: &Chosen, wanted: &Wanted<'_>) -> Result<()> {
+pub(crate) fn check_overlap(base: &Selection, wanted: &Criteria<'_>) -> Result<()> {
     ensure!(
         base.run.groups.iter().any(|group| wanted.overlaps(group)),
         Record,
@@ -182,9 +157,9 @@ pub(crate) fn check_overlap(base: &Chosen, wanted: &Wanted<'_>) -> Result<()> {
 /// Keeps what a run of `only` some groups answers for: its own instances wherever the baseline has
 /// them, and those beside them that have not moved `elsewhere` in the suite, and so have vanished.
 pub(crate) fn narrow(
-    base: &mut Chosen,
+    base: &mut Selection,
     only: &Only,
-    wanted: &Wanted<'_>,
+    wanted: &Criteria<'_>,
     elsewhere: impl FnOnce() -> HashSet<Fingerprint>,
 ) {
     let mut groups = std::mem::take(&mut base.run.groups);
@@ -196,5 +171,5 @@ pub(crate) fn narrow(
         });
     }
     groups.retain(|group| !group.results.is_empty());
-    base.run = Run::whole(base.run.origin.clone(), groups);
+    base.run = Record::whole(base.run.origin.clone(), groups);
 }

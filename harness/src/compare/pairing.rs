@@ -4,27 +4,28 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use serde::Serialize;
 
+use super::figure::{Figure, Scale, length};
 use super::statistics::BySeed;
 use crate::instance::Fingerprint;
-use crate::quantity::{Bytes, Percent, mean};
+use crate::quantity::{Bytes, Pair, Percent, mean};
 use crate::score::{GroupResult, Score};
 
-/// One instance in one group.
-pub(super) struct Trials<'a> {
+/// One side's results on one instance in one group.
+pub(super) struct Runs<'a> {
     pub(super) group: &'a str,
     /// By seed. An instance that a group lists twice counts once.
     scores: BTreeMap<Option<u64>, &'a Score>,
-    /// The instances that shared its process, itself among them, as an index into the index's.
-    company: usize,
+    /// Which of the index's `batches` it was in.
+    batch: usize,
 }
 
-impl<'a> Trials<'a> {
+impl<'a> Runs<'a> {
     pub(super) fn first(&self) -> &'a Score {
-        self.scores.values().next().expect("there is a trial")
+        self.scores.values().next().expect("there is a run")
     }
 
-    fn valid_seeds(&self) -> impl Iterator<Item = Option<u64>> {
-        self.scores.iter().filter(|(_, score)| score.is_valid()).map(|(&seed, _)| seed)
+    pub(super) fn valid(&self) -> impl Iterator<Item = &'a Score> + Clone {
+        self.scores.values().copied().filter(|score| score.is_valid())
     }
 
     fn has_valid(&self, seed: &Option<u64>) -> bool {
@@ -36,38 +37,38 @@ impl<'a> Trials<'a> {
 #[derive(Default)]
 pub(super) struct Index<'a> {
     /// For each group, in the order of their fingerprints.
-    pub(super) groups: Vec<BTreeMap<&'a Fingerprint, Trials<'a>>>,
+    pub(super) groups: Vec<BTreeMap<&'a Fingerprint, Runs<'a>>>,
     groups_with: HashMap<&'a Fingerprint, Vec<usize>>,
-    companies: Vec<BTreeSet<&'a Fingerprint>>,
+    /// The instances that each process was given.
+    batches: Vec<BTreeSet<&'a Fingerprint>>,
 }
 
 impl<'a> Index<'a> {
-    pub(super) fn of(groups: &'a [GroupResult]) -> Self {
+    pub(super) fn new(groups: &'a [GroupResult]) -> Self {
         let mut index = Self::default();
         groups.iter().for_each(|group| index.add(group));
         index
     }
 
     fn add(&mut self, group: &'a GroupResult) {
-        let mut instances: BTreeMap<&Fingerprint, Trials<'_>> = BTreeMap::new();
+        let mut instances: BTreeMap<&Fingerprint, Runs<'_>> = BTreeMap::new();
         // Rows go by instance, so those of one seed give the processes in turn.
         let first_seed = group.results.first().and_then(|score| score.seed);
         let mut places_left = 0;
         for score in &group.results {
             if score.seed == first_seed {
                 if places_left == 0 {
-                    self.companies.push(BTreeSet::new());
+                    self.batches.push(BTreeSet::new());
                     places_left = score.instances_in_process.max(1);
                 }
                 places_left -= 1;
-                self.companies.last_mut().map(|company| company.insert(&score.fingerprint));
+                self.batches.last_mut().map(|batch| batch.insert(&score.fingerprint));
             }
-            let trials = instances.entry(&score.fingerprint).or_insert_with(|| {
+            let runs = instances.entry(&score.fingerprint).or_insert_with(|| {
                 self.groups_with.entry(&score.fingerprint).or_default().push(self.groups.len());
-                let company = self.companies.len() - 1;
-                Trials { group: &group.name, scores: BTreeMap::new(), company }
+                Runs { group: &group.name, scores: BTreeMap::new(), batch: self.batches.len() - 1 }
             });
-            let held = trials.scores.entry(score.seed).or_insert(score);
+            let held = runs.scores.entry(score.seed).or_insert(score);
             if held.is_valid() {
                 *held = score;
             }
@@ -80,21 +81,21 @@ impl<'a> Index<'a> {
     }
 
     /// Where it has answers; in the group of this name first.
-    fn find(&self, instance: &Fingerprint, group: &str) -> Option<&Trials<'a>> {
-        let found = self.groups_with.get(instance)?.iter().map(|&it| &self.groups[it][instance]);
-        found.min_by_key(|trials| (trials.valid_seeds().next().is_none(), trials.group != group))
+    fn find(&self, instance: &Fingerprint, name: &str) -> Option<&Runs<'a>> {
+        let found =
+            self.groups_with.get(instance)?.iter().map(|&group| &self.groups[group][instance]);
+        found.min_by_key(|runs| (runs.valid().next().is_none(), runs.group != name))
     }
 }
 
 /// What can be compared of one group, and what cannot.
 #[derive(Default)]
 pub(super) struct Pairing<'a> {
-    /// The baseline's trials, and the new ones.
-    pairs: Vec<[&'a Trials<'a>; 2]>,
-    /// For each side, the seeds with which every pair has a valid answer.
-    pub(super) seeds: [Vec<Option<u64>>; 2],
+    pub(super) pairs: Vec<Pair<&'a Runs<'a>>>,
+    /// The seeds with which every pair has a valid answer.
+    pub(super) seeds: Pair<Vec<Option<u64>>>,
     /// The pairs whose times and memory were measured alike on both sides.
-    timed: Vec<[&'a Trials<'a>; 2]>,
+    timed: Vec<Pair<&'a Runs<'a>>>,
     /// Instances that the baseline does not have.
     pub(super) added: Vec<&'a str>,
     /// Instances for which it has no valid answer.
@@ -103,24 +104,40 @@ pub(super) struct Pairing<'a> {
     pub(super) seeds_left_out: usize,
 }
 
+/// An instance whose length has changed.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Mover {
     pub(crate) instance: String,
+    /// `None` where the lengths are means over several.
+    pub(crate) seed: Option<u64>,
     pub(crate) base_length: f64,
     pub(crate) new_length: f64,
     pub(crate) change: Percent,
 }
 
+impl Mover {
+    pub(super) fn new(instance: &str, seed: Option<u64>, lengths: Pair<f64>, scale: Scale) -> Self {
+        let change = Percent(lengths.map(|length| scale.deviation(length)).rise());
+        Self {
+            instance: instance.to_owned(),
+            seed,
+            base_length: lengths.base,
+            new_length: lengths.change,
+            change,
+        }
+    }
+}
+
 impl<'a> Pairing<'a> {
-    /// For the new side's group at this place.
-    pub(super) fn of(sides: [&'a Index<'a>; 2], group: usize) -> Self {
+    /// For the change's group at this place.
+    pub(super) fn new(sides: Pair<&'a Index<'a>>, group: usize) -> Self {
         let mut pairing = Self::default();
-        for (instance, new) in &sides[1].groups[group] {
-            match sides[0].find(instance, new.group) {
-                None => pairing.added.push(&new.first().instance),
-                // A bad answer of the new side is a regression, and needs no comparing.
-                Some(_) if new.valid_seeds().count() < new.scores.len() => {}
-                Some(base) => pairing.pairs.push([base, new]),
+        for (instance, change) in &sides.change.groups[group] {
+            match sides.base.find(instance, change.group) {
+                None => pairing.added.push(&change.first().instance),
+                // A bad answer of the change is a regression, and needs no comparing.
+                Some(_) if change.valid().count() < change.scores.len() => {}
+                Some(base) => pairing.pairs.push(Pair { base, change }),
             }
         }
         pairing.settle_seeds();
@@ -132,110 +149,91 @@ impl<'a> Pairing<'a> {
     /// As many instances as any one seed of the baseline has answers for, and all seeds that have.
     fn settle_seeds(&mut self) {
         let mut answers: BTreeMap<Option<u64>, usize> = BTreeMap::new();
-        for seed in self.pairs.iter().flat_map(|[base, _]| base.valid_seeds()) {
-            *answers.entry(seed).or_default() += 1;
+        for score in self.pairs.iter().flat_map(|pair| pair.base.valid()) {
+            *answers.entry(score.seed).or_default() += 1;
         }
         let fullest = answers.iter().max_by_key(|(_, count)| **count).map(|(&seed, _)| seed);
-        let lacks_it =
-            |[base, _]: &mut [&Trials<'_>; 2]| !fullest.is_some_and(|it| base.has_valid(&it));
-        let lacking = self.pairs.extract_if(.., lacks_it);
-        self.unanswered = lacking.map(|[_, new]| new.first().instance.as_str()).collect();
-        let Some(first) = self.pairs.first() else { return };
-        self.seeds = [0, 1].map(|side| {
-            let is_shared =
-                |seed: &Option<u64>| self.pairs.iter().all(|it| it[side].has_valid(seed));
-            first[side].valid_seeds().filter(is_shared).collect()
-        });
-        let most = self.pairs.iter().map(|[base, _]| base.scores.len()).max();
-        self.seeds_left_out = most.unwrap_or(0) - self.seeds[0].len();
-    }
-
-    /// One process's time is shared out by cities, so an instance's share depends on its company.
-    /// The shares add up to true times if all of each company is paired. Otherwise only instances
-    /// in the same company on both sides can be compared.
-    fn timed_alike(&self, sides: [&Index<'_>; 2]) -> Vec<[&'a Trials<'a>; 2]> {
-        let paired: HashSet<&Fingerprint> =
-            self.pairs.iter().map(|[_, new]| &new.first().fingerprint).collect();
-        let companies = |pair: &[&Trials<'_>; 2]| pair.map(|trials| trials.company);
-        let mut met: BTreeSet<[usize; 2]> = self.pairs.iter().map(companies).collect();
-        let members = |side: usize, company: usize| &sides[side].companies[company];
-        let is_whole = |side: usize| {
-            let own: BTreeSet<usize> = met.iter().map(|pair| pair[side]).collect();
-            own.into_iter().flat_map(|it| members(side, it)).all(|it| paired.contains(it))
-        };
-        if !(is_whole(0) && is_whole(1)) {
-            met.retain(|&[base, new]| members(0, base) == members(1, new));
+        let lacking = self
+            .pairs
+            .extract_if(.., |pair| !fullest.is_some_and(|seed| pair.base.has_valid(&seed)));
+        self.unanswered = lacking.map(|pair| pair.change.first().instance.as_str()).collect();
+        let Some(&first) = self.pairs.first() else { return };
+        self.seeds = first.map(|runs| runs.valid().map(|score| score.seed).collect());
+        for pair in &self.pairs {
+            self.seeds.base.retain(|seed| pair.base.has_valid(seed));
+            self.seeds.change.retain(|seed| pair.change.has_valid(seed));
         }
-        self.pairs.iter().copied().filter(|pair| met.contains(&companies(pair))).collect()
+        let most = self.pairs.iter().map(|pair| pair.base.scores.len()).max();
+        self.seeds_left_out = most.unwrap_or(0) - self.seeds.base.len();
     }
 
-    pub(super) fn len(&self) -> usize {
-        self.pairs.len()
+    /// One process's time is shared out by cities, so an instance's share depends on its batch.
+    /// The shares add up to true times if all of each batch is paired. Otherwise only instances
+    /// in the same batch on both sides can be compared.
+    fn timed_alike(&self, sides: Pair<&Index<'_>>) -> Vec<Pair<&'a Runs<'a>>> {
+        let paired: HashSet<&Fingerprint> =
+            self.pairs.iter().map(|pair| &pair.change.first().fingerprint).collect();
+        let batches = |pair: &Pair<&Runs<'_>>| pair.map(|runs| runs.batch);
+        let mut met: BTreeSet<Pair<usize>> = self.pairs.iter().map(batches).collect();
+        let is_whole = |side: &Index<'_>, own: BTreeSet<usize>| {
+            own.into_iter()
+                .flat_map(|batch| &side.batches[batch])
+                .all(|instance| paired.contains(instance))
+        };
+        if !is_whole(sides.base, met.iter().map(|pair| pair.base).collect())
+            || !is_whole(sides.change, met.iter().map(|pair| pair.change).collect())
+        {
+            met.retain(|pair| sides.base.batches[pair.base] == sides.change.batches[pair.change]);
+        }
+        self.pairs.iter().copied().filter(|pair| met.contains(&batches(pair))).collect()
     }
 
     pub(super) fn untimed(&self) -> usize {
         self.pairs.len() - self.timed.len()
     }
 
-    /// The baseline's groups that it draws on.
-    pub(super) fn base_groups(&self) -> impl Iterator<Item = &str> {
-        self.pairs.iter().map(|[base, _]| base.group)
+    /// With each seed: the time of a pass, or the mean of another figure. `None` without pairs.
+    pub(super) fn by_seed(&self, figure: Figure) -> Option<Pair<BySeed>> {
+        let is_time = matches!(figure, Figure::Seconds(_));
+        let pairs = if is_time { &self.timed } else { &self.pairs };
+        let mut sums: Pair<BySeed> =
+            self.seeds.as_ref().map(|seeds| seeds.iter().map(|&seed| (seed, 0.0)).collect());
+        for &pair in pairs {
+            let scale = scale(pair);
+            for (sums, runs) in [(&mut sums.base, pair.base), (&mut sums.change, pair.change)] {
+                sums.iter_mut()
+                    .for_each(|(seed, sum)| *sum += scale.measure(figure, runs.scores[seed]));
+            }
+        }
+        let divisor = if is_time { 1.0 } else { pairs.len() as f64 };
+        sums.base.values_mut().chain(sums.change.values_mut()).for_each(|sum| *sum /= divisor);
+        (!pairs.is_empty()).then_some(sums)
     }
 
-    fn by_seed(&self, figure: impl Fn(usize, &Option<u64>) -> f64) -> [BySeed; 2] {
-        [0, 1].map(|side| self.seeds[side].iter().map(|seed| (*seed, figure(side, seed))).collect())
-    }
-
-    /// For each side, the mean deviation under each seed.
-    pub(super) fn deviations(&self) -> [BySeed; 2] {
-        self.by_seed(|side, seed| {
-            let each =
-                self.pairs.iter().map(|pair| deviation(pair, length(pair[side].scores[seed])));
-            each.sum::<f64>() / self.pairs.len() as f64
-        })
-    }
-
-    /// For each side, the time of a pass with each seed.
-    pub(super) fn seconds(&self) -> Option<[BySeed; 2]> {
-        let pass = |side: usize, seed: &Option<u64>| {
-            self.timed.iter().map(|pair| pair[side].scores[seed].seconds.0).sum()
-        };
-        (!self.timed.is_empty()).then(|| self.by_seed(pass))
-    }
-
-    pub(super) fn peak_memory(&self) -> [Option<Bytes>; 2] {
-        [0, 1].map(|side| {
-            let scores = self.timed.iter().flat_map(|pair| pair[side].scores.values());
-            scores.filter(|it| it.is_valid()).filter_map(|score| score.peak_memory_bytes).max()
-        })
+    pub(super) fn peak_memory(&self) -> Pair<Option<Bytes>> {
+        let peaks = self.timed.iter().map(|pair| {
+            pair.map(|runs| runs.valid().filter_map(|score| score.peak_memory_bytes).max())
+        });
+        peaks.fold(Pair::default(), |most, peak| most.zip(peak).map(|(most, peak)| most.max(peak)))
     }
 
     /// Over the seeds that both sides have, if `shared`.
     pub(super) fn movers(&self, shared: bool) -> Vec<Mover> {
         let counts = |seed: &&Option<u64>| {
-            !shared || self.seeds.iter().all(|seeds| seeds.binary_search(seed).is_ok())
+            !shared || self.seeds.as_ref().both().all(|seeds| seeds.binary_search(seed).is_ok())
         };
-        let seeds = self.seeds.each_ref().map(|seeds| Vec::from_iter(seeds.iter().filter(counts)));
-        let mover = |pair: &[&Trials<'_>; 2]| {
-            let [base_length, new_length] = [0, 1].map(|side| {
-                mean(&Vec::from_iter(
-                    seeds[side].iter().map(|seed| length(pair[side].scores[seed])),
-                ))
+        let seeds = self.seeds.as_ref().map(|seeds| Vec::from_iter(seeds.iter().filter(counts)));
+        let only_seed = if let [seed] = seeds.change[..] { *seed } else { None };
+        let mover = |&pair: &Pair<&Runs<'_>>| {
+            let lengths = pair.zip(seeds.as_ref()).map(|(runs, seeds)| {
+                mean(&Vec::from_iter(seeds.iter().map(|seed| length(runs.scores[seed]))))
             });
-            let change = Percent(deviation(pair, new_length) - deviation(pair, base_length));
-            Mover { instance: pair[1].first().instance.clone(), base_length, new_length, change }
+            Mover::new(&pair.change.first().instance, only_seed, lengths, scale(pair))
         };
         self.pairs.iter().map(mover).filter(|mover| mover.change.0.abs() > 0.0).collect()
     }
 }
 
-fn length(score: &Score) -> f64 {
-    score.length.map_or(0.0, |length| length.value())
-}
-
-/// Both sides are measured against the baseline's `lower`, so only lengths can differ.
-/// Where that is 0, one unit stands in for it.
-fn deviation([base, _]: &[&Trials<'_>; 2], length: f64) -> f64 {
-    let lower = base.first().lower.value();
-    100.0 * (length - lower) / if lower > 0.0 { lower } else { 1.0 }
+fn scale(pair: Pair<&Runs<'_>>) -> Scale {
+    Scale::new(pair.base.scores.values().chain(pair.change.scores.values()).copied())
 }

@@ -1,19 +1,19 @@
-//! Telling a change from seed-to-seed noise.
+//! Telling a change from noise.
 
 use std::collections::BTreeMap;
 
 use serde::Serialize;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
-use crate::quantity::{mean, standard_deviation};
+use crate::quantity::Pair;
 
 /// Of all groups' intervals, at least one misses the truth in at most this share of comparisons.
 pub(super) const FAMILY_ERROR: f64 = 0.05;
-/// The `c²` of the sequential test. It sets where the interval is tightest: at a few dozen rounds.
+/// The `c²` of the sequential test. It sets where the interval is tightest: at a few dozen trials.
 const PRIOR_PRECISION: f64 = 1.0;
-/// Differences that are all equal show no spread. After so many, a change that shows on one
-/// seed in three has stayed hidden with a chance below 5%.
-const EQUAL_ROUNDS: usize = 8;
+/// Differences that are all equal show no spread. Fewer of them than this bound nothing: a change
+/// that shows in one trial of three would stay hidden with a chance above 5%.
+const LEAST_EQUAL: usize = 8;
 /// As many as `--seeds` takes.
 const MOST_SEEDS: usize = u16::MAX as usize;
 
@@ -37,25 +37,30 @@ pub(crate) enum Test {
     None,
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Sample {
-    count: usize,
-    mean: f64,
-    /// 0 for a single value.
-    variance: f64,
+/// A running mean and variance (Welford), so that its size does not grow with its values.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Sample {
+    pub(super) count: usize,
+    pub(super) mean: f64,
+    /// 0 for a single value, and exactly 0 for equal ones.
+    pub(super) variance: f64,
+}
+
+impl FromIterator<f64> for Sample {
+    fn from_iter<I: IntoIterator<Item = f64>>(values: I) -> Self {
+        let mut sample = Self::default();
+        values.into_iter().for_each(|value| sample.push(value));
+        sample
+    }
 }
 
 impl Sample {
-    fn of(values: impl Iterator<Item = f64>) -> Self {
-        let values: Vec<f64> = values.collect();
-        let variance = standard_deviation(&values).unwrap_or(0.0).powi(2);
-        // The mean of equal values is that value, whatever the rounding of their sum.
-        let first = values.first().copied().unwrap_or(0.0);
-        Self {
-            count: values.len(),
-            mean: if variance == 0.0 { first } else { mean(&values) },
-            variance,
-        }
+    pub(super) fn push(&mut self, value: f64) {
+        let (squares, offset) =
+            (self.variance * self.count.saturating_sub(1) as f64, value - self.mean);
+        self.count += 1;
+        self.mean += offset / self.count as f64;
+        self.variance = (squares + offset * (value - self.mean)) / (self.count - 1).max(1) as f64;
     }
 
     /// Half of Student's interval for its mean.
@@ -68,69 +73,66 @@ impl Sample {
 pub(super) struct Estimate {
     pub(super) test: Test,
     pub(super) change: f64,
-    /// For a paired test, the second is that of the differences.
-    samples: [Sample; 2],
+    /// For a paired test, both are that of the differences.
+    samples: Pair<Sample>,
 }
 
 impl Estimate {
     /// From all the data of two finished runs.
-    pub(super) fn of(base: &BySeed, new: &BySeed) -> Self {
-        let samples = [base, new].map(|side| Sample::of(side.values().copied()));
-        let [old, now] = samples;
-        let is_unchanged = new.iter().all(|(seed, value)| base.get(seed) == Some(value));
-        let test = match (old.count, now.count) {
-            _ if is_unchanged && now.count < old.count => {
+    pub(super) fn of_runs(sides: &Pair<BySeed>) -> Self {
+        let samples = sides.as_ref().map(|side| Sample::from_iter(side.values().copied()));
+        let Pair { base, change } = samples;
+        let is_unchanged =
+            sides.change.iter().all(|(seed, value)| sides.base.get(seed) == Some(value));
+        let have_same_seeds = sides.base.keys().eq(sides.change.keys());
+        let test = match (base.count, change.count) {
+            _ if is_unchanged && change.count < base.count => {
                 return Self { test: Test::Exact, change: 0.0, samples };
             }
-            (1, 1) if !base.keys().eq(new.keys()) && old.mean != now.mean => Test::None,
-            _ if old.variance == 0.0 && now.variance == 0.0 => Test::Exact,
+            (1, 1) if !have_same_seeds && base.mean != change.mean => Test::None,
+            _ if base.variance == 0.0 && change.variance == 0.0 => Test::Exact,
             (1, _) | (_, 1) => Test::OneAgainstMany,
-            _ if base.keys().eq(new.keys()) => return Self::paired(base, new, Test::Paired),
+            _ if have_same_seeds => return Self::paired(sides),
             _ => Test::Unpaired,
         };
-        Self { test, change: now.mean - old.mean, samples }
+        Self { test, change: change.mean - base.mean, samples }
     }
 
-    /// From the seeds that both sides have, where [`Self::of`] cannot pair them.
-    pub(super) fn of_shared_seeds(base: &BySeed, new: &BySeed) -> Option<Self> {
-        let shared = Self::paired(base, new, Test::Paired);
-        (Self::of(base, new).test == Test::Unpaired && shared.samples[1].count > 1)
+    /// From the seeds that both sides have, where [`Self::of_runs`] cannot pair them.
+    pub(super) fn of_shared_seeds(sides: &Pair<BySeed>) -> Option<Self> {
+        let shared = Self::paired(sides);
+        (Self::of_runs(sides).test == Test::Unpaired && shared.samples.change.count > 1)
             .then_some(shared)
     }
 
-    /// From the rounds so far of two solvers that take turns.
-    pub(super) fn sequential(base: &BySeed, new: &BySeed) -> Self {
-        let samples = [base, new].map(|side| Sample::of(side.values().copied()));
-        match samples.iter().all(|side| side.count > 1 && side.variance == 0.0) {
-            true => Self { test: Test::Exact, change: samples[1].mean - samples[0].mean, samples },
-            false => Self::paired(base, new, Test::Sequential),
-        }
+    /// From the differences of the trials so far.
+    pub(super) fn sequential(differences: Sample) -> Self {
+        let is_exact = differences.variance == 0.0 && differences.count >= LEAST_EQUAL;
+        Self::of_differences(differences, if is_exact { Test::Exact } else { Test::Sequential })
     }
 
-    /// The same, for differences of any kind.
-    pub(super) fn of_rounds(differences: impl Iterator<Item = f64>) -> Self {
-        let sample = Sample::of(differences);
-        Self { test: Test::Sequential, change: sample.mean, samples: [sample; 2] }
+    fn paired(Pair { base, change }: &Pair<BySeed>) -> Self {
+        let differences = change.iter().filter_map(|(seed, value)| Some(value - base.get(seed)?));
+        Self::of_differences(differences.collect(), Test::Paired)
     }
 
-    fn paired(base: &BySeed, new: &BySeed, test: Test) -> Self {
-        let differences = new.iter().filter_map(|(seed, value)| Some(value - base.get(seed)?));
-        Self { test, ..Self::of_rounds(differences) }
+    fn of_differences(sample: Sample, test: Test) -> Self {
+        Self { test, change: sample.mean, samples: Pair { base: sample, change: sample } }
     }
 
     /// It misses the true change with a chance of at most `error`. `None` if it has no ends.
     pub(super) fn interval(self, error: f64) -> Option<[f64; 2]> {
-        let [old, now] = self.samples;
+        let Pair { base, change: new } = self.samples;
         let [below, above] = match self.test {
             Test::None => return None,
             Test::Exact => [0.0; 2],
-            Test::Paired => [now.radius(error); 2],
-            Test::Sequential => [sequential_radius(now, error)?; 2],
-            Test::OneAgainstMany => [pooled_radius(old, now, error); 2],
+            Test::Paired => [new.radius(error); 2],
+            Test::Sequential => [sequential_radius(new, error)?; 2],
+            Test::OneAgainstMany => [pooled_radius(base, new, error); 2],
             // The lower end refutes "nothing has changed", under which the spreads are equal.
             // The upper end may not assume that, and Banerjee's (1961) holds for any two.
             Test::Unpaired => {
-                [pooled_radius(old, now, error), old.radius(error).hypot(now.radius(error))]
+                [pooled_radius(base, new, error), base.radius(error).hypot(new.radius(error))]
             }
         };
         Some([self.change - below, self.change + above])
@@ -138,21 +140,21 @@ impl Estimate {
 
     /// About how many seeds on each side would bring the interval's ends within `room` of the change.
     pub(super) fn seeds_needed(self, room: f64, error: f64) -> Option<usize> {
-        let [old, now] = self.samples;
+        let Pair { base, change: new } = self.samples;
         let variance = match self.test {
             Test::Exact | Test::None => return None,
-            Test::Paired | Test::Sequential => now.variance,
-            Test::OneAgainstMany => 2.0 * old.variance.max(now.variance),
-            Test::Unpaired => old.variance + now.variance,
+            Test::Paired | Test::Sequential => new.variance,
+            Test::OneAgainstMany => 2.0 * base.variance.max(new.variance),
+            Test::Unpaired => base.variance + new.variance,
         };
         let is_too_few = |count: usize| {
-            let sample = Sample { count, variance, ..now };
+            let sample = Sample { count, variance, ..new };
             match self.test {
                 Test::Sequential => sequential_radius(sample, error).is_none_or(|it| it > room),
                 _ => sample.radius(error) > room,
             }
         };
-        let (mut too_few, mut enough) = (old.count.min(now.count), MOST_SEEDS + 1);
+        let (mut too_few, mut enough) = (base.count.min(new.count), MOST_SEEDS + 1);
         while enough - too_few > 1 {
             let middle = too_few.midpoint(enough);
             *if is_too_few(middle) { &mut too_few } else { &mut enough } = middle;
@@ -163,7 +165,7 @@ impl Estimate {
 
 /// Student's 95% interval for the mean of several values that differ.
 pub(crate) fn interval_of_mean(values: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
-    let sample = Sample::of(values);
+    let sample = Sample::from_iter(values);
     let ends = || [-1.0, 1.0].map(|sign| sample.mean + sign * sample.radius(FAMILY_ERROR));
     (sample.variance > 0.0).then(ends)
 }
@@ -181,15 +183,23 @@ fn pooled_radius(a: Sample, b: Sample, error: f64) -> f64 {
 }
 
 /// A confidence sequence for a normal mean of unknown variance: with a chance of `1 − error`, the
-/// mean lies within this radius after *every* round, so any rule for stopping is fair.
+/// mean lies within this radius after *every* trial, so any rule for stopping is fair.
 /// It is the normal mixture of Wang and Ramdas, "Anytime-valid t-tests" (2023).
 fn sequential_radius(Sample { count, variance, .. }: Sample, error: f64) -> Option<f64> {
     if variance == 0.0 {
-        return (count >= EQUAL_ROUNDS).then_some(0.0);
+        return None;
     }
-    let (rounds, weight) = (count as f64, count as f64 + PRIOR_PRECISION);
-    let root = (error * error * PRIOR_PRECISION / weight).powf(1.0 / rounds);
+    let (trials, weight) = (count as f64, count as f64 + PRIOR_PRECISION);
+    let root = (error * error * PRIOR_PRECISION / weight).powf(1.0 / trials);
     let below = root * weight - PRIOR_PRECISION;
-    let plain_variance = variance * (rounds - 1.0) / rounds;
+    let plain_variance = variance * (trials - 1.0) / trials;
     (below > 0.0).then(|| (plain_variance * weight * (1.0 - root) / below).sqrt())
+}
+
+/// The least rise that `trials` with this standard deviation of their differences rule out, for
+/// one of `groups` groups whose mean has not changed.
+#[cfg(feature = "cli")]
+pub(crate) fn resolution(spread: f64, trials: usize, groups: usize) -> f64 {
+    let sample = Sample { count: trials, mean: 0.0, variance: spread * spread };
+    sequential_radius(sample, FAMILY_ERROR / groups as f64).unwrap_or(0.0)
 }

@@ -2,13 +2,13 @@
 
 use std::sync::LazyLock;
 
-use super::statistics::{BySeed, Estimate};
-use super::{Comparison, Design, Margins, Test};
+use super::statistics::{Estimate, Sample};
+use super::{Comparison, Margins, Test, Trial, Trials, judge_trials};
 use crate::instance::{Distribution, Fingerprint, Problem};
 use crate::monitor::Monitor;
-use crate::quantity::{Distance, Percent, Seconds};
-use crate::record::{Chosen, Origin, Outcome, Run};
-use crate::run::Solver;
+use crate::quantity::{Distance, Pair, Percent, Seconds};
+use crate::record::{Origin, Outcome, Record, Selection};
+use crate::run::Choice;
 use crate::score::{GroupResult, Lower, Score};
 use crate::suite::LowerKind;
 
@@ -19,13 +19,16 @@ static BLANK: LazyLock<(Origin, Score)> = LazyLock::new(|| {
     let problem = Problem::generated(Distribution::Uniform, 2, 1, 1).unwrap().remove(0);
     let tour = tourgate_solver::Tour::new(vec![0, 1], 2).unwrap();
     let lower = Lower { length: Default::default(), kind: LowerKind::BestKnown };
-    let (solver, plan) = (Solver::function("", Default::default()), Fingerprint::of_text(""));
+    let (solver, plan) = (
+        Choice::OfSuite.solver(Default::default(), &Default::default()).unwrap(),
+        Fingerprint::of_text(""),
+    );
     let origin = Origin::here_and_now("", &solver, plan, "".as_ref(), &Monitor::default());
     (origin, Score::new(&problem, &Ok(tour), lower).unwrap())
 });
 
 /// Each group has one instance, with these deviations for seeds 0, 1, …
-fn run(groups: &[Vec<f64>]) -> Run {
+fn run(groups: &[Vec<f64>]) -> Record {
     let group = |(number, deviations): (usize, &Vec<f64>)| {
         let fingerprint = Fingerprint::of_text(&number.to_string());
         let score = |(seed, deviation): (u64, &f64)| Score {
@@ -37,18 +40,25 @@ fn run(groups: &[Vec<f64>]) -> Run {
         };
         let results: Vec<_> = (0..).zip(deviations).map(score).collect();
         let (name, expected) = (number.to_string(), results.len());
-        GroupResult { name, threshold: Percent(100.0), tolerance: None, expected, results }
+        GroupResult {
+            name,
+            threshold: Percent(100.0),
+            tolerance: None,
+            expected,
+            results,
+            is_excused: false,
+        }
     };
-    Run::whole(BLANK.0.clone(), groups.iter().enumerate().map(group).collect())
+    Record::whole(BLANK.0.clone(), groups.iter().enumerate().map(group).collect())
 }
 
-fn compare_as(design: Design, base: &[Vec<f64>], new: &[Vec<f64>], tolerance: f64) -> Comparison {
+fn compare_groups(base: &[Vec<f64>], new: &[Vec<f64>], tolerance: f64) -> Comparison {
     let margins = Margins { tolerance: Some(Percent(tolerance)), ..Margins::default() };
-    Comparison::of(&Chosen::just(run(base), None), &run(new), &margins, design)
+    Comparison::of_records(&Selection::just(run(base), None), &run(new), &margins)
 }
 
 fn compare(base: &[f64], new: &[f64], tolerance: f64) -> super::GroupChange {
-    compare_as(Design::Fixed, &[base.to_vec()], &[new.to_vec()], tolerance).groups.remove(0)
+    compare_groups(&[base.to_vec()], &[new.to_vec()], tolerance).groups.remove(0)
 }
 
 fn normal(rng: &mut fastrand::Rng) -> f64 {
@@ -70,7 +80,7 @@ fn rate(
         shifts.iter().map(|&shift| (0..seeds[side]).map(|_| draw(shift)).collect()).collect()
     };
     let mut is_it = |_: &usize| {
-        let found = compare_as(Design::Fixed, &side(0), &side(1), tolerance).outcome();
+        let found = compare_groups(&side(0), &side(1), tolerance).outcome();
         found.max(Outcome::Ok) == outcome
     };
     100.0 * (0..COMPARISONS).filter(&mut is_it).count() as f64 / COMPARISONS as f64
@@ -156,39 +166,101 @@ fn shared_seeds_show_a_steady_rise_that_the_spread_would_hide() {
     assert_eq!((group.measured.unwrap().test, group.outcome), (Test::Paired, Outcome::Regressed));
 }
 
-/// The outcome under the stopping rule, and the rounds that it took. The spread is 1 on each side.
-fn in_turns(shift: f64, tolerance: f64, rng: &mut fastrand::Rng) -> (Outcome, usize) {
-    let (mut base, mut new) = (vec![Vec::new()], vec![Vec::new()]);
+/// The ways in which one trial's difference can vary. Each has a mean of 0 and a variance of 1.
+#[derive(Clone, Copy, Debug)]
+enum Noise {
+    Normal,
+    /// Mostly a little better, and sometimes much worse; with -1, the other way round.
+    Skewed(f64),
+    /// The tours are the same in four trials of five.
+    MostlyTies,
+    /// One trial in twenty is far off, to either side.
+    Outliers,
+}
+
+impl Noise {
+    fn draw(self, rng: &mut fastrand::Rng) -> f64 {
+        match self {
+            Self::Normal => normal(rng),
+            Self::Skewed(sign) => sign * (-(1.0 - rng.f64()).ln() - 1.0),
+            Self::MostlyTies => f64::from(rng.u8(..5) == 0) * normal(rng) * 5_f64.sqrt(),
+            Self::Outliers => {
+                normal(rng) * if rng.u8(..20) == 0 { 4.0 } else { (0.2_f64 / 0.95).sqrt() }
+            }
+        }
+    }
+}
+
+fn score(deviation: f64, seconds: f64) -> Score {
+    let (lower, length) = (Distance::Real(100.0), Some(Distance::Real(100.0 + deviation)));
+    Score { lower, length, seconds: Seconds(seconds), ..BLANK.1.clone() }
+}
+
+/// The outcome under the gate's rule for stopping, and the trials that it took.
+fn on_trials(margins: &Margins, mut trial: impl FnMut() -> Pair<Score>) -> (Outcome, usize) {
+    let (own, mut trials) = (run(&[vec![50.0]]).groups.remove(0), Trials::new(1, 0));
     loop {
-        base[0].push(50.0 + normal(rng));
-        new[0].push(50.0 + shift + normal(rng));
-        let group = compare_as(Design::Sequential, &base, &new, tolerance).groups.remove(0);
-        if !group.is_open || new[0].len() == 100 {
-            return (group.outcome, new[0].len());
+        trials.add_round(&[Trial { scores: trial(), time_weight: 1.0 }], None);
+        if trials.is_due() {
+            let change = judge_trials(Pair { base: &own, change: &own }, &trials, margins, 1);
+            if !change.is_open {
+                return (change.outcome, trials.count);
+            }
+        }
+    }
+}
+
+/// The percentage of gates that regress, and their mean number of trials.
+fn regression_rate(
+    tolerance: f64,
+    mut difference: impl FnMut(&mut fastrand::Rng) -> f64,
+) -> (f64, usize) {
+    const GATES: usize = 400;
+    let (margins, mut rng) = (
+        Margins { tolerance: Some(Percent(tolerance)), ..Margins::default() },
+        fastrand::Rng::with_seed(1),
+    );
+    let mut trial = || {
+        Pair { base: 50.0, change: 50.0 + difference(&mut rng) }
+            .map(|deviation| score(deviation, 1.0))
+    };
+    let gates = Vec::from_iter((0..GATES).map(|_| on_trials(&margins, &mut trial)));
+    let regressed = gates.iter().filter(|(outcome, _)| *outcome == Outcome::Regressed).count();
+    (
+        100.0 * regressed as f64 / GATES as f64,
+        gates.iter().map(|(_, trials)| trials).sum::<usize>() / GATES,
+    )
+}
+
+#[test]
+fn trials_raise_few_false_alarms_and_catch_twice_the_tolerance_under_any_noise() {
+    for noise in
+        [Noise::Normal, Noise::Skewed(1.0), Noise::Skewed(-1.0), Noise::MostlyTies, Noise::Outliers]
+    {
+        for tolerance in [0.15, 0.5] {
+            let [(alarms, calm_trials), (caught, trials)] = [0.0, 2.0 * tolerance]
+                .map(|rise| regression_rate(tolerance, |rng| rise + noise.draw(rng)));
+            println!(
+                "{noise:?}, tolerance {tolerance}: {alarms}% false alarms in {calm_trials} trials; {caught}% caught in {trials}"
+            );
+            assert!(alarms <= 5.0 && caught >= 90.0);
         }
     }
 }
 
 #[test]
-fn the_stopping_rule_raises_few_false_alarms_and_catches_a_rise() {
-    const GATES: usize = 400;
-    let mut rng = fastrand::Rng::with_seed(1);
-    for tolerance in [0.1, 0.5, 1.5] {
-        let [(alarms, calm_rounds), (caught, rounds)] = [0.0, tolerance + 1.0].map(|shift| {
-            let gates = Vec::from_iter((0..GATES).map(|_| in_turns(shift, tolerance, &mut rng)));
-            let regressed = gates.iter().filter(|gate| gate.0 == Outcome::Regressed).count();
-            let rounds: usize = gates.iter().map(|gate| gate.1).sum();
-            (100.0 * regressed as f64 / GATES as f64, rounds as f64 / GATES as f64)
-        });
-        let is_as_strong = |&seeds: &usize| {
-            rate(Outcome::Regressed, &[tolerance + 1.0], [seeds; 2], [1.0; 2], tolerance)
-                >= caught.min(99.0)
-        };
-        let fixed = Vec::from_iter(2..100).partition_point(|seeds| !is_as_strong(seeds)) + 2;
-        println!(
-            "tolerance {tolerance}: {alarms}% false alarms in {calm_rounds} seeds; {caught}% caught in {rounds} seeds, where a fixed test takes {fixed}"
-        );
-        assert!(alarms <= 5.0 && caught >= 90.0);
+fn a_rise_that_comes_all_from_rare_large_losses_is_caught() {
+    for one_in in [3, 12, 20] {
+        for spread in [0.0, 1.0] {
+            let loss = |rng: &mut fastrand::Rng| {
+                f64::from(rng.u8(..one_in) == 0) * f64::from(one_in) + spread * normal(rng)
+            };
+            let (caught, trials) = regression_rate(0.5, loss);
+            println!(
+                "one loss in {one_in}, other noise {spread}: {caught}% caught in {trials} trials"
+            );
+            assert!(caught >= 90.0);
+        }
     }
 }
 
@@ -196,42 +268,35 @@ fn the_stopping_rule_raises_few_false_alarms_and_catches_a_rise() {
 fn the_sequential_interval_holds_at_every_look() {
     let mut rng = fastrand::Rng::with_seed(2);
     let ever_misses = |_: &usize| {
-        let values = Vec::from_iter((0..100).map(|_| normal(&mut rng)));
-        let interval =
-            |count: usize| Estimate::of_rounds(values[..count].iter().copied()).interval(0.05);
-        (2..=100).filter_map(interval).any(|[low, high]| low > 0.0 || high < 0.0)
+        let mut sample = Sample::default();
+        let mut intervals = (0..100).filter_map(|_| {
+            sample.push(normal(&mut rng));
+            Estimate::sequential(sample).interval(0.05)
+        });
+        intervals.any(|[low, high]| low > 0.0 || high < 0.0)
     };
     let misses = (0..2000).filter(ever_misses).count();
     assert!((20..=100).contains(&misses), "{misses} of 2000");
 }
 
 #[test]
-fn a_solver_that_ignores_its_seed_is_settled_in_two_rounds_and_one_that_repeats_in_eight() {
-    let is_settled = |values: &[f64]| {
-        let side: BySeed = (0..).map(Some).zip(values.iter().copied()).collect();
-        Estimate::sequential(&side, &side).interval(0.05).is_some()
-    };
-    let varied = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0];
-    assert_eq!(
-        [&[5.0][..], &[5.0; 2], &varied[..7], &varied].map(is_settled),
-        [false, true, false, true]
-    );
+fn equal_tours_pass_after_sixty_trials() {
+    assert_eq!(regression_rate(0.1, |_| 0.0), (0.0, 60));
 }
 
 #[test]
 fn a_slowdown_shows_through_spells_that_hit_both_sides() {
-    let mut rng = fastrand::Rng::with_seed(3);
-    let spells = Vec::from_iter((0..12).map(|_| 1.0 + 3.0 * rng.f64()));
-    let mut timed = |factor: f64| {
-        let mut run = run(&[vec![5.0; spells.len()]]);
-        for (score, spell) in run.groups[0].results.iter_mut().zip(&spells) {
-            score.seconds = Seconds(factor * spell * (1.0 + 0.03 * normal(&mut rng)));
-        }
-        run
-    };
-    let margins = Margins { time_margin: Some(Percent(10.0)), ..Margins::default() };
-    let base = Chosen::just(timed(1.0), None);
-    let outcomes = [1.0, 1.25]
-        .map(|it| Comparison::of(&base, &timed(it), &margins, Design::Sequential).outcome());
+    let (margins, mut rng) = (
+        Margins { time_margin: Some(Percent(10.0)), ..Margins::default() },
+        fastrand::Rng::with_seed(3),
+    );
+    let outcomes = [1.0, 1.25].map(|factor| {
+        let trial = || {
+            let spell = 1.0 + 3.0 * rng.f64();
+            Pair { base: 1.0, change: factor }
+                .map(|time| score(5.0, time * spell * (1.0 + 0.03 * normal(&mut rng))))
+        };
+        on_trials(&margins, trial).0
+    });
     assert_eq!(outcomes, [Outcome::Ok, Outcome::Regressed]);
 }

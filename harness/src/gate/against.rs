@@ -1,154 +1,223 @@
-//! The working tree's solver and a revision's, in turns, for as many seeds as a verdict needs.
-
-use std::collections::BTreeSet;
-use std::ops::Range;
-use std::time::Instant;
+//! A gate that compares the solver with a base: a revision's solver, or another one.
 
 use super::revision::Revision;
-use super::{Gate, loosening};
-use crate::compare::{Comparison, Design};
-use crate::engine::{Engine, try_on};
-use crate::error::{IoContext, Result};
-use crate::instance::{Distribution, Problem};
-use crate::monitor::Event;
-use crate::quantity::Seconds;
-use crate::record::{Chosen, Origin, Outcome, ProgramFiles, Run};
-use crate::report::views;
-use crate::run::{Job, plan};
-use crate::score::{GroupResult, Score};
+use super::trials::{self, GroupTrials};
+use super::{Base, Gate, isolation, loosening, repeats};
+use crate::compare::{Comparison, GroupChange};
+use crate::engine::{Budget, Engine};
+use crate::error::{Result, bail, ensure};
+use crate::git::Repository;
+use crate::output::{Finished, Guard};
+use crate::quantity::Pair;
+use crate::record::{Origin, Outcome, Record};
+use crate::report::Report;
+use crate::run::{Choice, Functions, Solver};
+use crate::score::GroupResult;
 use crate::suite::Group;
-use crate::words::counted;
+use crate::words::{counted, some_of};
 
-pub(super) const MOST_SEEDS: u16 = 100;
-const BUDGET: Seconds = Seconds(600.0);
+/// The engine's solvers.
+pub(super) const BASE: usize = 0;
+pub(super) const CHANGE: usize = 1;
+/// With less of a core than this, a solver has waited for one.
+const STARVED_SHARE: f64 = 0.75;
 
-/// One side's scores so far: for each group and problem, those of each seed.
-type Side = Vec<Vec<Vec<Score>>>;
-
-/// The engine's first solver is the working tree's, and its second the revision's.
 pub(super) fn run(
     gate: &Gate,
-    engine: &Engine<'_>,
-    revision: &Revision,
-    origin: Origin,
-    seeds: Range<u64>,
-) -> Result<(Run, Comparison)> {
-    let (groups, monitor) = (engine.groups, gate.monitor());
-    let code_differs =
-        !revision.repository.edits(&revision.commit, &gate.judge.records)?.is_empty();
-    let is_one_program = code_differs && runs_without_the_tree(gate, engine)?;
-    let base_origin = origin.at(&revision.repository, &revision.commit)?;
-    let turns = plan(engine.solvers, groups, 0..1)?;
-    engine.find_lowers(&turns)?;
+    base: &Base,
+    groups: &[Group],
+    solver: Solver,
+    functions: &mut Functions<'_>,
+) -> Result<Finished<Report>> {
+    let run = &gate.run;
+    let guard =
+        Guard::default().reads("a file of the solver", solver.clone().located().files(None));
+    let (mut solvers, revision) = sides(gate, base, solver)?;
+    let mut budget = Budget::starting_now(gate.budget.or(run.suite.definition.budget));
+    let overlap = revision
+        .as_ref()
+        .map(|revision| isolation::ensure(run, revision, &mut solvers, groups, &budget));
+    let overlap = overlap.transpose()?.flatten();
 
-    let (start, budget) = (Instant::now(), gate.budget.unwrap_or(BUDGET));
-    let task = monitor.task("comparing");
-    let blank: Side = groups.iter().map(|group| vec![Vec::new(); group.problems.len()]).collect();
-    let mut sides = [blank.clone(), blank];
-    let mut open: BTreeSet<usize> = (0..groups.len()).collect();
-    let mut round = 0;
-    let (run, base, mut comparison) = loop {
-        let jobs = in_balanced_order(&turns, &open, seeds.start + round);
-        round += 1;
-        let detail = format!("seed {round}, {} open", counted(open.len(), "file"));
-        let spent = |rounds: u64| {
-            (rounds as f64 / (seeds.end - seeds.start) as f64)
-                .max(start.elapsed().as_secs_f64() / budget.0)
+    let solvers = [solvers.base, solvers.change];
+    let commit = revision.as_ref().map_or("", |revision| &revision.commit);
+    let first_seed = run.seeds_or(1)?.start;
+    let engine =
+        Engine::new(run, groups, &solvers, first_seed..first_seed + 1, gate.storage(commit))?;
+    gate.prepare(&engine, guard)?;
+    budget.excluding(|| engine.find_lowers())?;
+    let results = engine.execute(functions, Some(&budget))?;
+    let origin = engine.store().origin_of(&results);
+    let base_origin = Origin {
+        solver: solvers[BASE].name.clone(),
+        settings: solvers[BASE].describe_settings(),
+        ..origin.clone()
+    };
+    let base_origin = match &revision {
+        Some(revision) => base_origin.at(&revision.repository, commit)?,
+        None => base_origin,
+    };
+    let origins = Pair { base: (base_origin, BASE), change: (origin, CHANGE) };
+    let records = origins
+        .map(|(origin, side)| Record::of_solver(origin, &results, &solvers[side].name, groups, 1));
+
+    let draws = gate.draws.unwrap_or_else(|| fastrand::u32(1..1_000_000_000));
+    let tried =
+        trials::run(&engine, records.as_ref(), &gate.verdict.margins, draws, &budget, functions);
+    let tried = tried.inspect_err(|_| engine.advise_resuming())?;
+    let changes = tried.iter().map(|group| group.change.clone()).collect();
+    let mut comparison = Comparison::new(records.as_ref(), changes, &gate.verdict.margins);
+    comparison.draws = comparison.groups.iter().any(|group| group.fresh).then_some(draws);
+    describe_trials(&mut comparison, &tried, &budget);
+    for group in &tried {
+        run.keep.iter().for_each(|folder| group.keep_worst(folder, gate.monitor()));
+    }
+    let are_all_ties = tried.iter().all(|group| group.trials.are_all_ties());
+    comparison.notes.extend(first_failure(&records.base));
+    if let Some(revision) = &revision {
+        let repeats_itself = |functions: &mut Functions<'_>| {
+            let jobs = engine.jobs.iter().filter(|job| job.solver == CHANGE).collect();
+            repeats::varies(&engine, jobs, &records.change.groups, functions).map(|varies| !varies)
         };
-        let scores =
-            engine.run(&jobs, None, &mut |_, _| task.advance(spent(round - 1), &detail))?;
-        for (job, scores) in jobs.iter().zip(scores) {
-            let problems = &mut sides[job.solver][job.group][job.problems.clone()];
-            problems.iter_mut().zip(scores).for_each(|(problem, score)| problem.push(score));
+        let overlap = match overlap {
+            // Other lengths from a solver that repeats itself show that the sides do differ.
+            Some(overlap) if !overlap.is_certain && !are_all_ties && repeats_itself(functions)? => {
+                None
+            }
+            overlap => overlap,
+        };
+        revision.trust_builds(overlap.is_none());
+        comparison.notes.extend(loosening::of_suite(gate, revision));
+        comparison.notes.extend(revision.remarks());
+        if let Some(isolation::Overlap { doubt, advice, .. }) = overlap {
+            comparison.groups.iter_mut().for_each(|group| group.doubt(doubt));
+            comparison.notes.push(advice);
         }
-        let run = Run::whole(origin.clone(), results(groups, &sides[0]));
-        let base = Chosen::just(Run::whole(base_origin.clone(), results(groups, &sides[1])), None);
-        let comparison = Comparison::of(&base, &run, &gate.judge.margins, Design::Sequential);
-        for settled in open.extract_if(.., |&group| !comparison.groups[group].is_open) {
-            let group = &comparison.groups[settled];
-            let (outcome, seeds) =
-                (views::changes::outcome(group.outcome), counted(round as usize, "seed"));
-            monitor
-                .tell(Event::Interim(&format!("{}: {} after {seeds}", group.name, outcome.words)));
-        }
-        if open.is_empty() || spent(round) >= 1.0 {
-            break (run, base.run, comparison);
+    }
+    let Pair { base, mut change } = records;
+    excuse_busy_machine(&engine, &base, &mut change, &mut comparison, functions)?;
+    Ok(gate.deliver(engine, change, Some(comparison)))
+}
+
+/// Both solvers, built and ready to run.
+fn sides(gate: &Gate, base: &Base, solver: Solver) -> Result<(Pair<Solver>, Option<Revision>)> {
+    let run = &gate.run;
+    let choice = match base {
+        Base::Solver(choice) => choice.clone(),
+        Base::Named(name) => {
+            let repository = Repository::here()?;
+            let commit =
+                repository.as_ref().map(|found| found.resolve(name)).transpose()?.flatten();
+            match (repository, commit, Choice::guess(name, &run.suite)) {
+                (Some(repository), Some(commit), _) => {
+                    ensure!(
+                        !solver.is_function(),
+                        Usage,
+                        "a function in this process cannot be run at another revision"
+                    );
+                    let is_in_process =
+                        solver.algorithm().is_some() && run.context.host.helper().is_none();
+                    ensure!(
+                        !is_in_process,
+                        Usage,
+                        "a built-in solver is the same at every revision"
+                    );
+                    let (revision, solvers) =
+                        Revision::build(gate, repository, name, commit, solver)?;
+                    return Ok((solvers, Some(revision)));
+                }
+                (.., Some(Choice::Command { line, .. })) => {
+                    Choice::Command { line, answer: solver.answer.clone() }
+                }
+                (.., Some(choice)) => choice,
+                (None, ..) => {
+                    bail!(Usage, "--against {name} needs a git checkout, since it names no solver")
+                }
+                (Some(repository), ..) => {
+                    let hint = if repository.is_shallow() {
+                        "; this clone is shallow, so fetch it"
+                    } else {
+                        ""
+                    };
+                    bail!(Usage, "{name} is no git revision here, and no solver{hint}")
+                }
+            }
         }
     };
+    let mut base = choice.solver(run.solver_settings(), &run.suite)?;
+    if base.name == solver.name {
+        base.name += " (the base)";
+    }
+    let mut built = run.build_here(vec![base, solver])?;
+    Ok((
+        Pair { change: built.remove(CHANGE).required()?, base: built.remove(BASE).required()? },
+        None,
+    ))
+}
 
-    let took =
-        format!("{}, in {}", counted(round as usize, "seed"), Seconds::from(start.elapsed()));
-    comparison.notes.push(match open.is_empty() {
-        true => format!("Both sides ran in turns with up to {took}."),
-        false => format!("The budget ended after {took}; --seeds and --budget raise it."),
+fn describe_trials(comparison: &mut Comparison, tried: &[GroupTrials<'_>], budget: &Budget) {
+    let all = counted(tried.iter().map(|group| group.trials.count).sum(), "trial");
+    let took = format!("{all}, in {}", budget.spent());
+    let repeat = comparison
+        .draws
+        .map_or(String::new(), |draws| format!(" --draws {draws} repeats their instances."));
+    comparison.notes.push(match tried.iter().all(|group| group.is_settled) {
+        true => format!("Both sides ran {took}.{repeat}"),
+        false => format!("The budget ended after {took}; --budget and --seeds raise it.{repeat}"),
     });
-    comparison.notes.extend(first_failure(&base, &revision.name));
-    comparison.notes.extend(loosening::of_suite(gate, revision));
-    if is_one_program {
-        let names = groups.iter().map(|group| group.name.clone()).collect();
-        comparison.doubt(&names, "both sides ran the same installed program");
+    let fixed = tried.iter().filter(|group| group.trials.fixed_instances > 0);
+    let fixed = Vec::from_iter(fixed.map(|group| &group.change.name));
+    if !fixed.is_empty() {
         comparison.notes.push(format!(
-            "The code differs from {}, but `{}` also runs without it. Name the solver by a path in the checkout.",
-            revision.name, engine.solvers[0].definition
+            "For {}, the verdict is about those instances alone. `fresh = true` in the suite, or --fresh, tries their neighbours.",
+            some_of(&fixed)
         ));
-    } else if !code_differs {
-        comparison.notes.push(format!("The working tree has the same code as {}.", revision.name));
-    } else if comparison.outcome() < Outcome::Regressed
-        && looks_like_one_program(gate, engine, &run, &base)
-    {
-        comparison.notes.push(
-            "The code differs, but the command's own files and all lengths are the same on both sides. If the solver has changed, both may have run the same installed program.".to_owned(),
-        );
     }
-    Ok((run, comparison))
 }
 
-/// Each side goes first on every other instance, and on each instance with every other seed.
-fn in_balanced_order(turns: &[Job], open: &BTreeSet<usize>, seed: u64) -> Vec<Job> {
-    let pairs = (0..).zip(turns.chunks_exact(2)).filter(|(_, pair)| open.contains(&pair[0].group));
-    let ordered = pairs.flat_map(|(place, pair): (u64, &[Job])| {
-        let first = ((place ^ seed) & 1) as usize;
-        [&pair[first], &pair[1 - first]]
-    });
-    ordered.map(|job| Job { seed, ..job.clone() }).collect()
-}
-
-fn results(groups: &[Group], side: &Side) -> Vec<GroupResult> {
-    let result = |(group, problems): (&Group, &Vec<Vec<Score>>)| {
-        let (results, &Group { threshold, tolerance, .. }) = (problems.concat(), group);
-        GroupResult {
-            name: group.name.clone(),
-            threshold,
-            tolerance,
-            expected: results.len(),
-            results,
-        }
-    };
-    groups.iter().zip(side).map(result).collect()
-}
-
-fn first_failure(base: &Run, name: &str) -> Option<String> {
+fn first_failure(base: &Record) -> Option<String> {
     let (_, score) = base.scores().find(|(_, score)| !score.is_valid())?;
-    Some(format!("At {name}, {}: {}: {}", score.instance, score.verdict, score.message))
+    Some(format!(
+        "With {}, {}: {}: {}",
+        base.origin.solver, score.instance, score.verdict, score.message
+    ))
 }
 
-/// A command that is the same on both sides, and answers from an empty folder, uses neither tree.
-fn runs_without_the_tree(gate: &Gate, engine: &Engine<'_>) -> Result<bool> {
-    let [own, base] = [0, 1].map(|side| &engine.solvers[side]);
-    if (&own.program, &own.arguments) != (&base.program, &base.arguments) {
-        return Ok(false);
+/// A solver that watches the clock does less work on a busy machine. If the base suffers alike,
+/// and the trials show no loss, a missed threshold is the machine's doing.
+fn excuse_busy_machine(
+    engine: &Engine<'_>,
+    base: &Record,
+    change: &mut Record,
+    comparison: &mut Comparison,
+    functions: &mut Functions<'_>,
+) -> Result<()> {
+    for (index, GroupChange { outcome, tolerance, remarks, .. }) in
+        comparison.groups.iter_mut().enumerate()
+    {
+        let sides = Pair { base: &base.groups[index], change: &change.groups[index] };
+        let Some(deviations) = sides.map(GroupResult::deviation).transpose() else { continue };
+        let threshold = sides.change.threshold;
+        let both_miss =
+            deviations.change > threshold && deviations.base.0 + tolerance.0 > threshold.0;
+        let scores = || sides.both().flat_map(|side| &side.results);
+        let cpu: Option<f64> = scores().map(|score| Some(score.cpu_seconds?.0)).sum();
+        let share = cpu.map_or(1.0, |cpu| cpu / scores().map(|score| score.seconds.0).sum::<f64>());
+        if !both_miss || share >= STARVED_SHARE || *outcome >= Outcome::Inconclusive {
+            continue;
+        }
+        let jobs =
+            engine.jobs.iter().filter(|job| job.solver == CHANGE && job.group == index).collect();
+        if engine.solvers[CHANGE].settings.time_limit.is_some()
+            || repeats::varies(engine, jobs, &change.groups, functions)?
+        {
+            change.groups[index].is_excused = true;
+            remarks.push(format!(
+                "its threshold is not held: the solver watches the clock, both sides got {:.0}% of a core, and the base reached {}",
+                100.0 * share,
+                deviations.base
+            ));
+        }
     }
-    let empty = crate::platform::scratch_folder().or_cannot("make a temporary folder")?;
-    let mut solver = own.clone();
-    solver.working_folder = Some(empty.path().to_owned());
-    let problem = Problem::generated(Distribution::Uniform, 20, 1, 1)?.remove(0);
-    Ok(try_on(&solver, problem, engine.limits(own, 1).timeout, &gate.context)?.is_valid())
-}
-
-fn looks_like_one_program(gate: &Gate, engine: &Engine<'_>, run: &Run, base: &Run) -> bool {
-    let helper = gate.context.host.helper();
-    let [own_files, base_files] =
-        [0, 1].map(|it| ProgramFiles::of(&engine.solvers[it].files(helper.as_deref())));
-    let lengths = |run: &Run| Vec::from_iter(run.scores().map(|(_, score)| score.length));
-    own_files == base_files && lengths(run) == lengths(base)
+    Ok(())
 }

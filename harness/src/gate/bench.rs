@@ -38,14 +38,14 @@ impl Gate {
         mut solver: impl FnMut(&Instance, u64) -> Vec<usize>,
     ) -> Result<(), Error> {
         self.check()?;
-        for group in self.suite.load(&self.judge.only, &self.context.data, self.monitor())? {
+        for group in self.run.load_groups()? {
             let mut benchmarks = criterion.benchmark_group(&group.name);
             for (place, problem) in group.problems.iter().enumerate() {
                 let is_repeated = group.problems[..place].iter().any(|it| it.name == problem.name);
                 let suffix = if is_repeated { format!(" ({})", place + 1) } else { String::new() };
                 let input = format!("{}{suffix}", problem.name);
                 let mut timing =
-                    Timing { problem, seed: self.options.first_seed, samples: 0, worst: None };
+                    Timing { problem, seed: self.run.first_seed, samples: 0, worst: None };
                 benchmarks.throughput(Throughput::Elements(problem.instance.cities() as u64));
                 benchmarks.bench_function(BenchmarkId::new(&self.name, &input), |bencher| {
                     bencher.iter_custom(|calls| timing.sample(calls, &mut solver));
@@ -60,8 +60,8 @@ impl Gate {
     fn show_deviation(&self, group: &Group, input: String, timing: Timing<'_>) -> Result<()> {
         // Criterion's filter has left it out.
         let Some((_, tour)) = timing.worst else { return Ok(()) };
-        let choice = self.options.lower.or(group.lower).unwrap_or_default();
-        let lower = self.context.lower_finder().of(timing.problem, choice);
+        let choice = self.run.lower_choice(group);
+        let lower = self.run.context.lower_finder().find(timing.problem, choice);
         let Some(deviation) = Score::new(timing.problem, &Ok(tour), lower)?.deviation else {
             return Ok(());
         };

@@ -11,12 +11,18 @@ use crate::suite::{Definition, GroupDefinition, Inconclusive, Suite};
 
 /// A sentence for each way in which the suite asks less than it did at the revision.
 pub(super) fn of_suite(gate: &Gate, revision: &Revision) -> Vec<String> {
-    let path = gate.suite.path.as_deref().and_then(|path| revision.counterpart(path));
+    let path = gate
+        .run
+        .suite
+        .path
+        .as_deref()
+        .and_then(|path| revision.counterpart(&revision.trees.base, path));
     let Some(path) = path.filter(|path| path.is_file()) else { return Vec::new() };
     let changes = match Suite::open(path) {
-        Ok(base) => {
-            [of_groups(&base, &gate.suite), of_settings(&base.definition, &gate.suite.definition)]
-        }
+        Ok(base) => [
+            of_groups(&base, &gate.run.suite),
+            of_settings(&base.definition, &gate.run.suite.definition),
+        ],
         Err(_) => {
             return vec![format!(
                 "The suite at {} cannot be read, so it was not compared.",
@@ -51,10 +57,10 @@ fn of_groups(base: &Suite, new: &Suite) -> Vec<String> {
             changes.push(format!("{} dropped {}", old.name, dropped.join(", ")));
         }
         // A new name must not hide a new threshold.
-        let heirs = now.iter().filter(|(group, all)| {
+        let successors = now.iter().filter(|(group, all)| {
             group.name == old.name || instances.iter().any(|(_, content)| all.contains(content))
         });
-        changes.extend(heirs.flat_map(|(heir, _)| of_group(old, heir)));
+        changes.extend(successors.flat_map(|(new, _)| of_group(old, new)));
     }
     changes
 }
@@ -70,6 +76,11 @@ fn of_group(old: &GroupDefinition, new: &GroupDefinition) -> Vec<String> {
     let changes = [
         raised("threshold", [old, new].map(|group| *group.threshold.get_ref())),
         raised("tolerance", [old, new].map(|group| group.tolerance.unwrap_or(DEFAULT_TOLERANCE))),
+        (match new.fresh {
+            None => old.fresh == Some(true),
+            Some(fresh) => !fresh && old.fresh != Some(false),
+        })
+        .then(|| format!("{name} gets fewer fresh instances")),
         (old.lower.unwrap_or_default() != new.lower.unwrap_or_default())
             .then(|| format!("{name} is measured against another `lower`")),
     ];
@@ -79,10 +90,12 @@ fn of_group(old: &GroupDefinition, new: &GroupDefinition) -> Vec<String> {
 fn of_settings(old: &Definition, new: &Definition) -> Vec<String> {
     let fails = |suite: &Definition| suite.inconclusive == Some(Inconclusive::Fail);
     let memory = |suite: &Definition| suite.memory_limit.filter(|&it| it > 0).unwrap_or(u32::MAX);
-    let timeout = |suite: &Definition| suite.timeout().unwrap_or(crate::engine::DEFAULT_TIMEOUT);
+    let timeout = |suite: &Definition| suite.timeout.unwrap_or(crate::engine::DEFAULT_TIMEOUT);
     let changes = [
         (fails(old) && !fails(new), "an inconclusive comparison passes"),
         (memory(new) > memory(old), "the memory limit is raised"),
+        (new.time_limit != old.time_limit, "both sides get another time limit"),
+        (new.shared.iter().any(|path| !old.shared.contains(path)), "both sides share more files"),
         (timeout(new) > timeout(old), "the timeout is raised"),
     ];
     changes.into_iter().filter(|change| change.0).map(|change| change.1.to_owned()).collect()

@@ -1,101 +1,350 @@
-//! Another revision of the user's code, in a temporary folder.
+//! A revision and the working tree, each built in an equally clean tree of its own.
 
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+use std::{env, fs};
 
-use tempfile::TempDir;
+use walkdir::WalkDir;
 
-use super::{Build, Gate};
-use crate::error::{IoContext, Result, bail, ensure, error};
-use crate::git::Repository;
-use crate::platform;
-use crate::run::Solver;
+use super::Gate;
+use super::tree::{Source, Sources, Tree};
+use super::workspace::Workspace;
+use crate::engine::{Build, Run};
+use crate::error::{IoContext, Result, bail, ensure};
+use crate::git::{LOCATION_VARIABLES, Repository};
+use crate::platform::{self, Environment};
+use crate::quantity::Pair;
+use crate::run::{Choice, Kind, Solver};
+use crate::suite::Suite;
+use crate::words::counted;
 
 /// With these, both trees would build into one folder, and then run one program.
 const SHARED_BUILD_FOLDERS: [&str; 2] = ["CARGO_TARGET_DIR", "CARGO_BUILD_TARGET_DIR"];
+/// A build is repeated when one of these changes, and on each new day, for a new compiler's sake.
+const BUILD_VARIABLES: [&str; 8] =
+    ["PATH", "CC", "CXX", "CFLAGS", "CXXFLAGS", "LDFLAGS", "RUSTFLAGS", "VIRTUAL_ENV"];
+/// An untracked folder with one of these in it is a tool's own, even if git does not ignore it.
+const TOOL_MARKS: [&str; 4] =
+    ["pyvenv.cfg", "CACHEDIR.TAG", "CMakeCache.txt", ".package-lock.json"];
 
 pub(super) struct Revision {
     pub(super) name: String,
     pub(super) commit: String,
     pub(super) repository: Repository,
-    tree: TempDir,
+    pub(super) trees: Pair<Tree>,
+    /// What both trees link to in the checkout, as paths from the top.
+    pub(super) shared: Vec<PathBuf>,
+    /// When the working tree's build ran, which is after the base's.
+    pub(super) second_build: Option<std::ops::RangeInclusive<SystemTime>>,
+    pub(super) code_differs: bool,
+    _workspace: Workspace,
+}
+
+/// One side, before it is built.
+struct Side<'a> {
+    name: &'a str,
+    commit: Option<&'a str>,
+    suite: &'a Suite,
+    solver: Solver,
 }
 
 impl Revision {
-    pub(super) fn build(gate: &Gate, name: &str) -> Result<Self> {
-        let repository =
-            Repository::here()?.ok_or(error!(Usage, "--against needs a git checkout"))?;
-        let Some(commit) = repository.resolve(name)? else {
-            let hint =
-                if repository.is_shallow() { "; this clone is shallow, so fetch it" } else { "" };
-            bail!(Usage, "{name} is no git revision here{hint}");
-        };
-        let tree = platform::scratch_folder().or_cannot("make a temporary folder")?;
-        let exported = repository.export(&commit, tree.path());
+    /// `solver` is the working tree's, and is not yet located.
+    pub(super) fn build(
+        gate: &Gate,
+        repository: Repository,
+        name: &str,
+        commit: String,
+        solver: Solver,
+    ) -> Result<(Self, Pair<Solver>)> {
+        let run = &gate.run;
+        let export = platform::scratch_folder().or_cannot("make a temporary folder")?;
+        let exported = repository.export(&commit, export.path());
         gate.monitor().check().and(exported)?;
-        let revision = Self { name: name.to_owned(), commit, repository, tree };
-        if let Some(build) = gate.build_step() {
-            let folder = revision.folder_like(&build.folder)?;
-            Build { folder, ..build }.run(name, &unset(), &gate.context)?;
-        }
-        Ok(revision)
+        let base_suite = suite_in(&run.suite, &repository, export.path());
+        let base_solver = own_solver(gate, &base_suite).unwrap_or_else(|| solver.clone());
+        let head = repository.head()?;
+        let sides = Pair {
+            base: Side {
+                name,
+                commit: Some(&commit),
+                suite: &base_suite,
+                solver: base_solver.called(&format!("{} at {name}", solver.name)),
+            },
+            change: Side {
+                name: "the working tree",
+                commit: head.as_deref(),
+                suite: &run.suite,
+                solver,
+            },
+        };
+
+        let shared = shared_paths(&run.suite, &repository)?;
+        let is_built = run.build_step(&run.suite).is_some();
+        let workspace =
+            Workspace::open(&repository, run.context.data.cache_folder().filter(|_| is_built))?;
+        let sources = Pair {
+            base: exported_sources(export.path()),
+            change: working_sources(gate, &repository, &shared)?,
+        };
+        let records = repository.inside(&gate.verdict.records);
+        let is_record = |path: &Path| {
+            records.as_ref().is_some_and(|folder| path.starts_with(folder))
+                && path.extension().is_some_and(|end| end == "csv")
+        };
+        let code = sources.as_ref().map(|sources| {
+            Vec::from_iter(
+                sources
+                    .iter()
+                    .filter(|(path, _)| !is_record(path))
+                    .map(|(path, source)| (path, &source.content)),
+            )
+        });
+        let code_differs = code.base != code.change;
+        // Names of one length, since a program's speed can depend on the size of its environment.
+        let roots = Pair { base: "base", change: "head" }.map(|name| workspace.folder().join(name));
+        let trees = roots.zip(sources).zip(sides.as_ref()).map(|((root, sources), side)| {
+            Tree::new(
+                root,
+                sources,
+                &recipe(run, side.suite),
+                &version(side.commit, &repository, &shared),
+            )
+        });
+        let mut revision = Self {
+            name: name.to_owned(),
+            commit: commit.clone(),
+            repository,
+            trees,
+            shared,
+            second_build: None,
+            code_differs,
+            _workspace: workspace,
+        };
+
+        // The base is built first: what a build installs is then left as the working tree's.
+        revision.prepare(run, &revision.trees.base, &sides.base)?;
+        // A file's time comes from a coarser clock, which must have left the first build behind.
+        std::thread::sleep(std::time::Duration::from_millis(30));
+        let start = SystemTime::now() - std::time::Duration::from_millis(15);
+        let is_built = revision.prepare(run, &revision.trees.change, &sides.change)?;
+        revision.second_build = is_built.then(|| start..=SystemTime::now());
+        let base = revision.move_into(&revision.trees.base, sides.base)?;
+        let change = revision.move_into(&revision.trees.change, sides.change)?;
+        Ok((revision, Pair { base, change }))
     }
 
-    /// What a path in the working tree is in this one, whether or not anything is there.
-    pub(super) fn counterpart(&self, path: &Path) -> Option<PathBuf> {
-        // The last part may be a link out of the tree, as an interpreter in a virtual environment is.
-        let inside = match path.file_name() {
-            Some(name) if !path.is_dir() => {
-                self.repository.inside(crate::output::folder_of(path))?.join(name)
-            }
-            _ => self.repository.inside(path)?,
-        };
-        Some(self.tree.path().join(inside))
+    /// Returns whether a build ran.
+    fn prepare(&self, run: &Run, tree: &Tree, side: &Side<'_>) -> Result<bool> {
+        let Side { name, .. } = side;
+        if !tree.refresh().or_cannot(format_args!("copy the files of {name}"))? {
+            return Ok(false);
+        }
+        side.commit.map_or(Ok(()), |commit| self.repository.lend_history(commit, &tree.root))?;
+        for path in
+            self.shared.iter().filter(|path| tree.root.join(path).symlink_metadata().is_err())
+        {
+            let link = tree.root.join(path);
+            let linked = fs::create_dir_all(crate::output::folder_of(&link))
+                .and_then(|()| platform::link(&self.repository.top.join(path), &link));
+            linked.or_cannot(format_args!("share {}", path.display()))?;
+        }
+        let build = run
+            .build_step(side.suite)
+            .filter(|_| run.needs_build(std::slice::from_ref(&side.solver)));
+        let Some(build) = build else { return Ok(false) };
+        let folder = self.folder_in(tree, name, &build.folder)?;
+        Build { folder, ..build }.run(name, &environment(), &run.context)?;
+        tree.note_build();
+        Ok(true)
+    }
+
+    /// What a path in the checkout is in this `tree`, whether or not anything is there.
+    pub(super) fn counterpart(&self, tree: &Tree, path: &Path) -> Option<PathBuf> {
+        Some(tree.root.join(inside(&self.repository, path)?))
     }
 
     /// For a suite outside the checkout, that is the folder itself.
-    fn folder_like(&self, folder: &Path) -> Result<PathBuf> {
-        let found = self.counterpart(folder).unwrap_or_else(|| folder.to_owned());
-        ensure!(found.is_dir(), Solver, "{} has no folder {}", self.name, folder.display());
+    fn folder_in(&self, tree: &Tree, side: &str, folder: &Path) -> Result<PathBuf> {
+        let found = self.counterpart(tree, folder).unwrap_or_else(|| folder.to_owned());
+        ensure!(found.is_dir(), Solver, "{side} has no folder {}", folder.display());
         Ok(found)
     }
 
-    /// The same command, with each path into the working tree leading into this one.
-    pub(super) fn solver_like(&self, own: &Solver) -> Result<Solver> {
-        let folder = self.folder_like(own.working_folder.as_deref().unwrap_or(Path::new(".")))?;
-        let arguments: Vec<String> =
-            own.arguments.iter().map(|it| self.argument_like(it)).collect();
-        let is_interpreted = arguments.iter().any(|argument| folder.join(argument).is_file())
-            || arguments.first().is_some_and(|first| first == "-m");
-        let program = match own.program.as_deref().and_then(|it| Some((it, self.counterpart(it)?)))
-        {
-            Some((_, there)) if there.is_file() => Some(there),
-            Some((here, _)) if !is_interpreted => bail!(
-                Solver,
-                "{} has no {}; give --build, or `build` in the suite, to make it",
-                self.name,
-                self.repository.inside(here).as_deref().unwrap_or(here).display()
-            ),
-            _ => own.program.clone(),
+    /// The same command, with each path into the checkout leading into the `tree`.
+    fn move_into(&self, tree: &Tree, Side { name, solver, .. }: Side<'_>) -> Result<Solver> {
+        let in_checkout = solver.clone().located();
+        let folder = solver.working_folder.clone().unwrap_or_else(|| ".".into());
+        let word = |word: &String| {
+            let value = word.split_once('=').map_or(&**word, |(_, value)| value);
+            let is_outside =
+                |path: &PathBuf| path.exists() && inside(&self.repository, path).is_none();
+            let path = match Path::new(value).is_absolute() {
+                true => self.counterpart(tree, value.as_ref()).filter(|there| there.exists()),
+                false => std::path::absolute(folder.join(value))
+                    .ok()
+                    .filter(|path| value.starts_with("..") && is_outside(path)),
+            };
+            path.map_or(word.clone(), |path| {
+                format!("{}{}", &word[..word.len() - value.len()], path.display())
+            })
         };
-        let mut solver = own.clone();
-        solver.name = format!("{} at {}", own.name, self.name);
-        (solver.program, solver.arguments) = (program, arguments);
-        (solver.working_folder, solver.unset) = (Some(folder), unset());
-        Ok(solver)
+        let mut moved = solver.clone();
+        (moved.program_word, moved.arguments) =
+            (word(&solver.program_word), solver.arguments.iter().map(word).collect());
+        (moved.working_folder, moved.environment) =
+            (Some(self.folder_in(tree, name, &folder)?), environment());
+        moved.copy_of_checkout = Some((tree.root.clone(), self.repository.top.clone()));
+        let mut moved = moved.located();
+        if moved.program.as_ref().is_some_and(|program| program.starts_with(&tree.root)) {
+            return Ok(moved);
+        }
+        // What is left is a program on PATH, or one that only the checkout has.
+        let there =
+            in_checkout.program.as_ref().and_then(|program| self.counterpart(tree, program));
+        let is_interpreter = solver.kind == Kind::Python
+            || moved.files(None)[1..].iter().any(|file| file.is_file())
+            || solver.arguments.first().is_some_and(|first| first == "-m");
+        match (there, in_checkout.program) {
+            (Some(there), _) if there.is_file() && solver.kind != Kind::Python => {
+                (moved.program, moved.absence) = (Some(there), None)
+            }
+            (None, Some(program)) => (moved.program, moved.absence) = (Some(program), None),
+            (Some(_), Some(program)) if is_interpreter => {
+                (moved.program, moved.absence) = (Some(program), None)
+            }
+            (_, program) if program.is_some() || solver.program_word.starts_with('.') => bail!(
+                Solver,
+                "{name} has no {}; give --build, or `build` in the suite, to make it, or list it under `shared`",
+                solver.program_word.trim_start_matches("./")
+            ),
+            _ => {}
+        }
+        moved.required()
     }
 
-    fn argument_like(&self, argument: &str) -> String {
-        let value = argument.split_once('=').map_or(argument, |(_, value)| value);
-        let path = Some(Path::new(value)).filter(|path| path.is_absolute());
-        match path.and_then(|path| self.counterpart(path)).filter(|there| there.exists()) {
-            Some(there) => {
-                format!("{}{}", &argument[..argument.len() - value.len()], there.display())
-            }
-            None => argument.to_owned(),
-        }
+    /// Whether the next gate may use these builds as they are.
+    pub(super) fn trust_builds(&self, is_trusted: bool) {
+        self.trees.as_ref().both().for_each(|tree| tree.trust(is_trusted));
+    }
+
+    /// What a reader should know of how the two sides stand in history.
+    pub(super) fn remarks(&self) -> Vec<String> {
+        let name = &self.name;
+        let behind = self.repository.behind(&self.commit).map(|(count, merge_base)| {
+            format!(
+                "The working tree is {} behind {name}, and what those gained counts against it here. To judge this branch alone, use the merge base: --against {}",
+                counted(count, "commit"),
+                &merge_base[..12]
+            )
+        });
+        let same =
+            (!self.code_differs).then(|| format!("The working tree has the same code as {name}."));
+        same.into_iter().chain(behind).collect()
     }
 }
 
-fn unset() -> Vec<String> {
-    SHARED_BUILD_FOLDERS.map(str::to_owned).to_vec()
+/// `path` from the top. Its last part may be a link out of the checkout, as an interpreter in a
+/// virtual environment is.
+pub(super) fn inside(repository: &Repository, path: &Path) -> Option<PathBuf> {
+    match path.file_name() {
+        Some(name) if !path.is_dir() => {
+            Some(repository.inside(crate::output::folder_of(path))?.join(name))
+        }
+        _ => repository.inside(path),
+    }
+}
+
+/// The suite as the files in `export` have it, but with the checkout's paths.
+fn suite_in(suite: &Suite, repository: &Repository, export: &Path) -> Suite {
+    let path = suite.path.as_deref().and_then(|path| inside(repository, path));
+    let mut there = suite.clone();
+    if let Some(found) = path.and_then(|path| Suite::open(export.join(path)).ok()) {
+        there.definition = found.definition;
+    }
+    there
+}
+
+/// What the base's own suite means by the solver that is gated, if it has that.
+fn own_solver(gate: &Gate, suite: &Suite) -> Option<Solver> {
+    let choice = gate.choice();
+    let lacks_it = matches!(choice, Choice::OfSuite) && suite.definition.solver.is_none();
+    choice.solver(gate.run.solver_settings(), suite).ok().filter(|_| !lacks_it)
+}
+
+fn shared_paths(suite: &Suite, repository: &Repository) -> Result<Vec<PathBuf>> {
+    let from_top = |path: &PathBuf| {
+        let path = suite.folder().unwrap_or(Path::new("")).join(path);
+        ensure!(path.exists(), Input, "the suite shares {}, which is not there", path.display());
+        let folder = repository.inside(crate::output::folder_of(&path));
+        Ok(folder.zip(path.file_name()).map(|(folder, name)| folder.join(name)))
+    };
+    suite.definition.shared.iter().filter_map(|path| from_top(path).transpose()).collect()
+}
+
+fn exported_sources(folder: &Path) -> Sources {
+    let source = |path: PathBuf| {
+        Some((path.strip_prefix(folder).ok()?.to_owned(), Source::read(path, true)?))
+    };
+    WalkDir::new(folder)
+        .into_iter()
+        .flatten()
+        .filter_map(|entry| source(entry.into_path()))
+        .collect()
+}
+
+/// The tracked files as they are now, and the new ones that git does not ignore.
+fn working_sources(gate: &Gate, repository: &Repository, shared: &[PathBuf]) -> Result<Sources> {
+    let run = &gate.run;
+    let outputs = gate.verdict.reports.iter().map(|(_, path, _)| path.clone());
+    let own = [
+        run.context.data.cache_folder(),
+        Some(env::temp_dir()),
+        run.keep.clone(),
+        run.record.clone(),
+    ];
+    let own = own.into_iter().flatten().chain(outputs).filter_map(|path| repository.inside(&path));
+    let left_out =
+        Vec::from_iter(own.filter(|path| path.parent().is_some()).chain(shared.iter().cloned()));
+    let belongs_to_a_tool = |folder: &Path| {
+        folder.ends_with("__pycache__")
+            || (folder.parent().is_some()
+                && TOOL_MARKS.iter().any(|mark| repository.top.join(folder).join(mark).exists()))
+    };
+    let is_new_source = |path: &PathBuf| {
+        !left_out.iter().any(|other| path.starts_with(other))
+            && !path.ancestors().skip(1).any(belongs_to_a_tool)
+    };
+    let tracked = repository.files(&["--cached"])?.into_iter().map(|path| (path, true));
+    let new =
+        repository.files(&["--others", "--exclude-standard"])?.into_iter().filter(is_new_source);
+    let source = |(path, is_tracked): (PathBuf, bool)| {
+        Some((path.clone(), Source::read(repository.top.join(path), is_tracked)?))
+    };
+    Ok(tracked.chain(new.map(|path| (path, false))).filter_map(source).collect())
+}
+
+fn recipe(run: &Run, suite: &Suite) -> String {
+    let build =
+        run.build_step(suite).map(|build| (build.line, std::path::absolute(build.folder).ok()));
+    format!("{build:?} {:?}", BUILD_VARIABLES.map(env::var_os))
+}
+
+fn version(commit: Option<&str>, repository: &Repository, shared: &[PathBuf]) -> String {
+    let times = shared.iter().map(|path| {
+        (path, fs::metadata(repository.top.join(path)).and_then(|file| file.modified()).ok())
+    });
+    format!(
+        "{commit:?} {:?} {}",
+        Vec::from_iter(times),
+        jiff::Timestamp::now().as_second() / 86_400
+    )
+}
+
+fn environment() -> Environment {
+    SHARED_BUILD_FOLDERS
+        .into_iter()
+        .chain(LOCATION_VARIABLES)
+        .map(|name| (name.to_owned(), None))
+        .collect()
 }

@@ -2,60 +2,36 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::compare::{Comparison, Design, Margins};
+use crate::compare::{Comparison, Margins};
 use crate::error::{self, Result, ensure};
 use crate::monitor::Monitor;
-use crate::output::{self, Guard};
-use crate::record::study::is_study;
-use crate::record::{Chosen, Origin, Run, Wanted, store};
+use crate::output::{self, Finished, Guard};
+use crate::record::{Criteria, Origin, Record, Selection, folder, is_study};
 use crate::report::{Format, Report};
-use crate::suite::{Inconclusive, Only};
+use crate::suite::Inconclusive;
 
 /// What a finished run is held against, and where the results go.
 #[derive(Clone, Debug)]
-pub(crate) struct Judge {
-    pub(crate) only: Only,
+pub(crate) struct VerdictOptions {
     pub(crate) baseline: Option<PathBuf>,
     /// Where revisions are looked up.
     pub(crate) records: PathBuf,
     pub(crate) margins: Margins,
     pub(crate) inconclusive: Option<Inconclusive>,
-    pub(crate) record: Option<PathBuf>,
     /// Each with the flag that asks for it.
     pub(crate) reports: Vec<(Format, PathBuf, &'static str)>,
     pub(crate) lists_instances: bool,
 }
 
-impl Default for Judge {
+impl Default for VerdictOptions {
     fn default() -> Self {
-        let (only, baseline, margins, inconclusive, record, reports) = Default::default();
+        let (baseline, margins, inconclusive, reports) = Default::default();
         let records = PathBuf::from("results");
-        Self {
-            only,
-            baseline,
-            records,
-            margins,
-            inconclusive,
-            record,
-            reports,
-            lists_instances: false,
-        }
+        Self { baseline, records, margins, inconclusive, reports, lists_instances: false }
     }
 }
 
-/// A verdict can be shown even if a file could not be written.
-pub(crate) struct Concluded {
-    pub(crate) report: Report,
-    pub(crate) written: Result<()>,
-}
-
-impl Concluded {
-    pub(crate) fn into_result(self) -> Result<Report> {
-        self.written.map(|()| self.report)
-    }
-}
-
-impl Judge {
+impl VerdictOptions {
     /// A margin without a baseline would be a check that cannot fail.
     pub(super) fn check_has_baseline(&self) -> Result<()> {
         let needless = self.baseline.is_none() && self.margins.is_set();
@@ -65,28 +41,30 @@ impl Judge {
 
     pub(super) fn find_baseline(
         &self,
-        wanted: &Wanted<'_>,
+        wanted: &Criteria<'_>,
         monitor: &Monitor,
-    ) -> Result<Option<Chosen>> {
-        let find = |name: &PathBuf| Chosen::find(name, &self.records, wanted, monitor);
+    ) -> Result<Option<Selection>> {
+        let find = |name: &PathBuf| Selection::find(name, &self.records, wanted, monitor);
         self.baseline.as_ref().map(find).transpose()
     }
 
-    /// Adds its own files to those of the run, and checks them all. `to_record` is the run to be.
+    /// Adds its own files to those of the run, and checks them all. `to_record` is to be saved at `target`.
     pub(super) fn guard(
         &self,
         guard: Guard,
-        base: Option<&Chosen>,
+        base: Option<&Selection>,
+        target: Option<&Path>,
         to_record: Option<&Origin>,
     ) -> Result<()> {
-        let record = self.record.as_deref().zip(to_record);
-        let record =
-            record.map(|(target, origin)| store::destination(target, origin)).transpose()?;
+        let record = target
+            .zip(to_record)
+            .map(|(target, origin)| folder::destination(target, origin))
+            .transpose()?;
         let sources = base.iter().flat_map(|base| &base.sources).map(|source| &source.0);
         let mut guard = guard.reads("the baseline", sources).writes("--record", record);
-        guard = guard.reads("the record", &self.record);
+        guard = guard.reads("the record", target);
         // Only a file that exists can be one of a folder's records, and a report may be written again.
-        let is_record = |path: &&PathBuf| path.is_file() && self.is_among_records(path);
+        let is_record = |path: &&PathBuf| path.is_file() && self.is_among_records(path, target);
         guard = guard.reads("a record", self.reports.iter().map(|it| &it.1).filter(is_record));
         self.reports
             .iter()
@@ -95,16 +73,16 @@ impl Judge {
             .check()
     }
 
-    fn is_among_records(&self, path: &Path) -> bool {
-        let lies_in = |folder: &PathBuf| {
+    fn is_among_records(&self, path: &Path, target: Option<&Path>) -> bool {
+        let lies_in = |folder: &Path| {
             let (path, folder) = (path.canonicalize(), folder.canonicalize());
             path.is_ok_and(|path| folder.is_ok_and(|folder| path.starts_with(folder)))
         };
-        self.record.iter().chain([&self.records]).any(lies_in) && Run::read(path).is_ok()
+        target.into_iter().chain([&*self.records]).any(lies_in) && Record::read(path).is_ok()
     }
 
     /// Says which records a revision's name led to, and how they differ from the run.
-    pub(super) fn introduce(&self, base: &Chosen, own: &Origin, monitor: &Monitor) {
+    pub(super) fn introduce(&self, base: &Selection, own: &Origin, monitor: &Monitor) {
         let (origin, name) = (&base.run.origin, self.baseline.clone().unwrap_or_default());
         if base.sources.iter().any(|(path, _)| *path != name) {
             monitor.note(format!("baseline {}: {}", name.display(), base.describe()));
@@ -123,12 +101,8 @@ impl Judge {
         }
     }
 
-    pub(crate) fn compare(&self, base: Option<&Chosen>, run: &Run) -> Option<Comparison> {
-        base.map(|base| Comparison::of(base, run, &self.margins, Design::Fixed))
-    }
-
-    pub(crate) fn report(&self, mut run: Run, comparison: Option<Comparison>) -> Report {
-        run.ruling = comparison.as_ref().map(Comparison::ruling);
+    pub(crate) fn report(&self, mut run: Record, comparison: Option<Comparison>) -> Report {
+        run.verdict = comparison.as_ref().map(Comparison::verdict);
         Report {
             run,
             comparison,
@@ -136,19 +110,15 @@ impl Judge {
             judges_thresholds: true,
             lists_instances: self.lists_instances,
             warnings: Vec::new(),
+            command: None,
         }
     }
 
-    pub(super) fn save(&self, run: &Run, monitor: &Monitor) -> Result<()> {
-        let Some(target) = &self.record else { return Ok(()) };
-        store::save(run, target).map(|path| monitor.note(format!("recorded {}", path.display())))
-    }
-
     /// One file that cannot be written does not cost the others.
-    pub(super) fn deliver(&self, report: Report, saved: Result<()>) -> Concluded {
+    pub(super) fn deliver(&self, report: Report, saved: Result<()>) -> Finished<Report> {
         let reports = self.reports.iter();
         let written =
             reports.map(|(format, path, _)| output::replace_text(path, &report.render(*format)));
-        Concluded { written: error::all([saved].into_iter().chain(written)), report }
+        Finished { written: error::all([saved].into_iter().chain(written)), result: report }
     }
 }

@@ -12,7 +12,7 @@ pub(crate) struct Fingerprint(String);
 
 impl Fingerprint {
     /// Records, certificates and the catalogue store these, so the bytes hashed must never change.
-    pub(super) fn of(instance: &Instance) -> Self {
+    pub(super) fn of_instance(instance: &Instance) -> Self {
         let mut hash = Sha256::new();
         hash.update(format!("{}\n{}\n", instance.metric(), instance.cities()));
         match instance.points() {
@@ -62,6 +62,11 @@ impl Fingerprint {
                 count => hash.update(&buffer[..count]),
             }
         }
+    }
+
+    /// Its first 64 bits.
+    pub(crate) fn to_seed(&self) -> u64 {
+        self.0.get(..16).and_then(|digits| u64::from_str_radix(digits, 16).ok()).unwrap_or(0)
     }
 
     fn finish(hash: Sha256) -> Self {

@@ -2,7 +2,7 @@
 //! and NumPy's, so that published tour lengths apply.
 
 use rand_mt::Mt;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use tourgate_solver::{Instance, InstanceError, MAX_CITIES, Metric, Point};
 
 use crate::error::{Result, ensure, error};
@@ -12,7 +12,7 @@ const MODULUS: i64 = 1_000_000_000;
 const CITIES_PER_CLUSTER: usize = 100;
 
 /// How generated cities lie in their square.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Distribution {
@@ -22,20 +22,32 @@ pub enum Distribution {
     Clustered,
     /// Evenly in the unit square, unrounded: NumPy's `seed(s)` and then `uniform(size=(n, 2))`.
     UnitSquare,
+    /// Evenly, at different whole coordinates below 1,000, for solvers that overflow on larger ones.
+    SmallSquare,
 }
 
 impl Distribution {
+    pub(crate) fn name(self) -> &'static str {
+        ["uniform", "clustered", "unit-square", "small-square"][self as usize]
+    }
+
     /// The challenge's name, where it has one.
     pub(super) fn instance_name(self, cities: usize, seed: u32) -> String {
-        let (letter, word) =
-            if self == Self::Uniform { ('E', "uniform") } else { ('C', "clustered") };
-        match cities {
-            _ if self == Self::UnitSquare => format!("unit-square-{cities}-{seed}"),
-            1000 | 10_000 | 31_623 | 100_000 | 316_228 if cities == seed as usize => {
-                format!("{letter}{}k.0", cities / 1000)
-            }
-            _ => format!("{word}-{cities}-{seed}"),
+        let is_of_challenge =
+            [1000, 10_000, 31_623, 100_000, 316_228].contains(&cities) && cities == seed as usize;
+        match self {
+            Self::Uniform if is_of_challenge => format!("E{}k.0", cities / 1000),
+            Self::Clustered if is_of_challenge => format!("C{}k.0", cities / 1000),
+            _ => format!("{}-{cities}-{seed}", self.name()),
         }
+    }
+
+    /// The distribution, the number of cities and the seed in a name such as `uniform-500-1`.
+    pub(crate) fn parse_instance_name(name: &str) -> Option<(Self, usize, u32)> {
+        let mut parts = name.rsplitn(3, '-');
+        let (seed, cities) = (parts.next()?.parse().ok()?, parts.next()?.parse().ok()?);
+        let distribution = serde_json::from_value(parts.next()?.into()).ok()?;
+        Some((distribution, cities, seed))
     }
 }
 
@@ -60,6 +72,7 @@ pub fn generate(
             let mut coordinate = || (stream.draw() / 1000) as f64;
             (0..cities).map(|_| Point::new(coordinate(), coordinate())).collect()
         }
+        Distribution::SmallSquare => small_square(cities, &mut stream)?,
         Distribution::Clustered => clustered(cities, &mut stream),
         Distribution::UnitSquare => return unit_square(cities, &mut Mt::new(seed)),
     };
@@ -104,6 +117,19 @@ fn unit_square(cities: usize, twister: &mut Mt) -> Result<Instance, InstanceErro
         (0..cities).map(|_| Point::new(draw(), draw())).collect(),
         Metric::Euclidean,
     )
+}
+
+fn small_square(cities: usize, stream: &mut Subtractive) -> Result<Vec<Point>, InstanceError> {
+    const SIDE: i64 = 1000;
+    // With more, most draws would hit a city that is there already.
+    const LIMIT: usize = 500_000;
+    if cities > LIMIT {
+        return Err(InstanceError::TooManyCities { cities, limit: LIMIT });
+    }
+    let mut taken = std::collections::HashSet::new();
+    let draws = std::iter::repeat_with(|| [(); 2].map(|()| stream.draw() / (MODULUS / SIDE)));
+    let distinct = draws.filter(|&place| taken.insert(place)).take(cities);
+    Ok(distinct.map(|[x, y]| Point::new(x as f64, y as f64)).collect())
 }
 
 fn clustered(cities: usize, stream: &mut Subtractive) -> Vec<Point> {

@@ -18,7 +18,7 @@ impl Ids {
         }
     }
 
-    pub(crate) fn of(&self, city: u32) -> i64 {
+    pub(crate) fn id(&self, city: u32) -> i64 {
         match self {
             Self::From(first) => first + i64::from(city),
             Self::Listed(ids) => ids[city as usize],

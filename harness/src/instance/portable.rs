@@ -190,11 +190,51 @@ pub(crate) fn write_rows(
         for to in 0..=last {
             match instance.has_road(from, to) {
                 _ if from == to => write!(output, "0"),
-                true => write!(output, "{}", Distance::of(instance.distance(from, to), instance)),
+                true => write!(output, "{}", Distance::new(instance.distance(from, to), instance)),
                 false => write!(output, "inf"),
             }?;
             output.write_all(if to == last { b"\n" } else { b" " })?;
         }
     }
     Ok(())
+}
+
+/// A line `id x y` for each city, from 0, as the judge sees them.
+pub(crate) fn write_numbered(output: &mut dyn Write, instance: &Instance) -> io::Result<()> {
+    let instance =
+        for_judge(instance).ok_or_else(|| io::Error::other("an instance has no plane"))?;
+    let mut points = instance.points().into_iter().flatten().enumerate();
+    points.try_for_each(|(id, Point { x, y, .. })| writeln!(output, "{id} {x} {y}"))
+}
+
+/// A line `from to distance` for each road, with cities from 0. A two-way road stands once.
+pub(crate) fn write_edges(output: &mut dyn Write, instance: &Instance) -> io::Result<()> {
+    for from in 0..instance.cities() {
+        let first = if instance.is_symmetric() { from } else { 0 };
+        for to in (first..instance.cities()).filter(|&to| to != from && instance.has_road(from, to))
+        {
+            writeln!(
+                output,
+                "{from} {to} {}",
+                Distance::new(instance.distance(from, to), instance)
+            )?;
+        }
+    }
+    Ok(())
+}
+
+/// The two or three coordinates of each city in turn.
+pub fn coordinates(instance: &Instance) -> Option<Vec<f64>> {
+    let axes = if instance.metric().uses_z() && instance.plane().is_none() { 3 } else { 2 };
+    let points = instance.points()?.iter();
+    Some(points.flat_map(|point| [point.x, point.y, point.z].into_iter().take(axes)).collect())
+}
+
+/// In the user's units. A missing road is infinitely long.
+pub fn distance(instance: &Instance, from: usize, to: usize) -> f64 {
+    match from == to {
+        true => 0.0,
+        false if instance.has_road(from, to) => instance.in_user_units(instance.distance(from, to)),
+        false => f64::INFINITY,
+    }
 }

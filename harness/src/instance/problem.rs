@@ -21,6 +21,8 @@ pub(crate) struct Problem {
     pub(crate) given: Option<Length>,
     /// Where a round trip is turned to begin. That changes no length.
     pub(crate) home: Option<u32>,
+    /// How it was generated, if it was.
+    pub(crate) distribution: Option<Distribution>,
     fingerprint: OnceLock<Fingerprint>,
 }
 
@@ -36,6 +38,7 @@ impl Problem {
             is_judge_set,
             given,
             home,
+            distribution: None,
             fingerprint,
         }
     }
@@ -59,7 +62,31 @@ impl Problem {
         sets: usize,
     ) -> Result<Vec<Self>> {
         let instances = generate::sets(distribution, cities, seed, sets)?;
-        Ok(Self::sets(&distribution.instance_name(cities, seed), instances, &Ids::From(1)))
+        let problems =
+            Self::sets(&distribution.instance_name(cities, seed), instances, &Ids::From(1));
+        Ok(problems
+            .into_iter()
+            .map(|set| Self { distribution: Some(distribution), ..set })
+            .collect())
+    }
+
+    /// The one that is called `name`, such as `uniform-500-1` or `unit-square-20-1234#7`.
+    pub(crate) fn generated_by_name(name: &str) -> Option<Result<Self>> {
+        let (stream, set) = name.split_once('#').unwrap_or((name, "1"));
+        let (distribution, cities, seed) = Distribution::parse_instance_name(stream)?;
+        let sets = Self::generated(distribution, cities, seed, set.parse().ok()?);
+        Some(sets.map(|mut sets| Self { name: name.to_owned(), ..sets.remove(sets.len() - 1) }))
+    }
+
+    /// A fresh instance like this one: a new one of its kind and size if it was generated, and
+    /// otherwise a neighbour.
+    pub(crate) fn draw_like(&self, seed: u32) -> Result<Self> {
+        let Some(distribution) = self.distribution else { return Ok(self.neighbor(seed)) };
+        let drawn = Self::generated(distribution, self.instance.cities(), seed, 1)?.remove(0);
+        let drawn = drawn.measured_in(Some(self.instance.metric()))?.with_instance(|instance| {
+            instance.with_route(self.instance.route()).map_err(|cause| error!(Usage, "{cause}"))
+        });
+        Ok(Self { home: self.home, ..drawn? })
     }
 
     /// What was known of the old instance does not hold for the new one.
@@ -132,7 +159,7 @@ impl Problem {
             found = self.ids.cities(&[id], self.instance.cities()).unwrap_or_default();
         }
         let ids = |cities: &[u32]| {
-            some_of(&Vec::from_iter(cities.iter().map(|&it| self.ids.of(it).to_string())))
+            some_of(&Vec::from_iter(cities.iter().map(|&it| self.ids.id(it).to_string())))
         };
         match found[..] {
             [city] => Ok(city),
@@ -159,7 +186,7 @@ impl Problem {
     /// Its name, or else its id.
     pub(crate) fn label(&self, city: u32) -> String {
         let name = self.city_names.get(city as usize).filter(|name| !name.is_empty());
-        name.map_or_else(|| self.ids.of(city).to_string(), |name| printable(name))
+        name.map_or_else(|| self.ids.id(city).to_string(), |name| printable(name))
     }
 
     /// Of its lengths, where the metric says.
@@ -172,7 +199,7 @@ impl Problem {
     }
 
     pub(crate) fn fingerprint(&self) -> &Fingerprint {
-        self.fingerprint.get_or_init(|| Fingerprint::of(&self.instance))
+        self.fingerprint.get_or_init(|| Fingerprint::of_instance(&self.instance))
     }
 
     /// Whether rounding puts over a tenth of a sample of cities at distance 0 from a different point.

@@ -97,3 +97,15 @@ pub(crate) fn buffered(
     write(&mut output)?;
     output.flush()
 }
+
+/// A result, and whether the files that go with it were written. It can be shown even if not.
+pub(crate) struct Finished<T> {
+    pub(crate) result: T,
+    pub(crate) written: Result<()>,
+}
+
+impl<T> Finished<T> {
+    pub(crate) fn into_result(self) -> Result<T> {
+        self.written.map(|()| self.result)
+    }
+}

@@ -28,6 +28,11 @@ pub(crate) const STDOUT: &str = "stdout.txt";
 pub(crate) const STDERR: &str = "stderr.txt";
 pub(crate) const TOUR: &str = "answer.tour";
 
+/// Where this program is a library: the words that start it, and its path, which follows them.
+#[cfg(feature = "cli")]
+pub(crate) static LIBRARY: std::sync::OnceLock<(Vec<OsString>, PathBuf)> =
+    std::sync::OnceLock::new();
+
 /// What the front offers for running processes. The default is a library in somebody's program.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Host {
@@ -37,6 +42,8 @@ pub(crate) struct Host {
     launcher: Vec<OsString>,
     /// Take the portable way even on Linux.
     is_portable: bool,
+    #[cfg(target_os = "linux")]
+    supervisors: linux::Supervisors,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -45,13 +52,15 @@ pub(crate) struct Limits {
     pub(crate) memory: Option<Bytes>,
 }
 
+/// Variables to set, and with `None` those that a process must not inherit.
+pub(crate) type Environment = Vec<(String, Option<OsString>)>;
+
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Launch {
     /// The program, then its arguments.
     pub(crate) words: Vec<OsString>,
     pub(crate) working_folder: Option<OsString>,
-    /// Variables that it must not inherit.
-    pub(crate) unset: Vec<String>,
+    pub(crate) environment: Environment,
     /// Holds its standard streams and its temporary files.
     pub(crate) folder: OsString,
     pub(crate) limits: Limits,
@@ -91,17 +100,25 @@ pub(crate) struct Measurement {
 
 impl Host {
     /// For the `tourgate` program itself, even if its file has been rebuilt since it started.
-    pub(crate) fn of_this_program(is_portable: bool) -> Self {
+    #[cfg(feature = "cli")]
+    pub(crate) fn of_this_program() -> Self {
+        let is_portable =
+            std::env::var_os("TOURGATE_PLATFORM").is_some_and(|name| name == "portable");
         #[cfg(target_os = "linux")]
         let helper = Some(linux::own_program());
         #[cfg(not(target_os = "linux"))]
         let helper = std::env::current_exe().ok();
-        Self { helper, launcher: Vec::new(), is_portable }
-    }
-
-    #[cfg(feature = "embed")]
-    pub(crate) fn launched(self, launcher: Vec<OsString>, library: PathBuf) -> Self {
-        Self { helper: Some(library), launcher, ..self }
+        let (launcher, helper) = LIBRARY
+            .get()
+            .cloned()
+            .map_or((Vec::new(), helper), |(words, path)| (words, Some(path)));
+        Self {
+            helper,
+            launcher,
+            is_portable,
+            #[cfg(target_os = "linux")]
+            supervisors: Default::default(),
+        }
     }
 
     /// The words that start the helper.
@@ -116,14 +133,16 @@ impl Host {
 
     /// Nothing that the process started is left running afterwards.
     pub(crate) fn run(&self, launch: &Launch, monitor: &Monitor) -> Result<Measurement> {
-        let measured = match self.helper().filter(|_| !self.is_portable) {
+        let measured = match self.helper.as_ref().filter(|_| !self.is_portable) {
             #[cfg(target_os = "linux")]
-            Some(_) => linux::run(&self.helper_words(), launch, monitor),
+            Some(_) => self.supervisors.run(|| self.helper_words(), launch, monitor),
             _ => portable::run(launch, monitor),
         };
         // A scheduler stops a job by signalling all its processes, in any order. The solver's
         // death by such a signal must not be kept as its result.
-        if measured.as_ref().map_or(true, |measured| measured.end.may_be_a_shutdown()) {
+        let may_be_a_shutdown =
+            measured.as_ref().map_or(true, |measured| measured.end.may_be_a_shutdown());
+        if may_be_a_shutdown && !monitor.is_cancelled() {
             std::thread::sleep(std::time::Duration::from_millis(200));
         }
         monitor.check().and(measured)
@@ -131,6 +150,7 @@ impl Host {
 }
 
 /// The helper's side of [`Host::run`].
+#[cfg(feature = "cli")]
 pub(crate) fn supervise(monitor: &Monitor) -> Result<()> {
     #[cfg(target_os = "linux")]
     return linux::supervisor::run(monitor);
@@ -146,7 +166,12 @@ impl Launch {
         command.stdin(File::open(folder.join(STDIN)).map_or(Stdio::null(), Stdio::from));
         command.stdout(File::create(folder.join(STDOUT))?);
         command.stderr(File::create(folder.join(STDERR))?);
-        self.unset.iter().for_each(|variable| _ = command.env_remove(variable));
+        for (variable, value) in &self.environment {
+            match value {
+                Some(value) => command.env(variable, value),
+                None => command.env_remove(variable),
+            };
+        }
         if let Some(working_folder) = &self.working_folder {
             command.current_dir(working_folder);
         }
@@ -155,7 +180,7 @@ impl Launch {
 }
 
 impl End {
-    fn of(status: ExitStatus) -> Self {
+    fn from_status(status: ExitStatus) -> Self {
         status
             .code()
             .map_or_else(|| Self::Killed(status.to_string().replace(':', "")), Self::Exited)
@@ -205,4 +230,28 @@ pub(crate) fn machine() -> String {
         std::env::consts::OS,
         std::env::consts::ARCH
     ))
+}
+
+pub(crate) fn is_executable(path: &Path) -> bool {
+    #[cfg(unix)]
+    return path.metadata().is_ok_and(|file| {
+        file.is_file() && std::os::unix::fs::MetadataExt::mode(&file) & 0o100 != 0
+    });
+    #[cfg(not(unix))]
+    return path.extension().is_some_and(|end| {
+        ["exe", "bat", "cmd"].iter().any(|known| end.eq_ignore_ascii_case(known))
+    });
+}
+
+/// Makes `link` a symbolic link to `original`.
+pub(crate) fn link(original: &Path, link: &Path) -> io::Result<()> {
+    #[cfg(unix)]
+    return std::os::unix::fs::symlink(original, link);
+    #[cfg(windows)]
+    return match original.is_dir() {
+        true => std::os::windows::fs::symlink_dir(original, link),
+        // A symbolic link needs a privilege that most users lack.
+        false => std::os::windows::fs::symlink_file(original, link)
+            .or_else(|_| std::fs::hard_link(original, link)),
+    };
 }

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use sysinfo::{Pid, ProcessRefreshKind, ProcessStatus, ProcessesToUpdate, System, UpdateKind};
 
-use super::watch::{Family, watch};
+use super::watch::{KILL_TIMEOUT, ProcessTree, watch};
 use super::{End, Launch, Measurement};
 use crate::error::{Result, error};
 use crate::monitor::Monitor;
@@ -17,8 +17,6 @@ use crate::quantity::{Bytes, Seconds};
 
 /// Children inherit it, and so stay known after their parent has ended.
 const MARK: &str = "TOURGATE_LAUNCH";
-/// A process that waits for a dead disk cannot be killed; the run must go on without it.
-const PATIENCE: Duration = Duration::from_secs(10);
 
 pub(super) fn run(launch: &Launch, monitor: &Monitor) -> Result<Measurement> {
     let system = System::new().map_err(|cause| error!(Io, "cannot watch processes: {cause}"))?;
@@ -28,15 +26,15 @@ pub(super) fn run(launch: &Launch, monitor: &Monitor) -> Result<Measurement> {
         Ok(child) => child,
         Err(error) => return Ok(Measurement::not_started(&error)),
     };
-    let family = Sampled {
+    let processes = Sampled {
         system,
         mark: OsString::from_iter([MARK.as_ref(), "=".as_ref(), launch.folder.as_os_str()]),
         members: HashSet::from([Pid::from_u32(child.id())]),
         cpu_milliseconds: HashMap::new(),
     };
     let (sender, endings) = mpsc::channel();
-    thread::spawn(move || sender.send((End::of(child.wait().ok()?), Instant::now())).ok());
-    Ok(watch(launch, family, &endings, start, monitor))
+    thread::spawn(move || sender.send((End::from_status(child.wait().ok()?), Instant::now())).ok());
+    Ok(watch(launch, processes, &endings, start, monitor))
 }
 
 struct Sampled {
@@ -77,7 +75,7 @@ impl Sampled {
     }
 }
 
-impl Family for Sampled {
+impl ProcessTree for Sampled {
     fn memory(&mut self, _: Bytes) -> Bytes {
         self.look();
         Bytes(self.processes().map(sysinfo::Process::memory).sum())
@@ -86,7 +84,7 @@ impl Family for Sampled {
     fn end(mut self) -> (Option<Seconds>, Option<Bytes>) {
         let start = Instant::now();
         self.look();
-        while !self.members.is_empty() && start.elapsed() < PATIENCE {
+        while !self.members.is_empty() && start.elapsed() < KILL_TIMEOUT {
             self.processes().for_each(|process| _ = process.kill());
             thread::sleep(Duration::from_millis(1));
             self.look();

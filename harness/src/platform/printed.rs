@@ -21,6 +21,10 @@ pub(crate) struct CutOff {
 }
 
 impl Stamps {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub(super) fn note(&mut self, now: Seconds, bytes: u64) {
         if self.0.last().map_or(0, |last| last.1) < bytes {
             self.0.push((now, bytes));

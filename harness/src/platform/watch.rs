@@ -9,13 +9,15 @@ use super::{Cost, End, Launch, Measurement, STDERR, STDOUT, Stamps, TOUR};
 use crate::monitor::Monitor;
 use crate::quantity::{Bytes, Seconds};
 
+/// A process that waits for a dead disk cannot be killed; the run must go on without it.
+pub(super) const KILL_TIMEOUT: Duration = Duration::from_secs(10);
 const LOOK_EVERY: Duration = Duration::from_millis(10);
 /// At first the output is stamped more often, so that a stamp is late by a small share of its time.
 const FINEST_STAMP: Duration = Duration::from_millis(1);
 const STAMPS_PER_DOUBLING: u32 = 16;
 
 /// A solver and all that it has started.
-pub(super) trait Family {
+pub(super) trait ProcessTree {
     /// What all members hold now. It is exact if it exceeds `peak`.
     fn memory(&mut self, peak: Bytes) -> Bytes;
 
@@ -26,7 +28,7 @@ pub(super) trait Family {
 /// `endings` tells how and when the process that began at `start` ends by itself.
 pub(super) fn watch(
     launch: &Launch,
-    mut family: impl Family,
+    mut processes: impl ProcessTree,
     endings: &Receiver<(End, Instant)>,
     start: Instant,
     monitor: &Monitor,
@@ -56,7 +58,7 @@ pub(super) fn watch(
         } else if now < next_look {
             continue;
         }
-        peak = peak.max(family.memory(peak));
+        peak = peak.max(processes.memory(peak));
         // Looking must not take more than a fiftieth of a core from the solver.
         next_look = now + (50 * now.elapsed()).clamp(LOOK_EVERY, 20 * LOOK_EVERY);
         if let Some(end) =
@@ -65,7 +67,7 @@ pub(super) fn watch(
             break (end, now);
         }
     };
-    let (cpu_seconds, largest) = family.end();
+    let (cpu_seconds, largest) = processes.end();
     let peak = peak.max(largest.unwrap_or_default());
     // A peak, or the end, can fall between two looks.
     let end = passed_limit(peak, ended_at).filter(|_| end != End::Abandoned).unwrap_or(end);

@@ -10,8 +10,8 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
-use super::store::{self, Record};
-use super::{Origin, Run};
+use super::folder::{Stored, read_folder};
+use super::{Origin, Record};
 use crate::error::{Result, bail, ensure, error};
 use crate::git::Repository;
 use crate::input::is_stdin;
@@ -25,7 +25,7 @@ const NEIGHBORS_TESTED: usize = 32;
 
 /// What the other side of the comparison is.
 #[derive(Default)]
-pub(crate) struct Wanted<'a> {
+pub(crate) struct Criteria<'a> {
     pub(crate) origin: Option<&'a Origin>,
     /// If there are none, any will do.
     pub(crate) instances: HashSet<&'a Fingerprint>,
@@ -33,8 +33,8 @@ pub(crate) struct Wanted<'a> {
 
 /// A side of a comparison: one record, or the best groups of several.
 #[derive(Clone)]
-pub(crate) struct Chosen {
-    pub(crate) run: Run,
+pub(crate) struct Selection {
+    pub(crate) run: Record,
     /// Each record, and the groups taken from it.
     pub(crate) sources: Vec<(PathBuf, Vec<String>)>,
     /// The groups that stand for a commit, though they were measured with uncommitted changes.
@@ -60,8 +60,8 @@ struct Merit<'a> {
     time: &'a str,
 }
 
-impl<'a> Wanted<'a> {
-    pub(crate) fn like(run: &'a Run) -> Self {
+impl<'a> Criteria<'a> {
+    pub(crate) fn like(run: &'a Record) -> Self {
         let instances = run.scores().map(|(_, score)| &score.fingerprint).collect();
         Self { origin: Some(&run.origin), instances }
     }
@@ -74,7 +74,7 @@ impl<'a> Wanted<'a> {
         group.results.iter().any(|score| self.has(&score.fingerprint))
     }
 
-    fn likeness(&self, run: &Run) -> Likeness {
+    fn likeness(&self, run: &Record) -> Likeness {
         let same = |part: fn(&Origin) -> &str| {
             self.origin.is_none_or(|origin| part(origin) == part(&run.origin))
         };
@@ -95,28 +95,28 @@ impl<'a> Wanted<'a> {
     }
 }
 
-impl Chosen {
+impl Selection {
     /// Just this run, whatever it was made from.
-    pub(crate) fn just(run: Run, path: Option<&Path>) -> Self {
+    pub(crate) fn just(run: Record, path: Option<&Path>) -> Self {
         let names = || run.groups.iter().map(|group| group.name.clone()).collect();
         let sources = Vec::from_iter(path.map(|path| (path.to_owned(), names())));
         Self { run, sources, dirty_groups: BTreeSet::new() }
     }
 
     /// The best of whole runs that all stand for one state of the code.
-    pub(crate) fn among(records: &[&Record], wanted: &Wanted<'_>) -> Option<Self> {
+    pub(crate) fn among(records: &[&Stored], wanted: &Criteria<'_>) -> Option<Self> {
         let lead = &records
             .iter()
             .max_by_key(|(_, run)| {
                 (wanted.likeness(run), wanted.merit(&run.origin, &run.groups), &run.origin.run)
             })?
             .1;
-        let is_kin = |(_, run): &&&Record| {
+        let is_kin = |(_, run): &&&Stored| {
             let [own, lead] = [&run.origin, &lead.origin]
                 .map(|origin| (&origin.solver, &origin.suite, origin.settings_for_tours()));
             own == lead
         };
-        let mut offers: Vec<(&Record, &GroupResult)> = Vec::new();
+        let mut offers: Vec<(&Stored, &GroupResult)> = Vec::new();
         for record in records.iter().filter(is_kin) {
             let is_needed =
                 |group: &&GroupResult| record.1.origin == lead.origin || wanted.overlaps(group);
@@ -125,7 +125,7 @@ impl Chosen {
         // The lead's groups come first, in their own order.
         offers.sort_by_key(|(record, _)| record.1.origin != lead.origin);
         let mut names: Vec<&str> = Vec::new();
-        let mut best: BTreeMap<&str, (Merit<'_>, &Record, &GroupResult)> = BTreeMap::new();
+        let mut best: BTreeMap<&str, (Merit<'_>, &Stored, &GroupResult)> = BTreeMap::new();
         for (record, group) in offers {
             let merit = wanted.merit(&record.1.origin, std::slice::from_ref(group));
             match best.get(group.name.as_str()) {
@@ -135,15 +135,15 @@ impl Chosen {
             }
             best.insert(&group.name, (merit, record, group));
         }
-        let mut chosen = Self::just(Run::whole(lead.origin.clone(), Vec::new()), None);
+        let mut chosen = Self::just(Record::whole(lead.origin.clone(), Vec::new()), None);
         for (_, record, group) in names.into_iter().map(|name| &best[name]) {
             chosen.add(record, group);
         }
-        chosen.run = Run::whole(chosen.run.origin, chosen.run.groups);
+        chosen.run = Record::whole(chosen.run.origin, chosen.run.groups);
         Some(chosen)
     }
 
-    fn add(&mut self, (path, run): &Record, group: &GroupResult) {
+    fn add(&mut self, (path, run): &Stored, group: &GroupResult) {
         self.run.groups.push(group.clone());
         self.dirty_groups.extend(run.origin.dirty.then(|| group.name.clone()));
         match self.sources.iter_mut().find(|(source, _)| source == path) {
@@ -161,7 +161,7 @@ impl Chosen {
             let repository = Repository::here().ok().flatten();
             repository.is_some_and(|it| matches!(it.resolve(&name.to_string_lossy()), Ok(Some(_))))
         };
-        let run = match Run::read(name) {
+        let run = match Record::read(name) {
             Err(_) if is_revision() => return Ok(None),
             run => run?,
         };
@@ -179,7 +179,7 @@ impl Chosen {
     pub(crate) fn find(
         name: &Path,
         folder: &Path,
-        wanted: &Wanted<'_>,
+        wanted: &Criteria<'_>,
         monitor: &Monitor,
     ) -> Result<Self> {
         if let Some(chosen) = Self::at_path(name)? {
@@ -190,10 +190,10 @@ impl Chosen {
             || error!(Record, "{revision} is neither a record file nor a git revision here");
         let repository = Repository::here()?.ok_or_else(unknown)?;
         let commit = repository.resolve(&revision)?.ok_or_else(unknown)?;
-        let (records, faults) = store::read_folder(folder)?;
+        let (records, faults) = read_folder(folder)?;
         faults.iter().for_each(|fault| monitor.warn(fault.to_string()));
         let commits = same_code(&repository, &commit, &records, folder)?;
-        let (shards, whole): (Vec<&Record>, Vec<&Record>) = records
+        let (shards, whole): (Vec<&Stored>, Vec<&Stored>) = records
             .iter()
             .filter(|(_, run)| commits.contains(run.origin.commit.as_str()))
             .partition(|(_, run)| run.is_shard());
@@ -240,7 +240,7 @@ impl Merit<'_> {
 fn same_code<'a>(
     repository: &Repository,
     commit: &'a str,
-    records: &'a [Record],
+    records: &'a [Stored],
     folder: &Path,
 ) -> Result<BTreeSet<&'a str>> {
     let recorded: BTreeSet<&str> = records.iter().map(|(_, run)| &*run.origin.commit).collect();
@@ -257,9 +257,9 @@ fn same_code<'a>(
     Ok(same)
 }
 
-fn hint(repository: &Repository, commit: &str, records: &[Record]) -> Result<String> {
+fn hint(repository: &Repository, commit: &str, records: &[Stored]) -> Result<String> {
     let whole = records.iter().map(|(_, run)| run).filter(|run| !run.is_shard());
-    let recorded: BTreeMap<&str, &Run> = whole.map(|run| (&*run.origin.commit, run)).collect();
+    let recorded: BTreeMap<&str, &Record> = whole.map(|run| (&*run.origin.commit, run)).collect();
     let graph = repository.graph([commit].into_iter())?;
     Ok(match graph.ancestors(commit).find_map(|ancestor| recorded.get(ancestor)) {
         Some(run) => {

@@ -1,207 +1,119 @@
-//! A gate's results as they arrive: a line for the origin, and one for each job.
+//! A `.partial` file: lines of JSON that grow as results arrive, so that a stopped run can go on.
+//! A line counts only with its line end. The run that writes it holds a lock on it.
 
-use std::collections::HashMap;
-use std::io;
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::lines::{self, Lines};
-use super::{Keeper, Key, Origin, ProgramFiles, Run, store};
-use crate::error::{IoContext, Result, bail};
-use crate::instance::{Fingerprint, Problem};
-use crate::monitor::Monitor;
+use super::folder::is_folder;
+use super::{Conditions, Origin, ProgramFiles};
+use crate::instance::Fingerprint;
+use crate::output::folder_of;
 use crate::score::Score;
-use crate::words::counted;
 
-const OPENING: &str = r#"{"unfinished_run":"#;
+const EXTENSION: &str = "partial";
+/// A killed process loses nothing. A power cut loses at most the jobs of this long.
+const SYNC_EVERY: Duration = Duration::from_secs(1);
 
 pub(super) fn is_journal(text: &str) -> bool {
-    text.starts_with(OPENING)
+    text.starts_with(r#"{"unfinished_run":"#)
 }
 
+/// The first line. `Origin` leaves the next two out of its own columns.
 #[derive(Serialize, Deserialize)]
 struct Header {
     unfinished_run: Origin,
     edits: Option<Fingerprint>,
     program: ProgramFiles,
+    is_study: bool,
 }
 
+/// Each further line: the results of one job.
 #[derive(Serialize, Deserialize)]
-struct Entry {
-    solver: String,
-    group: String,
-    scores: Vec<Score>,
+pub(super) struct Entry {
+    pub(super) conditions: Conditions,
+    pub(super) scores: Vec<Score>,
 }
 
-pub(crate) struct Journal {
-    pub(crate) origin: Origin,
-    /// The record, if the resumed run turns out to be finished.
-    pub(crate) finished: Option<PathBuf>,
-    target: PathBuf,
-    /// A path for each word of the solver's command.
-    words: Vec<PathBuf>,
-    /// From the first result on.
-    file: Option<Lines>,
-    known: HashMap<Key, Score>,
+pub(super) struct Journal {
+    pub(super) path: PathBuf,
+    file: File,
+    synced: Instant,
 }
 
-/// A journal that no live run holds.
-struct Abandoned {
-    file: Lines,
-    origin: Origin,
-    entries: Vec<Entry>,
-    /// Up to the end of its last whole line.
-    bytes: u64,
+/// What a journal holds whose run has stopped.
+pub(super) struct Stopped {
+    pub(super) path: PathBuf,
+    pub(super) origin: Origin,
+    pub(super) is_study: bool,
+    pub(super) entries: Vec<Entry>,
 }
 
 impl Journal {
-    /// For a run that is to be recorded at `target`.
-    pub(crate) fn open(
-        target: &Path,
-        origin: Origin,
-        words: Vec<PathBuf>,
-        resumes: bool,
-        monitor: &Monitor,
-    ) -> Result<Self> {
-        let origin = Origin { program: ProgramFiles::of(&words), ..origin };
-        let (finished, file, known) = Default::default();
-        let target = target.to_owned();
-        let mut journal = Self { origin, finished, target, words, file, known };
-        if resumes {
-            journal.resume(monitor)?;
-        } else if let Some(earlier) = journal.abandoned().find(|it| journal.continues(&it.origin)) {
-            let path = earlier.file.path.display();
-            monitor.warn(format!("{path} holds part of this run; --resume would go on from there"));
-        }
+    /// Beside the record that `target` will hold.
+    pub(super) fn create(target: &Path, origin: &Origin, is_study: bool) -> io::Result<Self> {
+        let (folder, prefix) = home(target);
+        fs::create_dir_all(folder)?;
+        let path = folder.join(format!("{prefix}{}.{EXTENSION}", origin.run));
+        let file = File::create_new(&path)?;
+        // Some network file systems have no locks.
+        file.lock().ok();
+        let mut journal = Self { path, file, synced: Instant::now() };
+        let (edits, program) = (origin.edits.clone(), origin.program.clone());
+        journal.append(&Header { unfinished_run: origin.clone(), edits, program, is_study })?;
         Ok(journal)
     }
 
-    fn resume(&mut self, monitor: &Monitor) -> Result<()> {
-        let (own, foreign): (Vec<Abandoned>, Vec<Abandoned>) =
-            self.abandoned().partition(|it| self.continues(&it.origin));
-        if self.target.is_file() {
-            let run = Run::read(&self.target)?;
-            self.refuse_if_foreign(&self.target, &run.origin)?;
-            self.take_record(self.target.clone(), run);
-        } else if let Some(journal) = own.into_iter().max_by_key(|it| it.entries.len()) {
-            self.take_journal(journal).or_cannot("resume")?;
-        } else if let Some((path, run)) = self.finished_in_folder() {
-            self.take_record(path, run);
-        } else if let Some(other) = foreign.iter().find(|it| it.origin.shard == self.origin.shard) {
-            self.refuse_if_foreign(&other.file.path, &other.origin)?;
-        }
-        match self.finished.as_ref().or(self.file.as_ref().map(|file| &file.path)) {
-            Some(path) => {
-                let results = counted(self.known.len(), "result");
-                monitor.note(format!("resuming with {results} from {}", path.display()));
-            }
-            None => monitor.note("there is nothing to resume, so this is a new run"),
+    pub(super) fn append(&mut self, line: &impl Serialize) -> io::Result<()> {
+        self.file.write_all((serde_json::to_string(line)? + "\n").as_bytes())?;
+        if self.synced.elapsed() > SYNC_EVERY {
+            self.file.sync_data()?;
+            self.synced = Instant::now();
         }
         Ok(())
     }
 
-    fn difference_from(&self, earlier: &Origin) -> Option<String> {
-        let shard = (self.origin.shard != earlier.shard).then_some("the shard");
-        let file = earlier.program.changed(&self.origin.program, &self.words);
-        let file = file.map(|path| format!("the solver's file {}", path.display()));
-        shard.or(self.origin.difference_from(earlier)).map(str::to_owned).or(file)
-    }
-
-    fn continues(&self, earlier: &Origin) -> bool {
-        self.difference_from(earlier).is_none()
-    }
-
-    fn refuse_if_foreign(&self, path: &Path, earlier: &Origin) -> Result<()> {
-        let Some(difference) = self.difference_from(earlier) else { return Ok(()) };
-        bail!(
-            Record,
-            "cannot resume {}: this run differs from it in {difference}; undo that, or remove the file to start again",
-            path.display()
-        )
-    }
-
-    /// A record that does not say which program ran could be of any.
-    fn finished_in_folder(&self) -> Option<(PathBuf, Run)> {
-        let paths = store::paths_in(&self.target).ok()?.into_iter().rev();
-        let mut runs = paths.filter_map(|path| Some((Run::read(&path).ok()?, path)));
-        let is_it = |(run, _): &(Run, PathBuf)| {
-            run.origin.program != ProgramFiles::default() && self.continues(&run.origin)
-        };
-        runs.find(is_it).map(|(run, path)| (path, run))
-    }
-
-    fn take_record(&mut self, path: PathBuf, run: Run) {
-        for group in run.groups {
-            let solver = run.origin.solver.clone();
-            self.learn(Entry { solver, group: group.name, scores: group.results });
-        }
-        (self.origin, self.finished) = (run.origin, Some(path));
-    }
-
-    fn take_journal(&mut self, mut journal: Abandoned) -> io::Result<()> {
-        journal.file.go_on_from(journal.bytes)?;
-        journal.entries.into_iter().for_each(|entry| self.learn(entry));
-        let mut machines = vec![journal.origin.machine.clone(), self.origin.machine.clone()];
-        machines.dedup();
-        let whole_suite = self.origin.whole_suite;
-        self.origin = Origin { machine: machines.join(" + "), whole_suite, ..journal.origin };
-        self.file = Some(journal.file);
-        Ok(())
-    }
-
-    fn learn(&mut self, Entry { solver, group, scores }: Entry) {
-        self.known.extend(scores.into_iter().map(|it| (Key::of_score([&solver, &group], &it), it)));
-    }
-
-    fn append(&mut self, entry: &Entry) -> io::Result<()> {
-        let file = self.file.take().map_or_else(|| self.begin(), Ok)?;
-        self.file.insert(file).append(entry)
-    }
-
-    fn begin(&mut self) -> io::Result<Lines> {
-        self.origin.program = self.origin.program.without_logs(&self.words);
-        let mut file = Lines::create(&self.target, &self.origin.run)?;
-        let (edits, program) = (self.origin.edits.clone(), self.origin.program.clone());
-        file.append(&Header { unfinished_run: self.origin.clone(), edits, program })?;
-        Ok(file)
-    }
-
-    fn abandoned(&self) -> impl Iterator<Item = Abandoned> {
-        Lines::paths_beside(&self.target).filter_map(Abandoned::open)
-    }
-
-    pub(crate) fn advice(&self) -> Option<String> {
-        self.file.as_ref().map(Lines::advice)
-    }
-
-    /// Once the record is safe: removes this journal, and those of earlier starts of the same run.
-    pub(crate) fn close(mut self) {
-        let own = self.file.take();
-        let earlier = self.abandoned().filter(|it| self.continues(&it.origin)).map(|it| it.file);
-        own.into_iter().chain(earlier).for_each(Lines::remove);
+    /// Those beside `target` that no live run holds.
+    pub(super) fn stopped_beside(target: &Path) -> Vec<Stopped> {
+        let (folder, prefix) = home(target);
+        let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+        let named =
+            entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(&prefix));
+        let paths = named.map(|entry| entry.path());
+        paths
+            .filter(|path| path.extension().is_some_and(|end| end == EXTENSION))
+            .filter_map(read)
+            .collect()
     }
 }
 
-impl Keeper for Journal {
-    fn recall(&self, names: [&str; 2], problem: &Problem, seed: u64) -> Option<&Score> {
-        self.known.get(&Key::of(names, problem, seed))
+fn read(path: PathBuf) -> Option<Stopped> {
+    let mut file = File::open(&path).ok()?;
+    if matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)) {
+        return None;
     }
-
-    fn keep(&mut self, [solver, group]: [&str; 2], scores: &[Score]) -> Result<()> {
-        let entry = Entry { solver: solver.into(), group: group.into(), scores: scores.to_vec() };
-        self.append(&entry).or_cannot(format_args!("keep a result for {}", self.target.display()))
-    }
+    let mut content = Vec::new();
+    file.read_to_end(&mut content).ok()?;
+    let mut rest = &content[..];
+    let Header { unfinished_run, edits, program, is_study } = take_line(&mut rest)?;
+    let entries = std::iter::from_fn(|| take_line(&mut rest)).collect();
+    Some(Stopped { path, origin: Origin { edits, program, ..unfinished_run }, is_study, entries })
 }
 
-impl Abandoned {
-    fn open(path: PathBuf) -> Option<Self> {
-        let mut file = Lines::seize(path)?;
-        let content = file.content().ok()?;
-        let mut rest = &content[..];
-        let Header { unfinished_run, edits, program } = lines::take(&mut rest)?;
-        let entries = std::iter::from_fn(|| lines::take(&mut rest)).collect();
-        let origin = Origin { edits, program, ..unfinished_run };
-        Some(Self { file, origin, entries, bytes: (content.len() - rest.len()) as u64 })
+/// Takes the next line off `content`, if it is whole and a `T`.
+fn take_line<T: DeserializeOwned>(content: &mut &[u8]) -> Option<T> {
+    let (line, rest) = content.split_at(content.iter().position(|&byte| byte == b'\n')? + 1);
+    serde_json::from_slice(line).ok().inspect(|_| *content = rest)
+}
+
+/// The folder of a target's journals, and how their names begin.
+fn home(target: &Path) -> (&Path, String) {
+    match target.file_name().filter(|_| !is_folder(target)) {
+        Some(name) => (folder_of(target), format!("{}.", name.to_string_lossy())),
+        None => (target, "unfinished-".to_owned()),
     }
 }

@@ -1,37 +1,44 @@
-//! A run, and how it is kept: as a journal while it lasts, and then as a record.
+//! The results of a run, and how they are kept: in a journal while it lasts, and then as a
+//! gate's record or a race's study.
 
 mod baseline;
-mod format;
+pub(crate) mod csv;
+pub(crate) mod folder;
 mod journal;
-mod keeper;
-mod lines;
+#[cfg(feature = "cli")]
 mod merge;
 mod origin;
 mod program;
-pub(crate) mod store;
-pub(crate) mod study;
-pub(crate) mod table;
+mod record_format;
+mod results;
+mod resume;
+mod store;
+mod study_format;
 
 use serde::{Deserialize, Serialize};
 
 use crate::quantity::Percent;
 use crate::score::{GroupResult, Score};
-pub(crate) use baseline::{Chosen, Wanted};
-pub(crate) use journal::Journal;
-pub(crate) use keeper::Keeper;
-use keeper::Key;
-pub(crate) use merge::merge;
+use crate::suite::Group;
+pub(crate) use baseline::{Criteria, Selection};
+#[cfg(feature = "cli")]
+pub(crate) use merge::{latest_study, merge};
 pub(crate) use origin::Origin;
-pub(crate) use program::ProgramFiles;
+pub(crate) use program::{CodeState, ProgramFiles};
+pub(crate) use record_format::is_record;
+pub(crate) use results::{Conditions, Heading, Results, Row};
+pub(crate) use store::{Entrant, Store, StoredAs};
+pub(crate) use study_format::is_study;
 
+/// One solver's results, group by group: what a gate reads of the table of results.
 #[derive(Clone, Debug)]
-pub(crate) struct Run {
+pub(crate) struct Record {
     pub(crate) origin: Origin,
     pub(crate) groups: Vec<GroupResult>,
     /// For each score in turn, its place in the unsharded run.
     positions: Vec<usize>,
     /// How it fared, if it was held against a baseline.
-    pub(crate) ruling: Option<Ruling>,
+    pub(crate) verdict: Option<RecordedVerdict>,
 }
 
 /// How a group compares with a baseline, from the best news to the worst.
@@ -51,14 +58,14 @@ pub enum Outcome {
 
 /// What a record keeps of a comparison, so that no later report has to work it out again.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Ruling {
+pub(crate) struct RecordedVerdict {
     /// The baseline's label.
     pub(crate) baseline: String,
-    pub(crate) groups: Vec<GroupRuling>,
+    pub(crate) groups: Vec<GroupOutcome>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct GroupRuling {
+pub(crate) struct GroupOutcome {
     pub(crate) name: String,
     pub(crate) outcome: Outcome,
     pub(crate) reason: String,
@@ -78,10 +85,36 @@ pub(crate) struct Place {
     pub(crate) tolerance: Option<Percent>,
 }
 
-impl Run {
+impl Record {
+    /// The `results` of the solver that is called `solver`, on these groups with `seeds` seeds.
+    pub(crate) fn of_solver(
+        origin: Origin,
+        results: &Results,
+        solver: &str,
+        groups: &[Group],
+        seeds: usize,
+    ) -> Self {
+        let rows = results.rows.iter().filter(|row| row.conditions.solver == solver);
+        let place = |row: &Row| {
+            let group = groups.iter().find(|group| group.name == row.conditions.group)?;
+            let Group { threshold, tolerance, .. } = *group;
+            let (position, group_rows) = (row.position, group.problems.len() * seeds);
+            let place = Place {
+                rows: 0,
+                position,
+                group: group.name.clone(),
+                group_rows,
+                threshold,
+                tolerance,
+            };
+            Some((place, row.score.clone()))
+        };
+        Self::from_rows(origin, rows.filter_map(place).collect())
+    }
+
     pub(crate) fn whole(origin: Origin, groups: Vec<GroupResult>) -> Self {
         let positions = (0..groups.iter().map(|group| group.results.len()).sum()).collect();
-        Self { origin, groups, positions, ruling: None }
+        Self { origin, groups, positions, verdict: None }
     }
 
     pub(crate) fn from_rows(origin: Origin, mut rows: Vec<(Place, Score)>) -> Self {
@@ -93,11 +126,18 @@ impl Run {
                 Some(group) => group.results.push(score),
                 None => {
                     let results = vec![score];
-                    groups.push(GroupResult { name, threshold, tolerance, expected, results });
+                    groups.push(GroupResult {
+                        name,
+                        threshold,
+                        tolerance,
+                        expected,
+                        results,
+                        is_excused: false,
+                    });
                 }
             }
         }
-        Self { origin, groups, positions, ruling: None }
+        Self { origin, groups, positions, verdict: None }
     }
 
     pub(crate) fn scores(&self) -> impl Iterator<Item = (&GroupResult, &Score)> {
@@ -113,6 +153,7 @@ impl Run {
     }
 
     /// For a whole run.
+    #[cfg(feature = "cli")]
     pub(crate) fn retain(&mut self, keeps: impl Fn(&GroupResult) -> bool) {
         self.groups.retain(keeps);
         self.positions = (0..self.scores().count()).collect();

@@ -1,80 +1,253 @@
-//! Folders of records: adding one, and reading all.
+//! Keeps each result of a run as it arrives, and recalls those that an earlier start has.
 
+use std::collections::HashSet;
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use rayon::prelude::*;
-
-use super::study::is_study;
-use super::{Origin, Run};
-use crate::error::{Error, Result, ensure, error};
-use crate::input::is_stdin;
+use super::journal::{Entry, Journal};
+use super::results::Key;
+use super::resume::{self, Earlier};
+use super::{Conditions, Origin, ProgramFiles, Record, Results, folder};
+use crate::error::{IoContext, Result, ensure};
+use crate::instance::{Fingerprint, Problem};
+use crate::monitor::Monitor;
 use crate::output;
-use crate::words::file_name;
+use crate::quantity::Distance;
+use crate::score::Score;
+use crate::suite::LowerKind;
+use crate::words::{counted, some_of};
 
-/// A run, and the file that it was read from.
-pub(crate) type Record = (PathBuf, Run);
-
-pub(super) fn is_folder(path: &Path) -> bool {
-    path.is_dir()
-        || (path.extension().is_none() && !path.exists())
-        || path.as_os_str().to_string_lossy().ends_with(std::path::is_separator)
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum StoredAs {
+    /// It stands for one state of the code, so it goes on only from the very same run.
+    Record,
+    /// It can grow, so any earlier result under the same conditions counts.
+    Study,
 }
 
-/// Where [`save`] will write. It fails before a run where that would fail after it.
-pub(crate) fn destination(target: &Path, origin: &Origin) -> Result<PathBuf> {
-    let (commit, shard) = (origin.short_commit(), origin.shard.replace(' ', ""));
-    new_path(target, &origin.time, &[&commit, &origin.suite, &shard, &origin.run])
+/// One solver of the run.
+pub(crate) struct Entrant {
+    /// For each group.
+    pub(crate) conditions: Vec<Arc<Conditions>>,
+    /// A path for each word of its command.
+    pub(crate) files: Vec<PathBuf>,
+    pub(crate) has_run: bool,
 }
 
-/// The `target`, or in a folder a name made of the time and the other parts.
-pub(super) fn new_path(target: &Path, time: &str, parts: &[&str]) -> Result<PathBuf> {
-    ensure!(
-        !is_stdin(target),
-        Usage,
-        "--record needs a file or a folder; --format csv prints a record"
-    );
-    ensure!(
-        !target.exists() || target.is_dir(),
-        Usage,
-        "{} exists, and a record is never overwritten; remove it, or name a folder",
-        target.display()
-    );
-    let time: String = time.chars().take(19).filter(char::is_ascii_alphanumeric).collect();
-    let parts = [&*time].into_iter().chain(parts.iter().copied());
-    let name = Vec::from_iter(parts.filter(|part| !part.is_empty()).map(file_name));
-    Ok(if is_folder(target) { target.join(name.join("-") + ".csv") } else { target.to_owned() })
+pub(crate) struct Store {
+    stored_as: StoredAs,
+    /// Without one, nothing is written.
+    target: Option<PathBuf>,
+    pub(crate) origin: Origin,
+    entrants: Vec<Entrant>,
+    earlier: Earlier,
+    /// From the first result on.
+    journal: Option<Journal>,
 }
 
-pub(crate) fn save(run: &Run, target: &Path) -> Result<PathBuf> {
-    let path = destination(target, &run.origin)?;
-    output::create_new(&path, &run.to_csv()).map(|()| path)
-}
-
-/// The CSV files in a folder and its subfolders.
-pub(crate) fn paths_in(folder: &Path) -> Result<Vec<PathBuf>> {
-    ensure!(
-        folder.is_dir(),
-        Record,
-        "there is no folder of records {}; `tourgate gate --record {0}` makes one",
-        folder.display()
-    );
-    let entries = walkdir::WalkDir::new(folder).sort_by_file_name().into_iter();
-    let paths = entries.map(|it| Ok(it.map_err(|cause| error!(Io, "{cause}"))?.into_path()));
-    let mut paths = paths.collect::<Result<Vec<PathBuf>>>()?;
-    paths.retain(|path| {
-        path.extension().is_some_and(|extension| extension == "csv") && !path.is_dir()
-    });
-    Ok(paths)
-}
-
-/// All gates' records in a folder, shards among them, and what is wrong with its other CSV files.
-pub(crate) fn read_folder(folder: &Path) -> Result<(Vec<Record>, Vec<Error>)> {
-    let read = |path: PathBuf| Run::read(&path).map(|run| (path, run));
-    let paths = paths_in(folder)?.into_par_iter().filter(|path| !is_study(path));
-    let results: Vec<Result<Record>> = paths.map(read).collect();
-    let (mut records, mut faults) = (Vec::new(), Vec::new());
-    for result in results {
-        result.map_or_else(|fault| faults.push(fault), |record| records.push(record));
+impl Entrant {
+    pub(crate) fn update(&mut self, change: impl Fn(&mut Conditions)) {
+        self.conditions.iter_mut().for_each(|conditions| change(Arc::make_mut(conditions)));
     }
-    Ok((records, faults))
+}
+
+impl Store {
+    /// The `origin` is that of the last entrant.
+    pub(crate) fn new(
+        stored_as: StoredAs,
+        target: Option<&Path>,
+        mut origin: Origin,
+        mut entrants: Vec<Entrant>,
+    ) -> Self {
+        for entrant in entrants.iter_mut().filter(|_| target.is_some()) {
+            origin.program = ProgramFiles::read(&entrant.files);
+            entrant.update(|conditions| conditions.program = origin.program.clone());
+        }
+        let target = target.map(Path::to_owned);
+        Self { stored_as, target, origin, entrants, earlier: Earlier::default(), journal: None }
+    }
+
+    pub(crate) fn entrant(&mut self, solver: usize) -> &mut Entrant {
+        &mut self.entrants[solver]
+    }
+
+    /// For a run that does not resume.
+    pub(crate) fn warn_of_earlier_start(&self, monitor: &Monitor) {
+        let Some(target) = self.target.as_deref() else { return };
+        if let Some(journal) = resume::journals_of_run(target, &self.origin, &self.entrants).first()
+        {
+            let path = journal.path.display();
+            monitor.warn(format!("{path} holds part of this run; --resume would go on from there"));
+        }
+    }
+
+    /// `planned` has the solver, the group, the problem and the seed of each result to be.
+    /// Edits to the files `not_code` make no result stale.
+    pub(crate) fn resume<'a>(
+        &mut self,
+        planned: impl Iterator<Item = (usize, usize, &'a Problem, u64)>,
+        not_code: &[&Path],
+        monitor: &Monitor,
+    ) -> Result<()> {
+        let Some(target) = self.target.clone() else { return Ok(()) };
+        self.earlier = match self.stored_as {
+            StoredAs::Record => resume::same_run(&target, &self.origin, &self.entrants)?,
+            StoredAs::Study => resume::same_conditions(&target, &self.entrants, not_code, monitor)?,
+        };
+        let (mut reused, mut stale) = (HashSet::new(), Vec::new());
+        for (solver, group, problem, seed) in planned {
+            let key = self.key(solver, group, problem, seed);
+            if self.recall(solver, group, problem, seed).is_some() {
+                reused.insert(key);
+            } else if self.earlier.stale.contains(&key) && !stale.contains(&key.solver) {
+                stale.push(key.solver);
+            }
+        }
+        if target.is_file() {
+            self.earlier.check_can_grow(&self.origin.shard, |key| reused.contains(key))?;
+        }
+        monitor.note(match reused.len() {
+            0 => "there is nothing to resume, so this is a new run".to_owned(),
+            count => {
+                format!("resuming with {} from {}", counted(count, "result"), target.display())
+            }
+        });
+        if !stale.is_empty() {
+            let names = some_of(&stale);
+            monitor.note(format!(
+                "running again what has changed in its files, options or limits: {names}"
+            ));
+        }
+        Ok(())
+    }
+
+    fn key(&self, solver: usize, group: usize, problem: &Problem, seed: u64) -> Key {
+        let Conditions { solver, group, .. } = &*self.entrants[solver].conditions[group];
+        let (instance, content) = (problem.name.clone(), problem.fingerprint().clone());
+        Key { solver: solver.clone(), group: group.clone(), instance, content, seed: Some(seed) }
+    }
+
+    pub(crate) fn recall(
+        &self,
+        solver: usize,
+        group: usize,
+        problem: &Problem,
+        seed: u64,
+    ) -> Option<&(Arc<Conditions>, Score)> {
+        let known = Some(&self.earlier.known).filter(|known| !known.is_empty())?;
+        let found = known.get(&self.key(solver, group, problem, seed))?;
+        let given = problem.given.map(|length| Distance::new(length, &problem.instance));
+        (found.1.lower_kind != LowerKind::Given || given == Some(found.1.lower)).then_some(found)
+    }
+
+    /// Returns what the scores were measured under.
+    pub(crate) fn keep(
+        &mut self,
+        solver: usize,
+        group: usize,
+        scores: &[Score],
+    ) -> Result<Arc<Conditions>> {
+        let Some(target) = &self.target else {
+            return Ok(self.entrants[solver].conditions[group].clone());
+        };
+        let is_last = solver + 1 == self.entrants.len();
+        let entrant = &mut self.entrants[solver];
+        if !std::mem::replace(&mut entrant.has_run, true) {
+            let program = entrant.conditions[group].program.without_logs(&entrant.files);
+            entrant.update(|conditions| conditions.program = program.clone());
+            if is_last {
+                self.origin.program = program;
+            }
+        }
+        let conditions = entrant.conditions[group].clone();
+        let entry = Entry { conditions: Conditions::clone(&conditions), scores: scores.to_vec() };
+        let create = || Journal::create(target, &self.origin, self.stored_as == StoredAs::Study);
+        let journal = self.journal.take().map_or_else(create, Ok);
+        let kept = journal.and_then(|journal| self.journal.insert(journal).append(&entry));
+        kept.map(|()| conditions).or_cannot(format_args!("keep a result for {}", target.display()))
+    }
+
+    /// What to tell the user of a run that stops short.
+    pub(crate) fn advice(&self) -> Option<String> {
+        let path = self.journal.as_ref()?.path.display();
+        Some(format!("the results so far are kept in {path}; --resume goes on from there"))
+    }
+
+    /// Of a record of these results. A finished one keeps its own.
+    pub(crate) fn origin_of(&self, results: &Results) -> Origin {
+        let mut machines = Vec::from_iter(results.rows.iter().map(|row| &*row.conditions.machine));
+        machines.sort_unstable();
+        machines.dedup();
+        let mut origin = Origin { machine: machines.join(" + "), ..self.origin.clone() };
+        let solver = &origin.solver;
+        if let Some(row) = results.rows.iter().find(|row| row.conditions.solver == *solver) {
+            origin.program = row.conditions.program.clone();
+        }
+        self.earlier.finished.clone().unwrap_or(origin)
+    }
+
+    pub(crate) fn save_record(self, record: &Record, monitor: &Monitor) -> Result<()> {
+        let Some(target) = self.target.as_deref().filter(|_| self.earlier.finished.is_none())
+        else {
+            return Ok(());
+        };
+        monitor.note(format!("recorded {}", folder::save(record, target)?.display()));
+        let own = self.journal.map(|journal| journal.path);
+        let earlier = resume::journals_of_run(target, &self.origin, &self.entrants);
+        remove(own.into_iter().chain(earlier.into_iter().map(|journal| journal.path)));
+        Ok(())
+    }
+
+    /// Unless it is saved already.
+    pub(crate) fn save_study(self, study: &Results, monitor: &Monitor) -> Result<()> {
+        let Some(target) = &self.target else { return Ok(()) };
+        let measurements = study.measurements();
+        let is_the_same = |(_, other): &(PathBuf, Results)| {
+            let [own, theirs] =
+                [study, other].map(|results| (&results.heading.plan, &results.heading.shard));
+            own == theirs && other.measurements() == measurements
+        };
+        if !self.earlier.studies.iter().any(is_the_same) {
+            let path = match &self.earlier.grown_file {
+                Some(content) => grow(target, content, study).map(|()| target.clone()),
+                None => folder::save_study(study, target),
+            };
+            let path =
+                path.inspect_err(|_| self.advice().iter().for_each(|advice| monitor.note(advice)))?;
+            monitor.note(format!("recorded {}", path.display()));
+        }
+        drop(self.journal);
+        let is_saved = |Entry { conditions, scores }: &Entry| {
+            scores
+                .iter()
+                .all(|score| measurements.contains(&(conditions.key(score), &*conditions.start_id)))
+        };
+        let journals = Journal::stopped_beside(target).into_iter();
+        let needless =
+            journals.filter(|journal| journal.is_study && journal.entries.iter().all(is_saved));
+        remove(needless.map(|journal| journal.path));
+        Ok(())
+    }
+}
+
+/// Replaces a study's file, if that still has the `content` that this run began from.
+fn grow(path: &Path, content: &Fingerprint, study: &Results) -> Result<()> {
+    let file = File::open(path).or_cannot(format_args!("read {}", path.display()))?;
+    file.lock().ok();
+    // Another run may have replaced the file while this one waited for the lock.
+    let handle = file.try_clone().and_then(same_file::Handle::from_file).ok();
+    let is_unchanged = handle == same_file::Handle::from_path(path).ok()
+        && Fingerprint::of_bytes(&file).is_ok_and(|now| now == *content);
+    ensure!(
+        is_unchanged,
+        Record,
+        "another race has grown {} meanwhile; run the entrants of both with --resume, which runs nothing twice",
+        path.display()
+    );
+    output::replace_safely(path, &study.to_csv())
+}
+
+fn remove(paths: impl Iterator<Item = PathBuf>) {
+    paths.for_each(|path| _ = fs::remove_file(path));
 }

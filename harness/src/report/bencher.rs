@@ -2,10 +2,10 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::record::Run;
+use crate::record::Record;
 use crate::score::{GroupResult, Standing, peak_memory};
 
-pub(super) fn render(run: &Run) -> String {
+pub(super) fn render(run: &Record) -> String {
     let entry = |group: &GroupResult| {
         let mut measures = json!({
                     "deviation": { "value": group.deviation().filter(|_| group.standing() != Standing::Partial)? },

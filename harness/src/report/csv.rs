@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::compare::{Comparison, GroupChange, Test};
 use crate::quantity::{Bytes, Percent, Seconds};
-use crate::record::{Outcome, table};
+use crate::record::{Outcome, csv};
 
 #[derive(Serialize)]
 struct Row<'a> {
@@ -27,7 +27,7 @@ struct Row<'a> {
 }
 
 pub(super) fn render(comparison: &Comparison) -> String {
-    table::render(comparison.groups.iter().map(row))
+    csv::render(comparison.groups.iter().map(row))
 }
 
 fn row(group: &GroupChange) -> Row<'_> {

@@ -24,7 +24,7 @@ pub(super) fn report(report: &Report) -> String {
     match comparison {
         Some(comparison) if !report.judges_thresholds => render(&comparison),
         _ => {
-            let files = report.run.groups.iter().map(Group::of).collect();
+            let files = report.run.groups.iter().map(Group::new).collect();
             render(&Whole { passed: report.passed(), run: &report.run.origin, files, comparison })
         }
     }
@@ -42,6 +42,7 @@ fn comparison(report: &Report, comparison: &Comparison) -> Value {
         "base": comparison.base,
         "new": report.run.origin,
         "files": Vec::from_iter(comparison.groups.iter().map(change)),
+        "draws": comparison.draws,
         "notes": comparison.notes,
     })
 }
@@ -59,7 +60,7 @@ struct Group<'a> {
 }
 
 impl<'a> Group<'a> {
-    fn of(group: &'a GroupResult) -> Self {
+    fn new(group: &'a GroupResult) -> Self {
         Self {
             name: &group.name,
             threshold: group.threshold,

@@ -76,12 +76,12 @@ fn change(group: &GroupChange, report: &Report, notes: &[String]) -> Case {
     let reasons = views::changes::reasons(group).into_iter();
     let reasons: Vec<String> = reasons.map(|it| printable(&format!("{prefix}{it}"))).collect();
     let passes = group.outcome.passes(report.inconclusive);
-    let left_out = group.left_out.iter().map(|what| format!("left out: {what}"));
+    let details = views::changes::details(report, group).into_iter();
     Case {
         name: printable(&group.name),
         seconds: 0.0,
         skipped: (is_open && passes).then(|| reasons.join("; ")),
         failures: if passes { Vec::new() } else { reasons },
-        notes: left_out.chain(notes.iter().cloned()).map(|note| printable(&note)).collect(),
+        notes: details.chain(notes.iter().cloned()).map(|note| printable(&note)).collect(),
     }
 }

@@ -4,6 +4,8 @@ mod bencher;
 mod csv;
 pub(crate) mod document;
 mod github_benchmark;
+#[cfg(feature = "cli")]
+pub(crate) mod history;
 pub(crate) mod html;
 pub(crate) mod json;
 mod junit;
@@ -11,14 +13,17 @@ pub(crate) mod latex;
 pub(crate) mod markdown;
 pub(crate) mod plot;
 mod race;
+mod run_result;
 pub(crate) mod terminal;
 pub(crate) mod views;
 
 use std::fmt;
 
 use crate::compare::Comparison;
-use crate::record::{Outcome, Run};
+use crate::record::{Outcome, Record};
 use crate::suite::Inconclusive;
+pub use race::RaceReport;
+pub use run_result::RunResult;
 
 /// What a gate has found. It prints as the table, followed by any warnings.
 ///
@@ -35,13 +40,15 @@ use crate::suite::Inconclusive;
 #[derive(Clone)]
 #[must_use = "a gate that nobody asks whether it has passed cannot fail"]
 pub struct Report {
-    pub(crate) run: Run,
+    pub(crate) run: Record,
     pub(crate) comparison: Option<Comparison>,
     pub(crate) inconclusive: Inconclusive,
     /// `compare` asks only about the change.
     pub(crate) judges_thresholds: bool,
     pub(crate) lists_instances: bool,
     pub(crate) warnings: Vec<String>,
+    /// The command that runs the same solver on the same suite, if the front knows it.
+    pub(crate) command: Option<String>,
 }
 
 /// The forms that a [`Report`] can take.
@@ -67,6 +74,25 @@ pub enum Format {
     Bencher,
 }
 
+impl std::str::FromStr for Format {
+    type Err = String;
+
+    /// By its name as `--format` takes it.
+    fn from_str(name: &str) -> Result<Self, String> {
+        Ok(match &*name.to_lowercase() {
+            "table" => Self::Table,
+            "json" => Self::Json,
+            "csv" => Self::Csv,
+            "markdown" | "md" => Self::Markdown,
+            "latex" => Self::Latex,
+            "junit" => Self::Junit,
+            "github-benchmark" | "github-action-benchmark" => Self::GithubBenchmark,
+            "bencher" => Self::Bencher,
+            _ => return Err(format!("there is no format {name:?}")),
+        })
+    }
+}
+
 impl Report {
     /// Whether every answer is valid, every threshold is met, and nothing has regressed.
     pub fn passed(&self) -> bool {
@@ -82,6 +108,12 @@ impl Report {
     /// A group's mean deviation in percent, unless it did not run or has a bad answer.
     pub fn deviation(&self, group: &str) -> Option<f64> {
         Some(self.run.groups.iter().find(|it| it.name == group)?.deviation()?.0)
+    }
+
+    /// One for each of the suite's instances and each seed. The trials of a comparison are not kept.
+    pub fn results(&self) -> impl Iterator<Item = RunResult<'_>> {
+        let solver = &self.run.origin.solver;
+        self.run.scores().map(move |(group, score)| RunResult { solver, group: &group.name, score })
     }
 
     /// The whole report, as the command line writes it.

@@ -1,24 +1,69 @@
 //! A race in each format that has a meaning for it.
 
+use std::fmt;
+
 use serde::Serialize;
 
 use super::terminal::{self, Screen};
-use super::{Format, json, latex, markdown, views};
-use crate::compare::ranking::Race;
-use crate::error::{Result, bail};
-use crate::record::table;
+use super::{Format, RunResult, json, latex, markdown, views};
+use crate::compare::ranking::Standings;
+use crate::error::{Error, Result, bail};
+use crate::record::csv;
+
+/// What a [`Race`](crate::Race) has found. It prints as the leaderboard.
+#[derive(Clone)]
+pub struct RaceReport(pub(crate) Standings);
+
+impl RaceReport {
+    /// Whether every answer is valid. Thresholds fail no race.
+    pub fn passed(&self) -> bool {
+        self.0.passed()
+    }
+
+    /// One more than the entrants that are shown to be ahead of this one, over all groups.
+    pub fn rank(&self, solver: &str) -> Option<usize> {
+        Some(self.0.overall.entries.iter().find(|entry| entry.solver == solver)?.place.rank)
+    }
+
+    /// One for each entrant, instance and seed.
+    pub fn results(&self) -> impl Iterator<Item = RunResult<'_>> {
+        self.0.scores().map(|(group, entry, score)| RunResult {
+            solver: &entry.solver,
+            group: &group.name,
+            score,
+        })
+    }
+
+    /// As the command line writes it: a table, JSON, CSV, Markdown or LaTeX.
+    pub fn render(&self, format: Format) -> Result<String, Error> {
+        self.0.render(format, Screen::default())
+    }
+}
+
+impl fmt::Display for RaceReport {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&terminal::render(&views::race(&self.0), Screen::default()))
+    }
+}
+
+impl fmt::Debug for RaceReport {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "\n{self}")
+    }
+}
 
 #[derive(Serialize)]
-struct Lane<'a> {
+struct Names<'a> {
     file: &'a str,
     solver: &'a str,
 }
 
-impl Race {
+impl Standings {
     /// One for each run.
     pub(crate) fn rows(&self) -> impl Iterator<Item = impl Serialize> {
-        self.scores()
-            .map(|(group, entry, score)| (Lane { file: &group.name, solver: &entry.solver }, score))
+        self.scores().map(|(group, entry, score)| {
+            (Names { file: &group.name, solver: &entry.solver }, score)
+        })
     }
 
     pub(crate) fn render(&self, format: Format, screen: Screen) -> Result<String> {
@@ -27,7 +72,7 @@ impl Race {
             Format::Markdown => markdown::render(&views::race(self)),
             Format::Latex => latex::render(&views::race(self)),
             Format::Json => json::render(self),
-            Format::Csv => table::render(self.rows()),
+            Format::Csv => csv::render(self.rows()),
             Format::Junit | Format::GithubBenchmark | Format::Bencher => {
                 bail!(Usage, "the formats of a study are table, json, csv, markdown and latex")
             }

@@ -8,8 +8,10 @@ use std::path::{Path, PathBuf};
 
 use tourgate_solver::{Length, Route};
 
-use super::handout::Handout;
+use super::input_file::InputFile;
 use super::peer::{self, INSTANCE, PARAMETERS, Peer};
+use super::python;
+use super::reply::OutputFormat;
 use super::solver::{Kind, Solver};
 use crate::error::{IoContext, Result};
 use crate::input::{self, InputError};
@@ -23,19 +25,6 @@ const OVERRUN_SHARE: f64 = 0.2;
 const OVERRUN_FLOOR: Seconds = Seconds(0.25);
 /// Of a longer output, the tours before the last are read for the trace alone.
 const LONG_OUTPUT: usize = 8 << 20;
-
-/// What a solver's output is to be read as.
-#[derive(Clone, Copy)]
-pub(crate) enum Form {
-    /// The judge format, from a program that was sent the same.
-    Judge,
-    /// The judge format, with lengths in the instance's own metric.
-    Worker,
-    /// One tour, in any known form.
-    Tour,
-    /// The same, but closed through a city that stands for an open route's ends.
-    ThroughDepot,
-}
 
 /// One call's worth of work.
 #[derive(Clone, Copy)]
@@ -71,16 +60,16 @@ impl Invocation<'_> {
                 create(STDIN, &|file| tsplib::write_instance(file, "instance", instance))
             }
             Kind::FileCommand => {
-                let files = self.solver.handouts().map(|it| (it.file_name(), it));
+                let files = self.solver.input_files().map(|it| (it.file_name(), it));
                 let mut files = files.chain(self.solver.stdin.map(|it| (STDIN, it)));
-                files.try_for_each(|(name, handout)| {
-                    create(name, &|file| handout.write(file, problem))
-                })
+                files.try_for_each(|(name, input)| create(name, &|file| input.write(file, problem)))
             }
-            Kind::Function => create(INSTANCE, &|file| Handout::Tsplib.write(file, problem)),
+            Kind::Function(_) | Kind::Python => {
+                create(INSTANCE, &|file| InputFile::Tsplib.write(file, problem))
+            }
             Kind::Peer(peer) => {
-                let handed = match self.form() {
-                    Form::ThroughDepot => Cow::Owned(portable::with_depot(instance)),
+                let handed = match self.output_format() {
+                    OutputFormat::ThroughDepot => Cow::Owned(portable::with_depot(instance)),
                     _ => portable::for_tsplib(instance),
                 };
                 if peer == Peer::Lkh {
@@ -106,7 +95,7 @@ impl Invocation<'_> {
                 own.map(str::to_owned).into_iter().chain(settings.flags().flatten()).collect()
             }
             Kind::Peer(peer) => peer.arguments(self.seed, *settings, &self.given(folder)),
-            Kind::JudgeCommand | Kind::FileCommand | Kind::Function => self.given(folder),
+            _ => self.given(folder),
         };
         let program =
             program.clone().map_or_else(|| self.host.helper_words(), |it| vec![it.into()]);
@@ -125,6 +114,27 @@ impl Invocation<'_> {
         }
     }
 
+    /// Where it writes its answer, if it chooses that itself.
+    pub(super) fn answer_path(&self, folder: &Path) -> Option<PathBuf> {
+        let path = self.fill_in(self.solver.answer.as_ref()?, folder);
+        Some(self.working_folder(folder).unwrap_or_default().join(path))
+    }
+
+    pub(super) fn python_call(&self) -> python::Call<'_> {
+        let Self { solver, problems, seed, limits, host } = *self;
+        python::Call {
+            python: solver.program.as_deref().unwrap_or(Path::new("python3")),
+            function: &solver.definition,
+            working_folder: solver.working_folder.as_deref(),
+            environment: &solver.environment,
+            problem: &problems[0],
+            time_limit: solver.settings.time_limit,
+            seed,
+            limits,
+            host,
+        }
+    }
+
     /// The time after which it has overrun its limit.
     pub(crate) fn overrun_at(&self) -> Option<Seconds> {
         let allowed = self.solver.settings.time_limit?.0 * self.problems.len() as f64;
@@ -138,7 +148,7 @@ impl Invocation<'_> {
 
     pub(super) fn cut_off(&self) -> Option<CutOff> {
         let answers_by_printing =
-            self.solver.kind == Kind::FileCommand && !self.solver.has("{tour}");
+            self.solver.kind == Kind::FileCommand && !self.solver.answers_in_a_file();
         let limit = self.solver.settings.time_limit.filter(|_| answers_by_printing)?;
         Some(CutOff { limit, at: self.overrun_at()?, cities: self.cities() })
     }
@@ -158,7 +168,7 @@ impl Invocation<'_> {
             (self.cities(), portable::ends_from_one(&self.problems[0].instance));
         let value = |name: &str| match name {
             _ if let Some(file) =
-                Handout::ALL.iter().find(|it| it.placeholder() == format!("{{{name}}}")) =>
+                InputFile::ALL.iter().find(|it| it.placeholder() == format!("{{{name}}}")) =>
             {
                 Some(folder.join(file.file_name()).display().to_string())
             }
@@ -166,6 +176,7 @@ impl Invocation<'_> {
             "start" => Some(self.problems[0].home.map_or(start, |home| home + 1).to_string()),
             "end" => Some(end.to_string()),
             "tour" => Some(folder.join(TOUR).display().to_string()),
+            "folder" => Some(folder.display().to_string()),
             "seed" => Some(self.seed.to_string()),
             "time_limit" => {
                 Some(self.solver.settings.time_limit.unwrap_or(self.limits.timeout).0.to_string())
@@ -186,11 +197,13 @@ impl Invocation<'_> {
     pub(super) fn read_output(&self, folder: &Path) -> Result<String, InputError> {
         let writes_tour = match self.solver.kind {
             Kind::Peer(peer) => peer != Peer::GaEax,
-            _ => self.solver.has("{tour}"),
+            _ => self.solver.answers_in_a_file(),
         };
         let path = folder.join(if writes_tour { TOUR } else { STDOUT });
         if !path.is_file() {
-            return Err(InputError::whole("it wrote no tour file"));
+            let named =
+                self.solver.answer.as_ref().map_or(String::new(), |path| format!(" {path}"));
+            return Err(InputError::whole(format!("it wrote no tour file{named}")));
         }
         let text = input::load(&path)?;
         let mut tours = text.lines().rev().filter_map(|line| tour_in(line, self.cities()));
@@ -208,12 +221,12 @@ impl Invocation<'_> {
         self.problems[0].instance.route() != Route::Closed
     }
 
-    pub(super) fn form(&self) -> Form {
+    pub(super) fn output_format(&self) -> OutputFormat {
         match self.solver.kind {
-            Kind::BuiltIn(_) => Form::Worker,
-            Kind::JudgeCommand => Form::Judge,
-            Kind::Peer(_) if self.is_open() => Form::ThroughDepot,
-            _ => Form::Tour,
+            Kind::BuiltIn(_) => OutputFormat::Worker,
+            Kind::JudgeCommand => OutputFormat::Judge,
+            Kind::Peer(_) if self.is_open() => OutputFormat::ThroughDepot,
+            _ => OutputFormat::Tour,
         }
     }
 }

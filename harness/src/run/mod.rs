@@ -1,15 +1,24 @@
 //! Running solvers: which there are, in what order they run, and what each one replies.
 
+mod answer_file;
 mod attempt;
-mod handout;
+mod choice;
+mod input_file;
 mod invocation;
+mod locate;
 mod peer;
 mod plan;
+mod python;
+mod reply;
 mod settings;
 mod solver;
+mod stderr;
 
-pub(crate) use attempt::{Attempt, Failure, Function, Reply};
-pub(crate) use invocation::{Form, Invocation};
+pub(crate) use attempt::{Attempt, Functions, new_folder};
+pub(crate) use choice::{Choice, split_label};
+pub(crate) use input_file::InputFile;
+pub(crate) use invocation::Invocation;
 pub(crate) use plan::{Job, Shard, plan};
+pub(crate) use reply::{Failure, OutputFormat, Reply};
 pub(crate) use settings::Settings;
-pub(crate) use solver::{Choice, Solver};
+pub(crate) use solver::{Kind, Solver};

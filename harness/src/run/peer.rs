@@ -26,7 +26,7 @@ const LKH_SLOW_TO_PREPARE: usize = 2000;
 const GA_DEFAULTS: [&str; 3] = ["100", "30", "-1"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Peer {
+pub(crate) enum Peer {
     Linkern,
     Lkh,
     Concorde,

@@ -11,6 +11,7 @@ use tourgate_solver::{Metric, Point, Route};
 use super::solver::{Kind, Solver};
 use crate::error::{Result, ensure};
 use crate::instance::Problem;
+use crate::platform::Host;
 use crate::suite::Group;
 
 /// One call of a solver: indices into the solvers, the groups, and that group's problems.
@@ -23,12 +24,17 @@ pub(crate) struct Job {
 }
 
 /// The solvers take turns on each instance and seed, so that a slow spell of the machine hits all.
-pub(crate) fn plan(solvers: &[Solver], groups: &[Group], seeds: Range<u64>) -> Result<Vec<Job>> {
+pub(crate) fn plan(
+    solvers: &[Solver],
+    groups: &[Group],
+    seeds: Range<u64>,
+    host: &Host,
+) -> Result<Vec<Job>> {
     let mut jobs = Vec::new();
     for (group, loaded) in groups.iter().enumerate() {
         for (index, solver) in solvers.iter().enumerate() {
             loaded.problems.iter().try_for_each(|problem| solver.check_applies(problem))?;
-            for problems in batches(solver, loaded) {
+            for problems in batches(solver, loaded, host) {
                 jobs.extend(seeds.clone().map(|seed| Job {
                     solver: index,
                     group,
@@ -42,7 +48,7 @@ pub(crate) fn plan(solvers: &[Solver], groups: &[Group], seeds: Range<u64>) -> R
     Ok(jobs)
 }
 
-fn batches(solver: &Solver, group: &Group) -> Vec<Range<usize>> {
+fn batches(solver: &Solver, group: &Group, host: &Host) -> Vec<Range<usize>> {
     let singly =
         |range: Range<usize>| range.map(|index| index..index + 1).collect::<Vec<Range<usize>>>();
     let fits_judge_format = |problem: &Problem| {
@@ -56,7 +62,7 @@ fn batches(solver: &Solver, group: &Group) -> Vec<Range<usize>> {
     let all = 0..group.problems.len();
     match solver.kind {
         Kind::JudgeCommand => vec![all],
-        Kind::BuiltIn(_) => {
+        Kind::BuiltIn(_) if host.helper().is_some() => {
             let split = |source: Range<usize>| {
                 if source.len() > 1 && group.problems[source.clone()].iter().all(fits_judge_format)
                 {

@@ -4,94 +4,108 @@ use std::path::{Path, PathBuf};
 
 use tourgate_solver::{Algorithm, Effort};
 
-use super::Settings;
-use super::handout::Handout;
+use super::input_file::InputFile;
 use super::peer::Peer;
-use crate::error::{Error, ErrorKind, IoContext, Result, bail, ensure, error};
+use super::python::Interpreters;
+use super::{Settings, locate};
+use crate::error::{Error, Result, error};
 use crate::instance::{Problem, portable};
-use crate::platform::Limits;
+use crate::platform::{Environment, Limits};
 use crate::quantity::Seconds;
-use crate::suite::{NamedSolver, Suite};
 use crate::words::{counted, printable};
 
-/// A solver as the user names it.
-#[derive(Clone, Debug, Default)]
-pub(crate) enum Choice {
-    /// The suite's own `solver`, or else `tuned`.
-    #[default]
-    OfSuite,
-    /// Whatever the suite calls by the same name.
-    Algorithm(Algorithm),
-    /// `[LABEL=]NAME [OPTIONS]`, where NAME is built in, a peer, or named in the suite.
-    Named(String),
-    /// `PROGRAM [ARGUMENTS]`.
-    Command(String),
-}
-
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     BuiltIn(Algorithm),
     Peer(Peer),
     /// It reads all of a group's sets on standard input.
     JudgeCommand,
     /// It is given one instance, by a placeholder.
     FileCommand,
-    /// It runs in the caller's process.
-    Function,
+    /// A Python function, in an interpreter that stays alive between calls.
+    Python,
+    /// The function at this index of the caller's `Functions`.
+    Function(usize),
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Solver {
     pub(crate) name: String,
-    pub(crate) settings: Settings,
-    pub(super) kind: Kind,
-    /// `None` for what is built in: that runs in the host's helper.
-    pub(crate) program: Option<PathBuf>,
-    pub(crate) arguments: Vec<String>,
-    /// What follows `<` in its command.
-    pub(super) stdin: Option<Handout>,
-    pub(crate) working_folder: Option<PathBuf>,
-    /// Variables that it must not inherit.
-    pub(crate) unset: Vec<String>,
     /// The words that it was given by.
     pub(crate) definition: String,
+    pub(crate) settings: Settings,
+    pub(crate) kind: Kind,
+    /// The first of its words.
+    pub(crate) program_word: String,
+    /// `None` until it is located, and for what is built in: that runs in the host's helper.
+    pub(crate) program: Option<PathBuf>,
     /// Why its program cannot be found. Every call of it then fails.
     pub(crate) absence: Option<Error>,
+    pub(crate) arguments: Vec<String>,
+    /// What follows `<` in its command.
+    pub(super) stdin: Option<InputFile>,
+    /// The file that it chooses to write its answer to, with placeholders.
+    pub(crate) answer: Option<String>,
+    pub(crate) working_folder: Option<PathBuf>,
+    pub(crate) environment: Environment,
+    /// The copy that it runs in and the checkout, so that messages can name the checkout.
+    pub(crate) copy_of_checkout: Option<(PathBuf, PathBuf)>,
+    pub(super) interpreters: Interpreters,
 }
 
 impl Solver {
-    pub(crate) fn of(choice: &Choice, settings: Settings, suite: &Suite) -> Result<Self> {
-        match (choice, &suite.definition.solver) {
-            (Choice::Command(line), _) => Self::command(line, settings, None),
-            (Choice::Named(spec), _) => Self::named(spec, settings, suite, None),
-            (Choice::OfSuite, Some(spec)) => Self::named(spec, settings, suite, suite.folder()),
-            (Choice::OfSuite, None) => Self::known("tuned", settings, suite, None),
-            (Choice::Algorithm(it), _) => Self::known(&it.to_string(), settings, suite, None),
+    pub(super) fn new(kind: Kind, definition: &str, settings: Settings) -> Self {
+        Self {
+            name: printable(definition),
+            definition: definition.to_owned(),
+            settings,
+            kind,
+            program_word: String::new(),
+            program: None,
+            absence: None,
+            arguments: Vec::new(),
+            stdin: None,
+            answer: None,
+            working_folder: None,
+            environment: Vec::new(),
+            copy_of_checkout: None,
+            interpreters: Interpreters::default(),
         }
     }
 
-    /// From `[LABEL=]PROGRAM [ARGUMENTS]`. Only a race has labels: elsewhere `A=1 ./solver` is a mistake.
-    pub(crate) fn labelled_command(line: &str, settings: Settings) -> Result<Self> {
-        let (label, line) = split_label(line);
-        Ok(Self::command(line, settings, None)?.called(label.unwrap_or(line)))
+    pub(crate) fn called(self, name: &str) -> Self {
+        Self { name: printable(name), ..self }
     }
 
-    /// In a race, a program that is missing loses; it does not end the race.
-    pub(crate) fn or_absent(found: Result<Self>, spec: &str, settings: Settings) -> Result<Self> {
-        match found {
-            Err(error) if error.kind() == ErrorKind::Solver => {
-                let (label, line) = split_label(spec);
-                let solver = Self::new(Kind::FileCommand, line, Vec::new(), settings);
-                Ok(Self { absence: Some(error), ..solver.called(label.unwrap_or(line)) })
-            }
-            other => other,
-        }
+    /// With its program looked for as the files stand now, so after any build.
+    pub(crate) fn located(self) -> Self {
+        let (word, folder) = (&self.program_word, self.working_folder.as_deref());
+        let found = match self.kind {
+            Kind::BuiltIn(_) | Kind::Function(_) => return self,
+            Kind::Peer(peer) => locate::peer(peer, word, folder),
+            Kind::Python => locate::python(folder),
+            Kind::JudgeCommand | Kind::FileCommand => locate::program(word, folder),
+        };
+        let (program, absence) = (found.clone().ok(), found.err());
+        Self { program, absence, interpreters: Interpreters::default(), ..self }
     }
 
-    /// The same, told to do as little as it can. `None` if it cannot be.
+    /// A changed copy, which shares no running interpreter with this one.
+    pub(crate) fn restarted(&self, change: impl FnOnce(&mut Self)) -> Self {
+        let mut copy = Self { interpreters: Interpreters::default(), ..self.clone() };
+        change(&mut copy);
+        copy
+    }
+
+    /// Fails if its program was not found.
+    pub(crate) fn required(self) -> Result<Self> {
+        self.absence.clone().map_or(Ok(self), Err)
+    }
+
+    /// The same, told to do as little as it can. `None` if it cannot be, or has no start-up.
     pub(crate) fn idling(&self) -> Option<Self> {
         let (effort, time_limit) = match self.kind {
-            Kind::Function | Kind::Peer(Peer::GaEax) => return None,
+            Kind::Function(_) | Kind::Python | Kind::Peer(Peer::GaEax) => return None,
             Kind::BuiltIn(_) => (Effort::new(0.0), None),
             Kind::Peer(_) => (None, None),
             _ => (None, Some(Seconds(0.0))),
@@ -99,113 +113,26 @@ impl Solver {
         Some(Self { settings: Settings { effort, time_limit, ..self.settings }, ..self.clone() })
     }
 
+    /// Whether it is the user's own code, which a build makes and an edit changes.
+    pub(crate) fn is_users_code(&self) -> bool {
+        !matches!(self.kind, Kind::BuiltIn(_) | Kind::Peer(_))
+    }
+
     pub(crate) fn is_function(&self) -> bool {
-        self.kind == Kind::Function
+        matches!(self.kind, Kind::Function(_))
     }
 
-    pub(crate) fn function(name: &str, settings: Settings) -> Self {
-        let program = std::env::current_exe().ok();
-        Self { program, ..Self::new(Kind::Function, name, Vec::new(), settings) }
-    }
-
-    /// The same solver, when its caller runs it.
-    pub(crate) fn in_process(self) -> Self {
-        let function = Self::function(&self.definition, self.settings);
-        Self { name: self.name, ..function }
-    }
-
-    fn new(kind: Kind, definition: &str, arguments: Vec<String>, settings: Settings) -> Self {
-        let (name, definition) = (printable(definition), definition.to_owned());
-        let (program, stdin, working_folder, unset, absence) = Default::default();
-        Self {
-            name,
-            settings,
-            kind,
-            program,
-            arguments,
-            stdin,
-            working_folder,
-            unset,
-            definition,
-            absence,
-        }
-    }
-
-    fn called(self, name: &str) -> Self {
-        Self { name: printable(name), ..self }
-    }
-
-    /// A path in `spec` counts from `folder`.
-    fn named(spec: &str, settings: Settings, suite: &Suite, folder: Option<&Path>) -> Result<Self> {
-        let (label, spec) = split_label(spec);
-        let solver = match suite.definition.solvers.get(spec) {
-            Some(NamedSolver::Command(line)) => Self::command(line, settings, suite.folder()),
-            Some(NamedSolver::Solver(inner)) => Self::known(inner, settings, suite, suite.folder()),
-            None => Self::known(spec, settings, suite, folder),
-        };
-        Ok(solver?.called(label.unwrap_or(spec)))
-    }
-
-    fn known(spec: &str, settings: Settings, suite: &Suite, folder: Option<&Path>) -> Result<Self> {
-        let (first, arguments) = split_words(spec)?;
-        if let Ok(algorithm) = first.parse() {
-            let settings = settings.overridden_by(&arguments);
-            let settings = settings.map_err(|cause| error!(Usage, "in {spec:?}: {cause}"))?;
-            return Ok(Self::new(Kind::BuiltIn(algorithm), spec, Vec::new(), settings));
-        }
-        let Some(peer) = Peer::called(&first) else {
-            let named: String =
-                suite.definition.solvers.keys().map(|name| format!(", {name}")).collect();
-            bail!(
-                Usage,
-                "there is no solver {first:?}: name tuned, reference, linkern, lkh{named}, concorde, ga-eax, or run any program with --command"
-            );
-        };
-        let options = peer.options(arguments, settings, folder);
-        let options = options.map_err(|cause| error!(Usage, "in {spec:?}: {cause}"))?;
-        let program = Some(locate_peer(peer, &first, folder)?);
-        Ok(Self { program, ..Self::new(Kind::Peer(peer), spec, options, settings) })
-    }
-
-    fn command(line: &str, settings: Settings, folder: Option<&Path>) -> Result<Self> {
-        let (first, mut arguments) = split_words(line)?;
-        let mut stdin = None;
-        if let Some(place) = arguments.iter().position(|word| word == "<" || word.starts_with("<{"))
-        {
-            let end = arguments.len().min(place + 1 + usize::from(arguments[place] == "<"));
-            let words: String = arguments.drain(place..end).collect();
-            stdin = Handout::ALL.into_iter().find(|it| words[1..] == *it.placeholder());
-            ensure!(
-                stdin.is_some(),
-                Usage,
-                "a command runs without a shell; after < may come {{instance}}, {{plain}}, {{csv}} or {{matrix}}"
-            );
-        }
-        let (program, working_folder) = (Some(locate(&first, folder)?), folder.map(Path::to_owned));
-        let solver = Self {
-            program,
-            working_folder,
-            stdin,
-            ..Self::new(Kind::FileCommand, line, arguments, settings)
-        };
-        if stdin.is_some() || solver.handouts().next().is_some() {
-            return Ok(solver);
-        }
-        ensure!(
-            !solver.has("{tour}"),
-            Usage,
-            "the command has {{tour}} but no {{instance}}; give both, or neither for the judge format"
-        );
-        Ok(Self { kind: Kind::JudgeCommand, ..solver })
-    }
-
-    pub(super) fn has(&self, placeholder: &str) -> bool {
+    pub(crate) fn has(&self, placeholder: &str) -> bool {
         self.arguments.iter().any(|argument| argument.contains(placeholder))
     }
 
+    pub(crate) fn answers_in_a_file(&self) -> bool {
+        self.has("{tour}") || self.answer.is_some()
+    }
+
     /// The files that its arguments ask for.
-    pub(super) fn handouts(&self) -> impl Iterator<Item = Handout> {
-        Handout::ALL.into_iter().filter(|handout| self.has(handout.placeholder()))
+    pub(super) fn input_files(&self) -> impl Iterator<Item = InputFile> {
+        InputFile::ALL.into_iter().filter(|input| self.has(input.placeholder()))
     }
 
     pub(crate) fn algorithm(&self) -> Option<Algorithm> {
@@ -224,6 +151,18 @@ impl Solver {
         }
     }
 
+    /// The flags that name it on a command line.
+    pub(crate) fn as_flags(&self) -> String {
+        let flag = match self.kind {
+            Kind::JudgeCommand | Kind::FileCommand => "--command",
+            Kind::Python | Kind::Function(_) => "--function",
+            Kind::BuiltIn(_) | Kind::Peer(_) => "--solver",
+        };
+        let answer =
+            self.answer.as_ref().map(|path| format!(" --answer {}", shell_words::quote(path)));
+        format!("{flag} {}{}", shell_words::quote(&self.definition), answer.unwrap_or_default())
+    }
+
     /// All that defines it beyond its name.
     pub(crate) fn describe_settings(&self) -> String {
         let definition =
@@ -234,33 +173,36 @@ impl Solver {
 
     /// A command's flag of the same name is its own affair, and may hold just a placeholder.
     fn definition_sets(&self, flag: &str) -> bool {
-        matches!(self.kind, Kind::BuiltIn(_) | Kind::Function) && self.definition.contains(flag)
+        self.algorithm().is_some() && self.definition.contains(flag)
     }
 
     /// A path for each of its words: the program, and each argument as if it named a file.
     pub(crate) fn files(&self, helper: Option<&Path>) -> Vec<PathBuf> {
         let folder = self.working_folder.clone().unwrap_or_default();
-        let path = |word: &String| folder.join(word.split_once('=').map_or(&**word, |it| it.1));
-        let program = self.program.as_deref().or(helper).map(Path::to_owned).unwrap_or_default();
+        let path =
+            |word: &String| folder.join(word.split_once('=').map_or(&**word, |(_, value)| value));
+        let program = self.program.as_deref().or(helper).map(Path::to_owned);
+        let program = program.or_else(|| std::env::current_exe().ok()).unwrap_or_default();
         std::iter::once(program).chain(self.arguments.iter().map(path)).collect()
     }
 
     pub(crate) fn check_applies(&self, problem: &Problem) -> Result<()> {
         match self.kind {
+            _ if self.absence.is_some() => Ok(()),
             Kind::BuiltIn(Algorithm::Reference) => {
-                portable::require_closed_plane(problem, "the reference method")?
+                portable::require_closed_plane(problem, "the reference method")
             }
             Kind::JudgeCommand => portable::require_closed_plane(problem, "the judge protocol")
                 .map_err(|cause| {
                     error!(Usage, "{cause}; give the command {{instance}} and {{tour}}")
-                })?,
-            Kind::FileCommand => {
-                self.handouts().chain(self.stdin).try_for_each(|it| it.check_applies(problem))?
-            }
-            Kind::Peer(peer) => peer.check_applies(problem)?,
-            Kind::BuiltIn(_) | Kind::Function => {}
+                }),
+            Kind::FileCommand => self
+                .input_files()
+                .chain(self.stdin)
+                .try_for_each(|input| input.check_applies(problem)),
+            Kind::Peer(peer) => peer.check_applies(problem),
+            Kind::BuiltIn(_) | Kind::Function(_) | Kind::Python => Ok(()),
         }
-        Ok(())
     }
 
     /// What is known to go wrong with it on this problem.
@@ -269,51 +211,4 @@ impl Solver {
         let caveats = peer.caveats(&problem.instance, self.settings, limits).into_iter();
         caveats.map(|caveat| format!("{} {caveat}", peer.name())).collect()
     }
-}
-
-fn split_label(spec: &str) -> (Option<&str>, &str) {
-    match spec.split_once('=') {
-        Some((label, rest)) if !label.is_empty() && !label.contains([' ', '/', '"', '\'']) => {
-            (Some(label), rest)
-        }
-        _ => (None, spec),
-    }
-}
-
-fn split_words(line: &str) -> Result<(String, Vec<String>)> {
-    let words = shell_words::split(line);
-    let mut words =
-        words.map_err(|cause| error!(Usage, "cannot split {line:?} into words: {cause}"))?;
-    ensure!(!words.is_empty(), Usage, "the solver's command is empty");
-    Ok((words.remove(0), words))
-}
-
-/// From the suite's folder, and failing that from the caller's.
-fn locate_peer(peer: Peer, program: &str, folder: Option<&Path>) -> Result<PathBuf> {
-    let is_bare = program.eq_ignore_ascii_case(peer.name());
-    let as_built = is_bare.then(|| locate(peer.program(), None).ok()).flatten();
-    as_built.or_else(|| locate(program, folder).ok()).map_or_else(|| locate(program, None), Ok)
-}
-
-/// On PATH, or by a path from `folder`.
-fn locate(program: &str, folder: Option<&Path>) -> Result<PathBuf> {
-    let start = std::path::absolute(folder.unwrap_or(Path::new(".")));
-    let start = start.or_cannot("find the current folder")?;
-    let found = which::which_in(program, std::env::var_os("PATH"), start).ok();
-    match found.or_else(|| courier_beside_this_program(program)) {
-        Some(path) => Ok(path),
-        None if program.contains('/') => {
-            bail!(Solver, "cannot run {program:?}: there is no executable file at that path")
-        }
-        None => bail!(
-            Solver,
-            "cannot run {program:?}: it is not on PATH; give its path, such as ./{program}"
-        ),
-    }
-}
-
-fn courier_beside_this_program(program: &str) -> Option<PathBuf> {
-    let name = format!("{program}{}", std::env::consts::EXE_SUFFIX);
-    let path = std::env::current_exe().ok()?.with_file_name(name);
-    (program == "courier" && path.is_file()).then_some(path)
 }

@@ -13,6 +13,8 @@ pub(crate) struct GroupResult {
     /// How many results the whole run has for this group. A shard may hold fewer.
     pub(crate) expected: usize,
     pub(crate) results: Vec<Score>,
+    /// Whether a busy machine, and not the solver, is shown to have missed the threshold.
+    pub(crate) is_excused: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,7 +41,7 @@ impl GroupResult {
         match self.deviation() {
             None => Standing::BadAnswer,
             Some(_) if self.results.len() < self.expected => Standing::Partial,
-            Some(deviation) if deviation <= self.threshold => Standing::Passed,
+            Some(deviation) if deviation <= self.threshold || self.is_excused => Standing::Passed,
             Some(_) => Standing::OverThreshold,
         }
     }

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use tourgate_solver::{
     Control, Effort, Length, MAX_PROVEN_CITIES, Options, Progress, QuickBounds, Tour, held_karp,
-    prove,
+    prove, solve,
 };
 
 use super::certificate::{self, Certificate};
@@ -18,9 +18,13 @@ use crate::suite::{LowerChoice, LowerKind, catalogue};
 const MOST_UNCACHED: usize = 30;
 /// Of a time limit, the rest is kept for a Held–Karp bound, in case the proof has not come far.
 const PROOF_SHARE: f64 = 0.75;
-/// Up to so many cities, so much effort costs about what a solve does, and comes close.
+/// Up to this many cities, a proof with little effort comes close.
 const MOST_CHEAP: usize = 300;
+/// A proof with the first effort costs about what a solve does, and with the second about a second.
 const CHEAP_EFFORT: f64 = 0.001;
+const VERDICT_EFFORT: f64 = 0.02;
+/// A search this short beats most tours that are not optimal, and saves their proofs.
+const SCREENING_EFFORT: f64 = 0.02;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Lower {
@@ -38,7 +42,7 @@ pub(crate) struct LowerFinder<'a> {
 }
 
 impl LowerFinder<'_> {
-    pub(crate) fn of(&self, problem: &Problem, choice: LowerChoice) -> Lower {
+    pub(crate) fn find(&self, problem: &Problem, choice: LowerChoice) -> Lower {
         let instance = &problem.instance;
         let published = || catalogue::by_fingerprint(problem.fingerprint());
         let (length, kind) = match choice {
@@ -97,10 +101,39 @@ impl LowerFinder<'_> {
     }
 
     /// What can be proven about this tour at little cost.
+    #[cfg(feature = "cli")]
     pub(crate) fn cheap(&self, problem: &Problem, tour: &Tour) -> Option<Lower> {
+        self.proven_with(CHEAP_EFFORT, problem, tour)
+    }
+
+    /// The optimum, if this tour has it and that is soon proven. A verdict is worth more work.
+    pub(crate) fn if_optimal(
+        &self,
+        problem: &Problem,
+        tour: &Tour,
+        decides_verdict: bool,
+    ) -> Option<Lower> {
+        let instance =
+            Some(&problem.instance).filter(|instance| instance.cities() <= MOST_CHEAP)?;
+        let mut options = Options::default();
+        (options.effort, options.control) = (Effort::new(SCREENING_EFFORT), self.monitor.control());
+        if solve(instance, &options)
+            .is_ok_and(|other| instance.length(&other) < instance.length(tour))
+        {
+            return None;
+        }
+        let lower = self.proven_with(
+            if decides_verdict { VERDICT_EFFORT } else { CHEAP_EFFORT },
+            problem,
+            tour,
+        )?;
+        (lower.kind == LowerKind::Optimum && lower.length == instance.length(tour)).then_some(lower)
+    }
+
+    fn proven_with(&self, effort: f64, problem: &Problem, tour: &Tour) -> Option<Lower> {
         let instance = Some(&problem.instance).filter(|it| it.cities() <= MOST_CHEAP)?;
         let mut options = Options::default();
-        (options.initial, options.effort) = (Some(tour), Effort::new(CHEAP_EFFORT));
+        (options.initial, options.effort) = (Some(tour), Effort::new(effort));
         options.control = self.monitor.control();
         options.control.deadline = self.deadline;
         Some(Certificate::of_proof(problem, prove(instance, &options).ok()?)?.claim(instance))
@@ -114,7 +147,10 @@ impl LowerFinder<'_> {
     ) -> T {
         let task = self.monitor.task("bounding");
         let watch = |progress: Progress| {
-            task.advance(progress.done, Distance::of(progress.best, &problem.instance).to_string());
+            task.advance(
+                progress.done,
+                Distance::new(progress.best, &problem.instance).to_string(),
+            );
         };
         let mut control = self.monitor.control();
         control.deadline = deadline;

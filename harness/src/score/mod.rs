@@ -53,7 +53,7 @@ impl Score {
     pub(crate) fn new(problem: &Problem, answer: &Answer, lower: Lower) -> Result<Self> {
         let Problem { name, instance, .. } = problem;
         let length = answer.as_ref().ok().map(|tour| instance.length(tour));
-        let distance = |length| Distance::of(length, instance);
+        let distance = |length| Distance::new(length, instance);
         if let Some(length) = length.filter(|_| lower.kind.is_proven()) {
             ensure!(
                 length >= lower.length,
@@ -94,6 +94,12 @@ impl Score {
             trace: Trace::default(),
             trace_verified: false,
         })
+    }
+
+    /// The same answer, measured against another value.
+    pub(crate) fn against(self, lower: Distance, lower_kind: LowerKind) -> Self {
+        let deviation = self.length.and_then(|length| Percent::deviation(length, lower));
+        Self { lower, lower_kind, deviation, ..self }
     }
 
     /// Whether it counts, but comes with something that a reader should know.

@@ -16,7 +16,7 @@ const INITIAL_RATIO: f64 = 1.1;
 pub(crate) struct Trace(Vec<(Seconds, Distance)>);
 
 impl Trace {
-    pub(crate) fn of(tours: impl IntoIterator<Item = (Seconds, Distance)>) -> Self {
+    pub(crate) fn new(tours: impl IntoIterator<Item = (Seconds, Distance)>) -> Self {
         let span = |time: Seconds| (time.0.ln() / RESOLUTION).floor();
         let mut kept: Vec<(Seconds, Distance)> = Vec::new();
         for (time, length) in tours {

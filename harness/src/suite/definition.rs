@@ -1,8 +1,9 @@
 //! A suite as its TOML file gives it.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
 
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer, de};
 use toml::Spanned;
 
 use super::{LowerChoice, catalogue};
@@ -11,7 +12,7 @@ use crate::instance::{Distribution, ReadOptions, number_or_text};
 use crate::quantity::{Percent, Seconds};
 use crate::words::{printable, shown};
 
-/// What becomes of a comparison that neither shows a regression nor rules one out.
+/// Whether a comparison passes if it neither shows a regression nor rules one out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Inconclusive {
@@ -23,30 +24,53 @@ pub enum Inconclusive {
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(default, deny_unknown_fields)]
 pub(crate) struct Definition {
-    #[serde(default)]
     pub(crate) name: String,
     /// In megabytes.
     pub(crate) memory_limit: Option<u32>,
-    pub(super) timeout: Option<Spanned<Seconds>>,
+    #[serde(deserialize_with = "checked_seconds")]
+    pub(crate) timeout: Option<Seconds>,
+    #[serde(deserialize_with = "checked_seconds")]
+    pub(crate) time_limit: Option<Seconds>,
+    #[serde(deserialize_with = "checked_seconds")]
+    pub(crate) budget: Option<Seconds>,
     /// The one to gate unless another is named, as for `--solver`.
     pub(crate) solver: Option<String>,
     pub(crate) build: Option<String>,
+    /// Paths that git does not track and that both sides of a comparison may use.
+    pub(crate) shared: Vec<PathBuf>,
     pub(crate) inconclusive: Option<Inconclusive>,
-    #[serde(default)]
-    pub(crate) solvers: BTreeMap<String, NamedSolver>,
-    #[serde(default, rename = "file")]
+    pub(crate) solvers: BTreeMap<String, Spanned<NamedSolver>>,
+    pub(crate) stress: StressLimits,
+    #[serde(rename = "file")]
     pub(super) groups: Vec<Spanned<GroupDefinition>>,
 }
 
+/// It has one of `command`, `function` and `solver`. Each key means what its flag does.
 #[derive(Clone, Debug, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum NamedSolver {
-    /// As for `--command`.
-    Command(String),
-    /// As for `--solver`.
-    Solver(String),
+#[serde(deny_unknown_fields)]
+pub(crate) struct NamedSolver {
+    pub(crate) command: Option<String>,
+    pub(crate) function: Option<String>,
+    pub(crate) solver: Option<String>,
+    pub(crate) answer: Option<String>,
+}
+
+/// What `stress` may give the solver.
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct StressLimits {
+    pub(crate) min_cities: Option<usize>,
+    pub(crate) max_cities: Option<usize>,
+    pub(crate) min_coordinate: Option<f64>,
+    pub(crate) max_coordinate: Option<f64>,
+    pub(crate) whole_numbers: bool,
+    pub(crate) distinct_points: bool,
+}
+
+fn checked_seconds<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Seconds>, D::Error> {
+    Seconds::deserialize(input)?.checked().map(Some).map_err(de::Error::custom)
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -55,6 +79,10 @@ pub(crate) struct GroupDefinition {
     pub(crate) name: String,
     pub(crate) threshold: Spanned<Percent>,
     pub(crate) tolerance: Option<Percent>,
+    /// The standard deviation of the solver's deviation on one instance, as `init` measured it.
+    pub(crate) noise: Option<Percent>,
+    /// Whether trials draw new instances. The default is that only generated ones do.
+    pub(crate) fresh: Option<bool>,
     pub(crate) lower: Option<LowerChoice>,
     /// Paths and globs.
     #[serde(default)]
@@ -98,9 +126,15 @@ impl Definition {
                 "the suite is empty; add a [[file]] with a name, a threshold and instances",
             ));
         }
-        if let Some(timeout) = &suite.timeout {
-            let line = line_at(text, timeout.span().start);
-            timeout.get_ref().checked().map_err(|cause| InputError::at(line, cause))?;
+        for (name, solver) in &suite.solvers {
+            let NamedSolver { command, function, solver: named, answer } = solver.get_ref();
+            let cause = match [command, function, named].into_iter().flatten().count() {
+                1 if answer.is_none() || command.is_some() => continue,
+                1 => "has an `answer`, which is only for a `command`",
+                _ => "needs one of `command`, `function` and `solver`",
+            };
+            let line = line_at(text, solver.span().start);
+            return Err(InputError::at(line, format!("the solver {} {cause}", shown(name))));
         }
         let mut names = BTreeSet::new();
         for group in &suite.groups {
@@ -117,8 +151,11 @@ impl Definition {
         Ok(suite)
     }
 
-    pub(crate) fn timeout(&self) -> Option<Seconds> {
-        self.timeout.as_ref().map(|timeout| *timeout.get_ref())
+    /// In the order of the file.
+    pub(crate) fn solver_names(&self) -> Vec<&str> {
+        let mut names = Vec::from_iter(self.solvers.keys().map(String::as_str));
+        names.sort_by_key(|&name| self.solvers[name].span().start);
+        names
     }
 
     pub(crate) fn groups(&self) -> impl Iterator<Item = &GroupDefinition> {
@@ -149,11 +186,10 @@ impl GroupDefinition {
             "needs a name of printable characters"
         } else if !self.threshold.get_ref().0.is_finite() {
             "needs a finite threshold"
-        } else if self
-            .tolerance
-            .is_some_and(|tolerance| !(0.0..f64::INFINITY).contains(&tolerance.0))
-        {
+        } else if self.tolerance.is_some_and(|points| Percent::margin(points.0).is_none()) {
             "needs a finite tolerance from 0 up"
+        } else if self.noise.is_some_and(|points| Percent::margin(points.0).is_none()) {
+            "needs a finite noise from 0 up"
         } else if self.generated.iter().any(|generated| generated.seeds.is_empty()) {
             "generates from no seeds; give at least one"
         } else if self.instances.is_empty() && self.public.is_empty() && self.generated.is_empty() {

@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 
 use super::{GroupDefinition, LowerChoice, Only, PublicData, Suite, catalogue};
 use crate::error::{Result, ensure, error};
-use crate::instance::{self, Fingerprint, Problem, ReadOptions, Reader};
+use crate::instance::{
+    self, Distribution, Fingerprint, Problem, ReadOptions, Reader, split_neighbor_name,
+};
 use crate::monitor::Monitor;
 use crate::quantity::Percent;
 
@@ -18,6 +20,8 @@ pub(crate) struct Group {
     pub(crate) threshold: Percent,
     pub(crate) tolerance: Option<Percent>,
     pub(crate) lower: Option<LowerChoice>,
+    /// Whether trials draw new instances. The default is that only generated ones do.
+    pub(crate) fresh: Option<bool>,
     pub(crate) problems: Vec<Problem>,
     /// The problems that came from each source: one, or all sets of a judge-format file.
     pub(crate) sources: Vec<Range<usize>>,
@@ -34,8 +38,13 @@ impl Group {
             ranges.push(problems.len()..problems.len() + source.len());
             problems.extend(source);
         }
-        let (tolerance, lower, paths, optima) = Default::default();
-        Self { name, threshold, tolerance, lower, problems, sources: ranges, paths, optima }
+        let (tolerance, lower, fresh, paths, optima) = Default::default();
+        Self { name, threshold, tolerance, lower, fresh, problems, sources: ranges, paths, optima }
+    }
+
+    /// Whether a trial gets a fresh instance in place of this one.
+    pub(crate) fn draws_for(&self, problem: &Problem) -> bool {
+        self.fresh.unwrap_or(problem.distribution.is_some())
     }
 
     pub(crate) fn fingerprints(&self) -> impl Iterator<Item = &Fingerprint> {
@@ -52,7 +61,13 @@ impl Suite {
         monitor: &Monitor,
     ) -> Result<Vec<Group>> {
         let names = self.group_names();
-        only.check(&names)?;
+        let mut singles = Vec::new();
+        for name in only.0.iter().filter(|name| !names.contains(&name.as_str())) {
+            match self.load_instance(name, data, monitor) {
+                Some(group) => singles.push(group?),
+                None => Only(vec![name.clone()]).check(&names)?,
+            }
+        }
         ensure!(!names.is_empty(), Usage, "the suite is empty; add a group of instances");
         let mut seen = HashSet::new();
         for name in names {
@@ -71,7 +86,49 @@ impl Suite {
             ensure!(!group.problems.is_empty(), Usage, "{} has no instances", group.name);
             Ok(group.clone())
         });
-        defined.chain(given).collect()
+        defined.chain(given).chain(singles.into_iter().map(Ok)).collect()
+    }
+
+    /// A group of one instance, with the settings of the group that it belongs to. `name` is that
+    /// of one of the suite's instances, or of a fresh draw like one.
+    pub(crate) fn load_instance(
+        &self,
+        name: &str,
+        data: &PublicData,
+        monitor: &Monitor,
+    ) -> Option<Result<Group>> {
+        let neighbor = split_neighbor_name(name);
+        let generated = Distribution::parse_instance_name(name);
+        let own_name = neighbor.map_or(name, |(original, _)| original);
+        let find = |group: &Group| {
+            let mut problems = group.problems.iter();
+            if let Some(own) = problems.clone().find(|problem| problem.name == own_name) {
+                return Some(Ok(
+                    neighbor.map_or_else(|| own.clone(), |(_, seed)| own.neighbor(seed))
+                ));
+            }
+            let (distribution, cities, seed) = generated?;
+            let is_like = |problem: &&Problem| {
+                problem.distribution == Some(distribution) && problem.instance.cities() == cities
+            };
+            Some(problems.find(is_like)?.draw_like(seed))
+        };
+        // Only a public instance of this name is worth a download.
+        let obtain = |entry: &catalogue::Entry| {
+            let found =
+                (entry.name == own_name).then(|| data.obtain(entry, monitor)).transpose()?;
+            Ok(found.map(|(problem, location)| (problem, location.into())))
+        };
+        let defined = self.definition.groups();
+        let defined = defined.map(|group| self.load_local(group, &Monitor::default(), obtain));
+        defined.chain(self.given.iter().cloned().map(Ok)).find_map(|group| {
+            let group = group.ok()?;
+            Some(find(&group)?.map(|problem| {
+                let Group { problems, sources, .. } =
+                    Group::new(String::new(), group.threshold, vec![vec![problem]]);
+                Group { name: name.to_owned(), problems, sources, optima: None, ..group }
+            }))
+        })
     }
 
     /// The names and contents of each group's instances, found with no download.
@@ -159,7 +216,8 @@ impl Suite {
             Input,
             "give `optima` or `lower`, not both"
         );
-        Ok(Group { tolerance: *tolerance, lower, paths, optima: read.optima.clone(), ..group })
+        let (tolerance, fresh) = (*tolerance, definition.fresh);
+        Ok(Group { tolerance, lower, fresh, paths, optima: read.optima.clone(), ..group })
     }
 
     fn matching(&self, pattern: &str) -> Result<Vec<PathBuf>> {
@@ -182,18 +240,5 @@ impl Suite {
             literal.display()
         );
         Ok(paths)
-    }
-}
-
-/// A file, or failing that the catalogue's instance of this name.
-pub(crate) fn load_target(
-    target: &Path,
-    options: &ReadOptions,
-    data: &PublicData,
-    monitor: &Monitor,
-) -> Result<Vec<Problem>> {
-    match target.to_str().and_then(catalogue::by_name).filter(|_| !target.exists()) {
-        Some(entry) => Ok(vec![data.obtain(entry, monitor)?.0.adapted(options)?]),
-        None => Reader::new(options, monitor).read(target),
     }
 }

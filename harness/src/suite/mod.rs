@@ -6,26 +6,31 @@
 pub(crate) mod catalogue;
 mod definition;
 mod download;
+#[cfg(feature = "cli")]
+pub(crate) mod files;
 mod group;
 mod lower;
 mod public_data;
+#[cfg(feature = "cli")]
+mod targets;
 
 use std::path::{Path, PathBuf};
 
 use tourgate_solver::Instance;
 
-use crate::error::{Error, Result, bail, ensure};
+use crate::error::{Error, Result, bail};
 use crate::input::{self, InputError};
 use crate::instance::{Ids, Problem, ReadOptions};
-use crate::monitor::Monitor;
 use crate::quantity::Percent;
 use crate::words::printable;
 pub use definition::Inconclusive;
-pub(crate) use definition::{Definition, GroupDefinition, NamedSolver};
-pub(crate) use group::{Group, load_target};
+pub(crate) use definition::{Definition, GroupDefinition, NamedSolver, StressLimits};
+pub(crate) use group::Group;
 pub use lower::LowerChoice;
 pub(crate) use lower::LowerKind;
 pub use public_data::PublicData;
+#[cfg(feature = "cli")]
+pub(crate) use targets::{LOCAL, load_target};
 
 const BUILT_IN: [(&str, &str); 7] = [
     ("builtin", include_str!("../../instances/builtin.toml")),
@@ -36,9 +41,6 @@ const BUILT_IN: [(&str, &str); 7] = [
     ("vlsi", include_str!("../../instances/vlsi.toml")),
     ("learned", include_str!("../../instances/learned.toml")),
 ];
-
-/// What a gate runs unless it is told otherwise, if there is such a file.
-pub(crate) const LOCAL: &str = "tourgate.toml";
 
 /// Named groups of instances, each with a threshold for its mean deviation.
 ///
@@ -98,7 +100,7 @@ impl Suite {
 
     /// Adds instances whose mean deviation may be at most `threshold` percent.
     pub fn group(
-        mut self,
+        self,
         name: &str,
         threshold: f64,
         instances: impl IntoIterator<Item = Instance>,
@@ -107,78 +109,18 @@ impl Suite {
             vec![Problem::new(&format!("{name}#{number}"), instance, Ids::From(0))]
         };
         let sources = (1..).zip(instances).map(alone).collect();
-        self.given.push(Group::new(printable(name), Percent(threshold), sources));
+        self.with_group(Group::new(printable(name), Percent(threshold), sources))
+    }
+
+    fn with_group(mut self, group: Group) -> Self {
+        self.given.push(group);
         self
-    }
-
-    /// One group, without a threshold.
-    #[cfg(feature = "embed")]
-    pub(crate) fn of_problems(problems: &[Problem]) -> Self {
-        let (name, sources) =
-            (Self::OF_INSTANCES, problems.iter().map(|it| vec![it.clone()]).collect());
-        Self {
-            given: vec![Group::new(name.to_owned(), Percent(f64::INFINITY), sources)],
-            ..Self::new(name)
-        }
-    }
-
-    /// One suite, or else a group without a threshold for each file or public name.
-    pub(crate) fn of_targets(
-        targets: &[PathBuf],
-        read: &ReadOptions,
-        data: &PublicData,
-        monitor: &Monitor,
-    ) -> Result<Self> {
-        if let Some(suite) = targets.iter().find(|target| Self::is_suite(target)) {
-            ensure!(targets.len() == 1, Usage, "name one suite, or instances, but not both");
-            return Ok(Self { read: read.clone(), ..Self::open(suite)? });
-        }
-        let mut suite = Self::new(Self::OF_INSTANCES);
-        for target in targets {
-            let problems = load_target(target, read, data, monitor)?;
-            let is_free = |name: &String| suite.given.iter().all(|group| group.name != *name);
-            let name = match &problems[..] {
-                [problem] if is_free(&problem.name) => problem.name.clone(),
-                _ => printable(&target.to_string_lossy()),
-            };
-            let group = Group::new(name, Percent(f64::INFINITY), vec![problems]);
-            suite.given.push(Group {
-                paths: vec![target.clone()],
-                optima: read.optima.clone(),
-                ..group
-            });
-        }
-        Ok(suite)
-    }
-
-    /// As [`Self::of_targets`]; but without a threshold for instances, any one file is a suite.
-    pub(crate) fn to_gate(
-        targets: &[PathBuf],
-        has_threshold: bool,
-        read: &ReadOptions,
-        data: &PublicData,
-        monitor: &Monitor,
-    ) -> Result<Self> {
-        let of = |targets: &[PathBuf]| Self::of_targets(targets, read, data, monitor);
-        match targets {
-            [] => of(&[if Path::new(LOCAL).exists() { LOCAL } else { "builtin" }.into()]),
-            [target] if !has_threshold && !Self::is_suite(target) => match Self::open(target) {
-                Ok(suite) => Ok(Self { read: read.clone(), ..suite }),
-                Err(error) => of(targets).map_err(|_| error),
-            },
-            _ => of(targets),
-        }
     }
 
     /// A file hides a built-in suite of its name, but for `builtin` and `dec`.
     fn built_in(name: &Path) -> Option<&'static str> {
         let place = BUILT_IN.iter().position(|it| name == Path::new(it.0))?;
         (place < 2 || !name.is_file()).then_some(BUILT_IN[place].1)
-    }
-
-    fn is_suite(target: &Path) -> bool {
-        Self::built_in(target).is_some()
-            || target.extension().is_some_and(|extension| extension == "toml")
     }
 
     /// Where its paths start and its solvers run; `None` for the current folder.

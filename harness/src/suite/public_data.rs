@@ -56,10 +56,11 @@ impl PublicData {
         if entry.collection == Collection::Dimacs {
             let distribution =
                 if name.starts_with('E') { Distribution::Uniform } else { Distribution::Clustered };
-            return Ok((
-                Problem::generated(distribution, entry.cities, entry.cities as u32, 1)?.remove(0),
-                "generated".to_owned(),
-            ));
+            let mut problem =
+                Problem::generated(distribution, entry.cities, entry.cities as u32, 1)?.remove(0);
+            // It stands for itself, as any public instance does, and not for its kind.
+            problem.distribution = None;
+            return Ok((problem, "generated".to_owned()));
         }
         if let Some(found) = self.in_data(entry)? {
             return Ok(found);

@@ -94,7 +94,7 @@ pub(super) fn verify_stated(
 /// One answer for each problem.
 pub(crate) fn read_answers(text: &str, problems: &[Problem], seen: Seen) -> Vec<Answer> {
     let converted = transcript::from_json(text).or_else(|| tour_file::tsplib_as_lines(text));
-    let Transcript { mut lines, log } = Transcript::of(converted.as_deref().unwrap_or(text));
+    let Transcript { mut lines, log } = Transcript::parse(converted.as_deref().unwrap_or(text));
     let is_a_tour = |line: &Line<'_>| {
         [0, 1].map(|it| line.tokens.len().wrapping_sub(it)).contains(&problems[0].instance.cities())
     };

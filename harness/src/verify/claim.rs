@@ -52,7 +52,7 @@ pub(super) fn check(
     if is_near(&handed) || (may_be_unrounded && is_near_unrounded(&handed)) {
         return Ok(());
     }
-    let [own, handed] = [instance, &handed].map(|it| Distance::of(it.length(tour), it));
+    let [own, handed] = [instance, &handed].map(|it| Distance::new(it.length(tour), it));
     let measured = match (own == handed, instance.is_rounded()) {
         (true, _) => own.to_string(),
         (false, true) => {

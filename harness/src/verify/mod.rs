@@ -15,22 +15,31 @@ use tourgate_solver::{Instance, Tour};
 use crate::input::InputError;
 use crate::instance::{Ids, Problem, ReadOptions, portable};
 use crate::platform::tour_in;
-use crate::run::{Failure, Form, Reply};
+use crate::run::{Failure, OutputFormat, Reply};
 use answers::read_answers;
 pub(crate) use answers::read_strictly;
 use claim::Seen;
 pub(crate) use order::{verify_order, verify_places, without_closing};
 pub(crate) use tour_file::read_tour;
 
+/// What became of one call of a solver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Verdict {
+#[non_exhaustive]
+pub enum Verdict {
+    /// The tour visits each city once.
     Valid,
+    /// It does not.
     InvalidTour,
+    /// The length that the solver claims is not the tour's.
     WrongLength,
+    /// No tour can be read in its output.
     UnreadableOutput,
+    /// It ran past the timeout.
     TimeLimit,
+    /// It passed the memory limit.
     MemoryLimit,
+    /// It ended with a signal, an exception or an exit code other than 0.
     Crashed,
 }
 
@@ -90,10 +99,10 @@ pub(crate) fn verify_reply(reply: &Reply, problems: &[Problem]) -> Vec<Answer> {
             kept.chain(std::iter::repeat_with(fault)).take(problems.len()).collect()
         }
         Reply::Text(Err(error), _) => vec![Err(error.clone().into()); problems.len()],
-        Reply::Text(Ok(text), Form::Judge) => read_answers(text, problems, Seen::Judge),
-        Reply::Text(Ok(text), Form::Worker) => read_answers(text, problems, Seen::Anything),
-        Reply::Text(Ok(text), Form::Tour) => vec![one(text, &problems[0])],
-        Reply::Text(Ok(text), Form::ThroughDepot) => {
+        Reply::Text(Ok(text), OutputFormat::Judge) => read_answers(text, problems, Seen::Judge),
+        Reply::Text(Ok(text), OutputFormat::Worker) => read_answers(text, problems, Seen::Anything),
+        Reply::Text(Ok(text), OutputFormat::Tour) => vec![one(text, &problems[0])],
+        Reply::Text(Ok(text), OutputFormat::ThroughDepot) => {
             let closed =
                 Problem::new("", portable::with_depot(&problems[0].instance), Ids::From(1));
             vec![one(text, &closed).and_then(|tour| cut_at_depot(&tour, &problems[0].instance))]

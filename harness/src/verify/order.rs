@@ -23,25 +23,25 @@ pub(crate) fn verify_order(listed: &[i64], ids: &Ids, instance: &Instance) -> An
     let order = ids.cities(listed, cities).map_err(|id| match ids {
         Ids::From(first) => invalid(format!(
             "there is no city {id}: they are numbered {first} to {}",
-            ids.of(cities as u32 - 1)
+            ids.id(cities as u32 - 1)
         )),
         Ids::Listed(_) => invalid(format!("there is no city {id}")),
     })?;
     let tour = Tour::new(order, cities).map_err(|error| match error {
         TourError::Repeated { city, missing: Some(missing) } => invalid(format!(
             "city {} is repeated, and city {} is missing",
-            ids.of(city),
-            ids.of(missing)
+            ids.id(city),
+            ids.id(missing)
         )),
-        TourError::Repeated { city, .. } => invalid(format!("city {} is repeated", ids.of(city))),
-        TourError::Missing(city) => invalid(format!("city {} is missing", ids.of(city))),
+        TourError::Repeated { city, .. } => invalid(format!("city {} is repeated", ids.id(city))),
+        TourError::Missing(city) => invalid(format!("city {} is missing", ids.id(city))),
         other => invalid(other.to_string()),
     })?;
     instance.check(&tour).map_err(|error| match error {
-        RouteError::WrongStart(city) => invalid(format!("it must start at city {}", ids.of(city))),
-        RouteError::WrongEnd(city) => invalid(format!("it must end at city {}", ids.of(city))),
+        RouteError::WrongStart(city) => invalid(format!("it must start at city {}", ids.id(city))),
+        RouteError::WrongEnd(city) => invalid(format!("it must end at city {}", ids.id(city))),
         RouteError::NoRoad(from, to) => {
-            invalid(format!("there is no road from city {} to city {}", ids.of(from), ids.of(to)))
+            invalid(format!("there is no road from city {} to city {}", ids.id(from), ids.id(to)))
         }
         other => invalid(other.to_string()),
     })?;

@@ -45,7 +45,7 @@ pub(super) fn from_places(text: &str, problem: &Problem, options: &ReadOptions) 
             |city: &u32| if place == 0 && start > 0 { city + 1 == start } else { city + 1 != end };
         let index = cities.iter().rposition(fits).unwrap_or(0);
         // The last city at a point stays, so that one row too many shows as a repeat.
-        listed.push(problem.ids.of(if cities.len() > 1 {
+        listed.push(problem.ids.id(if cities.len() > 1 {
             cities.remove(index)
         } else {
             cities[0]
@@ -61,7 +61,7 @@ pub(super) fn with_ids_for_names(
 ) -> Option<Result<String, InputError>> {
     let ids: HashMap<&str, i64> = (0..)
         .zip(&problem.city_names)
-        .map(|(city, name)| (name.as_str(), problem.ids.of(city)))
+        .map(|(city, name)| (name.as_str(), problem.ids.id(city)))
         .collect();
     let id = |part: &str| {
         ids.get(part.trim_matches([' ', '\t', '"', '\'', '[', ']', '-', '\r'])).map(i64::to_string)

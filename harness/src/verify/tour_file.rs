@@ -29,8 +29,8 @@ pub(crate) fn read_tour(text: &str, problem: &Problem, ids: &Ids, options: &Read
     let json = transcript::from_json(text);
     let text = json.as_deref().unwrap_or(text);
     match own_terms::with_ids_for_names(text, problem) {
-        Some(numbered) => from_transcript(Transcript::of(&numbered?), problem, &problem.ids),
-        None => from_transcript(Transcript::of(text), problem, ids),
+        Some(numbered) => from_transcript(Transcript::parse(&numbered?), problem, &problem.ids),
+        None => from_transcript(Transcript::parse(text), problem, ids),
     }
 }
 

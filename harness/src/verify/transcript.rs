@@ -82,7 +82,7 @@ fn role_of(label: &str) -> Role {
 }
 
 impl<'a> Transcript<'a> {
-    pub(super) fn of(text: &'a str) -> Self {
+    pub(super) fn parse(text: &'a str) -> Self {
         let (mut transcript, mut announced, mut is_open) = (Self::default(), Role::Bare, false);
         for (number, line) in
             numbered_lines(text).filter(|(_, line)| !line.starts_with('#') && *line != "EOF")

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::Ranking;
 use crate::quantity::{Bytes, Percent, Seconds, mean, standard_deviation};
-use crate::record::study::Row;
+use crate::record::Row;
 use crate::score::{Score, mean_deviation, peak_memory};
 
 /// One solver on one group, or on all of them.
@@ -28,7 +28,7 @@ pub(crate) struct Entry {
     pub(crate) seconds: Seconds,
     pub(crate) cpu_seconds: Seconds,
     pub(crate) startup_seconds: Option<Seconds>,
-    pub(crate) peak_memory_bytes: Bytes,
+    pub(crate) peak_memory_bytes: Option<Bytes>,
     /// The runs that reach the target, and the median time to it if half of them do.
     pub(crate) reached: usize,
     pub(crate) seconds_to_target: Option<Seconds>,
@@ -50,7 +50,7 @@ pub(crate) struct Place {
     /// To the chosen solver.
     pub(crate) length_ratio: Option<f64>,
     pub(crate) time_ratio: f64,
-    pub(crate) memory_ratio: f64,
+    pub(crate) memory_ratio: Option<f64>,
     /// Whether no other is as good in both deviation and time, and shown to be better in one.
     pub(crate) pareto: bool,
     /// The fastest of those that are, and its time as a share of this one's.
@@ -63,19 +63,19 @@ pub(crate) struct Runs<'a>(pub(crate) Vec<(f64, &'a [Score])>);
 
 /// What the primal integral of all entrants on one instance is measured by.
 #[derive(Clone, Copy)]
-pub(super) struct Yardstick {
+pub(super) struct IntegralScale {
     best_known: f64,
     horizon: Seconds,
 }
 
-impl Yardstick {
+impl IntegralScale {
     /// Where `lower` is only a bound, the best known tour is the study's own best. Without a time
     /// limit, the horizon is the longest run.
-    pub(super) fn for_each_run(lanes: &[&[Row]]) -> Vec<Self> {
+    pub(super) fn for_each_run(by_solver: &[&[Row]]) -> Vec<Self> {
         let mut all = Vec::new();
-        for runs in lanes[0].chunk_by(|a, b| is_same_instance(&a.score, &b.score)) {
+        for runs in by_solver[0].chunk_by(|a, b| is_same_instance(&a.score, &b.score)) {
             let (first, span) = (&runs[0].score, all.len()..all.len() + runs.len());
-            let valid = lanes
+            let valid = by_solver
                 .iter()
                 .flat_map(|it| &it[span.clone()])
                 .map(|row| &row.score)
@@ -98,7 +98,7 @@ fn is_same_instance(score: &Score, next: &Score) -> bool {
 }
 
 impl<'a> Runs<'a> {
-    pub(crate) fn of(groups: &'a [Ranking], entrant: usize) -> Self {
+    pub(crate) fn new(groups: &'a [Ranking], entrant: usize) -> Self {
         Self::of_entries(&Vec::from_iter(groups.iter().map(|group| &group.entries[entrant])))
     }
 
@@ -132,7 +132,7 @@ impl Entry {
         self.results.chunk_by(is_same_instance)
     }
 
-    pub(super) fn of(rows: &[Row], yardsticks: &[Yardstick], target: Percent) -> Self {
+    pub(super) fn new(rows: &[Row], scales: &[IntegralScale], target: Percent) -> Self {
         let results = Vec::from_iter(rows.iter().map(|row| row.score.clone()));
         let per_pass = |time: fn(&Score) -> Seconds| {
             let per_seed = |runs: &[Score]| {
@@ -140,24 +140,26 @@ impl Entry {
             };
             results.chunk_by(is_same_instance).map(per_seed).sum()
         };
-        let integral = |(score, by): (&Score, &Yardstick)| {
+        let integral = |(score, by): (&Score, &IntegralScale)| {
             Some(score.primal_integral(by.best_known, by.horizon)?.0)
         };
-        let integrals: Option<Vec<f64>> = results.iter().zip(yardsticks).map(integral).collect();
-        let (lane, deviation) = (&rows[0].lane, mean_deviation(&results));
+        let integrals: Option<Vec<f64>> = results.iter().zip(scales).map(integral).collect();
+        let (conditions, deviation) = (&rows[0].conditions, mean_deviation(&results));
         let entry = Self {
-            solver: lane.solver.clone(),
-            settings: lane.settings.clone(),
-            family: lane.family.clone(),
+            solver: conditions.solver.clone(),
+            settings: conditions.settings.clone(),
+            family: conditions.family.clone(),
             deviation,
-            passed: lane.threshold.map(|threshold| deviation.is_some_and(|it| it <= threshold)),
+            passed: conditions
+                .threshold
+                .map(|threshold| deviation.is_some_and(|it| it <= threshold)),
             seconds: per_pass(|score| score.seconds),
             cpu_seconds: per_pass(|score| score.cpu_seconds.unwrap_or_default()),
             startup_seconds: rows
                 .iter()
-                .filter_map(|row| row.lane.startup_seconds)
+                .filter_map(|row| row.conditions.startup_seconds)
                 .min_by(|a, b| a.0.total_cmp(&b.0)),
-            peak_memory_bytes: peak_memory(&results).unwrap_or_default(),
+            peak_memory_bytes: peak_memory(&results),
             primal_integral: integrals.map(|it| Percent(mean(&it))),
             results,
             ..Self::default()
@@ -184,11 +186,7 @@ impl Entry {
             passed: entries.iter().filter_map(|entry| entry.passed).min(),
             seconds: geometric(|entry| entry.seconds),
             cpu_seconds: geometric(|entry| entry.cpu_seconds),
-            peak_memory_bytes: entries
-                .iter()
-                .map(|entry| entry.peak_memory_bytes)
-                .max()
-                .unwrap_or_default(),
+            peak_memory_bytes: entries.iter().filter_map(|entry| entry.peak_memory_bytes).max(),
             ..entries[0].summing_up(&Runs::of_entries(entries), target)
         }
     }

@@ -33,10 +33,10 @@ type Pairs = Vec<(f64, Vec<[f64; 2]>)>;
 impl Lead {
     /// `[a][b]` is that of a over b.
     pub(super) fn of_all(all: &[Runs<'_>]) -> Vec<Vec<Self>> {
-        all.par_iter().map(|own| all.iter().map(|other| Self::of(own, other)).collect()).collect()
+        all.par_iter().map(|own| all.iter().map(|other| Self::new(own, other)).collect()).collect()
     }
 
-    fn of(own: &Runs<'_>, other: &Runs<'_>) -> Self {
+    fn new(own: &Runs<'_>, other: &Runs<'_>) -> Self {
         let pairs = |figure: fn(&Score) -> Option<f64>| -> Pairs {
             let instances = own.0.iter().zip(&other.0).map(|((weight, own), (_, other))| {
                 let both =
@@ -54,8 +54,8 @@ impl Lead {
                 .sum::<f64>()
         };
         let (shorter, faster) = (
-            Difference::of(&deviations, |a, b| b - a),
-            Difference::of(&times, |a, b| (b / a).ln()),
+            Difference::new(&deviations, |a, b| b - a),
+            Difference::new(&times, |a, b| (b / a).ln()),
         );
         // A pass adds times up, and the test averages their ratios. A lead must hold in both.
         let is_beyond_floor = |sign: f64| {
@@ -92,7 +92,7 @@ struct Difference {
 impl Difference {
     /// Noise is what varies from seed to seed, summed over the instances by Welch and Satterthwaite.
     /// With one seed, all that varies from instance to instance is taken for noise.
-    fn of(pairs: &Pairs, difference: fn(f64, f64) -> f64) -> Self {
+    fn new(pairs: &Pairs, difference: fn(f64, f64) -> f64) -> Self {
         let weights: f64 = pairs.iter().map(|it| it.0).sum();
         let mut samples = Vec::from_iter(pairs.iter().map(|(weight, runs)| {
             (weight / weights, Vec::from_iter(runs.iter().map(|&[a, b]| difference(a, b))))

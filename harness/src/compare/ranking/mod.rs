@@ -1,20 +1,22 @@
 //! A study's results as the field reports them: for each group and over all, each entrant's
 //! figures, its rank, and its place on the Pareto front.
 
+#[cfg(feature = "cli")]
 pub(crate) mod curve;
 mod entry;
 mod lead;
 mod signed_ranks;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
 use serde::Serialize;
 
 use crate::quantity::Percent;
-use crate::record::study::{Heading, Row, Study};
+use crate::record::{Heading, Results, Row};
 use crate::score::Score;
+use crate::suite::LowerKind;
 use crate::words::{counted, some_of};
-use entry::Yardstick;
+use entry::IntegralScale;
 pub(crate) use entry::{Entry, Runs};
 use lead::Lead;
 pub(crate) use signed_ranks::PairTest;
@@ -31,7 +33,7 @@ pub(crate) struct Ranking {
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct Race {
+pub(crate) struct Standings {
     pub(crate) relative_to: String,
     #[serde(rename = "files")]
     pub(crate) groups: Vec<Ranking>,
@@ -46,16 +48,19 @@ pub(crate) struct Race {
     pub(crate) machines: Vec<String>,
 }
 
-impl Race {
+impl Standings {
     /// Ratios are to the `chosen` entrant.
-    pub(crate) fn of(study: &Study, chosen: usize, target: Option<Percent>) -> Self {
-        let (lanes, target) = (study.groups(), target.unwrap_or(DEFAULT_TARGET));
-        let ranking = |lanes: &Vec<&[Row]>| {
-            let (lane, yardsticks) = (&lanes[0][0].lane, Yardstick::for_each_run(lanes));
-            let entries = lanes.iter().map(|rows| Entry::of(rows, &yardsticks, target)).collect();
-            Ranking { name: lane.group.clone(), threshold: lane.threshold, entries }
+    pub(crate) fn new(mut study: Results, chosen: usize, target: Option<Percent>) -> Self {
+        share_optima(&mut study.rows);
+        let study = &study;
+        let (by_solver, target) = (study.groups(), target.unwrap_or(DEFAULT_TARGET));
+        let ranking = |by_solver: &Vec<&[Row]>| {
+            let (conditions, scales) =
+                (&by_solver[0][0].conditions, IntegralScale::for_each_run(by_solver));
+            let entries = by_solver.iter().map(|rows| Entry::new(rows, &scales, target)).collect();
+            Ranking { name: conditions.group.clone(), threshold: conditions.threshold, entries }
         };
-        let mut groups = Vec::from_iter(lanes.iter().map(ranking));
+        let mut groups = Vec::from_iter(by_solver.iter().map(ranking));
         let entrants = 0..groups[0].entries.len();
         let across = |entrant: usize| {
             Entry::overall(&Vec::from_iter(groups.iter().map(|it| &it.entries[entrant])), target)
@@ -66,19 +71,20 @@ impl Race {
             entries: entrants.clone().map(across).collect(),
         };
 
-        let all = Vec::from_iter(entrants.map(|entrant| Runs::of(&groups, entrant)));
+        let all = Vec::from_iter(entrants.map(|entrant| Runs::new(&groups, entrant)));
         overall.place(&Lead::of_all(&all), chosen);
         let tests = PairTest::of_all(&overall, &all);
         for group in &mut groups {
             let runs =
-                (0..group.entries.len()).map(|it| Runs::of(std::slice::from_ref(&*group), it));
+                (0..group.entries.len()).map(|it| Runs::new(std::slice::from_ref(&*group), it));
             let leads = Lead::of_all(&Vec::from_iter(runs));
             group.place(&leads, chosen);
         }
-        let machines: BTreeSet<&str> = study.rows.iter().map(|row| &*row.lane.machine).collect();
+        let machines: BTreeSet<&str> =
+            study.rows.iter().map(|row| &*row.conditions.machine).collect();
         Self {
             relative_to: overall.entries[chosen].solver.clone(),
-            notes: notes(study, &lanes, machines.len()),
+            notes: notes(study, &by_solver, machines.len()),
             machines: machines.into_iter().map(str::to_owned).collect(),
             study: study.heading.clone(),
             groups,
@@ -133,8 +139,8 @@ impl Ranking {
                     .zip(base.deviation)
                     .map(|(own, base)| (100.0 + own.0) / (100.0 + base.0)),
                 time_ratio: entry.seconds.0 / base.seconds.0.max(1e-6),
-                memory_ratio: entry.peak_memory_bytes.0 as f64
-                    / base.peak_memory_bytes.0.max(1) as f64,
+                memory_ratio: (entry.peak_memory_bytes.zip(base.peak_memory_bytes))
+                    .map(|(own, base)| own.0 as f64 / base.0 as f64),
                 pareto: entry.deviation.is_some() && winner.is_none(),
                 beaten_by: winner.map(|winner| winner.solver.clone()),
                 beaten_in: winner.map(|winner| winner.seconds.0 / entry.seconds.0.max(1e-6)),
@@ -160,17 +166,31 @@ impl Ranking {
     }
 }
 
-fn notes(study: &Study, groups: &[Vec<&[Row]>], machines: usize) -> Vec<String> {
-    let names = Vec::from_iter(groups[0].iter().map(|rows| &*rows[0].lane.solver));
+/// Where one entrant's tour was proven optimal, all are measured against it.
+fn share_optima(rows: &mut [Row]) {
+    let proven =
+        rows.iter().map(|row| &row.score).filter(|score| score.lower_kind == LowerKind::Optimum);
+    let optima: HashMap<_, _> =
+        proven.map(|score| (score.fingerprint.clone(), score.lower)).collect();
+    for Row { score, .. } in rows.iter_mut().filter(|row| row.score.lower_kind.is_loose()) {
+        if let Some(&optimum) = optima.get(&score.fingerprint) {
+            *score = score.clone().against(optimum, LowerKind::Optimum);
+        }
+    }
+}
+
+fn notes(study: &Results, groups: &[Vec<&[Row]>], machines: usize) -> Vec<String> {
+    let names = Vec::from_iter(groups[0].iter().map(|rows| &*rows[0].conditions.solver));
     let mut apart = vec![0; names.len()];
-    for lanes in groups {
-        for run in 0..lanes[0].len() {
-            let sittings = Vec::from_iter(lanes.iter().map(|rows| &rows[run].lane.sitting));
-            let company = |own: &&&String| sittings.iter().filter(|it| it == own).count();
-            let usual = sittings.iter().rev().max_by_key(company);
+    for by_solver in groups {
+        for run in 0..by_solver[0].len() {
+            let starts =
+                Vec::from_iter(by_solver.iter().map(|rows| &rows[run].conditions.start_id));
+            let company = |own: &&&String| starts.iter().filter(|it| it == own).count();
+            let usual = starts.iter().rev().max_by_key(company);
             apart
                 .iter_mut()
-                .zip(&sittings)
+                .zip(&starts)
                 .for_each(|(count, it)| *count += usize::from(Some(it) != usual));
         }
     }
@@ -179,7 +199,7 @@ fn notes(study: &Study, groups: &[Vec<&[Row]>], machines: usize) -> Vec<String> 
         Vec::from_iter(apart.map(|(name, count)| format!("{} of {name}", counted(count, "time"))))
             .join(", ");
     let is_unverified = |name: &&str| {
-        study.rows.iter().any(|it| it.lane.solver == *name && it.score.has_unverified_trace())
+        study.rows.iter().any(|it| it.conditions.solver == *name && it.score.has_unverified_trace())
     };
     let unverified = Vec::from_iter(names.iter().copied().filter(is_unverified));
     let has_one_seed = study.rows.iter().all(|row| row.score.seed == study.rows[0].score.seed);

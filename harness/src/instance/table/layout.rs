@@ -28,7 +28,7 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub(super) fn of(text: &str, options: &ReadOptions) -> Result<Self, InputError> {
+    pub(super) fn detect(text: &str, options: &ReadOptions) -> Result<Self, InputError> {
         let plain = Self::with(text, options, None);
         let is_settled = plain.as_ref().is_ok_and(|layout| !layout.columns.are_guessed);
         match column_of_positions(text, options).filter(|_| !is_settled) {

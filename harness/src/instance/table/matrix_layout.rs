@@ -33,7 +33,7 @@ pub(super) struct MatrixLayout {
 }
 
 impl MatrixLayout {
-    pub(super) fn of(text: &str, options: &ReadOptions) -> Option<Self> {
+    pub(super) fn detect(text: &str, options: &ReadOptions) -> Option<Self> {
         let is_forced = options.input_format == Some(InputFormat::Matrix);
         let (delimiter, sample) =
             fields::most_numeric(text, options, MOST_ROWS_ABOVE + ROWS_TESTED);

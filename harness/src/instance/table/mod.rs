@@ -25,7 +25,7 @@ pub(crate) use points::Rows;
 pub(super) use vocabulary::name_coordinates;
 
 pub(super) fn is_matrix(text: &str, options: &ReadOptions) -> bool {
-    MatrixLayout::of(text, options).is_some()
+    MatrixLayout::detect(text, options).is_some()
 }
 
 pub(super) fn parse(
@@ -37,11 +37,11 @@ pub(super) fn parse(
         options.input_format.map_or(!options.names_coordinates(), |it| it == format)
     };
     if may_be(InputFormat::Matrix)
-        && let Some(layout) = MatrixLayout::of(&text, options)
+        && let Some(layout) = MatrixLayout::detect(&text, options)
     {
         matrix::parse(&text, &layout, name, options)
     } else if may_be(InputFormat::Pairs)
-        && let Some(pairs) = Pairs::of(&text, options)
+        && let Some(pairs) = Pairs::detect(&text, options)
     {
         pairs.parse(name, options)
     } else if options.input_format.is_none_or(|format| format == InputFormat::Points) {

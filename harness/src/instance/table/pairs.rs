@@ -42,7 +42,7 @@ fn label(field: &str) -> String {
 }
 
 impl<'a> Pairs<'a> {
-    pub(super) fn of(text: &'a str, options: &ReadOptions) -> Option<Self> {
+    pub(super) fn detect(text: &'a str, options: &ReadOptions) -> Option<Self> {
         let (delimiter, sample) = fields::most_numeric(text, options, SAMPLE_ROWS);
         let is_pair = |row: &Row<'_>| {
             row.fields.len() > 2

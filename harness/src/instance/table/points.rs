@@ -41,7 +41,7 @@ pub(crate) fn parse(
     name: &str,
     options: &ReadOptions,
 ) -> Result<Reading, InputError> {
-    let layout = Layout::of(&text, options)?;
+    let layout = Layout::detect(&text, options)?;
     let mut numbers = Numbers::new(options.decimal, layout.delimiter);
     let (mut points, mut cities, mut ids) = (Vec::new(), Vec::new(), Some(Vec::new()));
     let mut rows = fields::Reader::new(&text, layout.delimiter, layout.first_line, options.hash);

@@ -41,9 +41,9 @@ pub(crate) fn write_instance(
 /// The tour in the problem's own ids.
 pub(crate) fn write_tour(output: &mut dyn Write, problem: &Problem, tour: &Tour) -> io::Result<()> {
     let Problem { name, instance, ids, .. } = problem;
-    let length = Distance::of(instance.length(tour), instance);
+    let length = Distance::new(instance.length(tour), instance);
     writeln!(output, "NAME : {name}.tour\nCOMMENT : Length {length} in {}", instance.metric())?;
     writeln!(output, "TYPE : TOUR\nDIMENSION : {}\nTOUR_SECTION", instance.cities())?;
-    tour.order().iter().try_for_each(|&city| writeln!(output, "{}", ids.of(city)))?;
+    tour.order().iter().try_for_each(|&city| writeln!(output, "{}", ids.id(city)))?;
     writeln!(output, "-1\nEOF")
 }

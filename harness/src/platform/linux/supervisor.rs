@@ -1,45 +1,55 @@
 //! The process between the harness and a solver.
 
-use std::io::{self, Read, Write};
-use std::os::unix::process::CommandExt;
-use std::process::{Child, Command};
+use std::io::{self, Write};
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Child, Command, ExitStatus};
+use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, Receiver};
 use std::time::Instant;
 use std::{fs, thread};
 
-use super::family::{self, Descendants};
+use nix::errno::Errno;
+use nix::sys::wait::{Id, WaitPidFlag, WaitStatus, waitid};
+use nix::unistd::Pid;
+
+use super::descendants::{self, Descendants};
 use crate::error::{IoContext, Result};
 use crate::monitor::Monitor;
 use crate::platform::watch::watch;
 use crate::platform::{End, Launch, Measurement};
 
-/// Reads a launch from standard input, runs it, and reports on standard output.
+/// Runs each launch that arrives on standard input, and reports on standard output.
 pub(crate) fn run(monitor: &Monitor) -> Result<()> {
-    let mut line = String::new();
-    // The harness may have been killed before it said anything.
-    let Some(Ok::<Launch, _>(launch)) =
-        io::stdin().read_line(&mut line).ok().map(|_| serde_json::from_str(&line))
-    else {
-        return Ok(());
-    };
-    family::adopt_orphans();
-
-    let start = Instant::now();
-    let measured = match launch.command().and_then(spawn) {
-        Ok(child) => {
-            watch(&launch, Descendants::led_by(child.id()), &endings(child), start, monitor)
+    descendants::adopt_orphans();
+    for launch in launches(monitor.clone()) {
+        let start = Instant::now();
+        let measured = match launch.command().and_then(spawn) {
+            Ok(child) => {
+                let leader = Pid::from_raw(child.id() as i32);
+                watch(&launch, Descendants::led_by(leader), &ending(leader), start, monitor)
+            }
+            Err(error) => Measurement::not_started(&error),
+        };
+        let report =
+            || io::stdout().write_all((serde_json::to_string(&measured)? + "\n").as_bytes());
+        if measured.end == End::Abandoned || report().is_err() {
+            // The harness may have been killed, and then nobody else will.
+            let removed = fs::remove_dir_all(&launch.folder);
+            return removed.or_cannot("remove the solver's temporary folder");
         }
-        Err(error) => Measurement::not_started(&error),
-    };
-    let report = || {
-        io::stdout().write_all(&serde_json::to_vec(&measured)?)?;
-        io::stdout().flush()
-    };
-    if measured.end == End::Abandoned || report().is_err() {
-        // The harness may have been killed, and then nobody else will.
-        fs::remove_dir_all(&launch.folder).or_cannot("remove the solver's temporary folder")?;
     }
     Ok(())
+}
+
+/// When the harness hangs up, the launch that is running is cancelled.
+fn launches(monitor: Monitor) -> Receiver<Launch> {
+    let (sender, receiver) = mpsc::channel();
+    thread::spawn(move || {
+        let parsed = io::stdin().lines().map_while(|line| serde_json::from_str(&line.ok()?).ok());
+        parsed.for_each(|launch| _ = sender.send(launch));
+        monitor.cancel.store(true, Ordering::Relaxed);
+    });
+    receiver
 }
 
 /// A process's peak memory includes what it held before `exec`. Without a hook it would borrow
@@ -50,14 +60,21 @@ fn spawn(mut command: Command) -> io::Result<Child> {
     unsafe { command.pre_exec(|| Ok(())) }.process_group(0).spawn()
 }
 
-/// Tells when the solver ends, or the harness hangs up.
-fn endings(mut child: Child) -> Receiver<(End, Instant)> {
+/// Tells how and when the solver ends. It is left unreaped, for [`Descendants`] to measure.
+fn ending(solver: Pid) -> Receiver<(End, Instant)> {
     let (sender, receiver) = mpsc::channel();
-    let hang_up = sender.clone();
     thread::spawn(move || {
-        io::stdin().read_to_end(&mut Vec::new()).ok();
-        hang_up.send((End::Abandoned, Instant::now()))
+        let end = loop {
+            match waitid(Id::Pid(solver), WaitPidFlag::WEXITED | WaitPidFlag::WNOWAIT) {
+                Err(Errno::EINTR) => {}
+                Ok(WaitStatus::Exited(_, code)) => break End::Exited(code),
+                Ok(WaitStatus::Signaled(_, signal, _)) => {
+                    break End::from_status(ExitStatus::from_raw(signal as i32));
+                }
+                _ => break End::Killed("a signal".to_owned()),
+            }
+        };
+        sender.send((end, Instant::now())).ok();
     });
-    thread::spawn(move || sender.send((End::of(child.wait().ok()?), Instant::now())).ok());
     receiver
 }

@@ -2,7 +2,7 @@
 
 use crate::compare::history::Step;
 use crate::compare::interval_of_mean;
-use crate::record::{GroupRuling, Outcome};
+use crate::record::{GroupOutcome, Outcome};
 use crate::report::document::{Table, Text, plain};
 use crate::report::plot::chart::{Chart, Line, Mark, Scale, Series};
 use crate::report::views;
@@ -16,20 +16,20 @@ pub(super) fn findings(steps: &[Step<'_>]) -> Table {
     let mut rows = Vec::new();
     for step in steps.iter().rev() {
         let origin = &step.run.origin;
-        for ruling in &step.rulings {
-            let row = |group: &GroupRuling| {
+        for verdict in &step.verdicts {
+            let row = |group: &GroupOutcome| {
                 let outcome = views::changes::outcome(group.outcome);
                 vec![
                     Text::toned(origin.label(), outcome.tone),
                     plain(step.subject.unwrap_or_default()),
                     plain(origin.date().chars().take(10).collect::<String>()),
-                    plain(&ruling.baseline),
+                    plain(&verdict.baseline),
                     plain(&group.name),
                     outcome,
                     plain(&group.reason),
                 ]
             };
-            rows.extend(ruling.groups.iter().filter(|group| group.outcome > Outcome::Ok).map(row));
+            rows.extend(verdict.groups.iter().filter(|group| group.outcome > Outcome::Ok).map(row));
         }
     }
     let titles = ["commit", "subject", "date", "against", "file", "result", "what happened"];
@@ -99,9 +99,9 @@ fn chart(steps: &[Step<'_>], name: &str, measure: Measure) -> Chart {
         let blank = || Mark { y: height, tip: "no valid answer".to_owned(), ..Mark::default() };
         let mark = (measure.of)(group).unwrap_or_else(blank);
         height = mark.y;
-        let rulings = step.rulings.iter().flat_map(|ruling| &ruling.groups);
-        let rulings = rulings.filter(|it| it.name == name && it.outcome == Outcome::Regressed);
-        let reasons: String = rulings.map(|ruling| format!("; {}", ruling.reason)).collect();
+        let verdicts = step.verdicts.iter().flat_map(|verdict| &verdict.groups);
+        let verdicts = verdicts.filter(|it| it.name == name && it.outcome == Outcome::Regressed);
+        let reasons: String = verdicts.map(|verdict| format!("; {}", verdict.reason)).collect();
         let subject = step.subject.map_or(String::new(), |subject| format!(" {subject}"));
         let tip = format!("{}{subject}: {}{reasons}", step.run.origin.label(), mark.tip);
         let is_alarm = !reasons.is_empty() || group.deviation().is_none();

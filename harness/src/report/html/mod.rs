@@ -10,8 +10,8 @@ use super::document::{Table, Text, Tone};
 use super::plot::chart::{Chart, Mark, Scale, Series};
 use super::views;
 use crate::compare::history::{Lineage, Step};
-use crate::compare::ranking::Race;
-use crate::record::{Origin, Outcome, Run};
+use crate::compare::ranking::Standings;
+use crate::record::{Origin, Outcome, Record};
 
 #[derive(Template)]
 #[template(path = "report.html")]
@@ -50,18 +50,18 @@ impl Text {
 }
 
 pub(crate) fn render(
-    races: &[Race],
+    races: &[Standings],
     lineages: &[Lineage<'_>],
     benchmarks: Table,
     faults: Vec<String>,
 ) -> String {
-    let studies = races.iter().enumerate().map(study::Study::of).collect();
-    let sections = lineages.iter().map(Section::of).collect();
+    let studies = races.iter().enumerate().map(study::Study::new).collect();
+    let sections = lineages.iter().map(Section::new).collect();
     Page { studies, sections, benchmarks, faults }.to_string() + "\n"
 }
 
 impl<'a> Section<'a> {
-    fn of(Lineage { steps }: &Lineage<'a>) -> Self {
+    fn new(Lineage { steps }: &Lineage<'a>) -> Self {
         let latest = latest(steps);
         let (run, groups) = (latest.run, || latest.run.groups.iter());
         Self {
@@ -102,7 +102,7 @@ fn badge(step: &Step<'_>) -> Text {
 }
 
 /// Only instances that had a process of their own have a measured time.
-fn scaling(run: &Run) -> Option<Chart> {
+fn scaling(run: &Record) -> Option<Chart> {
     let measured = run
         .scores()
         .map(|(_, score)| score)

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::compare::ranking::{Race, Runs};
+use crate::compare::ranking::{Runs, Standings};
 use crate::report::document::{Table, Text, plain};
 use crate::report::plot::study as charts;
 use crate::report::views::race as views;
@@ -34,9 +34,9 @@ pub(super) struct Instance {
 
 impl Study {
     /// `number` tells it from the page's other studies.
-    pub(super) fn of((number, race): (usize, &Race)) -> Self {
+    pub(super) fn new((number, race): (usize, &Standings)) -> Self {
         let all =
-            Vec::from_iter((0..race.overall.entries.len()).map(|it| Runs::of(&race.groups, it)));
+            Vec::from_iter((0..race.overall.entries.len()).map(|it| Runs::new(&race.groups, it)));
         let id = |instance: usize| format!("study-{number}-{instance}");
         let instance = |index: usize| {
             let runs = Vec::from_iter(all.iter().map(|runs| runs.0[index].1));

@@ -92,7 +92,7 @@ struct Layer {
 
 impl Layer {
     /// The `series` is in pixels.
-    fn of(mut series: Series, color: &'static str) -> Self {
+    fn new(mut series: Series, color: &'static str) -> Self {
         let trace = |height: &dyn Fn(&Mark) -> Option<f64>| {
             let mut points: Vec<[f64; 2]> = Vec::new();
             for (x, y) in series.marks.iter().filter_map(|mark| Some((mark.x, height(mark)?))) {
@@ -135,7 +135,7 @@ impl Chart {
             });
             let is_muted = index >= COLORS.len() && !series.name.is_empty();
             let color = if is_muted { MUTED } else { COLORS[index % COLORS.len()] };
-            Layer::of(
+            Layer::new(
                 Series { marks: marks.collect(), name: series.name.clone(), ..*series },
                 color,
             )

@@ -3,7 +3,7 @@
 use askama::Template;
 
 use super::chart::{COLORS, Chart, HEIGHT, Line, Mark, Scale, Series, WIDTH};
-use crate::compare::ranking::{Entry, Race, Ranking};
+use crate::compare::ranking::{Entry, Ranking, Standings};
 
 const LEGEND_LINE: f64 = 18.0;
 
@@ -18,7 +18,7 @@ struct Sheet {
 }
 
 /// The settings of one program share a line.
-pub(crate) fn render(race: &Race) -> String {
+pub(crate) fn render(race: &Standings) -> String {
     let programs = Vec::from_iter(race.overall.entries.iter().map(|entry| &entry.family));
     let mut groups: Vec<Vec<usize>> = Vec::new();
     for (solver, program) in programs.iter().enumerate() {

@@ -1,7 +1,7 @@
 //! A study's charts. An entrant has the same colour in all, by its place in the ranking.
 
 use super::chart::{Chart, Line, Mark, Scale, Series};
-use crate::compare::ranking::{Race, Runs, curve};
+use crate::compare::ranking::{Runs, Standings, curve};
 use crate::quantity::{Percent, Seconds};
 use crate::score::Score;
 
@@ -9,7 +9,7 @@ const TIME: (&str, Scale) = ("seconds", Scale::Logarithmic);
 const DEVIATION: (&str, Scale) = ("deviation, %", Scale::Compressed);
 
 /// `draw` gets each entrant's index and name.
-fn by_rank(race: &Race, draw: impl Fn(usize, &str) -> Series) -> Vec<Series> {
+fn by_rank(race: &Standings, draw: impl Fn(usize, &str) -> Series) -> Vec<Series> {
     let named = |entrant: usize| {
         let name = &race.overall.entries[entrant].solver;
         Series { name: name.clone(), ..draw(entrant, name) }
@@ -18,7 +18,7 @@ fn by_rank(race: &Race, draw: impl Fn(usize, &str) -> Series) -> Vec<Series> {
 }
 
 /// `all` has each entrant's runs.
-pub(crate) fn over_time(race: &Race, title: &str, all: &[Runs<'_>]) -> Chart {
+pub(crate) fn over_time(race: &Standings, title: &str, all: &[Runs<'_>]) -> Chart {
     let series = by_rank(race, |entrant, name| {
         let steps = curve::over_time(&all[entrant]);
         let mut marks = Vec::from_iter(steps.iter().map(|it| Mark {
@@ -36,7 +36,7 @@ pub(crate) fn over_time(race: &Race, title: &str, all: &[Runs<'_>]) -> Chart {
     Chart { title: title.to_owned(), x: TIME, y: DEVIATION, series, limit: None }
 }
 
-pub(crate) fn profile(race: &Race, all: &[Runs<'_>]) -> Chart {
+pub(crate) fn profile(race: &Standings, all: &[Runs<'_>]) -> Chart {
     let (excesses, instances) = (curve::profile(all), all[0].0.len());
     let farthest = excesses.iter().flatten().copied().fold(0.01, f64::max);
     let series = by_rank(race, |entrant, name| {
@@ -59,7 +59,7 @@ pub(crate) fn profile(race: &Race, all: &[Runs<'_>]) -> Chart {
 }
 
 /// `link` gives the id of an instance's part of the page.
-pub(crate) fn scaling(race: &Race, all: &[Runs<'_>], link: impl Fn(usize) -> String) -> Chart {
+pub(crate) fn scaling(race: &Standings, all: &[Runs<'_>], link: impl Fn(usize) -> String) -> Chart {
     let series = by_rank(race, |entrant, name| {
         let mark = |(index, (_, runs)): (usize, &(f64, &[Score]))| {
             let time =
@@ -88,7 +88,7 @@ pub(crate) fn scaling(race: &Race, all: &[Runs<'_>], link: impl Fn(usize) -> Str
     }
 }
 
-pub(crate) fn front(race: &Race) -> Chart {
+pub(crate) fn front(race: &Standings) -> Chart {
     let series = by_rank(race, |entrant, name| {
         let entry = &race.overall.entries[entrant];
         let mark = |deviation: Percent| Mark {

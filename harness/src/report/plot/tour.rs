@@ -2,41 +2,20 @@
 
 use std::path::Path;
 
-use askama::Template;
-use tourgate_solver::{Metric, Point, Route, Tour, reference_grid};
+use tourgate_solver::{Route, Tour, reference_grid};
 
+use super::picture::{Canvas, Picture, Pixel, Stroke, project};
 use crate::error::{Result, bail, ensure, error};
 use crate::instance::{Problem, portable};
 use crate::output;
 use crate::quantity::Distance;
 
-/// The longer side of the drawing, and the room around it, in pixels.
-const SIDE: f64 = 1920.0;
-const BORDER: f64 = 40.0;
 /// With more cities, dots would hide the tour.
 const MOST_DOTS: usize = 2000;
 
 const MOST_NAMES: usize = 60;
 const ARROWS: usize = 40;
 const INK: [u8; 3] = [18, 58, 99];
-
-type Pixel = [f32; 2];
-
-struct Stroke {
-    color: [u8; 3],
-    width: f32,
-    lines: Vec<Vec<Pixel>>,
-}
-
-#[derive(Template)]
-#[template(path = "tour.svg")]
-struct Picture {
-    title: String,
-    size: Pixel,
-    strokes: Vec<Stroke>,
-    /// Each with where it stands and which end stands there. A PNG has none: that would take a font.
-    labels: Vec<(Pixel, &'static str, String)>,
-}
 
 fn is_png(path: &Path) -> Result<bool> {
     match path.extension().map(|extension| extension.to_ascii_lowercase()) {
@@ -62,37 +41,17 @@ pub(crate) fn check(path: &Path, problem: &Problem, rectangles: bool) -> Result<
 
 #[cfg(feature = "embed")]
 pub(crate) fn to_svg(problem: &Problem, tour: &Tour) -> Option<String> {
-    problem.instance.points().map(|_| Picture::of(problem, tour, false).to_string())
+    problem.instance.points().map(|_| Picture::new(problem, tour, false).to_string())
 }
 
 pub(crate) fn write(path: &Path, problem: &Problem, tour: &Tour, rectangles: bool) -> Result<()> {
-    let picture = Picture::of(problem, tour, rectangles);
+    let picture = Picture::new(problem, tour, rectangles);
     let bytes = if is_png(path)? {
         picture.to_png().ok_or(error!(Io, "cannot draw the tour"))?
     } else {
         picture.to_string().into_bytes()
     };
     output::replace(path, |file| file.write_all(&bytes))
-}
-
-/// Space is seen from above. The globe is unrolled from the widest gap between longitudes,
-/// so that a tour across the 180th meridian stays whole.
-fn project(points: &[Point], metric: Metric) -> Vec<[f64; 2]> {
-    if !matches!(metric, Metric::Geo | Metric::Geom | Metric::GreatCircle) {
-        return points.iter().map(|point| [point.x, point.y]).collect();
-    }
-    let mut longitudes: Vec<f64> = points.iter().map(|point| point.y.rem_euclid(360.0)).collect();
-    longitudes.sort_by(f64::total_cmp);
-    longitudes.push(longitudes[0] + 360.0);
-    let gap = longitudes.windows(2).max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])));
-    let seam = gap.map_or(0.0, |gap| gap[0].midpoint(gap[1]));
-    let latitude = points.iter().map(|point| point.x).sum::<f64>() / points.len() as f64;
-    points
-        .iter()
-        .map(|point| {
-            [(point.y - seam).rem_euclid(360.0) * latitude.to_radians().cos().max(0.1), point.x]
-        })
-        .collect()
 }
 
 /// On the longest edge of each stretch of the path.
@@ -116,18 +75,12 @@ fn arrowheads(path: &[Pixel]) -> Vec<Vec<Pixel>> {
 }
 
 impl Picture {
-    fn of(problem: &Problem, tour: &Tour, rectangles: bool) -> Self {
+    fn new(problem: &Problem, tour: &Tour, rectangles: bool) -> Self {
         let Problem { name, instance, .. } = problem;
         let is_open = instance.route() != Route::Closed;
         let places = project(instance.points().unwrap_or_default(), instance.metric());
-        let along = |axis: usize| places.iter().map(move |place| place[axis]);
-        let low = [0, 1].map(|axis| along(axis).fold(f64::INFINITY, f64::min));
-        let sides = [0, 1].map(|axis| along(axis).fold(f64::NEG_INFINITY, f64::max) - low[axis]);
-        let scaled = |length: f64| length / sides[0].max(sides[1]).max(f64::MIN_POSITIVE) * SIDE;
-        let pixel = |[x, y]: [f64; 2]| {
-            [BORDER + scaled(x - low[0]), BORDER + scaled(low[1] + sides[1] - y)]
-                .map(|value| value as f32)
-        };
+        let canvas = Canvas::new(&places);
+        let Canvas { low, sides, size, .. } = canvas;
 
         let mut strokes = Vec::new();
         if rectangles {
@@ -137,19 +90,18 @@ impl Picture {
             let ends = |index: usize| [[(index, 0), (index, count)], [(0, index), (count, index)]];
             let lines = (0..=count)
                 .flat_map(ends)
-                .map(|ends| ends.map(|(x, y)| pixel([at(0, x), at(1, y)])).to_vec());
+                .map(|ends| ends.map(|(x, y)| canvas.pixel([at(0, x), at(1, y)])).to_vec());
             strokes.push(Stroke { color: [230, 159, 0], width: 2.0, lines: lines.collect() });
         }
-        let width = (350.0 / (places.len() as f32).sqrt()).clamp(0.6, 3.5);
+        let width = canvas.line_width();
         let path: Vec<Pixel> = tour
             .order()
             .iter()
             .chain(tour.order().first().filter(|_| !is_open))
-            .map(|&city| pixel(places[city as usize]))
+            .map(|&city| canvas.cities[city as usize])
             .collect();
         let dot = |[x, y]: Pixel| vec![[x, y], [x + 0.1, y]];
         let dots = path.iter().filter(|_| places.len() <= MOST_DOTS).copied().map(dot).collect();
-        let size = sides.map(|side| (scaled(side) + 2.0 * BORDER).ceil() as f32);
         let has_start = is_open || problem.home.is_some();
         let ends =
             [(has_start, 0, "start", [0, 158, 115]), (is_open, places.len() - 1, "end", [0, 0, 0])];
@@ -184,7 +136,7 @@ impl Picture {
         let title = format!(
             "{name}: {} cities, length {} in {}",
             instance.cities(),
-            Distance::of(instance.length(tour), instance),
+            Distance::new(instance.length(tour), instance),
             instance.metric()
         );
         Self { title, size, strokes, labels }

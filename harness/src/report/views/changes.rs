@@ -1,4 +1,5 @@
 use crate::compare::{Comparison, GroupChange, Mover, Test};
+use crate::quantity::Pair;
 use crate::record::Outcome;
 use crate::report::Report;
 use crate::report::document::{Block, Table, Text, Tone, optional, plain};
@@ -8,51 +9,102 @@ use crate::words::counted;
 const MOVERS_SHOWN: usize = 8;
 
 pub(super) fn view(report: &Report, comparison: &Comparison) -> Vec<Block> {
+    let count = if has_trials(comparison) { ">trials" } else { ">paired" };
     let titles =
-        ["file", ">paired", ">change", ">95% interval", ">tolerance", ">time", ">memory", "result"];
+        ["file", count, ">change", ">95% interval", ">tolerance", ">time", ">memory", "result"];
     let table = Table::new(&titles, comparison.groups.iter().map(row));
     vec![
-        Block::Table(table.with_lesser(&["paired", "memory", "tolerance", "time"])),
+        Block::Table(table.with_lesser(&["paired", "memory", "time", "tolerance", "trials"])),
         Block::Table(movers(comparison)),
-        Block::List(notes(comparison)),
+        Block::List(notes(report, comparison)),
         Block::Sentence(headline(report, comparison)),
     ]
 }
 
-fn notes(comparison: &Comparison) -> Vec<Text> {
+fn has_trials(comparison: &Comparison) -> bool {
+    comparison.groups.iter().any(|group| group.trials.is_some())
+}
+
+fn notes(report: &Report, comparison: &Comparison) -> Vec<Text> {
     let mut notes = Vec::new();
     for group in &comparison.groups {
-        let left_out = group.left_out.iter().map(|what| format!("left out: {what}"));
-        let lines = reasons(group).into_iter().chain(left_out);
+        let lines = reasons(group).into_iter().chain(details(report, group));
         notes.extend(lines.map(|line| plain(format!("{}: {line}", group.name))));
     }
     let moved_on_one_seed = |group: &GroupChange| {
-        let is_single = group.measured.is_some_and(|it| it.base_seeds.max(it.new_seeds) == 1);
-        is_single && group.outcome == Outcome::Regressed && !group.movers.is_empty()
+        let is_single =
+            group.measured.is_some_and(|measured| measured.base_seeds.max(measured.new_seeds) == 1);
+        is_single
+            && group.trials.is_none()
+            && group.outcome == Outcome::Regressed
+            && !group.movers.is_empty()
     };
     if comparison.groups.iter().any(moved_on_one_seed) {
-        notes.push(plain("With one seed every change counts as real. For a random solver, record with --seeds 10."));
+        notes.push(plain(
+            "With one seed every change counts as real, luck on these instances too. For a random solver, record with --seeds 10; --against tries fresh instances.",
+        ));
     }
     notes.extend(comparison.notes.iter().map(plain));
     notes
 }
 
+/// Its worst instance and how to repeat that, what was left out, and its remarks.
+pub(crate) fn details(report: &Report, group: &GroupChange) -> Vec<String> {
+    let with_seed = |seed: Option<u64>, words: &str| {
+        seed.map_or(String::new(), |seed| format!("{words}{seed}"))
+    };
+    let worst = group.worst.as_ref().filter(|_| group.failure.is_none());
+    let mut lines = Vec::from_iter(worst.map(|Mover { instance, seed, base_length, new_length, change }| {
+        let (seed, from, to) = (with_seed(*seed, ", seed "), length(*base_length), length(*new_length));
+        format!("the worst is {instance}{seed}: the length rose from {from} to {to}, by {:.3} points", change.0)
+    }));
+    let failed = group.failure.as_ref().map(|failure| (&failure.instance, failure.seed));
+    if let Some((instance, seed)) = failed.or(worst.map(|worst| (&worst.instance, worst.seed))) {
+        let (instance, seed) = (shell_words::quote(instance), with_seed(seed, " --seed "));
+        let repeat =
+            |command| format!("repeat it with: {command} --only {instance}{seed} --instances");
+        lines.extend(report.command.as_ref().map(repeat));
+    }
+    lines.extend(group.left_out.iter().map(|what| format!("left out: {what}")));
+    lines.into_iter().chain(group.remarks.iter().cloned()).collect()
+}
+
 /// Why it regressed or is open, and what would settle it.
 pub(crate) fn reasons(group: &GroupChange) -> Vec<String> {
     let mut reasons = group.reasons().to_vec();
-    if let (Some(last), Some(seeds)) = (reasons.last_mut(), group.seeds_needed) {
-        *last += &format!("; about {seeds} seeds would settle it");
+    if let (Some(last), Some(needed)) = (reasons.last_mut(), still_needed(group)) {
+        let unit = if group.trials.is_some() { "trials" } else { "seeds" };
+        *last += &format!("; about {needed} {unit} would settle it");
     }
     reasons
+}
+
+/// In trials if it has those, and otherwise in seeds.
+fn still_needed(group: &GroupChange) -> Option<usize> {
+    let rounds = group.measured?.new_seeds;
+    Some(group.seeds_needed? * group.trials.map_or(1, |trials| (trials / rounds).max(1)))
+}
+
+fn length(value: f64) -> String {
+    format!("{value:.*}", if value.fract() == 0.0 || value >= 1e4 { 0 } else { 4 })
 }
 
 /// The verdict in one sentence.
 pub(crate) fn headline(report: &Report, comparison: &Comparison) -> Text {
     let with = |outcome: Outcome| comparison.groups.iter().filter(move |it| it.outcome == outcome);
     let [regressed, open] = [Outcome::Regressed, Outcome::Inconclusive].map(|it| with(it).count());
-    let span = format!("from {} to {}", comparison.base.label(), report.run.origin.label());
+    let sides = Pair { base: &comparison.base, change: &report.run.origin };
+    // Two solvers of one checkout differ only in their names.
+    let are_solvers = has_trials(comparison)
+        && sides.base.label() == sides.change.label()
+        && !sides.base.solver.starts_with(&format!("{} at ", sides.change.solver));
+    let names =
+        sides.map(|origin| if are_solvers { origin.solver.clone() } else { origin.label() });
+    let span = format!("from {} to {}", names.base, names.change);
     let seeds = with(Outcome::Inconclusive).filter_map(|group| group.seeds_needed).max();
-    let seeds = seeds.map(|seeds| format!(" About {seeds} seeds on each side would settle it."));
+    let seeds = seeds
+        .filter(|_| !has_trials(comparison))
+        .map(|seeds| format!(" About {seeds} seeds on each side would settle it."));
     let seeds = seeds.unwrap_or_default();
     let [regressed_files, open_files] = [regressed, open].map(|count| counted(count, "file"));
     match (regressed, open) {
@@ -90,40 +142,35 @@ fn row(group: &GroupChange) -> Vec<Text> {
     });
     vec![
         plain(&group.name),
-        plain(group.paired),
+        plain(group.trials.unwrap_or(group.paired)),
         optional(measured.map(|measured| format!("{:+.3}", measured.change.0))),
         optional(interval),
         optional(measured.map(|_| group.tolerance.0)),
-        optional(
-            measured.and_then(|it| it.costs.seconds()).map(|(old, new)| format!("{old} → {new}")),
-        ),
-        optional(
-            measured.and_then(|it| it.costs.memory()).map(|(old, new)| format!("{old} → {new}")),
-        ),
+        optional(measured.and_then(|measured| measured.costs.seconds()).map(from_to)),
+        optional(measured.and_then(|measured| measured.costs.memory()).map(from_to)),
         outcome(group.outcome),
     ]
 }
 
+fn from_to(Pair { base, change }: Pair<impl std::fmt::Display>) -> String {
+    format!("{base} → {change}")
+}
+
+/// Beside fresh trials, how the suite's own instances moved is only luck.
 fn movers(comparison: &Comparison) -> Table {
     let mut movers: Vec<(&str, &Mover)> = comparison
         .groups
         .iter()
+        .filter(|group| !group.fresh)
         .flat_map(|group| group.movers.iter().map(|mover| (group.name.as_str(), mover)))
         .collect();
     movers.sort_by(|a, b| b.1.change.0.abs().total_cmp(&a.1.change.0.abs()));
-    let length = |value: f64| {
-        plain(if value.fract() == 0.0 || value >= 1e4 {
-            format!("{value:.0}")
-        } else {
-            format!("{value:.4}")
-        })
-    };
     let row = |(group, mover): (&str, &Mover)| {
         vec![
             plain(&mover.instance),
             plain(group),
-            length(mover.base_length),
-            length(mover.new_length),
+            plain(length(mover.base_length)),
+            plain(length(mover.new_length)),
             plain(format!("{:+.3}", mover.change.0)),
         ]
     };

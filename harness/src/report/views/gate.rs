@@ -1,5 +1,5 @@
 use super::{changes, faults, means, remarked};
-use crate::record::Run;
+use crate::record::Record;
 use crate::report::Report;
 use crate::report::document::{Block, Table, Text, optional, plain};
 use crate::score::{GroupResult, Score, Standing, peak_memory};
@@ -20,7 +20,7 @@ pub(crate) fn report(report: &Report) -> Vec<Block> {
         blocks.extend([
             Block::Table(thresholds(run)),
             Block::List(notes.collect()),
-            Block::Sentence(summary(run)),
+            Block::Sentence(summary(run, report.passed())),
         ]);
     }
     blocks
@@ -28,7 +28,7 @@ pub(crate) fn report(report: &Report) -> Vec<Block> {
     blocks
 }
 
-pub(crate) fn thresholds(run: &Run) -> Table {
+pub(crate) fn thresholds(run: &Record) -> Table {
     let row = |group: &GroupResult| {
         let result = match group.standing() {
             Standing::Partial => plain("partial"),
@@ -72,7 +72,7 @@ pub(crate) fn thresholds(run: &Run) -> Table {
     ])
 }
 
-pub(crate) fn instances(run: &Run) -> Table {
+pub(crate) fn instances(run: &Record) -> Table {
     let row = |group: &GroupResult, score: &Score| {
         vec![
             plain(&group.name),
@@ -131,10 +131,14 @@ fn named_scores(group: &GroupResult) -> impl Iterator<Item = (String, &Score)> {
     group.results.iter().map(move |score| (whose(score), score))
 }
 
-fn summary(run: &Run) -> Text {
+/// It must not read as the verdict where a comparison then fails the gate.
+fn summary(run: &Record, has_passed: bool) -> Text {
     let failed = run.groups.iter().filter(|group| group.standing().is_failure()).count();
     let (solver, files) = (run.origin.solver_with_settings(), counted(run.groups.len(), "file"));
     let words = match (failed, run.origin.shard.as_str()) {
+        (0, "") if !has_passed => {
+            return plain(format!("The thresholds are met in all files, with {solver}."));
+        }
         (0, "") => format!("Passed: {} of {files}, with {solver}.", run.groups.len()),
         (0, shard) => format!("Shard {shard} has no failure; `tourgate merge` gives the verdict."),
         _ => format!("Failed: {failed} of {files}, with {solver}."),

@@ -1,5 +1,5 @@
-use crate::compare::ranking::{Entry, PairTest, Race, Ranking};
-use crate::quantity::{Bytes, Percent, Seconds};
+use crate::compare::ranking::{Entry, PairTest, Ranking, Standings};
+use crate::quantity::{Percent, Seconds};
 use crate::report::document::{Block, Table, Text, optional, plain};
 use crate::score::Score;
 use crate::words::counted;
@@ -11,7 +11,7 @@ const LEAST_TESTED: usize = 6;
 /// CPU time is shown where it is so many times the wall time for some entrant.
 const THREADED: f64 = 1.2;
 
-pub(crate) fn race(race: &Race) -> Vec<Block> {
+pub(crate) fn race(race: &Standings) -> Vec<Block> {
     let has_groups = race.groups.len() > 1;
     let mut blocks = Vec::from_iter(has_groups.then(|| Block::Table(quality(race, &race.groups))));
     blocks.extend([
@@ -25,7 +25,7 @@ pub(crate) fn race(race: &Race) -> Vec<Block> {
 }
 
 /// The field's table: for each of the `rankings`, the best entrant first.
-pub(crate) fn quality(race: &Race, rankings: &[Ranking]) -> Table {
+pub(crate) fn quality(race: &Standings, rankings: &[Ranking]) -> Table {
     let titles = [
         "file",
         ">rank",
@@ -89,7 +89,7 @@ pub(crate) fn quality(race: &Race, rankings: &[Ranking]) -> Table {
     ])
 }
 
-pub(crate) fn speed(race: &Race) -> Table {
+pub(crate) fn speed(race: &Standings) -> Table {
     let titles = [
         "solver",
         ">start-up",
@@ -103,24 +103,24 @@ pub(crate) fn speed(race: &Race) -> Table {
     ];
     let row = |entry: &Entry| {
         let if_sound = |words: String| optional(entry.deviation.and(Some(words)));
-        let memory = Some(entry.peak_memory_bytes).filter(|it| *it > Bytes(0));
+
         vec![
             plain(&entry.solver),
             optional(entry.startup_seconds),
             optional(entry.seconds_to_target),
             optional((entry.reached > 0).then(|| format!("{}/{}", entry.reached, entry.runs))),
             optional(entry.primal_integral.map(|it| format!("{:.3}", it.0))),
-            optional(memory),
+            optional(entry.peak_memory_bytes),
             optional(entry.place.length_ratio.map(|ratio| format!("{ratio:.5}"))),
             if_sound(format!("{:.2}", entry.place.time_ratio)),
-            optional(memory.map(|_| format!("{:.2}", entry.place.memory_ratio))),
+            optional(entry.place.memory_ratio.map(|ratio| format!("{ratio:.2}"))),
         ]
     };
     let rows = race.overall.order().into_iter().map(|entrant| row(&race.overall.entries[entrant]));
     Table::new(&titles, rows).without_blanks().with_lesser(&["memory ×", "length ×", "reached"])
 }
 
-pub(crate) fn tests(race: &Race) -> Table {
+pub(crate) fn tests(race: &Standings) -> Table {
     let titles = ["solver", "against", ">wins", ">ties", ">losses", ">p", ">p, Holm", "ahead"];
     let chance = |p: f64| plain(if p < 1e-4 { format!("{p:.1e}") } else { format!("{p:.4}") });
     let row = |test: &PairTest| {
@@ -144,7 +144,7 @@ pub(crate) fn tests(race: &Race) -> Table {
 }
 
 /// Each entrant's first failure, and then each one's first remark.
-pub(crate) fn failures(race: &Race) -> Vec<Text> {
+pub(crate) fn failures(race: &Standings) -> Vec<Text> {
     let first = |entrant: usize, is_it: fn(&Score) -> bool| {
         let mut scores = race
             .groups
@@ -167,7 +167,7 @@ pub(crate) fn failures(race: &Race) -> Vec<Text> {
         .collect()
 }
 
-pub(crate) fn key(race: &Race) -> String {
+pub(crate) fn key(race: &Standings) -> String {
     let overall =
         if race.groups.len() > 1 { " Over all files, times are geometric means." } else { "" };
     format!(
@@ -177,7 +177,7 @@ pub(crate) fn key(race: &Race) -> String {
 }
 
 /// All entrants' runs on one instance, the best first.
-pub(crate) fn instance(race: &Race, runs: &[&[Score]]) -> Table {
+pub(crate) fn instance(race: &Standings, runs: &[&[Score]]) -> Table {
     let row = |(entry, runs): (&Entry, &&[Score])| {
         let deviations: Option<Vec<f64>> = runs.iter().map(|it| Some(it.deviation?.0)).collect();
         let figure =

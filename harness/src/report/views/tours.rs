@@ -48,7 +48,7 @@ impl Tours<'_> {
             && score.lower_kind.is_loose()
         {
             let is_closer = |it: &Lower| {
-                Distance::of(it.length, &problem.instance).value() > score.lower.value()
+                Distance::new(it.length, &problem.instance).value() > score.lower.value()
             };
             self.closer = finder.cheap(problem, tour).filter(is_closer);
         }
@@ -80,7 +80,7 @@ impl Tours<'_> {
                     unit: problem.unit(),
                     tour: tour
                         .is_some()
-                        .then(|| cities().map(|&city| problem.ids.of(city)).collect()),
+                        .then(|| cities().map(|&city| problem.ids.id(city)).collect()),
                     names: cities()
                         .filter_map(|&city| Some(&**problem.city_names.get(city as usize)?))
                         .collect(),
@@ -104,7 +104,7 @@ impl Tours<'_> {
             [score] => {
                 let closer = self
                     .closer
-                    .map(|it| (Distance::of(it.length, &self.problems[0].instance), it.kind));
+                    .map(|it| (Distance::new(it.length, &self.problems[0].instance), it.kind));
                 let (lower, kind) = closer.unwrap_or((score.lower, score.lower_kind));
                 score
                     .length

@@ -1,0 +1,126 @@
+//! One group's outcome, and the reasons for it.
+
+use serde::Serialize;
+
+use super::pairing::Mover;
+use super::statistics::Test;
+use super::trials::Failure;
+use crate::quantity::{Bytes, Pair, Percent, Seconds};
+use crate::record::Outcome;
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Change {
+    /// In points of deviation; above 0 is worse.
+    pub(crate) change: Percent,
+    /// `None` while the data bound nothing.
+    pub(crate) interval: Option<[Percent; 2]>,
+    pub(crate) test: Test,
+    #[serde(flatten)]
+    pub(crate) costs: Costs,
+    /// In trials, each round has a seed of its own.
+    pub(crate) base_seeds: usize,
+    pub(crate) new_seeds: usize,
+}
+
+/// Of the instances that were measured alike on both sides.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Costs {
+    pub(crate) base_seconds: Option<Seconds>,
+    pub(crate) new_seconds: Option<Seconds>,
+    pub(crate) base_peak_memory_bytes: Option<Bytes>,
+    pub(crate) new_peak_memory_bytes: Option<Bytes>,
+}
+
+impl Costs {
+    pub(crate) fn seconds(self) -> Option<Pair<Seconds>> {
+        Pair { base: self.base_seconds, change: self.new_seconds }.transpose()
+    }
+
+    pub(crate) fn memory(self) -> Option<Pair<Bytes>> {
+        Pair { base: self.base_peak_memory_bytes, change: self.new_peak_memory_bytes }.transpose()
+    }
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct GroupChange {
+    pub(crate) name: String,
+    /// The suite's instances with valid answers on both sides.
+    pub(crate) paired: usize,
+    /// `None` against a record.
+    pub(crate) trials: Option<usize>,
+    /// Whether the trials had fresh instances.
+    pub(crate) fresh: bool,
+    pub(crate) tolerance: Percent,
+    /// `None` without pairs.
+    #[serde(flatten)]
+    pub(crate) measured: Option<Change>,
+    /// The rise of the primal integral, where that is gated.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) integral_change: Option<Percent>,
+    /// Each reason why it is a regression, in words.
+    pub(crate) regressions: Vec<String>,
+    /// The suite's instances that moved most, the farthest first.
+    pub(crate) movers: Vec<Mover>,
+    /// The instance that lost most, if the group regressed or the loss stands out.
+    pub(crate) worst: Option<Mover>,
+    /// The trial that only the change failed.
+    pub(crate) failure: Option<Failure>,
+    pub(crate) outcome: Outcome,
+    /// Each reason why a regression is not ruled out.
+    pub(crate) doubts: Vec<String>,
+    /// About how many seeds on each side would settle it, if seeds are what it lacks.
+    pub(crate) seeds_needed: Option<usize>,
+    /// What was not compared, and why.
+    pub(crate) left_out: Vec<String>,
+    /// What a reader should know, though it decides nothing.
+    pub(crate) remarks: Vec<String>,
+    /// Whether more data could change the outcome.
+    #[serde(skip)]
+    pub(crate) is_open: bool,
+}
+
+impl GroupChange {
+    pub(super) fn unmeasured(name: &str, tolerance: Percent) -> Self {
+        Self {
+            name: name.to_owned(),
+            paired: 0,
+            trials: None,
+            fresh: false,
+            tolerance,
+            measured: None,
+            integral_change: None,
+            regressions: Vec::new(),
+            movers: Vec::new(),
+            worst: None,
+            failure: None,
+            outcome: Outcome::Inconclusive,
+            doubts: Vec::new(),
+            seeds_needed: None,
+            left_out: Vec::new(),
+            remarks: Vec::new(),
+            is_open: false,
+        }
+    }
+
+    pub(super) fn regress(&mut self, reason: String) {
+        self.regressions.push(reason);
+        (self.outcome, self.is_open, self.seeds_needed) = (Outcome::Regressed, false, None);
+    }
+
+    pub(crate) fn doubt(&mut self, reason: impl ToString) {
+        self.doubts.push(reason.to_string());
+        self.outcome = self.outcome.max(Outcome::Inconclusive);
+    }
+
+    pub(super) fn lack_seeds(&mut self, reason: String, needed: Option<usize>) {
+        self.doubt(reason);
+        if self.outcome == Outcome::Inconclusive {
+            (self.is_open, self.seeds_needed) = (true, self.seeds_needed.max(needed));
+        }
+    }
+
+    /// Why its outcome is bad or open.
+    pub(crate) fn reasons(&self) -> &[String] {
+        if self.outcome == Outcome::Regressed { &self.regressions } else { &self.doubts }
+    }
+}

@@ -1,0 +1,71 @@
+//! Tells the observer how far a run has come, and each group's result as it is finished.
+
+use std::collections::BTreeMap;
+
+use crate::monitor::{Event, Monitor, Task};
+use crate::quantity::Percent;
+use crate::run::{Job, Solver};
+use crate::score::Score;
+use crate::suite::Group;
+use crate::words::counted;
+
+pub(super) struct Progress<'a> {
+    task: Task<'a>,
+    monitor: &'a Monitor,
+    groups: &'a [Group],
+    solvers: &'a [Solver],
+    cities: usize,
+    cities_done: usize,
+    /// By group and solver.
+    tallies: BTreeMap<(usize, usize), Tally>,
+}
+
+#[derive(Default)]
+struct Tally {
+    jobs_left: usize,
+    answers: usize,
+    bad_answers: usize,
+    total_deviation: f64,
+}
+
+impl<'a> Progress<'a> {
+    pub(super) fn begin(
+        jobs: &[Job],
+        groups: &'a [Group],
+        solvers: &'a [Solver],
+        monitor: &'a Monitor,
+    ) -> Self {
+        let (mut tallies, mut cities) = (BTreeMap::<_, Tally>::new(), 0);
+        for job in jobs {
+            tallies.entry((job.group, job.solver)).or_default().jobs_left += 1;
+            let problems = groups[job.group].problems[job.problems.clone()].iter();
+            cities += problems.map(|problem| problem.instance.cities()).sum::<usize>();
+        }
+        let task = monitor.task("running");
+        task.advance(0.0, "");
+        Self { task, monitor, groups, solvers, cities, cities_done: 0, tallies }
+    }
+
+    pub(super) fn finish<'s>(&mut self, job: &Job, scores: impl Iterator<Item = &'s Score>) {
+        let group = &self.groups[job.group];
+        let tally = self.tallies.entry((job.group, job.solver)).or_default();
+        for score in scores {
+            self.cities_done += score.cities;
+            tally.answers += 1;
+            tally.bad_answers += usize::from(score.deviation.is_none());
+            tally.total_deviation += score.deviation.unwrap_or_default().0;
+        }
+        let detail = format!("{}: {}", group.name, group.problems[job.problems.start].name);
+        self.task.advance(self.cities_done as f64 / self.cities as f64, detail);
+        tally.jobs_left -= 1;
+        if tally.jobs_left == 0 {
+            let result = match tally.bad_answers {
+                0 => Percent(tally.total_deviation / tally.answers as f64).to_string(),
+                count => counted(count, "bad answer"),
+            };
+            let solver = &self.solvers[job.solver].name;
+            let by = if self.solvers.len() > 1 { format!(", {solver}") } else { String::new() };
+            self.monitor.tell(Event::Interim(&format!("{}{by}: {result}", group.name)));
+        }
+    }
+}

@@ -1,0 +1,252 @@
+//! Whether each side of a comparison with a revision runs its own code. If both run one program,
+//! every change passes.
+//!
+//! The base is called once, and asked what it loads: Python tells under `PYTHONVERBOSE`, and
+//! Linux's loader under `LD_DEBUG`. The paths in its command and its scripts count too.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use walkdir::WalkDir;
+
+use super::revision::{Revision, inside};
+use crate::engine::{Budget, Run};
+use crate::error::{IoContext, Result};
+use crate::instance::{Distribution, Problem};
+use crate::platform;
+use crate::quantity::Pair;
+use crate::run::{Attempt, Functions, Solver};
+use crate::suite::Group;
+
+/// Above this size, a small generated instance stands in for the suite's smallest.
+const MOST_PROBE_CITIES: usize = 1000;
+/// A larger file is a program, and no script.
+const MOST_SCRIPT_BYTES: u64 = 1 << 16;
+
+/// A way in which both sides run the same code.
+pub(super) struct Overlap {
+    pub(super) doubt: &'static str,
+    pub(super) advice: String,
+    /// If not, the program is shared, but it may read files that differ.
+    pub(super) is_certain: bool,
+}
+
+/// Leads Python to each side's own packages, and returns any overlap that is left.
+pub(super) fn ensure(
+    run: &Run,
+    revision: &Revision,
+    solvers: &mut Pair<Solver>,
+    groups: &[Group],
+    budget: &Budget,
+) -> Result<Option<Overlap>> {
+    if !revision.code_differs {
+        return Ok(None);
+    }
+    let smallest = groups
+        .iter()
+        .flat_map(|group| &group.problems)
+        .min_by_key(|problem| problem.instance.cities());
+    let problem = match smallest.filter(|problem| problem.instance.cities() <= MOST_PROBE_CITIES) {
+        Some(problem) => problem.clone(),
+        None => Problem::generated(Distribution::Uniform, 20, 1, 1)?.remove(0),
+    };
+    solvers.base.check_applies(&problem)?;
+    let probe = Probe { run, problem, budget };
+    let mut loaded = probe.loaded_files(&solvers.base)?;
+    let import_roots =
+        BTreeSet::from_iter(loaded.iter().filter_map(|file| import_root(revision, file)));
+    if !import_roots.is_empty() {
+        for (solver, tree) in [
+            (&mut solvers.base, &revision.trees.base),
+            (&mut solvers.change, &revision.trees.change),
+        ] {
+            let inherited =
+                env::var_os("PYTHONPATH").map(|paths| Vec::from_iter(env::split_paths(&paths)));
+            let paths = import_roots
+                .iter()
+                .map(|root| tree.root.join(root))
+                .chain(inherited.unwrap_or_default());
+            solver.environment.push(("PYTHONPATH".to_owned(), env::join_paths(paths).ok()));
+        }
+        loaded = probe.loaded_files(&solvers.base)?;
+    }
+
+    let (name, definition) = (&revision.name, &solvers.change.definition);
+    let certain = |doubt, advice| Ok(Some(Overlap { doubt, advice, is_certain: true }));
+    if let Some(file) = loaded.iter().find(|file| is_of_the_change(revision, file)) {
+        let advice = format!(
+            "At {name}, the solver loads {}, which is the working tree's. Name it by a relative path.",
+            file.display()
+        );
+        return certain("the base ran the change's code", advice);
+    } else if let Some(file) = loaded.iter().find(|file| is_from_second_build(revision, file)) {
+        let advice = format!(
+            "At {name}, the solver loads {}, which the working tree's build wrote. Build inside the checkout.",
+            file.display()
+        );
+        return certain("both builds landed in one place", advice);
+    }
+    let Pair { base, change } = &*solvers;
+    if base.definition != change.definition {
+        return Ok(None);
+    }
+    let is_one_command = (&base.program, &base.arguments, &base.environment)
+        == (&change.program, &change.arguments, &change.environment);
+    if is_one_command && probe.answers_in_an_empty_folder(base)? {
+        let advice = format!(
+            "The code differs from {name}, but `{definition}` also runs without it. Name the solver by a path in the checkout."
+        );
+        return certain("both sides ran the same installed program", advice);
+    }
+    let own =
+        Vec::from_iter(loaded.iter().filter_map(|file| in_tree(&revision.trees.base.root, file)));
+    let is_committed = |path: &&PathBuf| {
+        revision.trees.as_ref().both().all(|tree| tree.is_committed_program(path))
+    };
+    let committed = own
+        .iter()
+        .find(is_committed)
+        .filter(|_| own.iter().all(|path| is_the_same(revision, path)));
+    Ok(committed.map(|path| Overlap {
+        doubt: "both sides ran the same committed program",
+        advice: format!("The code differs from {name}, but {} is committed, and no build made it anew. Remove it from git, and give the suite a `build`.", path.display()),
+        is_certain: false,
+    }))
+}
+
+struct Probe<'a> {
+    run: &'a Run,
+    problem: Problem,
+    budget: &'a Budget,
+}
+
+impl Probe<'_> {
+    fn call(&self, solver: &Solver) -> Result<(Attempt, bool)> {
+        let invocation =
+            self.run.invocation(solver, std::slice::from_ref(&self.problem), self.run.first_seed);
+        let (attempt, measured) =
+            self.run.attempt(self.budget.limit(invocation), &mut Functions::default())?;
+        Ok((attempt, measured[0].answer.is_ok()))
+    }
+
+    fn answers_in_an_empty_folder(&self, solver: &Solver) -> Result<bool> {
+        let empty = platform::scratch_folder().or_cannot("make a temporary folder")?;
+        Ok(self
+            .call(&solver.restarted(|copy| copy.working_folder = Some(empty.path().to_owned())))?
+            .1)
+    }
+
+    /// As absolute paths.
+    fn loaded_files(&self, solver: &Solver) -> Result<BTreeSet<PathBuf>> {
+        let logs = platform::scratch_folder().or_cannot("make a temporary folder")?;
+        let variables = [
+            ("PYTHONVERBOSE", "1".into()),
+            ("LD_DEBUG", "libs".into()),
+            ("LD_DEBUG_OUTPUT", logs.path().join("loader").into()),
+        ];
+        let verbose = solver.restarted(|copy| {
+            copy.environment.extend(variables.map(|(name, value)| (name.to_owned(), Some(value))))
+        });
+        let python = self.call(&verbose)?.0.stderr(u64::MAX).unwrap_or_default();
+        let loader = fs::read_dir(logs.path()).into_iter().flatten().flatten();
+        let loader: String = loader.filter_map(|log| fs::read_to_string(log.path()).ok()).collect();
+
+        let folder = solver.working_folder.clone().unwrap_or_default();
+        let markers = [
+            " matches ",
+            "# code object from ",
+            "' loaded from ",
+            "calling init: ",
+            "initialize program: ",
+        ];
+        let logged = python.lines().chain(loader.lines()).filter_map(|line| {
+            let named =
+                markers.iter().find_map(|marker| line.split_once(marker))?.1.trim_matches('\'');
+            let is_bare = !named.contains(std::path::is_separator);
+            if is_bare { which::which(named).ok() } else { Some(folder.join(named)) }
+        });
+        let words = solver.files(None);
+        let is_script = |file: &&PathBuf| {
+            file.metadata().is_ok_and(|file| file.is_file() && file.len() <= MOST_SCRIPT_BYTES)
+        };
+        let scripts = Vec::from_iter(
+            words.iter().filter(is_script).filter_map(|file| fs::read_to_string(file).ok()),
+        );
+        let tokens = scripts.iter().flat_map(|text| {
+            text.split(|letter: char| letter.is_whitespace() || "\"'=:;(),".contains(letter))
+        });
+        let named = tokens
+            .map(PathBuf::from)
+            .filter(|path| path.is_absolute() && path.components().count() > 2);
+        let files = logged.chain(named).chain(words).filter(|file| file.exists());
+        Ok(files.filter(|file| file.extension().is_none_or(|end| end != "pyc")).collect())
+    }
+}
+
+fn in_tree(root: &Path, file: &Path) -> Option<PathBuf> {
+    Some(file.canonicalize().ok()?.strip_prefix(root.canonicalize().ok()?).ok()?.to_owned())
+}
+
+/// Its path from the top, if it lies in the checkout or in the change's tree, and is neither
+/// shared nor a package that somebody else wrote.
+fn on_the_changes_side(revision: &Revision, file: &Path) -> Option<PathBuf> {
+    let is_installed = file.ancestors().any(|folder| {
+        folder.join("pyvenv.cfg").exists()
+            || folder.ends_with("site-packages")
+            || folder.ends_with("node_modules")
+    });
+    if is_installed || in_tree(&revision.trees.base.root, file).is_some() {
+        return None;
+    }
+    let path = in_tree(&revision.trees.change.root, file)
+        .or_else(|| inside(&revision.repository, &file.canonicalize().ok()?))?;
+    (!revision.shared.iter().any(|shared| path.starts_with(shared))).then_some(path)
+}
+
+/// The folder that Python found a module of the change's side in, as an editable install makes it do.
+fn import_root(revision: &Revision, file: &Path) -> Option<PathBuf> {
+    let path = on_the_changes_side(revision, file)
+        .filter(|path| path.extension().is_some_and(|end| end == "py"))?;
+    let is_package =
+        |folder: &&Path| revision.trees.change.sources.contains_key(&folder.join("__init__.py"));
+    path.ancestors().skip(1).find(|folder| !is_package(folder)).map(Path::to_owned)
+}
+
+fn is_of_the_change(revision: &Revision, file: &Path) -> bool {
+    on_the_changes_side(revision, file).is_some_and(|path| {
+        match revision.trees.base.sources.contains_key(&path) {
+            true => !is_the_same(revision, &path),
+            false => platform::is_executable(file),
+        }
+    })
+}
+
+fn is_the_same(revision: &Revision, path: &Path) -> bool {
+    let contents =
+        revision.trees.as_ref().map(|tree| tree.sources.get(path).map(|source| &source.content));
+    contents.base == contents.change
+}
+
+fn is_from_second_build(revision: &Revision, file: &Path) -> bool {
+    let Some(span) = revision
+        .second_build
+        .as_ref()
+        .filter(|_| in_tree(&revision.trees.base.root, file).is_none())
+    else {
+        return false;
+    };
+    // A folder may be a class path. The system's own hold too much else.
+    let is_too_wide = revision.trees.base.root.starts_with(file)
+        || file.starts_with("/proc")
+        || file.starts_with("/sys")
+        || file.starts_with("/dev");
+    let files = WalkDir::new(file)
+        .max_depth(3)
+        .into_iter()
+        .flatten()
+        .filter(|entry| entry.path().is_file());
+    let mut times =
+        files.filter_map(|entry| entry.path().metadata().and_then(|file| file.modified()).ok());
+    !is_too_wide && times.any(|time| span.contains(&time))
+}

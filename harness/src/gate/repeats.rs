@@ -1,0 +1,122 @@
+//! Against a record, a result that has moved counts as real if nothing shows noise. So before a
+//! gate says `exact`, it finds out whether the solver repeats itself.
+
+use std::thread;
+use std::time::{Duration, Instant};
+
+use crate::compare::{Comparison, GroupChange, Margins, Test};
+use crate::engine::Engine;
+use crate::error::Result;
+use crate::record::{Record, Selection};
+use crate::run::{Functions, Job};
+use crate::score::{GroupResult, Score};
+
+/// A solver that seeds itself from the clock in whole seconds repeats itself for up to this long.
+pub(crate) const CLOCK_TICK: Duration = Duration::from_millis(1050);
+/// The quickest of the jobs that moved are repeated. One of them could match by chance.
+const JOBS_REPEATED: usize = 3;
+/// The passes that show the spread of a solver that varies.
+const PASSES: u64 = 8;
+
+pub(super) fn compare(
+    engine: &Engine<'_>,
+    base: &Selection,
+    record: &Record,
+    margins: &Margins,
+    functions: &mut Functions<'_>,
+) -> Result<Comparison> {
+    let mut comparison = Comparison::of_records(base, record, margins);
+    let solver = &engine.solvers[0];
+    let is_exact =
+        |change: &GroupChange| change.measured.is_some_and(|measured| measured.test == Test::Exact);
+    let moved = comparison.groups.iter().take(record.groups.len()).enumerate();
+    let moved =
+        Vec::from_iter(moved.filter(|(_, change)| is_exact(change) && !change.movers.is_empty()));
+    let has_moved = |job: &&Job| {
+        let movers = moved
+            .iter()
+            .filter(|(group, _)| *group == job.group)
+            .flat_map(|(_, change)| &change.movers);
+        movers
+            .clone()
+            .any(|mover| engine.problems(job).iter().any(|problem| problem.name == mover.instance))
+    };
+    let jobs = Vec::from_iter(
+        engine.jobs.iter().filter(|job| job.seed == engine.seeds.start).filter(has_moved),
+    );
+    let is_repeatable = solver.algorithm().is_some() && solver.settings.time_limit.is_none();
+    if !is_repeatable && varies(engine, jobs, &record.groups, functions)? {
+        let groups = Vec::from_iter(moved.into_iter().map(|(group, _)| group));
+        comparison = Comparison::of_records(
+            base,
+            &with_passes(engine, record, &groups, functions)?,
+            margins,
+        );
+        comparison.notes.push(format!(
+            "The solver's tours vary from run to run with one seed, so {PASSES} more passes measured that noise. Record the baseline with --seeds 10 for a sharper verdict."
+        ));
+    } else if solver.has("{seed}")
+        && engine.seeds.clone().count() > 1
+        && record.groups.iter().all(ignores_seeds)
+    {
+        comparison.notes.push(
+            "The solver ignores the seed that it gets, so the seeds add no evidence; --against tries fresh instances.".to_owned(),
+        );
+    }
+    Ok(comparison)
+}
+
+/// Whether any of the quickest of these jobs gives other lengths than it has in the `groups`.
+pub(super) fn varies(
+    engine: &Engine<'_>,
+    mut jobs: Vec<&Job>,
+    groups: &[GroupResult],
+    functions: &mut Functions<'_>,
+) -> Result<bool> {
+    let seeds = engine.seeds.clone().count();
+    let earlier = |job: &Job| {
+        let results = &groups[job.group].results;
+        job.problems.clone().map(move |problem| &results[problem * seeds])
+    };
+    jobs.sort_by_key(|job| earlier(job).map(|score| score.seconds.duration()).sum::<Duration>());
+    if !jobs.is_empty() {
+        thread::sleep(CLOCK_TICK);
+    }
+    for job in jobs.into_iter().take(JOBS_REPEATED) {
+        let again = engine.run_job(job, functions, None)?;
+        if earlier(job).zip(&again).any(|(first, second)| first.length != second.length) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// The record with further passes over these groups. They are not saved.
+fn with_passes(
+    engine: &Engine<'_>,
+    record: &Record,
+    groups: &[usize],
+    functions: &mut Functions<'_>,
+) -> Result<Record> {
+    let mut extended = record.groups.clone();
+    let first_pass = engine
+        .jobs
+        .iter()
+        .filter(|job| job.seed == engine.seeds.start && groups.contains(&job.group));
+    for pass in 0..PASSES {
+        let start = Instant::now();
+        for job in first_pass.clone() {
+            let job = Job { seed: engine.seeds.end.wrapping_add(pass), ..job.clone() };
+            extended[job.group].results.extend(engine.run_job(&job, functions, None)?);
+        }
+        thread::sleep(CLOCK_TICK.saturating_sub(start.elapsed()));
+    }
+    Ok(Record::whole(record.origin.clone(), extended))
+}
+
+/// An optimal tour is the same with any seed, and shows nothing.
+fn ignores_seeds(group: &GroupResult) -> bool {
+    let mut instances = group.results.chunk_by(|a: &Score, b| a.fingerprint == b.fingerprint);
+    group.deviation().is_some_and(|deviation| deviation.0 > 0.0)
+        && instances.all(|runs| runs.iter().all(|run| run.length == runs[0].length))
+}

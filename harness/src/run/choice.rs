@@ -1,0 +1,225 @@
+//! From the words that name a solver to the solver.
+
+use std::path::{Path, PathBuf};
+
+use tourgate_solver::Algorithm;
+
+use super::input_file::InputFile;
+use super::peer::Peer;
+use super::solver::{Kind, Solver};
+use super::{Settings, python};
+use crate::error::{Result, bail, ensure, error};
+use crate::suite::{NamedSolver, Suite};
+
+/// A solver as the user names it.
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Choice {
+    /// The suite's own `solver`, or else `tuned`.
+    #[default]
+    OfSuite,
+    /// Whatever the suite calls by the same name.
+    #[cfg(feature = "cli")]
+    Algorithm(Algorithm),
+    /// `[LABEL=]NAME [OPTIONS]`, where NAME is built in, a peer, or named in the suite.
+    Named(String),
+    /// `PROGRAM [ARGUMENTS]`, and the file that it writes its answer to, if it chooses one.
+    Command { line: String, answer: Option<String> },
+    /// `MODULE:CALLABLE`.
+    Python(String),
+    /// In the caller's process. A resumed run knows it by its `file`, or else by this program.
+    Function { index: usize, name: String, file: Option<PathBuf> },
+}
+
+impl Choice {
+    pub(crate) fn command(line: impl Into<String>) -> Self {
+        Self::Command { line: line.into(), answer: None }
+    }
+
+    /// What `text` names by its form, if that is a solver. A bare word is never taken for a
+    /// program, since a branch may have the same name.
+    pub(crate) fn guess(text: &str, suite: &Suite) -> Option<Self> {
+        let first = text.split_whitespace().next()?;
+        let is_path = Path::new(first).is_absolute() || first.starts_with('.');
+        let is_peer = Peer::called(first).is_some() && !text.contains('{');
+        if suite.definition.solvers.contains_key(text)
+            || first.parse::<Algorithm>().is_ok()
+            || is_peer
+        {
+            Some(Self::Named(text.to_owned()))
+        } else if first == text && python::split_function(text).is_some() {
+            Some(Self::Python(text.to_owned()))
+        } else {
+            (is_path || first != text).then(|| Self::command(text))
+        }
+    }
+
+    /// The solver, with its program not yet located: a build may still have to make that.
+    pub(crate) fn solver(&self, settings: Settings, suite: &Suite) -> Result<Solver> {
+        let here = Reader { settings, suite, folder: None };
+        match (self, &suite.definition.solver) {
+            (Self::Command { line, answer }, _) => here.command(line, answer.as_ref()),
+            (Self::Python(function), _) => here.python(function),
+            (Self::Named(spec), _) => here.named(spec),
+            (Self::OfSuite, Some(spec)) => Reader { folder: suite.folder(), ..here }.named(spec),
+            (Self::OfSuite, None) => here.known("tuned"),
+            #[cfg(feature = "cli")]
+            (Self::Algorithm(algorithm), _) => here.known(&algorithm.to_string()),
+            (Self::Function { index, name, file }, _) => Ok(Solver {
+                program: file.clone(),
+                ..Solver::new(Kind::Function(*index), name, settings)
+            }),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Reader<'a> {
+    settings: Settings,
+    suite: &'a Suite,
+    /// Where paths start; `None` for the current folder.
+    folder: Option<&'a Path>,
+}
+
+impl Reader<'_> {
+    fn solver(self, kind: Kind, definition: &str) -> Solver {
+        let working_folder = self.folder.map(Path::to_owned);
+        Solver { working_folder, ..Solver::new(kind, definition, self.settings) }
+    }
+
+    fn named(self, spec: &str) -> Result<Solver> {
+        let (label, spec) = split_label(spec);
+        let in_suite = Self { folder: self.suite.folder(), ..self };
+        let solver = match self.suite.definition.solvers.get(spec).map(|named| named.get_ref()) {
+            Some(NamedSolver { command: Some(line), answer, .. }) => {
+                in_suite.command(line, answer.as_ref())
+            }
+            Some(NamedSolver { function: Some(function), .. }) => in_suite.python(function),
+            Some(NamedSolver { solver: Some(inner), .. }) => in_suite.known(inner),
+            _ => self.known(spec),
+        };
+        Ok(solver?.called(label.unwrap_or(spec)))
+    }
+
+    fn known(self, spec: &str) -> Result<Solver> {
+        let (program_word, arguments) = split_words(spec)?;
+        if let Ok(algorithm) = program_word.parse() {
+            let settings = self.settings.overridden_by(&arguments);
+            let settings = settings.map_err(|cause| error!(Usage, "in {spec:?}: {cause}"))?;
+            return Ok(Solver::new(Kind::BuiltIn(algorithm), spec, settings));
+        }
+        let Some(peer) = Peer::called(&program_word) else {
+            let named: String =
+                self.suite.definition.solvers.keys().map(|name| format!(", {name}")).collect();
+            bail!(
+                Usage,
+                "there is no solver {program_word:?}: name tuned, reference, linkern, lkh{named}, concorde, ga-eax, or run any program with --command"
+            );
+        };
+        let arguments = peer.options(arguments, self.settings, self.folder);
+        let arguments = arguments.map_err(|cause| error!(Usage, "in {spec:?}: {cause}"))?;
+        Ok(Solver { program_word, arguments, ..self.solver(Kind::Peer(peer), spec) })
+    }
+
+    fn python(self, function: &str) -> Result<Solver> {
+        let Some((module, _)) = python::split_function(function) else {
+            bail!(
+                Usage,
+                "expected a function as MODULE:NAME, such as solver:solve, and found {function:?}"
+            );
+        };
+        Ok(Solver {
+            arguments: python::module_files(module),
+            ..self.solver(Kind::Python, function)
+        })
+    }
+
+    fn command(self, line: &str, answer: Option<&String>) -> Result<Solver> {
+        let (program_word, mut arguments) = split_words(line)?;
+        let mut stdin = None;
+        if let Some(place) = arguments.iter().position(|word| word == "<" || word.starts_with("<{"))
+        {
+            let end = arguments.len().min(place + 1 + usize::from(arguments[place] == "<"));
+            let words: String = arguments.drain(place..end).collect();
+            stdin = InputFile::ALL.into_iter().find(|input| words[1..] == *input.placeholder());
+            ensure!(
+                stdin.is_some(),
+                Usage,
+                "a command runs without a shell; after < may come {}",
+                InputFile::ALL.map(InputFile::placeholder).join(", ")
+            );
+        }
+        let answer = answer.cloned();
+        let solver = Solver {
+            program_word,
+            arguments,
+            stdin,
+            answer,
+            ..self.solver(Kind::FileCommand, line)
+        };
+        ensure!(
+            !(solver.has("{tour}") && solver.answer.is_some()),
+            Usage,
+            "the command has {{tour}}, so it needs no --answer"
+        );
+        if stdin.is_some() || solver.input_files().next().is_some() {
+            return Ok(solver);
+        }
+        ensure!(
+            !solver.has("{tour}"),
+            Usage,
+            "the command has {{tour}} but no {{instance}}; give both, or neither for the judge format"
+        );
+        Ok(Solver { kind: Kind::JudgeCommand, ..solver })
+    }
+}
+
+/// From `[LABEL=]REST`.
+pub(crate) fn split_label(spec: &str) -> (Option<&str>, &str) {
+    match spec.split_once('=') {
+        Some((label, rest))
+            if !label.is_empty() && !label.contains([' ', '/', '\\', '"', '\'']) =>
+        {
+            (Some(label), rest)
+        }
+        _ => (None, spec),
+    }
+}
+
+/// The program and its arguments, as a POSIX shell splits them.
+fn split_words(line: &str) -> Result<(String, Vec<String>)> {
+    let words = shell_words::split(&if cfg!(windows) {
+        with_literal_backslashes(line)
+    } else {
+        line.into()
+    });
+    let mut words =
+        words.map_err(|cause| error!(Usage, "cannot split {line:?} into words: {cause}"))?;
+    ensure!(!words.is_empty(), Usage, "the solver's command is empty");
+    Ok((words.remove(0), words))
+}
+
+/// On Windows a backslash separates folders, and escapes nothing.
+fn with_literal_backslashes(line: &str) -> String {
+    let (mut escaped, mut quote) = (String::new(), None);
+    for character in line.chars() {
+        match (character, quote) {
+            ('"' | '\'', None) => quote = Some(character),
+            _ if quote == Some(character) => quote = None,
+            ('\\', None | Some('"')) => escaped.push('\\'),
+            _ => {}
+        }
+        escaped.push(character);
+    }
+    escaped
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_windows_path_keeps_its_backslashes_in_any_quotes() {
+        let line =
+            super::with_literal_backslashes(r#".\solver.exe "C:\my files\" 'a\b' \\host\share"#);
+        let words = [r".\solver.exe", r"C:\my files\", r"a\b", r"\\host\share"];
+        assert_eq!(shell_words::split(&line).unwrap(), words);
+    }
+}

@@ -1,0 +1,269 @@
+"""Calls one Python function for tourgate, instance after instance. python.rs describes the protocol.
+
+It needs only the standard library, since it runs in the user's own interpreter.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import importlib
+import inspect
+import json
+import operator
+import os
+import random
+import re
+import socket
+import sys
+import time
+import traceback
+from array import array
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property, reduce
+from typing import Any
+
+# What the name or the type of the first parameter says that the function wants.
+HINTS = {
+    "instance": r"instance|problem",
+    "matrix": r"dist|matrix|cost|weight|graph|adj|^d$|^dm$|^mat$",
+    "points": r"point|coord|location|position|^xys?$|^pts$|^locs$",
+}
+SEED_NAMES = {"seed", "random_state", "random_seed", "rng_seed"}
+SIZE_NAMES = {"n", "size", "dimension", "num_cities", "n_cities", "num_nodes", "n_nodes"}
+TIME_NAMES = {"time_limit", "max_time", "max_processing_time", "duration_seconds"}
+TOUR_NAMES = ["tour", "route", "path", "order", "permutation"]
+MOST_LOG_BYTES = 1 << 22
+
+
+class Harness:
+    def __init__(self) -> None:
+        port, secret = os.environ.pop("TOURGATE_HARNESS").split()
+        self.socket = socket.create_connection(("127.0.0.1", int(port)))
+        self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.input = self.socket.makefile("rb")
+        self.send({"secret": secret})
+
+    def send(self, message: object) -> None:
+        self.socket.sendall(json.dumps(message).encode() + b"\n")
+
+    def floats(self, count: int) -> bytes:
+        return self.input.read(8 * count)
+
+
+class Instance:
+    """Has what ``tourgate.Instance`` has, for a project that has not installed that package."""
+
+    def __init__(self, request: dict[str, Any], harness: Harness) -> None:
+        self.name, self.metric, self.symmetric = request["name"], request["metric"], request["symmetric"]
+        self.ends = request["ends"] and tuple(request["ends"])
+        self._cities: int = request["cities"]
+        self._are_whole, self._harness = request["whole_distances"], harness
+        self._points = harness.floats(request["values"])
+
+    def __len__(self) -> int:
+        return self._cities
+
+    @cached_property
+    def _distances(self) -> bytes:
+        self._harness.send("matrix")
+        return self._harness.floats(len(self) ** 2)
+
+    @cached_property
+    def coordinates(self) -> Any:
+        return self.table("points", as_array=has_numpy()) if self._points else None
+
+    @cached_property
+    def matrix(self) -> Any:
+        return self.table("matrix", as_array=has_numpy())
+
+    def distance(self, start: int, end: int) -> float:
+        return float(self.matrix[start][end])
+
+    def table(self, kind: str, as_array: bool) -> Any:
+        """The points or the distances, with a row for each city."""
+        values = self._points if kind == "points" else self._distances
+        is_whole = kind == "matrix" and self._are_whole
+        if as_array:
+            numpy = importlib.import_module("numpy")
+            return numpy.frombuffer(values).reshape(len(self), -1).astype("int64" if is_whole else "float64")
+        flat: list[Any] = array("d", values).tolist()
+        flat = list(map(int, flat)) if is_whole else flat
+        width = len(flat) // len(self)
+        rows = [flat[start : start + width] for start in range(0, len(flat), width)]
+        return [tuple(row) for row in rows] if kind == "points" else rows
+
+
+def has_numpy() -> bool:
+    try:
+        importlib.import_module("numpy")
+    except ImportError:
+        return False
+    return True
+
+
+class Function:
+    """A form says how it takes its instance, such as ``"matrix array"`` or ``"points list"``."""
+
+    def __init__(self, name: str) -> None:
+        module, attributes = name.rsplit(":", 1)
+        sys.path[0] = os.getcwd()
+        if module.endswith(".py"):
+            folder, module = os.path.split(os.path.abspath(module[: -len(".py")]))
+            sys.path.insert(0, folder)
+        elif os.path.isdir("src"):
+            sys.path.insert(1, os.path.abspath("src"))
+        sys.argv = [module]
+        found: Any = reduce(getattr, attributes.split("."), importlib.import_module(module))
+        self.call: Callable[..., object] = found
+        try:
+            listed = inspect.signature(found).parameters.values()
+        except ValueError:  # A compiled function may not tell.
+            listed = inspect.signature(lambda data: None).parameters.values()
+        self.parameters = [each for each in listed if each.kind != each.VAR_KEYWORD]
+        known = SEED_NAMES | SIZE_NAMES | TIME_NAMES
+        self.data = next((each for each in self.parameters if each.name not in known), None)
+
+    def forms(self, has_points: bool) -> list[str]:
+        """Those to try, the likeliest first."""
+        described = [self.data.name, str(self.data.annotation)] if self.data else []
+        hinted = (kind for text in described for kind, hint in HINTS.items() if re.search(hint, text.lower()))
+        likeliest = next(hinted, None)
+        kinds = [likeliest] if likeliest else ["points", "matrix", "instance"]
+        containers = ["array", "list"] if "numpy" in sys.modules else ["list", "array"]
+        forms = []
+        for kind in kinds:
+            if kind == "instance":
+                forms.append(kind)
+            elif kind == "matrix" or has_points or likeliest:
+                forms += [f"{kind} {container}" for container in containers]
+        return forms
+
+    def arguments(self, form: str, instance: Instance, request: dict[str, Any]) -> tuple[list[Any], dict[str, Any]]:
+        kind, _, container = form.partition(" ")
+        if kind == "points" and not request["values"]:
+            raise ValueError("the function takes points, and this instance has only distances")
+        data = instance if kind == "instance" else instance.table(kind, as_array=container == "array")
+        positional, keywords = [], {}
+        for parameter in self.parameters:
+            is_required = parameter.default is parameter.empty and parameter.kind != parameter.VAR_POSITIONAL
+            if parameter is self.data:
+                value = data
+            elif parameter.name in SIZE_NAMES and is_required:
+                value = len(instance)
+            elif parameter.name in TIME_NAMES and request["time_limit"] is not None:
+                value = request["time_limit"]
+            elif parameter.name in SEED_NAMES or (is_required and kind == "instance"):
+                value = request["seed"]
+            else:
+                continue
+            if parameter.kind in (parameter.POSITIONAL_ONLY, parameter.VAR_POSITIONAL):
+                positional.append(value)
+            else:
+                keywords[parameter.name] = value
+        return positional, keywords
+
+
+def candidates(returned: Any) -> Iterator[Any]:
+    """The parts of a result that may be the tour."""
+    for name in TOUR_NAMES:
+        yield returned.get(name) if isinstance(returned, Mapping) else getattr(returned, name, None)
+    yield returned
+    if isinstance(returned, (tuple, list)) and len(returned) <= 5:
+        yield from returned
+
+
+def read_tour(returned: Any, instance: Instance) -> list[int] | None:
+    """The cities from 0, out of a list, an array, or a tuple that holds one."""
+    readings = []
+    for part in candidates(returned):
+        if isinstance(part, (str, bytes, set, Mapping)):
+            continue
+        with contextlib.suppress(TypeError, ValueError, IndexError, KeyError):
+            listed = part.tolist() if hasattr(part, "tolist") else list(part)
+            readings.append(read_cities(listed, instance))
+    whole = (order for order in readings if is_tour(order, instance))
+    return next(whole, max(readings, key=len, default=None))
+
+
+def read_cities(listed: list[Any], instance: Instance) -> list[int]:
+    if listed and len(listed) >= len(instance) and hasattr(listed[0], "__len__"):
+        # The points themselves, in visiting order.
+        cities_at: dict[tuple[float, ...], list[int]] = {}
+        for city, point in enumerate(instance.table("points", as_array=False)):
+            cities_at.setdefault(point, []).append(city)
+        found = (cities_at[tuple(point)] for point in listed)
+        order = [cities.pop() if len(cities) > 1 else cities[0] for cities in found]
+        is_closed = len(order) > len(instance) and tuple(listed[0]) == tuple(listed[-1])
+        return order[:-1] if is_closed and instance.ends is None else order
+    order = [int(city) if isinstance(city, float) and city.is_integer() else operator.index(city) for city in listed]
+    if len(order) > len(instance) and order[0] == order[-1] and instance.ends is None:
+        order.pop()
+    from_zero = [city - 1 for city in order]
+    return from_zero if is_tour(from_zero, instance) else [max(-(2**62), min(city, 2**62)) for city in order]
+
+
+def is_tour(order: list[int], instance: Instance) -> bool:
+    return sorted(order) == list(range(len(instance)))
+
+
+def attempt(function: Function, form: str, instance: Instance, request: dict[str, Any]) -> dict[str, Any]:
+    # Most functions have no parameter for a seed, and draw from these.
+    random.seed(request["seed"])
+    if "numpy" in sys.modules:
+        importlib.import_module("numpy.random").seed(request["seed"] % 2**32)
+    reply: dict[str, Any] = {"seconds": 0, "cpu_seconds": 0}
+    try:
+        positional, keywords = function.arguments(form, instance, request)
+        start, cpu_start = time.perf_counter(), time.process_time()
+        returned = function.call(*positional, **keywords)
+        reply = {"seconds": time.perf_counter() - start, "cpu_seconds": time.process_time() - cpu_start}
+        order = read_tour(returned, instance)
+    except (Exception, SystemExit) as error:
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename != __file__]
+        places = " / ".join(f"{os.path.basename(at.filename)}:{at.lineno} in {at.name}" for at in frames[-5:])
+        given = "" if request["form"] else f" when it was given the {form.replace(' ', ' as one ')}"
+        return {**reply, "raised": f"it raised {type(error).__name__}: {error}{given}; traceback: {places}"}
+    if order is None:
+        return {**reply, "unreadable": f"it returned {type(returned).__name__}, which holds no list of cities"}
+    # On a few cities, the wrong form can give a tour too.
+    is_telling = is_tour(order, instance) and len(instance) > 3
+    return {**reply, "order": order, "is_tour": is_tour(order, instance), "form": form if is_telling else None}
+
+
+def peak_memory() -> int | None:
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
+def shorten_logs() -> None:
+    """The output of all calls together must not reach the limit that is meant for one."""
+    for stream in (1, 2):
+        with contextlib.suppress(OSError):
+            if os.fstat(stream).st_size > MOST_LOG_BYTES:
+                os.ftruncate(stream, 0)
+                os.lseek(stream, 0, os.SEEK_SET)
+
+
+def main() -> None:
+    harness = Harness()
+    function = Function(sys.argv[1])
+    harness.send("ready")
+    for line in harness.input:
+        request = json.loads(line)
+        instance = Instance(request, harness)
+        shorten_logs()
+        forms = function.forms(has_points=request["values"] > 0)
+        replies = []
+        for form in [request["form"]] if request["form"] in forms else forms:
+            replies.append(attempt(function, form, instance, request))
+            if replies[-1].get("is_tour"):
+                break
+        reply = replies[-1] if replies[-1].get("is_tour") else replies[0]
+        harness.send({"returned": {**reply, "peak_memory": peak_memory()}})
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,57 @@
+//! Finding a solver's program. A `folder` of `None` is the current one.
+
+use std::path::{Path, PathBuf};
+
+use super::peer::Peer;
+use crate::error::{IoContext, Result, bail, error};
+
+/// From the suite's folder, and failing that from the caller's.
+pub(super) fn peer(peer: Peer, word: &str, folder: Option<&Path>) -> Result<PathBuf> {
+    let is_bare = word.eq_ignore_ascii_case(peer.name());
+    let as_built = is_bare.then(|| program(peer.program(), None).ok()).flatten();
+    as_built.or_else(|| program(word, folder).ok()).map_or_else(|| program(word, None), Ok)
+}
+
+/// On PATH, or by a path from `folder`.
+pub(super) fn program(word: &str, folder: Option<&Path>) -> Result<PathBuf> {
+    let found = which::which_in(word, std::env::var_os("PATH"), absolute(folder)?).ok();
+    match found.or_else(|| courier_beside_this_program(word)) {
+        Some(path) => Ok(path),
+        None if word.contains(std::path::is_separator) => {
+            bail!(Solver, "cannot run {word:?}: there is no executable file at that path")
+        }
+        None => {
+            bail!(Solver, "cannot run {word:?}: it is not on PATH; give its path, such as ./{word}")
+        }
+    }
+}
+
+/// The project's interpreter: that of its virtual environment, or else the first on PATH.
+pub(super) fn python(folder: Option<&Path>) -> Result<PathBuf> {
+    let start = absolute(folder)?;
+    let top = start.ancestors().position(|folder| folder.join(".git").exists());
+    let project = start.ancestors().take(top.unwrap_or(0) + 1);
+    let own = project.flat_map(|folder| [folder.join(".venv"), folder.join("venv")]);
+    let active = std::env::var_os("VIRTUAL_ENV").map(PathBuf::from);
+    let inside = if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" };
+    let in_environment =
+        own.chain(active).map(|environment| environment.join(inside)).find(|path| path.is_file());
+    // Windows has a `python3` that only opens its store.
+    let names = if cfg!(windows) { ["python", "python3"] } else { ["python3", "python"] };
+    let found =
+        in_environment.or_else(|| names.into_iter().find_map(|name| which::which(name).ok()));
+    found.ok_or(error!(
+        Solver,
+        "a function needs Python, and there is no .venv here and no python3 on PATH"
+    ))
+}
+
+fn absolute(folder: Option<&Path>) -> Result<PathBuf> {
+    std::path::absolute(folder.unwrap_or(Path::new("."))).or_cannot("find the current folder")
+}
+
+fn courier_beside_this_program(word: &str) -> Option<PathBuf> {
+    let name = format!("{word}{}", std::env::consts::EXE_SUFFIX);
+    let path = std::env::current_exe().ok()?.with_file_name(name);
+    (word == "courier" && path.is_file()).then_some(path)
+}

@@ -1,0 +1,318 @@
+//! A Python function as a solver. Its interpreter stays alive between calls, so imports are paid
+//! once. It runs `function_host.py`, which talks to the harness over a loopback socket: what the
+//! function prints cannot disturb that.
+//!
+//! ```text
+//!   harness                                    interpreter
+//!      │ ◄── the secret that it was given ──────────│
+//!      │ ◄── "ready", after the import ─────────────│
+//!      │ ─── a request, and the coordinates ──────► │   for each call
+//!      │ ◄── "matrix", if it wants the distances ───│
+//!      │ ◄── the cities, or an exception ───────────│
+//! ```
+
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, BufRead, BufReader, ErrorKind};
+use std::net::{Ipv4Addr, TcpListener, TcpStream};
+use std::path::Path;
+use std::sync::atomic::Ordering;
+use std::sync::{Arc, Mutex};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use serde::Deserialize;
+use serde_json::json;
+use tempfile::TempDir;
+use tourgate_solver::{Instance, Route};
+
+use super::reply::{Failure, Reply, failure_of};
+use crate::error::{IoContext, Result};
+use crate::instance::{Problem, portable};
+use crate::monitor::Monitor;
+use crate::output::buffered;
+use crate::platform::{self, Cost, Environment, Host, Launch, Limits};
+use crate::quantity::{Bytes, Seconds};
+
+const SCRIPT: (&str, &str) = ("function_host.py", include_str!("function_host.py"));
+/// Importing a large library or a model may take this long, whatever the timeout of a call is.
+const IMPORT_TIMEOUT: Seconds = Seconds(120.0);
+const OUTPUT_LIMIT: Bytes = Bytes::megabytes(256);
+/// How often a wait looks at the clock and for a cancellation.
+const POLL: Duration = Duration::from_millis(20);
+
+/// The module and the callable of `MODULE:CALLABLE`. The module may be the path of a `.py` file.
+pub(super) fn split_function(text: &str) -> Option<(&str, &str)> {
+    let is_dotted = |name: &str| {
+        name.split('.').all(|part| {
+            !part.is_empty()
+                && part.chars().all(|letter| letter.is_alphanumeric() || "_-".contains(letter))
+        })
+    };
+    text.rsplit_once(':').filter(|(module, callable)| {
+        (is_dotted(module) || module.ends_with(".py")) && is_dotted(callable)
+    })
+}
+
+/// The files that may hold a module, from the project's folder.
+pub(super) fn module_files(module: &str) -> Vec<String> {
+    let path = module.replace('.', "/");
+    match module.ends_with(".py") {
+        true => vec![module.to_owned()],
+        false => vec![format!("{path}.py"), format!("{path}/__init__.py")],
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Call<'a> {
+    pub(super) python: &'a Path,
+    pub(super) function: &'a str,
+    pub(super) working_folder: Option<&'a Path>,
+    pub(super) environment: &'a Environment,
+    pub(super) problem: &'a Problem,
+    pub(super) seed: u64,
+    pub(super) time_limit: Option<Seconds>,
+    pub(super) limits: Limits,
+    pub(super) host: &'a Host,
+}
+
+/// One solver's interpreters: as many as it has had calls at once.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Interpreters(Arc<Mutex<Pool>>);
+
+#[derive(Debug, Default)]
+struct Pool {
+    idle: Vec<Interpreter>,
+    /// How the function takes its instance, once a call has shown that. It outlives a restart.
+    form: Option<String>,
+}
+
+#[derive(Debug)]
+struct Interpreter {
+    socket: Option<BufReader<TcpStream>>,
+    /// Cancelling it stops the process.
+    stop: Monitor,
+    /// Waits for the process, and gives the failure that it ended with.
+    waiter: Option<JoinHandle<Option<(Failure, String)>>>,
+    scratch: Arc<TempDir>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Message {
+    Secret(String),
+    Ready,
+    Matrix,
+    Returned(Returned),
+}
+
+#[derive(Deserialize)]
+struct Returned {
+    order: Option<Vec<i64>>,
+    raised: Option<String>,
+    unreadable: Option<String>,
+    form: Option<String>,
+    seconds: Seconds,
+    cpu_seconds: Seconds,
+    peak_memory: Option<Bytes>,
+}
+
+impl Interpreters {
+    /// The reply, its cost, and the folder with the interpreter's logs.
+    pub(super) fn call(
+        &self,
+        call: Call<'_>,
+        monitor: &Monitor,
+    ) -> Result<(Reply, Cost, Arc<TempDir>)> {
+        let pool = || self.0.lock().expect("a list does not panic");
+        let (idle, form) = {
+            let mut pool = pool();
+            (pool.idle.pop(), pool.form.clone())
+        };
+        let started = idle.map_or_else(|| Interpreter::start(call, monitor), Ok);
+        let mut interpreter = started.or_cannot("start Python")?;
+        let (start, scratch) = (Instant::now(), interpreter.scratch.clone());
+        let asked = interpreter.ask(call, form, monitor);
+        monitor.check()?;
+        let returned = match asked {
+            Ok(returned) => returned,
+            Err(error) => {
+                let cost =
+                    Cost { seconds: start.elapsed().into(), cpu_seconds: None, peak_memory: None };
+                return Ok((interpreter.explain(&error, call.limits), cost, scratch));
+            }
+        };
+        let Returned { seconds, cpu_seconds, peak_memory, .. } = returned;
+        let cost = Cost { seconds, cpu_seconds: Some(cpu_seconds), peak_memory };
+        // A peak can fall between two looks of the supervisor.
+        if let Some((peak, limit)) =
+            peak_memory.zip(call.limits.memory).filter(|(peak, limit)| peak > limit)
+        {
+            let message = format!("it reached {peak}, over the --memory-limit of {limit}");
+            return Ok((Reply::Failed(Failure::MemoryLimit, message, None), cost, scratch));
+        }
+        let mut pool = pool();
+        pool.form = pool.form.take().or(returned.form);
+        pool.idle.push(interpreter);
+        let reply = match (returned.order, returned.raised) {
+            (Some(order), _) => Reply::Order(order),
+            (_, Some(exception)) => Reply::crashed(exception),
+            _ => Reply::unreadable(returned.unreadable.unwrap_or_default()),
+        };
+        Ok((reply, cost, scratch))
+    }
+}
+
+impl Interpreter {
+    /// It has no socket if it ended, or hung, before the function was imported.
+    fn start(call: Call<'_>, monitor: &Monitor) -> io::Result<Self> {
+        let scratch = Arc::new(platform::scratch_folder()?);
+        let script = scratch.path().join(SCRIPT.0);
+        std::fs::write(&script, SCRIPT.1)?;
+        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?;
+        listener.set_nonblocking(true)?;
+        let secret = format!("{:x}", RandomState::new().hash_one(scratch.path()));
+        let address = format!("{} {secret}", listener.local_addr()?.port());
+        let mut environment = call.environment.clone();
+        environment.push(("TOURGATE_HARNESS".to_owned(), Some(address.into())));
+        let launch = Launch {
+            words: vec![call.python.into(), script.into(), call.function.into()],
+            working_folder: call.working_folder.map(Into::into),
+            environment,
+            folder: scratch.path().into(),
+            limits: Limits { timeout: Seconds(Seconds::MOST), ..call.limits },
+            output_limit: OUTPUT_LIMIT,
+            cut_off: None,
+        };
+        let (host, stop) = (call.host.clone(), Monitor::default());
+        let stopped = stop.clone();
+        let waiter = thread::spawn(move || failure_of(&host.run(&launch, &stopped).ok()?, &launch));
+        let mut interpreter = Self { socket: None, stop, waiter: Some(waiter), scratch };
+        let deadline =
+            Instant::now() + IMPORT_TIMEOUT.duration().max(call.limits.timeout.duration());
+        if interpreter.connect(&listener, &secret, deadline, monitor).is_err() {
+            interpreter.socket = None;
+        }
+        Ok(interpreter)
+    }
+
+    fn connect(
+        &mut self,
+        listener: &TcpListener,
+        secret: &str,
+        deadline: Instant,
+        monitor: &Monitor,
+    ) -> io::Result<()> {
+        let socket = loop {
+            match listener.accept() {
+                Ok((socket, _)) => break socket,
+                Err(error)
+                    if self.has_ended() || monitor.is_cancelled() || Instant::now() > deadline =>
+                {
+                    return Err(error);
+                }
+                Err(_) => thread::sleep(Duration::from_millis(2)),
+            }
+        };
+        socket.set_nonblocking(false)?;
+        socket.set_nodelay(true)?;
+        socket.set_read_timeout(Some(POLL))?;
+        self.socket = Some(BufReader::new(socket));
+        let is_ours =
+            matches!(self.receive(deadline, monitor)?, Message::Secret(said) if said == secret);
+        let is_ready = is_ours && matches!(self.receive(deadline, monitor)?, Message::Ready);
+        is_ready.then_some(()).ok_or(ErrorKind::InvalidData.into())
+    }
+
+    fn has_ended(&self) -> bool {
+        self.waiter.as_ref().is_none_or(JoinHandle::is_finished)
+    }
+
+    fn ask(
+        &mut self,
+        call: Call<'_>,
+        form: Option<String>,
+        monitor: &Monitor,
+    ) -> io::Result<Returned> {
+        let Problem { name, instance, .. } = call.problem;
+        let ends = match instance.route() {
+            Route::Open { start, end } => Some([start, end]),
+            _ => None,
+        };
+        let coordinates = portable::coordinates(instance).unwrap_or_default();
+        let request = json!({
+            "name": name, "cities": instance.cities(), "metric": instance.metric().name(),
+            "symmetric": instance.is_symmetric(), "whole_distances": instance.is_rounded() && instance.is_complete(),
+            "ends": ends, "values": coordinates.len(), "seed": call.seed, "time_limit": call.time_limit, "form": form,
+        });
+        self.send(&format!("{request}\n"), coordinates.into_iter())?;
+        loop {
+            match self.receive(Instant::now() + call.limits.timeout.duration(), monitor)? {
+                Message::Matrix => self.send("", distances(instance))?,
+                Message::Returned(returned) => return Ok(returned),
+                _ => return Err(ErrorKind::InvalidData.into()),
+            }
+        }
+    }
+
+    fn send(&mut self, line: &str, mut values: impl Iterator<Item = f64>) -> io::Result<()> {
+        buffered(self.socket.as_mut().ok_or(ErrorKind::NotConnected)?.get_mut(), |socket| {
+            socket.write_all(line.as_bytes())?;
+            values.try_for_each(|value| socket.write_all(&value.to_ne_bytes()))
+        })
+    }
+
+    fn receive(&mut self, deadline: Instant, monitor: &Monitor) -> io::Result<Message> {
+        let mut line = Vec::new();
+        loop {
+            match self.socket.as_mut().ok_or(ErrorKind::NotConnected)?.read_until(b'\n', &mut line)
+            {
+                Err(error)
+                    if !matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) =>
+                {
+                    return Err(error);
+                }
+                Err(_) if Instant::now() > deadline => return Err(ErrorKind::TimedOut.into()),
+                Err(_) if monitor.is_cancelled() || self.has_ended() => {
+                    return Err(ErrorKind::BrokenPipe.into());
+                }
+                Err(_) => {}
+                Ok(_) => return Ok(serde_json::from_slice(&line)?),
+            }
+        }
+    }
+
+    /// Why a call got no answer. That ends the interpreter.
+    fn explain(mut self, error: &io::Error, limits: Limits) -> Reply {
+        if error.kind() == ErrorKind::TimedOut {
+            let message = format!("it had not returned at the --timeout of {} s", limits.timeout.0);
+            return Reply::Failed(Failure::TimeLimit, message, None);
+        }
+        // The socket closes a moment before the process is seen to end.
+        let start = Instant::now();
+        while !self.has_ended() && start.elapsed() < Duration::from_secs(2) {
+            thread::sleep(Duration::from_millis(1));
+        }
+        let when = if self.socket.is_none() { "before the function was imported, " } else { "" };
+        let (failure, message) =
+            self.end().unwrap_or((Failure::Crash, "it stopped answering".to_owned()));
+        Reply::Failed(failure, format!("{when}{message}"), None)
+    }
+
+    fn end(&mut self) -> Option<(Failure, String)> {
+        self.stop.cancel.store(true, Ordering::Relaxed);
+        self.waiter.take()?.join().ok()?
+    }
+}
+
+impl Drop for Interpreter {
+    fn drop(&mut self) {
+        self.end();
+    }
+}
+
+fn distances(instance: &Instance) -> impl Iterator<Item = f64> {
+    let cities = 0..instance.cities();
+    cities
+        .clone()
+        .flat_map(move |from| cities.clone().map(move |to| portable::distance(instance, from, to)))
+}

@@ -1,0 +1,70 @@
+//! What a solver replies, before any of it is verified.
+
+use crate::input::InputError;
+use crate::platform::{End, Launch, Measurement};
+
+pub(crate) enum Reply {
+    Text(Result<String, InputError>, OutputFormat),
+    /// Cities from 0.
+    Order(Vec<i64>),
+    /// With what it had answered by then, if it had several sets.
+    Failed(Failure, String, Option<Box<Reply>>),
+}
+
+/// What a solver's output is to be read as.
+#[derive(Clone, Copy)]
+pub(crate) enum OutputFormat {
+    /// The judge format, from a program that was sent the same.
+    Judge,
+    /// The judge format, with lengths in the instance's own metric.
+    Worker,
+    /// One tour, in any known form.
+    Tour,
+    /// The same, but closed through a city that stands for an open route's ends.
+    ThroughDepot,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Failure {
+    Crash,
+    TimeLimit,
+    MemoryLimit,
+    OutputLimit,
+}
+
+impl Reply {
+    pub(crate) fn from_order(order: impl IntoIterator<Item = usize>) -> Self {
+        Self::Order(order.into_iter().map(|city| city.try_into().unwrap_or(i64::MAX)).collect())
+    }
+
+    pub(crate) fn crashed(message: impl ToString) -> Self {
+        Self::Failed(Failure::Crash, message.to_string(), None)
+    }
+
+    pub(crate) fn unreadable(message: impl ToString) -> Self {
+        Self::Text(Err(InputError::whole(message)), OutputFormat::Tour)
+    }
+}
+
+pub(super) fn failure_of(measured: &Measurement, launch: &Launch) -> Option<(Failure, String)> {
+    Some(match &measured.end {
+        End::Exited(0) | End::CutOff => return None,
+        End::Exited(code) => (Failure::Crash, format!("it ended with exit code {code}")),
+        End::Killed(how) => (Failure::Crash, format!("it was killed by {how}")),
+        End::NotStarted(cause) => (Failure::Crash, format!("it could not be started: {cause}")),
+        End::Abandoned => (Failure::Crash, "it was stopped from outside".to_owned()),
+        End::TimeLimit => (
+            Failure::TimeLimit,
+            format!("it had not ended at the --timeout of {} s", launch.limits.timeout.0),
+        ),
+        End::MemoryLimit => {
+            let [peak, limit] =
+                [measured.cost.peak_memory, launch.limits.memory].map(Option::unwrap_or_default);
+            (Failure::MemoryLimit, format!("it reached {peak}, over the --memory-limit of {limit}"))
+        }
+        End::OutputLimit => (
+            Failure::OutputLimit,
+            format!("it was stopped after printing more than {}", launch.output_limit),
+        ),
+    })
+}

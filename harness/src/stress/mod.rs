@@ -1,0 +1,275 @@
+//! Looking for inputs that break a solver, and shrinking each to a small example.
+
+mod input;
+mod oracle;
+mod report;
+mod search;
+mod shapes;
+mod shrink;
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use tourgate_solver::Instance;
+
+use crate::engine::{Context, Run, call_settings};
+use crate::error::{self, Error, Result, ensure, error};
+use crate::instance::tsplib;
+use crate::output::{self, Finished, Guard};
+use crate::quantity::{Bytes, Percent, Seconds};
+use crate::run::{Choice, Functions, Solver};
+use crate::suite::Suite;
+use crate::verify::Verdict;
+use input::Input;
+use oracle::Oracle;
+pub use report::{StressFault, StressReport};
+use search::{Found, Search};
+
+const DEFAULT_BUDGET: Seconds = Seconds(30.0);
+/// A broken solver may take all the memory there is.
+const DEFAULT_MEMORY_LIMIT: Bytes = Bytes::megabytes(2048);
+const DEFAULT_FOLDER: &str = "stress";
+/// A report lists the numbers of an input that has no more than this.
+const MOST_NUMBERS_SHOWN: usize = 16;
+/// A hang is repeated with this timeout, and any tour passes this threshold.
+const REPEAT_FLAGS: [&str; 2] = ["--timeout 5", "--threshold 1e9"];
+
+/// Looks for inputs that break a solver: very few cities, repeated points, lines, grids, odd
+/// numbers and more. It shrinks each failure, and saves it. Each setting has the name and the
+/// meaning of a flag of `tourgate stress`.
+///
+/// ```
+/// use std::time::Duration;
+/// use tourgate::{Instance, Stress, Suite};
+///
+/// fn forgets_repeats(instance: &Instance, _seed: u64) -> Vec<usize> {
+///     let is_first = |&city: &usize| (0..city).all(|other| instance.distance(other, city).units() > 0);
+///     (0..instance.cities()).filter(is_first).collect()
+/// }
+///
+/// # let folder = tempfile::tempdir()?;
+/// let stress = Stress::new(Suite::builtin()).budget(Duration::from_secs(1)).keep(folder.path());
+/// let report = stress.run(forgets_repeats)?;
+/// assert_eq!(report.faults()[0].cause(), "two cities at one point");
+/// assert_eq!(report.faults()[0].cities(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+#[must_use = "a stress test does nothing until it is run"]
+pub struct Stress {
+    pub(crate) run: Run,
+    pub(crate) budget: Option<Seconds>,
+    pub(crate) threshold: Option<Percent>,
+}
+
+impl Stress {
+    /// Of the suite it takes the solvers, the build, the limits and the `[stress]` table.
+    pub fn new(suite: Suite) -> Self {
+        Self { run: Run::new(suite, Context::default()), budget: None, threshold: None }
+    }
+
+    /// How long it searches. The default is 30 seconds.
+    pub fn budget(self, time: Duration) -> Self {
+        Self { budget: Some(time.into()), ..self }
+    }
+
+    /// A tour more than this many percent above [`lower`](Self::lower) is a fault too. That is
+    /// the proven optimum, unless another is chosen.
+    pub fn threshold(mut self, percent: f64) -> Self {
+        self.threshold = self.run.valid("threshold", Percent::margin(percent));
+        self
+    }
+
+    /// The seed of the inputs, and the one that the solver gets. The default is 1.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.run.first_seed = seed;
+        self
+    }
+
+    call_settings!();
+
+    /// Tests a function, as [`Gate::run`](crate::Gate::run) calls it. One that hangs cannot be stopped.
+    pub fn run(
+        self,
+        solver: impl FnMut(&Instance, u64) -> Vec<usize>,
+    ) -> Result<StressReport, Error> {
+        let mut functions = Functions::default();
+        let choice = functions.add_plain("function", solver);
+        self.run_choice(choice, functions)
+    }
+
+    /// Tests a program, as `--command` does.
+    pub fn run_command(self, line: &str) -> Result<StressReport, Error> {
+        self.run_choice(Choice::command(line), Functions::default())
+    }
+
+    /// Tests a solver by its name, as `--solver` does.
+    pub fn run_solver(self, name_and_options: &str) -> Result<StressReport, Error> {
+        self.run_choice(Choice::Named(name_and_options.to_owned()), Functions::default())
+    }
+
+    fn run_choice(
+        mut self,
+        choice: Choice,
+        functions: Functions<'_>,
+    ) -> Result<StressReport, Error> {
+        self.run.solvers = vec![choice];
+        self.finish(functions, Guard::default())?.into_result()
+    }
+
+    pub(crate) fn finish(
+        mut self,
+        mut functions: Functions<'_>,
+        outputs: Guard,
+    ) -> Result<Finished<StressReport>> {
+        self.run.check()?;
+        ensure!(
+            self.run.lower.is_none() || self.threshold.is_some(),
+            Usage,
+            "--lower needs --threshold"
+        );
+        let budget = self.budget.unwrap_or(DEFAULT_BUDGET);
+        ensure!(budget.0 > 0.0, Usage, "with a budget of 0, nothing is tried");
+        if self.run.suite.definition.memory_limit.is_none() {
+            self.run.memory_limit.get_or_insert(DEFAULT_MEMORY_LIMIT);
+        }
+        let folder = self.run.keep.take().unwrap_or_else(|| DEFAULT_FOLDER.into());
+        ensure!(
+            folder.is_dir() || !folder.exists(),
+            Usage,
+            "{} is no folder; give --keep one",
+            folder.display()
+        );
+        let run = &self.run;
+        let solver = run
+            .solvers
+            .first()
+            .cloned()
+            .unwrap_or_default()
+            .solver(run.solver_settings(), &run.suite)?;
+        let solver = run.build_here(vec![solver])?.remove(0).required()?;
+        outputs
+            .reads("the suite", &run.suite.path)
+            .reads("a file of the solver", solver.files(None))
+            .check()?;
+
+        let start = Instant::now();
+        let oracle = Oracle {
+            run,
+            solver: &solver,
+            functions: &mut functions,
+            threshold: self.threshold,
+            calls: 0,
+        };
+        let mut search = Search::new(oracle, budget);
+        search.run()?;
+        ensure!(search.oracle.calls > 0, Usage, "no input fits the suite's [stress] table");
+        search.found.sort_by_key(|found| found.cause);
+        let saved = search.found.iter().map(|found| self.save(found, &solver, &folder));
+        let (faults, written): (Vec<_>, Vec<_>) =
+            saved.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+        let result = StressReport {
+            passed: faults.is_empty(),
+            solver: solver.name.clone(),
+            calls: search.oracle.calls,
+            most_cities: search.largest_tried,
+            matrices: search.takes_matrices,
+            seconds: start.elapsed().into(),
+            faults,
+        };
+        Ok(Finished { result, written: error::all(written) })
+    }
+
+    /// Its name holds a fingerprint, so that no file is replaced by another input.
+    fn save(
+        &self,
+        Found { input, failure, cause }: &Found,
+        solver: &Solver,
+        folder: &Path,
+    ) -> Result<(StressFault, Result<()>)> {
+        let problem =
+            input.problem().ok_or(error!(Contradiction, "an input that failed is no instance"))?;
+        let is_too_long = failure.verdict == Verdict::Valid;
+        let kind = if is_too_long { "over-threshold".into() } else { serde_json::json!(cause) };
+        let name = format!(
+            "{}-{:06x}",
+            kind.as_str().unwrap_or_default(),
+            problem.fingerprint().to_seed() >> 40
+        );
+        let path = folder.join(format!("{name}.tsp"));
+        let written =
+            output::replace(&path, |file| tsplib::write_instance(file, &name, &problem.instance));
+        let from_suite = match self.run.suite.folder() {
+            Some(home) => path
+                .strip_prefix(home)
+                .map_or_else(|_| std::path::absolute(&path).unwrap_or_default(), PathBuf::from),
+            None => path.clone(),
+        };
+        let fault = StressFault {
+            kind: *cause,
+            cause: if is_too_long { "a tour that is too long" } else { cause.in_words() },
+            cities: input.cities(),
+            verdict: failure.verdict,
+            message: failure.message.clone(),
+            command: (!solver.is_function()).then(|| {
+                self.repeat_command(
+                    solver,
+                    failure.verdict,
+                    if solver.working_folder.is_some() { &from_suite } else { &path },
+                )
+            }),
+            suite_line: format!(
+                "instances = [{}]",
+                toml::Value::from(&*from_suite.to_string_lossy())
+            ),
+            shown: shown(input),
+            path,
+        };
+        Ok((fault, written))
+    }
+
+    fn repeat_command(&self, solver: &Solver, verdict: Verdict, path: &Path) -> String {
+        let quoted = |path: &Path| shell_words::quote(&path.to_string_lossy()).into_owned();
+        let ([timeout, any_tour], run) = (REPEAT_FLAGS.map(str::to_owned), &self.run);
+        let lower = serde_json::json!(run.lower.unwrap_or(crate::suite::LowerChoice::Optimum));
+        let threshold = self.threshold.filter(|_| verdict == Verdict::Valid);
+        let flags = [
+            Some(threshold.map_or(any_tour, |threshold| {
+                format!(
+                    "--threshold {} --lower {}",
+                    threshold.0,
+                    lower.as_str().unwrap_or_default()
+                )
+            })),
+            (verdict == Verdict::TimeLimit).then_some(timeout),
+            run.limits(solver, 1)
+                .memory
+                .filter(|_| matches!(verdict, Verdict::MemoryLimit | Verdict::TimeLimit))
+                .map(|limit| format!("--memory-limit {:.0}", limit.in_megabytes())),
+            solver.settings.time_limit.map(|limit| format!("--time-limit {}", limit.0)),
+            (run.first_seed != 1).then(|| format!("--seed {}", run.first_seed)),
+        ];
+        let command = format!(
+            "tourgate gate {} {} {}",
+            quoted(path),
+            solver.as_flags(),
+            Vec::from_iter(flags.into_iter().flatten()).join(" ")
+        );
+        solver
+            .working_folder
+            .as_ref()
+            .map_or(command.clone(), |folder| format!("(cd {} && {command})", quoted(folder)))
+    }
+}
+
+fn shown(input: &Input) -> Option<String> {
+    let parts = match input {
+        _ if input.numbers().len() > MOST_NUMBERS_SHOWN => return None,
+        Input::Points(points) => Vec::from_iter(points.iter().map(|[x, y]| format!("({x}, {y})"))),
+        Input::Matrix(rows) => rows
+            .iter()
+            .map(|row| format!("[{}]", Vec::from_iter(row.iter().map(f64::to_string)).join(" ")))
+            .collect(),
+    };
+    Some(parts.join(" "))
+}

@@ -1,0 +1,138 @@
+"""Gates, races and stress tests, whose solvers may be functions in this process."""
+
+from __future__ import annotations
+
+import os
+import traceback
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+
+from . import _convert, _native
+from ._instance import Instance, Kind, Source, load
+from ._reports import Race, Report, StressReport
+from .options import GateOptions, Path, RaceOptions, StressOptions
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+Function: TypeAlias = Callable[[Instance, int], Any]
+Verdict = TypeVar("Verdict", Report, StressReport)
+
+# For instances in memory, these say how to read them. For files, the library takes them itself.
+READING = ("metric", "open", "start", "end", "optima")
+
+
+def gate(
+    solver: Function | str | None = None,
+    suite: Source | Sequence[Path] | None = None,
+    *,
+    against: Function | str | None = None,
+    name: str | None = None,
+    kind: Kind | None = None,
+    **options: Unpack[GateOptions],
+) -> Report:
+    """Runs a solver over a suite, verifies every tour, and holds the deviations against thresholds.
+
+    ``solver`` is a function of an :class:`Instance` and a seed that returns the cities in order, or a
+    name as for ``--solver``. An exception is the verdict ``crashed``. Records call it ``name``.
+    ``suite`` is a suite's name or path, or with ``threshold=`` instances; the default is the command's.
+    ``against`` is a base to compare with on fresh trials: a function, a solver or a git revision.
+    All flags of ``tourgate gate`` are options: ``only=["dec-1"]``, ``seeds=5``, ``record="results/"``,
+    ``baseline="main"``, ``report={"junit": "gate.xml"}``, ``command="./solver {instance}"``.
+
+    A function runs on this thread, so its memory is not measured, and a timeout is judged on return.
+    """
+    _convert.check_options(options, GateOptions.__annotations__)
+    functions = _Functions()
+    entrant = None if solver is None else functions.entrant(solver, name if callable(solver) else None)
+    base = None if against is None else functions.entrant(against)
+    targets, keywords = _targets(suite, kind, options)
+    return _shown(Report(_native.gate(entrant, base, targets, keywords, functions.ask), functions.tracebacks))
+
+
+def race(
+    solvers: Sequence[Function | str] | Mapping[str, Function | str],
+    suite: Source | Sequence[Path] | None = None,
+    *,
+    kind: Kind | None = None,
+    **options: Unpack[RaceOptions],
+) -> Race:
+    """Runs solvers in turns on the same instances, and ranks them. A mapping's keys are their labels.
+
+    Solvers and the suite are as for :func:`gate`, and all flags of ``tourgate race`` are options.
+    Ratios are to the first solver.
+    """
+    _convert.check_options(options, RaceOptions.__annotations__)
+    if isinstance(solvers, str):
+        raise TypeError("a race takes a list of solvers")
+    functions = _Functions()
+    if isinstance(solvers, Mapping):
+        entrants = [functions.entrant(solver, label) for label, solver in solvers.items()]
+    else:
+        entrants = [functions.entrant(solver) for solver in solvers]
+    targets, keywords = _targets(suite, kind, options)
+    return Race(_native.race(entrants, targets, keywords, functions.ask), functions.tracebacks)
+
+
+def stress(solver: Function | str | None = None, suite: Path | None = None, **options: Unpack[StressOptions]) -> StressReport:
+    """Looks for inputs that break a solver, for ``budget`` seconds. It shrinks each, and saves it in ``keep``.
+
+    The solver is as for :func:`gate`. A function in this process cannot be stopped, so give one that may
+    hang as ``function="module:name"``.
+    """
+    _convert.check_options(options, StressOptions.__annotations__)
+    functions = _Functions()
+    entrant = None if solver is None else functions.entrant(solver)
+    path = None if suite is None else os.fspath(suite)
+    finding = _native.stress(entrant, path, _convert.to_json(options), functions.ask)
+    return _shown(StressReport(finding, functions.tracebacks))
+
+
+def _shown(report: Verdict) -> Verdict:
+    # pytest shortens what an assertion shows, but shows a failed test's output whole.
+    if not report.passed and "PYTEST_CURRENT_TEST" in os.environ:
+        print(report)
+    return report
+
+
+def _targets(suite: Any, kind: Kind | None, options: Mapping[str, object]) -> tuple[_native.Batch | list[str], str]:
+    """Instances in memory or else paths, and the options that are left for the library."""
+    paths = [] if suite is None else [suite] if _convert.is_path(suite) else suite
+    if suite is None or (isinstance(paths, list | tuple) and paths and all(map(_convert.is_path, paths))):
+        if kind is not None:
+            raise ValueError("kind is for arrays; for files, give input_format, or lat and lon")
+        return [os.fspath(path) for path in paths], _convert.to_json(options)
+    batch, _ = load(suite, kind, {key: value for key, value in options.items() if key in READING})
+    return batch, _convert.to_json({key: value for key, value in options.items() if key not in READING})
+
+
+class _Functions:
+    def __init__(self) -> None:
+        self.functions: list[Function] = []
+        self.tracebacks: list[str] = []
+
+    def entrant(self, solver: Function | str, label: str | None = None) -> str | tuple[int, str, str | None]:
+        """A solver's words; or a function's index, its name and its file."""
+        if not callable(solver):
+            return f"{label}={solver}" if label else str(solver)
+        self.functions.append(solver)
+        name = label or str(getattr(solver, "__name__", type(solver).__name__)).strip("<>")
+        return len(self.functions) - 1, name, getattr(getattr(solver, "__code__", None), "co_filename", None)
+
+    def ask(self, index: int, instance: _native.Batch, seed: int) -> tuple[str, list[int], str]:
+        """A verdict if there is one already, the cities, and a message."""
+        try:
+            returned = self.functions[index](Instance(instance), seed)
+        except (Exception, SystemExit) as error:
+            own = error.__traceback__.tb_next if error.__traceback__ else None
+            self.tracebacks.append("".join(traceback.format_exception(type(error), error, own)))
+            places = [f"{at.filename}:{at.lineno} in {at.name}" for at in traceback.extract_tb(own)[-5:]]
+            return (
+                "crashed",
+                [],
+                f"it raised {type(error).__name__}: {error}; traceback: {' / '.join(places)}",
+            )
+        try:
+            return "", _convert.cities(returned), ""
+        except (TypeError, ValueError) as error:
+            return "unreadable-output", [], f"it returned {type(returned).__name__}, and {error}"
