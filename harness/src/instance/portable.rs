@@ -207,18 +207,18 @@ pub(crate) fn write_numbered(output: &mut dyn Write, instance: &Instance) -> io:
     points.try_for_each(|(id, Point { x, y, .. })| writeln!(output, "{id} {x} {y}"))
 }
 
-/// A line `from to distance` for each road, with cities from 0. A two-way road stands once.
+/// A line `cities roads`, and then `from to distance` for each road, with cities from 1. A two-way
+/// road stands once.
 pub(crate) fn write_edges(output: &mut dyn Write, instance: &Instance) -> io::Result<()> {
-    for from in 0..instance.cities() {
+    let roads = (0..instance.cities()).flat_map(|from| {
         let first = if instance.is_symmetric() { from } else { 0 };
-        for to in (first..instance.cities()).filter(|&to| to != from && instance.has_road(from, to))
-        {
-            writeln!(
-                output,
-                "{from} {to} {}",
-                Distance::new(instance.distance(from, to), instance)
-            )?;
-        }
+        let ends = (first..instance.cities()).filter(move |&to| to != from);
+        ends.filter(move |&to| instance.has_road(from, to)).map(move |to| (from, to))
+    });
+    writeln!(output, "{} {}", instance.cities(), roads.clone().count())?;
+    for (from, to) in roads {
+        let distance = Distance::new(instance.distance(from, to), instance);
+        writeln!(output, "{} {} {distance}", from + 1, to + 1)?;
     }
     Ok(())
 }

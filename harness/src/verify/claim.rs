@@ -1,6 +1,6 @@
 //! Whether a length that a solver claims is true.
 
-use tourgate_solver::{Instance, Length, Metric, Tour};
+use tourgate_solver::{Instance, Length, Metric, Route, Tour};
 
 use super::{Fault, Verdict};
 use crate::input::{InputError, parse_number};
@@ -49,7 +49,12 @@ pub(super) fn check(
     // The contest asks for rounded edges. No other task says so to the solver.
     let may_be_unrounded =
         !instance.is_rounded() || (seen == Seen::Anything && !problem.is_judge_set);
-    if is_near(&handed) || (may_be_unrounded && is_near_unrounded(&handed)) {
+    let is_conventional = |measured: &Instance| {
+        whole_lengths(tour, measured).is_some_and(|lengths| lengths.contains(&claimed))
+    };
+    let is_unrounded =
+        || is_near_unrounded(&handed) || is_conventional(instance) || is_conventional(&handed);
+    if is_near(&handed) || (may_be_unrounded && is_unrounded()) {
         return Ok(());
     }
     let [own, handed] = [instance, &handed].map(|it| Distance::new(it.length(tour), it));
@@ -64,6 +69,22 @@ pub(super) fn check(
         Verdict::WrongLength,
         format!("the claimed length is {claimed}, and the tour measures {measured}"),
     ))
+}
+
+/// The whole numbers that solvers give as a length in the plane, beside the sum of rounded edges:
+/// the sum of exact edges, rounded or truncated, and the sum of truncated edges.
+fn whole_lengths(tour: &Tour, instance: &Instance) -> Option<[f64; 3]> {
+    let is_euclidean = matches!(instance.metric(), Metric::Euc2d | Metric::Euclidean);
+    let points = instance.plane().filter(|_| is_euclidean)?;
+    let order = tour.order();
+    let edges = order.len() - usize::from(instance.route() != Route::Closed);
+    let lengths = (0..edges).map(|place| {
+        let [from, to] = [place, (place + 1) % order.len()].map(|end| points[order[end] as usize]);
+        (from.x - to.x).hypot(from.y - to.y)
+    });
+    let exact: f64 = lengths.clone().sum();
+    // Where edges are shorter than 1, a whole number says too little.
+    (exact >= edges as f64).then(|| [exact.round(), exact.floor(), lengths.map(f64::floor).sum()])
 }
 
 /// Half of the last digit, and what our own fixed point or the solver's floats can lose.

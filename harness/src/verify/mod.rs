@@ -2,6 +2,7 @@
 
 mod answers;
 mod claim;
+mod edges;
 mod order;
 mod own_terms;
 mod tour_file;

@@ -3,7 +3,8 @@
 use tourgate_solver::Route;
 
 use super::answers::{Frame, Token, flatten, verify_stated};
-use super::claim::Seen;
+use super::claim::{self, Seen};
+use super::edges::EdgeList;
 use super::order::{parse_id, verify_listed, verify_order};
 use super::transcript::{self, Line, Role, Transcript, tokens};
 use super::{Answer, Fault, Verdict, own_terms};
@@ -78,12 +79,22 @@ fn from_transcript(
     if let Some((order, claim)) = framed.clone().find(|it| is_tour(it.0)) {
         return verify(order, claim);
     }
+    let from_edges = EdgeList::find(&lines, &problem.instance).map(|edges| {
+        let tour = verify_listed(&edges.order(&problem.instance)?, ids, &problem.instance, false)?;
+        Ok((tour, edges.claim.or(labelled_claim)))
+    });
+    if let Some(Ok((tour, claim))) = from_edges {
+        let check = |claim| claim::check(claim, &tour, problem, Seen::Anything);
+        return claim.map_or(Ok(()), check).map(|()| tour);
+    }
     // Of several tours, or a tour among other numbers, the last counts.
     let is_whole = |line: &&Line<'_>| {
         line.role != Role::Length && (cities..=cities + 1).contains(&line.tokens.len())
     };
     if let Some(line) = lines.iter().rfind(is_whole) {
         return verify_line(line);
+    } else if let Some(Err(fault)) = from_edges {
+        return Err(fault);
     }
     match (&bare[..], log) {
         (_, Some((line, word)))

@@ -1,4 +1,4 @@
-//! A gate against a revision, and the suite that `init` writes for it.
+//! A gate against a revision.
 
 use std::process::Stdio;
 
@@ -16,8 +16,8 @@ fn against(flags: &str) -> String {
 }
 
 #[test]
-fn a_solver_that_ignores_its_seed_costs_two_rounds_in_balanced_order() {
-    let desk = repository(&[0, 0, 0]);
+fn equal_tours_pass_after_sixty_trials_in_balanced_order() {
+    let desk = repository(&[0]);
     let log = desk.path("log").display().to_string();
     desk.script("logged", &format!("echo $(cat side)$2 >> {log}; exec ./solver \"$@\""));
     desk.write("side", "base");
@@ -25,33 +25,34 @@ fn a_solver_that_ignores_its_seed_costs_two_rounds_in_balanced_order() {
     desk.git("commit -q -m logged");
     desk.write("side", "new");
     let gate = "gate suite.toml --only a --command './logged {instance} {seed}' --against main --format json";
-    assert_eq!(desk.run(gate).exits(0).outcomes(), ["ok"]);
-    assert_eq!(desk.read("log"), "base1\nnew1\nnew2\nbase2\n");
-    desk.detours(&[1, 1, 1]);
+    let json = desk.run(gate).exits(0).json();
+    let file = &json["comparison"]["files"][0];
+    assert_eq!((&file["outcome"], &file["trials"]), (&"ok".into(), &60.into()));
+    assert!(desk.read("log").contains("base1\nnew1\nnew2\nbase2\nbase3\nnew3\n"));
+    desk.detours(&[1]);
     assert_eq!(desk.run(gate).exits(1).outcomes(), ["regressed"]);
 }
 
 #[test]
-fn further_seeds_go_to_open_files_until_the_budget_ends() {
-    let noisy = |shift: i32| Vec::from_iter((0..40).map(|seed| seed * (3 + shift) % 7 + shift));
+fn further_trials_go_to_open_files_until_the_budget_ends() {
+    let noisy = |shift: i32| Vec::from_iter((0..7).map(|seed| seed * (3 + shift) % 7));
     let desk = repository(&noisy(0));
+    desk.edit("suite.toml", "name = 'a'", "name = 'a'\ntolerance = 5");
     desk.write("suite.toml", desk.read("suite.toml") + "tolerance = 5000");
     desk.detours(&noisy(2));
-    let json = desk.run(&against("--seeds 40 --format json --record new.csv")).exits(1).json();
+    let json = desk.run(&against("--format json --record new.csv")).exits(0).json();
     let [a, b] = [0, 1].map(|file| &json["comparison"]["files"][file]);
     assert_eq!(
         (&a["outcome"], &a["test"], &b["outcome"]),
-        (&"regressed".into(), &"sequential".into(), &"ok".into())
+        (&"ok".into(), &"sequential".into(), &"ok".into())
     );
     assert!(a["new_seeds"].as_u64() > b["new_seeds"].as_u64());
     desk.run("compare new.csv new.csv").exits(0);
     desk.run(&against("--seeds 5"))
         .exits(0)
-        .says("The budget ended after 5 seeds")
+        .says("The budget ended after 10 trials")
         .says("inconclusive");
-    desk.run(&against("--budget 0 --inconclusive fail"))
-        .exits(1)
-        .says("The budget ended after 1 seed,");
+    desk.run(&against("--budget 0 --inconclusive fail")).exits(1).says("no time for a trial");
 }
 
 #[test]
@@ -120,59 +121,6 @@ fn a_change_that_loosens_its_own_gate_is_named() {
         .says("the threshold of c, which has instances of a, is raised from 9000 to 9500")
         .says("the tolerance of c, which has instances of a, is raised from 0.1 to 3")
         .says("The suite is loosened: b dropped line-25");
-}
-
-#[test]
-fn init_writes_a_suite_that_passes_and_tighten_keeps_its_comments() {
-    let desk = repository(&[5; 6]);
-    let init = format!("init line-24.tsp {SCRIPTED} --workflow someone/tourgate@main");
-    desk.run(&init).exits(0);
-    assert!(
-        desk.read(".github/workflows/tourgate.yml").contains("- uses: someone/tourgate@main\n")
-    );
-    let margin = || {
-        let json = desk.run("gate --format json").exits(0).json();
-        json["files"][0]["threshold"].as_f64().unwrap()
-            - json["files"][0]["deviation"].as_f64().unwrap()
-    };
-    assert!((1.5..=2.0).contains(&margin()));
-    desk.run("gate --against main").exits(0).says("No regression");
-    desk.run(&format!("init {SCRIPTED}"))
-        .refuses("tourgate.toml exists, and init overwrites nothing");
-
-    let before = desk.read("tourgate.toml") + "# my own remark\n";
-    desk.write("tourgate.toml", &before);
-    desk.detours(&[0]);
-    desk.run("gate --tighten").exits(0).says("tightened line-24 from");
-    let after = desk.read("tourgate.toml");
-    assert!((1.5..=2.0).contains(&margin()) && after.contains("inconclusive = \"fail\""));
-    assert_eq!(before.lines().zip(after.lines()).filter(|(old, new)| old != new).count(), 1);
-    desk.detours(&[9]);
-    desk.run("gate --tighten").exits(1);
-    assert_eq!(desk.read("tourgate.toml"), after);
-}
-
-#[test]
-fn init_leaves_room_for_a_random_solver_and_stays_at_sizes_that_it_can_do() {
-    let desk = Desk::scripted(&[0, 1, 0, 2, 1, 0]);
-    desk.script("limited", "grep -q 'DIMENSION : 100$' \"$1\" && exit 3; exec ./solver \"$@\"");
-    desk.run("init --command './limited {instance} {seed}'")
-        .exits(0)
-        .says("the suite stays below 100 cities");
-    let suite = desk.read("tourgate.toml");
-    assert!(suite.contains("uniform-50") && suite.contains("tolerance = "), "{suite}");
-    desk.run("gate --seed 4").exits(0);
-}
-
-#[test]
-fn init_explains_what_it_cannot_read() {
-    let desk = Desk::new();
-    desk.run("init --command 'echo solving {instance}'")
-        .exits(2)
-        .says("cannot be read")
-        .says("give it {tour}");
-    desk.run("init --command false").exits(2).says("the verdict is crashed");
-    assert!(!desk.path("tourgate.toml").exists());
 }
 
 #[test]

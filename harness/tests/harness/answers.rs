@@ -18,6 +18,9 @@ fn a_true_claim_passes_and_a_false_one_fails_in_every_form() {
         "Initial length: 1300\nRoute:\n1-2-3-4-6-5-1\nCost:\n1000.9",
         "1250.5\n1100.25\n0 1 2 3 5 4\n1.00091e3",
         "6\n0 1 2 3 5 4\n1000.91",
+        "Included edges are [(3, 5), (0, 1), (4, 0), (2, 3), (5, 4), (1, 2)]\nCost: 1000.91",
+        "1000.91\n1 2 7\n4 6 7\n3 2 7\n3 4 7\n1 5 7\n6 5 7",
+        "0 -> 1\n1 -> 2\n2 -> 3\n3 -> 5\n5 -> 4\n4 -> 0\n1000.91",
         "starting\n{\"bestRoute\": [1, 2, 3, 4, 6, 5], \"seconds\": 3, \"cost\": 1000.906}",
     ];
     for text in
@@ -30,9 +33,22 @@ fn a_true_claim_passes_and_a_false_one_fails_in_every_form() {
             .says("wrong-length");
     }
     for (claim, code) in
-        [("1001", 0), ("1000", 1), ("1000.9059", 1), ("1000.90", 1), ("0e9", 1), ("inf", 1)]
+        [("1001", 0), ("1000", 0), ("1002", 1), ("1000.9059", 1), ("1000.90", 1), ("0e9", 1), ("inf", 1)]
     {
         check_six(&format!("0 1 2 3 5 4\n{claim}")).exits(code);
+    }
+}
+
+#[test]
+fn a_length_under_another_common_rounding_is_true_and_the_score_stays_ours() {
+    let desk = Desk::new();
+    // Each of the eight edges measures 10.77, and all of them 86.16.
+    let rows = ["0 0", "10 4", "20 0", "30 4", "34 14", "24 18", "14 14", "4 10"];
+    let rows: String = rows.iter().zip(1..).map(|(row, id)| format!("{id} {row}\n")).collect();
+    desk.write("eight.tsp", format!("EDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n{rows}"));
+    for (claim, code) in [("88", 0), ("86.00", 0), ("86", 0), ("80", 0), ("87", 1), ("85", 1), ("89", 1)] {
+        let answer = format!("1 2 3 4 5 6 7 8\nLength: {claim}");
+        desk.pipe("check eight.tsp -", answer.as_bytes()).exits(code).says("88");
     }
 }
 
@@ -44,6 +60,8 @@ fn an_answer_that_is_none_is_a_verdict() {
     for text in [
         "0 1 2 3 5",
         "0 1 2 3 5 4 4",
+        "edges: (0, 1), (1, 2), (2, 0), (3, 4), (4, 5), (5, 3)",
+        "0 1\n1 2\n2 3\n3 4\n4 5\n5 1",
         "Tour: 0 1 2 3 5 5\nLength: 900",
         "TOUR_SECTION\n1 2 3 4 5 6 -1\n1 2 -1",
     ] {

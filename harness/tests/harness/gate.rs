@@ -77,7 +77,9 @@ fn json_has_the_promised_keys_and_the_plain_mean() {
 
 #[test]
 fn a_missed_threshold_fails_its_file_alone() {
-    let ran = Desk::with_suite(&TWO_FILES.replace("40", "1")).run("gate suite.toml").exits(1);
+    let ran = Desk::with_suite(&TWO_FILES.replace("40", "1"))
+        .run("gate suite.toml --solver reference")
+        .exits(1);
     ran.says("small: the mean deviation of").says("Failed: 1 of 2 files");
 }
 
@@ -116,7 +118,9 @@ fn a_tour_over_a_lower_of_zero_fails_without_a_nan() {
         "[[file]]\nname = 'a'\nthreshold = 5\nlower = 'nearest-neighbor'\ninstances = ['twins.csv']",
     );
     desk.write("twins.csv", "0,0\n3,4\n".repeat(3));
-    let ran = desk.run("gate suite.toml").exits(1).says("no deviation from a lower of 0");
+    desk.script("in-order", crate::support::IN_ORDER);
+    let ran = desk.run("gate suite.toml --command ./in-order").exits(1);
+    let ran = ran.says("no deviation from a lower of 0");
     assert!(!ran.out.contains("NaN") && !ran.out.contains("inf"));
 }
 

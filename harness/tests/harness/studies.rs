@@ -88,7 +88,7 @@ fn a_lead_within_the_noise_is_a_tie() {
 #[test]
 fn pairs_are_tested_across_the_instances() {
     let desk = Desk::with_suite(
-        "[[file]]\nname = 'a'\nthreshold = 15\ngenerated = [{ kind = 'uniform', cities = 60, seeds = [1, 2, 3, 4, 5, 6, 7, 8] }]",
+        "[[file]]\nname = 'a'\nthreshold = 0.5\ngenerated = [{ kind = 'uniform', cities = 60, seeds = [1, 2, 3, 4, 5, 6, 7, 8] }]",
     );
     let line = "race suite.toml --solver reference --solver tuned --solver again=tuned --record study.csv --format json";
     let json = desk.run(line).exits(0).json();
@@ -106,7 +106,7 @@ fn pairs_are_tested_across_the_instances() {
         (&tests[1]["solver"], [false, true, true].map(Value::from).into())
     );
     assert_eq!(desk.run("merge study.csv --format json").exits(0).json(), json);
-    desk.run("merge study.csv --format latex").says("\\begin{tabular}").says("misses 15\\%");
+    desk.run("merge study.csv --format latex").says("\\begin{tabular}").says("misses 0.5\\%");
     desk.run("merge study.csv --format junit").refuses("the formats of a study");
 }
 
@@ -239,4 +239,56 @@ fn a_race_of_a_suite_takes_the_metric() {
         .exits(0)
         .json();
     assert_eq!(json["files"][0]["entries"][0]["results"][0]["metric"], "MAN_2D");
+}
+
+#[test]
+fn resuming_drops_the_results_of_a_solver_that_was_edited() {
+    let desk = desk(&[3]);
+    let line = format!("race suite.toml {PLAIN} {WOBBLY} --seeds 2 --record study.csv --format json");
+    desk.write("hold-at", "3");
+    let mut child = desk.command(&line).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    wait_until("the solver holds", || desk.path("held").exists());
+    assert!(signal(child.id(), "INT"));
+    child.wait().unwrap();
+    desk.edit("solver", "if (swaps < 0)", "swaps = 0; if (swaps < 0)");
+    let json = desk.run(&format!("{line} --resume")).exits(0).json();
+    let deviations = overall(&json, "deviation");
+    assert_eq!(deviations[0], deviations[1]);
+}
+
+#[test]
+fn a_report_does_not_replace_a_gates_record() {
+    let desk = desk(&[0]);
+    desk.run("gate suite.toml --record base.csv").exits(0);
+    let before = desk.read("base.csv");
+    desk.run(&format!("race suite.toml {PLAIN} --format csv --output base.csv")).exits(2).says("base.csv");
+    assert_eq!(desk.read("base.csv"), before);
+}
+
+#[test]
+fn of_two_races_that_grow_one_study_neither_loses_the_others_results() {
+    let desk = desk(&[1]);
+    let race = |solver: &str| format!("race suite.toml {solver} --record study.csv");
+    desk.run(&race("--solver reference")).exits(0);
+    desk.write("hold-at", "1");
+    let mut slow = desk.command(&race(WOBBLY)).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    wait_until("the solver holds", || desk.path("held").exists());
+    let quick = desk.run(&race(PLAIN));
+    assert!(signal(desk.read("held").trim().parse().unwrap(), "TERM"));
+    let codes = [("wobbly", slow.wait().unwrap().code()), ("plain", quick.code)];
+    assert!(codes.iter().any(|(_, code)| *code == Some(0)), "{codes:?}");
+    for (name, code) in codes {
+        assert_eq!(desk.read("study.csv").contains(name), code == Some(0), "{codes:?}");
+    }
+}
+
+#[test]
+fn the_solver_that_is_given_first_is_the_reference() {
+    let desk = desk(&[1]);
+    for (entrants, first) in
+        [(format!("{PLAIN} --solver tuned"), "plain"), (format!("--solver tuned {PLAIN}"), "tuned")]
+    {
+        let json = desk.run(&format!("race suite.toml {entrants} --format json")).exits(0).json();
+        assert_eq!(json["solvers"][0]["name"], first, "{json}");
+    }
 }

@@ -36,9 +36,34 @@ const SCRIPTED_SOLVER: &str = r#"if [ -n "$3" ] && [ "$3" != --time-limit ]; the
     echo $$ > holding; mv holding held; exec sleep 3600
   fi
 fi
-[ ! -e crash ] && exec awk -v seed="$2" 'NR == FNR { if (FNR == seed) swaps = $1; next }
-  $1 == "DIMENSION" { if (swaps < 0) exit 1
+[ ! -e crash ] && exec awk -v seed="$2" 'FILENAME == "detours" { listed[count++] = $1; next }
+  $1 == "DIMENSION" { swaps = count ? listed[(seed + count - 1) % count] : 0
+    if (swaps < 0) exit 1
     for (i = 1; i <= $3; i++) print (i > 1 && i <= 2 * swaps + 1 && i - i % 2 < $3 ? i + 1 - 2 * (i % 2) : i) }' detours "$1""#;
+
+/// Nearest neighbour on `{plain}`. The shell code in `settings` may set `start`, its first city, and
+/// `swaps`, which makes the tour worse. `hash` is a number that stands for the instance.
+const NEAREST_NEIGHBOR: &str = r#"file=$1 seed=$2 start=0 swaps=0
+{ read -r cities; read -r hash _; } < "$file"
+. ./settings
+exec awk -v at="$start" -v swaps="$swaps" 'NR == 1 { n = $1; next } { x[NR - 2] = $1; y[NR - 2] = $2 }
+END { at %= n
+  for (k = 0; k < n; k++) { tour[k] = at; seen[at] = 1; least = -1
+    for (j = 0; j < n; j++) { d = (x[j] - x[at]) ^ 2 + (y[j] - y[at]) ^ 2
+      if (!seen[j] && (least < 0 || d < least)) { least = d; next_city = j } }
+    at = next_city }
+  for (k = 0; k < swaps; k++) { a = 2 * k % n; b = (a + int(n / 2)) % n; t = tour[a]; tour[a] = tour[b]; tour[b] = t }
+  for (k = 0; k < n; k++) print tour[k] }' "$file""#;
+
+pub const NEAREST_SUITE: &str = "solver = 'mine'
+inconclusive = 'fail'
+solvers.mine.command = './nearest {plain} {seed}'
+[[file]]
+name = 'small'
+threshold = 900
+tolerance = 4
+generated = [{ kind = 'uniform', cities = 40, seeds = [1, 2] }]
+";
 
 pub fn fixture(name: &str) -> String {
     format!("{}/tests/fixtures/{name}", env!("CARGO_MANIFEST_DIR"))
@@ -103,7 +128,29 @@ impl Desk {
         desk
     }
 
-    /// For seeds 1, 2 and so on.
+    /// A repository whose `main` has a nearest-neighbour solver and its suite.
+    pub fn nearest() -> Self {
+        let desk = Self::new();
+        desk.script("nearest", NEAREST_NEIGHBOR);
+        desk.write("settings", "");
+        desk.write("tourgate.toml", NEAREST_SUITE);
+        desk.write(".gitignore", "cache\ntmp\n");
+        desk.git("init -q -b main");
+        desk.commit_all();
+        desk
+    }
+
+    pub fn commit_all(&self) {
+        self.git("add -A");
+        self.git("commit -q -m change");
+    }
+
+    pub fn edit(&self, name: &str, old: &str, new: &str) {
+        assert!(self.read(name).contains(old), "{name} has no {old}");
+        self.write(name, self.read(name).replace(old, new));
+    }
+
+    /// For seeds 1, 2 and so on, over and over.
     pub fn detours(&self, counts: &[i32]) {
         self.write("detours", counts.iter().map(|count| format!("{count}\n")).collect::<String>());
     }

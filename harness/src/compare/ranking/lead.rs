@@ -75,11 +75,15 @@ impl Lead {
     }
 }
 
-/// By the factor in every run, and by the difference in some.
+/// On each instance by the factor in every run or else always equal, and by the difference in some
+/// run. Two optimal tours are equal, although 0 is any multiple of 0.
 fn is_plain(pairs: &Pairs, [factor, difference]: [f64; 2]) -> bool {
-    let runs = || pairs.iter().flat_map(|it| &it.1);
-    runs().all(|[own, other]| *other >= factor * own)
-        && runs().any(|[own, other]| other - own > difference)
+    let is_steady = |runs: &Vec<[f64; 2]>| {
+        runs.iter().all(|[own, other]| other > own && *other >= factor * own)
+            || runs.iter().all(|[own, other]| own == other)
+    };
+    pairs.iter().all(|(_, runs)| is_steady(runs))
+        && pairs.iter().flat_map(|(_, runs)| runs).any(|[own, other]| other - own > difference)
 }
 
 /// The weighted mean of paired differences, and what noise does to it.
