@@ -4,7 +4,7 @@ branding: { icon: map, color: blue }
 
 inputs:
   base:
-    description: The branch or commit whose merge base with HEAD is the yardstick
+    description: The branch or commit whose merge base with HEAD is the base
     default: ${{ github.base_ref || github.event.merge_group.base_sha || github.event.before }}
   arguments:
     description: Further arguments for `tourgate gate`, such as a suite or `--time-margin 10`

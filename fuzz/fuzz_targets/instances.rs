@@ -14,7 +14,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         let Ok(tour) = solve(instance, &options) else {
             return assert!(!instance.is_complete());
         };
-        let [own, read_back] = [instance, &again[0]].map(|it| it.in_user_units(it.length(&tour)));
+        let [own, read_back] = [instance, &again[0]].map(|read| read.in_user_units(read.length(&tour)));
         assert!((own - read_back).abs() <= 1e-12 * own);
         assert!(QuickBounds::of(instance).best() <= instance.length(&tour));
     }

@@ -106,11 +106,12 @@ macro_rules! bail {
 }
 
 macro_rules! ensure {
-    ($condition:expr, $($error:tt)+) => {
-        if !$condition {
+    ($condition:expr, $($error:tt)+) => {{
+        let holds: bool = $condition;
+        if !holds {
             $crate::error::bail!($($error)+);
         }
-    };
+    }};
 }
 
 pub(crate) use {bail, ensure, error};

@@ -271,6 +271,7 @@ pub(crate) struct Commit {
     /// Counted from the newest; a parent's is greater than its child's.
     pub(crate) place: usize,
     parents: Vec<String>,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub(crate) subject: String,
 }
 

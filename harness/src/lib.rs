@@ -109,8 +109,9 @@ pub use verify::Verdict;
 /// ```
 pub fn read_instances(input: impl Read) -> Result<Vec<Instance>, InputError> {
     let instances = read_any_instances(input)?;
-    let is_plain =
-        |it: &Instance| it.is_symmetric() && it.is_complete() && it.route() == Route::Closed;
+    let is_plain = |instance: &Instance| {
+        instance.is_symmetric() && instance.is_complete() && instance.route() == Route::Closed
+    };
     let cause = "it is asymmetric, lacks roads or has an open route; read_any_instances reads that";
     instances.iter().all(is_plain).then_some(instances).ok_or_else(|| InputError::whole(cause))
 }

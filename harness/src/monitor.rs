@@ -59,6 +59,7 @@ impl Monitor {
     }
 
     /// For the parts of a task that run side by side.
+    #[cfg(feature = "cli")]
     pub(crate) fn without_progress(&self) -> Self {
         let outer = self.clone();
         let observer = move |event: Event<'_>| {

@@ -49,7 +49,7 @@ impl Batch {
         options: &str,
     ) -> PyResult<Self> {
         let values =
-            || Vec::from_iter(bytes.as_chunks().0.iter().map(|&it| f64::from_ne_bytes(it)));
+            || Vec::from_iter(bytes.as_chunks().0.iter().map(|&chunk| f64::from_ne_bytes(chunk)));
         released(py, |_| embed::Batch::from_array(&shape, &values(), options.parse()?)).map(Self)
     }
 

@@ -77,7 +77,8 @@ fn answer(
     call: &Call,
 ) -> PyResult<()> {
     let Some(dispatch) = dispatch else { return Ok(()) };
-    let said = dispatch.call1((index, Batch(instance), seed)).and_then(|it| it.extract());
+    let said =
+        dispatch.call1((index, Batch(instance), seed)).and_then(|returned| returned.extract());
     // Before the answer's channel closes, so that an interrupt is never kept as a crash.
     let (verdict, order, words): (String, Vec<i64>, String) =
         said.inspect_err(|_| call.cancel())?;

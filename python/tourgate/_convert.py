@@ -24,7 +24,9 @@ def check_options(given: Collection[str], known: Collection[str]) -> None:
     for name in given:
         if name not in known:
             close = difflib.get_close_matches(name, known, n=1)
-            raise OptionError(f"there is no option {name!r}" + "".join(f"; did you mean {each!r}?" for each in close))
+            raise OptionError(
+                f"there is no option {name!r}" + "".join(f"; did you mean {each!r}?" for each in close)
+            )
 
 
 def to_json(options: Mapping[str, object]) -> str:
@@ -33,7 +35,9 @@ def to_json(options: Mapping[str, object]) -> str:
     def plain(value: Any) -> object:
         if isinstance(value, Mapping):
             return dict(value)
-        return os.fspath(value) if is_path(value) else value.tolist() if hasattr(value, "tolist") else str(value)
+        return (
+            os.fspath(value) if is_path(value) else value.tolist() if hasattr(value, "tolist") else str(value)
+        )
 
     # JSON has no infinity, and the library says why a value is out of range.
     finite = {key: str(value) if isinstance(value, float) else value for key, value in options.items()}
@@ -62,7 +66,8 @@ def cities(tour: Any) -> list[int]:
     listed = tour.tolist() if hasattr(tour, "tolist") else tour
     try:
         order = [
-            int(city) if isinstance(city, float) and city.is_integer() else operator.index(city) for city in listed
+            int(city) if isinstance(city, float) and city.is_integer() else operator.index(city)
+            for city in listed
         ]
     except TypeError as error:
         raise TypeError(f"a tour is a sequence of whole numbers: {error}") from None

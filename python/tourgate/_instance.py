@@ -42,7 +42,9 @@ class Instance:
     metric: str
     symmetric: bool
 
-    def __init__(self, data: Source | Batch, *, kind: Kind | None = None, **options: Unpack[_Options]) -> None:
+    def __init__(
+        self, data: Source | Batch, *, kind: Kind | None = None, **options: Unpack[_Options]
+    ) -> None:
         self._batch = data if isinstance(data, Batch) else load(data, kind, options)[0]
         if len(self._batch) != 1:
             raise ValueError(f"there are {len(self._batch)} instances in it; read_all takes them")
@@ -120,7 +122,9 @@ def read(source: Path, *, kind: Kind | None = None, **options: Unpack[InstanceOp
     return Instance(load(source, kind, options)[0])
 
 
-def read_all(source: Source, *, kind: Kind | None = None, **options: Unpack[InstanceOptions]) -> list[Instance]:
+def read_all(
+    source: Source, *, kind: Kind | None = None, **options: Unpack[InstanceOptions]
+) -> list[Instance]:
     """All instances in a file, or in an array of shape (sets, n, 2) or (sets, n, n)."""
     return _each(load(source, kind, options)[0])
 
@@ -131,7 +135,7 @@ def generate(distribution: Distribution, cities: int, seed: int = 1) -> Instance
 
 
 def generate_all(distribution: Distribution, cities: int, sets: int, seed: int = 1) -> list[Instance]:
-    """``sets`` instances of ``"unit-square"`` from one seed, as the test sets of learned solvers are drawn."""
+    """``sets`` instances of ``"unit-square"`` from one seed, drawn as learned solvers' test sets are."""
     if min(cities, sets) < 1 or not 0 <= seed < 2**32:
         raise ValueError("cities and sets count from 1, and a seed from 0 to 2**32 - 1")
     return _each(Batch.generate(distribution, cities, seed, sets))

@@ -12,7 +12,19 @@ from ._results import frame
 if TYPE_CHECKING:
     import pandas
 
-FORMATS = ["table", "json", "csv", "markdown", "md", "latex", "junit", "github-benchmark", "bencher", "svg", "html"]
+FORMATS = [
+    "table",
+    "json",
+    "csv",
+    "markdown",
+    "md",
+    "latex",
+    "junit",
+    "github-benchmark",
+    "bencher",
+    "svg",
+    "html",
+]
 
 
 class _Rendered:
@@ -93,7 +105,11 @@ class Race(_Finding):
     def results(self) -> list[dict[str, Any]]:
         """One for each entrant, instance and seed."""
         entries = [(file["name"], entry) for file in self.to_dict()["files"] for entry in file["entries"]]
-        return [{"file": name, "solver": entry["solver"], **row} for name, entry in entries for row in entry["results"]]
+        return [
+            {"file": name, "solver": entry["solver"], **row}
+            for name, entry in entries
+            for row in entry["results"]
+        ]
 
     def to_pandas(self) -> pandas.DataFrame:
         """The results, a row each."""

@@ -74,8 +74,10 @@ def race(
     return Race(_native.race(entrants, targets, keywords, functions.ask), functions.tracebacks)
 
 
-def stress(solver: Function | str | None = None, suite: Path | None = None, **options: Unpack[StressOptions]) -> StressReport:
-    """Looks for inputs that break a solver, for ``budget`` seconds. It shrinks each, and saves it in ``keep``.
+def stress(
+    solver: Function | str | None = None, suite: Path | None = None, **options: Unpack[StressOptions]
+) -> StressReport:
+    """Looks for inputs that break a solver, for ``budget`` seconds, and saves each, shrunk, in ``keep``.
 
     The solver is as for :func:`gate`. A function in this process cannot be stopped, so give one that may
     hang as ``function="module:name"``.
@@ -95,7 +97,9 @@ def _shown(report: Verdict) -> Verdict:
     return report
 
 
-def _targets(suite: Any, kind: Kind | None, options: Mapping[str, object]) -> tuple[_native.Batch | list[str], str]:
+def _targets(
+    suite: Any, kind: Kind | None, options: Mapping[str, object]
+) -> tuple[_native.Batch | list[str], str]:
     """Instances in memory or else paths, and the options that are left for the library."""
     paths = [] if suite is None else [suite] if _convert.is_path(suite) else suite
     if suite is None or (isinstance(paths, list | tuple) and paths and all(map(_convert.is_path, paths))):

@@ -40,7 +40,15 @@ def solve(
     The same seed and ``effort`` give the same tour; ``time_limit`` is in seconds for each instance.
     With ``lower="optimum"``, the tour of a small instance is proven to be the shortest.
     """
-    options = _options(reading, seed=seed, effort=effort, time_limit=time_limit, lower=lower, algorithm=algorithm, threads=threads)
+    options = _options(
+        reading,
+        seed=seed,
+        effort=effort,
+        time_limit=time_limit,
+        lower=lower,
+        algorithm=algorithm,
+        threads=threads,
+    )
     batch, is_batch = load(source, kind, reading)
     tours = None if initial is None else _convert.tours(initial, is_batch)
     return _results(batch, is_batch, *batch.solve(tours, options))

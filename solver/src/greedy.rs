@@ -85,9 +85,11 @@ pub(crate) fn greedy_tour_by<S: Space>(
     let best_first = ranked(edges.len(), score).map(|index| edges[index]);
     fragments.take_greedily(best_first.filter(|edge| !islands.separate(edge.a, edge.b)));
     ends.retain(|&city| fragments.is_end(city));
-    ends.sort_by_key(|&city| islands.of(city));
-    let by_island = ends.chunk_by(|&a, &b| islands.of(a) == islands.of(b));
-    for mut ends in by_island.filter(|ends| islands.of(ends[0]).is_some()).map(<[u32]>::to_vec) {
+    ends.sort_by_key(|&city| islands.island_of(city));
+    let by_island = ends.chunk_by(|&a, &b| islands.island_of(a) == islands.island_of(b));
+    for mut ends in
+        by_island.filter(|ends| islands.island_of(ends[0]).is_some()).map(<[u32]>::to_vec)
+    {
         while ends.len() > 2 {
             fragments.bridge(tree, &mut ends);
         }

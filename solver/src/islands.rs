@@ -14,8 +14,8 @@
 use crate::geometry::Edge;
 use crate::union_find::UnionFind;
 
-/// An edge of the spanning tree is a moat if, on both sides, it is so many times the mean edge
-/// of so many cities.
+/// An edge of the spanning tree is a moat if, on both sides, it is this many times the mean edge
+/// of this many cities.
 const MOAT_WIDTH: f64 = 3.0;
 const LEAST_SHORE: u32 = 256;
 /// Around smaller groups, a kick reaches two crossings at once.
@@ -78,14 +78,14 @@ impl Islands {
         Self { island_of: roots.iter().map(|&root| names[root as usize]).collect(), moats }
     }
 
-    pub(crate) fn of(&self, city: u32) -> Option<u32> {
+    pub(crate) fn island_of(&self, city: u32) -> Option<u32> {
         self.island_of.get(city as usize).copied().filter(|&island| island != NO_ISLAND)
     }
 
     /// Whether the cities are on two different islands.
     #[inline]
     pub(crate) fn separate(&self, a: u32, b: u32) -> bool {
-        self.of(a).zip(self.of(b)).is_some_and(|(a, b)| a != b)
+        self.island_of(a).zip(self.island_of(b)).is_some_and(|(a, b)| a != b)
     }
 
     pub(crate) fn moat_around(&self, island: u32) -> i64 {

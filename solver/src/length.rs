@@ -9,7 +9,7 @@ use std::ops::{Add, Sub};
 pub struct Length(i64);
 
 impl Length {
-    /// A length of so many units.
+    /// A length in whole units.
     pub const fn new(units: i64) -> Self {
         Self(units)
     }

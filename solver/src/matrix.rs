@@ -6,7 +6,7 @@ pub const MAX_MATRIX_CITIES: usize = 20_000;
 /// No distance of any metric reaches this, and the bounds' arithmetic relies on that.
 pub(crate) const MOST_DISTANCE: i64 = (1 << 36) - 1;
 const MISSING: u32 = u32::MAX;
-/// Distances that have to be rounded must keep about so many units, or they are refused.
+/// Distances that have to be rounded must keep about this many units, or they are refused.
 const LEAST_TYPICAL_UNITS: f64 = 1e4;
 
 /// Symmetric distances between cities, given one by one.
@@ -52,7 +52,8 @@ impl Matrix {
                 value => return Err(InstanceError::BadDistance { from, to, value }),
             }
         }
-        let finite = || pairs().map(|(from, to)| distance(from, to)).filter(|it| it.is_finite());
+        let finite =
+            || pairs().map(|(from, to)| distance(from, to)).filter(|length| length.is_finite());
         let scale = decimal_scale(finite, longest)?;
         let units = |from: usize, to: usize| match distance(from, to) {
             _ if from == to => 0,
@@ -112,9 +113,10 @@ fn decimal_scale<I: Iterator<Item = f64>>(
     for value in distances() {
         while !is_whole(value * scale) {
             if !fits(10.0 * scale) {
-                let (fine, count) = distances().filter(|&it| it > 0.0).fold((0, 0), |sum, it| {
-                    (sum.0 + usize::from(it * scale >= LEAST_TYPICAL_UNITS), sum.1 + 1)
-                });
+                let (fine, count) =
+                    distances().filter(|&length| length > 0.0).fold((0, 0), |sum, length| {
+                        (sum.0 + usize::from(length * scale >= LEAST_TYPICAL_UNITS), sum.1 + 1)
+                    });
                 // Among many huge fillers, the true distances can be few.
                 let is_fine = 100 * (count - fine) <= count;
                 return is_fine.then_some(scale).ok_or(InstanceError::TooManyDigits { longest });

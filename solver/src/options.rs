@@ -11,7 +11,7 @@ pub enum Algorithm {
     /// Chained k-opt search, on many regions at once.
     #[default]
     Tuned,
-    /// The contest's rectangle decomposition, with no local search: the yardstick.
+    /// The contest's rectangle decomposition, with no local search: the baseline.
     Reference,
 }
 

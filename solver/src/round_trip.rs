@@ -11,7 +11,7 @@
 use crate::instance::Instance;
 use crate::matrix::{MOST_DISTANCE, Matrix};
 
-/// Distances between points are worked out beforehand for so many cities.
+/// Distances between points are worked out beforehand for this many cities.
 const MOST_TABULATED: usize = 1500;
 
 pub(crate) struct RoundTrip<'a> {
@@ -24,7 +24,7 @@ pub(crate) struct RoundTrip<'a> {
 }
 
 impl<'a> RoundTrip<'a> {
-    pub(crate) fn of(instance: &'a Instance) -> Self {
+    pub(crate) fn new(instance: &'a Instance) -> Self {
         let cities = instance.cities();
         let rows = if instance.points().is_some() && cities <= MOST_TABULATED { cities } else { 0 };
         let distance = |index: usize| instance.distance(index / cities, index % cities).units();
@@ -91,7 +91,9 @@ impl<'a> RoundTrip<'a> {
 
     /// The cities of a round trip, in the route's order.
     pub(crate) fn open(&self, mut trip: Vec<u32>) -> Vec<u32> {
-        if let Some((place, ends)) = trip.iter().position(|&it| it == self.cities).zip(self.ends) {
+        if let Some((place, ends)) =
+            trip.iter().position(|&stop| stop == self.cities).zip(self.ends)
+        {
             trip.rotate_left(place);
             trip.remove(0);
             trip = between(ends, trip, self.instance.is_symmetric());

@@ -72,7 +72,7 @@ fn tuned_order(instance: &Instance, options: &Options<'_>) -> Vec<u32> {
             with_space!(instance, |space| routes::between_ends(space, cities, ends, options))
         }
         _ => {
-            let trip = RoundTrip::of(instance);
+            let trip = RoundTrip::new(instance);
             let search = if is_symmetric { routes::through_depot } else { routes::one_way };
             options.translating(
                 |order| trip.open(order),

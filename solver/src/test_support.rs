@@ -127,7 +127,7 @@ pub(crate) fn shortest(instance: &Instance) -> Option<i64> {
     let cities = instance.cities();
     let way = |a: usize, b: usize| instance.has_road(a, b).then(|| instance.distance(a, b).units());
     let ways = Vec::from_iter((0..cities).map(|a| Vec::from_iter((0..cities).map(|b| way(a, b)))));
-    let fits = |end: Option<u32>, city: usize| end.is_none_or(|it| it as usize == city);
+    let fits = |end: Option<u32>, city: usize| end.is_none_or(|fixed| fixed as usize == city);
     let (start, home): (_, Vec<_>) = match instance.route().ends() {
         None => (Some(0), (0..cities).map(|city| way(city, 0)).collect()),
         Some([start, end]) => {

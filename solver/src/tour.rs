@@ -23,7 +23,7 @@ pub enum TourError {
 }
 
 impl Tour {
-    /// Checks that `order` visits each of so many cities once.
+    /// Checks that `order` visits each of the `cities` once.
     pub fn new(order: Vec<u32>, cities: usize) -> Result<Self, TourError> {
         let mut visited = vec![false; cities];
         let mut repeated = None;
@@ -58,7 +58,7 @@ pub(crate) fn links_of(order: &[u32]) -> Vec<[u32; 2]> {
     links_within(order, order.len())
 }
 
-/// The same, for a cycle through some of so many cities.
+/// The same, for a cycle through some of the `cities`.
 pub(crate) fn links_within(cycle: &[u32], cities: usize) -> Vec<[u32; 2]> {
     let mut links = vec![[0; 2]; cities];
     for (city, next) in cycle_edges(cycle) {

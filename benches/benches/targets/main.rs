@@ -5,11 +5,12 @@ mod library;
 mod processes;
 #[path = "../../../solver/tests/solver/shapes.rs"]
 mod shapes;
+mod trials;
 
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-/// Each ratio is measured at least so often and for so long.
+/// Each ratio is measured at least this often and for this long.
 const REPEATS: usize = 5;
 const LEAST_TIME: Duration = Duration::from_secs(4);
 
@@ -57,13 +58,14 @@ type Group = fn(&mut Scoreboard);
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let filter = arguments.iter().find(|argument| !argument.starts_with('-'));
-    let groups: [(&str, Group); 6] = [
+    let groups: [(&str, Group); 7] = [
         ("geometry", library::geometry),
         ("shapes", library::shapes),
         ("threads", library::threads),
         ("reading", library::reading),
         ("memory", processes::memory),
         ("processes", processes::times),
+        ("trials", trials::overhead),
     ];
     let mut scoreboard = Scoreboard::default();
     // `cargo test --all-targets` runs this too, unoptimised and without the flag.

@@ -10,7 +10,7 @@ use serde_json::Value;
 use crate::{Scoreboard, seconds};
 
 /// Cargo builds no other package's programs for a benchmark.
-static TOURGATE: LazyLock<PathBuf> = LazyLock::new(|| {
+pub static TOURGATE: LazyLock<PathBuf> = LazyLock::new(|| {
     let built = Command::new(env!("CARGO"))
         .args(["build", "--quiet", "--release", "--workspace", "--bins"])
         .status();

@@ -64,20 +64,21 @@ pub(super) fn run(arguments: Arguments, start: Instant) -> Result<Status> {
 }
 
 fn table(results: &[Bounds<'_>]) -> Vec<Block> {
-    let close = |it: &Bounds<'_>| [it.held_karp, it.branch_and_cut, it.optimum];
-    let shown =
-        Vec::from_iter((0..3).filter(|&kind| results.iter().any(|it| close(it)[kind].is_some())));
+    let close = |found: &Bounds<'_>| [found.held_karp, found.branch_and_cut, found.optimum];
+    let shown = Vec::from_iter(
+        (0..3).filter(|&kind| results.iter().any(|found| close(found)[kind].is_some())),
+    );
     let mut titles = vec!["instance", ">cities", "metric", ">nearest-neighbor", ">geometric"];
     titles.extend(shown.iter().map(|&kind| [">held-karp", ">branch-and-cut", ">optimum"][kind]));
-    let row = |it: &Bounds<'_>| {
+    let row = |found: &Bounds<'_>| {
         let quick = [
-            plain(it.instance),
-            plain(it.cities),
-            plain(it.metric),
-            plain(it.nearest_neighbor),
-            plain(it.geometric),
+            plain(found.instance),
+            plain(found.cities),
+            plain(found.metric),
+            plain(found.nearest_neighbor),
+            plain(found.geometric),
         ];
-        quick.into_iter().chain(shown.iter().map(|&kind| optional(close(it)[kind]))).collect()
+        quick.into_iter().chain(shown.iter().map(|&kind| optional(close(found)[kind]))).collect()
     };
     vec![Block::Table(Table::new(&titles, results.iter().map(row)).with_lesser(&["metric"]))]
 }

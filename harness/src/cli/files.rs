@@ -33,7 +33,9 @@ pub(super) fn fetch(Fetch { suite, only, output, data }: Fetch) -> Result<Status
         &context.monitor,
     )?;
     output.print_list(&found, |found| {
-        let row = |it: &Found| vec![plain(it.instance), plain(it.cities), plain(&it.location)];
+        let row = |entry: &Found| {
+            vec![plain(entry.instance), plain(entry.cities), plain(&entry.location)]
+        };
         vec![Block::Table(Table::new(&["instance", ">cities", "location"], found.iter().map(row)))]
     })?;
     Ok(Status::Passed)
@@ -65,7 +67,8 @@ pub(super) fn export(Export { suite, folder, only, output, data }: Export) -> Re
         &context.monitor,
     )?;
     let printed = output.print_list(&exported, |exported| {
-        let row = |it: &Exported| vec![plain(&it.group), plain(it.instances), plain(&it.path)];
+        let row =
+            |file: &Exported| vec![plain(&file.group), plain(file.instances), plain(&file.path)];
         vec![Block::Table(Table::new(&["file", ">instances", "path"], exported.iter().map(row)))]
     });
     error::all([written, printed]).map(|()| Status::Passed)

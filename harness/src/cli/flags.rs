@@ -39,7 +39,9 @@ impl SettingsFlags {
 
 pub(super) fn use_threads(threads: Option<NonZeroUsize>) -> Result<()> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, NonZeroUsize::get));
-    pool.use_current_thread().build_global().map_err(|it| error!(Io, "cannot start threads: {it}"))
+    pool.use_current_thread()
+        .build_global()
+        .map_err(|cause| error!(Io, "cannot start threads: {cause}"))
 }
 
 #[derive(clap::Args)]
@@ -206,7 +208,7 @@ pub(super) struct ReadFlags {
     /// The sheet, array or JSON key to read, if there are several
     #[arg(long, value_name = "NAME")]
     part: Option<String>,
-    /// Ignore so many lines at the top of a table
+    /// Ignore this many lines at the top of a table
     #[arg(long, value_name = "LINES")]
     skip: Option<usize>,
     /// The decimal mark; the other mark may group thousands [default: by content]
@@ -285,7 +287,7 @@ pub(super) struct DataFlags {
     /// Download from these addresses alone, in turn: a folder's URL, or one with {name} in it
     #[arg(long = "source", env = "TOURGATE_SOURCES", value_name = "URL", value_delimiter = ',')]
     sources: Vec<String>,
-    /// Give up on an address that is silent for so long
+    /// Give up on an address that is silent for this long
     #[arg(long, default_value = "20", value_name = "SECONDS")]
     download_timeout: Seconds,
 }

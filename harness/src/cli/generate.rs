@@ -17,7 +17,7 @@ pub(super) struct Arguments {
     /// With the number of cities as the seed, it is the challenge's own instance, such as E1k.0
     #[arg(long, default_value_t = 1, value_name = "S")]
     seed: u32,
-    /// So many instances of unit-square, one a line
+    /// Write N instances of unit-square, one a line
     #[arg(long, default_value_t = 1, value_name = "N")]
     sets: usize,
     /// Write it here, not to standard output

@@ -132,7 +132,8 @@ impl VerdictFlags {
             Format::Table => emit_text(None, &terminal::render(&views::report(report), screen())),
             _ => emit_text(None, &report.render(format)),
         };
-        let printed = self.destinations().filter(|it| is_stdin(&it.1)).map(|it| print(it.0));
+        let printed =
+            self.destinations().filter(|report| is_stdin(&report.1)).map(|report| print(report.0));
         error::all(printed.chain([written.clone()])).map(|()| Status::from_passed(report.passed()))
     }
 }

@@ -17,7 +17,7 @@ pub(crate) struct Lineage<'a> {
 }
 
 pub(crate) struct Step<'a> {
-    pub(crate) run: &'a Record,
+    pub(crate) record: &'a Record,
     /// The first line of its commit's message, if git knows it.
     pub(crate) subject: Option<&'a str>,
     /// The one that was recorded with it; or else what `compare` says against the runs before it.
@@ -63,8 +63,10 @@ fn suites_with_several_solvers(records: &[Stored]) -> BTreeSet<&str> {
 /// A commit's recorded depth exceeds its ancestors', whatever the clocks say, except in shallow
 /// clones. Commits that git knows here then take their true order among themselves.
 fn in_order_of_ancestry<'a>(records: &'a [Stored], graph: &Graph) -> Vec<&'a Stored> {
-    let roots = records.iter().map(|(_, run)| &run.origin).filter(|it| it.commit_depth <= 1);
-    let trusts_depths = roots.map(|it| &it.commit).collect::<BTreeSet<&String>>().len() <= 1;
+    let roots =
+        records.iter().map(|(_, run)| &run.origin).filter(|origin| origin.commit_depth <= 1);
+    let trusts_depths =
+        roots.map(|origin| &origin.commit).collect::<BTreeSet<&String>>().len() <= 1;
     let mut ordered: Vec<&Stored> = records.iter().collect();
     ordered.sort_by_key(|(_, Record { origin, .. })| {
         let depth = if trusts_depths { origin.commit_depth } else { 0 };
@@ -72,7 +74,7 @@ fn in_order_of_ancestry<'a>(records: &'a [Stored], graph: &Graph) -> Vec<&'a Sto
     });
     let place = |record: &Stored| graph.get(&record.1.origin.commit).map(|commit| commit.place);
     let mut known: Vec<&Stored> =
-        ordered.iter().copied().filter(|it| place(it).is_some()).collect();
+        ordered.iter().copied().filter(|stored| place(stored).is_some()).collect();
     known.sort_by_key(|record| std::cmp::Reverse(place(record)));
     let slots = ordered.iter_mut().filter(|record| place(record).is_some());
     slots.zip(known).for_each(|(slot, record)| *slot = record);
@@ -91,7 +93,11 @@ impl<'a> Lineage<'a> {
             let base = asked_anew.then(|| baseline(run, earlier)).flatten();
             let own = base.map(|base| Comparison::of_records(&base, run, margins).verdict());
             let subject = graph.get(&run.origin.commit).map(|commit| commit.subject.as_str());
-            Step { run, subject, verdicts: run.verdict.iter().cloned().chain(own).collect() }
+            Step {
+                record: run,
+                subject,
+                verdicts: run.verdict.iter().cloned().chain(own).collect(),
+            }
         };
         Self { steps: records.iter().enumerate().map(step).collect() }
     }
@@ -108,10 +114,11 @@ fn earlier_states<'a>(
     let is_same_commit = |a: &&Stored, b: &&Stored| {
         !a.1.origin.commit.is_empty() && a.1.origin.commit == b.1.origin.commit
     };
-    let own = at_commit[origin.commit.as_str()].iter().filter(|it| is_edit_of(&it.1.origin));
+    let own =
+        at_commit[origin.commit.as_str()].iter().filter(|stored| is_edit_of(&stored.1.origin));
     let own = std::iter::once(own.copied().collect::<Vec<&Stored>>());
     let mut ancestors =
-        graph.ancestors(&origin.commit).filter_map(|it| at_commit.get(it)).peekable();
+        graph.ancestors(&origin.commit).filter_map(|ancestor| at_commit.get(ancestor)).peekable();
     if ancestors.peek().is_some() {
         return Box::new(own.chain(ancestors.cloned()));
     }
@@ -130,24 +137,26 @@ fn baseline<'a>(run: &Record, states: impl Iterator<Item = Vec<&'a Stored>>) -> 
     let mut base = choices.next()?;
     if !run.origin.whole_suite {
         let has_run = |name: &str| run.groups.iter().any(|group| group.name == name);
-        base.run.retain(|group| has_run(&group.name) || wanted.overlaps(group));
+        base.record.retain(|group| has_run(&group.name) || wanted.overlaps(group));
     }
     let answered = |base: &Selection| -> HashSet<Fingerprint> {
-        let valid = base.run.scores().filter(|(_, score)| score.is_valid());
+        let valid = base.record.scores().filter(|(_, score)| score.is_valid());
         valid.map(|(_, score)| score.fingerprint.clone()).collect()
     };
     loop {
         let answered = answered(&base);
-        let is_lacking = |it: &Fingerprint| wanted.instances.contains(it) && !answered.contains(it);
+        let is_lacking = |content: &Fingerprint| {
+            wanted.instances.contains(content) && !answered.contains(content)
+        };
         let is_complete = !wanted.instances.iter().any(|instance| is_lacking(instance));
         let Some(older) = (!is_complete).then(|| choices.next()).flatten() else {
             return Some(base);
         };
-        for mut group in older.run.groups {
+        for mut group in older.record.groups {
             group.results.retain(|score| is_lacking(&score.fingerprint));
             if group.results.iter().any(|score| score.is_valid()) {
                 base.dirty_groups.extend(older.dirty_groups.get(&group.name).cloned());
-                base.run.groups.push(group);
+                base.record.groups.push(group);
             }
         }
     }

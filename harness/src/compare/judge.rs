@@ -15,7 +15,7 @@ use crate::words::{counted, some_of};
 
 const MOVERS_KEPT: usize = 5;
 /// A loss on one instance stands out from the first of these, in points. Among noisy trials it
-/// must also pass so many standard deviations, but the second always stands out.
+/// must also pass this many standard deviations, but the second always stands out.
 const OUTLIER_POINTS: std::ops::Range<f64> = 5.0..12.0;
 const OUTLIER_DEVIATIONS: f64 = 5.0;
 

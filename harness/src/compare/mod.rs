@@ -82,7 +82,7 @@ impl Comparison {
 
     /// Of two finished runs, each with its seeds chosen beforehand.
     pub(crate) fn of_records(base: &Selection, change: &Record, margins: &Margins) -> Self {
-        let records = Pair { base: &base.run, change };
+        let records = Pair { base: &base.record, change };
         let sides = records.map(|record| Index::new(&record.groups));
         let pair =
             |group: usize| Evidence { pairing: Pairing::new(sides.as_ref(), group), trials: None };
@@ -101,7 +101,7 @@ impl Comparison {
         };
         let mut comparison =
             Self::new(records, change.groups.iter().zip(&evidence).map(judge).collect(), margins);
-        for (group, instances) in base.run.groups.iter().zip(&sides.base.groups) {
+        for (group, instances) in base.record.groups.iter().zip(&sides.base.groups) {
             let vanished = instances.iter().filter(|(instance, _)| !sides.change.has(instance));
             let names = Vec::from_iter(vanished.map(|(_, runs)| runs.first().instance.as_str()));
             if !names.is_empty() {
@@ -147,7 +147,7 @@ impl Outcome {
 
 pub(crate) fn check_overlap(base: &Selection, wanted: &Criteria<'_>) -> Result<()> {
     ensure!(
-        base.run.groups.iter().any(|group| wanted.overlaps(group)),
+        base.record.groups.iter().any(|group| wanted.overlaps(group)),
         Record,
         "the baseline shares no instance with this run; record one from the same suite"
     );
@@ -162,7 +162,7 @@ pub(crate) fn narrow(
     wanted: &Criteria<'_>,
     elsewhere: impl FnOnce() -> HashSet<Fingerprint>,
 ) {
-    let mut groups = std::mem::take(&mut base.run.groups);
+    let mut groups = std::mem::take(&mut base.record.groups);
     groups.retain(|group| only.has(&group.name) || wanted.overlaps(group));
     let elsewhere = std::cell::LazyCell::new(elsewhere);
     for group in &mut groups {
@@ -171,5 +171,5 @@ pub(crate) fn narrow(
         });
     }
     groups.retain(|group| !group.results.is_empty());
-    base.run = Record::whole(base.run.origin.clone(), groups);
+    base.record = Record::whole(base.record.origin.clone(), groups);
 }

@@ -150,7 +150,9 @@ impl Estimate {
         let is_too_few = |count: usize| {
             let sample = Sample { count, variance, ..new };
             match self.test {
-                Test::Sequential => sequential_radius(sample, error).is_none_or(|it| it > room),
+                Test::Sequential => {
+                    sequential_radius(sample, error).is_none_or(|radius| radius > room)
+                }
                 _ => sample.radius(error) > room,
             }
         };
@@ -164,6 +166,7 @@ impl Estimate {
 }
 
 /// Student's 95% interval for the mean of several values that differ.
+#[cfg(feature = "cli")]
 pub(crate) fn interval_of_mean(values: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
     let sample = Sample::from_iter(values);
     let ends = || [-1.0, 1.0].map(|sign| sample.mean + sign * sample.radius(FAMILY_ERROR));

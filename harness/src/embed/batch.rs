@@ -139,7 +139,7 @@ impl Batch {
 
     /// Each instance, with its name.
     pub fn instances(&self) -> impl ExactSizeIterator<Item = (&str, &Instance)> {
-        self.0.problems.iter().map(|it| (&*it.name, &it.instance))
+        self.0.problems.iter().map(|problem| (&*problem.name, &problem.instance))
     }
 
     /// That instance alone.
@@ -177,10 +177,11 @@ impl Batch {
         keywords.finish("solving")?;
         on_threads(method.settings.threads, || {
             let valid = |answer: Answer| {
-                answer.map_err(|it| error!(Input, "the initial tour: {}", it.error))
+                answer.map_err(|fault| error!(Input, "the initial tour: {}", fault.error))
             };
-            let initial = initial
-                .map(|it| self.verify(it)?.into_iter().map(valid).collect::<Result<Vec<Tour>>>());
+            let initial = initial.map(|given| {
+                self.verify(given)?.into_iter().map(valid).collect::<Result<Vec<Tour>>>()
+            });
             let initial = initial.transpose()?;
             method
                 .solve_all(&self.0.problems, initial.as_deref(), lower, &call.context(data))

@@ -108,6 +108,7 @@ impl Run {
 }
 
 impl Measured {
+    #[cfg(feature = "cli")]
     pub(crate) fn length(&self, problem: &Problem) -> Option<Distance> {
         let instance = &problem.instance;
         Some(Distance::new(instance.length(self.answer.as_ref().ok()?), instance))

@@ -77,7 +77,8 @@ impl Run {
 
     pub(crate) fn seeds_or(&self, default: u16) -> Result<Range<u64>> {
         let end = self.first_seed.checked_add(self.seeds.map_or(default, NonZeroU16::get).into());
-        Ok(self.first_seed..end.ok_or(error!(Usage, "--seed is too large for so many --seeds"))?)
+        Ok(self.first_seed
+            ..end.ok_or(error!(Usage, "--seed is too large for that many --seeds"))?)
     }
 
     pub(crate) fn load_groups(&self) -> Result<Vec<Group>> {

@@ -1,7 +1,7 @@
 //! A gate that compares the solver with a base: a revision's solver, or another one.
 
 use super::revision::Revision;
-use super::trials::{self, GroupTrials};
+use super::trials::{self, BASE, CHANGE, GroupTrials};
 use super::{Base, Gate, isolation, loosening, repeats};
 use crate::compare::{Comparison, GroupChange};
 use crate::engine::{Budget, Engine};
@@ -16,9 +16,6 @@ use crate::score::GroupResult;
 use crate::suite::Group;
 use crate::words::{counted, some_of};
 
-/// The engine's solvers.
-pub(super) const BASE: usize = 0;
-pub(super) const CHANGE: usize = 1;
 /// With less of a core than this, a solver has waited for one.
 const STARVED_SHARE: f64 = 0.75;
 

@@ -10,7 +10,7 @@ use super::Gate;
 use crate::error::{Error, Result};
 use crate::instance::Problem;
 use crate::output;
-use crate::report::html::criterion::{self as estimates, Benchmark};
+use crate::report::criterion::{self as estimates, Benchmark};
 use crate::score::Score;
 use crate::suite::Group;
 use crate::verify::verify_places;
@@ -41,7 +41,8 @@ impl Gate {
         for group in self.run.load_groups()? {
             let mut benchmarks = criterion.benchmark_group(&group.name);
             for (place, problem) in group.problems.iter().enumerate() {
-                let is_repeated = group.problems[..place].iter().any(|it| it.name == problem.name);
+                let is_repeated =
+                    group.problems[..place].iter().any(|earlier| earlier.name == problem.name);
                 let suffix = if is_repeated { format!(" ({})", place + 1) } else { String::new() };
                 let input = format!("{}{suffix}", problem.name);
                 let mut timing =

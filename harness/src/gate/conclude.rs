@@ -177,7 +177,7 @@ impl Gate {
     ) -> Finished<Report> {
         let report =
             Report { command: self.command.clone(), ..self.verdict.report(record, comparison) };
-        let saved = engine.into_store().save_record(&report.run, self.monitor());
+        let saved = engine.into_store().save_record(&report.record, self.monitor());
         self.verdict.deliver(report, saved)
     }
 }

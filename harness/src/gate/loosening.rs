@@ -40,7 +40,9 @@ pub(super) fn of_suite(gate: &Gate, revision: &Revision) -> Vec<String> {
 fn of_groups(base: &Suite, new: &Suite) -> Vec<String> {
     let contents = |suite: &Suite, group: &GroupDefinition| suite.contents(group).ok();
     let now: Vec<(&GroupDefinition, HashSet<Fingerprint>)> = (new.definition.groups())
-        .map(|group| (group, contents(new, group).into_iter().flatten().map(|it| it.1).collect()))
+        .map(|group| {
+            (group, contents(new, group).into_iter().flatten().map(|named| named.1).collect())
+        })
         .collect();
     let mut changes = Vec::new();
     for old in base.definition.groups() {
@@ -52,7 +54,7 @@ fn of_groups(base: &Suite, new: &Suite) -> Vec<String> {
         let instances = instances.unwrap_or_default();
         let is_kept = |content: &Fingerprint| now.iter().any(|(_, all)| all.contains(content));
         let dropped: Vec<&str> =
-            instances.iter().filter(|it| !is_kept(&it.1)).map(|it| &*it.0).collect();
+            instances.iter().filter(|named| !is_kept(&named.1)).map(|named| &*named.0).collect();
         if !dropped.is_empty() {
             changes.push(format!("{} dropped {}", old.name, dropped.join(", ")));
         }
@@ -89,7 +91,9 @@ fn of_group(old: &GroupDefinition, new: &GroupDefinition) -> Vec<String> {
 
 fn of_settings(old: &Definition, new: &Definition) -> Vec<String> {
     let fails = |suite: &Definition| suite.inconclusive == Some(Inconclusive::Fail);
-    let memory = |suite: &Definition| suite.memory_limit.filter(|&it| it > 0).unwrap_or(u32::MAX);
+    let memory = |suite: &Definition| {
+        suite.memory_limit.filter(|&megabytes| megabytes > 0).unwrap_or(u32::MAX)
+    };
     let timeout = |suite: &Definition| suite.timeout.unwrap_or(crate::engine::DEFAULT_TIMEOUT);
     let changes = [
         (fails(old) && !fails(new), "an inconclusive comparison passes"),

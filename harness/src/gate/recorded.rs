@@ -24,19 +24,20 @@ pub(crate) fn compare(
     options.margins.check()?;
     // Where a revision has several records, the other side says which are meant.
     let given = options.baseline.as_deref().map(Selection::at_path).transpose()?.flatten();
-    let wanted = given.as_ref().map(|base| Criteria::like(&base.run)).unwrap_or_default();
+    let wanted = given.as_ref().map(|base| Criteria::like(&base.record)).unwrap_or_default();
     let chosen = Selection::find(new, &options.records, &wanted, monitor)?;
     let is_revision = chosen.sources.iter().any(|(path, _)| path != new);
     let note = is_revision.then(|| format!("{}: {}", new.display(), chosen.describe()));
-    let guard = Guard::default().reads("a compared record", chosen.sources.iter().map(|it| &it.0));
+    let guard =
+        Guard::default().reads("a compared record", chosen.sources.iter().map(|source| &source.0));
 
-    let (run, base) = prepare(chosen.run, given, guard, only, None, options, monitor)?;
+    let (record, base) = prepare(chosen.record, given, guard, only, None, options, monitor)?;
     note.into_iter().for_each(|note| monitor.note(note));
-    let mut comparison = base.map(|base| Comparison::of_records(&base, &run, &options.margins));
+    let mut comparison = base.map(|base| Comparison::of_records(&base, &record, &options.margins));
     let groups = comparison.iter_mut().flat_map(|comparison| &mut comparison.groups);
     let dirty = groups.filter(|group| chosen.dirty_groups.contains(&group.name));
     dirty.for_each(|group| group.doubt("it was recorded with uncommitted changes"));
-    let report = Report { judges_thresholds: false, ..options.report(run, comparison) };
+    let report = Report { judges_thresholds: false, ..options.report(record, comparison) };
     Ok(options.deliver(report, Ok(())))
 }
 
@@ -56,9 +57,9 @@ pub(crate) fn merge(
             if in_folder && is_study(&path) {
                 continue;
             }
-            let run = Record::read(&path)?;
+            let record = Record::read(&path)?;
             // A folder may also hold whole runs, such as an earlier merge.
-            shards.extend((!in_folder || run.is_shard()).then_some((path, run)));
+            shards.extend((!in_folder || record.is_shard()).then_some((path, record)));
         }
     }
     let merged = record::merge(&shards)?;
@@ -66,11 +67,11 @@ pub(crate) fn merge(
         monitor.warn("the shards do not say which uncommitted changes they were run with");
     }
     let guard = Guard::default().reads("a shard", shards.iter().map(|shard| &shard.0));
-    let (run, base) = prepare(merged, None, guard, only, target, options, monitor)?;
-    let comparison = base.map(|base| Comparison::of_records(&base, &run, &options.margins));
-    let report = options.report(run, comparison);
+    let (record, base) = prepare(merged, None, guard, only, target, options, monitor)?;
+    let comparison = base.map(|base| Comparison::of_records(&base, &record, &options.margins));
+    let report = options.report(record, comparison);
     let save = |target| {
-        folder::save(&report.run, target)
+        folder::save(&report.record, target)
             .map(|path| monitor.note(format!("recorded {}", path.display())))
     };
     let saved = target.map_or(Ok(()), save);
@@ -79,7 +80,7 @@ pub(crate) fn merge(
 
 /// The chosen groups of a whole run, and their baseline.
 fn prepare(
-    mut run: Record,
+    mut record: Record,
     given: Option<Selection>,
     guard: Guard,
     only: &Only,
@@ -87,20 +88,21 @@ fn prepare(
     options: &VerdictOptions,
     monitor: &Monitor,
 ) -> Result<(Record, Option<Selection>)> {
-    only.check(&Vec::from_iter(run.groups.iter().map(|group| group.name.as_str())))?;
-    let left_out = run.scores().filter(|(group, _)| !only.has(&group.name));
-    let left_out: HashSet<Fingerprint> = left_out.map(|it| it.1.fingerprint.clone()).collect();
-    run.retain(|group| only.has(&group.name));
-    run.origin.whole_suite &= left_out.is_empty();
+    only.check(&Vec::from_iter(record.groups.iter().map(|group| group.name.as_str())))?;
+    let left_out = record.scores().filter(|(group, _)| !only.has(&group.name));
+    let left_out: HashSet<Fingerprint> =
+        left_out.map(|scored| scored.1.fingerprint.clone()).collect();
+    record.retain(|group| only.has(&group.name));
+    record.origin.whole_suite &= left_out.is_empty();
 
-    let wanted = Criteria::like(&run);
+    let wanted = Criteria::like(&record);
     let mut base =
-        given.map_or_else(|| options.find_baseline(&wanted, monitor), |it| Ok(Some(it)))?;
-    options.guard(guard, base.as_ref(), target, Some(&run.origin))?;
+        given.map_or_else(|| options.find_baseline(&wanted, monitor), |found| Ok(Some(found)))?;
+    options.guard(guard, base.as_ref(), target, Some(&record.origin))?;
     if let Some(base) = &mut base {
         check_overlap(base, &wanted)?;
         narrow(base, only, &wanted, || left_out);
-        options.introduce(base, &run.origin, monitor);
+        options.introduce(base, &record.origin, monitor);
     }
-    Ok((run, base))
+    Ok((record, base))
 }

@@ -71,12 +71,12 @@ pub(super) fn tighten(suite: &Suite, report: &Report, monitor: &Monitor) -> Resu
         monitor.note("the gate has failed, so no threshold is tightened");
         return Ok(());
     };
-    let mut text =
-        std::fs::read_to_string(path).map_err(|it| input::InputError::whole(it).in_file(path))?;
+    let mut text = std::fs::read_to_string(path)
+        .map_err(|cause| input::InputError::whole(cause).in_file(path))?;
     let now: Suite = text.parse().map_err(|error: input::InputError| error.in_file(path))?;
     let thresholds = |suite: &Suite| {
         Vec::from_iter(
-            suite.definition.groups().map(|it| (it.name.clone(), *it.threshold.get_ref())),
+            suite.definition.groups().map(|group| (group.name.clone(), *group.threshold.get_ref())),
         )
     };
     ensure!(
@@ -88,7 +88,7 @@ pub(super) fn tighten(suite: &Suite, report: &Report, monitor: &Monitor) -> Resu
     let mut changes = Vec::new();
     // From the end, so that the places of the earlier ones stay true.
     for group in Vec::from_iter(now.definition.groups()).into_iter().rev() {
-        let result = report.run.groups.iter().find(|result| result.name == group.name);
+        let result = report.record.groups.iter().find(|result| result.name == group.name);
         let (old, new) =
             (*group.threshold.get_ref(), result.and_then(|result| fitted(result, group.noise)));
         if let Some(new) = new.filter(|&new| new < old) {

@@ -8,7 +8,6 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 use tourgate_solver::{Length, Tour};
 
-use super::against::{BASE, CHANGE};
 use crate::compare::{GroupChange, Margins, Trial, Trials, judge_trials};
 use crate::engine::{Budget, Engine, Measured};
 use crate::error::{IoContext, Result};
@@ -23,6 +22,9 @@ use crate::score::{GroupResult, Lower, Score};
 use crate::suite::{Group, LowerKind};
 use crate::words::counted;
 
+/// The places of the two sides among the engine's solvers.
+pub(super) const BASE: usize = 0;
+pub(super) const CHANGE: usize = 1;
 /// Far from the seeds that suites list, and below the generator's modulus.
 const DRAW_SEEDS: Range<u32> = 1_000_000..1_000_000_000;
 

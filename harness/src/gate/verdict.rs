@@ -65,7 +65,8 @@ impl VerdictOptions {
         guard = guard.reads("the record", target);
         // Only a file that exists can be one of a folder's records, and a report may be written again.
         let is_record = |path: &&PathBuf| path.is_file() && self.is_among_records(path, target);
-        guard = guard.reads("a record", self.reports.iter().map(|it| &it.1).filter(is_record));
+        guard =
+            guard.reads("a record", self.reports.iter().map(|report| &report.1).filter(is_record));
         self.reports
             .iter()
             .fold(guard, |guard, (_, path, flag)| guard.writes(flag, [path]))
@@ -83,7 +84,7 @@ impl VerdictOptions {
 
     /// Says which records a revision's name led to, and how they differ from the run.
     pub(super) fn introduce(&self, base: &Selection, own: &Origin, monitor: &Monitor) {
-        let (origin, name) = (&base.run.origin, self.baseline.clone().unwrap_or_default());
+        let (origin, name) = (&base.record.origin, self.baseline.clone().unwrap_or_default());
         if base.sources.iter().any(|(path, _)| *path != name) {
             monitor.note(format!("baseline {}: {}", name.display(), base.describe()));
         }
@@ -104,7 +105,7 @@ impl VerdictOptions {
     pub(crate) fn report(&self, mut run: Record, comparison: Option<Comparison>) -> Report {
         run.verdict = comparison.as_ref().map(Comparison::verdict);
         Report {
-            run,
+            record: run,
             comparison,
             inconclusive: self.inconclusive.unwrap_or_default(),
             judges_thresholds: true,

@@ -16,6 +16,8 @@ use crate::words::printable;
 
 /// Above the last, the bounds would take longer than most solvers.
 const SIZES: [usize; 10] = [10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000];
+/// A solver that takes a fixed time would climb them all, to sizes that it was never meant for.
+const MOST_CITIES_IF_SLOW: usize = 1000;
 const FIRST_TIMEOUT: Seconds = Seconds(120.0);
 /// A size at which the solver is within this of the best shows few losses. The next one is then
 /// worth this many times the usual time.
@@ -124,9 +126,10 @@ pub(super) fn of_sizes(run: &Run, solver: &Solver, budget: Seconds) -> Result<Ve
     let usual = budget.0 / 2.0 / (2 * LEAST_ROUNDS * GROUPS) as f64;
     let affordable = usual.max(2.0 * gentle.seconds);
     let timeout = Seconds(2.0 + 2.0 * NEARLY_OPTIMAL_FACTOR * affordable);
+    let most_cities = if gentle.seconds > usual { MOST_CITIES_IF_SLOW } else { usize::MAX };
     let climb = |kind: Distribution| {
         let (mut reached, mut fault): (Vec<SizeResult>, _) = (Vec::new(), None);
-        for cities in SIZES {
+        for cities in SIZES.into_iter().filter(|&cities| cities <= most_cities) {
             let is_too_easy = reached
                 .last()
                 .is_none_or(|last| last.deviation < NEARLY_OPTIMAL || last.cities < 50);

@@ -88,7 +88,7 @@ fn workbook(bytes: &[u8], name: &str, options: &ReadOptions) -> Result<Reading, 
         while let Some(cell) = cells.next_cell().map_err(damaged)? {
             let ((row, column), value) =
                 (cell.get_position(), Data::from(cell.get_value().clone()).to_string());
-            numbers += usize::from(value.contains(|it: char| it.is_ascii_digit()));
+            numbers += usize::from(value.contains(|letter: char| letter.is_ascii_digit()));
             if !value.is_empty() {
                 grid.put(row as usize, column as usize, &value)?;
             }

@@ -29,7 +29,7 @@ pub(super) fn kind(text: &str, options: &ReadOptions) -> Result<Kind, InputError
         Some(_) => return Ok(Kind::Table),
         None if first.starts_with('<') && opening.contains("<gpx") => return Ok(Kind::Gpx),
         None if first.starts_with('<')
-            && ["html", "HTML", "<?xml", "<kml"].iter().any(|it| first.contains(it)) =>
+            && ["html", "HTML", "<?xml", "<kml"].iter().any(|mark| first.contains(mark)) =>
         {
             return Err(InputError::at(
                 1,

@@ -21,7 +21,7 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Rea
     let kinds = KINDS.iter().filter(|kind| is_wanted(kind.0));
     let mut found = kinds
         .map(|&(tag, words)| (Vec::from_iter(document.descendants().filter(called(tag))), words));
-    let (nodes, words) = found.find(|it| !it.0.is_empty()).ok_or(InputError::whole(
+    let (nodes, words) = found.find(|listed| !listed.0.is_empty()).ok_or(InputError::whole(
         "this GPX file has no such points: they are wpt, rtept or trkpt",
     ))?;
 

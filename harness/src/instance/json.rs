@@ -10,7 +10,7 @@ use crate::words::shown;
 
 /// Not so a table whose title or rows are in brackets.
 pub(super) fn opens(text: &str) -> bool {
-    let mut marks = text.chars().filter(|it| !it.is_whitespace());
+    let mut marks = text.chars().filter(|letter| !letter.is_whitespace());
     matches!(
         (marks.next(), marks.next()),
         (Some('['), Some('[' | '{' | ']')) | (Some('{'), Some('"' | '\'' | '}'))
@@ -60,7 +60,8 @@ fn read(
             header_rows = records(items.iter().map(|item| (None, item)), &mut grid)?
         }
         Value::Object(object) if part.is_none() && is_columns(object) => {
-            let columns = || object.iter().filter_map(|(key, it)| Some((key, it.as_array()?)));
+            let columns =
+                || object.iter().filter_map(|(key, member)| Some((key, member.as_array()?)));
             grid.push_row(columns().map(|column| column.0))?;
             for row in 0..columns().map(|column| column.1.len()).max().unwrap_or(0) {
                 grid.push_row(
@@ -76,7 +77,7 @@ fn read(
         }
         _ => {
             let parts = Vec::from_iter(
-                value.as_object().into_iter().flatten().filter(|it| holds_rows(it.1)),
+                value.as_object().into_iter().flatten().filter(|member| holds_rows(member.1)),
             );
             let keys = Vec::from_iter(parts.iter().map(|part| part.0.as_str()));
             let (key, inner) = parts[choose_part(&keys, part, "key")?];
@@ -113,9 +114,13 @@ fn holds_rows(value: &Value) -> bool {
 /// Such as `{"x": […], "y": […]}`.
 fn is_columns(object: &Map<String, Value>) -> bool {
     let keys = Vec::from_iter(
-        object.iter().filter(|it| it.1.is_array() && is_flat(it.1)).map(|it| it.0.as_str()),
+        object
+            .iter()
+            .filter(|member| member.1.is_array() && is_flat(member.1))
+            .map(|member| member.0.as_str()),
     );
-    super::table::name_coordinates(&keys) && object.values().any(|it| members(it).count() > 2)
+    super::table::name_coordinates(&keys)
+        && object.values().any(|member| members(member).count() > 2)
 }
 
 /// The shape and the values of a regular array of numbers, in which `null` is no road.
@@ -123,7 +128,7 @@ fn numbers(value: &Value) -> Option<(Vec<usize>, Vec<f64>)> {
     let (mut shape, mut level) = (Vec::new(), vec![value]);
     while let Some(side) = level.first()?.as_array().map(Vec::len) {
         let arrays: Option<Vec<_>> =
-            level.iter().map(|it| it.as_array().filter(|it| it.len() == side)).collect();
+            level.iter().map(|item| item.as_array().filter(|array| array.len() == side)).collect();
         level = arrays?.into_iter().flatten().collect();
         shape.push(side);
     }
@@ -167,8 +172,9 @@ fn records<'a>(
     }
     for (key, item) in items {
         let by_name: std::collections::HashMap<&str, &Value> = fields(item).collect();
-        let named =
-            columns.iter().map(|column| by_name.get(column).map_or(String::new(), |it| cell(it)));
+        let named = columns
+            .iter()
+            .map(|column| by_name.get(column).map_or(String::new(), |named| cell(named)));
         grid.push_row(
             key.map(str::to_owned)
                 .into_iter()
@@ -183,7 +189,7 @@ fn records<'a>(
 fn geo_json(whole: &Value, grid: &mut Grid) -> Result<(), InputError> {
     if let Some(system) = whole["crs"]["properties"]["name"]
         .as_str()
-        .filter(|it| !it.contains("CRS84") && !it.contains("4326"))
+        .filter(|system| !system.contains("CRS84") && !system.contains("4326"))
     {
         return Err(InputError::whole(format!(
             "its coordinates are in {}; save it in WGS 84",
@@ -194,7 +200,7 @@ fn geo_json(whole: &Value, grid: &mut Grid) -> Result<(), InputError> {
     let geometry = |feature| Value::get(feature, "geometry").unwrap_or(feature);
     let has_points = features
         .iter()
-        .any(|it| matches!(geometry(it)["type"].as_str(), Some("Point" | "MultiPoint")));
+        .any(|feature| matches!(geometry(feature)["type"].as_str(), Some("Point" | "MultiPoint")));
     grid.push_row(["name", "lat", "lon"])?;
     for (number, feature) in (1..).zip(features) {
         let coordinates = &geometry(feature)["coordinates"];
@@ -214,11 +220,12 @@ fn geo_json(whole: &Value, grid: &mut Grid) -> Result<(), InputError> {
         let is_name = |field: &(&str, &Value)| {
             ["name", "title", "label"].contains(&field.0.to_lowercase().as_str())
         };
-        let name =
-            fields(&feature["properties"]).find(is_name).map_or(String::new(), |it| cell(it.1));
-        positions
-            .iter()
-            .try_for_each(|it| grid.push_row([name.clone(), cell(&it[1]), cell(&it[0])]))?;
+        let name = fields(&feature["properties"])
+            .find(is_name)
+            .map_or(String::new(), |property| cell(property.1));
+        positions.iter().try_for_each(|position| {
+            grid.push_row([name.clone(), cell(&position[1]), cell(&position[0])])
+        })?;
     }
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! The sets of learned solvers: one instance a line, as `x1 y1 x2 y2 … output t1 t2 … t1`.
 
+#[cfg(feature = "cli")]
 use std::io::{self, Write};
 
 use rayon::prelude::*;
@@ -32,7 +33,8 @@ pub(super) fn has_tours(text: &str) -> bool {
 }
 
 pub(super) fn lie_in_unit_square(text: &str) -> bool {
-    let is_inside = |token: &str| parse_number(token).is_ok_and(|it| (0.0..=1.0).contains(&it));
+    let is_inside =
+        |token: &str| parse_number(token).is_ok_and(|value| (0.0..=1.0).contains(&value));
     data(text).next().is_some_and(|(_, line)| {
         tokens(line).all(is_inside) && line.contains('.') && tokens(line).count() >= LEAST_NUMBERS
     })
@@ -41,7 +43,7 @@ pub(super) fn lie_in_unit_square(text: &str) -> bool {
 pub(super) fn parse(text: &str, name: &str, metric: Option<Metric>) -> Result<Reading, InputError> {
     let (metric, lines) = (metric.unwrap_or(Metric::Euclidean), Vec::from_iter(data(text)));
     let read = |&(number, line): &(usize, &str)| {
-        set(line, metric).map_err(|it| InputError::at(number, it))
+        set(line, metric).map_err(|cause| InputError::at(number, cause))
     };
     let sets: Vec<_> = lines.par_iter().map(read).collect();
     let (instances, lengths): (Vec<Instance>, Vec<Option<Length>>) =
@@ -64,14 +66,14 @@ fn set(line: &str, metric: Metric) -> Result<(Instance, Option<Length>), String>
     let mut tokens = tokens(line);
     let numbers: Vec<f64> = tokens
         .by_ref()
-        .take_while(|it| !is_marker(it))
+        .take_while(|token| !is_marker(token))
         .map(parse_number)
         .collect::<Result<_, _>>()?;
     let (pairs, []) = numbers.as_chunks::<2>() else {
         return Err(format!("{} coordinates do not make pairs", numbers.len()));
     };
     let points = pairs.iter().map(|&[x, y]| Point::new(x, y)).collect();
-    let instance = Instance::from_points(points, metric).map_err(|it| it.to_string())?;
+    let instance = Instance::from_points(points, metric).map_err(|cause| cause.to_string())?;
     let city = |token: &str| {
         token.parse().map_err(|_| format!("expected a city's number, and found {}", shown(token)))
     };
@@ -87,10 +89,15 @@ fn set(line: &str, metric: Metric) -> Result<(Instance, Option<Length>), String>
     Ok((instance, Some(length)))
 }
 
+#[cfg(feature = "cli")]
 pub(crate) fn write(output: &mut dyn Write, problems: &[Problem]) -> io::Result<()> {
     problems.iter().try_for_each(|problem| {
-        let pairs =
-            problem.instance.points().into_iter().flatten().map(|it| format!("{} {}", it.x, it.y));
+        let pairs = problem
+            .instance
+            .points()
+            .into_iter()
+            .flatten()
+            .map(|point| format!("{} {}", point.x, point.y));
         writeln!(output, "{}", Vec::from_iter(pairs).join(" "))
     })
 }

@@ -63,8 +63,10 @@ impl<'a> Reader<'a> {
             ));
         }
         doubts.into_iter().for_each(|doubt| self.monitor.warn(doubt.in_file(path).to_string()));
-        let problems: Vec<Problem> =
-            problems.into_iter().map(|it| it.adapted(self.options)).collect::<Result<_>>()?;
+        let problems: Vec<Problem> = problems
+            .into_iter()
+            .map(|problem| problem.adapted(self.options))
+            .collect::<Result<_>>()?;
         if let Some(problem) = problems.iter().find(|problem| problem.collapses()) {
             self.monitor.warn(format!(
                 "{}: {} rounds the distance between many different cities of {} to 0; --metric euclidean does not round",

@@ -68,15 +68,15 @@ impl ReadOptions {
         Self {
             input_format: self.input_format.or(other.input_format),
             metric: self.metric.or(other.metric),
-            cost: either(|it| &it.cost),
-            part: either(|it| &it.part),
+            cost: either(|options| &options.cost),
+            part: either(|options| &options.part),
             skip: self.skip.or(other.skip),
             decimal: self.decimal.or(other.decimal),
             hash: self.hash.or(other.hash),
             open: self.open || other.open,
-            start: either(|it| &it.start),
-            end: either(|it| &it.end),
-            optima: either(|it| &it.optima),
+            start: either(|options| &options.start),
+            end: either(|options| &options.end),
+            optima: either(|options| &options.optima),
             ..if self.names_coordinates() { self } else { other }.clone()
         }
     }

@@ -39,8 +39,9 @@ fn whole_distances(instance: &Instance) -> (impl Fn(usize, usize) -> f64, f64) {
     let units = |from: usize, to: usize| {
         instance.has_road(from, to).then(|| instance.distance(from, to).units() as f64)
     };
-    let longest =
-        (0..cities * cities).filter_map(|it| units(it / cities, it % cities)).fold(1.0, f64::max);
+    let longest = (0..cities * cities)
+        .filter_map(|cell| units(cell / cities, cell % cities))
+        .fold(1.0, f64::max);
     let factor =
         if instance.is_rounded() && longest < 1e9 { 1.0 } else { (EXTENT / longest).min(1.0) };
     let longest = (longest * factor).round();
@@ -105,7 +106,7 @@ pub(crate) fn for_judge(instance: &Instance) -> Option<Cow<'_, Instance>> {
     match instance.metric() {
         Metric::Euc2d | Metric::Euclidean => Some(for_tsplib(instance)),
         _ => Instance::from_points(points.to_vec(), Metric::Euc2d)
-            .and_then(|it| it.with_route(instance.route()))
+            .and_then(|rounded| rounded.with_route(instance.route()))
             .ok()
             .map(Cow::Owned),
     }

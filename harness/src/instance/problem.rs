@@ -52,7 +52,10 @@ impl Problem {
         let is_alone = instances.len() == 1;
         let name =
             |number: usize| if is_alone { name.to_owned() } else { format!("{name}#{number}") };
-        (1..).zip(instances).map(|(number, it)| Self::new(&name(number), it, ids.clone())).collect()
+        (1..)
+            .zip(instances)
+            .map(|(number, instance)| Self::new(&name(number), instance, ids.clone()))
+            .collect()
     }
 
     pub(crate) fn generated(
@@ -71,6 +74,7 @@ impl Problem {
     }
 
     /// The one that is called `name`, such as `uniform-500-1` or `unit-square-20-1234#7`.
+    #[cfg(feature = "cli")]
     pub(crate) fn generated_by_name(name: &str) -> Option<Result<Self>> {
         let (stream, set) = name.split_once('#').unwrap_or((name, "1"));
         let (distribution, cities, seed) = Distribution::parse_instance_name(stream)?;
@@ -102,20 +106,21 @@ impl Problem {
     /// In the metric and on the route that the `options` ask for.
     pub(crate) fn adapted(self, options: &ReadOptions) -> Result<Self> {
         let name = self.name.clone();
-        let adapted = self.measured_in(options.metric).and_then(|it| it.routed(options));
+        let adapted =
+            self.measured_in(options.metric).and_then(|measured| measured.routed(options));
         adapted.map_err(|error| error.after(name))
     }
 
     fn measured_in(self, metric: Option<Metric>) -> Result<Self> {
-        let Some(metric) = metric.filter(|&it| it != self.instance.metric()) else {
+        let Some(metric) = metric.filter(|&asked| asked != self.instance.metric()) else {
             return Ok(self);
         };
         self.with_instance(|instance| {
             let points = instance.points().ok_or(error!(Usage, "--metric needs coordinates"))?;
             let measured = Instance::from_points(points.to_vec(), metric);
             measured
-                .and_then(|it| it.with_route(instance.route()))
-                .map_err(|it| error!(Usage, "--metric: {it}"))
+                .and_then(|measured| measured.with_route(instance.route()))
+                .map_err(|cause| error!(Usage, "--metric: {cause}"))
         })
     }
 
@@ -123,7 +128,7 @@ impl Problem {
         let find = |flag: &str, label: &Option<String>| {
             label
                 .as_ref()
-                .map(|it| self.city_called(it).map_err(|error| error.after(flag)))
+                .map(|name| self.city_called(name).map_err(|error| error.after(flag)))
                 .transpose()
         };
         let (start, end) = (find("--start", &options.start)?, find("--end", &options.end)?);
@@ -143,13 +148,17 @@ impl Problem {
         if route == self.instance.route() {
             return Ok(self);
         }
-        self.with_instance(|it| it.with_route(route).map_err(|cause| error!(Usage, "{cause}")))
+        self.with_instance(|original| {
+            original.with_route(route).map_err(|cause| error!(Usage, "{cause}"))
+        })
     }
 
     /// By its name, or else by its id.
     fn city_called(&self, label: &str) -> Result<u32> {
         let those = |is_it: &dyn Fn(&str) -> bool| {
-            Vec::from_iter((0..).zip(&self.city_names).filter(|it| is_it(it.1)).map(|it| it.0))
+            Vec::from_iter(
+                (0..).zip(&self.city_names).filter(|named| is_it(named.1)).map(|named| named.0),
+            )
         };
         let mut found: Vec<u32> = those(&|name| name == label);
         if found.is_empty() {
@@ -159,7 +168,7 @@ impl Problem {
             found = self.ids.cities(&[id], self.instance.cities()).unwrap_or_default();
         }
         let ids = |cities: &[u32]| {
-            some_of(&Vec::from_iter(cities.iter().map(|&it| self.ids.id(it).to_string())))
+            some_of(&Vec::from_iter(cities.iter().map(|&city| self.ids.id(city).to_string())))
         };
         match found[..] {
             [city] => Ok(city),
@@ -184,12 +193,14 @@ impl Problem {
     }
 
     /// Its name, or else its id.
+    #[cfg(feature = "cli")]
     pub(crate) fn label(&self, city: u32) -> String {
         let name = self.city_names.get(city as usize).filter(|name| !name.is_empty());
         name.map_or_else(|| self.ids.id(city).to_string(), |name| printable(name))
     }
 
     /// Of its lengths, where the metric says.
+    #[cfg(feature = "cli")]
     pub(crate) fn unit(&self) -> Option<&'static str> {
         match self.instance.metric() {
             Metric::GreatCircle | Metric::Geom => Some("m"),

@@ -51,6 +51,7 @@ impl Guard {
         self
     }
 
+    #[cfg(feature = "cli")]
     pub(crate) fn allowing(mut self, input: &'static str, output: &'static str) -> Self {
         self.in_place.push([input, output]);
         self

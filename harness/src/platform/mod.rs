@@ -190,7 +190,9 @@ impl End {
         match self {
             // A shell reports a signal as 128 more than its number.
             Self::Exited(code) => [129, 130, 137, 143].contains(code),
-            Self::Killed(how) => ["HUP", "INT", "KILL", "TERM"].iter().any(|it| how.contains(it)),
+            Self::Killed(how) => {
+                ["HUP", "INT", "KILL", "TERM"].iter().any(|name| how.contains(name))
+            }
             _ => *self == Self::Abandoned,
         }
     }

@@ -21,7 +21,8 @@ const MARK: &str = "TOURGATE_LAUNCH";
 pub(super) fn run(launch: &Launch, monitor: &Monitor) -> Result<Measurement> {
     let system = System::new().map_err(|cause| error!(Io, "cannot watch processes: {cause}"))?;
     let start = Instant::now();
-    let spawned = launch.command().and_then(|mut it| it.env(MARK, &launch.folder).spawn());
+    let spawned =
+        launch.command().and_then(|mut command| command.env(MARK, &launch.folder).spawn());
     let mut child = match spawned {
         Ok(child) => child,
         Err(error) => return Ok(Measurement::not_started(&error)),
@@ -57,15 +58,16 @@ impl Sampled {
                     || process.parent().is_some_and(|parent| self.members.contains(&parent))
             };
             let newcomers =
-                all.iter().filter(|(pid, it)| !self.members.contains(pid) && is_kin(it));
+                all.iter().filter(|(pid, process)| !self.members.contains(pid) && is_kin(process));
             let newcomers: Vec<Pid> = newcomers.map(|(&pid, _)| pid).collect();
             if newcomers.is_empty() {
                 break;
             }
             self.members.extend(newcomers);
         }
-        self.members
-            .retain(|pid| all.get(pid).is_some_and(|it| it.status() != ProcessStatus::Zombie));
+        self.members.retain(|pid| {
+            all.get(pid).is_some_and(|process| process.status() != ProcessStatus::Zombie)
+        });
         self.cpu_milliseconds
             .extend(self.members.iter().map(|pid| (*pid, all[pid].accumulated_cpu_time())));
     }

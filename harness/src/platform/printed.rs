@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::quantity::Seconds;
 
-/// After a late tour, a solver has so long to end by itself.
+/// After a late tour, a solver has this long to end by itself.
 const GRACE: Seconds = Seconds(0.25);
 
 /// The bytes of standard output at each moment when they were seen to have grown.
@@ -36,7 +36,8 @@ impl Stamps {
         &'a self,
         output: &'a [u8],
     ) -> impl Iterator<Item = (Seconds, &'a str)> {
-        let lines = output.split_inclusive(|&byte| byte == b'\n').filter(|it| it.ends_with(b"\n"));
+        let lines =
+            output.split_inclusive(|&byte| byte == b'\n').filter(|line| line.ends_with(b"\n"));
         lines.scan(0, |end, line| {
             *end += line.len() as u64;
             let (time, _) = self.0.get(self.0.partition_point(|stamp| stamp.1 < *end))?;
@@ -70,7 +71,8 @@ impl CutOff {
 /// What follows any label, if that is as many whole numbers as a tour has.
 pub(crate) fn tour_in(line: &str, cities: usize) -> Option<&str> {
     let list = line.rsplit([':', '=', '#']).next()?;
-    let numbers = list.split(|it: char| !it.is_ascii_digit()).filter(|it| !it.is_empty());
-    let is_plain = !list.contains(|it: char| it.is_alphabetic() || it == '.');
+    let numbers =
+        list.split(|letter: char| !letter.is_ascii_digit()).filter(|token| !token.is_empty());
+    let is_plain = !list.contains(|letter: char| letter.is_alphabetic() || letter == '.');
     (is_plain && (cities..=cities + 1).contains(&numbers.count())).then_some(list)
 }

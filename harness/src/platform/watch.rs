@@ -51,7 +51,7 @@ pub(super) fn watch(
         let (printed, now) = (size(STDOUT), Instant::now());
         let age = Seconds::from(now - start);
         stamps.note(age, printed);
-        if let Some(due) = cut_off.as_mut().filter(|it| age > it.at)
+        if let Some(due) = cut_off.as_mut().filter(|due| age > due.at)
             && due.strikes(age, &stamps, &fs::read(path(STDOUT)).unwrap_or_default())
         {
             break (End::CutOff, now);

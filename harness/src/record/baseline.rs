@@ -20,7 +20,7 @@ use crate::monitor::Monitor;
 use crate::score::GroupResult;
 use crate::words::{counted, some_of};
 
-/// So many recorded commits, the nearest in history, are tested for holding the same code.
+/// This many recorded commits, the nearest in history, are tested for holding the same code.
 const NEIGHBORS_TESTED: usize = 32;
 
 /// What the other side of the comparison is.
@@ -34,7 +34,7 @@ pub(crate) struct Criteria<'a> {
 /// A side of a comparison: one record, or the best groups of several.
 #[derive(Clone)]
 pub(crate) struct Selection {
-    pub(crate) run: Record,
+    pub(crate) record: Record,
     /// Each record, and the groups taken from it.
     pub(crate) sources: Vec<(PathBuf, Vec<String>)>,
     /// The groups that stand for a commit, though they were measured with uncommitted changes.
@@ -61,6 +61,7 @@ struct Merit<'a> {
 }
 
 impl<'a> Criteria<'a> {
+    #[cfg(feature = "cli")]
     pub(crate) fn like(run: &'a Record) -> Self {
         let instances = run.scores().map(|(_, score)| &score.fingerprint).collect();
         Self { origin: Some(&run.origin), instances }
@@ -87,8 +88,9 @@ impl<'a> Criteria<'a> {
     }
 
     fn merit<'r>(&self, origin: &'r Origin, groups: &[GroupResult]) -> Merit<'r> {
-        let valid = groups.iter().flat_map(|group| &group.results).filter(|it| it.is_valid());
-        let wanted = valid.clone().map(|score| &score.fingerprint).filter(|it| self.has(it));
+        let valid = groups.iter().flat_map(|group| &group.results).filter(|score| score.is_valid());
+        let wanted =
+            valid.clone().map(|score| &score.fingerprint).filter(|content| self.has(content));
         let instances = wanted.collect::<HashSet<&Fingerprint>>().len();
         let (is_clean, valid_answers, time) = (!origin.dirty, valid.count(), &origin.time);
         Merit { has_answers: instances > 0, is_clean, instances, valid_answers, time }
@@ -100,7 +102,7 @@ impl Selection {
     pub(crate) fn just(run: Record, path: Option<&Path>) -> Self {
         let names = || run.groups.iter().map(|group| group.name.clone()).collect();
         let sources = Vec::from_iter(path.map(|path| (path.to_owned(), names())));
-        Self { run, sources, dirty_groups: BTreeSet::new() }
+        Self { record: run, sources, dirty_groups: BTreeSet::new() }
     }
 
     /// The best of whole runs that all stand for one state of the code.
@@ -139,12 +141,12 @@ impl Selection {
         for (_, record, group) in names.into_iter().map(|name| &best[name]) {
             chosen.add(record, group);
         }
-        chosen.run = Record::whole(chosen.run.origin, chosen.run.groups);
+        chosen.record = Record::whole(chosen.record.origin, chosen.record.groups);
         Some(chosen)
     }
 
     fn add(&mut self, (path, run): &Stored, group: &GroupResult) {
-        self.run.groups.push(group.clone());
+        self.record.groups.push(group.clone());
         self.dirty_groups.extend(run.origin.dirty.then(|| group.name.clone()));
         match self.sources.iter_mut().find(|(source, _)| source == path) {
             Some((_, names)) => names.push(group.name.clone()),
@@ -159,7 +161,9 @@ impl Selection {
         }
         let is_revision = || {
             let repository = Repository::here().ok().flatten();
-            repository.is_some_and(|it| matches!(it.resolve(&name.to_string_lossy()), Ok(Some(_))))
+            repository.is_some_and(|repository| {
+                matches!(repository.resolve(&name.to_string_lossy()), Ok(Some(_)))
+            })
         };
         let run = match Record::read(name) {
             Err(_) if is_revision() => return Ok(None),
@@ -221,7 +225,7 @@ impl Selection {
     /// Such as "results/a.csv (2 files, 10 seeds) and results/b.csv (large, 1 seed)".
     pub(crate) fn describe(&self) -> String {
         let describe = |(path, names): &(PathBuf, Vec<String>)| {
-            let groups = self.run.groups.iter().filter(|group| names.contains(&group.name));
+            let groups = self.record.groups.iter().filter(|group| names.contains(&group.name));
             let seeds = groups.map(|group| group.seeds().len()).max().unwrap_or(0);
             format!("{} ({}; {})", path.display(), some_of(names), counted(seeds, "seed"))
         };

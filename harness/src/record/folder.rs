@@ -76,7 +76,7 @@ pub(crate) fn paths_in(folder: &Path) -> Result<Vec<PathBuf>> {
         folder.display()
     );
     let entries = walkdir::WalkDir::new(folder).sort_by_file_name().into_iter();
-    let paths = entries.map(|it| Ok(it.map_err(|cause| error!(Io, "{cause}"))?.into_path()));
+    let paths = entries.map(|entry| Ok(entry.map_err(|cause| error!(Io, "{cause}"))?.into_path()));
     let mut paths = paths.collect::<Result<Vec<PathBuf>>>()?;
     paths.retain(|path| {
         path.extension().is_some_and(|extension| extension == "csv") && !path.is_dir()

@@ -93,8 +93,8 @@ fn merge_study(mut parts: Vec<(PathBuf, Results)>) -> Result<Results> {
     }
     let heading = Heading { shard: String::new(), ..latest.heading.clone() };
     // A folder keeps the shards from before an entrant was added or changed.
-    parts.retain(|(_, it)| it.is_shard() && it.heading.plan == heading.plan);
-    check_all_there(parts.iter().map(|(path, it)| (path.as_path(), &*it.heading.shard)))?;
+    parts.retain(|(_, part)| part.is_shard() && part.heading.plan == heading.plan);
+    check_all_there(parts.iter().map(|(path, part)| (path.as_path(), &*part.heading.shard)))?;
     let mut rows = Vec::from_iter(parts.into_iter().flat_map(|(_, study)| study.rows));
     rows.sort_by_key(|row| row.position);
     let merged = Results { heading, rows };

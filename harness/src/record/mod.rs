@@ -3,6 +3,7 @@
 
 mod baseline;
 pub(crate) mod csv;
+mod entrant;
 pub(crate) mod folder;
 mod journal;
 #[cfg(feature = "cli")]
@@ -21,13 +22,14 @@ use crate::quantity::Percent;
 use crate::score::{GroupResult, Score};
 use crate::suite::Group;
 pub(crate) use baseline::{Criteria, Selection};
+pub(crate) use entrant::Entrant;
 #[cfg(feature = "cli")]
 pub(crate) use merge::{latest_study, merge};
 pub(crate) use origin::Origin;
 pub(crate) use program::{CodeState, ProgramFiles};
 pub(crate) use record_format::is_record;
 pub(crate) use results::{Conditions, Heading, Results, Row};
-pub(crate) use store::{Entrant, Store, StoredAs};
+pub(crate) use store::{Store, StoredAs};
 pub(crate) use study_format::is_study;
 
 /// One solver's results, group by group: what a gate reads of the table of results.

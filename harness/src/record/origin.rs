@@ -145,6 +145,7 @@ impl Origin {
     }
 
     /// Of the commit, not of the measurement: old commits are often measured late.
+    #[cfg(feature = "cli")]
     pub(crate) fn date(&self) -> &str {
         if self.commit_time.is_empty() { &self.time } else { &self.commit_time }
     }

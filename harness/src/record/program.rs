@@ -35,7 +35,7 @@ impl ProgramFiles {
     /// The first of its files that is not what it was.
     pub(super) fn changed<'a>(&self, now: &Self, words: &'a [PathBuf]) -> Option<&'a Path> {
         let place: usize =
-            self.entries().find(|it| !now.has(it))?.split(':').next()?.parse().ok()?;
+            self.entries().find(|entry| !now.has(entry))?.split(':').next()?.parse().ok()?;
         words.get(place).map(PathBuf::as_path)
     }
 

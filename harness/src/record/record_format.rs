@@ -44,17 +44,23 @@ impl Record {
     pub(crate) fn to_csv(&self) -> String {
         let verdicts = self.verdict.iter().flat_map(|verdict| &verdict.groups);
         let has_rows = |name: &str| self.groups.iter().any(|group| group.name == name);
-        let gone = || verdicts.clone().filter(|it| !has_rows(&it.name));
-        let vanished = Vec::from_iter(gone().map(|it| it.name.as_str())).join(", ");
-        let vanished_reason = Vec::from_iter(gone().map(|it| it.reason.as_str())).join("; ");
-        let verdicts: HashMap<&str, &GroupOutcome> = verdicts.map(|it| (&*it.name, it)).collect();
+        let gone = || verdicts.clone().filter(|verdict| !has_rows(&verdict.name));
+        let vanished = Vec::from_iter(gone().map(|verdict| verdict.name.as_str())).join(", ");
+        let vanished_reason =
+            Vec::from_iter(gone().map(|verdict| verdict.reason.as_str())).join("; ");
+        let verdicts: HashMap<&str, &GroupOutcome> =
+            verdicts.map(|verdict| (&*verdict.name, verdict)).collect();
         csv::render(self.rows().map(|(place, score)| {
             let verdict = verdicts.get(place.group.as_str());
             let appendix = Appendix {
                 edits: self.origin.edits.clone(),
                 program: self.origin.program.clone(),
                 whole_suite: self.origin.whole_suite,
-                baseline: self.verdict.as_ref().map(|it| it.baseline.clone()).unwrap_or_default(),
+                baseline: self
+                    .verdict
+                    .as_ref()
+                    .map(|verdict| verdict.baseline.clone())
+                    .unwrap_or_default(),
                 outcome: verdict.map(|verdict| verdict.outcome),
                 reason: verdict.map(|verdict| verdict.reason.clone()).unwrap_or_default(),
                 vanished: vanished.clone(),
@@ -154,7 +160,7 @@ fn is_figure(value: f64) -> bool {
 pub(super) fn checked_score(reader: &Rows<'_>) -> Result<Score, InputError> {
     let score: Score = reader.get()?;
     let length = score.length.map_or(0.0, |length| length.value());
-    let [cpu, limit] = [score.cpu_seconds, score.time_limit].map(|it| it.unwrap_or_default().0);
+    let [cpu, limit] = [score.cpu_seconds, score.time_limit].map(|time| time.unwrap_or_default().0);
     if score.is_valid() != score.length.is_some() {
         return Err(InputError::at(reader.line(), "the verdict and the length disagree"));
     } else if ![length, score.lower.value(), score.seconds.0, cpu, limit].into_iter().all(is_figure)
@@ -163,7 +169,7 @@ pub(super) fn checked_score(reader: &Rows<'_>) -> Result<Score, InputError> {
     }
     // The column is there for spreadsheets; the lengths are the facts.
     Ok(Score {
-        deviation: score.length.and_then(|it| Percent::deviation(it, score.lower)),
+        deviation: score.length.and_then(|length| Percent::deviation(length, score.lower)),
         ..score
     })
 }
@@ -178,5 +184,9 @@ fn verdicts(appendices: &[(String, Appendix)]) -> Vec<GroupOutcome> {
         outcome: Outcome::Regressed,
         reason: first.vanished_reason.clone(),
     });
-    appendices.iter().filter_map(present).chain(vanished.filter(|it| !it.name.is_empty())).collect()
+    appendices
+        .iter()
+        .filter_map(present)
+        .chain(vanished.filter(|verdict| !verdict.name.is_empty()))
+        .collect()
 }

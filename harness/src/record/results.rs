@@ -119,19 +119,18 @@ impl Results {
         } else if !self.is_shard() && self.rows.len() != planned {
             return Some(format!("it has {} of its {planned} rows", self.rows.len()));
         }
-        let runs =
-            |rows: &[Row]| {
-                Vec::from_iter(rows.iter().map(|it| {
-                    (it.score.instance.clone(), it.score.fingerprint.clone(), it.score.seed)
-                }))
-            };
+        let runs = |rows: &[Row]| {
+            Vec::from_iter(rows.iter().map(|row| {
+                (row.score.instance.clone(), row.score.fingerprint.clone(), row.score.seed)
+            }))
+        };
         let entrants = |by_solver: &[&[Row]]| {
-            Vec::from_iter(by_solver.iter().map(|it| it[0].conditions.solver.clone()))
+            Vec::from_iter(by_solver.iter().map(|rows| rows[0].conditions.solver.clone()))
         };
         let groups = self.groups();
         let is_square = |by_solver: &Vec<&[Row]>| {
             entrants(by_solver) == entrants(&groups[0])
-                && by_solver.iter().all(|it| runs(it) == runs(by_solver[0]))
+                && by_solver.iter().all(|rows| runs(rows) == runs(by_solver[0]))
         };
         let odd = groups.iter().find(|by_solver| !is_square(by_solver))?;
         Some(format!("the entrants differ in their runs of {}", odd[0][0].conditions.group))

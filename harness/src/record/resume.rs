@@ -5,9 +5,9 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::Entrant;
 use super::journal::{Journal, Stopped};
 use super::results::Key;
-use super::store::Entrant;
 use super::{Conditions, Origin, ProgramFiles, Record, Results, folder, is_study};
 use crate::error::{Result, bail, ensure};
 use crate::instance::Fingerprint;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::journal::{Entry, Journal};
 use super::results::Key;
 use super::resume::{self, Earlier};
-use super::{Conditions, Origin, ProgramFiles, Record, Results, folder};
+use super::{Conditions, Entrant, Origin, ProgramFiles, Record, Results, folder};
 use crate::error::{IoContext, Result, ensure};
 use crate::instance::{Fingerprint, Problem};
 use crate::monitor::Monitor;
@@ -26,15 +26,6 @@ pub(crate) enum StoredAs {
     Study,
 }
 
-/// One solver of the run.
-pub(crate) struct Entrant {
-    /// For each group.
-    pub(crate) conditions: Vec<Arc<Conditions>>,
-    /// A path for each word of its command.
-    pub(crate) files: Vec<PathBuf>,
-    pub(crate) has_run: bool,
-}
-
 pub(crate) struct Store {
     stored_as: StoredAs,
     /// Without one, nothing is written.
@@ -44,12 +35,6 @@ pub(crate) struct Store {
     earlier: Earlier,
     /// From the first result on.
     journal: Option<Journal>,
-}
-
-impl Entrant {
-    pub(crate) fn update(&mut self, change: impl Fn(&mut Conditions)) {
-        self.conditions.iter_mut().for_each(|conditions| change(Arc::make_mut(conditions)));
-    }
 }
 
 impl Store {

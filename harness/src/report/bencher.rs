@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use crate::record::Record;
 use crate::score::{GroupResult, Standing, peak_memory};
 
-pub(super) fn render(run: &Record) -> String {
+pub(super) fn render(record: &Record) -> String {
     let entry = |group: &GroupResult| {
         let mut measures = json!({
                     "deviation": { "value": group.deviation().filter(|_| group.standing() != Standing::Partial)? },
@@ -16,5 +16,5 @@ pub(super) fn render(run: &Record) -> String {
         }
         Some((group.name.clone(), measures))
     };
-    super::json::render(&run.groups.iter().filter_map(entry).collect::<Map<String, Value>>())
+    super::json::render(&record.groups.iter().filter_map(entry).collect::<Map<String, Value>>())
 }

@@ -16,7 +16,8 @@ pub(super) fn render(report: &Report) -> String {
         let value = group.deviation().map_or(NO_TOUR, |deviation| 1.0 + deviation.0 / 100.0);
         let mut entry = json!({ "name": group.name, "unit": "length / lower", "value": value });
         let mut changes = report.comparison.iter().flat_map(|comparison| &comparison.groups);
-        let change = changes.find(|it| it.name == group.name && it.outcome > Outcome::Ok);
+        let change =
+            changes.find(|change| change.name == group.name && change.outcome > Outcome::Ok);
         if group.deviation().is_none() {
             entry["extra"] = "no valid answer: the value is no length".into();
         } else if let Some(change) = change {
@@ -26,6 +27,6 @@ pub(super) fn render(report: &Report) -> String {
         }
         entry
     };
-    let whole = report.run.groups.iter().filter(|group| group.standing() != Standing::Partial);
+    let whole = report.record.groups.iter().filter(|group| group.standing() != Standing::Partial);
     super::json::render(&whole.map(entry).collect::<Vec<Value>>())
 }

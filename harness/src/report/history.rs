@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::html::{self, criterion};
+use super::{criterion, html};
 use crate::compare::ranking::Standings;
 use crate::compare::{Margins, history};
 use crate::error::{Result, ensure};
@@ -33,7 +33,9 @@ pub(crate) fn page(
     }
     let damaged = faults.iter().filter_map(|fault| fault.path());
     let outputs = spare_stored(outputs);
-    outputs.reads("a record", records.iter().map(|it| it.0.as_path()).chain(damaged)).check()?;
+    outputs
+        .reads("a record", records.iter().map(|stored| stored.0.as_path()).chain(damaged))
+        .check()?;
     let has_shards = studies.iter().any(Results::is_shard);
     let races = Vec::from_iter(
         Results::current(studies).into_iter().map(|study| Standings::new(study, 0, margins.target)),
@@ -44,7 +46,7 @@ pub(crate) fn page(
     }
     let faults: Vec<String> = faults.iter().map(|fault| printable(&fault.to_string())).collect();
     faults.iter().for_each(|fault| monitor.warn(fault));
-    records.retain(|(_, run)| !run.is_shard());
+    records.retain(|(_, record)| !record.is_shard());
     ensure!(
         !records.is_empty() || !races.is_empty() || !benchmarks.rows.is_empty(),
         Record,
@@ -62,6 +64,6 @@ pub(crate) fn page(
 }
 
 fn graph(records: &[Stored]) -> Result<Graph> {
-    let commits = records.iter().map(|(_, run)| run.origin.commit.as_str());
+    let commits = records.iter().map(|(_, record)| record.origin.commit.as_str());
     Repository::here()?.map_or(Ok(Graph::default()), |repository| repository.graph(commits))
 }

@@ -20,12 +20,17 @@ struct Whole<'a> {
 }
 
 pub(super) fn report(report: &Report) -> String {
-    let comparison = report.comparison.as_ref().map(|it| comparison(report, it));
+    let comparison = report.comparison.as_ref().map(|compared| comparison(report, compared));
     match comparison {
         Some(comparison) if !report.judges_thresholds => render(&comparison),
         _ => {
-            let files = report.run.groups.iter().map(Group::new).collect();
-            render(&Whole { passed: report.passed(), run: &report.run.origin, files, comparison })
+            let files = report.record.groups.iter().map(Group::new).collect();
+            render(&Whole {
+                passed: report.passed(),
+                run: &report.record.origin,
+                files,
+                comparison,
+            })
         }
     }
 }
@@ -40,7 +45,7 @@ fn comparison(report: &Report, comparison: &Comparison) -> Value {
         "passed": comparison.outcome().passes(report.inconclusive),
         "outcome": comparison.outcome(),
         "base": comparison.base,
-        "new": report.run.origin,
+        "new": report.record.origin,
         "files": Vec::from_iter(comparison.groups.iter().map(change)),
         "draws": comparison.draws,
         "notes": comparison.notes,

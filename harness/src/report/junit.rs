@@ -46,10 +46,10 @@ impl Suite {
 
 pub(super) fn render(report: &Report) -> String {
     let suite = |what: &str, cases: Vec<Case>| Suite {
-        name: printable(&format!("{}.{what}", report.run.origin.suite)),
+        name: printable(&format!("{}.{what}", report.record.origin.suite)),
         cases,
     };
-    let thresholds = report.run.groups.iter().map(threshold);
+    let thresholds = report.record.groups.iter().map(threshold);
     let thresholds = report.judges_thresholds.then(|| suite("thresholds", thresholds.collect()));
     let changes = report.comparison.as_ref().map(|comparison| {
         let case = |group: &GroupChange| change(group, report, &comparison.notes);
@@ -74,7 +74,8 @@ fn change(group: &GroupChange, report: &Report, notes: &[String]) -> Case {
     let is_open = group.outcome == Outcome::Inconclusive;
     let prefix = if is_open { "inconclusive: " } else { "" };
     let reasons = views::changes::reasons(group).into_iter();
-    let reasons: Vec<String> = reasons.map(|it| printable(&format!("{prefix}{it}"))).collect();
+    let reasons: Vec<String> =
+        reasons.map(|reason| printable(&format!("{prefix}{reason}"))).collect();
     let passes = group.outcome.passes(report.inconclusive);
     let details = views::changes::details(report, group).into_iter();
     Case {

@@ -27,10 +27,12 @@ fn render_table(table: &Table) -> String {
         }
     }
     let line = |cell: &dyn Fn(usize) -> String| {
-        Vec::from_iter(shown.iter().map(|&it| cell(it))).join(" & ") + " \\\\\n"
+        Vec::from_iter(shown.iter().map(|&column| cell(column))).join(" & ") + " \\\\\n"
     };
-    let alignment: String =
-        shown.iter().map(|&it| if table.columns[it].is_numeric { 'r' } else { 'l' }).collect();
+    let alignment: String = shown
+        .iter()
+        .map(|&column| if table.columns[column].is_numeric { 'r' } else { 'l' })
+        .collect();
     let titles = line(&|column| escape(table.columns[column].title));
     let page = |rows: &[Vec<Text>]| {
         let rows: String = rows.iter().map(|row| line(&|column| text(&row[column]))).collect();

@@ -1,11 +1,14 @@
 //! Reports. Each is a view of the same results, and each format has a file.
 
 mod bencher;
+#[cfg(any(feature = "cli", feature = "criterion"))]
+pub(crate) mod criterion;
 mod csv;
 pub(crate) mod document;
 mod github_benchmark;
 #[cfg(feature = "cli")]
 pub(crate) mod history;
+#[cfg(feature = "cli")]
 pub(crate) mod html;
 pub(crate) mod json;
 mod junit;
@@ -40,7 +43,7 @@ pub use run_result::RunResult;
 #[derive(Clone)]
 #[must_use = "a gate that nobody asks whether it has passed cannot fail"]
 pub struct Report {
-    pub(crate) run: Record,
+    pub(crate) record: Record,
     pub(crate) comparison: Option<Comparison>,
     pub(crate) inconclusive: Inconclusive,
     /// `compare` asks only about the change.
@@ -96,7 +99,7 @@ impl std::str::FromStr for Format {
 impl Report {
     /// Whether every answer is valid, every threshold is met, and nothing has regressed.
     pub fn passed(&self) -> bool {
-        (!self.judges_thresholds || self.run.meets_thresholds())
+        (!self.judges_thresholds || self.record.meets_thresholds())
             && self.outcome().is_none_or(|outcome| outcome.passes(self.inconclusive))
     }
 
@@ -107,13 +110,17 @@ impl Report {
 
     /// A group's mean deviation in percent, unless it did not run or has a bad answer.
     pub fn deviation(&self, group: &str) -> Option<f64> {
-        Some(self.run.groups.iter().find(|it| it.name == group)?.deviation()?.0)
+        Some(self.record.groups.iter().find(|result| result.name == group)?.deviation()?.0)
     }
 
     /// One for each of the suite's instances and each seed. The trials of a comparison are not kept.
     pub fn results(&self) -> impl Iterator<Item = RunResult<'_>> {
-        let solver = &self.run.origin.solver;
-        self.run.scores().map(move |(group, score)| RunResult { solver, group: &group.name, score })
+        let solver = &self.record.origin.solver;
+        self.record.scores().map(move |(group, score)| RunResult {
+            solver,
+            group: &group.name,
+            score,
+        })
     }
 
     /// The whole report, as the command line writes it.
@@ -124,10 +131,10 @@ impl Report {
             (Format::Latex, _) => latex::render(&views::report(self)),
             (Format::Json, _) => json::report(self),
             (Format::Csv, Some(comparison)) if !self.judges_thresholds => csv::render(comparison),
-            (Format::Csv, _) => self.run.to_csv(),
+            (Format::Csv, _) => self.record.to_csv(),
             (Format::Junit, _) => junit::render(self),
             (Format::GithubBenchmark, _) => github_benchmark::render(self),
-            (Format::Bencher, _) => bencher::render(&self.run),
+            (Format::Bencher, _) => bencher::render(&self.record),
         }
     }
 }

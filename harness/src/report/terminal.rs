@@ -10,7 +10,8 @@ pub(crate) struct Screen {
 }
 
 pub(crate) fn render(blocks: &[Block], screen: Screen) -> String {
-    let line = |text: &Text| screen.columns.map_or(text.words.clone(), |it| wrap(&text.words, it));
+    let line =
+        |text: &Text| screen.columns.map_or(text.words.clone(), |width| wrap(&text.words, width));
     document::join(blocks, |block| match block {
         Block::Sentence(text) => line(text),
         Block::Table(table) => fit(table, screen),
@@ -52,7 +53,7 @@ fn fit(table: &Table, screen: Screen) -> String {
 
 fn layout(table: &Table, without: &[&str], screen: Screen) -> comfy_table::Table {
     let shown: Vec<usize> = (0..table.columns.len())
-        .filter(|&it| !without.contains(&table.columns[it].title))
+        .filter(|&column| !without.contains(&table.columns[column].title))
         .collect();
     let mut printer = comfy_table::Table::new();
     printer.load_style(presets::NOTHING);

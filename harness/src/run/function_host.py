@@ -138,7 +138,9 @@ class Function:
                 forms += [f"{kind} {container}" for container in containers]
         return forms
 
-    def arguments(self, form: str, instance: Instance, request: dict[str, Any]) -> tuple[list[Any], dict[str, Any]]:
+    def arguments(
+        self, form: str, instance: Instance, request: dict[str, Any]
+    ) -> tuple[list[Any], dict[str, Any]]:
         kind, _, container = form.partition(" ")
         if kind == "points" and not request["values"]:
             raise ValueError("the function takes points, and this instance has only distances")
@@ -195,7 +197,10 @@ def read_cities(listed: list[Any], instance: Instance) -> list[int]:
         order = [cities.pop() if len(cities) > 1 else cities[0] for cities in found]
         is_closed = len(order) > len(instance) and tuple(listed[0]) == tuple(listed[-1])
         return order[:-1] if is_closed and instance.ends is None else order
-    order = [int(city) if isinstance(city, float) and city.is_integer() else operator.index(city) for city in listed]
+    order = [
+        int(city) if isinstance(city, float) and city.is_integer() else operator.index(city)
+        for city in listed
+    ]
     if len(order) > len(instance) and order[0] == order[-1] and instance.ends is None:
         order.pop()
     from_zero = [city - 1 for city in order]
@@ -224,10 +229,18 @@ def attempt(function: Function, form: str, instance: Instance, request: dict[str
         given = "" if request["form"] else f" when it was given the {form.replace(' ', ' as one ')}"
         return {**reply, "raised": f"it raised {type(error).__name__}: {error}{given}; traceback: {places}"}
     if order is None:
-        return {**reply, "unreadable": f"it returned {type(returned).__name__}, which holds no list of cities"}
+        return {
+            **reply,
+            "unreadable": f"it returned {type(returned).__name__}, which holds no list of cities",
+        }
     # On a few cities, the wrong form can give a tour too.
     is_telling = is_tour(order, instance) and len(instance) > 3
-    return {**reply, "order": order, "is_tour": is_tour(order, instance), "form": form if is_telling else None}
+    return {
+        **reply,
+        "order": order,
+        "is_tour": is_tour(order, instance),
+        "form": form if is_telling else None,
+    }
 
 
 def peak_memory() -> int | None:

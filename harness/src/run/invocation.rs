@@ -54,14 +54,16 @@ impl Invocation<'_> {
             Kind::JudgeCommand => create(STDIN, &|file| portable::write_judge(file, self.problems)),
             Kind::BuiltIn(_) if self.problems.len() > 1 => create(STDIN, &|file| {
                 writeln!(file, "{}", self.problems.len())?;
-                self.problems.iter().try_for_each(|it| portable::write_points(file, &it.instance))
+                self.problems
+                    .iter()
+                    .try_for_each(|problem| portable::write_points(file, &problem.instance))
             }),
             Kind::BuiltIn(_) => {
                 create(STDIN, &|file| tsplib::write_instance(file, "instance", instance))
             }
             Kind::FileCommand => {
-                let files = self.solver.input_files().map(|it| (it.file_name(), it));
-                let mut files = files.chain(self.solver.stdin.map(|it| (STDIN, it)));
+                let files = self.solver.input_files().map(|input| (input.file_name(), input));
+                let mut files = files.chain(self.solver.stdin.map(|input| (STDIN, input)));
                 files.try_for_each(|(name, input)| create(name, &|file| input.write(file, problem)))
             }
             Kind::Function(_) | Kind::Python => {
@@ -97,8 +99,9 @@ impl Invocation<'_> {
             Kind::Peer(peer) => peer.arguments(self.seed, *settings, &self.given(folder)),
             _ => self.given(folder),
         };
-        let program =
-            program.clone().map_or_else(|| self.host.helper_words(), |it| vec![it.into()]);
+        let program = program
+            .clone()
+            .map_or_else(|| self.host.helper_words(), |program| vec![program.into()]);
         program.into_iter().chain(arguments.into_iter().map(OsString::from)).collect()
     }
 
@@ -167,8 +170,9 @@ impl Invocation<'_> {
         let (cities, [start, end]) =
             (self.cities(), portable::ends_from_one(&self.problems[0].instance));
         let value = |name: &str| match name {
-            _ if let Some(file) =
-                InputFile::ALL.iter().find(|it| it.placeholder() == format!("{{{name}}}")) =>
+            _ if let Some(file) = InputFile::ALL
+                .iter()
+                .find(|input| input.placeholder() == format!("{{{name}}}")) =>
             {
                 Some(folder.join(file.file_name()).display().to_string())
             }

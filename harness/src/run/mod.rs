@@ -16,6 +16,7 @@ mod stderr;
 
 pub(crate) use attempt::{Attempt, Functions, new_folder};
 pub(crate) use choice::{Choice, split_label};
+#[cfg(feature = "cli")]
 pub(crate) use input_file::InputFile;
 pub(crate) use invocation::Invocation;
 pub(crate) use plan::{Job, Shard, plan};

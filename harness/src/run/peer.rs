@@ -18,9 +18,9 @@ pub(super) const PARAMETERS: &str = "lkh.par";
 const ENDLESS: &str = "2000000000";
 /// LKH keeps a hundred times each distance, and two penalties, in 32 bits.
 const LKH_PRECISE_DISTANCE: f64 = 5e6;
-/// Up to so many cities, LKH tabulates all distances.
+/// Up to this many cities, LKH tabulates all distances.
 const LKH_MOST_TABULATED: usize = 20_000;
-/// From so many cities, LKH's preparation takes over a second.
+/// From this many cities, LKH's preparation takes over a second.
 const LKH_SLOW_TO_PREPARE: usize = 2000;
 /// The population, the children of each pair, and no length to stop at.
 const GA_DEFAULTS: [&str; 3] = ["100", "30", "-1"];
@@ -67,7 +67,9 @@ impl Peer {
         };
         match self {
             Self::Lkh => given.into_iter().map(anchored).collect(),
-            Self::GaEax if given.len() > 3 || given.iter().any(|it| it.parse::<i32>().is_err()) => {
+            Self::GaEax
+                if given.len() > 3 || given.iter().any(|word| word.parse::<i32>().is_err()) =>
+            {
                 Err("GA-EAX's options are its population, its children and a length to stop at")
             }
             Self::GaEax if settings.time_limit.is_none() => {
@@ -78,7 +80,7 @@ impl Peer {
     }
 
     pub(super) fn arguments(self, seed: u64, settings: Settings, given: &[String]) -> Vec<String> {
-        let (seed, limit) = (positive(seed).to_string(), settings.time_limit.map(|it| it.0));
+        let (seed, limit) = (positive(seed).to_string(), settings.time_limit.map(|limit| limit.0));
         let given = Vec::from_iter(given.iter().map(String::as_str));
         let own = |parts: &[&[&str]]| Vec::from_iter(parts.concat().into_iter().map(str::to_owned));
         let common = ["-s", &seed, "-o", TOUR];

@@ -54,7 +54,7 @@ fn batches(solver: &Solver, group: &Group, host: &Host) -> Vec<Range<usize>> {
     let fits_judge_format = |problem: &Problem| {
         let instance = &problem.instance;
         let is_in_range =
-            |points: &[Point]| points.iter().all(|it| it.check(Metric::Euc2d).is_ok());
+            |points: &[Point]| points.iter().all(|point| point.check(Metric::Euc2d).is_ok());
         matches!(instance.metric(), Metric::Euc2d | Metric::Euclidean)
             && instance.route() == Route::Closed
             && instance.plane().is_some_and(is_in_range)

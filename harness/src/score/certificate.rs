@@ -120,7 +120,9 @@ impl Certificate {
 }
 
 pub(crate) fn write(path: &Path, certificates: &[Certificate]) -> Result<()> {
-    let has_cases = certificates.iter().any(|it| matches!(it.evidence, Evidence::Cases { .. }));
+    let has_cases = certificates
+        .iter()
+        .any(|certificate| matches!(certificate.evidence, Evidence::Cases { .. }));
     let format_version = if has_cases { FORMAT_VERSION } else { 1 };
     output::replace(path, |file| {
         serde_json::to_writer(&mut *file, &File { format_version, certificates })?;

@@ -59,12 +59,18 @@ fn lengths(text: &str, problems: &[Problem]) -> Result<Vec<Length>, InputError> 
             Some((name, (line, words.rfind(|word| parse_number(word).is_ok())?)))
         })
         .collect();
-    if problems.iter().any(|it| named.contains_key(&*it.name) && it.name.parse::<u32>().is_err()) {
-        let missing =
-            |it: &Problem| InputError::whole(format!("there is no length for {}", shown(&it.name)));
+    if problems
+        .iter()
+        .any(|problem| named.contains_key(&*problem.name) && problem.name.parse::<u32>().is_err())
+    {
+        let missing = |problem: &Problem| {
+            InputError::whole(format!("there is no length for {}", shown(&problem.name)))
+        };
         return problems
             .iter()
-            .map(|it| in_units(it, *named.get(&*it.name).ok_or_else(|| missing(it))?))
+            .map(|problem| {
+                in_units(problem, *named.get(&*problem.name).ok_or_else(|| missing(problem))?)
+            })
             .collect();
     } else if lines().count() == problems.len()
         && lines().all(|(_, line)| parse_number(line).is_ok())
@@ -77,9 +83,9 @@ fn lengths(text: &str, problems: &[Problem]) -> Result<Vec<Length>, InputError> 
     }
     let length = |(problem, answer): (&Problem, crate::verify::Answer)| {
         let wanted = counted(problems.len(), "instance");
-        let cause = |it: InputError| {
+        let cause = |error: InputError| {
             format!(
-                "expected a length or a tour for each of {wanted}; as a tour of {}: {it}",
+                "expected a length or a tour for each of {wanted}; as a tour of {}: {error}",
                 problem.name
             )
         };

@@ -1,7 +1,7 @@
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use super::{Score, mean_deviation};
-use crate::quantity::{Percent, Seconds, mean};
+use crate::quantity::{Percent, Seconds};
 use crate::suite::LowerKind;
 
 /// All scores for one group of a suite.
@@ -51,12 +51,14 @@ impl GroupResult {
     }
 
     /// The mean deviation under each seed, unless there is a bad answer.
+    #[cfg(feature = "cli")]
     pub(crate) fn deviation_by_seed(&self) -> Option<Vec<f64>> {
-        let mut by_seed: BTreeMap<Option<u64>, Vec<f64>> = BTreeMap::new();
+        let mut by_seed: std::collections::BTreeMap<Option<u64>, Vec<f64>> =
+            std::collections::BTreeMap::new();
         for score in &self.results {
             by_seed.entry(score.seed).or_default().push(score.deviation?.0);
         }
-        Some(by_seed.values().map(|deviations| mean(deviations)).collect())
+        Some(by_seed.values().map(|deviations| crate::quantity::mean(deviations)).collect())
     }
 
     pub(crate) fn instances(&self) -> usize {

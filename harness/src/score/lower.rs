@@ -14,7 +14,7 @@ use crate::monitor::Monitor;
 use crate::quantity::Distance;
 use crate::suite::{LowerChoice, LowerKind, catalogue};
 
-/// Up to so many cities, a bound is found sooner than its file is written.
+/// Up to this many cities, a bound is found sooner than its file is written.
 const MOST_UNCACHED: usize = 30;
 /// Of a time limit, the rest is kept for a Held–Karp bound, in case the proof has not come far.
 const PROOF_SHARE: f64 = 0.75;
@@ -94,7 +94,8 @@ impl LowerFinder<'_> {
                 Some(proof) if proof.claim(instance).kind == LowerKind::Optimum => proof,
                 partial => {
                     let best = [self.held_karp(problem)].into_iter().chain(partial);
-                    best.max_by_key(|it| it.claim(instance).length).expect("there is one")
+                    best.max_by_key(|certificate| certificate.claim(instance).length)
+                        .expect("there is one")
                 }
             }
         })
@@ -131,7 +132,8 @@ impl LowerFinder<'_> {
     }
 
     fn proven_with(&self, effort: f64, problem: &Problem, tour: &Tour) -> Option<Lower> {
-        let instance = Some(&problem.instance).filter(|it| it.cities() <= MOST_CHEAP)?;
+        let instance =
+            Some(&problem.instance).filter(|instance| instance.cities() <= MOST_CHEAP)?;
         let mut options = Options::default();
         (options.initial, options.effort) = (Some(tour), Effort::new(effort));
         options.control = self.monitor.control();
@@ -173,8 +175,8 @@ impl LowerFinder<'_> {
         let name = format!("{}-{}{kind}.json", problem.fingerprint(), env!("CARGO_PKG_VERSION"));
         let path = folder.join("bounds").join(name);
         if path.exists() {
-            let is_sound = |it: &Certificate| {
-                it.verify(problem).is_ok_and(|lower| lower == it.claim(&problem.instance))
+            let is_sound = |stored: &Certificate| {
+                stored.verify(problem).is_ok_and(|lower| lower == stored.claim(&problem.instance))
             };
             match certificate::read(&path).ok().and_then(|mut all| all.pop()).filter(is_sound) {
                 Some(certificate) => return certificate,

@@ -128,6 +128,6 @@ pub(crate) fn deviation_of_means(scores: &[Score]) -> Option<Percent> {
     let lengths: Option<f64> = scores.iter().map(|score| Some(score.length?.value())).sum();
     Percent::deviation(
         Distance::Real(lengths?),
-        Distance::Real(scores.iter().map(|it| it.lower.value()).sum()),
+        Distance::Real(scores.iter().map(|score| score.lower.value()).sum()),
     )
 }

@@ -46,12 +46,14 @@ impl TryFrom<String> for Trace {
     fn try_from(text: String) -> Result<Self, Self::Error> {
         let point = |word: &str| {
             let (time, length) = word.split_once('=')?;
-            let real = || length.parse().ok().filter(|it: &f64| it.is_finite()).map(Distance::Real);
+            let real = || {
+                length.parse().ok().filter(|length: &f64| length.is_finite()).map(Distance::Real)
+            };
             Some((time.parse().ok()?, length.parse().ok().map(Distance::Whole).or_else(real)?))
         };
         let points: Option<Vec<(Seconds, Distance)>> = text.split_whitespace().map(point).collect();
-        let improves = |it: &Vec<(Seconds, Distance)>| {
-            it.is_sorted_by(|a, b| a.0 <= b.0 && a.1.value() > b.1.value())
+        let improves = |points: &Vec<(Seconds, Distance)>| {
+            points.is_sorted_by(|a, b| a.0 <= b.0 && a.1.value() > b.1.value())
         };
         points.filter(improves).map(Self).ok_or("expected seconds=length, each later and shorter")
     }
@@ -60,8 +62,9 @@ impl TryFrom<String> for Trace {
 impl Score {
     /// Its trace, and then its answer if that is shorter still. A bad answer voids them all.
     pub(crate) fn improvements(&self) -> impl Iterator<Item = (Seconds, Distance)> {
-        let is_shorter =
-            |it: &Distance| self.trace.0.last().is_none_or(|last| it.value() < last.1.value());
+        let is_shorter = |length: &Distance| {
+            self.trace.0.last().is_none_or(|last| length.value() < last.1.value())
+        };
         let answer = self.length.filter(is_shorter).map(|length| (self.seconds, length));
         self.trace.0.iter().copied().filter(|_| self.is_valid()).chain(answer)
     }
@@ -71,22 +74,24 @@ impl Score {
         !self.trace.is_empty() && !self.trace_verified
     }
 
+    #[cfg(feature = "cli")]
     pub(crate) fn deviation_at(&self, time: Seconds) -> Option<Percent> {
-        let (_, length) = self.improvements().take_while(|it| it.0 <= time).last()?;
+        let (_, length) = self.improvements().take_while(|point| point.0 <= time).last()?;
         Percent::deviation(length, self.lower)
     }
 
     pub(crate) fn seconds_to(&self, target: Percent) -> Option<Seconds> {
-        let reaches =
-            |length| Percent::deviation(length, self.lower).is_some_and(|it| it <= target);
-        self.improvements().find(|it| reaches(it.1)).map(|it| it.0)
+        let reaches = |length| {
+            Percent::deviation(length, self.lower).is_some_and(|deviation| deviation <= target)
+        };
+        self.improvements().find(|point| reaches(point.1)).map(|point| point.0)
     }
 
     /// `100·(∫ best(t) dt / (T · best known) − 1)` up to the `horizon` T: from 0 at best to 10.
     pub(crate) fn primal_integral(&self, best_known: f64, horizon: Seconds) -> Option<Percent> {
         let mut best = INITIAL_RATIO * best_known;
         let mut area = best * horizon.0;
-        for (time, length) in self.improvements().take_while(|it| it.0 <= horizon) {
+        for (time, length) in self.improvements().take_while(|point| point.0 <= horizon) {
             area -= (best - length.value()).max(0.0) * (horizon.0 - time.0);
             best = best.min(length.value());
         }
@@ -129,7 +134,8 @@ mod tests {
     #[test]
     fn a_target_is_reached_by_the_first_tour_that_meets_it() {
         let score = score("1=1200 2=1050 5=1020", (8.0, 1010));
-        let times = [50.0, 5.0, 1.0, 0.5].map(|it| score.seconds_to(Percent(it)).map(|it| it.0));
+        let times = [50.0, 5.0, 1.0, 0.5]
+            .map(|target| score.seconds_to(Percent(target)).map(|time| time.0));
         assert_eq!(times, [Some(1.0), Some(2.0), Some(8.0), None]);
     }
 

@@ -121,7 +121,8 @@ impl Definition {
             cause: format!("not a valid suite: {}", error.message()),
         })?;
         suite.name = printable(if suite.name.is_empty() { default_name } else { &suite.name });
-        if suite.groups.is_empty() {
+        // `stress` needs only a solver.
+        if suite.groups.is_empty() && suite.solver.is_none() {
             return Err(InputError::whole(
                 "the suite is empty; add a [[file]] with a name, a threshold and instances",
             ));

@@ -42,7 +42,7 @@ pub(crate) fn fetch(
     };
     let groups = suite.definition.groups().filter(|group| only.has(&group.name));
     let found: Vec<Found> =
-        groups.flat_map(|it| it.public_entries()).map(fetch).collect::<Result<_>>()?;
+        groups.flat_map(|group| group.public_entries()).map(fetch).collect::<Result<_>>()?;
     if found.is_empty() {
         monitor.note(format!("{} needs no public instances", suite.definition.name));
     }
@@ -71,7 +71,7 @@ pub(crate) fn export(
     problems()
         .try_for_each(|problem| portable::require_closed_plane(problem, "the judge format"))?;
     let paths: Vec<PathBuf> =
-        groups.iter().map(|it| folder.join(file_name(&it.name) + ".in")).collect();
+        groups.iter().map(|group| folder.join(file_name(&group.name) + ".in")).collect();
     ensure!(
         BTreeSet::from_iter(&paths).len() == paths.len(),
         Usage,

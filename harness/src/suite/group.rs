@@ -68,7 +68,11 @@ impl Suite {
                 None => Only(vec![name.clone()]).check(&names)?,
             }
         }
-        ensure!(!names.is_empty(), Usage, "the suite is empty; add a group of instances");
+        ensure!(
+            !names.is_empty(),
+            Usage,
+            "the suite is empty; add a group of instances, as a [[file]]"
+        );
         let mut seen = HashSet::new();
         for name in names {
             ensure!(seen.insert(name), Usage, "the suite has {name} twice");
@@ -137,9 +141,13 @@ impl Suite {
         definition: &GroupDefinition,
     ) -> Result<Vec<(String, Fingerprint)>> {
         let local = self.load_local(definition, &Monitor::default(), |_| Ok(None))?;
-        let local = local.problems.iter().map(|it| (it.name.clone(), it.fingerprint().clone()));
-        let public =
-            definition.public_entries().map(|it| (it.name.clone(), it.fingerprint.clone()));
+        let local = local
+            .problems
+            .iter()
+            .map(|problem| (problem.name.clone(), problem.fingerprint().clone()));
+        let public = definition
+            .public_entries()
+            .map(|entry| (entry.name.clone(), entry.fingerprint.clone()));
         Ok(local.chain(public).collect())
     }
 
@@ -148,7 +156,7 @@ impl Suite {
         let defined = self.definition.groups().filter(|group| !only.has(&group.name));
         let defined = defined.flat_map(|group| self.contents(group).unwrap_or_default());
         let given = self.given.iter().filter(|group| !only.has(&group.name));
-        defined.map(|it| it.1).chain(given.flat_map(Group::fingerprints).cloned()).collect()
+        defined.map(|named| named.1).chain(given.flat_map(Group::fingerprints).cloned()).collect()
     }
 
     /// The instance files of all its groups, run or not, and those that `loaded` came from.
@@ -168,7 +176,7 @@ impl Suite {
         let GroupDefinition { name, threshold, tolerance, lower, .. } = definition;
         let mut own = definition.read_options();
         if let Some((folder, path)) =
-            self.folder().zip(own.optima.as_mut().filter(|it| it.parse::<f64>().is_err()))
+            self.folder().zip(own.optima.as_mut().filter(|optima| optima.parse::<f64>().is_err()))
         {
             *path = folder.join(&*path).display().to_string();
         }

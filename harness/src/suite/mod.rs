@@ -65,6 +65,7 @@ pub struct Suite {
 
 impl Suite {
     /// The name of a suite that is only the instances that the caller has named.
+    #[cfg(feature = "cli")]
     pub(crate) const OF_INSTANCES: &str = "instances";
 
     /// The default suite. It needs no download.
@@ -119,7 +120,7 @@ impl Suite {
 
     /// A file hides a built-in suite of its name, but for `builtin` and `dec`.
     fn built_in(name: &Path) -> Option<&'static str> {
-        let place = BUILT_IN.iter().position(|it| name == Path::new(it.0))?;
+        let place = BUILT_IN.iter().position(|suite| name == Path::new(suite.0))?;
         (place < 2 || !name.is_file()).then_some(BUILT_IN[place].1)
     }
 

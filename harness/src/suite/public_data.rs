@@ -24,14 +24,15 @@ pub struct PublicData {
     pub offline: bool,
     /// Download from these addresses alone: `TOURGATE_SOURCES`, with commas between them.
     pub sources: Vec<String>,
-    /// Give up on an address that is silent for so long.
+    /// Give up on an address that is silent for this long.
     pub download_timeout: Duration,
     pub(crate) dead_hosts: download::DeadHosts,
 }
 
 impl Default for PublicData {
     fn default() -> Self {
-        let path = |name: &str| env::var_os(name).filter(|it| !it.is_empty()).map(PathBuf::from);
+        let path =
+            |name: &str| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
         let text = |name: &str| env::var(name).unwrap_or_default();
         let denials = ["", "0", "n", "no", "f", "false", "off"];
         Self {

@@ -71,8 +71,11 @@ pub(crate) fn bound<'a>(
         Close::Search { seeks_optimum, time_limit, start, certificate } => {
             guard.writes("--certificate", certificate).check()?;
             let found = search(problems, seeks_optimum, time_limit, start, context)?;
-            let bounds =
-                found.iter().zip(problems).map(|(it, of)| it.claim(&of.instance)).collect();
+            let bounds = found
+                .iter()
+                .zip(problems)
+                .map(|(certificate, of)| certificate.claim(&of.instance))
+                .collect();
             (bounds, true, certificate.map_or(Ok(()), |path| certificate::write(path, &found)))
         }
     };
@@ -84,7 +87,9 @@ pub(crate) fn bound<'a>(
 impl<'a> Bounds<'a> {
     fn new(problem: &'a Problem, close: Option<Lower>) -> Self {
         let if_it_is = |kind| {
-            close.filter(|it| it.kind == kind).map(|it| Distance::new(it.length, &problem.instance))
+            close
+                .filter(|bound| bound.kind == kind)
+                .map(|bound| Distance::new(bound.length, &problem.instance))
         };
         let (instance, bounds) = (&problem.instance, QuickBounds::of(&problem.instance));
         Self {
@@ -128,12 +133,13 @@ fn verify(path: &Path, problems: &[Problem], monitor: &Monitor) -> Result<(Vec<L
     ensure!(sets == needed, Input, "{name} is for {sets} data sets, and there are {needed}");
     let (mut bounds, mut is_sound) = (Vec::new(), true);
     for (proof, problem) in proofs.iter().zip(problems) {
-        let bound =
-            proof.verify(problem).map_err(|it| it.after(format_args!("{name} does not fit")))?;
+        let bound = proof
+            .verify(problem)
+            .map_err(|error| error.after(format_args!("{name} does not fit")))?;
         let claim = proof.claim(&problem.instance);
         if bound != claim {
             let [claimed, proven] =
-                [claim, bound].map(|it| Distance::new(it.length, &problem.instance));
+                [claim, bound].map(|bound| Distance::new(bound.length, &problem.instance));
             monitor.note(format!(
                 "{name} is damaged: it claims {claimed} for {}, and proves {proven}",
                 problem.name

@@ -38,8 +38,11 @@ impl<'a> Request<'a> {
         if !self.is_strict {
             scored.look_closer(&context.lower_finder());
         }
-        let valid =
-            scored.tours.iter().enumerate().filter_map(|(index, it)| Some((index, it.as_ref()?)));
+        let valid = scored
+            .tours
+            .iter()
+            .enumerate()
+            .filter_map(|(index, tour)| Some((index, tour.as_ref()?)));
         let drawn = error::all(valid.map(|(index, tour)| self.plot.draw(problems, index, tour)));
         Ok((scored, drawn))
     }

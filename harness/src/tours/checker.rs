@@ -36,7 +36,10 @@ impl Judgement {
         let (ruling, message) = match &checked {
             Err(error) => (Ruling::JudgeFailed, error.to_string()),
             Ok(tours) => {
-                match (tours.scores.iter().position(|it| !it.is_valid()), tours.over_threshold()) {
+                match (
+                    tours.scores.iter().position(|score| !score.is_valid()),
+                    tours.over_threshold(),
+                ) {
                     (Some(set), _) => {
                         let score = &tours.scores[set];
                         let ruling = if score.verdict == Verdict::UnreadableOutput {
@@ -84,7 +87,7 @@ impl Judgement {
             .message
             .replace('&', "&amp;")
             .replace('<', "&lt;")
-            .replace(|it: char| !it.is_ascii(), "?");
+            .replace(|letter: char| !letter.is_ascii(), "?");
         let xml = format!(
             "<?xml version=\"1.0\" encoding=\"windows-1251\"?><result outcome = \"{outcome}\">{escaped}</result>"
         );

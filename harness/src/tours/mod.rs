@@ -33,7 +33,7 @@ fn for_each_set<T: Send>(
         true => context.monitor.check().and_then(|()| work(index, context)),
         false => work(index, context),
     };
-    let are_small = problems.iter().all(|it| it.instance.cities() <= SMALL_CITIES);
+    let are_small = problems.iter().all(|problem| problem.instance.cities() <= SMALL_CITIES);
     if problems.len() == 1 || !are_small || time_limit.is_some() {
         return (0..problems.len()).map(|index| work(index, context)).collect();
     }

@@ -61,7 +61,7 @@ impl<'a> Request<'a> {
 
         let mut found = self.method.solve_all(problems, initial.as_deref(), self.lower, context)?;
         let deadline =
-            self.method.settings.time_limit.map(|it| Instant::now() + it.duration() / 20);
+            self.method.settings.time_limit.map(|limit| Instant::now() + limit.duration() / 20);
         found.look_closer(&LowerFinder { deadline, ..context.lower_finder() });
         if context.monitor.is_cancelled() {
             context.monitor.note("interrupted: this is the best tour so far");
@@ -79,7 +79,8 @@ impl<'a> Request<'a> {
             Some((path, form)) => output::replace(path, |file| form.write(file, problems, &tours)),
             None => Ok(()),
         };
-        let drawn = tours.iter().enumerate().map(|(index, it)| self.plot.draw(problems, index, it));
+        let drawn =
+            tours.iter().enumerate().map(|(index, tour)| self.plot.draw(problems, index, tour));
         let written = error::all([saved].into_iter().chain(drawn));
         Ok(Solved { found, tour_text, written })
     }
@@ -100,9 +101,9 @@ impl Method {
         context: &Context,
     ) -> Result<Tours<'a>> {
         if self.algorithm == Algorithm::Reference {
-            problems
-                .iter()
-                .try_for_each(|it| portable::require_closed_plane(it, "the reference method"))?;
+            problems.iter().try_for_each(|problem| {
+                portable::require_closed_plane(problem, "the reference method")
+            })?;
         }
         let solve = |index: usize, context: &Context| {
             let start = if index == 0 { self.start } else { Instant::now() };
@@ -123,15 +124,17 @@ impl Method {
         context: &Context,
     ) -> Result<(Score, Option<Tour>)> {
         let Self { algorithm, seed, settings, start } = self;
-        let deadline = settings.time_limit.map(|it| start + it.duration().mul_f64(BOUND_SHARE));
+        let deadline =
+            settings.time_limit.map(|limit| start + limit.duration().mul_f64(BOUND_SHARE));
         let (finder, instance) =
             (LowerFinder { deadline, ..context.lower_finder() }, &problem.instance);
         let proving = Instant::now();
         let proof = (lower == LowerChoice::Optimum).then(|| finder.optimum(problem));
-        let lower =
-            proof.as_ref().map_or_else(|| finder.find(problem, lower), |it| it.claim(instance));
+        let lower = proof
+            .as_ref()
+            .map_or_else(|| finder.find(problem, lower), |proof| proof.claim(instance));
         let of_proof =
-            proof.and_then(|it| it.tour(instance)).filter(|_| algorithm == Algorithm::Tuned);
+            proof.and_then(|proof| proof.tour(instance)).filter(|_| algorithm == Algorithm::Tuned);
 
         let task = context.monitor.task("solving");
         let watch = |progress: Progress| {
@@ -141,18 +144,20 @@ impl Method {
             );
         };
         let mut options = settings.options(algorithm, seed, start);
-        options.initial = initial.into_iter().chain(&of_proof).min_by_key(|it| instance.length(it));
+        options.initial =
+            initial.into_iter().chain(&of_proof).min_by_key(|tour| instance.length(tour));
         options.control.progress = Some(&watch);
         options.control.interrupt = Some(&context.monitor.cancel);
         let solving = if of_proof.is_some() { proving } else { Instant::now() };
         let optimal = options
             .initial
-            .filter(|it| lower.kind.is_proven() && instance.length(it) == lower.length);
-        let answer = match optimal.map_or_else(|| solve(instance, &options), |it| Ok(it.clone())) {
-            Ok(tour) => Ok(turned(tour, problem.home)),
-            Err(cause @ SolveError::NoRoute) => Err(Fault::new(Verdict::InvalidTour, cause)),
-            Err(cause) => return Err(error!(Usage, "{cause}")),
-        };
+            .filter(|tour| lower.kind.is_proven() && instance.length(tour) == lower.length);
+        let answer =
+            match optimal.map_or_else(|| solve(instance, &options), |tour| Ok(tour.clone())) {
+                Ok(tour) => Ok(turned(tour, problem.home)),
+                Err(cause @ SolveError::NoRoute) => Err(Fault::new(Verdict::InvalidTour, cause)),
+                Err(cause) => return Err(error!(Usage, "{cause}")),
+            };
         let seconds = solving.elapsed().into();
         Ok((
             Score { seed: Some(seed), seconds, ..Score::new(problem, &answer, lower)? },

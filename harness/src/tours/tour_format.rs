@@ -70,9 +70,9 @@ impl TourFormat {
         let (mut all, problem, tour) = (problems.iter().zip(tours), &problems[0], tours[0]);
         match (self, &problem.rows) {
             (Self::Tsplib, _) => tsplib::write_tour(file, problem, tour),
-            (Self::Judge, _) => {
-                all.try_for_each(|(it, tour)| judge::write_answer(&mut file, &it.instance, tour))
-            }
+            (Self::Judge, _) => all.try_for_each(|(problem, tour)| {
+                judge::write_answer(&mut file, &problem.instance, tour)
+            }),
             (Self::Rows, Some(rows)) => rows.write(file, tour),
             (Self::Rows, None) if problem.city_names.is_empty() => {
                 writeln!(file, "id")?;
@@ -82,13 +82,17 @@ impl TourFormat {
                 let mut rows = csv::Writer::from_writer(file);
                 ["name".to_owned()]
                     .into_iter()
-                    .chain(tour.order().iter().map(|&it| problem.label(it)))
-                    .try_for_each(|it| rows.write_record([it]))?;
+                    .chain(tour.order().iter().map(|&city| problem.label(city)))
+                    .try_for_each(|label| rows.write_record([label]))?;
                 rows.flush()
             }
             (Self::Json, _) if problems.len() == 1 => writeln!(file, "{}", to_json(problem, tour)),
             (Self::Json, _) => {
-                writeln!(file, "{}", Value::from_iter(all.map(|(it, tour)| to_json(it, tour))))
+                writeln!(
+                    file,
+                    "{}",
+                    Value::from_iter(all.map(|(problem, tour)| to_json(problem, tour)))
+                )
             }
             (Self::GeoJson, _) => writeln!(file, "{}", to_geo_json(problem, tour)),
             (Self::Gpx, _) => write_gpx(file, problem, tour),

@@ -12,10 +12,10 @@ use crate::error::{IoContext, Result, error};
 use crate::input;
 use crate::instance::{self, ReadOptions};
 
-/// After printing a tour it waits so many times as long as that took, and this share of its age.
+/// After printing a tour it waits this many times as long as that took, and this share of its age.
 const PAUSE_PER_COST: u32 = 100;
 const PAUSE_SHARE: f64 = 0.05;
-/// A tour that is shorter by one part in so many does not wait.
+/// A tour that is shorter by 1/N of its length is printed at once.
 const LEAP_PARTS: i64 = 50;
 
 /// It reads one TSPLIB instance or judge-format sets in the `metric`, and answers in the judge format.
@@ -30,9 +30,11 @@ pub(crate) fn work(
         let Method { algorithm, seed, settings, start } = method;
         let tracer =
             Mutex::new(Tracer { instance, output: &mut output, start, due: start, shortest: None });
-        let show =
-            |order: &dyn Fn() -> Vec<u32>| _ = tracer.try_lock().map(|mut it| it.offer(order));
-        let watch = |progress: Progress| _ = tracer.try_lock().map(|mut it| it.hear(progress.best));
+        let show = |order: &dyn Fn() -> Vec<u32>| {
+            _ = tracer.try_lock().map(|mut tracer| tracer.offer(order))
+        };
+        let watch =
+            |progress: Progress| _ = tracer.try_lock().map(|mut tracer| tracer.hear(progress.best));
         let mut options = settings.options(algorithm, seed, start);
         options.control.progress = is_traced.then_some(&watch);
         options.control.tours = is_traced.then_some(&show);
@@ -46,13 +48,13 @@ pub(crate) fn work(
             let mut set = set.map_err(|cause| error!(Input, "{cause}"))?;
             if let Some(points) = set.points().filter(|_| metric != set.metric()) {
                 set = Instance::from_points(points.to_vec(), metric)
-                    .map_err(|it| error!(Input, "{it}"))?;
+                    .map_err(|cause| error!(Input, "{cause}"))?;
             }
             answer(&set, false)?;
         }
     } else {
-        let problems =
-            input::decode(input).and_then(|it| instance::parse(it, "", &ReadOptions::default()));
+        let problems = input::decode(input)
+            .and_then(|text| instance::parse(text, "", &ReadOptions::default()));
         let problems = problems.map_err(|error| error.in_file(Path::new("-")))?.problems;
         problems.iter().try_for_each(|problem| answer(&problem.instance, true))?;
     }
@@ -69,7 +71,9 @@ struct Tracer<'a, W> {
 
 impl<W: Write> Tracer<'_, W> {
     fn hear(&mut self, length: Length) {
-        if self.shortest.is_some_and(|it| length.units() < it.units() - it.units() / LEAP_PARTS) {
+        if self.shortest.is_some_and(|shortest| {
+            length.units() < shortest.units() - shortest.units() / LEAP_PARTS
+        }) {
             self.due = self.start;
         }
     }
@@ -80,10 +84,10 @@ impl<W: Write> Tracer<'_, W> {
             return;
         }
         let tour =
-            Tour::new(order(), instance.cities()).ok().filter(|it| instance.check(it).is_ok());
+            Tour::new(order(), instance.cities()).ok().filter(|tour| instance.check(tour).is_ok());
         let measured = tour.map(|tour| (instance.length(&tour), tour));
         if let Some((length, tour)) =
-            measured.filter(|it| self.shortest.is_none_or(|best| it.0 < best))
+            measured.filter(|offered| self.shortest.is_none_or(|best| offered.0 < best))
         {
             self.shortest = Some(length);
             // A fault here shows again when the answer is written.

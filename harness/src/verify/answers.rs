@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use super::claim::{self, Seen};
 use super::order::{parse_id, verify_listed, verify_order, without_closing};
 use super::transcript::{self, Line, Role, Transcript};
-use super::{Answer, tour_file};
-use crate::input::{InputError, numbered_lines};
+use super::{Answer, tsplib};
+use crate::input::InputError;
 use crate::instance::{Ids, Problem};
 
 pub(super) type Token<'a> = (usize, &'a str);
@@ -58,8 +58,8 @@ impl Frame {
             if self.before > 0 { tokens.first() } else { tokens.last().filter(|_| self.after > 0) };
         // Within a line of cities, a small whole number is a city too many, and no length.
         let is_apart = |claim: &Token<'_>| {
-            order.iter().all(|it| it.0 != claim.0)
-                || !claim.1.parse().is_ok_and(|it: usize| it <= order.len())
+            order.iter().all(|token| token.0 != claim.0)
+                || !claim.1.parse().is_ok_and(|number: usize| number <= order.len())
         };
         (has_flag && (self.closing == 0 || is_closed) && claim.is_none_or(is_apart))
             .then_some((order, claim.copied()))
@@ -93,14 +93,16 @@ pub(super) fn verify_stated(
 
 /// One answer for each problem.
 pub(crate) fn read_answers(text: &str, problems: &[Problem], seen: Seen) -> Vec<Answer> {
-    let converted = transcript::from_json(text).or_else(|| tour_file::tsplib_as_lines(text));
+    let converted = transcript::from_json(text).or_else(|| tsplib::as_lines(text));
     let Transcript { mut lines, log } = Transcript::parse(converted.as_deref().unwrap_or(text));
     let is_a_tour = |line: &Line<'_>| {
-        [0, 1].map(|it| line.tokens.len().wrapping_sub(it)).contains(&problems[0].instance.cities())
+        [0, 1]
+            .map(|closing| line.tokens.len().wrapping_sub(closing))
+            .contains(&problems[0].instance.cities())
     };
     lines.retain(|line| line.role != Role::Unknown || is_a_tour(line));
     let (tokens, cities) =
-        (flatten(&lines), problems.iter().map(|it| it.instance.cities()).sum::<usize>());
+        (flatten(&lines), problems.iter().map(|problem| problem.instance.cities()).sum::<usize>());
     let verify = |problem: &Problem, order: &[Token<'_>], claim: Option<Token<'_>>| {
         verify_stated(order, claim, problem, &problem.ids, seen)
     };
@@ -109,7 +111,7 @@ pub(crate) fn read_answers(text: &str, problems: &[Problem], seen: Seen) -> Vec<
         let mut rest = &tokens[..];
         problems
             .iter()
-            .map(|it| frame.open(rest.split_off(..it.instance.cities() + frame.extra())?))
+            .map(|problem| frame.open(rest.split_off(..problem.instance.cities() + frame.extra())?))
             .collect::<Option<Vec<_>>>()
     };
     let fitting =
@@ -119,7 +121,7 @@ pub(crate) fn read_answers(text: &str, problems: &[Problem], seen: Seen) -> Vec<
     let keeps_lines = |sets: &Vec<(&[Token<'_>], _)>| {
         lines.len() != 2 * problems.len()
             || problems.len() == 1
-            || sets.windows(2).all(|it| it[0].0[it[0].0.len() - 1].0 != it[1].0[0].0)
+            || sets.windows(2).all(|pair| pair[0].0[pair[0].0.len() - 1].0 != pair[1].0[0].0)
     };
     if let Some(sets) = fitting.filter_map(framed).filter(has_tour).find(keeps_lines) {
         return problems
@@ -132,8 +134,10 @@ pub(crate) fn read_answers(text: &str, problems: &[Problem], seen: Seen) -> Vec<
 
     // The count is off, so the lines must show which set is at fault.
     let is_length = |line: &&Line<'_>| line.tokens.len() == 1;
-    let (is_length_first, has_lengths) =
-        (lines.first().is_some_and(|it| is_length(&it)), lines.iter().any(|it| is_length(&it)));
+    let (is_length_first, has_lengths) = (
+        lines.first().is_some_and(|line| is_length(&line)),
+        lines.iter().any(|line| is_length(&line)),
+    );
     let mut lines = lines.iter().peekable();
     let answer = |problem: &Problem| {
         let before = lines.next_if(|line| is_length_first && is_length(line));
@@ -164,15 +168,16 @@ pub(crate) fn read_answers(text: &str, problems: &[Problem], seen: Seen) -> Vec<
 }
 
 /// The contest's format and nothing else: for each set a line of cities, and a line with a whole length.
+#[cfg(feature = "cli")]
 pub(crate) fn read_strictly(text: &str, problems: &[Problem]) -> Vec<Answer> {
-    let mut lines = numbered_lines(text);
+    let mut lines = crate::input::numbered_lines(text);
     let answer = |problem: &Problem| {
         let mut next = |what: &str, count: usize| {
             let (number, line) =
                 lines.next().ok_or(InputError::whole(format!("the output ends before {what}")))?;
             let tokens = Vec::from_iter(line.split_ascii_whitespace().map(|token| (number, token)));
             let is_plain = |&(_, token): &Token<'_>| {
-                token.parse().is_ok_and(|it: u64| it.to_string() == token)
+                token.parse().is_ok_and(|number: u64| number.to_string() == token)
             };
             let is_right = tokens.len() == count && tokens.iter().all(is_plain);
             is_right.then_some(tokens).ok_or(InputError::at(

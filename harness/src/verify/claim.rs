@@ -38,9 +38,11 @@ pub(super) fn check(
     let is_near_unrounded = |rounded: &Instance| {
         let points =
             rounded.plane().filter(|_| token.contains('.') && rounded.metric() == Metric::Euc2d);
-        let unrounded =
-            points.and_then(|it| Instance::from_points(it.to_vec(), Metric::Euclidean).ok());
-        unrounded.and_then(|it| it.with_route(rounded.route()).ok()).is_some_and(|it| is_near(&it))
+        let unrounded = points
+            .and_then(|points| Instance::from_points(points.to_vec(), Metric::Euclidean).ok());
+        unrounded
+            .and_then(|exact| exact.with_route(rounded.route()).ok())
+            .is_some_and(|exact| is_near(&exact))
     };
     if (seen == Seen::Anything || !instance.is_rounded()) && is_near(instance) {
         return Ok(());
@@ -57,7 +59,8 @@ pub(super) fn check(
     if is_near(&handed) || (may_be_unrounded && is_unrounded()) {
         return Ok(());
     }
-    let [own, handed] = [instance, &handed].map(|it| Distance::new(it.length(tour), it));
+    let [own, handed] =
+        [instance, &handed].map(|measured| Distance::new(measured.length(tour), measured));
     let measured = match (own == handed, instance.is_rounded()) {
         (true, _) => own.to_string(),
         (false, true) => {
@@ -90,13 +93,13 @@ fn whole_lengths(tour: &Tour, instance: &Instance) -> Option<[f64; 3]> {
 /// Half of the last digit, and what our own fixed point or the solver's floats can lose.
 fn leeway(token: &str, claimed: f64, instance: &Instance) -> f64 {
     let (mantissa, exponent) = token.split_once(['e', 'E']).unwrap_or((token, "0"));
-    let decimals = mantissa.split_once('.').map_or(0, |it| it.1.len() as i32);
+    let decimals = mantissa.split_once('.').map_or(0, |parts| parts.1.len() as i32);
     let last_digit = 10_f64.powi(exponent.parse().unwrap_or(0_i32).saturating_sub(decimals));
     let is_inside = |value: f64| (0.0..=1.0).contains(&value);
     let is_single = (decimals > 4 && f64::from(claimed as f32) == claimed)
-        || instance
-            .points()
-            .is_some_and(|points| points.iter().all(|it| is_inside(it.x) && is_inside(it.y)));
+        || instance.points().is_some_and(|points| {
+            points.iter().all(|point| is_inside(point.x) && is_inside(point.y))
+        });
     let rounding = instance.in_user_units(Length::new(instance.cities() as i64)) / 2.0;
     // A matrix's decimals are exact, unless there are too many to keep.
     let rounding =

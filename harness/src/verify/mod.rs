@@ -7,6 +7,7 @@ mod order;
 mod own_terms;
 mod tour_file;
 mod transcript;
+mod tsplib;
 
 use std::fmt;
 
@@ -18,6 +19,7 @@ use crate::instance::{Ids, Problem, ReadOptions, portable};
 use crate::platform::tour_in;
 use crate::run::{Failure, OutputFormat, Reply};
 use answers::read_answers;
+#[cfg(feature = "cli")]
 pub(crate) use answers::read_strictly;
 use claim::Seen;
 pub(crate) use order::{verify_order, verify_places, without_closing};
@@ -115,8 +117,10 @@ pub(crate) fn verify_reply(reply: &Reply, problems: &[Problem]) -> Vec<Answer> {
 /// The tour on a line that a solver has printed on its way, if there is a valid one.
 pub(crate) fn interim_tour(line: &str, problem: &Problem) -> Option<Tour> {
     let list = tour_in(line, problem.instance.cities())?;
-    let ids =
-        list.split(|it: char| !it.is_ascii_digit()).filter(|it| !it.is_empty()).map(str::parse);
+    let ids = list
+        .split(|letter: char| !letter.is_ascii_digit())
+        .filter(|token| !token.is_empty())
+        .map(str::parse);
     let ids: Vec<i64> = ids.collect::<Result<_, _>>().ok()?;
     let listed = without_closing(&ids, &problem.instance);
     order::verify_listed(listed, &Ids::From(1), &problem.instance, false).ok()

@@ -82,11 +82,11 @@ pub(super) fn verify_listed(
     let numberings = [own, &Ids::From(1), &Ids::From(0)];
     let cities = |ids: &Ids| ids.cities(listed, instance.cities()).ok();
     let is_permutation =
-        |ids: &&Ids| cities(ids).is_some_and(|it| Tour::new(it, instance.cities()).is_ok());
+        |ids: &&Ids| cities(ids).is_some_and(|order| Tour::new(order, instance.cities()).is_ok());
     let fitting = numberings
         .into_iter()
         .find(is_permutation)
-        .or_else(|| numberings.into_iter().find(|it| cities(it).is_some()));
+        .or_else(|| numberings.into_iter().find(|ids| cities(ids).is_some()));
     verify_order(
         listed,
         fitting.unwrap_or(numberings[if !prefers_own && listed.contains(&0) { 2 } else { 0 }]),

@@ -70,11 +70,11 @@ pub(super) fn with_ids_for_names(
     let mut convert = |line: &str| {
         let (label, list) = line
             .split_once(": ")
-            .filter(|it| id(it.0).is_none() && id(line).is_none())
+            .filter(|parts| id(parts.0).is_none() && id(line).is_none())
             .unwrap_or(("", line));
         let by = |marks: &[char]| list.split(marks).map(id).collect::<Option<Vec<String>>>();
         let Some(found) = id(list)
-            .map(|it| vec![it])
+            .map(|city| vec![city])
             .or_else(|| by(&['>', '→']))
             .or_else(|| by(&[',', ';']))
             .or_else(|| by(&[' ']))

@@ -6,23 +6,22 @@ use super::answers::{Frame, Token, flatten, verify_stated};
 use super::claim::{self, Seen};
 use super::edges::EdgeList;
 use super::order::{parse_id, verify_listed, verify_order};
-use super::transcript::{self, Line, Role, Transcript, tokens};
-use super::{Answer, Fault, Verdict, own_terms};
-use crate::input::{InputError, numbered_lines};
-use crate::instance::tsplib::split_keyword;
+use super::transcript::{self, Line, Role, Transcript};
+use super::{Answer, Fault, Verdict, own_terms, tsplib};
+use crate::input::InputError;
 use crate::instance::{Ids, Problem, ReadOptions};
 
 /// `ids` are the cities' numbers in the file that the tour's author read.
 /// `options` say how to read the tour if it is the user's own rows.
 pub(crate) fn read_tour(text: &str, problem: &Problem, ids: &Ids, options: &ReadOptions) -> Answer {
-    if let Some(tours) = tsplib_tours(text) {
+    if let Some(tours) = tsplib::tours(text) {
         // All must be valid, and the shortest counts.
         let tours =
             tours?.into_iter().map(|listed| verify_listed(&listed, ids, &problem.instance, true));
         let shortest = tours
             .collect::<Result<Vec<_>, _>>()?
             .into_iter()
-            .min_by_key(|it| problem.instance.length(it));
+            .min_by_key(|tour| problem.instance.length(tour));
         return shortest.ok_or_else(|| no_tour().into());
     } else if let Some(answer) = own_terms::from_places(text, problem, options) {
         return answer;
@@ -52,7 +51,8 @@ fn from_transcript(
     };
     // A bare number just after a tour's line is its length.
     let verify_line = |line: &Line<'_>| {
-        let next = with(Role::Bare).find(|it| it.number == line.number + 1 && it.tokens.len() == 1);
+        let next =
+            with(Role::Bare).find(|next| next.number == line.number + 1 && next.tokens.len() == 1);
         verify(&flatten([line]), flatten(next.filter(|_| labelled_claim.is_none())).pop())
     };
     let bare = Vec::from_iter(with(Role::Bare));
@@ -76,7 +76,7 @@ fn from_transcript(
     });
     let is_tour =
         |order: &[Token<'_>]| verify_stated(order, None, problem, ids, Seen::Anything).is_ok();
-    if let Some((order, claim)) = framed.clone().find(|it| is_tour(it.0)) {
+    if let Some((order, claim)) = framed.clone().find(|reading| is_tour(reading.0)) {
         return verify(order, claim);
     }
     let from_edges = EdgeList::find(&lines, &problem.instance).map(|edges| {
@@ -98,7 +98,7 @@ fn from_transcript(
     }
     match (&bare[..], log) {
         (_, Some((line, word)))
-            if all.len() < cities && bare.iter().all(|it| it.tokens.len() == 1) =>
+            if all.len() < cities && bare.iter().all(|line| line.tokens.len() == 1) =>
         {
             Err(parse_id(word, line).err().unwrap_or_else(no_tour).into())
         }
@@ -110,48 +110,12 @@ fn from_transcript(
         }
         _ => verify(
             framed
-                .map(|it| it.0)
+                .map(|reading| reading.0)
                 .next()
                 .unwrap_or(&all[usize::from(has_count && all.len() > cities)..]),
             None,
         ),
     }
-}
-
-/// The tours of a TSPLIB file, if it is one.
-fn tsplib_tours(text: &str) -> Option<Result<Vec<Vec<i64>>, InputError>> {
-    let is_section =
-        |line: &str| line.starts_with(['T', 't']) && split_keyword(line).0 == "TOUR_SECTION";
-    let (mut tours, mut is_inside) = (Vec::new(), false);
-    for (number, line) in numbered_lines(text) {
-        if is_section(line) {
-            is_inside = true;
-            tours.push(Vec::new());
-        }
-        for token in tokens(if is_section(line) { split_keyword(line).1 } else { line }) {
-            match (tours.last_mut().filter(|_| is_inside), token) {
-                (None, _) => break,
-                (Some(_), "-1") => tours.push(Vec::new()),
-                // After a tour's end may come EOF, the next header, or a log.
-                (Some(tour), _)
-                    if token.eq_ignore_ascii_case("EOF")
-                        || (tour.is_empty() && token.starts_with(char::is_alphabetic)) =>
-                {
-                    is_inside = false
-                }
-                (Some(tour), _) => match parse_id(token, number) {
-                    Ok(id) => tour.push(id),
-                    Err(error) => return Some(Err(error)),
-                },
-            }
-        }
-    }
-    (!tours.is_empty()).then(|| Ok(tours.into_iter().filter(|tour| !tour.is_empty()).collect()))
-}
-
-pub(super) fn tsplib_as_lines(text: &str) -> Option<String> {
-    let line = |tour: Vec<i64>| Vec::from_iter(tour.iter().map(i64::to_string)).join(" ") + "\n";
-    Some(tsplib_tours(text)?.ok()?.into_iter().map(line).collect())
 }
 
 /// linkern's form: `n n`, and then each edge with its length.

@@ -40,10 +40,10 @@ pub(super) struct Transcript<'a> {
 }
 
 pub(super) fn tokens(line: &str) -> impl Iterator<Item = &str> {
-    let parts = line.split(|it: char| {
-        it.is_whitespace()
+    let parts = line.split(|letter: char| {
+        letter.is_whitespace()
             || matches!(
-                it,
+                letter,
                 ',' | ';' | '[' | ']' | '(' | ')' | '{' | '}' | '"' | '\'' | '>' | '→' | '|'
             )
     });
@@ -54,7 +54,7 @@ pub(super) fn tokens(line: &str) -> impl Iterator<Item = &str> {
                 && part.as_bytes()[1..].contains(&b'-')
                 && parse_number(part).is_err();
             let part = part.trim_end_matches(['-', '=']);
-            part.split(move |it: char| is_list && it == '-')
+            part.split(move |letter: char| is_list && letter == '-')
         })
         .filter(|token| !token.is_empty())
 }
@@ -68,12 +68,13 @@ fn is_numeric(token: &str) -> bool {
 
 fn role_of(label: &str) -> Role {
     let label = label.to_lowercase();
-    let words =
-        Vec::from_iter(label.split(|it: char| !it.is_alphanumeric()).filter(|it| !it.is_empty()));
+    let words = Vec::from_iter(
+        label.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()),
+    );
     let has = |known: &[&str]| words.iter().any(|word| known.contains(word));
     match words
         .iter()
-        .all(|word| [TOUR_WORDS, LENGTH_WORDS, FILLERS].iter().any(|it| it.contains(word)))
+        .all(|word| [TOUR_WORDS, LENGTH_WORDS, FILLERS].iter().any(|known| known.contains(word)))
     {
         true if has(LENGTH_WORDS) => Role::Length,
         true if has(TOUR_WORDS) => Role::Tour,
@@ -95,10 +96,10 @@ impl<'a> Transcript<'a> {
                     || token.starts_with("dtype=")
                     || token.starts_with("device=")
             };
-            let line = line.split_once(", device=").map_or(line, |it| it.0);
+            let line = line.split_once(", device=").map_or(line, |parts| parts.0);
             let numbers = |part: &'a str| {
-                Vec::from_iter(tokens(part).filter(|it| {
-                    it.starts_with(|first: char| first.is_ascii_digit()) || !is_noise(it)
+                Vec::from_iter(tokens(part).filter(|token| {
+                    token.starts_with(|first: char| first.is_ascii_digit()) || !is_noise(token)
                 }))
             };
             let (mut role, mut found) =
@@ -106,8 +107,8 @@ impl<'a> Transcript<'a> {
             if let Some(word) = found.iter().copied().find(|token| !is_numeric(token)) {
                 let end = line
                     .find([':', '='])
-                    .map(|it| it + 1)
-                    .or(line.find(|it: char| it.is_ascii_digit() || it == '['));
+                    .map(|place| place + 1)
+                    .or(line.find(|letter: char| letter.is_ascii_digit() || letter == '['));
                 let (label, rest) = line.split_at(end.unwrap_or(line.len()));
                 (role, found) = (role_of(label), numbers(rest));
                 if role == Role::Length
@@ -151,8 +152,8 @@ pub(super) fn from_json(text: &str) -> Option<String> {
             value
                 .as_object()?
                 .iter()
-                .find(|(key, it)| fits(it) && role_of(&split_camel_case(key)) == role)
-                .map(|it| it.1)
+                .find(|(key, member)| fits(member) && role_of(&split_camel_case(key)) == role)
+                .map(|member| member.1)
         };
         if !items.is_empty() && items.iter().all(|item| item.is_number() || item.is_string()) {
             *lines += &format!("tour: {}\n", Vec::from_iter(items.iter().map(word)).join(" -> "));
@@ -172,9 +173,9 @@ pub(super) fn from_json(text: &str) -> Option<String> {
         Ok(whole) => describe(&whole, &mut lines),
         Err(_) => text
             .lines()
-            .filter(|it| it.starts_with('{'))
-            .filter_map(|it| serde_json::from_str(it).ok())
-            .for_each(|it| describe(&it, &mut lines)),
+            .filter(|line| line.starts_with('{'))
+            .filter_map(|line| serde_json::from_str(line).ok())
+            .for_each(|value| describe(&value, &mut lines)),
     }
     Some(lines).filter(|lines| !lines.is_empty())
 }

@@ -63,7 +63,9 @@ fn the_checkout_is_not_touched_and_nothing_is_left_after_ctrl_c_either() {
     desk.detours(&[2, 2]);
     let state = || {
         let files = walkdir::WalkDir::new(desk.path("")).sort_by_file_name().into_iter().flatten();
-        Vec::from_iter(files.map(|it| (it.path().to_owned(), std::fs::read(it.path()).ok())))
+        Vec::from_iter(
+            files.map(|entry| (entry.path().to_owned(), std::fs::read(entry.path()).ok())),
+        )
     };
     let before = state();
     desk.run(&against("")).exits(1);

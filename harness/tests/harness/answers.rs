@@ -10,7 +10,7 @@ fn check_six(answer: &str) -> Ran {
 #[test]
 fn a_true_claim_passes_and_a_false_one_fails_in_every_form() {
     let files =
-        files_in(fixture("cases/answers")).into_iter().filter(|it| !it.ends_with("six.csv"));
+        files_in(fixture("cases/answers")).into_iter().filter(|path| !path.ends_with("six.csv"));
     let others = [
         "reading 6 cities\niteration 1: best 1200.5\nBest tour: [0, 1, 2, 3, 5, 4]\nTotal distance = 1000.91\nTime: 0.3 s",
         "array([0, 1, 2,\n       3, 5, 4], dtype=int32)\n1000.91",
@@ -32,9 +32,15 @@ fn a_true_claim_passes_and_a_false_one_fails_in_every_form() {
             .exits(1)
             .says("wrong-length");
     }
-    for (claim, code) in
-        [("1001", 0), ("1000", 0), ("1002", 1), ("1000.9059", 1), ("1000.90", 1), ("0e9", 1), ("inf", 1)]
-    {
+    for (claim, code) in [
+        ("1001", 0),
+        ("1000", 0),
+        ("1002", 1),
+        ("1000.9059", 1),
+        ("1000.90", 1),
+        ("0e9", 1),
+        ("inf", 1),
+    ] {
         check_six(&format!("0 1 2 3 5 4\n{claim}")).exits(code);
     }
 }
@@ -46,7 +52,9 @@ fn a_length_under_another_common_rounding_is_true_and_the_score_stays_ours() {
     let rows = ["0 0", "10 4", "20 0", "30 4", "34 14", "24 18", "14 14", "4 10"];
     let rows: String = rows.iter().zip(1..).map(|(row, id)| format!("{id} {row}\n")).collect();
     desk.write("eight.tsp", format!("EDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n{rows}"));
-    for (claim, code) in [("88", 0), ("86.00", 0), ("86", 0), ("80", 0), ("87", 1), ("85", 1), ("89", 1)] {
+    for (claim, code) in
+        [("88", 0), ("86.00", 0), ("86", 0), ("80", 0), ("87", 1), ("85", 1), ("89", 1)]
+    {
         let answer = format!("1 2 3 4 5 6 7 8\nLength: {claim}");
         desk.pipe("check eight.tsp -", answer.as_bytes()).exits(code).says("88");
     }

@@ -82,7 +82,10 @@ fn no_history_of_records_makes_a_real_regression_ok() {
         let ran = against_main(&desk);
         let outcomes =
             if ran.code == Some(2) { vec!["refused".to_owned()] } else { ran.outcomes() };
-        assert!(outcomes.iter().all(|it| it != "ok" && it != "improved"), "{case}: {ran:?}");
+        assert!(
+            outcomes.iter().all(|outcome| outcome != "ok" && outcome != "improved"),
+            "{case}: {ran:?}"
+        );
         assert_eq!(outcomes[0] == "regressed", has_clean_a, "{case}: {ran:?}");
         seen.extend(outcomes);
     }

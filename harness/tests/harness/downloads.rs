@@ -122,7 +122,8 @@ fn a_proxy_is_asked_for_a_plain_address_and_tunnels_a_secure_one() {
         .env("NO_PROXY", "")
         .env("http_proxy", plain.replace("//", "//me:word@"))
         .env("https_proxy", secure);
-    Ran::of(command.output().unwrap()).refuses("its content is not that of the published berlin52");
+    Ran::new(command.output().unwrap())
+        .refuses("its content is not that of the published berlin52");
     assert_eq!(
         *plain_log.lock().unwrap(),
         ["http://127.0.0.1:1/good/berlin52.tsp Basic bWU6d29yZA=="]
@@ -155,7 +156,7 @@ server.handle_request(), server.handle_request()";
     let port = BufReader::new(server.stdout.take().unwrap()).lines().next().unwrap().unwrap();
     let fetch = format!("fetch public.toml --source https://127.0.0.1:{port}");
     desk.run(&fetch).refuses("certificate");
-    Ran::of(desk.command(&fetch).env("SSL_CERT_FILE", desk.path("own.pem")).output().unwrap())
+    Ran::new(desk.command(&fetch).env("SSL_CERT_FILE", desk.path("own.pem")).output().unwrap())
         .refuses("404");
     server.wait().unwrap();
 }

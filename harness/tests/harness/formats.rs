@@ -64,7 +64,7 @@ fn each_case_has_its_true_length() {
             .as_array()
             .unwrap()
             .iter()
-            .map(|it| format!("{:.6}", it["length"].as_f64().unwrap()));
+            .map(|result| format!("{:.6}", result["length"].as_f64().unwrap()));
         assert!(lengths.eq(["2.738671", "2.667481", "3.058170"]), "{file}");
     }
 }

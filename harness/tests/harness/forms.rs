@@ -46,13 +46,19 @@ fn with_functions() -> Desk {
 #[test]
 fn a_function_gets_the_form_that_it_wants() {
     let desk = with_functions();
-    let length = |flags: &str| desk.result(&format!("solve uniform-40-1 {flags}"))["length"].clone();
+    let length = |flags: &str| {
+        desk.run(&format!("gate --only uniform-40-1 --format json {flags}"))
+            .exits(0)
+            .each("length")
+            .remove(0)
+    };
     let nearest = length("--command './nearest {plain}'");
     for function in ["mine:nearest", "mine:unnamed", "mine.py:of_instance"] {
         assert_eq!(length(&format!("--function {function}")), nearest, "{function}");
     }
     assert!(length("--function mine:by_x").as_u64() > nearest.as_u64());
-    let [first, again, other] = [1, 1, 2].map(|seed| length(&format!("--function mine:shuffled --seed {seed}")));
+    let [first, again, other] =
+        [1, 1, 2].map(|seed| length(&format!("--function mine:shuffled --seed {seed}")));
     assert!(first == again && first != other);
     desk.run("gate --function mine:absent").exits(2).says("absent");
 }
@@ -81,12 +87,16 @@ fn a_function_is_under_the_limits_and_is_restarted() {
 #[test]
 fn numbered_cities_and_weighted_edges_are_forms_of_input() {
     let desk = Desk::new();
-    desk.write("three.tsp", "EDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 30 0\n3 0 40\n");
+    desk.write(
+        "three.tsp",
+        "EDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 30 0\n3 0 40\n",
+    );
     desk.script("copy", "cp \"$1\" sent; echo 0 1 2");
     for (placeholder, sent) in
         [("{numbered}", "0 0 0\n1 30 0\n2 0 40\n"), ("{edges}", "3 3\n1 2 30\n1 3 40\n2 3 50\n")]
     {
-        desk.run(&format!("solve three.tsp --command './copy {placeholder}'")).exits(0);
+        desk.run(&format!("gate three.tsp --threshold 1 --command './copy {placeholder}'"))
+            .exits(0);
         assert_eq!(desk.read("sent"), sent);
     }
 }
@@ -96,7 +106,7 @@ fn init(body: &str, command: &str) -> Desk {
     let desk = Desk::nearest();
     std::fs::remove_file(desk.path("tourgate.toml")).unwrap();
     desk.script("solver", body);
-    desk.run(&format!("init uniform-30-1 --command '{command}' --budget 1")).exits(0).says("it works as");
+    desk.run(&format!("init --command '{command}' --budget 1")).exits(0).says("it works as");
     desk.run("gate --jobs 2 --seeds 4").exits(0);
     desk
 }
@@ -104,7 +114,9 @@ fn init(body: &str, command: &str) -> Desk {
 #[test]
 fn init_finds_the_form_of_input_that_works() {
     let body = "[ $(head -1 \"$1\" | wc -w) = 3 ] && [ $(head -c 1 \"$1\") = 0 ] && cut -d ' ' -f 1 \"$1\"";
-    assert!(init(body, "./solver {instance}").read("tourgate.toml").contains("./solver {numbered}"));
+    assert!(
+        init(body, "./solver {instance}").read("tourgate.toml").contains("./solver {numbered}")
+    );
 }
 
 #[test]
@@ -118,10 +130,12 @@ fn an_answer_at_a_fixed_path_is_never_stale_or_shared() {
     let desk = init("./nearest \"$1\" > out.txt; sleep 0.02", "./solver {plain}");
     assert!(desk.read("tourgate.toml").contains("answer = \"out.txt\""));
     desk.write("two.toml", NEAREST_SUITE);
-    let lengths = |flags: &str| desk.run(&format!("gate two.toml --seeds 3 --format json {flags}")).exits(0).each("length");
+    let lengths = |flags: &str| {
+        desk.run(&format!("gate two.toml --seeds 3 --format json {flags}")).exits(0).each("length")
+    };
     assert_eq!(lengths("--command './solver {plain}' --answer out.txt --jobs 2"), lengths(""));
 
-    desk.write("out.txt", (0..30).map(|city| format!("{city}\n")).collect::<String>());
+    desk.write("out.txt", (0..10).map(|city| format!("{city}\n")).collect::<String>());
     desk.script("solver", "true");
     desk.run("gate").exits(1).says("out.txt");
 }

@@ -29,7 +29,7 @@ fn init_writes_a_suite_that_passes_and_tighten_keeps_its_comments() {
     let after = desk.read("tourgate.toml");
     assert!(margin() >= 1.5 && after.contains("inconclusive = \"fail\""));
     assert_eq!(before.lines().zip(after.lines()).filter(|(old, new)| old != new).count(), 1);
-    desk.detours(&[9]);
+    desk.detours(&[-1]);
     desk.run("gate --tighten").exits(1);
     assert_eq!(desk.read("tourgate.toml"), after);
 }

@@ -11,7 +11,9 @@ fn imports(source: &str) -> Vec<&str> {
         None => vec![rest],
     });
     names
-        .map(|name| name.split(|it: char| !it.is_alphanumeric() && it != '_').next().unwrap())
+        .map(|name| {
+            name.split(|letter: char| !letter.is_alphanumeric() && letter != '_').next().unwrap()
+        })
         .collect()
 }
 
@@ -24,11 +26,13 @@ fn a_module_imports_only_from_those_before_it_in_the_manual() {
         let rows =
             block.split("```").next().unwrap().lines().map(|line| line.split_once(':').unwrap().1);
         let order: Vec<_> =
-            rows.flat_map(|row| row.split([' ', '→'])).filter(|it| !it.is_empty()).collect();
-        let place = |module: &str| order.iter().position(|it| *it == module);
+            rows.flat_map(|row| row.split([' ', '→'])).filter(|word| !word.is_empty()).collect();
+        let place = |module: &str| order.iter().position(|layer| *layer == module);
         let folder = root.join(package).join("src");
-        for file in
-            walkdir::WalkDir::new(&folder).into_iter().flatten().filter(|it| it.path().is_file())
+        for file in walkdir::WalkDir::new(&folder)
+            .into_iter()
+            .flatten()
+            .filter(|entry| entry.path().is_file())
         {
             let path = file.path().strip_prefix(&folder).unwrap().with_extension("");
             let module = path.iter().next().unwrap().to_str().unwrap();

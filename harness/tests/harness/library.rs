@@ -46,7 +46,7 @@ fn every_way_for_a_function_to_fail_is_a_verdict() {
     );
     assert!(shown(gate(), |_, _| vec![0, 0]).contains("invalid-tour: city 0 is repeated"));
     assert!(
-        shown(gate(), |it, _| (0..it.cities()).map(|city| city | 1 << 32).collect())
+        shown(gate(), |instance, _| (0..instance.cities()).map(|city| city | 1 << 32).collect())
             .contains("there is no city")
     );
     let slow = |instance: &Instance, seed| {

@@ -26,7 +26,7 @@ fn gate(desk: &Desk, flags: &str) -> Ran {
 
 fn on_both_platforms(desk: &Desk, line: &str) -> [Ran; 2] {
     ["portable", "native"].map(|platform| {
-        Ran::of(desk.command(line).env("TOURGATE_PLATFORM", platform).output().unwrap())
+        Ran::new(desk.command(line).env("TOURGATE_PLATFORM", platform).output().unwrap())
     })
 }
 
@@ -39,7 +39,9 @@ fn assert_all_dead(desk: &Desk) {
     };
     assert!(
         !processes.is_empty()
-            && processes.lines().all(|it| is_zombie(it) || !signal(it.parse().unwrap(), "0"))
+            && processes
+                .lines()
+                .all(|process| is_zombie(process) || !signal(process.parse().unwrap(), "0"))
     );
 }
 

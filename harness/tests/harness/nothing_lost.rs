@@ -91,7 +91,7 @@ fn calls(desk: &Desk) -> usize {
     std::fs::read_to_string(desk.path("calls")).map_or(0, |calls| calls.lines().count())
 }
 
-/// A gate that has begun so many jobs, and is held in the next.
+/// A gate that has begun `jobs` jobs, and is held in the next.
 fn held_after(desk: &Desk, jobs: usize, flags: &str) -> Child {
     desk.write("hold-at", (jobs + 1).to_string());
     let child =
@@ -113,8 +113,8 @@ fn without_times(record: PathBuf) -> Vec<Vec<String>> {
         header
             .iter()
             .zip(&row)
-            .filter(|it| !varies.contains(&it.0))
-            .map(|it| it.1.to_owned())
+            .filter(|cell| !varies.contains(&cell.0))
+            .map(|cell| cell.1.to_owned())
             .collect()
     };
     reader.records().map(Result::unwrap).map(row).collect()

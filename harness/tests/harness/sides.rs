@@ -42,7 +42,8 @@ fn a_stale_product_hides_no_loss_and_a_second_gate_builds_nothing() {
     desk.write("built", "swaps=0");
     ignore(&desk, "built");
     desk.commit_all();
-    let gate = || desk.command(GATE).env("TOURGATE_CACHE", cache.path("")).output().unwrap().status.code();
+    let gate =
+        || desk.command(GATE).env("TOURGATE_CACHE", cache.path("")).output().unwrap().status.code();
     assert_eq!(gate(), Some(0));
     desk.write("source", "swaps=3");
     assert_eq!(gate(), Some(1));
@@ -107,7 +108,7 @@ fn an_editable_install_does_not_give_the_base_the_changes_package() {
     let install = format!("import sys\nsys.path.append({:?})\n", desk.path("src"));
     site.write("sitecustomize.py", install);
     let output = desk.command(GATE).env("PYTHONPATH", site.path("")).output().unwrap();
-    crate::support::Ran::of(output).exits(1).says("deviation rose");
+    crate::support::Ran::new(output).exits(1).says("deviation rose");
 }
 
 #[test]
@@ -118,7 +119,7 @@ fn the_variables_of_a_git_hook_lead_nowhere_else() {
     let index = std::fs::read(desk.path(".git/index")).unwrap();
     let mut gate = desk.command(GATE);
     gate.env("GIT_INDEX_FILE", desk.path(".git/index")).env("GIT_DIR", desk.path(".git"));
-    crate::support::Ran::of(gate.output().unwrap()).exits(1).says("deviation rose");
+    crate::support::Ran::new(gate.output().unwrap()).exits(1).says("deviation rose");
     assert_eq!(std::fs::read(desk.path(".git/index")).unwrap(), index);
 }
 

@@ -7,7 +7,10 @@ use crate::support::Desk;
 /// Visits the cities in order, after a line with a bug.
 fn planted(bug: &str) -> Desk {
     let desk = Desk::new();
-    desk.write("mine.py", format!("def solve(points):\n    n = len(points)\n    {bug}\n    return list(range(n))\n"));
+    desk.write(
+        "mine.py",
+        format!("def solve(points):\n    n = len(points)\n    {bug}\n    return list(range(n))\n"),
+    );
     desk
 }
 
@@ -21,7 +24,11 @@ fn finds(bug: &str, kind: &str, verdict: &str, cities: u64) {
     let desk = planted(bug);
     let found = faults(&desk, "--memory-limit 200");
     let summary = Vec::from_iter(found.iter().map(|fault| {
-        (fault["kind"].as_str().unwrap(), fault["verdict"].as_str().unwrap(), fault["cities"].as_u64().unwrap())
+        (
+            fault["kind"].as_str().unwrap(),
+            fault["verdict"].as_str().unwrap(),
+            fault["cities"].as_u64().unwrap(),
+        )
     }));
     assert_eq!(summary, [(kind, verdict, cities)]);
     assert!(desk.path(found[0]["path"].as_str().unwrap()).exists());
@@ -36,7 +43,7 @@ fn it_finds_a_crash_on_few_cities() {
 
 #[test]
 fn it_finds_a_city_that_is_lost_at_a_repeated_point() {
-    finds("n = len(set(map(tuple, points)))", "repeated-points", "invalid-tour", 2);
+    finds("n = len(set(map(tuple, points)))", "repeated-point", "invalid-tour", 2);
 }
 
 #[test]
@@ -47,17 +54,22 @@ fn it_finds_a_hang_on_a_line() {
 
 #[test]
 fn it_finds_a_crash_on_negative_coordinates() {
-    finds("[x ** 0.5 < 1 for x, _ in points]", "negative-coordinates", "crashed", 2);
+    finds("[x ** 0.5 < 1 for x, _ in points]", "negative", "crashed", 2);
 }
 
 #[test]
 fn it_finds_an_overflow_on_large_coordinates() {
-    finds("assert all(abs(x - points[0][0]) ** 2 < 2 ** 31 for x, _ in points)", "large-coordinates", "crashed", 2);
+    finds(
+        "assert all(abs(x - points[0][0]) ** 2 < 2 ** 31 for x, _ in points)",
+        "large",
+        "crashed",
+        2,
+    );
 }
 
 #[test]
 fn it_finds_a_table_that_is_too_small() {
-    finds("[0 for _ in range(128)][n - 1]", "size", "crashed", 129);
+    finds("[0 for _ in range(128)][n - 1]", "number-of-cities", "crashed", 129);
 }
 
 #[test]

@@ -23,11 +23,14 @@ fn overall(json: &Value, key: &str) -> Vec<Value> {
 }
 
 fn lengths(json: &Value) -> Vec<Value> {
-    let entries =
-        json["files"].as_array().unwrap().iter().flat_map(|it| it["entries"].as_array().unwrap());
+    let entries = json["files"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .flat_map(|file| file["entries"].as_array().unwrap());
     entries
-        .flat_map(|it| it["results"].as_array().unwrap())
-        .map(|it| json!([it["instance"], it["seed"], it["length"]]))
+        .flat_map(|entry| entry["results"].as_array().unwrap())
+        .map(|result| json!([result["instance"], result["seed"], result["length"]]))
         .collect()
 }
 
@@ -244,9 +247,11 @@ fn a_race_of_a_suite_takes_the_metric() {
 #[test]
 fn resuming_drops_the_results_of_a_solver_that_was_edited() {
     let desk = desk(&[3]);
-    let line = format!("race suite.toml {PLAIN} {WOBBLY} --seeds 2 --record study.csv --format json");
+    let line =
+        format!("race suite.toml {PLAIN} {WOBBLY} --seeds 2 --record study.csv --format json");
     desk.write("hold-at", "3");
-    let mut child = desk.command(&line).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let mut child =
+        desk.command(&line).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
     wait_until("the solver holds", || desk.path("held").exists());
     assert!(signal(child.id(), "INT"));
     child.wait().unwrap();
@@ -261,17 +266,22 @@ fn a_report_does_not_replace_a_gates_record() {
     let desk = desk(&[0]);
     desk.run("gate suite.toml --record base.csv").exits(0);
     let before = desk.read("base.csv");
-    desk.run(&format!("race suite.toml {PLAIN} --format csv --output base.csv")).exits(2).says("base.csv");
+    desk.run(&format!("race suite.toml {PLAIN} --format csv --output base.csv"))
+        .exits(2)
+        .says("base.csv");
     assert_eq!(desk.read("base.csv"), before);
 }
 
 #[test]
 fn of_two_races_that_grow_one_study_neither_loses_the_others_results() {
     let desk = desk(&[1]);
-    let race = |solver: &str| format!("race suite.toml {solver} --record study.csv");
-    desk.run(&race("--solver reference")).exits(0);
+    let race = |solver: &str| {
+        format!("race suite.toml --solver reference {solver} --record study.csv --resume")
+    };
+    desk.run(&race("")).exits(0);
     desk.write("hold-at", "1");
-    let mut slow = desk.command(&race(WOBBLY)).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let mut slow =
+        desk.command(&race(WOBBLY)).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
     wait_until("the solver holds", || desk.path("held").exists());
     let quick = desk.run(&race(PLAIN));
     assert!(signal(desk.read("held").trim().parse().unwrap(), "TERM"));
@@ -289,6 +299,6 @@ fn the_solver_that_is_given_first_is_the_reference() {
         [(format!("{PLAIN} --solver tuned"), "plain"), (format!("--solver tuned {PLAIN}"), "tuned")]
     {
         let json = desk.run(&format!("race suite.toml {entrants} --format json")).exits(0).json();
-        assert_eq!(json["solvers"][0]["name"], first, "{json}");
+        assert_eq!(json["relative_to"], first);
     }
 }

@@ -215,7 +215,7 @@ impl Desk {
     }
 
     pub fn pipe(&self, line: &str, input: &[u8]) -> Ran {
-        Ran::of(
+        Ran::new(
             assert_cmd::Command::from_std(self.command(line)).write_stdin(input).output().unwrap(),
         )
     }
@@ -235,7 +235,7 @@ pub struct Ran {
 }
 
 impl Ran {
-    pub fn of(output: std::process::Output) -> Self {
+    pub fn new(output: std::process::Output) -> Self {
         let [out, err] =
             [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         Self { code: output.status.code(), out, err }

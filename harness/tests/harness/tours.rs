@@ -33,8 +33,8 @@ fn faults_are_worded_in_the_files_own_ids() {
         ("plain.tsp", "1 2 3 4 9", "there is no city 9: they are numbered 1 to 5"),
         (
             "plain.tsp",
-            "2 0 4 1 3\n210",
-            "wrong-length: the claimed length is 210, and the tour measures 211",
+            "2 0 4 1 3\n212",
+            "wrong-length: the claimed length is 212, and the tour measures 211",
         ),
         (
             "plain.tsp",

@@ -18,7 +18,7 @@ fn lengths(result: &Value) -> Vec<&str> {
         .as_str()
         .unwrap()
         .split_whitespace()
-        .map(|it| it.split_once('=').unwrap().1)
+        .map(|point| point.split_once('=').unwrap().1)
         .collect()
 }
 

@@ -23,7 +23,7 @@ pub(crate) struct Guide {
 impl Guide {
     /// A brief one comes from the assignment alone.
     pub(crate) fn new(trip: &RoundTrip<'_>, is_brief: bool, control: &Control<'_>) -> Self {
-        // With so few steps, long ones get much farther than those that a bound takes.
+        // With few steps, long ones get much farther than those that a bound takes.
         let schedule = Schedule {
             assignment_passes: 40,
             stages: if is_brief { 0 } else { 4 },
@@ -44,8 +44,9 @@ impl Guide {
         let mut ways = nearest_ways(&weighted, &summit.tree);
         ways.par_sort_unstable();
         ways.dedup();
-        let times =
-            |way: Way| late.partition_point(|&it| it <= way) - late.partition_point(|&it| it < way);
+        let times = |way: Way| {
+            late.partition_point(|&other| other <= way) - late.partition_point(|&other| other < way)
+        };
         ways.sort_by_cached_key(|&(_, way)| std::cmp::Reverse(times(way)));
 
         // The tree has the lightest way of all, which is to cost 0.
@@ -56,7 +57,7 @@ impl Guide {
             entering: entering.iter().map(|penalty| -penalty).collect(),
             before: Vec::new(),
         };
-        Self { prices, ways: ways.into_iter().map(|it| it.1).collect() }
+        Self { prices, ways: ways.into_iter().map(|weighted| weighted.1).collect() }
     }
 }
 
@@ -69,7 +70,8 @@ fn nearest_ways(weighted: &Weighted<'_>, tree: &[Way]) -> Vec<(i64, Way)> {
     let mut parents_first = Vec::new();
     for &[from, to] in tree[2..].iter().chain(&tree[..1]) {
         let is_grown = from == stops - 1 || above[from as usize].is_some();
-        let [parent, child] = if is_grown { [from, to] } else { [to, from] }.map(|it| it as usize);
+        let [parent, child] =
+            if is_grown { [from, to] } else { [to, from] }.map(|city| city as usize);
         let weight = weighted.weight([from, to]);
         above[child] = Some((parent, weight));
         parents_first.push((child, parent, weight));

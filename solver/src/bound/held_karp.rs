@@ -23,7 +23,7 @@ const SCHEDULE: Schedule =
 const CITY_STEPS: usize = 10_000_000;
 const LEAST_STEPS: usize = 600;
 const MOST_STEPS: usize = 5000;
-/// A short ascent takes so many, and so many more for each city. It will do if its second half
+/// A short ascent takes this many, and this many more for each city. It will do if its second half
 /// gains no more than this share.
 const SHORT_STEPS: [usize; 2] = [100, 5];
 const SETTLED: f64 = 0.001;
@@ -83,7 +83,7 @@ impl Certificate {
             return Err(CertificateError::OutOfRange("largest penalty"));
         }
         if !instance.is_symmetric() {
-            let (trip, penalties) = (&RoundTrip::of(instance), &self.penalties[..]);
+            let (trip, penalties) = (&RoundTrip::new(instance), &self.penalties[..]);
             let weighted =
                 Weighted { trip, scale: self.scale, penalties, special: self.special_city };
             return Ok(QuickBounds::of(instance).best().max(Length::new(weighted.prove().0)));
@@ -117,7 +117,7 @@ fn prove<S: Space>(
 /// A proven bound close to the Held–Karp value, never below the quick bounds, and its proof.
 pub fn held_karp(instance: &Instance, control: &Control<'_>) -> (Length, Certificate) {
     if !instance.is_symmetric() {
-        let (bound, penalties) = one_way::ascend(&RoundTrip::of(instance), SCALE, control);
+        let (bound, penalties) = one_way::ascend(&RoundTrip::new(instance), SCALE, control);
         let certificate = Certificate { special_city: 0, scale: SCALE, penalties };
         return (QuickBounds::of(instance).best().max(Length::new(bound)), certificate);
     }
@@ -140,7 +140,7 @@ fn ascend<S: Space>(
     let first = ascend_and_prove(tree, instance, short.unwrap_or(steps), control);
     let second = (short.is_some() && !first.has_settled)
         .then(|| ascend_and_prove(tree, instance, steps, control));
-    let best = second.filter(|it| it.bound > first.bound).unwrap_or(first);
+    let best = second.filter(|ascent| ascent.bound > first.bound).unwrap_or(first);
     (best.bound, best.certificate)
 }
 

@@ -38,7 +38,7 @@ pub(super) fn minimum_one_tree<S: Space>(
 ) -> OneTree {
     let others = (0..tree.len() as u32).filter(|&city| city != special);
     let mut spokes: Vec<Edge> = others.map(|city| Edge::between(tree, special, city)).collect();
-    spokes.select_nth_unstable_by_key(1, |edge| weights.of(edge));
+    spokes.select_nth_unstable_by_key(1, |edge| weights.weight_of(edge));
 
     let mut edges = minimum_spanning_tree(tree, weights, Some(special));
     edges.extend(&spokes[..2]);
@@ -66,7 +66,7 @@ pub(super) fn least_at_ends(values: &[i64], ends: [Option<u32>; 2]) -> i128 {
 }
 
 fn beyond_penalties(edges: &[Edge], weights: Weights<'_>) -> i128 {
-    let weight: i128 = edges.iter().map(|edge| i128::from(weights.of(edge))).sum();
+    let weight: i128 = edges.iter().map(|edge| i128::from(weights.weight_of(edge))).sum();
     weight - 2 * weights.penalties.iter().map(|&penalty| i128::from(penalty)).sum::<i128>()
 }
 

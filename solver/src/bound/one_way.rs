@@ -23,7 +23,7 @@ use crate::geometry::Edge;
 use crate::round_trip::RoundTrip;
 use crate::union_find::UnionFind;
 
-/// The sparse graph gets so many ways out of each stop in each stage, and so many into it.
+/// The sparse graph gets this many ways out of each stop in each stage, and this many into it.
 const NEAREST: usize = 5;
 const STOP_STEPS: usize = 1_500_000;
 const STEPS: std::ops::RangeInclusive<usize> = 600..=6000;
@@ -101,11 +101,16 @@ impl Weighted<'_> {
     fn lightest_ways(&self) -> Vec<Way> {
         let stops = self.trip.stops();
         let around = |stop: u32| best_ways_at(stop, stops, NEAREST, |way, _| self.weight(way));
-        (0..stops).into_par_iter().with_min_len(64).flat_map_iter(around).map(|it| it.1).collect()
+        (0..stops)
+            .into_par_iter()
+            .with_min_len(64)
+            .flat_map_iter(around)
+            .map(|priced| priced.1)
+            .collect()
     }
 }
 
-/// So many ways out of a stop and so many into it, with their ranks. `rank` also gets the other end.
+/// The best few ways out of a stop and into it, with their ranks. `rank` also gets the other end.
 pub(super) fn best_ways_at(
     stop: u32,
     stops: u32,
@@ -153,14 +158,15 @@ pub(super) fn climb(
     let (start, stops) = (Instant::now(), trip.stops() as usize);
     let prices = Prices::optimal(trip, assignment_passes, &control.with_time_share(0.3));
     let mut penalties: Vec<f64> =
-        prices.leaving.iter().chain(&prices.entering).map(|&it| -it as f64).collect();
+        prices.leaving.iter().chain(&prices.entering).map(|&price| -price as f64).collect();
     // A whole tour among the ways keeps the penalties from running away.
     let mut ways = Vec::from_iter((0..trip.stops()).map(|stop| [stop, (stop + 1) % trip.stops()]));
     let (mut best, mut movers) = (Summit { bound: i64::MIN, ..Summit::default() }, None);
     for stage in 0..=stages {
         let limit = super::one_tree::MAX_PENALTY;
-        let scaled =
-            penalties.iter().map(|it| ((it * scale as f64).round() as i64).clamp(-limit, limit));
+        let scaled = penalties
+            .iter()
+            .map(|penalty| ((penalty * scale as f64).round() as i64).clamp(-limit, limit));
         let scaled: Vec<i64> = scaled.collect();
         let weighted = Weighted { trip, scale, penalties: &scaled, special: 0 };
         let (bound, tree) = weighted.prove();
@@ -226,7 +232,7 @@ fn typical_weight(ways: &[Way], weighted: &Weighted<'_>) -> i64 {
     let mut weights = Vec::from_iter(ways.iter().map(|&way| weighted.weight(way)));
     weights.sort_unstable();
     let lighter = &weights[..(4 * weights.len()).div_ceil(5)];
-    lighter.iter().map(|&it| it / lighter.len() as i64).sum::<i64>().max(weighted.scale)
+    lighter.iter().map(|&weight| weight / lighter.len() as i64).sum::<i64>().max(weighted.scale)
 }
 
 /// For each penalty, how many ways too many the sparse graph's tree has there. Stop 0 is special.

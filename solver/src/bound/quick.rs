@@ -9,7 +9,7 @@ use crate::length::Length;
 use crate::round_trip::RoundTrip;
 use crate::space::Space;
 
-/// For so many cities, all pairs are measured sooner than a tree is searched.
+/// For this many cities, all pairs are measured sooner than a tree is searched.
 const PAIR_BY_PAIR: std::ops::RangeInclusive<usize> = 3..=200;
 
 /// The contest's two bounds. Neither needs the triangle inequality, which rounding breaks.
@@ -100,13 +100,14 @@ impl QuickBounds {
 
 /// An open route's ends, in the tree's numbers.
 pub(super) fn ends_in<S: Space>(tree: &KdTree<S>, instance: &Instance) -> Option<[Option<u32>; 2]> {
-    let place = |city: u32| tree.labels.iter().position(|&label| label == city).map(|it| it as u32);
+    let place =
+        |city: u32| tree.labels.iter().position(|&label| label == city).map(|place| place as u32);
     instance.route().ends().map(|ends| ends.map(|end| place(end?)))
 }
 
 fn nearest_neighbor<S: Space>(tree: &KdTree<S>, instance: &Instance) -> Length {
     if !instance.is_symmetric() {
-        return Length::new(Prices::cheapest(&RoundTrip::of(instance)).total());
+        return Length::new(Prices::cheapest(&RoundTrip::new(instance)).total());
     } else if tree.len() == 2 {
         return geometric(tree, instance);
     }

@@ -20,7 +20,7 @@ pub(super) struct Weights<'a> {
 }
 
 impl Weights<'_> {
-    pub(super) fn of(&self, edge: &Edge) -> i64 {
+    pub(super) fn weight_of(&self, edge: &Edge) -> i64 {
         self.scale * edge.length + self.penalties[edge.a as usize] + self.penalties[edge.b as usize]
     }
 }

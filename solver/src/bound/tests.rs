@@ -89,7 +89,7 @@ fn both_one_trees<S: Space>(tree: &KdTree<S>, seed: u64) -> (i64, i64, i128, i12
     (
         fast.bound,
         slow_bound,
-        fast.edges.iter().map(|edge| i128::from(weights.of(edge))).sum(),
+        fast.edges.iter().map(|edge| i128::from(weights.weight_of(edge))).sum(),
         slow.into(),
     )
 }
@@ -136,7 +136,7 @@ proptest! {
 
     #[test]
     fn a_guide_leaves_no_stop_out_and_prices_no_way_below_zero(instance in routed(12..=40), is_brief: bool) {
-        let trip = RoundTrip::of(&instance);
+        let trip = RoundTrip::new(&instance);
         let Guide { prices, ways } = Guide::new(&trip, is_brief, &Control::default());
         for stop in 0..trip.stops() {
             for other in (0..trip.stops()).filter(|&other| other != stop) {

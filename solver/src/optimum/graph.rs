@@ -27,8 +27,8 @@ pub(super) struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    pub(super) fn of(instance: &'a Instance) -> Self {
-        Self { trip: RoundTrip::of(instance), is_doubled: !instance.is_symmetric() }
+    pub(super) fn new(instance: &'a Instance) -> Self {
+        Self { trip: RoundTrip::new(instance), is_doubled: !instance.is_symmetric() }
     }
 
     pub(super) fn nodes(&self) -> usize {

@@ -33,7 +33,7 @@ pub const MAX_PROVEN_CITIES: usize = 1000;
 
 /// For the first tour, and for a second try where roads are few and that finds none.
 const FIRST_EFFORTS: [f64; 2] = [0.1, 4.0];
-/// A bound is close if it falls short by less than one part in so many.
+/// A bound is close if it falls short by less than 1/N of the tour.
 const CLOSE_PARTS: i64 = 200;
 
 /// Seeks the shortest tour and a proof of it. [`Proof::verify`] tells how much is proven.
@@ -68,7 +68,7 @@ pub fn prove(instance: &Instance, options: &Options<'_>) -> Result<Proof, SolveE
         Some(_) => solve(instance, &Options { effort: Effort::new(0.0), control, ..*options })?,
         None => with(FIRST_EFFORTS[0]).or_else(|_| with(FIRST_EFFORTS[1]))?,
     };
-    if graph::Graph::of(instance).trip.stops() <= 2 {
+    if graph::Graph::new(instance).trip.stops() <= 2 {
         return Ok(Proof { tour: first.order().to_vec(), ..Proof::default() });
     }
     let harder = || options.initial.is_none().then(|| with(FIRST_EFFORTS[1]).ok())?;
@@ -84,7 +84,7 @@ fn by_assignment(
     harder: impl FnOnce() -> Option<Tour>,
     control: &Control<'_>,
 ) -> Option<Proof> {
-    let trip = (!instance.is_symmetric()).then(|| RoundTrip::of(instance))?;
+    let trip = (!instance.is_symmetric()).then(|| RoundTrip::new(instance))?;
     let prices = Prices::optimal(&trip, trip.stops() as usize, control);
     let gap = |tour: &Tour| instance.length(tour).units() - prices.total();
     let tour = match gap(first) {

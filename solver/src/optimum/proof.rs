@@ -18,7 +18,7 @@ use crate::instance::Instance;
 use crate::length::Length;
 use crate::tour::Tour;
 
-/// So many units of price make one unit of length.
+/// This many units of price make one unit of length.
 pub(super) const SCALE: i128 = 1 << 16;
 
 /// A tour, and the cases which show that none is shorter.
@@ -51,12 +51,12 @@ impl Proof {
     /// No tour is shorter than this. It is the length of [`Self::tour`] if the proof is whole.
     pub fn verify(&self, instance: &Instance) -> Result<Length, CertificateError> {
         let tour = Tour::new(self.tour.clone(), instance.cities()).ok();
-        let tour = tour.filter(|it| instance.check(it).is_ok()).ok_or(Malformed("tour"))?;
+        let tour = tour.filter(|tour| instance.check(tour).is_ok()).ok_or(Malformed("tour"))?;
         let target = instance.length(&tour).units();
         if instance.cities() > MAX_PROVEN_CITIES {
             return Err(OutOfRange("number of cities"));
         }
-        let graph = Graph::of(instance);
+        let graph = Graph::new(instance);
         if graph.trip.stops() <= 2 {
             return Ok(Length::new(target));
         } else if !self.cuts.iter().all(|cut| is_cut(cut, graph.nodes())) {
@@ -81,7 +81,7 @@ impl Proof {
             };
             // A half that contradicts what is settled has no shorter tour.
             let half = |is_taken| {
-                decide(&edges, ends, is_taken).map_or((target, vec![]), |it| (bound, it))
+                decide(&edges, ends, is_taken).map_or((target, vec![]), |decided| (bound, decided))
             };
             open.extend([half(false), half(true)]);
         }
@@ -112,10 +112,10 @@ pub(super) fn is_cut(cut: &[Vec<u32>], nodes: usize) -> bool {
     let Some((handle, teeth)) = cut.split_first() else { return false };
     let (mut in_handle, mut in_teeth) = (vec![false; nodes], vec![false; nodes]);
     let mark = |marks: &mut [bool], node: u32| {
-        marks.get_mut(node as usize).is_some_and(|it| !std::mem::replace(it, true))
+        marks.get_mut(node as usize).is_some_and(|mark| !std::mem::replace(mark, true))
     };
     let straddles = |tooth: &Vec<u32>, in_handle: &[bool]| {
-        (1..tooth.len()).contains(&tooth.iter().filter(|&&it| in_handle[it as usize]).count())
+        (1..tooth.len()).contains(&tooth.iter().filter(|&&node| in_handle[node as usize]).count())
     };
     (1..nodes).contains(&handle.len())
         && handle.iter().all(|&node| mark(&mut in_handle, node))
@@ -133,7 +133,7 @@ pub(super) struct Reduced {
 
 impl Case {
     pub(super) fn reduce(&self, cuts: &[Vec<Vec<u32>>], edges: &[Edge]) -> Reduced {
-        let mut prices = Vec::from_iter(self.node_prices.iter().map(|&it| i128::from(it)));
+        let mut prices = Vec::from_iter(self.node_prices.iter().map(|&price| i128::from(price)));
         let mut least_total = 2 * prices.iter().sum::<i128>();
         let mut sets = Vec::new();
         for &(cut, price) in &self.cut_prices {

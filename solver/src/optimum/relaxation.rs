@@ -10,9 +10,9 @@ use super::proof::{Case, SCALE, is_cut, least_crossings};
 use super::separate::{Cut, Support, VIOLATED};
 use super::simplex::Simplex;
 
-/// Random additions to the costs break ties. Over a whole tour they stay below so many units.
+/// Random additions to the costs break ties. Over a whole tour they stay below this many units.
 pub(super) const BLUR: f64 = 0.2;
-/// A cut that has been slack in so many solutions leaves the program.
+/// A cut that has been slack in this many solutions leaves the program.
 const MOST_IDLE: u32 = 2;
 /// Up to this age, a cut outside the program is looked at every time.
 const YOUNG: u32 = 30;
@@ -72,8 +72,8 @@ impl Relaxation {
         let mut missing = Vec::new();
         self.columns.values().for_each(|&variable| self.simplex.set_range(variable, [0.0; 2]));
         for edge in edges {
-            while columns.next_if(|it| *it.0 < edge.ends).is_some() {}
-            match columns.next_if(|it| *it.0 == edge.ends) {
+            while columns.next_if(|column| *column.0 < edge.ends).is_some() {}
+            match columns.next_if(|column| *column.0 == edge.ends) {
                 Some((_, &variable)) => {
                     self.simplex.set_range(variable, [edge.is_taken.into(), 1.0])
                 }
@@ -87,7 +87,7 @@ impl Relaxation {
     pub(super) fn support(&self) -> Support {
         let values =
             self.columns.iter().map(|(&ends, &variable)| (ends, self.simplex.value(variable)));
-        Support::new(self.nodes, values.filter(|it| it.1 > 1e-6).collect())
+        Support::new(self.nodes, values.filter(|valued| valued.1 > 1e-6).collect())
     }
 
     /// The cuts that were found earlier and are violated again, each with its shortfall.
@@ -116,8 +116,9 @@ impl Relaxation {
         for mut cut in cuts {
             cut.iter_mut().for_each(|set| set.sort_unstable());
             if 2 * cut[0].len() > self.nodes {
-                cut[0] =
-                    (0..self.nodes as u32).filter(|it| cut[0].binary_search(it).is_err()).collect();
+                cut[0] = (0..self.nodes as u32)
+                    .filter(|node| cut[0].binary_search(node).is_err())
+                    .collect();
             }
             cut[1..].sort_unstable();
             let shortfall = support.shortfall(&cut, &mut marks);
@@ -140,7 +141,9 @@ impl Relaxation {
         let (cut, mut crossed) = (&self.cuts[index as usize], Vec::new());
         for set in cut {
             let edges = set.iter().flat_map(|&node| &self.around[node as usize]);
-            crossed.extend(edges.filter(|it| set.binary_search(&it.0).is_err()).map(|it| it.1));
+            crossed.extend(
+                edges.filter(|edge| set.binary_search(&edge.0).is_err()).map(|edge| edge.1),
+            );
         }
         crossed.sort_unstable();
         let entries =
@@ -161,11 +164,14 @@ impl Relaxation {
 
     /// The present prices, rounded.
     pub(super) fn case(&self) -> Case {
-        let prices = self.simplex.prices().into_iter().map(|it| (it * SCALE as f64).round() as i64);
+        let prices =
+            self.simplex.prices().into_iter().map(|price| (price * SCALE as f64).round() as i64);
         let mut node_prices = Vec::from_iter(prices);
         let of_cuts = self.rows.iter().zip(node_prices.split_off(self.nodes));
-        let cut_prices =
-            of_cuts.filter(|it| it.1 > 0).map(|(row, it)| (row.0, it as u64)).collect();
+        let cut_prices = of_cuts
+            .filter(|priced| priced.1 > 0)
+            .map(|(row, price)| (row.0, price as u64))
+            .collect();
         Case { node_prices, cut_prices, split: None }
     }
 }

@@ -16,20 +16,20 @@ use crate::tour::{Tour, cycle_edges};
 
 /// At effort 1. A unit is a number touched by the simplex method: about two nanoseconds.
 const WORK: f64 = 2.5e10;
-/// Each node starts with so many of its shortest edges.
+/// Each node starts with this many of its shortest edges.
 const NEAREST: usize = 4;
 const PIVOTS_BETWEEN_CHECKS: usize = 500;
-/// Cutting has stalled if so many rounds close less than this share of the gap.
+/// Cutting has stalled if this many rounds close less than this share of the gap.
 const STALL_AT_ROOT: (usize, f64) = (5, 0.02);
 const STALL_BELOW: (usize, f64) = (2, 0.1);
 const MOST_CUTS_A_ROUND: usize = 40;
 /// With fewer violated cuts than this, combs are sought: in one try, and then in more.
 const FEW_CUTS: usize = 3;
 const COMB_TRIES: [usize; 2] = [1, 4];
-/// So many edges are tried for a split, each half for so many pivots.
+/// This many edges are tried for a split, each half for this many pivots.
 const SPLITS_TRIED: usize = 8;
 const TRIAL_PIVOTS: usize = 25;
-/// The tuned search gets a turn after so much work for each pair of nodes, at effort 1 for so much.
+/// The tuned search gets a turn after this much work for each pair of nodes, at effort 1 for this much.
 const FIRST_TURN: f64 = 1000.0;
 const WORK_PER_EFFORT: f64 = 1e8;
 
@@ -43,7 +43,7 @@ pub(super) struct Search<'a> {
     target: i64,
     cases: Vec<Case>,
     start: Instant,
-    /// After so much work, the tuned search gets another turn.
+    /// After this much work, the tuned search gets another turn.
     next_turn: f64,
     saved: Basis,
     rng: Rng,
@@ -51,7 +51,7 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub(super) fn new(instance: &'a Instance, options: Options<'a>, best: Tour) -> Self {
-        let graph = Graph::of(instance);
+        let graph = Graph::new(instance);
         Self {
             instance,
             options,
@@ -75,7 +75,8 @@ impl<'a> Search<'a> {
             let case = match edges.filter(|_| self.cases.is_empty() || !self.is_spent()) {
                 Some(mut edges) => {
                     let case = self.examine(&mut edges);
-                    let halves = |ends| [false, true].map(|it| decide(&edges, ends, it));
+                    let halves =
+                        |ends| [false, true].map(|is_taken| decide(&edges, ends, is_taken));
                     open.extend(case.split.into_iter().flat_map(halves));
                     case
                 }
@@ -112,12 +113,12 @@ impl<'a> Search<'a> {
         }
         let cycle = self.graph.cycle_of(self.best.order());
         let find = |(a, b): (u32, u32)| {
-            edges.binary_search_by_key(&[a.min(b), a.max(b)], |it| it.ends).ok()
+            edges.binary_search_by_key(&[a.min(b), a.max(b)], |edge| edge.ends).ok()
         };
         let chosen = nearest
             .as_flattened()
             .iter()
-            .map(|it| it.1)
+            .map(|near| near.1)
             .chain(cycle_edges(&cycle).filter_map(find));
         chosen.for_each(|index| self.relaxation.add_edge(&edges[index]));
     }
@@ -146,12 +147,14 @@ impl<'a> Search<'a> {
             if bound == self.target || self.is_spent() {
                 return case;
             }
-            let gaining = edges.iter().zip(&reduced.costs).filter(|it| *it.1 < -SCALE / 4096);
-            let mut gaining =
-                Vec::from_iter(gaining.filter(|it| self.relaxation.variable(it.0.ends).is_none()));
-            gaining.sort_by_key(|it| it.1);
+            let gaining =
+                edges.iter().zip(&reduced.costs).filter(|priced| *priced.1 < -SCALE / 4096);
+            let mut gaining = Vec::from_iter(
+                gaining.filter(|priced| self.relaxation.variable(priced.0.ends).is_none()),
+            );
+            gaining.sort_by_key(|priced| priced.1);
             gaining.truncate(self.graph.nodes());
-            gaining.iter().for_each(|it| self.relaxation.add_edge(it.0));
+            gaining.iter().for_each(|priced| self.relaxation.add_edge(priced.0));
             if gaining.is_empty() && std::mem::replace(&mut has_all_cuts, true) {
                 reduced.settle(edges, self.target);
                 case.split = self.choose_split(edges, outcome);
@@ -185,9 +188,9 @@ impl<'a> Search<'a> {
                 return outcome;
             }
             let (rounds, share) = if is_root { STALL_AT_ROOT } else { STALL_BELOW };
-            let earlier = history.len().checked_sub(rounds).map(|it| history[it]);
-            let has_stalled =
-                earlier.is_some_and(|it: f64| objective - it < share * (self.cutoff() - it));
+            let earlier = history.len().checked_sub(rounds).map(|round| history[round]);
+            let has_stalled = earlier
+                .is_some_and(|before: f64| objective - before < share * (self.cutoff() - before));
             history.push(objective);
             if has_stalled && with_combs && support.fractions().next().is_some() {
                 return outcome;
@@ -198,7 +201,7 @@ impl<'a> Search<'a> {
             }
             violated.sort_by(|a, b| b.0.total_cmp(&a.0));
             self.relaxation.drop_idle_cuts();
-            violated.iter().take(MOST_CUTS_A_ROUND).for_each(|it| self.relaxation.add_cut(it.1));
+            violated.iter().take(MOST_CUTS_A_ROUND).for_each(|cut| self.relaxation.add_cut(cut.1));
         }
     }
 
@@ -220,7 +223,10 @@ impl<'a> Search<'a> {
     /// Tries both halves of the most promising edges for a few pivots.
     fn choose_split(&mut self, edges: &[Edge], outcome: Outcome) -> Option<[u32; 2]> {
         let is_open = |ends: [u32; 2]| {
-            edges.binary_search_by_key(&ends, |it| it.ends).ok().filter(|&it| !edges[it].is_taken)
+            edges
+                .binary_search_by_key(&ends, |edge| edge.ends)
+                .ok()
+                .filter(|&index| !edges[index].is_taken)
         };
         let fractions = self.relaxation.support().fractions().collect::<Vec<_>>();
         let promise = |(ends, value): ([u32; 2], f64)| {

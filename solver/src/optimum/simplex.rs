@@ -6,9 +6,9 @@
 const FEASIBLE: f64 = 1e-7;
 const LEAST_PIVOT: f64 = 1e-7;
 const ZERO: f64 = 1e-11;
-/// Rounding errors are cleared after so many pivots.
+/// Rounding errors are cleared after this many pivots.
 const PIVOTS_BETWEEN_REFRESHES: usize = 400;
-/// With more than one entry in so many, a line is faster to go through whole.
+/// With more than 1/N of its entries set, a line is faster to go through whole.
 const DENSE_SHARE: usize = 3;
 const NOT_BASIC: u32 = u32::MAX;
 
@@ -68,7 +68,7 @@ pub(super) struct Simplex {
     pub(super) basis: Basis,
     /// Where there is no solution: the place that shows it, and how far to follow its line.
     ray: Option<(usize, f64)>,
-    /// A reduced cost may have the wrong sign by so much.
+    /// A reduced cost may have the wrong sign by this much.
     pub(super) tolerance: f64,
     /// In numbers touched.
     pub(super) work: u64,
@@ -101,7 +101,9 @@ impl Simplex {
             self.steps.push(0.0);
             self.columns.len() as u32 - 1
         });
-        entries.iter().for_each(|&(row, it)| self.rows[row as usize].entries.push((variable, it)));
+        entries.iter().for_each(|&(row, coefficient)| {
+            self.rows[row as usize].entries.push((variable, coefficient))
+        });
         (self.basis.variables[variable as usize], self.columns[variable as usize]) = (new, entries);
         variable
     }
@@ -117,7 +119,7 @@ impl Simplex {
             self.columns[variable as usize].push((row as u32, factor));
             let place = self.basis.variables[variable as usize].place;
             if let Some(other) = self.basis.inverse.get(place as usize) {
-                line.iter_mut().zip(other).for_each(|(it, other)| *it += factor * other);
+                line.iter_mut().zip(other).for_each(|(entry, other)| *entry += factor * other);
                 self.work += row as u64 / 4;
             }
         }
@@ -128,7 +130,7 @@ impl Simplex {
         self.set_range(slack, [0.0, most_slack]);
         self.basis.variables[slack as usize].place = row as u32;
         self.basis.inverse.iter_mut().for_each(|line| line.push(0.0));
-        self.basis.norms.push(line.iter().map(|it| it * it).sum());
+        self.basis.norms.push(line.iter().map(|entry| entry * entry).sum());
         self.basis.inverse.push(line);
         self.basis.basic.push(slack);
     }
@@ -151,7 +153,7 @@ impl Simplex {
             self.columns[variable as usize].retain(|entry| entry.0 != row as u32);
         }
         let last = self.rows.len() as u32;
-        for &(variable, _) in self.rows.get(row).into_iter().flat_map(|it| &it.entries) {
+        for &(variable, _) in self.rows.get(row).into_iter().flat_map(|found| &found.entries) {
             let entries = self.columns[variable as usize].iter_mut();
             entries.filter(|entry| entry.0 == last).for_each(|entry| entry.0 = row as u32);
         }
@@ -165,7 +167,7 @@ impl Simplex {
         let mut prices = self.basis_prices().0;
         if let Some((place, distance)) = self.ray {
             let line = &self.basis.inverse[place];
-            prices.iter_mut().zip(line).for_each(|(price, it)| *price += distance * it);
+            prices.iter_mut().zip(line).for_each(|(price, entry)| *price += distance * entry);
         }
         prices
     }
@@ -179,7 +181,7 @@ impl Simplex {
                 let rest = self.reduced_cost(variable as usize, &known);
                 *error = error.max(rest.abs());
                 if rest.abs() > 1e-3 * self.tolerance {
-                    prices.iter_mut().zip(line).for_each(|(price, it)| *price += rest * it);
+                    prices.iter_mut().zip(line).for_each(|(price, entry)| *price += rest * entry);
                 }
             }
         }
@@ -187,7 +189,9 @@ impl Simplex {
     }
 
     fn reduced_cost(&self, variable: usize, prices: &[f64]) -> f64 {
-        let paid = self.columns[variable].iter().map(|&(row, it)| it * prices[row as usize]);
+        let paid = self.columns[variable]
+            .iter()
+            .map(|&(row, coefficient)| coefficient * prices[row as usize]);
         self.basis.variables[variable].cost - paid.sum::<f64>()
     }
 
@@ -201,20 +205,24 @@ impl Simplex {
         let mut rest = Vec::from_iter(self.rows.iter().map(|row| row.target));
         for index in 0..self.columns.len() {
             let reduced_cost = self.reduced_cost(index, &prices);
-            let it = &mut self.basis.variables[index];
+            let state = &mut self.basis.variables[index];
             let is_unsure = reduced_cost.abs() <= 2.0 * self.tolerance;
-            let is_high = if is_unsure { it.value >= it.range[1] } else { reduced_cost < 0.0 };
-            let value = if it.place == NOT_BASIC { it.range[usize::from(is_high)] } else { 0.0 };
-            (it.reduced_cost, it.value) = (reduced_cost, value);
+            let is_high =
+                if is_unsure { state.value >= state.range[1] } else { reduced_cost < 0.0 };
+            let value =
+                if state.place == NOT_BASIC { state.range[usize::from(is_high)] } else { 0.0 };
+            (state.reduced_cost, state.value) = (reduced_cost, value);
             if value != 0.0 {
-                self.columns[index].iter().for_each(|&(row, it)| rest[row as usize] -= it * value);
+                self.columns[index]
+                    .iter()
+                    .for_each(|&(row, coefficient)| rest[row as usize] -= coefficient * value);
             }
         }
         let Basis { variables, basic, inverse, norms, objective } = &mut self.basis;
         for ((&variable, line), norm) in basic.iter().zip(inverse).zip(norms) {
             (variables[variable as usize].value, *norm) = (dot(line, &rest), dot(line, line));
         }
-        *objective = variables.iter().map(|it| it.cost * it.value).sum();
+        *objective = variables.iter().map(|variable| variable.cost * variable.value).sum();
         self.work += (rest.len() * rest.len() + 8 * variables.len()) as u64;
         self.pivots = 0;
     }
@@ -238,9 +246,9 @@ impl Simplex {
                 continue;
             }
             let column = self.in_basis_terms(variable);
-            let free = column.iter().filter(|it| !is_wanted[self.basis.basic[it.0] as usize]);
+            let free = column.iter().filter(|term| !is_wanted[self.basis.basic[term.0] as usize]);
             let best = free.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
-            if let Some(&(place, pivot)) = best.filter(|it| it.1.abs() > 1e-5) {
+            if let Some(&(place, pivot)) = best.filter(|term| term.1.abs() > 1e-5) {
                 self.gather_line(place);
                 self.exchange(place, variable, pivot, &column);
             }
@@ -311,19 +319,19 @@ impl Simplex {
             }
         }
         let variables = &self.basis.variables;
-        self.touched.extend((0..).zip(&self.steps).filter(|it| *it.1 != 0.0).map(|it| it.0));
-        let blocking =
-            self.touched.iter().filter_map(|&variable| {
-                let it = &variables[variable as usize];
-                let side = if it.value > it.range[0] { -1.0 } else { 1.0 };
-                let step = side * direction * self.steps[variable as usize];
-                (step > LEAST_PIVOT && it.place == NOT_BASIC && it.range[0] < it.range[1])
-                    .then_some((variable, step, (side * it.reduced_cost).max(0.0)))
-            });
+        self.touched
+            .extend((0..).zip(&self.steps).filter(|step| *step.1 != 0.0).map(|step| step.0));
+        let blocking = self.touched.iter().filter_map(|&variable| {
+            let state = &variables[variable as usize];
+            let side = if state.value > state.range[0] { -1.0 } else { 1.0 };
+            let step = side * direction * self.steps[variable as usize];
+            (step > LEAST_PIVOT && state.place == NOT_BASIC && state.range[0] < state.range[1])
+                .then_some((variable, step, (side * state.reduced_cost).max(0.0)))
+        });
         let reach = blocking.clone().map(|(_, step, room)| (room + self.tolerance) / step);
         let reach = reach.fold(f64::INFINITY, f64::min);
         let near = blocking.filter(|&(_, step, room)| room <= reach * step);
-        near.max_by(|a, b| a.1.total_cmp(&b.1)).map(|it| it.0)
+        near.max_by(|a, b| a.1.total_cmp(&b.1)).map(|candidate| candidate.0)
     }
 
     fn pivot(&mut self, place: usize, excess: f64, entering: u32) {
@@ -333,7 +341,9 @@ impl Simplex {
         for &variable in &self.touched {
             variables[variable as usize].reduced_cost -= price * self.steps[variable as usize];
         }
-        column.iter().for_each(|&(at, it)| variables[basic[at] as usize].value -= shift * it);
+        column.iter().for_each(|&(at, coefficient)| {
+            variables[basic[at] as usize].value -= shift * coefficient
+        });
         variables[entering as usize].value += shift;
         let leaving = &mut variables[basic[place] as usize];
         leaving.value = leaving.range[usize::from(excess > 0.0)];
@@ -346,7 +356,9 @@ impl Simplex {
     fn in_basis_terms(&mut self, variable: u32) -> Vec<(usize, f64)> {
         let column = &self.columns[variable as usize];
         self.work += (self.rows.len() * column.len()) as u64;
-        let times = |line: &Vec<f64>| column.iter().map(|&(row, it)| it * line[row as usize]).sum();
+        let times = |line: &Vec<f64>| {
+            column.iter().map(|&(row, coefficient)| coefficient * line[row as usize]).sum()
+        };
         let entries = self.basis.inverse.iter().map(times).enumerate();
         entries.filter(|entry: &(usize, f64)| entry.1.abs() > ZERO).collect()
     }
@@ -354,12 +366,12 @@ impl Simplex {
     /// `self.line` is the inverse's at `place`.
     fn exchange(&mut self, place: usize, entering: u32, pivot: f64, column: &[(usize, f64)]) {
         let Basis { variables, basic, inverse, norms, .. } = &mut self.basis;
-        let norm: f64 = self.line.iter().map(|it| it.1 * it.1).sum();
+        let norm: f64 = self.line.iter().map(|term| term.1 * term.1).sum();
         let mut own = std::mem::take(&mut inverse[place]);
         own.fill(0.0);
-        self.line.iter().for_each(|&(row, it)| own[row as usize] = it);
+        self.line.iter().for_each(|&(row, value)| own[row as usize] = value);
         let is_dense = DENSE_SHARE * self.line.len() > own.len();
-        for &(at, entry) in column.iter().filter(|it| it.0 != place) {
+        for &(at, entry) in column.iter().filter(|term| term.0 != place) {
             let (line, factor, mut overlap) = (&mut inverse[at], entry / pivot, 0.0);
             if is_dense {
                 overlap = subtract(line, factor, &own);
@@ -371,7 +383,7 @@ impl Simplex {
             }
             norms[at] = (norms[at] + factor * (factor * norm - 2.0 * overlap)).max(1e-4);
         }
-        self.line.iter().for_each(|&(row, it)| own[row as usize] = it / pivot);
+        self.line.iter().for_each(|&(row, value)| own[row as usize] = value / pivot);
         inverse[place] = own;
         norms[place] = norm / (pivot * pivot);
         variables[std::mem::replace(&mut basic[place], entering) as usize].place = NOT_BASIC;
@@ -384,7 +396,7 @@ impl Simplex {
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
     let add = |sums: [f64; 4], (a, b): (&[f64; 4], &[f64; 4])| {
-        std::array::from_fn(|it| sums[it] + a[it] * b[it])
+        std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane])
     };
     let rest = a_rest.iter().zip(b_rest).map(|(a, b)| a * b);
     a.iter().zip(b).fold([0.0; 4], add).into_iter().chain(rest).sum()
@@ -393,6 +405,6 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 /// Takes a multiple of `other` from `line`, and returns their product from before.
 fn subtract(line: &mut [f64], factor: f64, other: &[f64]) -> f64 {
     let product = dot(line, other);
-    line.iter_mut().zip(other).for_each(|(it, other)| *it -= factor * other);
+    line.iter_mut().zip(other).for_each(|(entry, other)| *entry -= factor * other);
     product
 }

@@ -8,11 +8,11 @@ use crate::{Metric, Point, Tour};
 fn by_sets(instance: &Instance) -> Option<i64> {
     let cities = instance.cities();
     let way = |a, b| instance.has_road(a, b).then(|| instance.distance(a, b).units());
-    let ways = Vec::from_iter((0..cities * cities).map(|it| way(it / cities, it % cities)));
+    let ways = Vec::from_iter((0..cities * cities).map(|cell| way(cell / cities, cell % cities)));
     let ends = instance.route().ends();
     let [start, end] = ends.unwrap_or([Some(0), None]);
     let mut paths = vec![vec![None::<i64>; cities]; 1 << cities];
-    for first in (0..cities).filter(|&it| start.is_none_or(|start| start as usize == it)) {
+    for first in (0..cities).filter(|&city| start.is_none_or(|start| start as usize == city)) {
         paths[1 << first][first] = Some(0);
     }
     for set in 1..paths.len() {
@@ -20,12 +20,15 @@ fn by_sets(instance: &Instance) -> Option<i64> {
             let Some(length) = paths[set][last] else { continue };
             for next in (0..cities).filter(|next| set >> next & 1 == 0) {
                 let slot = &mut paths[set | 1 << next][next];
-                *slot =
-                    ways[last * cities + next].map(|it| it + length).into_iter().chain(*slot).min();
+                *slot = ways[last * cities + next]
+                    .map(|way| way + length)
+                    .into_iter()
+                    .chain(*slot)
+                    .min();
             }
         }
     }
-    let lasts = (0..cities).filter(|&it| end.is_none_or(|end| end as usize == it));
+    let lasts = (0..cities).filter(|&city| end.is_none_or(|end| end as usize == city));
     let home = |last: usize| if ends.is_some() { Some(0) } else { ways[last * cities] };
     lasts.filter_map(|last| Some(paths[paths.len() - 1][last]? + home(last)?)).min()
 }
@@ -48,7 +51,7 @@ fn from_any_tour(instance: &Instance) -> Option<Proof> {
 fn assert_proves(instance: &Instance, optimum: Option<i64>) {
     let found = from_any_tour(instance)
         .map(|proof| (length(instance, &proof.tour), proof.verify(instance).unwrap().units()));
-    assert_eq!(found, optimum.map(|it| (it, it)));
+    assert_eq!(found, optimum.map(|length| (length, length)));
 }
 
 fn scattered(cities: usize, seed: u64) -> Instance {
@@ -61,10 +64,14 @@ fn scattered(cities: usize, seed: u64) -> Instance {
 fn deep_proof() -> (Instance, Proof) {
     let proofs = (0..)
         .map(|seed| scattered(80, seed))
-        .map(|it| (prove(&it, &Options::default()).unwrap(), it));
+        .map(|instance| (prove(&instance, &Options::default()).unwrap(), instance));
     let is_deep =
-        |proof: &Proof| proof.cases.len() >= 3 && proof.cuts.iter().any(|it| it.len() > 1);
-    proofs.take(500).find(|it| is_deep(&it.0)).map(|(proof, it)| (it, proof)).unwrap()
+        |proof: &Proof| proof.cases.len() >= 3 && proof.cuts.iter().any(|cut| cut.len() > 1);
+    proofs
+        .take(500)
+        .find(|proven| is_deep(&proven.0))
+        .map(|(proof, instance)| (instance, proof))
+        .unwrap()
 }
 
 proptest! {
@@ -91,10 +98,10 @@ proptest! {
         proof.cases.insert(0, Case { split: Some([node(), node()]), ..proof.cases[0].clone() });
         proof.cases.push(proof.cases[proof.cases.len() - 1].clone());
         for case in &mut proof.cases {
-            case.node_prices.iter_mut().for_each(|it| *it += (rng.i64(-2..3) << 16) >> rng.u8(..20));
+            case.node_prices.iter_mut().for_each(|price| *price += (rng.i64(-2..3) << 16) >> rng.u8(..20));
             case.cut_prices.push((proof.cuts.len() as u32 - 1, rng.u64(..) >> rng.u8(..64)));
         }
-        prop_assert!(proof.verify(&instance).map_or(true, |it| it.units() <= optimum));
+        prop_assert!(proof.verify(&instance).map_or(true, |bound| bound.units() <= optimum));
     }
 }
 
@@ -106,29 +113,33 @@ fn a_proof_with_a_step_changed_or_left_out_fails_or_proves_less() {
     let assert_spoiled = |what: &str, change: &dyn Fn(&mut Proof)| {
         let mut proof = whole.clone();
         change(&mut proof);
-        assert!(proof.verify(&instance).map_or(true, |it| it.units() < optimum), "{what}");
+        assert!(proof.verify(&instance).map_or(true, |bound| bound.units() < optimum), "{what}");
     };
     for (index, case) in whole.cases.iter().enumerate() {
-        assert_spoiled("no case", &|it| _ = it.cases.remove(index));
-        assert_spoiled("other split", &|it| it.cases[index].split = case.split.xor(Some([0, 1])));
+        assert_spoiled("no case", &|spoiled| _ = spoiled.cases.remove(index));
+        assert_spoiled("other split", &|spoiled| {
+            spoiled.cases[index].split = case.split.xor(Some([0, 1]))
+        });
         if case.split.is_none() {
-            assert_spoiled("no prices", &|it| it.cases[index].node_prices.clear());
-            assert_spoiled("no cut prices", &|it| it.cases[index].cut_prices.clear());
-            assert_spoiled("other price", &|it| it.cases[index].node_prices[0] = i64::MAX);
-        }
-    }
-    for (index, cut) in whole.cuts.iter().enumerate() {
-        assert_spoiled("no cut", &|it| _ = it.cuts.remove(index));
-        assert_spoiled("no set", &|it| _ = it.cuts[index].pop());
-        assert_spoiled("a set of all", &|it| it.cuts[index][0] = (0..80).collect());
-        if cut.len() > 1 {
-            assert_spoiled("teeth meet", &|it| it.cuts[index][1] = cut[2].clone());
-            assert_spoiled("tooth inside", &|it| {
-                it.cuts[index][1].retain(|it| cut[0].contains(it))
+            assert_spoiled("no prices", &|spoiled| spoiled.cases[index].node_prices.clear());
+            assert_spoiled("no cut prices", &|spoiled| spoiled.cases[index].cut_prices.clear());
+            assert_spoiled("other price", &|spoiled| {
+                spoiled.cases[index].node_prices[0] = i64::MAX
             });
         }
     }
-    assert_spoiled("no tour", &|it| it.tour[0] = it.tour[1]);
+    for (index, cut) in whole.cuts.iter().enumerate() {
+        assert_spoiled("no cut", &|spoiled| _ = spoiled.cuts.remove(index));
+        assert_spoiled("no set", &|spoiled| _ = spoiled.cuts[index].pop());
+        assert_spoiled("a set of all", &|spoiled| spoiled.cuts[index][0] = (0..80).collect());
+        if cut.len() > 1 {
+            assert_spoiled("teeth meet", &|spoiled| spoiled.cuts[index][1] = cut[2].clone());
+            assert_spoiled("tooth inside", &|spoiled| {
+                spoiled.cuts[index][1].retain(|node| cut[0].contains(node))
+            });
+        }
+    }
+    assert_spoiled("no tour", &|spoiled| spoiled.tour[0] = spoiled.tour[1]);
 }
 
 #[test]
@@ -144,7 +155,8 @@ fn a_spent_budget_gives_a_lesser_bound_and_repeats() {
 
 #[test]
 fn a_grid_full_of_ties_is_proven() {
-    let points = (0..121).map(|it| Point::new(f64::from(it % 11 * 100), f64::from(it / 11 * 100)));
+    let points =
+        (0..121).map(|city| Point::new(f64::from(city % 11 * 100), f64::from(city / 11 * 100)));
     assert_proves(
         &Instance::from_points(points.collect(), Metric::Euc2d).unwrap(),
         Some(120 * 100 + 141),

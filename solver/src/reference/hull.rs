@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Position, squared_distance};
 use crate::geometry::Bounds;
 
-/// Arcs of up to so many corners are compared pair by pair.
+/// Arcs of up to this many corners are compared pair by pair.
 const SHORT_ARC: usize = 6;
 
 pub(super) struct Hull {
@@ -41,7 +41,7 @@ impl Arc {
 
 impl Hull {
     /// Andrew's monotone chain, on distinct points.
-    pub(super) fn of(points: &[Position]) -> Self {
+    pub(super) fn new(points: &[Position]) -> Self {
         let mut sorted: Vec<(Position, u32)> = points.iter().copied().zip(0..).collect();
         sorted.sort_unstable_by(|a, b| a.0[0].total_cmp(&b.0[0]).then(a.0[1].total_cmp(&b.0[1])));
         let mut corners = [chain(sorted.iter()), chain(sorted.iter().rev())].concat();

@@ -1,4 +1,4 @@
-//! The contest's reference method: rectangle decomposition. It is the yardstick, so it gets no
+//! The contest's reference method: rectangle decomposition. It is the baseline, so it gets no
 //! local search.
 //!
 //! 1. Cut the bounding box into ⁴√n × ⁴√n rectangles.
@@ -64,7 +64,7 @@ pub(crate) fn solve(points: &[Point]) -> Vec<u32> {
     let rectangles: Vec<Rectangle> =
         cut(points).par_iter().map(|cities| Rectangle::new(cities, points)).collect();
     let hulls: Vec<Hull> =
-        rectangles.par_iter().map(|rectangle| Hull::of(&rectangle.points)).collect();
+        rectangles.par_iter().map(|rectangle| Hull::new(&rectangle.points)).collect();
     let visits = meta_tour::farthest_insertion(&hulls);
     let paths = visits
         .par_iter()

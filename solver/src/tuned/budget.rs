@@ -10,7 +10,7 @@ const NOMINAL_UNITS_A_SECOND: f64 = 1.6e7;
 
 /// At effort 1 a city gets this much…
 const DEFAULT_PER_CITY: f64 = 220.0;
-/// …but a small instance gets so much for each pair of cities, up to a total that nobody waits for.
+/// …but a small instance gets this much for each pair of cities, up to a total that nobody waits for.
 const SMALL_PER_PAIR: f64 = 20.0;
 const SMALL_TOTAL: f64 = 3e6;
 
@@ -41,7 +41,7 @@ impl<'a> Budget<'a> {
         Self { control, total: per_city * self.cities, spent: 0.0, ..*self }
     }
 
-    /// The same for work on another tour than the best, of so many cities.
+    /// The same for work on another tour than the best, of this size.
     pub(super) fn aside(&self, cities: usize, per_city: f64) -> Self {
         let (cities, control) = (cities as f64, self.control.silent());
         Self { cities, control, total: per_city * cities, spent: 0.0, ..*self }

@@ -16,7 +16,7 @@ pub(crate) struct Step {
 /// From when every run has a tour until the last has ended. It is empty after a bad answer.
 pub(crate) fn over_time(runs: &Runs<'_>) -> Vec<Step> {
     let firsts =
-        runs.scores().map(|score| score.improvements().next().map_or(f64::NAN, |it| it.0.0));
+        runs.scores().map(|score| score.improvements().next().map_or(f64::NAN, |point| point.0.0));
     let start = firsts.fold(1e-6, f64::max);
     let end = runs.scores().map(|score| score.seconds.0).fold(start, f64::max);
     let times =
@@ -35,16 +35,16 @@ pub(crate) fn over_time(runs: &Runs<'_>) -> Vec<Step> {
 /// Dolan and Moré's performance profile. For each entrant, in rising order: the percent by which
 /// its mean length is above the best entrant's, on each instance that it always answers.
 pub(crate) fn profile(all: &[Runs<'_>]) -> Vec<Vec<f64>> {
-    let lengths = Vec::from_iter(
-        all.iter().map(|runs| Vec::from_iter(runs.0.iter().map(|it| 100.0 + mean_or_worst(it.1)))),
-    );
+    let lengths = Vec::from_iter(all.iter().map(|runs| {
+        Vec::from_iter(runs.0.iter().map(|instance| 100.0 + mean_or_worst(instance.1)))
+    }));
     let best = Vec::from_iter(
         (0..lengths[0].len())
-            .map(|it| lengths.iter().map(|own| own[it]).fold(f64::INFINITY, f64::min)),
+            .map(|instance| lengths.iter().map(|own| own[instance]).fold(f64::INFINITY, f64::min)),
     );
     let excesses = |own: &Vec<f64>| {
         let excesses = own.iter().zip(&best).map(|(own, best)| 100.0 * (own / best - 1.0));
-        let mut excesses = Vec::from_iter(excesses.filter(|it| it.is_finite()));
+        let mut excesses = Vec::from_iter(excesses.filter(|excess| excess.is_finite()));
         excesses.sort_by(f64::total_cmp);
         excesses
     };

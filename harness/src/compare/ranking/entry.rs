@@ -77,15 +77,19 @@ impl IntegralScale {
             let (first, span) = (&runs[0].score, all.len()..all.len() + runs.len());
             let valid = by_solver
                 .iter()
-                .flat_map(|it| &it[span.clone()])
+                .flat_map(|rows| &rows[span.clone()])
                 .map(|row| &row.score)
-                .filter(|it| it.is_valid());
-            let shortest =
-                valid.clone().filter_map(|it| it.length).map(|it| it.value()).reduce(f64::min);
+                .filter(|score| score.is_valid());
+            let shortest = valid
+                .clone()
+                .filter_map(|score| score.length)
+                .map(|length| length.value())
+                .reduce(f64::min);
             let best_known =
                 shortest.filter(|_| !first.lower_kind.is_a_tour()).unwrap_or(first.lower.value());
-            let horizon =
-                Seconds(valid.map(|it| it.time_limit.unwrap_or(it.seconds).0).fold(0.0, f64::max));
+            let horizon = Seconds(
+                valid.map(|score| score.time_limit.unwrap_or(score.seconds).0).fold(0.0, f64::max),
+            );
             all.resize(span.end, Self { best_known, horizon });
         }
         all
@@ -118,7 +122,7 @@ impl<'a> Runs<'a> {
     pub(super) fn by_seed(&self, figure: impl Fn(&Score) -> Option<Percent>) -> Option<Vec<f64>> {
         let mut sums: BTreeMap<Option<u64>, [f64; 2]> = BTreeMap::new();
         for (weight, score) in
-            self.0.iter().flat_map(|(weight, runs)| runs.iter().map(move |it| (weight, it)))
+            self.0.iter().flat_map(|(weight, runs)| runs.iter().map(move |score| (weight, score)))
         {
             let [sum, weights] = sums.entry(score.seed).or_default();
             (*sum, *weights) = (*sum + weight * figure(score)?.0, *weights + weight);
@@ -152,7 +156,7 @@ impl Entry {
             deviation,
             passed: conditions
                 .threshold
-                .map(|threshold| deviation.is_some_and(|it| it <= threshold)),
+                .map(|threshold| deviation.is_some_and(|mean| mean <= threshold)),
             seconds: per_pass(|score| score.seconds),
             cpu_seconds: per_pass(|score| score.cpu_seconds.unwrap_or_default()),
             startup_seconds: rows
@@ -160,7 +164,7 @@ impl Entry {
                 .filter_map(|row| row.conditions.startup_seconds)
                 .min_by(|a, b| a.0.total_cmp(&b.0)),
             peak_memory_bytes: peak_memory(&results),
-            primal_integral: integrals.map(|it| Percent(mean(&it))),
+            primal_integral: integrals.map(|values| Percent(mean(&values))),
             results,
             ..Self::default()
         };
@@ -195,7 +199,8 @@ impl Entry {
     fn summing_up(&self, runs: &Runs<'_>, target: Percent) -> Self {
         let by_seed = runs.by_seed(|score| score.deviation).unwrap_or_default();
         let hittable = runs.scores().filter(|score| score.lower_kind.is_a_tour());
-        let hits = hittable.map(|score| usize::from(score.deviation.is_some_and(|it| it.0 <= 0.0)));
+        let hits = hittable
+            .map(|score| usize::from(score.deviation.is_some_and(|deviation| deviation.0 <= 0.0)));
         let mut times = Vec::from_iter(runs.scores().filter_map(|score| score.seconds_to(target)));
         times.sort_by(|a, b| a.0.total_cmp(&b.0));
         let count = runs.scores().count();

@@ -9,7 +9,7 @@ use crate::score::Score;
 
 /// The chance that equal entrants show a lead in one figure.
 const ERROR: f64 = 0.01;
-/// Times within this share, or within so many seconds for a pass, are the same.
+/// Times within this share, or within this many seconds for a pass, are the same.
 const TIME_SHARE: f64 = 0.05;
 const TIME_FLOOR: f64 = 0.01;
 /// A lead this plain in every run needs no statistics: a factor, and a difference besides.
@@ -43,14 +43,16 @@ impl Lead {
                     own.iter().zip(*other).filter_map(|(a, b)| Some([figure(a)?, figure(b)?]));
                 (*weight, Vec::from_iter(both))
             });
-            instances.filter(|it| !it.1.is_empty()).collect()
+            instances.filter(|instance| !instance.1.is_empty()).collect()
         };
         let deviations = pairs(|score| Some(score.deviation?.0));
         let times = pairs(|score| score.deviation.and(Some(score.seconds.0.max(1e-6))));
         let pass = |side: usize| {
             times
                 .iter()
-                .map(|it| it.1.iter().map(|it| it[side]).sum::<f64>() / it.1.len() as f64)
+                .map(|instance| {
+                    instance.1.iter().map(|run| run[side]).sum::<f64>() / instance.1.len() as f64
+                })
                 .sum::<f64>()
         };
         let (shorter, faster) = (
@@ -97,13 +99,13 @@ impl Difference {
     /// Noise is what varies from seed to seed, summed over the instances by Welch and Satterthwaite.
     /// With one seed, all that varies from instance to instance is taken for noise.
     fn new(pairs: &Pairs, difference: fn(f64, f64) -> f64) -> Self {
-        let weights: f64 = pairs.iter().map(|it| it.0).sum();
+        let weights: f64 = pairs.iter().map(|instance| instance.0).sum();
         let mut samples = Vec::from_iter(pairs.iter().map(|(weight, runs)| {
             (weight / weights, Vec::from_iter(runs.iter().map(|&[a, b]| difference(a, b))))
         }));
         let weighted = samples.iter().map(|(weight, sample)| weight * mean(sample)).sum();
-        if samples.iter().any(|it| it.1.len() < 2) {
-            samples = vec![(1.0, samples.iter().map(|it| mean(&it.1)).collect())];
+        if samples.iter().any(|weighted| weighted.1.len() < 2) {
+            samples = vec![(1.0, samples.iter().map(|weighted| mean(&weighted.1)).collect())];
         }
         let (mut variance, mut spread_of_variance) = (0.0, 0.0);
         for (weight, sample) in &samples {

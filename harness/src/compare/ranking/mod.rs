@@ -63,7 +63,10 @@ impl Standings {
         let mut groups = Vec::from_iter(by_solver.iter().map(ranking));
         let entrants = 0..groups[0].entries.len();
         let across = |entrant: usize| {
-            Entry::overall(&Vec::from_iter(groups.iter().map(|it| &it.entries[entrant])), target)
+            Entry::overall(
+                &Vec::from_iter(groups.iter().map(|group| &group.entries[entrant])),
+                target,
+            )
         };
         let mut overall = Ranking {
             name: "overall".to_owned(),
@@ -75,8 +78,8 @@ impl Standings {
         overall.place(&Lead::of_all(&all), chosen);
         let tests = PairTest::of_all(&overall, &all);
         for group in &mut groups {
-            let runs =
-                (0..group.entries.len()).map(|it| Runs::new(std::slice::from_ref(&*group), it));
+            let runs = (0..group.entries.len())
+                .map(|entrant| Runs::new(std::slice::from_ref(&*group), entrant));
             let leads = Lead::of_all(&Vec::from_iter(runs));
             group.place(&leads, chosen);
         }
@@ -100,8 +103,10 @@ impl Standings {
     }
 
     pub(crate) fn scores(&self) -> impl Iterator<Item = (&Ranking, &Entry, &Score)> {
-        let entries =
-            self.groups.iter().flat_map(|it| it.entries.iter().map(move |entry| (it, entry)));
+        let entries = self
+            .groups
+            .iter()
+            .flat_map(|ranking| ranking.entries.iter().map(move |entry| (ranking, entry)));
         entries.flat_map(|(ranking, entry)| {
             entry.results.iter().map(move |score| (ranking, entry, score))
         })
@@ -129,7 +134,7 @@ impl Ranking {
             };
             let winner = rivals()
                 .filter(beats)
-                .map(|it| it.0)
+                .map(|rival| rival.0)
                 .min_by(|a, b| a.seconds.0.total_cmp(&b.seconds.0));
             let base = &self.entries[chosen];
             placed.push(entry::Place {
@@ -156,7 +161,7 @@ impl Ranking {
             (
                 entry.failures,
                 entry.place.rank,
-                entry.deviation.map_or(f64::INFINITY, |it| it.0),
+                entry.deviation.map_or(f64::INFINITY, |deviation| deviation.0),
                 entry.seconds,
             )
         };
@@ -186,20 +191,23 @@ fn notes(study: &Results, groups: &[Vec<&[Row]>], machines: usize) -> Vec<String
         for run in 0..by_solver[0].len() {
             let starts =
                 Vec::from_iter(by_solver.iter().map(|rows| &rows[run].conditions.start_id));
-            let company = |own: &&&String| starts.iter().filter(|it| it == own).count();
+            let company = |own: &&&String| starts.iter().filter(|start| start == own).count();
             let usual = starts.iter().rev().max_by_key(company);
             apart
                 .iter_mut()
                 .zip(&starts)
-                .for_each(|(count, it)| *count += usize::from(Some(it) != usual));
+                .for_each(|(count, start)| *count += usize::from(Some(start) != usual));
         }
     }
-    let apart = names.iter().zip(apart).filter(|it| it.1 > 0);
+    let apart = names.iter().zip(apart).filter(|counted| counted.1 > 0);
     let apart =
         Vec::from_iter(apart.map(|(name, count)| format!("{} of {name}", counted(count, "time"))))
             .join(", ");
     let is_unverified = |name: &&str| {
-        study.rows.iter().any(|it| it.conditions.solver == *name && it.score.has_unverified_trace())
+        study
+            .rows
+            .iter()
+            .any(|row| row.conditions.solver == *name && row.score.has_unverified_trace())
     };
     let unverified = Vec::from_iter(names.iter().copied().filter(is_unverified));
     let has_one_seed = study.rows.iter().all(|row| row.score.seed == study.rows[0].score.seed);

@@ -8,7 +8,7 @@ use crate::quantity::{Distance, Percent};
 use crate::score::Score;
 
 const LEVEL: f64 = 0.05;
-/// Up to so many pairs the chance is counted exactly: without ties and zeros, and with them.
+/// Up to this many pairs the chance is counted exactly: without ties and zeros, and with them.
 const MOST_EXACT: [usize; 2] = [50, 13];
 
 /// Two entrants, by their mean deviation on each instance. The first stands higher in the ranking.
@@ -33,9 +33,10 @@ pub(crate) struct PairTest {
 
 impl PairTest {
     pub(super) fn of_all(overall: &Ranking, all: &[Runs<'_>]) -> Vec<Self> {
-        let means = Vec::from_iter(
-            all.iter().map(|runs| Vec::from_iter(runs.0.iter().map(|it| mean_or_worst(it.1)))),
-        );
+        let means =
+            Vec::from_iter(all.iter().map(|runs| {
+                Vec::from_iter(runs.0.iter().map(|instance| mean_or_worst(instance.1)))
+            }));
         let order = overall.order();
         let pairs =
             (0..order.len()).flat_map(|high| (high + 1..order.len()).map(move |low| [high, low]));
@@ -45,12 +46,13 @@ impl PairTest {
             let gains = Vec::from_iter(means[own].iter().zip(&means[other]).map(gain));
             let count = |is_it: fn(&f64) -> bool| gains.iter().copied().filter(is_it).count();
             let ([ahead, behind], p_value) = signed_ranks(&gains);
-            let [solver, against] = [own, other].map(|it| overall.entries[it].solver.clone());
+            let [solver, against] =
+                [own, other].map(|entrant| overall.entries[entrant].solver.clone());
             Self {
                 winner: Some(if ahead > behind { &solver } else { &against }.clone()),
-                wins: count(|it| *it > 0.0),
-                ties: count(|it| *it == 0.0),
-                losses: count(|it| *it < 0.0),
+                wins: count(|gain| *gain > 0.0),
+                ties: count(|gain| *gain == 0.0),
+                losses: count(|gain| *gain < 0.0),
                 statistic: ahead.min(behind),
                 holm_p_value: p_value,
                 are_neighbors: places[0] + 1 == places[1],
@@ -79,13 +81,14 @@ pub(super) fn mean_or_worst(runs: &[Score]) -> f64 {
 
 /// The sums of the ranks above and below 0, and the chance of sums so far apart. Zeros are left out.
 fn signed_ranks(differences: &[f64]) -> ([f64; 2], f64) {
-    let mut sorted = Vec::from_iter(differences.iter().copied().filter(|it| *it != 0.0));
+    let mut sorted =
+        Vec::from_iter(differences.iter().copied().filter(|difference| *difference != 0.0));
     sorted.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
     // Doubled, so that the mean rank of a tie is whole.
     let (mut ranks, mut sums, mut runs) = (Vec::new(), [0; 2], 0);
     for tied in sorted.chunk_by(|a, b| a.abs() == b.abs()) {
         let rank = 2 * ranks.len() + tied.len() + 1;
-        tied.iter().for_each(|&it| sums[usize::from(it < 0.0)] += rank);
+        tied.iter().for_each(|&difference| sums[usize::from(difference < 0.0)] += rank);
         ranks.resize(ranks.len() + tied.len(), rank);
         runs += 1;
     }
@@ -98,7 +101,7 @@ fn signed_ranks(differences: &[f64]) -> ([f64; 2], f64) {
         for &rank in &ranks {
             for sum in (0..=smaller).rev() {
                 chances[sum] =
-                    (chances[sum] + sum.checked_sub(rank).map_or(0.0, |it| chances[it])) / 2.0;
+                    (chances[sum] + sum.checked_sub(rank).map_or(0.0, |rest| chances[rest])) / 2.0;
             }
         }
         chances.iter().sum()
@@ -128,10 +131,10 @@ mod tests {
     fn the_test_equals_scipys_with_ties_and_zeros() {
         let cases = include_str!("../../../tests/fixtures/wilcoxon.txt")
             .lines()
-            .filter(|it| !it.starts_with('#'));
+            .filter(|line| !line.starts_with('#'));
         assert!(cases.clone().count() >= 20);
         for case in cases {
-            let numbers: Vec<f64> = case.split(' ').map(|it| it.parse().unwrap()).collect();
+            let numbers: Vec<f64> = case.split(' ').map(|word| word.parse().unwrap()).collect();
             let ([ahead, behind], p_value) = signed_ranks(&numbers[2..]);
             assert_eq!(ahead.min(behind), numbers[0], "{case}");
             assert!((p_value / numbers[1] - 1.0).abs() < 1e-8, "{p_value} for {case}");

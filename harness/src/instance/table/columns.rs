@@ -112,11 +112,13 @@ impl Columns {
     pub(super) fn describe(&self, names: &[&str]) -> String {
         let on_globe = matches!(self.metric, Metric::GreatCircle | Metric::Geo | Metric::Geom);
         let axes = if on_globe { ["latitude", "longitude", ""] } else { ["x", "y", "z"] };
-        let source =
-            |(axis, &column): (&str, &usize)| match names.get(column).filter(|it| !it.is_empty()) {
-                Some(name) => format!("{axis} from {}", shown(name)),
-                None => format!("{axis} from column {}", column + 1),
-            };
+        let source = |(axis, &column): (&str, &usize)| match names
+            .get(column)
+            .filter(|name| !name.is_empty())
+        {
+            Some(name) => format!("{axis} from {}", shown(name)),
+            None => format!("{axis} from column {}", column + 1),
+        };
         Vec::from_iter(axes.into_iter().zip(&self.coordinates).map(source)).join(", ")
     }
 }
@@ -154,7 +156,7 @@ fn by_name(names: &[&str], metric: Option<Metric>) -> Result<Option<Axes>, Strin
             if [X, Y, LATITUDE, LONGITUDE]
                 .iter()
                 .flat_map(|words| matching(names, words))
-                .any(|it| !vocabulary::is_also_a_size(names[it])) =>
+                .any(|column| !vocabulary::is_also_a_size(names[column])) =>
         {
             Err(format!("the header names only one coordinate; {NAME_THEM}"))
         }

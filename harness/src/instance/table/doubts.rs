@@ -30,7 +30,7 @@ pub(super) fn first_row_is_a_size(
     }
     let is_only_whole = rest.iter().take(SAMPLE).all(|row| text[row.clone()].contains('.'));
     let encloses = || {
-        others.iter().all(|it| it.x <= size.x && it.y <= size.y)
+        others.iter().all(|point| point.x <= size.x && point.y <= size.y)
             && size.x % 10.0 == 0.0
             && size.y % 10.0 == 0.0
     };
@@ -57,14 +57,14 @@ pub(super) fn points_are_degrees(
     let range = |of: fn(&Point) -> f64| {
         sample
             .iter()
-            .map(|it| of(it).abs())
-            .fold([f64::MAX, 0.0], |[low, high], it| [it.min(low), it.max(high)])
+            .map(|point| of(point).abs())
+            .fold([f64::MAX, 0.0], |[low, high], value| [value.min(low), value.max(high)])
     };
     let ranges = [range(|point| point.x), range(|point| point.y)];
     let [least, most] = [ranges[0][1].min(ranges[1][1]), ranges[0][1].max(ranges[1][1])];
     let is_fine = |value: f64| (value * 100.0 - (value * 100.0).round()).abs() > 1e-6;
-    let are_fine =
-        2 * sample.iter().filter(|it| is_fine(it.x) || is_fine(it.y)).count() > sample.len();
+    let are_fine = 2 * sample.iter().filter(|point| is_fine(point.x) || is_fine(point.y)).count()
+        > sample.len();
     let is_off_center = ranges.iter().any(|&[low, high]| low > 2.0 && 2.0 * low > high);
     (least <= 90.0 && most <= 180.0 && are_fine && is_off_center).then(|| {
         InputError::whole("these numbers look like degrees, and are measured in a plane; name the columns with --lat and --lon, or confirm the plane with --metric euclidean")

@@ -32,7 +32,7 @@ impl Row<'_> {
     /// Makes two columns of one that holds a position.
     fn split(&mut self, column: usize) {
         let Some(field) = self.fields.get(column).filter(|_| !self.is_comment) else { return };
-        let has_digits = field.contains(|it: char| it.is_ascii_digit());
+        let has_digits = field.contains(|letter: char| letter.is_ascii_digit());
         let halves = match numbers::halves(field) {
             Some(halves) => halves,
             None if has_digits || field.is_empty() => [field, ""],
@@ -76,7 +76,7 @@ impl<'a> Reader<'a> {
         Self::new(text, delimiter, options.skip.unwrap_or(0).saturating_add(1), options.hash)
     }
 
-    /// So many rows that are no comments, or as many as can be read.
+    /// `count` rows that are no comments, or as many as can be read.
     pub(super) fn sample(mut self, count: usize) -> Vec<Row<'a>> {
         let next = || {
             let mut row = Row::default();
@@ -170,18 +170,21 @@ pub(super) fn most_numeric<'a>(
     options: &ReadOptions,
     rows: usize,
 ) -> (Delimiter, Vec<Row<'a>>) {
-    let samples =
-        [' ', ',', '|', ';', '\t'].map(|it| (it, Reader::from_top(text, it, options).sample(rows)));
+    let samples = [' ', ',', '|', ';', '\t']
+        .map(|separator| (separator, Reader::from_top(text, separator, options).sample(rows)));
     let numbers = |(_, sample): &(Delimiter, Vec<Row<'_>>)| {
         // Only rows that are mostly numbers after their labels count: commas may be decimal.
         let is_sound = |row: &&Row<'_>| {
-            row.fields.iter().skip(2).all(|it| numbers::is_number(it) || !it.contains([';', '\t']))
+            row.fields
+                .iter()
+                .skip(2)
+                .all(|field| numbers::is_number(field) || !field.contains([';', '\t']))
         };
         sample
             .iter()
             .filter(is_sound)
             .flat_map(|row| &row.fields)
-            .filter(|it| numbers::is_number(it))
+            .filter(|field| numbers::is_number(field))
             .count()
     };
     samples.into_iter().max_by_key(numbers).expect("there are separators")

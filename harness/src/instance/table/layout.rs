@@ -93,7 +93,7 @@ impl Layout {
                 .filter(|row| {
                     !row.is_comment
                         && count(row).is_none()
-                        && Some(row.line) != header.map(|it| it.line)
+                        && Some(row.line) != header.map(|row| row.line)
                 })
                 .count(),
             columns,

@@ -66,8 +66,8 @@ impl Cells {
     fn get(&self, row: usize, column: usize) -> f64 {
         self.rows
             .get(row)
-            .filter(|it| column < it.length)
-            .map_or(f64::NAN, |it| self.values[it.start + column])
+            .filter(|span| column < span.length)
+            .map_or(f64::NAN, |span| self.values[span.start + column])
     }
 
     fn check_rows(
@@ -145,7 +145,7 @@ pub(super) fn parse(
             }
         }
     };
-    if let Some((line, count)) = layout.declared.filter(|it| it.1 != cities) {
+    if let Some((line, count)) = layout.declared.filter(|declared| declared.1 != cities) {
         return Err(InputError::at(
             line,
             format!(
@@ -157,7 +157,7 @@ pub(super) fn parse(
     let distance = |from: usize, to: usize| {
         let (row, column) = place(from, to);
         Some(cells.get(row, column))
-            .filter(|&it| !(it.is_nan() || (minus_is_no_road && it == -1.0)))
+            .filter(|&value| !(value.is_nan() || (minus_is_no_road && value == -1.0)))
             .unwrap_or(f64::INFINITY)
     };
     let line = |from: usize, to: usize| cells.rows.get(place(from, to).0).map(|row| row.line);

@@ -56,8 +56,9 @@ impl MatrixLayout {
                 first_line: sample.get(above)?.line,
                 is_labelled,
                 shape,
-                header: header
-                    .map(|row| (row.line, row.fields.iter().map(|it| it.to_string()).collect())),
+                header: header.map(|row| {
+                    (row.line, row.fields.iter().map(|field| field.to_string()).collect())
+                }),
                 declared: sample[..above].iter().rev().find_map(count),
             })
         };
@@ -65,7 +66,7 @@ impl MatrixLayout {
         let least_above = sample[..most_above]
             .iter()
             .rposition(|row| row.get(0).is_empty())
-            .map_or(0, |it| it + 1);
+            .map_or(0, |place| place + 1);
         let starts = (least_above..=most_above).flat_map(|above| [(above, false), (above, true)]);
         let mut shaped = starts.filter_map(|(above, is_labelled)| {
             let rows = &sample[above..sample.len().min(above + ROWS_TESTED)];
@@ -73,7 +74,7 @@ impl MatrixLayout {
         });
         let streamed = || {
             layout(1, false, Shape::Stream)
-                .filter(|it| it.declared.is_some_and(|(_, count)| is_stream(text, count)))
+                .filter(|layout| layout.declared.is_some_and(|(_, count)| is_stream(text, count)))
         };
         let forced = || {
             let is_labelled = sample.get(most_above).is_some_and(|row| !is_cell(row.get(0)));
@@ -101,7 +102,7 @@ fn may_stand_above(row: &Row<'_>) -> bool {
 
 fn shape_of(rows: &[Row<'_>], labels: usize) -> Option<Shape> {
     if rows.len() < 3
-        || !rows.iter().all(|row| row.fields.iter().skip(labels).all(|it| is_cell(it)))
+        || !rows.iter().all(|row| row.fields.iter().skip(labels).all(|field| is_cell(field)))
     {
         return None;
     }
@@ -111,9 +112,11 @@ fn shape_of(rows: &[Row<'_>], labels: usize) -> Option<Shape> {
             rows.iter().enumerate().map(|(index, row)| row.get(labels + column(index))),
         );
         let value = |cell: &str| cell.replace(',', ".").parse::<f64>().ok();
-        let others =
-            rows.iter().flat_map(|row| row.fields.iter().skip(labels)).filter_map(|it| value(it));
-        match value(cells[0]).filter(|it| it.is_finite()) {
+        let others = rows
+            .iter()
+            .flat_map(|row| row.fields.iter().skip(labels))
+            .filter_map(|field| value(field));
+        match value(cells[0]).filter(|first| first.is_finite()) {
             // A large filler keeps a city from following itself.
             Some(filler) => {
                 cells.iter().all(|cell| value(cell) == Some(filler))

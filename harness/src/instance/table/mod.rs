@@ -34,7 +34,7 @@ pub(super) fn parse(
     options: &ReadOptions,
 ) -> Result<Reading, InputError> {
     let may_be = |format: InputFormat| {
-        options.input_format.map_or(!options.names_coordinates(), |it| it == format)
+        options.input_format.map_or(!options.names_coordinates(), |given| given == format)
     };
     if may_be(InputFormat::Matrix)
         && let Some(layout) = MatrixLayout::detect(&text, options)

@@ -1,6 +1,5 @@
 //! Numbers with either decimal mark.
 
-use super::fields::Delimiter;
 use crate::input::{InputError, parse_number};
 use crate::instance::DecimalMark;
 use crate::words::shown;
@@ -11,7 +10,7 @@ pub(crate) fn no_road(field: &str) -> bool {
         "", "inf", "+inf", "infinity", "∞", "-", "–", "—", "x", "nan", "na", "n/a", "null", "none",
     ];
     !field.starts_with(|first: char| first.is_ascii_digit())
-        && words.iter().any(|it| field.eq_ignore_ascii_case(it))
+        && words.iter().any(|word| field.eq_ignore_ascii_case(word))
 }
 
 /// The two numbers in a cell such as `52.5, 13.4`, `(3, 4)` or `POINT (13.4 52.5)`.
@@ -51,7 +50,7 @@ pub(super) struct Numbers {
 }
 
 impl Numbers {
-    pub(super) fn new(chosen: Option<DecimalMark>, delimiter: Delimiter) -> Self {
+    pub(super) fn new(chosen: Option<DecimalMark>, delimiter: char) -> Self {
         Self { chosen, has_point: false, comma_line: None, comma_is_decimal: delimiter == ';' }
     }
 

@@ -36,8 +36,10 @@ fn named_ends(names: &[&str]) -> Option<[usize; 2]> {
 
 /// A data frame writes the id 1 as `1.0`.
 fn label(field: &str) -> String {
-    let id =
-        field.parse::<f64>().ok().filter(|it| it.fract() == 0.0 && field.contains(['.', 'e', 'E']));
+    let id = field
+        .parse::<f64>()
+        .ok()
+        .filter(|number| number.fract() == 0.0 && field.contains(['.', 'e', 'E']));
     id.map_or_else(|| field.to_owned(), |id| id.to_string())
 }
 
@@ -46,10 +48,12 @@ impl<'a> Pairs<'a> {
         let (delimiter, sample) = fields::most_numeric(text, options, SAMPLE_ROWS);
         let is_pair = |row: &Row<'_>| {
             row.fields.len() > 2
-                && row.fields[2..].iter().any(|it| is_number(it) || it.eq_ignore_ascii_case("inf"))
+                && row.fields[2..]
+                    .iter()
+                    .any(|field| is_number(field) || field.eq_ignore_ascii_case("inf"))
         };
         let below_header = sample.iter().position(|row| named_ends(&columns::names(row)).is_some());
-        let below_header = below_header.map(|header| header + 1).filter(|&it| it < sample.len());
+        let below_header = below_header.map(|header| header + 1).filter(|&row| row < sample.len());
         let start = sample.iter().position(is_pair).or(below_header)?;
         let above =
             sample[..start].last().filter(|row| row.fields.len() >= sample[start].fields.len());
@@ -123,8 +127,8 @@ impl<'a> Pairs<'a> {
         let names = Vec::from_iter(self.header.iter().map(String::as_str));
         if let Some(flag) = &options.cost {
             let is_end = |column: &usize| self.ends.contains(column);
-            return by_flag(&names, flag).and_then(|it| {
-                if is_end(&it) { Err(format!("--cost {flag} holds cities")) } else { Ok(it) }
+            return by_flag(&names, flag).and_then(|found| {
+                if is_end(&found) { Err(format!("--cost {flag} holds cities")) } else { Ok(found) }
             });
         }
         let is_cost = |column: &usize| {
@@ -134,7 +138,7 @@ impl<'a> Pairs<'a> {
         // Before the cities there may stand a row's number, so that counts only for want of another.
         let (before, after): (Vec<usize>, Vec<usize>) = (0..self.first.fields.len())
             .filter(is_cost)
-            .partition(|&it| it < self.ends[0].min(self.ends[1]));
+            .partition(|&column| column < self.ends[0].min(self.ends[1]));
         let may_be_cost = |&column: &usize| {
             names
                 .get(column)
@@ -191,7 +195,7 @@ impl<'a> Pairs<'a> {
         for &(from, to, cost, line) in ways.iter().filter(|way| way.0 != way.1) {
             let known = std::mem::replace(&mut costs[place[from] * cities + place[to]], cost);
             if !known.is_nan() && known != cost {
-                let [from, to] = [from, to].map(|it| shown(&labels[place[it]].0));
+                let [from, to] = [from, to].map(|end| shown(&labels[place[end]].0));
                 return Err(InputError::at(
                     line,
                     format!("from {from} to {to} is {cost} here, and {known} above"),

@@ -1,10 +1,11 @@
 //! A row for each city.
 
 use std::collections::HashSet;
+#[cfg(feature = "cli")]
 use std::io::{self, Write};
 use std::ops::Range;
 
-use tourgate_solver::{Instance, Point, Tour};
+use tourgate_solver::{Instance, Point};
 
 use super::doubts;
 use super::fields::{self, Row};
@@ -19,6 +20,7 @@ use crate::words::{counted, shown};
 pub(crate) struct Rows {
     text: String,
     header: Option<Range<usize>>,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     cities: Vec<Range<usize>>,
 }
 
@@ -28,7 +30,12 @@ impl Rows {
         self.header.clone().is_some_and(|header| text.lines().next() == Some(&self.text[header]))
     }
 
-    pub(crate) fn write(&self, output: &mut dyn Write, tour: &Tour) -> io::Result<()> {
+    #[cfg(feature = "cli")]
+    pub(crate) fn write(
+        &self,
+        output: &mut dyn Write,
+        tour: &tourgate_solver::Tour,
+    ) -> io::Result<()> {
         let line_end = if self.text.contains("\r\n") { "\r\n" } else { "\n" };
         let mut rows =
             self.header.iter().chain(tour.order().iter().map(|&city| &self.cities[city as usize]));
@@ -157,7 +164,7 @@ fn check_comment(
         return Ok(None);
     };
     let is_house_number = layout.columns.name == Some(0)
-        && rest.trim_start().starts_with(|it: char| it.is_ascii_digit());
+        && rest.trim_start().starts_with(|letter: char| letter.is_ascii_digit());
     let cause = format!(
         "{} may be a comment or a city's name; choose with --hash comment or --hash row",
         shown(row.get(0))

@@ -46,8 +46,8 @@ pub(super) fn is_z_beside(name: &str, x: &str) -> bool {
     let (name, x) = (name.to_lowercase(), x.to_lowercase());
     Z.contains(&name.as_str())
         || words_of(&name)
-            .filter(|it| !Z.contains(it))
-            .eq(words_of(&x).filter(|it| !X.contains(it)))
+            .filter(|word| !Z.contains(word))
+            .eq(words_of(&x).filter(|word| !X.contains(word)))
 }
 
 pub(crate) fn name_coordinates(names: &[&str]) -> bool {
@@ -70,7 +70,7 @@ pub(super) fn halves(title: &str) -> [&'static str; 2] {
 pub(super) fn is_also_a_size(name: &str) -> bool {
     let name = name.to_lowercase();
     let is_plain = |word: &str| {
-        ["lat", "lon", "lng", "x", "y", "east", "north"].iter().any(|it| word.starts_with(it))
+        ["lat", "lon", "lng", "x", "y", "east", "north"].iter().any(|start| word.starts_with(start))
             || word.contains("grad")
     };
     !words_of(&name).any(is_plain)

@@ -17,7 +17,7 @@ pub(super) fn read<'a>(
 ) -> Result<(Instance, Ids, Vec<String>), InputError> {
     let (mut ids, mut points, mut names) = (Vec::new(), Vec::new(), HashMap::new());
     let has_three = |(_, line): Line<'_>| {
-        line.split_ascii_whitespace().nth(3).is_some_and(|it| parse_number(it).is_ok())
+        line.split_ascii_whitespace().nth(3).is_some_and(|third| parse_number(third).is_ok())
     };
     let has_z = metric.uses_z()
         && (metric != Metric::Euclidean || body.clone().next().is_some_and(has_three));

@@ -61,7 +61,7 @@ pub(super) fn parse(text: &str, name: &str, metric: Option<Metric>) -> Result<Pr
         _ => coordinates::read(body, start, &header, metric)?,
     };
     if let Some((line, ends)) = header.ends {
-        let ends: Option<Vec<u32>> = ends.split_whitespace().map(|it| it.parse().ok()).collect();
+        let ends: Option<Vec<u32>> = ends.split_whitespace().map(|end| end.parse().ok()).collect();
         let Some(&[start, end]) = ends.as_deref() else {
             return Err(InputError::at(
                 line,

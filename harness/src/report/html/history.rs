@@ -8,14 +8,14 @@ use crate::report::plot::chart::{Chart, Line, Mark, Scale, Series};
 use crate::report::views;
 use crate::score::GroupResult;
 
-/// A threshold so many times as far off as the figures spread would flatten them.
+/// A threshold this many times as far off as the figures spread would flatten them.
 const FARTHEST_THRESHOLD: f64 = 5.0;
 
 /// Every regression and open comparison, the newest first.
 pub(super) fn findings(steps: &[Step<'_>]) -> Table {
     let mut rows = Vec::new();
     for step in steps.iter().rev() {
-        let origin = &step.run.origin;
+        let origin = &step.record.origin;
         for verdict in &step.verdicts {
             let row = |group: &GroupOutcome| {
                 let outcome = views::changes::outcome(group.outcome);
@@ -39,7 +39,7 @@ pub(super) fn findings(steps: &[Step<'_>]) -> Table {
 /// For each group, its deviation and its time.
 pub(super) fn charts(steps: &[Step<'_>]) -> Vec<Chart> {
     let mut names: Vec<&str> = Vec::new();
-    for group in steps.iter().flat_map(|step| &step.run.groups) {
+    for group in steps.iter().flat_map(|step| &step.record.groups) {
         if !names.contains(&group.name.as_str()) {
             names.push(&group.name);
         }
@@ -75,8 +75,10 @@ const DEVIATION: Measure = Measure {
 
 fn deviation_chart(steps: &[Step<'_>], name: &str) -> Chart {
     let mut chart = chart(steps, name, DEVIATION);
-    let groups = steps.iter().flat_map(|step| &step.run.groups);
-    let Some(threshold) = groups.rev().find(|it| it.name == name).map(|it| it.threshold.0) else {
+    let groups = steps.iter().flat_map(|step| &step.record.groups);
+    let Some(threshold) =
+        groups.rev().find(|group| group.name == name).map(|group| group.threshold.0)
+    else {
         return chart;
     };
     let heights = || chart.series[0].marks.iter().map(|mark| mark.y);
@@ -91,23 +93,25 @@ fn deviation_chart(steps: &[Step<'_>], name: &str) -> Chart {
 
 fn chart(steps: &[Step<'_>], name: &str, measure: Measure) -> Chart {
     let present = steps.iter().enumerate().filter_map(|(place, step)| {
-        Some((place, step, step.run.groups.iter().find(|group| group.name == name)?))
+        Some((place, step, step.record.groups.iter().find(|group| group.name == name)?))
     });
     // A run without a figure is marked at the height of the one before.
-    let mut height = present.clone().find_map(|it| (measure.of)(it.2)).map_or(0.0, |mark| mark.y);
+    let mut height =
+        present.clone().find_map(|point| (measure.of)(point.2)).map_or(0.0, |mark| mark.y);
     let mark = |(place, step, group): (usize, &Step<'_>, &GroupResult)| {
         let blank = || Mark { y: height, tip: "no valid answer".to_owned(), ..Mark::default() };
         let mark = (measure.of)(group).unwrap_or_else(blank);
         height = mark.y;
         let verdicts = step.verdicts.iter().flat_map(|verdict| &verdict.groups);
-        let verdicts = verdicts.filter(|it| it.name == name && it.outcome == Outcome::Regressed);
+        let verdicts = verdicts
+            .filter(|verdict| verdict.name == name && verdict.outcome == Outcome::Regressed);
         let reasons: String = verdicts.map(|verdict| format!("; {}", verdict.reason)).collect();
         let subject = step.subject.map_or(String::new(), |subject| format!(" {subject}"));
-        let tip = format!("{}{subject}: {}{reasons}", step.run.origin.label(), mark.tip);
+        let tip = format!("{}{subject}: {}{reasons}", step.record.origin.label(), mark.tip);
         let is_alarm = !reasons.is_empty() || group.deviation().is_none();
         Mark { x: place as f64, tip: crate::words::printable(&tip), is_alarm, ..mark }
     };
-    let tick = |step: &Step<'_>| match &step.run.origin {
+    let tick = |step: &Step<'_>| match &step.record.origin {
         origin if origin.commit.is_empty() => origin.label().chars().skip(5).take(11).collect(),
         origin => origin.short_commit(),
     };

@@ -1,6 +1,5 @@
 //! One page, with nothing to load, from a folder of records.
 
-pub(crate) mod criterion;
 mod history;
 mod study;
 
@@ -63,12 +62,12 @@ pub(crate) fn render(
 impl<'a> Section<'a> {
     fn new(Lineage { steps }: &Lineage<'a>) -> Self {
         let latest = latest(steps);
-        let (run, groups) = (latest.run, || latest.run.groups.iter());
+        let (record, groups) = (latest.record, || latest.record.groups.iter());
         Self {
-            latest: &run.origin,
+            latest: &record.origin,
             runs: steps.len(),
             badge: badge(latest),
-            thresholds: views::thresholds(run),
+            thresholds: views::thresholds(record),
             failures: groups()
                 .flat_map(views::failures)
                 .chain(groups().flat_map(views::remarks))
@@ -76,8 +75,8 @@ impl<'a> Section<'a> {
             is_compared: steps.iter().any(|step| step.outcome().is_some()),
             findings: history::findings(steps),
             histories: history::charts(steps).iter().map(Chart::to_svg).collect(),
-            scaling: scaling(run).as_ref().map(Chart::to_svg),
-            instances: views::instances(run),
+            scaling: scaling(record).as_ref().map(Chart::to_svg),
+            instances: views::instances(record),
         }
     }
 }
@@ -85,25 +84,25 @@ impl<'a> Section<'a> {
 /// Of the last commit's runs, a partial one must not stand in front of a whole one.
 fn latest<'s, 'a>(steps: &'s [Step<'a>]) -> &'s Step<'a> {
     let last = &steps[steps.len() - 1];
-    let state = |step: &Step<'a>| (&step.run.origin.commit, &step.run.origin.edits);
+    let state = |step: &Step<'a>| (&step.record.origin.commit, &step.record.origin.edits);
     let same = steps
         .iter()
-        .filter(|step| !last.run.origin.commit.is_empty() && state(step) == state(last));
-    same.max_by_key(|step| step.run.groups.len()).unwrap_or(last)
+        .filter(|step| !last.record.origin.commit.is_empty() && state(step) == state(last));
+    same.max_by_key(|step| step.record.groups.len()).unwrap_or(last)
 }
 
 fn badge(step: &Step<'_>) -> Text {
     match step.outcome() {
         Some(Outcome::Regressed) => Text::judged("regressed", false),
-        _ if !step.run.meets_thresholds() => Text::judged("fails", false),
+        _ if !step.record.meets_thresholds() => Text::judged("fails", false),
         Some(Outcome::Inconclusive) => Text::toned("inconclusive", Tone::Open),
         _ => Text::judged("passes", true),
     }
 }
 
 /// Only instances that had a process of their own have a measured time.
-fn scaling(run: &Record) -> Option<Chart> {
-    let measured = run
+fn scaling(record: &Record) -> Option<Chart> {
+    let measured = record
         .scores()
         .map(|(_, score)| score)
         .filter(|score| score.is_valid() && score.instances_in_process == 1);

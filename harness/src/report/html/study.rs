@@ -35,8 +35,9 @@ pub(super) struct Instance {
 impl Study {
     /// `number` tells it from the page's other studies.
     pub(super) fn new((number, race): (usize, &Standings)) -> Self {
-        let all =
-            Vec::from_iter((0..race.overall.entries.len()).map(|it| Runs::new(&race.groups, it)));
+        let all = Vec::from_iter(
+            (0..race.overall.entries.len()).map(|entrant| Runs::new(&race.groups, entrant)),
+        );
         let id = |instance: usize| format!("study-{number}-{instance}");
         let instance = |index: usize| {
             let runs = Vec::from_iter(all.iter().map(|runs| runs.0[index].1));

@@ -4,11 +4,14 @@ use std::ops::Range;
 pub(crate) enum Scale {
     Linear,
     /// From 0 up, so that noise does not look like a trend.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     FromZero,
     Logarithmic,
     /// Logarithmic down to a hundredth, and linear from there through 0.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     Compressed,
     /// Values are indices into these names.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     Named(Vec<String>),
 }
 
@@ -89,7 +92,7 @@ impl<'a> Axis<'a> {
                     .flat_map(|decade| digits.iter().map(move |digit| digit * 10_f64.powi(decade)));
                 round
                     .chain(is_compressed.then_some(0.0))
-                    .filter(|&it| self.span.contains(&self.transform(it)))
+                    .filter(|&tick| self.span.contains(&self.transform(tick)))
                     .collect()
             }
             Scale::Linear | Scale::FromZero => {

@@ -108,8 +108,8 @@ impl Layer {
         };
         let line = words(trace(&|mark| (series.line != Line::None).then_some(mark.y)));
         let has_band = series.line == Line::Steps && series.marks.len() > 1 && color != MUTED;
-        let [low, high] =
-            [0, 1].map(|end| trace(&|mark| mark.range.filter(|_| has_band).map(|it| it[end])));
+        let [low, high] = [0, 1]
+            .map(|end| trace(&|mark| mark.range.filter(|_| has_band).map(|range| range[end])));
         let band = words(low.into_iter().chain(high.into_iter().rev()).collect());
         if series.line == Line::Steps {
             series.marks.drain(..series.marks.len().saturating_sub(1));
@@ -159,18 +159,22 @@ impl Chart {
 }
 
 fn legend(layers: &[Layer]) -> Vec<([f64; 2], &'static str, String)> {
-    let named =
-        layers.iter().rev().filter(|it| !it.series.name.is_empty() && !it.series.marks.is_empty());
-    let muted = named.clone().filter(|it| it.color == MUTED).count();
+    let named = layers
+        .iter()
+        .rev()
+        .filter(|layer| !layer.series.name.is_empty() && !layer.series.marks.is_empty());
+    let muted = named.clone().filter(|layer| layer.color == MUTED).count();
     let shortened = |name: &str| match name.char_indices().nth(LEGEND_CHARACTERS) {
         Some((end, _)) => format!("{}…", &name[..end]),
         None => name.to_owned(),
     };
-    let entries =
-        named.filter(|it| it.color != MUTED).map(|it| (it.color, shortened(&it.series.name)));
+    let entries = named
+        .filter(|layer| layer.color != MUTED)
+        .map(|layer| (layer.color, shortened(&layer.series.name)));
     let entries = entries.chain((muted > 0).then(|| (MUTED, counted(muted, "other"))));
     let corner = |index: usize| {
-        let [column, row] = [index % LEGEND_COLUMNS, index / LEGEND_COLUMNS].map(|it| it as f64);
+        let [column, row] =
+            [index % LEGEND_COLUMNS, index / LEGEND_COLUMNS].map(|step| step as f64);
         [20.0 + column * 140.0, HEIGHT + 4.0 + row * LEGEND_LINE]
     };
     entries.enumerate().map(|(index, (color, words))| (corner(index), color, words)).collect()

@@ -5,5 +5,7 @@ pub(crate) mod chart;
 pub(crate) mod difference;
 mod picture;
 pub(crate) mod race;
+#[cfg(feature = "cli")]
 pub(crate) mod study;
+#[cfg(feature = "cli")]
 pub(crate) mod tour;

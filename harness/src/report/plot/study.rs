@@ -21,10 +21,10 @@ fn by_rank(race: &Standings, draw: impl Fn(usize, &str) -> Series) -> Vec<Series
 pub(crate) fn over_time(race: &Standings, title: &str, all: &[Runs<'_>]) -> Chart {
     let series = by_rank(race, |entrant, name| {
         let steps = curve::over_time(&all[entrant]);
-        let mut marks = Vec::from_iter(steps.iter().map(|it| Mark {
-            x: it.time.0,
-            y: it.mean,
-            range: Some(it.spread),
+        let mut marks = Vec::from_iter(steps.iter().map(|step| Mark {
+            x: step.time.0,
+            y: step.mean,
+            range: Some(step.spread),
             ..Mark::default()
         }));
         if let Some(last) = marks.last_mut() {
@@ -42,7 +42,7 @@ pub(crate) fn profile(race: &Standings, all: &[Runs<'_>]) -> Chart {
     let series = by_rank(race, |entrant, name| {
         let own = &excesses[entrant];
         let mark = |x: f64| {
-            let count = own.partition_point(|&it| it <= x);
+            let count = own.partition_point(|&excess| excess <= x);
             let tip = format!("{name}: {count} of {instances} within {}", Percent(x));
             Mark { x, y: 100.0 * count as f64 / instances as f64, tip, ..Mark::default() }
         };
@@ -62,8 +62,9 @@ pub(crate) fn profile(race: &Standings, all: &[Runs<'_>]) -> Chart {
 pub(crate) fn scaling(race: &Standings, all: &[Runs<'_>], link: impl Fn(usize) -> String) -> Chart {
     let series = by_rank(race, |entrant, name| {
         let mark = |(index, (_, runs)): (usize, &(f64, &[Score]))| {
-            let time =
-                Seconds(runs.iter().map(|it| it.seconds).sum::<Seconds>().0 / runs.len() as f64);
+            let time = Seconds(
+                runs.iter().map(|score| score.seconds).sum::<Seconds>().0 / runs.len() as f64,
+            );
             let tip = format!("{name} on {}: {time}", runs[0].instance);
             let mark = Mark {
                 x: runs[0].cities as f64,
@@ -72,7 +73,9 @@ pub(crate) fn scaling(race: &Standings, all: &[Runs<'_>], link: impl Fn(usize) -
                 link: Some(link(index)),
                 ..Mark::default()
             };
-            runs.iter().all(|it| it.is_valid() && it.instances_in_process == 1).then_some(mark)
+            runs.iter()
+                .all(|score| score.is_valid() && score.instances_in_process == 1)
+                .then_some(mark)
         };
         Series {
             marks: all[entrant].0.iter().enumerate().filter_map(mark).collect(),

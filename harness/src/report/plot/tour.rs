@@ -57,17 +57,17 @@ pub(crate) fn write(path: &Path, problem: &Problem, tour: &Tour, rectangles: boo
 /// On the longest edge of each stretch of the path.
 fn arrowheads(path: &[Pixel]) -> Vec<Vec<Pixel>> {
     let edges = Vec::from_iter(
-        path.windows(2).map(|it| (it[0], [it[1][0] - it[0][0], it[1][1] - it[0][1]])),
+        path.windows(2).map(|ends| (ends[0], [ends[1][0] - ends[0][0], ends[1][1] - ends[0][1]])),
     );
     let length = |[x, y]: Pixel| x.hypot(y);
     let head = |stretch: &[(Pixel, Pixel)]| {
         let &(from, way) = stretch
             .iter()
-            .filter(|it| length(it.1) > 0.0)
+            .filter(|step| length(step.1) > 0.0)
             .max_by(|a, b| length(a.1).total_cmp(&length(b.1)))?;
         let ([x, y], [dx, dy]) = (
             [0, 1].map(|axis| from[axis] + way[axis] / 2.0),
-            way.map(|it| 10.0 * it / length(way)),
+            way.map(|part| 10.0 * part / length(way)),
         );
         Some(vec![[x - dx - dy, y - dy + dx], [x + dx, y + dy], [x - dx + dy, y - dy - dx]])
     };

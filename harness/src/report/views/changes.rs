@@ -91,9 +91,11 @@ fn length(value: f64) -> String {
 
 /// The verdict in one sentence.
 pub(crate) fn headline(report: &Report, comparison: &Comparison) -> Text {
-    let with = |outcome: Outcome| comparison.groups.iter().filter(move |it| it.outcome == outcome);
-    let [regressed, open] = [Outcome::Regressed, Outcome::Inconclusive].map(|it| with(it).count());
-    let sides = Pair { base: &comparison.base, change: &report.run.origin };
+    let with =
+        |outcome: Outcome| comparison.groups.iter().filter(move |group| group.outcome == outcome);
+    let [regressed, open] =
+        [Outcome::Regressed, Outcome::Inconclusive].map(|outcome| with(outcome).count());
+    let sides = Pair { base: &comparison.base, change: &report.record.origin };
     // Two solvers of one checkout differ only in their names.
     let are_solvers = has_trials(comparison)
         && sides.base.label() == sides.change.label()

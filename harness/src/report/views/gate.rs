@@ -9,18 +9,20 @@ use crate::words::counted;
 const LEAST_TEST_SET: usize = 100;
 
 pub(crate) fn report(report: &Report) -> Vec<Block> {
-    let run = &report.run;
-    let mut blocks = Vec::from_iter(report.lists_instances.then(|| Block::Table(instances(run))));
+    let record = &report.record;
+    let mut blocks =
+        Vec::from_iter(report.lists_instances.then(|| Block::Table(instances(record))));
     if report.judges_thresholds {
-        let notes = run.groups.iter().flat_map(failures).chain(run.groups.iter().flat_map(remarks));
-        let test_sets = run.groups.iter().filter(|group| group.instances() >= LEAST_TEST_SET);
-        let notes = notes.chain(
-            test_sets.filter_map(|it| Some(plain(format!("{}: {}", it.name, means(&it.results)?)))),
-        );
+        let notes =
+            record.groups.iter().flat_map(failures).chain(record.groups.iter().flat_map(remarks));
+        let test_sets = record.groups.iter().filter(|group| group.instances() >= LEAST_TEST_SET);
+        let notes = notes.chain(test_sets.filter_map(|group| {
+            Some(plain(format!("{}: {}", group.name, means(&group.results)?)))
+        }));
         blocks.extend([
-            Block::Table(thresholds(run)),
+            Block::Table(thresholds(record)),
             Block::List(notes.collect()),
-            Block::Sentence(summary(run, report.passed())),
+            Block::Sentence(summary(record, report.passed())),
         ]);
     }
     blocks
@@ -28,7 +30,7 @@ pub(crate) fn report(report: &Report) -> Vec<Block> {
     blocks
 }
 
-pub(crate) fn thresholds(run: &Record) -> Table {
+pub(crate) fn thresholds(record: &Record) -> Table {
     let row = |group: &GroupResult| {
         let result = match group.standing() {
             Standing::Partial => plain("partial"),
@@ -64,7 +66,7 @@ pub(crate) fn thresholds(run: &Record) -> Table {
         ">memory",
         "result",
     ];
-    Table::new(&titles, run.groups.iter().map(row)).with_lesser(&[
+    Table::new(&titles, record.groups.iter().map(row)).with_lesser(&[
         "instances",
         "margin",
         "memory",
@@ -72,7 +74,7 @@ pub(crate) fn thresholds(run: &Record) -> Table {
     ])
 }
 
-pub(crate) fn instances(run: &Record) -> Table {
+pub(crate) fn instances(record: &Record) -> Table {
     let row = |group: &GroupResult, score: &Score| {
         vec![
             plain(&group.name),
@@ -103,7 +105,7 @@ pub(crate) fn instances(run: &Record) -> Table {
         ">memory",
         "verdict",
     ];
-    Table::new(&titles, run.scores().map(|(group, score)| row(group, score)))
+    Table::new(&titles, record.scores().map(|(group, score)| row(group, score)))
         .with_lesser(&["metric", "kind", "memory", "lower", "file", "cities", "seed"])
 }
 
@@ -132,14 +134,15 @@ fn named_scores(group: &GroupResult) -> impl Iterator<Item = (String, &Score)> {
 }
 
 /// It must not read as the verdict where a comparison then fails the gate.
-fn summary(run: &Record, has_passed: bool) -> Text {
-    let failed = run.groups.iter().filter(|group| group.standing().is_failure()).count();
-    let (solver, files) = (run.origin.solver_with_settings(), counted(run.groups.len(), "file"));
-    let words = match (failed, run.origin.shard.as_str()) {
+fn summary(record: &Record, has_passed: bool) -> Text {
+    let failed = record.groups.iter().filter(|group| group.standing().is_failure()).count();
+    let (solver, files) =
+        (record.origin.solver_with_settings(), counted(record.groups.len(), "file"));
+    let words = match (failed, record.origin.shard.as_str()) {
         (0, "") if !has_passed => {
             return plain(format!("The thresholds are met in all files, with {solver}."));
         }
-        (0, "") => format!("Passed: {} of {files}, with {solver}.", run.groups.len()),
+        (0, "") => format!("Passed: {} of {files}, with {solver}.", record.groups.len()),
         (0, shard) => format!("Shard {shard} has no failure; `tourgate merge` gives the verdict."),
         _ => format!("Failed: {failed} of {files}, with {solver}."),
     };

@@ -3,10 +3,14 @@
 pub(crate) mod changes;
 mod gate;
 pub(crate) mod race;
+#[cfg(feature = "cli")]
 mod tours;
 
-pub(crate) use gate::{failures, instances, remarks, report, thresholds};
+pub(crate) use gate::{failures, remarks, report};
+#[cfg(feature = "cli")]
+pub(crate) use gate::{instances, thresholds};
 pub(crate) use race::race;
+#[cfg(feature = "cli")]
 pub(crate) use tours::Tours;
 
 use super::document::{Text, plain};

@@ -1,5 +1,5 @@
 use crate::compare::ranking::{Entry, PairTest, Ranking, Standings};
-use crate::quantity::{Percent, Seconds};
+use crate::quantity::Percent;
 use crate::report::document::{Block, Table, Text, optional, plain};
 use crate::score::Score;
 use crate::words::counted;
@@ -8,7 +8,7 @@ use crate::words::counted;
 const MOST_PAIRS: usize = 15;
 /// On fewer instances, no pair can differ at the 5% level.
 const LEAST_TESTED: usize = 6;
-/// CPU time is shown where it is so many times the wall time for some entrant.
+/// CPU time is shown where it is this many times the wall time for some entrant.
 const THREADED: f64 = 1.2;
 
 pub(crate) fn race(race: &Standings) -> Vec<Block> {
@@ -42,11 +42,12 @@ pub(crate) fn quality(race: &Standings, rankings: &[Ranking]) -> Table {
         "Pareto front",
     ];
     let is_threaded =
-        race.overall.entries.iter().any(|it| it.cpu_seconds.0 > THREADED * it.seconds.0);
+        race.overall.entries.iter().any(|entry| entry.cpu_seconds.0 > THREADED * entry.seconds.0);
     let row = |ranking: &Ranking, entry: &Entry| {
         let (place, is_sound) = (&entry.place, entry.failures == 0);
         let over_seeds = |figure: Option<Percent>| optional(entry.standard_deviation.and(figure));
-        let threshold = ranking.threshold.map_or(String::new(), |it| format!(" {}%", it.0));
+        let threshold =
+            ranking.threshold.map_or(String::new(), |percent| format!(" {}%", percent.0));
         let verdict = |passed| {
             Text::judged(format!("{}{threshold}", if passed { "meets" } else { "misses" }), passed)
         };
@@ -57,7 +58,7 @@ pub(crate) fn quality(race: &Standings, rankings: &[Ranking]) -> Table {
             over_seeds(entry.best),
             optional(entry.deviation),
             over_seeds(entry.worst),
-            optional(entry.standard_deviation.map(|it| format!("{:.3}", it.0))),
+            optional(entry.standard_deviation.map(|spread| format!("{:.3}", spread.0))),
             optional(entry.hits.map(|hits| format!("{hits}/{}", entry.runs))),
             if is_sound {
                 plain("-")
@@ -76,9 +77,9 @@ pub(crate) fn quality(race: &Standings, rankings: &[Ranking]) -> Table {
             },
         ]
     };
-    let rows = rankings
-        .iter()
-        .flat_map(|it| it.order().into_iter().map(move |entrant| row(it, &it.entries[entrant])));
+    let rows = rankings.iter().flat_map(|ranking| {
+        ranking.order().into_iter().map(move |entrant| row(ranking, &ranking.entries[entrant]))
+    });
     Table::new(&titles, rows).without_blanks().with_lesser(&[
         "Pareto front",
         "rank",
@@ -109,7 +110,7 @@ pub(crate) fn speed(race: &Standings) -> Table {
             optional(entry.startup_seconds),
             optional(entry.seconds_to_target),
             optional((entry.reached > 0).then(|| format!("{}/{}", entry.reached, entry.runs))),
-            optional(entry.primal_integral.map(|it| format!("{:.3}", it.0))),
+            optional(entry.primal_integral.map(|integral| format!("{:.3}", integral.0))),
             optional(entry.peak_memory_bytes),
             optional(entry.place.length_ratio.map(|ratio| format!("{ratio:.5}"))),
             if_sound(format!("{:.2}", entry.place.time_ratio)),
@@ -136,9 +137,9 @@ pub(crate) fn tests(race: &Standings) -> Table {
             .chain(verdict)
             .collect()
     };
-    let is_shown = |it: &&PairTest| {
-        it.wins + it.ties + it.losses >= LEAST_TESTED
-            && (it.are_neighbors || race.tests.len() <= MOST_PAIRS)
+    let is_shown = |test: &&PairTest| {
+        test.wins + test.ties + test.losses >= LEAST_TESTED
+            && (test.are_neighbors || race.tests.len() <= MOST_PAIRS)
     };
     Table::new(&titles, race.tests.iter().filter(is_shown).map(row)).with_lesser(&["p", "ties"])
 }
@@ -150,7 +151,7 @@ pub(crate) fn failures(race: &Standings) -> Vec<Text> {
             .groups
             .iter()
             .flat_map(|group| &group.entries[entrant].results)
-            .filter(|it| is_it(it));
+            .filter(|score| is_it(score));
         let (score, more) = (scores.next()?, scores.count());
         let verdict =
             if score.has_remark() { String::new() } else { format!("{}: ", score.verdict) };
@@ -163,7 +164,7 @@ pub(crate) fn failures(race: &Standings) -> Vec<Text> {
     let entrants = 0..race.overall.entries.len();
     kinds
         .into_iter()
-        .flat_map(|kind| entrants.clone().filter_map(move |it| first(it, kind)))
+        .flat_map(|kind| entrants.clone().filter_map(move |entrant| first(entrant, kind)))
         .collect()
 }
 
@@ -177,15 +178,21 @@ pub(crate) fn key(race: &Standings) -> String {
 }
 
 /// All entrants' runs on one instance, the best first.
+#[cfg(feature = "cli")]
 pub(crate) fn instance(race: &Standings, runs: &[&[Score]]) -> Table {
     let row = |(entry, runs): (&Entry, &&[Score])| {
-        let deviations: Option<Vec<f64>> = runs.iter().map(|it| Some(it.deviation?.0)).collect();
+        let deviations: Option<Vec<f64>> =
+            runs.iter().map(|score| Some(score.deviation?.0)).collect();
         let figure =
             |of: fn(&[f64]) -> Option<f64>| deviations.as_deref().and_then(of).map(Percent);
-        let shortest =
-            runs.iter().filter_map(|it| it.length).min_by(|a, b| a.value().total_cmp(&b.value()));
-        let (mean, failed) =
-            (figure(|it| Some(crate::quantity::mean(it))), runs.iter().find(|it| !it.is_valid()));
+        let shortest = runs
+            .iter()
+            .filter_map(|score| score.length)
+            .min_by(|a, b| a.value().total_cmp(&b.value()));
+        let (mean, failed) = (
+            figure(|values| Some(crate::quantity::mean(values))),
+            runs.iter().find(|score| !score.is_valid()),
+        );
         let cells = vec![
             if failed.is_none() {
                 plain(&entry.solver)
@@ -193,15 +200,17 @@ pub(crate) fn instance(race: &Standings, runs: &[&[Score]]) -> Table {
                 Text::judged(&entry.solver, false)
             },
             optional(shortest),
-            optional(figure(|it| it.iter().copied().reduce(f64::min))),
-            failed.map_or_else(|| optional(mean), |it| Text::judged(it.verdict, false)),
-            optional(figure(|it| it.iter().copied().reduce(f64::max))),
-            plain(Seconds(runs.iter().map(|it| it.seconds).sum::<Seconds>().0 / runs.len() as f64)),
+            optional(figure(|values| values.iter().copied().reduce(f64::min))),
+            failed.map_or_else(|| optional(mean), |score| Text::judged(score.verdict, false)),
+            optional(figure(|values| values.iter().copied().reduce(f64::max))),
+            plain(crate::quantity::Seconds(
+                runs.iter().map(|score| score.seconds).sum::<Seconds>().0 / runs.len() as f64,
+            )),
         ];
-        (mean.map_or(f64::INFINITY, |it| it.0), cells)
+        (mean.map_or(f64::INFINITY, |percent| percent.0), cells)
     };
     let mut rows = Vec::from_iter(race.overall.entries.iter().zip(runs).map(row));
     rows.sort_by(|a, b| a.0.total_cmp(&b.0));
     let titles = ["solver", ">shortest", ">best", ">mean", ">worst", ">time"];
-    Table::new(&titles, rows.into_iter().map(|it| it.1)).without_blanks()
+    Table::new(&titles, rows.into_iter().map(|row| row.1)).without_blanks()
 }

@@ -47,8 +47,8 @@ impl Tours<'_> {
             (self.problems, &self.scores[..], &self.tours[..])
             && score.lower_kind.is_loose()
         {
-            let is_closer = |it: &Lower| {
-                Distance::new(it.length, &problem.instance).value() > score.lower.value()
+            let is_closer = |found: &Lower| {
+                Distance::new(found.length, &problem.instance).value() > score.lower.value()
             };
             self.closer = finder.cheap(problem, tour).filter(is_closer);
         }
@@ -102,14 +102,14 @@ impl Tours<'_> {
         let summary = match scores {
             [_] if self.problems[0].collapses() => None,
             [score] => {
-                let closer = self
-                    .closer
-                    .map(|it| (Distance::new(it.length, &self.problems[0].instance), it.kind));
+                let closer = self.closer.map(|found| {
+                    (Distance::new(found.length, &self.problems[0].instance), found.kind)
+                });
                 let (lower, kind) = closer.unwrap_or((score.lower, score.lower_kind));
                 score
                     .length
-                    .and_then(|it| Percent::deviation(it, lower))
-                    .map(|it| meaning(it, kind))
+                    .and_then(|length| Percent::deviation(length, lower))
+                    .map(|deviation| meaning(deviation, kind))
             }
             _ => means(scores).map(|means| format!("Over {} data sets, {means}.", scores.len())),
         };

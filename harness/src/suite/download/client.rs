@@ -76,8 +76,9 @@ fn follow(
                 (address, redirects) = (resolve(&uri, target), redirects + 1)
             }
             (429 | 502..=504, _) if retries < MOST_RETRIES => {
-                let asked =
-                    header("retry-after").and_then(|it| it.parse().ok()).map(Duration::from_secs);
+                let asked = header("retry-after")
+                    .and_then(|seconds| seconds.parse().ok())
+                    .map(Duration::from_secs);
                 let end =
                     Instant::now() + asked.unwrap_or(FIRST_PAUSE * (1 << retries)).min(silence);
                 while Instant::now() < end && !monitor.is_cancelled() {
@@ -93,14 +94,14 @@ fn follow(
 
 fn resolve(base: &Uri, target: &str) -> String {
     let (scheme, host) =
-        (base.scheme_str().unwrap_or("http"), base.authority().map_or("", |it| it.as_str()));
+        (base.scheme_str().unwrap_or("http"), base.authority().map_or("", |host| host.as_str()));
     match target {
         _ if target.contains("://") => target.to_owned(),
         _ if target.starts_with("//") => format!("{scheme}:{target}"),
         _ if target.starts_with('/') => format!("{scheme}://{host}{target}"),
         _ => format!(
             "{scheme}://{host}{}/{target}",
-            base.path().rsplit_once('/').map_or("", |it| it.0)
+            base.path().rsplit_once('/').map_or("", |parts| parts.0)
         ),
     }
 }

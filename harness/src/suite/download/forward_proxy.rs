@@ -42,8 +42,9 @@ impl<T: Transport> Connector<T> for Via {
     ) -> Result<Option<Forwarded<T>>, Error> {
         let login =
             self.0.username().map(|name| format!("{name}:{}", self.0.password().unwrap_or("")));
-        let login = login
-            .map(|it| format!("Proxy-Authorization: Basic {}\r\n", BASE64_STANDARD.encode(it)));
+        let login = login.map(|login| {
+            format!("Proxy-Authorization: Basic {}\r\n", BASE64_STANDARD.encode(login))
+        });
         let opening = format!("GET {} HTTP/1.1\r\n{}", details.uri, login.unwrap_or_default());
         Ok(chained.map(|inner| Forwarded { inner, opening: Some(opening) }))
     }

@@ -17,11 +17,13 @@ pub(super) fn find(graph: &Shrunk, work: &mut u64) -> Vec<Cut> {
     *work += 100 * is_inside.len() as u64;
     for part in parts(is_inside.len(), fractions).into_iter().filter(|part| part.len() >= 3) {
         let edges = part.iter().flat_map(|&a| {
-            let onward = graph.around[a as usize].iter().filter(move |it| a < it.0 && it.1 < WHOLE);
+            let onward =
+                graph.around[a as usize].iter().filter(move |edge| a < edge.0 && edge.1 < WHOLE);
             onward.map(move |&(b, value)| ([a, b], value.min(1.0 - value)))
         });
         let mut handles = Network::new(edges).least_cuts(1.0 - VIOLATED, work);
-        let rest = |side: &Vec<u32>| part.iter().copied().filter(|it| !side.contains(it)).collect();
+        let rest =
+            |side: &Vec<u32>| part.iter().copied().filter(|node| !side.contains(node)).collect();
         handles.extend(Vec::from_iter(handles.iter().map(rest)));
         for handle in handles.into_iter().chain([part]).filter(|handle| handle.len() >= 3) {
             handle.iter().for_each(|&node| is_inside[node as usize] = true);
@@ -37,7 +39,9 @@ pub(super) fn find(graph: &Shrunk, work: &mut u64) -> Vec<Cut> {
 fn best_teeth(graph: &Shrunk, handle: &[u32], is_inside: &[bool]) -> Option<Vec<[u32; 2]>> {
     let (mut teeth, mut sum, mut nearest_half) = (Vec::new(), 0.0, (f64::INFINITY, [0; 2]));
     for &a in handle {
-        for &(b, value) in graph.around[a as usize].iter().filter(|it| !is_inside[it.0 as usize]) {
+        for &(b, value) in
+            graph.around[a as usize].iter().filter(|edge| !is_inside[edge.0 as usize])
+        {
             teeth.extend((value > 0.5).then_some([a, b]));
             sum += value.min(1.0 - value);
             if (1.0 - 2.0 * value).abs() < nearest_half.0 {
@@ -59,11 +63,13 @@ fn best_teeth(graph: &Shrunk, handle: &[u32], is_inside: &[bool]) -> Option<Vec<
 fn comb(graph: &Shrunk, mut handle: Vec<u32>, mut teeth: Vec<[u32; 2]>) -> Option<Cut> {
     let shared = |teeth: &[[u32; 2]]| {
         let nodes = teeth.as_flattened();
-        (0..nodes.len()).find(|&it| nodes[..it].contains(&nodes[it])).map(|it| nodes[it])
+        (0..nodes.len())
+            .find(|&place| nodes[..place].contains(&nodes[place]))
+            .map(|place| nodes[place])
     };
     while let Some(node) = shared(&teeth) {
         teeth.retain(|tooth| !tooth.contains(&node));
-        match handle.iter().position(|&it| it == node) {
+        match handle.iter().position(|&member| member == node) {
             Some(index) => _ = handle.swap_remove(index),
             None => handle.push(node),
         }

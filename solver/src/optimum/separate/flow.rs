@@ -19,7 +19,7 @@ impl Network {
         let mut names = ends.clone();
         names.sort_unstable();
         names.dedup();
-        let heads = Vec::from_iter(ends.iter().map(|end| names.partition_point(|it| it < end)));
+        let heads = Vec::from_iter(ends.iter().map(|end| names.partition_point(|name| name < end)));
         let mut arcs = vec![Vec::new(); names.len()];
         heads.iter().enumerate().for_each(|(arc, &head)| arcs[head].push(arc ^ 1));
         Self { names, heads, capacities, arcs }
@@ -45,9 +45,11 @@ impl Network {
         }
         let mut sides = vec![Vec::new(); nodes];
         for node in 1..nodes {
-            let above = std::iter::successors(Some(node), |&it| Some(parents[it]));
-            let light = above.take_while(|&it| it != 0).filter(|&it| weights[it] < limit);
-            light.for_each(|it| sides[it].push(self.names[node]));
+            let above = std::iter::successors(Some(node), |&below| Some(parents[below]));
+            let light = above
+                .take_while(|&ancestor| ancestor != 0)
+                .filter(|&ancestor| weights[ancestor] < limit);
+            light.for_each(|ancestor| sides[ancestor].push(self.names[node]));
         }
         sides.retain(|side| !side.is_empty());
         sides
@@ -76,7 +78,7 @@ impl Network {
                 return total;
             }
             let back = |&arc: &usize| {
-                Some(self.heads[arc ^ 1]).filter(|&it| it != source).map(|it| came_by[it])
+                Some(self.heads[arc ^ 1]).filter(|&tail| tail != source).map(|tail| came_by[tail])
             };
             let path = std::iter::successors(Some(came_by[sink]), back);
             let added = path.clone().map(|arc| room[arc]).fold(f64::INFINITY, f64::min);

@@ -42,10 +42,10 @@ impl Support {
     /// The nodes in order from node 0, if it is a tour.
     pub(super) fn cycle(&self) -> Option<Vec<u32>> {
         let links = |around: &Vec<(u32, f64)>| <[_; 2]>::try_from(&around[..]).ok();
-        let links = self.around.iter().map(|it| Some(links(it)?.map(|edge| edge.0)));
+        let links = self.around.iter().map(|edges| Some(links(edges)?.map(|edge| edge.0)));
         let links: Vec<[u32; 2]> = links.collect::<Option<_>>()?;
         Some(Vec::from_iter(crate::tour::walk_cycle(&links, 0)))
-            .filter(|it| it.len() == links.len())
+            .filter(|cycle| cycle.len() == links.len())
     }
 
     /// `marks` is false for each node, before and after.
@@ -54,7 +54,8 @@ impl Support {
         for set in cut {
             set.iter().for_each(|&node| marks[node as usize] = true);
             let edges = set.iter().flat_map(|&node| &self.around[node as usize]);
-            crossings += edges.filter(|it| !marks[it.0 as usize]).map(|it| it.1).sum::<f64>();
+            crossings +=
+                edges.filter(|edge| !marks[edge.0 as usize]).map(|edge| edge.1).sum::<f64>();
             set.iter().for_each(|&node| marks[node as usize] = false);
         }
         least_crossings(cut) as f64 - crossings
@@ -71,7 +72,7 @@ impl Support {
             return parts.into_iter().map(|part| vec![part]).collect();
         }
         // Some least cut keeps the ends of a whole edge together (Padberg and Rinaldi 1990).
-        let (mut shrunk, mut cuts) = (Shrunk::of(self), Vec::new());
+        let (mut shrunk, mut cuts) = (Shrunk::new(self), Vec::new());
         while let Some([a, b]) = shrunk.whole_edge().filter(|_| shrunk.len() > 2) {
             let mut pair = Some([a, b]);
             while let Some([a, b]) = pair.filter(|_| shrunk.len() > 2) {
@@ -91,7 +92,7 @@ impl Support {
 
     /// Blossoms, and then those of graphs in which sets that are crossed just twice are one node.
     pub(super) fn combs(&self, tries: usize, rng: &mut Rng, work: &mut u64) -> Vec<Cut> {
-        let mut base = Shrunk::of(self);
+        let mut base = Shrunk::new(self);
         base.shorten_paths();
         let mut cuts = blossoms::find(&base, work);
         for attempt in 0..tries {

@@ -13,7 +13,7 @@ pub(super) struct Shrunk {
 }
 
 impl Shrunk {
-    pub(super) fn of(support: &Support) -> Self {
+    pub(super) fn new(support: &Support) -> Self {
         let left = support.around.len();
         let members = (0..left as u32).map(|node| vec![node]).collect();
         Self { members, around: support.around.clone(), left }
@@ -25,7 +25,7 @@ impl Shrunk {
 
     pub(super) fn edges(&self) -> impl Iterator<Item = ([u32; 2], f64)> {
         (0..).zip(&self.around).flat_map(|(a, edges)| {
-            edges.iter().filter(move |it| a < it.0).map(move |&(b, value)| ([a, b], value))
+            edges.iter().filter(move |edge| a < edge.0).map(move |&(b, value)| ([a, b], value))
         })
     }
 

@@ -1,8 +1,8 @@
 //! How varied a population is: the entropy of how often each edge occurs in it.
-//! A child that buys its gain with little entropy leaves more for later generations to use.
+//! An offspring that buys its gain with little entropy leaves more for later generations to use.
 
 pub(super) struct Diversity {
-    /// For each city, its edges to higher ones, and how many members have each.
+    /// For each city, its edges to higher ones, and how many individuals have each.
     counts: Vec<Vec<(u32, u32)>>,
     /// An edge's share of the entropy, by its count.
     terms: Vec<f64>,
@@ -30,12 +30,12 @@ impl Exchange {
 }
 
 impl Diversity {
-    pub(super) fn new(cities: usize, members: usize) -> Self {
+    pub(super) fn new(cities: usize, individuals: usize) -> Self {
         let term = |count: usize| {
-            let share = count as f64 / members as f64;
+            let share = count as f64 / individuals as f64;
             if count == 0 { 0.0 } else { -share * share.ln() }
         };
-        Self { counts: vec![Vec::new(); cities], terms: (0..=members).map(term).collect() }
+        Self { counts: vec![Vec::new(); cities], terms: (0..=individuals).map(term).collect() }
     }
 
     pub(super) fn add(&mut self, [a, b]: [u32; 2]) {

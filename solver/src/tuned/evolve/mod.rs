@@ -1,13 +1,15 @@
-//! With time to spare, a population does better than any one tour: many rough tours are crossed
-//! until they agree. The budget sets their number.
+//! A genetic algorithm with edge assembly crossover (EAX, Nagata and Kobayashi 2013), for large
+//! budgets: many rough tours are crossed until they converge. The budget sets the population size.
+//!
+//! The constants here were chosen on generated instances, by the mean deviation at equal work.
 
-mod birth;
-mod blocks;
-mod child;
-mod cycles;
+mod ab_cycles;
+mod crossover;
 mod diversity;
-mod mating;
-mod member;
+mod e_sets;
+mod individual;
+mod initialization;
+mod offspring;
 mod population;
 #[cfg(test)]
 mod tests;
@@ -16,30 +18,34 @@ use crate::space::Space;
 use crate::tuned::improve::Improver;
 use crate::tuned::round::Incumbent;
 use crate::tuned::trials::merge;
-use birth::{FEWEST_MEMBERS, Upbringing};
-use mating::Breeding;
+use crossover::Strategy;
+use initialization::{Initialization, LEAST_POPULATION};
 use population::Population;
 
-/// For each city, in units of work: from this budget on, a population does better than one tour.
+/// The least budget, in units of work per city, at which a population does better than one tour.
 const WORTHWHILE: f64 = 3000.0;
-/// Before that, one tour is improved with this share of the work, up to so much for each city.
+/// One tour is improved first, with this share of the work and at most this work per city. More
+/// gives a better tour if the run is stopped early, and leaves less for the population.
 const HEAD_START: f64 = 0.05;
 const MOST_HEAD_START: f64 = 3000.0;
 
-/// For each restart, up to the third.
-const MOST_MEMBERS: usize = 300;
-/// Members get what is left of this memory when all else has its bytes for each city.
+/// The population size grows by this for each restart, up to the third. A larger one converges to
+/// a shorter tour, and takes more generations.
+const MOST_POPULATION: usize = 300;
+/// The population gets this memory, less the bytes per city that all else needs. That keeps
+/// 200,000 cities within 256 MB.
 const MOST_BYTES: usize = 230_000_000;
 const OTHER_BYTES: usize = 900;
-/// But there is always room for so many.
+/// The population may have this size whatever the memory.
 const LEAST_ROOM: usize = 60;
-/// A population that has not agreed in time is worth little. So members are culled until the
-/// budget pays for this many more generations.
+/// A population that has not converged in time is worth little. So its longest tours are dropped
+/// until the budget pays for this many more generations.
 const HORIZON: f64 = 6.0;
 
-/// In this last share of the budget, the shortest child wins.
-const HURRIED_SHARE: f64 = 0.08;
-/// A stage ends after so many generations without a better tour, or when so few members change.
+/// In this last share of the budget, selection is greedy: it gives up diversity for length.
+const GREEDY_SHARE: f64 = 0.08;
+/// A stage ends after this many generations without a better tour, or when less than this share of
+/// the population is replaced. Waiting longer finds a little more, and delays the next stage.
 const PATIENCE: usize = 20;
 const LEAST_CHANGED: f64 = 0.05;
 /// The known tour joins at the end, unless it is longer by this share.
@@ -51,11 +57,13 @@ pub(super) fn run<S: Space>(improver: &mut Improver<'_, S>, best: &mut Incumbent
     if left < WORTHWHILE {
         return;
     }
-    improver.within((HEAD_START * left).min(MOST_HEAD_START), |it| it.improve_until_stuck(best));
+    improver.within((HEAD_START * left).min(MOST_HEAD_START), |improver| {
+        improver.improve_until_stuck(best)
+    });
     let spare_bytes = (MOST_BYTES / best.order.len()).saturating_sub(OTHER_BYTES);
     let room = LEAST_ROOM.max(spare_bytes / size_of::<u32>());
     for pass in 1.. {
-        let order = breed(improver, &best.order, room.min(MOST_MEMBERS * pass.min(3)));
+        let order = converge(improver, &best.order, room.min(MOST_POPULATION * pass.min(3)));
         let Improver { context, budget, .. } = improver;
         *best = Incumbent::new(context.tree, order);
         budget.report(&best.order, best.length);
@@ -65,33 +73,38 @@ pub(super) fn run<S: Space>(improver: &mut Improver<'_, S>, best: &mut Incumbent
     }
 }
 
-/// A tour at least as short as `known`. Children first take single AB-cycles, and then blocks.
-fn breed<S: Space>(improver: &mut Improver<'_, S>, known: &[u32], most_members: usize) -> Vec<u32> {
+/// A tour at least as short as `known`. In stage I an E-set is a single AB-cycle, and in stage II
+/// it is chosen by block2.
+fn converge<S: Space>(
+    improver: &mut Improver<'_, S>,
+    known: &[u32],
+    most_individuals: usize,
+) -> Vec<u32> {
     let start = improver.budget.left_per_city();
-    let upbringing = Upbringing::of(improver);
-    let born = upbringing.give_birth(improver, most_members);
+    let initialization = Initialization::for_search(improver);
+    let orders = initialization.build_tours(improver, most_individuals);
     let Improver { context, budget, rng, .. } = improver;
     if budget.is_spent() {
         return known.to_vec();
     }
-    let mut population = Population::new(context, born);
+    let mut population = Population::new(context, orders);
     let known_length = context.tree.tour_length(known);
-    let most_subtours = upbringing.most_subtours;
-    let mut breeding = Breeding { in_blocks: false, is_hurried: false, most_subtours };
+    let most_subtours = initialization.most_subtours;
+    let mut strategy = Strategy { is_block2: false, is_greedy: false, most_subtours };
     let (mut shortest, mut last_gain, mut generation) = (i64::MAX, 0, 0);
     let mut has_known = false;
-    let (left_at_birth, mut bred) = (budget.left_per_city(), 0.0);
+    let (left_at_start, mut all_work) = (budget.left_per_city(), 0.0);
     while !budget.is_spent() {
         generation += 1;
-        breeding.is_hurried = budget.left_per_city() < HURRIED_SHARE * start;
-        let (changed, work) = population.breed(breeding, rng);
+        strategy.is_greedy = budget.left_per_city() < GREEDY_SHARE * start;
+        let (changed, work) = population.next_generation(strategy, rng);
         budget.spend(work);
-        let parents = population.members.len() - usize::from(has_known);
+        let parents = population.individuals.len() - usize::from(has_known);
         // Under a deadline, counted work can be dearer or cheaper than it is meant to be.
-        bred += work;
-        let generation_cost = (left_at_birth - budget.left_per_city()) * work / bred;
+        all_work += work;
+        let generation_cost = (left_at_start - budget.left_per_city()) * work / all_work;
         let affordable = parents as f64 * budget.left_per_city() / (HORIZON * generation_cost);
-        population.cull((affordable as usize).max(FEWEST_MEMBERS));
+        population.truncate((affordable as usize).max(LEAST_POPULATION));
         if population.best().length < shortest {
             (shortest, last_gain) = (population.best().length, generation);
         }
@@ -100,10 +113,10 @@ fn breed<S: Space>(improver: &mut Improver<'_, S>, known: &[u32], most_members: 
         if is_stuck || (changed as f64) < LEAST_CHANGED * parents as f64 {
             let slack = (shortest as f64 * KNOWN_SLACK) as i64;
             let may_add = known_length < shortest + slack && known_length != shortest;
-            match (breeding.in_blocks, has_known) {
-                (false, _) => breeding.in_blocks = true,
+            match (strategy.is_block2, has_known) {
+                (false, _) => strategy.is_block2 = true,
                 (true, false) if may_add => {
-                    population.admit(known.to_vec());
+                    population.add(known.to_vec());
                     has_known = true;
                 }
                 _ => break,

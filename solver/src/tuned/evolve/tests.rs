@@ -1,10 +1,10 @@
 use fastrand::Rng;
 
-use super::birth::{FEWEST_MEMBERS, Upbringing};
-use super::child::Near;
+use super::crossover::{Crossover, Parents, Strategy};
 use super::diversity::Diversity;
-use super::mating::{Breeding, Mating};
-use super::member::Member;
+use super::individual::Individual;
+use super::initialization::{Initialization, LEAST_POPULATION};
+use super::offspring::Near;
 use crate::geometry::{KdTree, neighbor_graph};
 use crate::greedy::greedy_tour;
 use crate::space::Plane;
@@ -16,7 +16,7 @@ use crate::tuned::start::Start;
 use crate::{Effort, Options, Point, Tour};
 
 #[test]
-fn an_heir_of_several_children_is_one_tour_and_as_short_as_it_claims() {
+fn a_replacement_from_several_offspring_is_one_tour_and_as_short_as_it_claims() {
     const CITIES: usize = 4000;
     let mut rng = Rng::with_seed(1);
     let points: Vec<_> =
@@ -30,25 +30,30 @@ fn an_heir_of_several_children_is_one_tour_and_as_short_as_it_claims() {
     let control = &options.control;
     let context = Context { tree: &tree, candidates: &candidates, islands: &islands, control };
     let mut improver = Improver::new(context, budget, rng.fork());
-    let born = Upbringing::of(&improver).give_birth(&mut improver, FEWEST_MEMBERS);
-    let mut diversity = Diversity::new(CITIES, born.len() + 1);
-    let edges = born.iter().flat_map(|order| cycle_edges(order));
+    let orders = Initialization::for_search(&improver).build_tours(&mut improver, LEAST_POPULATION);
+    let mut diversity = Diversity::new(CITIES, orders.len() + 1);
+    let edges = orders.iter().flat_map(|order| cycle_edges(order));
     edges.for_each(|(a, b)| diversity.add([a.min(b), a.max(b)]));
-    let near: Vec<_> = (0..CITIES as u32).map(|city| Near::of(&context, city)).collect();
-    let mut mating = Mating::new(&tree, &near);
+    let near: Vec<_> = (0..CITIES as u32).map(|city| Near::new(&context, city)).collect();
+    let mut crossover = Crossover::new(&tree, &near);
 
-    for in_blocks in [false, true] {
+    for is_block2 in [false, true] {
         let mut most_exchanges = 0;
-        for pair in born.array_windows() {
-            let [mut mother, father] =
-                pair.clone().map(|order| Member { length: tree.tour_length(&order), order });
-            let breeding = Breeding { in_blocks, is_hurried: false, most_subtours: 50 };
-            let (heir, _) = mating.cross([&mother, &father], breeding, &diversity, &mut rng);
-            assert!(heir.gain > 0);
-            mother.rearrange(&heir.legs, &mut Vec::new());
-            assert_eq!(tree.tour_length(&mother.order), mother.length - heir.gain);
-            assert!(Tour::new(mother.order, CITIES).is_ok());
-            most_exchanges = most_exchanges.max(heir.exchanges.len());
+        for pair in orders.array_windows() {
+            let [mut parent_a, parent_b] =
+                pair.clone().map(|order| Individual { length: tree.tour_length(&order), order });
+            let strategy = Strategy { is_block2, is_greedy: false, most_subtours: 50 };
+            let (replacement, _) = crossover.cross(
+                Parents { a: &parent_a, b: &parent_b },
+                strategy,
+                &diversity,
+                &mut rng,
+            );
+            assert!(replacement.gain > 0);
+            parent_a.rearrange(&replacement.segments, &mut Vec::new());
+            assert_eq!(tree.tour_length(&parent_a.order), parent_a.length - replacement.gain);
+            assert!(Tour::new(parent_a.order, CITIES).is_ok());
+            most_exchanges = most_exchanges.max(replacement.exchanges.len());
         }
         assert!(most_exchanges > 1);
     }

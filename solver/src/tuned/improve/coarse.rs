@@ -21,7 +21,7 @@ use crate::tuned::start::Candidates;
 const CITIES_PER_LONG_EDGE: usize = 22;
 const MOST_LONG_EDGES: usize = 2000;
 const WORK_PER_CITY: f64 = 700.0;
-/// With so many ends, only the descent sees them all, and two threads share the kicks.
+/// With this many ends, only the descent sees them all, and two threads share the kicks.
 const LEAST_TO_HALVE: usize = 2000;
 const DESCENT: Depth = Depth { edges: 3, steps: 30 };
 const REPAIR: Depth = Depth { edges: 3, steps: 10 };
@@ -100,10 +100,12 @@ fn forbid_new_crossings<S: Space>(
     candidates: &mut Candidates,
 ) {
     let is_inland = |city: u32| {
-        let island = islands.of(city);
+        let island = islands.island_of(city);
         links[city as usize].into_iter().all(|other| {
-            let shared = island.filter(|_| island == islands.of(other));
-            shared.is_some_and(|it| runs_over_land(tree, [city, other], islands.moat_around(it)))
+            let shared = island.filter(|_| island == islands.island_of(other));
+            shared.is_some_and(|shared| {
+                runs_over_land(tree, [city, other], islands.moat_around(shared))
+            })
         })
     };
     let inland: HashSet<u32> = cities.iter().copied().filter(|&city| is_inland(city)).collect();

@@ -20,7 +20,7 @@ use stops::Stops;
 
 const MOST_WITH_DEPOT: usize = 1500;
 /// With few moves that keep the direction, one tour is easily trapped. So below this many stops,
-/// an effort is up to so many times the work, which pays for a population.
+/// an effort is up to this many times the work, which pays for a population.
 const BOOSTED_STOPS: f64 = 400.0;
 const MOST_BOOST: f64 = 4.0;
 
@@ -50,7 +50,7 @@ pub(crate) fn through_depot(trip: &RoundTrip<'_>, options: &Options<'_>) -> Vec<
 ///   … ── in(a) ═ out(a) ── in(b) ═ out(b) ── …
 /// ```
 pub(crate) fn one_way(trip: &RoundTrip<'_>, options: &Options<'_>) -> Vec<u32> {
-    let is_brief = options.effort.is_some_and(|it| it.multiple() < 1.0);
+    let is_brief = options.effort.is_some_and(|effort| effort.multiple() < 1.0);
     let guide = Guide::new(trip, is_brief, &options.control.with_time_share(0.4));
     let stops = Stops { trip, guide: Some(&guide) };
     let watch = |progress: Progress| {
@@ -66,7 +66,7 @@ pub(crate) fn one_way(trip: &RoundTrip<'_>, options: &Options<'_>) -> Vec<u32> {
     shifted.control.progress = options.control.progress.map(|_| &watch as _);
     let double = |stop: u32| [2 * stop, 2 * stop + 1];
     let initial =
-        options.initial.map(|it| trip.close(it.order()).into_iter().flat_map(double).collect());
+        options.initial.map(|tour| trip.close(tour.order()).into_iter().flat_map(double).collect());
     let pins = (0..trip.stops()).map(double);
     let halve = |mut order: Vec<u32>| {
         let place = order.iter().position(|&node| node == 0).unwrap_or(0);
@@ -75,7 +75,7 @@ pub(crate) fn one_way(trip: &RoundTrip<'_>, options: &Options<'_>) -> Vec<u32> {
         }
         order.into_iter().filter(|node| node % 2 == 0).map(|node| node / 2).collect()
     };
-    shifted.translating(halve, |it| search_stops(stops, pins, initial, it))
+    shifted.translating(halve, |halved| search_stops(stops, pins, initial, halved))
 }
 
 fn search_stops(
@@ -87,7 +87,7 @@ fn search_stops(
     let mut tree = KdTree::of_all(stops, stops.cities());
     let city_at = inverse(&tree.labels);
     pins.for_each(|ends| tree.pin(ends.map(|end| city_at[end as usize])));
-    let initial = initial.map(|order| order.iter().map(|&it| city_at[it as usize]).collect());
+    let initial = initial.map(|order| order.iter().map(|&stop| city_at[stop as usize]).collect());
     let edge = |&[from, to]: &[u32; 2]| {
         Edge::between(&tree, city_at[2 * from as usize + 1], city_at[2 * to as usize])
     };
@@ -96,7 +96,8 @@ fn search_stops(
         edges.sort_by_key(|edge| edge.length);
         edges
     };
-    let edges = stops.guide.map_or_else(shortest_first, |it| it.ways.iter().map(edge).collect());
+    let edges =
+        stops.guide.map_or_else(shortest_first, |guide| guide.ways.iter().map(edge).collect());
     options.translating(
         |order| order.into_iter().map(|city| tree.labels[city as usize]).collect(),
         |options| search(&tree, edges, initial, options),
@@ -116,7 +117,7 @@ pub(crate) fn between_ends<S: Space>(
     let mut tree = KdTree::new(space, repeats.spots().map(|spot| (site_of(spot), spot)).collect());
     let city_at = inverse(&tree.labels);
     let in_tree = |city: u32| city_at[repeats.spot_of(city) as usize];
-    let given = options.initial.map(|it| [0, cities - 1].map(|place| Some(it.order()[place])));
+    let given = options.initial.map(|tour| [0, cities - 1].map(|place| Some(tour.order()[place])));
     let fixed = given.unwrap_or(ends).map(|end| end.map(in_tree));
     let edges = neighbor_graph(&tree);
 
@@ -133,7 +134,7 @@ pub(crate) fn between_ends<S: Space>(
     }
     let initial = options.initial.map(|tour| {
         let spots = repeats.contract(tour.order()).map(|spot| city_at[spot as usize]);
-        between([Some(first), Some(last).filter(|&it| it != first)], spots.collect(), false)
+        between([Some(first), Some(last).filter(|&end| end != first)], spots.collect(), false)
     });
     let cut_open = |mut order: Vec<u32>| {
         let place = order.iter().position(|&city| city == first).unwrap_or(0);
@@ -149,7 +150,7 @@ pub(crate) fn between_ends<S: Space>(
 fn few_spots<S: Space>(tree: &KdTree<S>, [start, end]: [Option<u32>; 2]) -> Vec<u32> {
     let depot = tree.len() as u32;
     // Where both ends lie on one spot, the route comes back to it.
-    let way_home = |city: u32, fixed: Option<u32>| match fixed.filter(|&it| it != city) {
+    let way_home = |city: u32, fixed: Option<u32>| match fixed.filter(|&end| end != city) {
         Some(fixed) if start == end => tree.distance(city, fixed),
         Some(_) => FORBIDDEN,
         None => 0,
@@ -159,7 +160,7 @@ fn few_spots<S: Space>(tree: &KdTree<S>, [start, end]: [Option<u32>; 2]) -> Vec<
         [from, to] if to == depot => way_home(from, end),
         [from, to] => tree.distance(from, to),
     };
-    exact::optimal_cycle(tree.len() + 1, cost).into_iter().filter(|&it| it != depot).collect()
+    exact::optimal_cycle(tree.len() + 1, cost).into_iter().filter(|&city| city != depot).collect()
 }
 
 /// A round trip goes along each branch of the spanning tree twice, and a route saves one way.
@@ -172,7 +173,9 @@ fn choose_ends(cities: usize, edges: &[Edge], fixed: [Option<u32>; 2]) -> [u32; 
     let (mut degree, mut neighbors, mut lengths) =
         (vec![0_u32; cities], vec![0; cities], vec![0; cities]);
     let by_length = crate::greedy::ranked(edges.len(), |index| edges[index].length as f64);
-    for Edge { a, b, length } in by_length.map(|it| edges[it]).filter(|it| sets.join(it.a, it.b)) {
+    for Edge { a, b, length } in
+        by_length.map(|index| edges[index]).filter(|edge| sets.join(edge.a, edge.b))
+    {
         for (city, other) in [(a as usize, b), (b as usize, a)] {
             degree[city] += 1;
             neighbors[city] ^= other;
@@ -194,7 +197,10 @@ fn choose_ends(cities: usize, edges: &[Edge], fixed: [Option<u32>; 2]) -> [u32; 
             }
         }
         let mut depth = vec![0; cities];
-        peeled.iter().rev().for_each(|&it| depth[it] = depth[parent[it] as usize] + length[it]);
+        peeled
+            .iter()
+            .rev()
+            .for_each(|&city| depth[city] = depth[parent[city] as usize] + length[city]);
         peeled.into_iter().max_by_key(|&city| depth[city]).map_or(NO_CITY, |city| city as u32)
     };
     let first =

@@ -37,8 +37,9 @@ impl Space for Stops<'_> {
     }
 
     fn site(&self, city: usize) -> Door {
-        let prices = self.guide.map(|it| &it.prices);
-        let price = prices.map_or(0, |it| [&it.entering, &it.leaving][city % 2][city / 2]);
+        let prices = self.guide.map(|guide| &guide.prices);
+        let price =
+            prices.map_or(0, |prices| [&prices.entering, &prices.leaving][city % 2][city / 2]);
         Door { city: city as u32, price }
     }
 

@@ -51,7 +51,7 @@ pub(super) fn double_bridge<S: Space>(state: &mut State<S>, rng: &mut Rng) -> Op
     Some(state.relink(&[a, a2, c, c2]) + state.relink(&[b, b2, d, d2]))
 }
 
-/// Of so many random cities, the one whose dearer edge most exceeds its second-best candidate.
+/// Of `draws` random cities, the one whose dearer edge most exceeds its second-best candidate.
 fn likely_flaw<S: Space>(state: &State<S>, draws: usize, rng: &mut Rng) -> u32 {
     let excess = |&city: &u32| {
         let node = state.node(city);

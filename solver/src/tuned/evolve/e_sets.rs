@@ -1,40 +1,42 @@
-//! Once single AB-cycles gain nothing, children take whole blocks of them (the paper's *block2*).
+//! An *E-set* is the AB-cycles that make one offspring. Once single ones gain nothing, the paper's
+//! *block2* strategy chooses larger E-sets.
 //!
-//! A block makes few subtours if it has a short border: few places where, along the mother, an edge
-//! that it exchanges is followed by a differing edge that it leaves. A tabu search shortens the
-//! border of the block around a large cycle.
+//! An E-set makes few subtours if it has a short border (the paper's c-vertices): few places where,
+//! along parent A, an edge that it exchanges is followed by a differing edge that it leaves. A tabu
+//! search shortens the border of the E-set around a large AB-cycle.
 
 use fastrand::Rng;
 
-use super::cycles::Cycles;
-use super::member::Mother;
+use super::ab_cycles::AbCycles;
+use super::individual::ParentA;
 
-/// Steps without a shorter border, and how long a step cannot be undone.
+/// The tabu search ends after this many steps without a shorter border, and a step is tabu for up to
+/// this many. Both are as in the paper.
 const PATIENCE: usize = 20;
 const MOST_TENURE: usize = 10;
 
 /// Reused from one pair of parents to the next.
 #[derive(Default)]
-pub(super) struct Blocks {
+pub(super) struct ESets {
     /// For each cycle, another one for each place where the two meet.
     meetings: Vec<Vec<u32>>,
-    /// For each cycle, how many of its meetings are with the block.
+    /// For each cycle, how many of its meetings are with the E-set.
     inward: Vec<i32>,
     is_in: Vec<bool>,
-    frozen_until: Vec<usize>,
-    /// The cycles that are in the block or meet it, or once did.
+    tabu_until: Vec<usize>,
+    /// The cycles that are in the E-set or meet it, or once did.
     nearby: Vec<usize>,
     best: Vec<usize>,
     pub(super) work: usize,
 }
 
-impl Blocks {
-    /// Returns the work done.
-    pub(super) fn survey(&mut self, mother: &Mother, cycles: &Cycles) -> usize {
+impl ESets {
+    /// Finds where the AB-cycles meet. Returns the work done.
+    pub(super) fn survey(&mut self, parent_a: &ParentA, cycles: &AbCycles) -> usize {
         let mut cuts: Vec<(u32, u32)> = Vec::new();
         for index in 0..cycles.len() {
             let edges = cycles.get(index).as_chunks().0.iter();
-            cuts.extend(edges.map(|&edge| (mother.place_of(edge), index as u32)));
+            cuts.extend(edges.map(|&edge| (parent_a.place_of(edge), index as u32)));
         }
         cuts.sort_unstable();
         self.meetings.iter_mut().for_each(Vec::clear);
@@ -48,14 +50,14 @@ impl Blocks {
         3 * cuts.len()
     }
 
-    /// The cycles of a block with this one in it.
-    pub(super) fn around(&mut self, center: usize, cycles: &Cycles, rng: &mut Rng) -> &[usize] {
+    /// An E-set with this central AB-cycle.
+    pub(super) fn around(&mut self, center: usize, cycles: &AbCycles, rng: &mut Rng) -> &[usize] {
         self.inward.clear();
         self.inward.resize(cycles.len(), 0);
         self.is_in.clear();
         self.is_in.resize(cycles.len(), false);
-        self.frozen_until.clear();
-        self.frozen_until.resize(cycles.len(), usize::MAX);
+        self.tabu_until.clear();
+        self.tabu_until.resize(cycles.len(), usize::MAX);
         self.nearby.clear();
         let mut border = self.toggle(center);
         for index in 0..self.nearby.len() {
@@ -70,20 +72,26 @@ impl Blocks {
                 (shortest, last_gain) = (border, step);
                 self.best.clear();
                 self.best.push(center);
-                self.best.extend(self.nearby.iter().filter(|&&it| it != center && self.is_in[it]));
+                self.best.extend(
+                    self.nearby.iter().filter(|&&cycle| cycle != center && self.is_in[cycle]),
+                );
             }
             step += 1;
             self.work += self.nearby.len() / 4;
             let may_move = |&cycle: &usize| {
                 let is_free =
-                    self.frozen_until[cycle] < step || border + self.change(cycle) < shortest;
+                    self.tabu_until[cycle] < step || border + self.change(cycle) < shortest;
                 cycle != center && is_free && (self.is_in[cycle] || self.inward[cycle] > 0)
             };
-            let chosen =
-                self.nearby.iter().copied().filter(may_move).min_by_key(|&it| self.change(it));
+            let chosen = self
+                .nearby
+                .iter()
+                .copied()
+                .filter(may_move)
+                .min_by_key(|&cycle| self.change(cycle));
             let Some(chosen) = chosen else { break };
             border += self.toggle(chosen);
-            self.frozen_until[chosen] = step + rng.usize(1..=MOST_TENURE);
+            self.tabu_until[chosen] = step + rng.usize(1..=MOST_TENURE);
         }
         &self.best
     }
@@ -99,8 +107,8 @@ impl Blocks {
         self.is_in[cycle] ^= true;
         for other in self.meetings[cycle].iter().map(|&other| other as usize) {
             self.inward[other] += if self.is_in[cycle] { 1 } else { -1 };
-            if self.frozen_until[other] == usize::MAX {
-                self.frozen_until[other] = 0;
+            if self.tabu_until[other] == usize::MAX {
+                self.tabu_until[other] = 0;
                 self.nearby.push(other);
             }
         }

@@ -76,12 +76,12 @@ pub(crate) fn estimates(folder: &Path, monitor: &Monitor) -> Table {
     };
     let mut found: Vec<(Benchmark, Estimates)> = files.filter_map(read_both).collect();
     // Shorter first, so that sizes come in their numeric order.
-    found.sort_by_key(|(it, _)| {
+    found.sort_by_key(|(benchmark, _)| {
         (
-            it.group_id.clone(),
-            it.function_id.clone(),
-            it.value_str.as_ref().map(String::len),
-            it.value_str.clone(),
+            benchmark.group_id.clone(),
+            benchmark.function_id.clone(),
+            benchmark.value_str.as_ref().map(String::len),
+            benchmark.value_str.clone(),
         )
     });
     let milliseconds = |nanoseconds: f64| plain(format!("{:.3} ms", nanoseconds / 1e6));

@@ -2,8 +2,8 @@
 //! Exchanging the edges of any such cycle leaves every city with two:
 //!
 //! ```text
-//!   a ───── b          ─  in the mother, and removed
-//!   ┆       ┆          ┆  in the father, and added
+//!   a ───── b          ─  in parent A, and removed
+//!   ┆       ┆          ┆  in parent B, and added
 //!   d ───── c
 //! ```
 
@@ -13,8 +13,8 @@ use crate::geometry::NO_CITY;
 
 /// Reused from one pair of parents to the next.
 #[derive(Default)]
-pub(super) struct Cycles {
-    /// One cycle after another. Each starts with an edge of the mother.
+pub(super) struct AbCycles {
+    /// One cycle after another. Each starts with an edge of parent A.
     cities: Vec<u32>,
     ends: Vec<usize>,
     /// For each city and parent, a bit for each of its two edges that has been walked.
@@ -24,7 +24,7 @@ pub(super) struct Cycles {
     path: Vec<u32>,
 }
 
-impl Cycles {
+impl AbCycles {
     pub(super) fn len(&self) -> usize {
         self.ends.len()
     }
@@ -33,7 +33,7 @@ impl Cycles {
         &self.cities[index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]]
     }
 
-    /// Walks at random until it has about so many cycles, or all. Returns the cities looked at.
+    /// Walks at random until it has about `wanted` cycles, or all. Returns the cities looked at.
     pub(super) fn find(
         &mut self,
         parents: [&[[u32; 2]]; 2],

@@ -1,6 +1,6 @@
-//! Edge assembly crossover (Nagata and Kobayashi 2013). A child is its mother with the edges of
-//! some AB-cycles exchanged for the father's. That may split the tour, and then the smallest
-//! subtour is joined to another where it is cheapest, until one is left:
+//! Edge assembly crossover (Nagata and Kobayashi 2013). An offspring is parent A with the edges of
+//! an E-set exchanged for parent B's. That intermediate solution may have subtours, and the smallest
+//! one is joined to another where it is cheapest, until one is left:
 //!
 //! ```text
 //!                                               ┌─────────────┐
@@ -8,33 +8,33 @@
 //!   │             │   →   │   │     │   │   →       │     │
 //!   q ─ d ─── c ─ s       q ─ d     c ─ s       q ─ d     c ─ s
 //!                                               └─────────────┘
-//!     the mother          with the cycle abcd     joined again
+//!      parent A           with the cycle abcd     joined again
 //! ```
 //!
-//! Nothing here walks the whole tour: subtours are traced over the mother's uncut stretches.
+//! Nothing here walks the whole tour: subtours are traced over parent A's uncut stretches.
 
 mod join;
 
 use std::ops::Range;
 
 use super::diversity::Exchange;
-use super::member::{Leg, Mother};
+use super::individual::{ParentA, Segment};
 use crate::geometry::{KdTree, NO_CITY};
 use crate::space::Space;
 pub(super) use join::Near;
 
-/// A part of the mother's order that no cycle has cut. The first one wraps around.
+/// A part of parent A's order that no cycle has cut. The first one wraps around.
 #[derive(Clone, Copy)]
 struct Stretch {
     last: u32,
     subtour: u32,
 }
 
-pub(super) struct Child<'a, S: Space> {
+pub(super) struct Offspring<'a, S: Space> {
     tree: &'a KdTree<S>,
     near: &'a [Near],
     links: Vec<[u32; 2]>,
-    /// The cities whose links may differ from the mother's, some of them twice.
+    /// The cities whose links may differ from parent A's, some of them twice.
     touched: Vec<u32>,
     stretches: Vec<Stretch>,
     sizes: Vec<u32>,
@@ -47,31 +47,31 @@ pub(super) struct Child<'a, S: Space> {
     pub(super) work: usize,
 }
 
-impl<'a, S: Space> Child<'a, S> {
+impl<'a, S: Space> Offspring<'a, S> {
     pub(super) fn new(tree: &'a KdTree<S>, near: &'a [Near]) -> Self {
         let (links, touched, stretches, sizes, course, inside) = Default::default();
         let is_inside = vec![false; tree.len()];
         Self { tree, near, links, touched, stretches, sizes, course, inside, is_inside, work: 0 }
     }
 
-    pub(super) fn copy(&mut self, mother: &Mother) {
-        self.links.clone_from(&mother.links);
+    pub(super) fn copy(&mut self, parent_a: &ParentA) {
+        self.links.clone_from(&parent_a.links);
         self.touched.clear();
         self.work = 0;
     }
 
-    /// Becomes the child of these cycles, and returns by how much that is shorter than the mother.
+    /// Becomes the offspring of this E-set, and returns by how much that is shorter than parent A.
     pub(super) fn assemble<'c>(
         &mut self,
-        mother: &Mother,
+        parent_a: &ParentA,
         cycles: impl Iterator<Item = &'c [u32]> + Clone,
         most_subtours: usize,
     ) -> Option<i64> {
-        self.revert(mother);
+        self.revert(parent_a);
         let mut gain = 0;
         for &[a, b] in cycles.clone().flat_map(|cycle| cycle.as_chunks().0) {
             gain += self.tree.distance(a, b);
-            self.cut(mother, [a, b]);
+            self.cut(parent_a, [a, b]);
         }
         for cycle in cycles {
             for index in (1..cycle.len()).step_by(2) {
@@ -81,65 +81,65 @@ impl<'a, S: Space> Child<'a, S> {
             }
         }
         self.work += 2 * self.touched.len();
-        self.trace(mother);
+        self.trace(parent_a);
         if self.sizes.len() > most_subtours {
             return None;
         }
         for _ in 1..self.sizes.len() {
-            gain -= self.join_smallest(mother)?;
+            gain -= self.join_smallest(parent_a)?;
         }
         Some(gain)
     }
 
-    /// Becomes the mother again.
-    pub(super) fn revert(&mut self, mother: &Mother) {
+    /// Becomes parent A again.
+    pub(super) fn revert(&mut self, parent_a: &ParentA) {
         for city in self.touched.drain(..) {
-            self.links[city as usize] = mother.links[city as usize];
+            self.links[city as usize] = parent_a.links[city as usize];
         }
         self.stretches.clear();
     }
 
-    pub(super) fn exchange(&mut self, mother: &Mother) -> Exchange {
+    pub(super) fn exchange(&mut self, parent_a: &ParentA) -> Exchange {
         self.touched.sort_unstable();
         self.touched.dedup();
-        Exchange::between(&mother.links, &self.links, &self.touched)
+        Exchange::between(&parent_a.links, &self.links, &self.touched)
     }
 
     /// Makes one more exchange, unless it meets an earlier one or they split the tour together.
-    pub(super) fn take_on(&mut self, mother: &Mother, exchange: &Exchange) -> bool {
+    pub(super) fn merge(&mut self, parent_a: &ParentA, exchange: &Exchange) -> bool {
         let cities = exchange.removed.iter().flatten().map(|&city| city as usize);
-        if cities.clone().any(|city| self.links[city] != mother.links[city]) {
+        if cities.clone().any(|city| self.links[city] != parent_a.links[city]) {
             return false;
         }
         let before = self.stretches.clone();
-        exchange.removed.iter().for_each(|&edge| self.cut(mother, edge));
+        exchange.removed.iter().for_each(|&edge| self.cut(parent_a, edge));
         exchange.added.iter().for_each(|&edge| self.link(edge));
-        self.trace(mother);
+        self.trace(parent_a);
         self.work += self.stretches.len();
         let is_one_tour = self.sizes.len() == 1;
         if !is_one_tour {
-            cities.for_each(|city| self.links[city] = mother.links[city]);
+            cities.for_each(|city| self.links[city] = parent_a.links[city]);
             self.stretches = before;
         }
         is_one_tour
     }
 
-    /// The tour after an exchange that was taken on.
-    pub(super) fn legs(&self) -> impl Iterator<Item = Leg> {
+    /// The tour after an exchange that was merged.
+    pub(super) fn segments(&self) -> impl Iterator<Item = Segment> {
         self.course.iter().flat_map(|&(index, is_reversed)| {
             let [first, second] = self.places(index);
             let parts = if is_reversed { [second, first] } else { [first, second] };
             parts
                 .into_iter()
-                .filter(|it| !it.is_empty())
-                .map(move |places| Leg { places, is_reversed })
+                .filter(|part| !part.is_empty())
+                .map(move |places| Segment { places, is_reversed })
         })
     }
 
-    fn cut(&mut self, mother: &Mother, [a, b]: [u32; 2]) {
+    fn cut(&mut self, parent_a: &ParentA, [a, b]: [u32; 2]) {
         self.relink(a, b, NO_CITY);
         self.relink(b, a, NO_CITY);
-        self.stretches.push(Stretch { last: mother.place_of([a, b]), subtour: NO_CITY });
+        self.stretches.push(Stretch { last: parent_a.place_of([a, b]), subtour: NO_CITY });
     }
 
     fn link(&mut self, [a, b]: [u32; 2]) {
@@ -169,7 +169,7 @@ impl<'a, S: Space> Child<'a, S> {
         }
     }
 
-    fn trace(&mut self, mother: &Mother) {
+    fn trace(&mut self, parent_a: &ParentA) {
         self.stretches.sort_by_key(|stretch| stretch.last);
         self.stretches.iter_mut().for_each(|stretch| stretch.subtour = NO_CITY);
         self.course.clear();
@@ -180,15 +180,15 @@ impl<'a, S: Space> Child<'a, S> {
                 self.stretches[index].subtour = self.sizes.len() as u32;
                 let [wrapped, rest] = self.places(index);
                 let head =
-                    mother.order[if wrapped.is_empty() { rest.start } else { wrapped.start }];
-                let tail = mother.order[rest.end - 1];
+                    parent_a.order[if wrapped.is_empty() { rest.start } else { wrapped.start }];
+                let tail = parent_a.order[rest.end - 1];
                 size += wrapped.len() + rest.len();
-                // Each city's links stay as the mother's, back and forth, where they were not cut.
+                // Each city's links stay as parent A's, back and forth, where they were not cut.
                 let (exit, side) = if entry == tail { (head, 0) } else { (tail, 1) };
                 self.course.push((index, side == 0));
                 let links = self.links[exit as usize];
                 entry = links[if head == tail { usize::from(links[0] == from) } else { side }];
-                (from, index) = (exit, self.stretch_at(mother.place[entry as usize]));
+                (from, index) = (exit, self.stretch_at(parent_a.place[entry as usize]));
             }
             self.sizes.extend((size > 0).then_some(size as u32));
         }

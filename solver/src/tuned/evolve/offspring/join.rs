@@ -1,17 +1,18 @@
-//! Joins the smallest subtour of a child to another one, by the cheapest exchange of two edges.
+//! Joins the smallest subtour of an intermediate solution to another one, by the cheapest exchange of two edges.
 
 use std::ops::Range;
 
-use super::{Child, Mother};
+use super::{Offspring, ParentA};
 use crate::geometry::{Bounds, FORBIDDEN, NO_CITY, Search, spread_neighbors};
 use crate::space::Space;
 use crate::tuned::round::Context;
 
+/// The cities near each one that a join tries, as in the paper.
 const NEAR: usize = 10;
-/// Joins are sought within so many places of a cut, however large the subtour is.
+/// Joins are sought within this many places of a cut, so that a large subtour costs no more than a small one.
 const REACH: usize = 300;
-/// If no candidate leaves a subtour, so many of its cities look for the nearest other one.
-const SCOUTS: usize = 16;
+/// If no candidate leaves a subtour, this many of its cities look for the nearest other one.
+const TREE_SEARCHES: usize = 16;
 
 /// Its cost, and the cities `[a, a2, b, b2]` whose edges a–a2 and b–b2 become a–b and a2–b2.
 type Join = (i64, [u32; 4]);
@@ -24,7 +25,7 @@ pub(in super::super) struct Near {
 
 impl Near {
     /// Its candidates, and then its neighbours. The city itself fills what is left.
-    pub(in super::super) fn of<S: Space>(context: &Context<'_, S>, city: u32) -> Self {
+    pub(in super::super) fn new<S: Space>(context: &Context<'_, S>, city: u32) -> Self {
         let mut cities = [city; NEAR];
         let mut count = 0;
         let neighbors = spread_neighbors::<NEAR, S>(context.tree, city);
@@ -38,25 +39,26 @@ impl Near {
     }
 }
 
-impl<S: Space> Child<'_, S> {
+impl<S: Space> Offspring<'_, S> {
     /// Returns what that costs.
-    pub(super) fn join_smallest(&mut self, mother: &Mother) -> Option<i64> {
-        let smallest = (0..self.sizes.len()).min_by_key(|&it| self.sizes[it])? as u32;
+    pub(super) fn join_smallest(&mut self, parent_a: &ParentA) -> Option<i64> {
+        let smallest = (0..self.sizes.len()).min_by_key(|&subtour| self.sizes[subtour])? as u32;
         self.inside.clear();
-        for index in (0..self.stretches.len()).filter(|&it| self.stretches[it].subtour == smallest)
+        for index in
+            (0..self.stretches.len()).filter(|&index| self.stretches[index].subtour == smallest)
         {
-            self.inside.extend(self.places(index).into_iter().filter(|it| !it.is_empty()));
+            self.inside.extend(self.places(index).into_iter().filter(|places| !places.is_empty()));
         }
         self.inside.iter().for_each(|places| self.is_inside[places.clone()].fill(true));
         let mut best = (FORBIDDEN / 2, [NO_CITY; 4]);
         let mut work = self.stretches.len() / 4;
         for places in self.inside.iter().flat_map(near_the_cuts) {
-            for &city in &mother.order[places] {
-                work += 1 + 3 * self.try_candidates(mother, city, &mut best);
+            for &city in &parent_a.order[places] {
+                work += 1 + 3 * self.try_candidates(parent_a, city, &mut best);
             }
         }
         if best.1[0] == NO_CITY {
-            work += 3 * self.scout(mother, &mut best);
+            work += 3 * self.search_tree(parent_a, &mut best);
         }
         self.work += work;
         self.inside.iter().for_each(|places| self.is_inside[places.clone()].fill(false));
@@ -65,7 +67,7 @@ impl<S: Space> Child<'_, S> {
         for (city, old, new) in [(a, a2, b), (a2, a, b2), (b, b2, a), (b2, b, a2)] {
             self.relink(city, old, new);
         }
-        let host = self.stretches[self.stretch_at(mother.place[b as usize])].subtour;
+        let host = self.stretches[self.stretch_at(parent_a.place[b as usize])].subtour;
         let joined = self.stretches.iter_mut().filter(|stretch| stretch.subtour == smallest);
         joined.for_each(|stretch| stretch.subtour = host);
         self.sizes[host as usize] +=
@@ -75,9 +77,9 @@ impl<S: Space> Child<'_, S> {
 
     /// Returns how many lie outside the subtour.
     #[inline(always)]
-    fn try_candidates(&self, mother: &Mother, a: u32, best: &mut Join) -> usize {
+    fn try_candidates(&self, parent_a: &ParentA, a: u32, best: &mut Join) -> usize {
         let near = &self.near[a as usize];
-        let is_outside = |city: u32| !self.is_inside[mother.place[city as usize] as usize];
+        let is_outside = |city: u32| !self.is_inside[parent_a.place[city as usize] as usize];
         let exits = (0..NEAR)
             .fold(0, |exits, slot| exits | u32::from(is_outside(near.cities[slot])) << slot);
         if exits == 0 {
@@ -101,7 +103,9 @@ impl<S: Space> Child<'_, S> {
 
     #[inline(always)]
     fn free_links(&self, city: u32) -> impl Iterator<Item = u32> {
-        self.links[city as usize].into_iter().filter(move |&it| !self.tree.is_pinned(city, it))
+        self.links[city as usize]
+            .into_iter()
+            .filter(move |&other| !self.tree.is_pinned(city, other))
     }
 
     /// The two ways to join subtours once the edge from `a` leads to `b` instead of `a2`.
@@ -118,14 +122,14 @@ impl<S: Space> Child<'_, S> {
 
     /// Returns the cities looked at.
     #[cold]
-    fn scout(&self, mother: &Mother, best: &mut Join) -> usize {
+    fn search_tree(&self, parent_a: &ParentA, best: &mut Join) -> usize {
         let mut looked = 0;
         let places = self.inside.iter().flat_map(Range::clone);
-        let stride = places.clone().count().div_ceil(SCOUTS) | 1;
-        for a in places.step_by(stride).map(|place| mother.order[place]) {
+        let stride = places.clone().count().div_ceil(TREE_SEARCHES) | 1;
+        for a in places.step_by(stride).map(|place| parent_a.order[place]) {
             let mut search = NearestOutside {
                 is_inside: &self.is_inside,
-                place: &mother.place,
+                place: &parent_a.place,
                 found: (FORBIDDEN, NO_CITY),
                 looked: 0,
             };

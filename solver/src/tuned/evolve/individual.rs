@@ -1,25 +1,25 @@
-//! A member of the population is only an order of cities. It is unfolded while it is crossed.
+//! An individual is only an order of cities. While it is a parent, it is unfolded into links.
 
 use std::ops::Range;
 
-pub(super) struct Member {
+pub(super) struct Individual {
     pub(super) order: Vec<u32>,
     pub(super) length: i64,
 }
 
-/// Some places of a member's order, as its child passes them.
-pub(super) struct Leg {
+/// A range of places in a parent's order, and the direction in which its offspring passes them.
+pub(super) struct Segment {
     pub(super) places: Range<usize>,
     pub(super) is_reversed: bool,
 }
 
-impl Member {
-    pub(super) fn rearrange(&mut self, legs: &[Leg], spare: &mut Vec<u32>) {
+impl Individual {
+    pub(super) fn rearrange(&mut self, segments: &[Segment], spare: &mut Vec<u32>) {
         spare.clone_from(&self.order);
         self.order.clear();
-        for leg in legs {
-            let cities = &spare[leg.places.clone()];
-            if leg.is_reversed {
+        for segment in segments {
+            let cities = &spare[segment.places.clone()];
+            if segment.is_reversed {
                 self.order.extend(cities.iter().rev());
             } else {
                 self.order.extend(cities);
@@ -28,16 +28,16 @@ impl Member {
     }
 }
 
-/// Reused from one member to the next.
+/// Reused from one individual to the next.
 #[derive(Default)]
-pub(super) struct Mother {
+pub(super) struct ParentA {
     pub(super) order: Vec<u32>,
     /// The inverse of `order`.
     pub(super) place: Vec<u32>,
     pub(super) links: Vec<[u32; 2]>,
 }
 
-impl Mother {
+impl ParentA {
     pub(super) fn unfold(&mut self, order: &[u32]) {
         order.clone_into(&mut self.order);
         self.place.resize(order.len(), 0);
@@ -45,7 +45,7 @@ impl Mother {
         unfold_links(order, &mut self.links);
     }
 
-    /// The first of the two places that her edge joins.
+    /// The first of the two places that one of its edges joins.
     pub(super) fn place_of(&self, [a, b]: [u32; 2]) -> u32 {
         self.place[if self.links[a as usize][1] == b { a } else { b } as usize]
     }

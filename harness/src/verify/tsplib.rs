@@ -1,0 +1,42 @@
+//! Tours in TSPLIB's `TOUR_SECTION`.
+
+use super::order::parse_id;
+use super::transcript::tokens;
+use crate::input::{InputError, numbered_lines};
+use crate::instance::tsplib::split_keyword;
+
+/// The tours of a TSPLIB file, if it is one.
+pub(super) fn tours(text: &str) -> Option<Result<Vec<Vec<i64>>, InputError>> {
+    let is_section =
+        |line: &str| line.starts_with(['T', 't']) && split_keyword(line).0 == "TOUR_SECTION";
+    let (mut tours, mut is_inside) = (Vec::new(), false);
+    for (number, line) in numbered_lines(text) {
+        if is_section(line) {
+            is_inside = true;
+            tours.push(Vec::new());
+        }
+        for token in tokens(if is_section(line) { split_keyword(line).1 } else { line }) {
+            match (tours.last_mut().filter(|_| is_inside), token) {
+                (None, _) => break,
+                (Some(_), "-1") => tours.push(Vec::new()),
+                // After a tour's end may come EOF, the next header, or a log.
+                (Some(tour), _)
+                    if token.eq_ignore_ascii_case("EOF")
+                        || (tour.is_empty() && token.starts_with(char::is_alphabetic)) =>
+                {
+                    is_inside = false
+                }
+                (Some(tour), _) => match parse_id(token, number) {
+                    Ok(id) => tour.push(id),
+                    Err(error) => return Some(Err(error)),
+                },
+            }
+        }
+    }
+    (!tours.is_empty()).then(|| Ok(tours.into_iter().filter(|tour| !tour.is_empty()).collect()))
+}
+
+pub(super) fn as_lines(text: &str) -> Option<String> {
+    let line = |tour: Vec<i64>| Vec::from_iter(tour.iter().map(i64::to_string)).join(" ") + "\n";
+    Some(tours(text)?.ok()?.into_iter().map(line).collect())
+}
