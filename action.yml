@@ -25,7 +25,11 @@ runs:
         path: ${{ runner.temp }}/tourgate
         key: tourgate-${{ runner.os }}-${{ runner.arch }}-${{ steps.source.outputs.key }}
     - shell: bash
+      env:
+        REPOSITORY: ${{ github.action_repository }}
+        REF: ${{ github.action_ref }}
       run: |
+        if [[ $REF == v[0-9]* ]]; then export RELEASE="$GITHUB_SERVER_URL/$REPOSITORY/releases/download/$REF"; fi
         "$GITHUB_ACTION_PATH/action/install" "$RUNNER_TEMP/tourgate"
         echo "$RUNNER_TEMP/tourgate/bin" >> "$GITHUB_PATH"
     # Now, and not after the job: a failed gate must not cost the next run a build.
@@ -36,12 +40,15 @@ runs:
         key: ${{ steps.program.outputs.cache-primary-key }}
     - uses: actions/cache@v5
       with:
-        path: ~/.cache/tourgate
+        path: |
+          ${{ runner.temp }}/tourgate-cache/instances
+          ${{ runner.temp }}/tourgate-cache/bounds
         key: tourgate-data-${{ hashFiles('**/*.toml') }}
         restore-keys: tourgate-data-
     - shell: bash
       working-directory: ${{ inputs.working-directory }}
       env:
+        TOURGATE_CACHE: ${{ env.TOURGATE_CACHE || format('{0}/tourgate-cache', runner.temp) }}
         BASE: ${{ inputs.base }}
         ARGUMENTS: ${{ inputs.arguments }}
       run: eval "\"\$GITHUB_ACTION_PATH/action/gate\" \"\$BASE\" ${ARGUMENTS//$'\n'/ }"

@@ -162,7 +162,16 @@ impl Launch {
     fn command(&self) -> io::Result<Command> {
         let folder = Path::new(&self.folder);
         let mut command = Command::new(&self.words[0]);
-        command.args(&self.words[1..]).env("TMPDIR", folder);
+        match &self.words[..] {
+            // cmd does not undo the usual escapes. With /S it only drops the outer quotes.
+            #[cfg(windows)]
+            [shell, flag, line] if shell == "cmd" && flag == "/C" => {
+                let quoted = OsString::from_iter(["/S /C \"".as_ref(), &**line, "\"".as_ref()]);
+                std::os::windows::process::CommandExt::raw_arg(&mut command, quoted)
+            }
+            words => command.args(&words[1..]),
+        };
+        command.env("TMPDIR", folder);
         command.stdin(File::open(folder.join(STDIN)).map_or(Stdio::null(), Stdio::from));
         command.stdout(File::create(folder.join(STDOUT))?);
         command.stderr(File::create(folder.join(STDERR))?);

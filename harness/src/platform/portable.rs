@@ -1,7 +1,7 @@
 //! For any system, and with no helper program: it looks at the table of processes now and then.
 //! So it misses what happens between two looks, and cannot clean up if this process is killed.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::ffi::OsString;
 use std::sync::mpsc;
 use std::thread;
@@ -30,7 +30,7 @@ pub(super) fn run(launch: &Launch, monitor: &Monitor) -> Result<Measurement> {
     let processes = Sampled {
         system,
         mark: OsString::from_iter([MARK.as_ref(), "=".as_ref(), launch.folder.as_os_str()]),
-        members: HashSet::from([Pid::from_u32(child.id())]),
+        members: HashMap::from([(Pid::from_u32(child.id()), None)]),
         cpu_milliseconds: HashMap::new(),
     };
     let (sender, endings) = mpsc::channel();
@@ -41,8 +41,9 @@ pub(super) fn run(launch: &Launch, monitor: &Monitor) -> Result<Measurement> {
 struct Sampled {
     system: System,
     mark: OsString,
-    /// Those that were alive at the last look.
-    members: HashSet<Pid>,
+    /// Those that were alive at the last look, with the second in which each started. Windows soon
+    /// gives an id to another process, and keeps the id of a parent that has ended.
+    members: HashMap<Pid, Option<u64>>,
     cpu_milliseconds: HashMap<Pid, u64>,
 }
 
@@ -52,28 +53,38 @@ impl Sampled {
         let facts = facts.with_environ(UpdateKind::OnlyIfNotSet);
         self.system.refresh_processes_specifics(ProcessesToUpdate::All, true, facts);
         let all = self.system.processes();
+        // One that has ended still has children to be found, unless its id is now another's.
+        self.members.retain(|pid, start| {
+            all.get(pid)
+                .is_none_or(|now| *start.get_or_insert(now.start_time()) == now.start_time())
+        });
         loop {
-            let is_kin = |process: &sysinfo::Process| {
+            let is_member = |process: &sysinfo::Process| {
+                let parent = process.parent().and_then(|parent| self.members.get(&parent));
                 process.environ().contains(&self.mark)
-                    || process.parent().is_some_and(|parent| self.members.contains(&parent))
+                    || parent.is_some_and(|start| {
+                        start.is_some_and(|start| start <= process.start_time())
+                    })
             };
+            let newcomers = all
+                .iter()
+                .filter(|(pid, process)| !self.members.contains_key(pid) && is_member(process));
             let newcomers =
-                all.iter().filter(|(pid, process)| !self.members.contains(pid) && is_kin(process));
-            let newcomers: Vec<Pid> = newcomers.map(|(&pid, _)| pid).collect();
+                Vec::from_iter(newcomers.map(|(&pid, process)| (pid, Some(process.start_time()))));
             if newcomers.is_empty() {
                 break;
             }
             self.members.extend(newcomers);
         }
-        self.members.retain(|pid| {
+        self.members.retain(|pid, _| {
             all.get(pid).is_some_and(|process| process.status() != ProcessStatus::Zombie)
         });
         self.cpu_milliseconds
-            .extend(self.members.iter().map(|pid| (*pid, all[pid].accumulated_cpu_time())));
+            .extend(self.members.keys().map(|pid| (*pid, all[pid].accumulated_cpu_time())));
     }
 
     fn processes(&self) -> impl Iterator<Item = &sysinfo::Process> {
-        self.members.iter().filter_map(|&pid| self.system.process(pid))
+        self.members.keys().filter_map(|&pid| self.system.process(pid))
     }
 }
 

@@ -22,7 +22,7 @@ pub(crate) fn page(
     monitor: &Monitor,
 ) -> Result<(String, usize)> {
     let home = criterion_home.map_or_else(criterion::home, Path::to_owned);
-    let benchmarks = criterion::estimates(&home, monitor);
+    let benchmarks = html::estimates(&home, monitor);
     let (mut records, mut faults) = match folder.exists() || benchmarks.rows.is_empty() {
         true if !is_study(folder) => read_folder(folder)?,
         _ => Default::default(),

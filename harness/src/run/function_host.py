@@ -211,6 +211,15 @@ def is_tour(order: list[int], instance: Instance) -> bool:
     return sorted(order) == list(range(len(instance)))
 
 
+def places_of(error: BaseException) -> str:
+    """The end of its traceback, as far as that is in the user's code."""
+    own = (__file__, importlib.__file__)
+    frames = traceback.extract_tb(error.__traceback__)
+    frames[:] = [at for at in frames if at.filename not in own and not at.filename.startswith("<frozen")]
+    places = " / ".join(f"{os.path.basename(at.filename)}:{at.lineno} in {at.name}" for at in frames[-5:])
+    return places and f"; traceback: {places}"
+
+
 def attempt(function: Function, form: str, instance: Instance, request: dict[str, Any]) -> dict[str, Any]:
     # Most functions have no parameter for a seed, and draw from these.
     random.seed(request["seed"])
@@ -224,10 +233,8 @@ def attempt(function: Function, form: str, instance: Instance, request: dict[str
         reply = {"seconds": time.perf_counter() - start, "cpu_seconds": time.process_time() - cpu_start}
         order = read_tour(returned, instance)
     except (Exception, SystemExit) as error:
-        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename != __file__]
-        places = " / ".join(f"{os.path.basename(at.filename)}:{at.lineno} in {at.name}" for at in frames[-5:])
         given = "" if request["form"] else f" when it was given the {form.replace(' ', ' as one ')}"
-        return {**reply, "raised": f"it raised {type(error).__name__}: {error}{given}; traceback: {places}"}
+        return {**reply, "raised": f"it raised {type(error).__name__}: {error}{given}{places_of(error)}"}
     if order is None:
         return {
             **reply,
@@ -262,7 +269,11 @@ def shorten_logs() -> None:
 
 def main() -> None:
     harness = Harness()
-    function = Function(sys.argv[1])
+    name = sys.argv[1]
+    try:
+        function = Function(name)
+    except Exception as error:
+        sys.exit(f"cannot load {name}: {type(error).__name__}: {error}{places_of(error)}")
     harness.send("ready")
     for line in harness.input:
         request = json.loads(line)

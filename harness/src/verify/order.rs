@@ -16,8 +16,9 @@ pub(crate) fn verify_places(order: &[usize], instance: &Instance) -> Answer {
 pub(crate) fn verify_order(listed: &[i64], ids: &Ids, instance: &Instance) -> Answer {
     let cities = instance.cities();
     let invalid = |cause: String| {
+        let noun = if listed.len() == 1 { "city" } else { "cities" };
         let count =
-            format!("; the tour lists {} cities, and the instance has {cities}", listed.len());
+            format!("; the tour lists {} {noun}, and the instance has {cities}", listed.len());
         Fault::new(Verdict::InvalidTour, cause + if listed.len() == cities { "" } else { &count })
     };
     let order = ids.cities(listed, cities).map_err(|id| match ids {

@@ -60,7 +60,9 @@ fn a_function_gets_the_form_that_it_wants() {
     let [first, again, other] =
         [1, 1, 2].map(|seed| length(&format!("--function mine:shuffled --seed {seed}")));
     assert!(first == again && first != other);
-    desk.run("gate --function mine:absent").exits(2).says("absent");
+    desk.run("gate --function mine:absent")
+        .exits(1)
+        .says("cannot load mine:absent: AttributeError");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The `tourgate` program and library, from outside.
 
+mod action;
 mod against;
 mod answers;
 mod baselines;

@@ -5,6 +5,7 @@ use std::process::{Child, Command, Stdio};
 
 use crate::support::{Desk, SCRIPTED, files_in, signal, wait_until};
 
+#[cfg(unix)]
 #[test]
 fn no_output_overwrites_an_input_or_another_output_under_any_name() {
     let desk = Desk::with_suite(

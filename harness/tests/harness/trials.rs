@@ -116,7 +116,7 @@ fn a_failure_names_its_worst_instance_and_a_command_that_repeats_it() {
     assert_eq!(desk.result(&format!("solve {name}"))["cities"], 40);
 
     let repeat = ran.out.split("repeat it with: tourgate ").nth(1).unwrap().lines().next().unwrap();
-    desk.run(repeat).says(name).says(&worst["length"].to_string());
+    desk.run(repeat).says(name).says(&worst["new_length"].as_f64().unwrap().to_string());
 
     let folder = files_in(desk.path("kept")).pop().unwrap();
     let names = Vec::from_iter(
@@ -124,7 +124,7 @@ fn a_failure_names_its_worst_instance_and_a_command_that_repeats_it() {
     );
     assert_eq!(names, ["base.tour", "change.tour", "difference.svg", "instance.tsp"]);
     let kept = desk.result(&format!("check {0}/instance.tsp {0}/change.tour", folder.display()));
-    assert_eq!(kept["length"], worst["length"]);
+    assert_eq!(kept["length"].as_f64(), worst["new_length"].as_f64());
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! One page, with nothing to load, from a folder of records.
 
+mod estimates;
 mod history;
 mod study;
 
@@ -11,6 +12,7 @@ use super::views;
 use crate::compare::history::{Lineage, Step};
 use crate::compare::ranking::Standings;
 use crate::record::{Origin, Outcome, Record};
+pub(crate) use estimates::estimates;
 
 #[derive(Template)]
 #[template(path = "report.html")]

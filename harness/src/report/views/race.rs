@@ -1,5 +1,7 @@
 use crate::compare::ranking::{Entry, PairTest, Ranking, Standings};
 use crate::quantity::Percent;
+#[cfg(feature = "cli")]
+use crate::quantity::Seconds;
 use crate::report::document::{Block, Table, Text, optional, plain};
 use crate::score::Score;
 use crate::words::counted;
@@ -203,7 +205,7 @@ pub(crate) fn instance(race: &Standings, runs: &[&[Score]]) -> Table {
             optional(figure(|values| values.iter().copied().reduce(f64::min))),
             failed.map_or_else(|| optional(mean), |score| Text::judged(score.verdict, false)),
             optional(figure(|values| values.iter().copied().reduce(f64::max))),
-            plain(crate::quantity::Seconds(
+            plain(Seconds(
                 runs.iter().map(|score| score.seconds).sum::<Seconds>().0 / runs.len() as f64,
             )),
         ];
