@@ -92,7 +92,8 @@ def test_stress_shrinks_what_breaks_a_function():
     def forgets_repeats(instance, seed):
         return np.unique(instance.matrix, axis=0, return_index=True)[1]
 
-    fault = tourgate.stress(forgets_repeats, budget=2).faults[0]
+    faults = tourgate.stress(forgets_repeats, budget=2).faults
+    fault = next(each for each in faults if each["cause"] == "two cities at one point")
     assert (fault["cities"], fault["verdict"]) == (2, "invalid-tour")
     assert len(tourgate.read(fault["path"])) == 2
 

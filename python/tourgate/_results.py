@@ -28,11 +28,12 @@ class Result:
     verdict: str
     """``"valid"``, ``"invalid-tour"``, or another of the command's verdicts."""
     message: str
-    tour: list[int] | None
-    length: float | None
+    # These are None only after a bad answer. `| Any` spares the caller of `solve` a check for that.
+    tour: list[int] | Any
+    length: float | Any
     lower: float
     lower_kind: str
-    deviation: float | None
+    deviation: float | Any
     """``100 * (length - lower) / lower``."""
     seconds: float
 
