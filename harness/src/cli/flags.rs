@@ -64,10 +64,10 @@ pub(super) struct SolverFlags {
     #[command(flatten)]
     pub(super) own: OwnSolverFlags,
     /// linkern, lkh, concorde or ga-eax, by name or path and with any options; or a solver named in the suite
-    #[arg(long, group = "subject", value_name = "NAME OPTIONS")]
+    #[arg(long, group = "subject", value_name = "NAME OPTIONS", conflicts_with = "answer")]
     solver: Option<String>,
     /// tuned or reference [default: the suite's solver, or tuned]
-    #[arg(long, group = "subject")]
+    #[arg(long, group = "subject", conflicts_with = "answer")]
     algorithm: Option<Algorithm>,
 }
 
@@ -81,7 +81,7 @@ pub(super) struct OwnSolverFlags {
     #[arg(long, value_name = "PATH", requires = "command")]
     answer: Option<String>,
     /// Your own Python function of points, a matrix or an instance
-    #[arg(long, group = "subject", value_name = "MODULE:NAME")]
+    #[arg(long, group = "subject", value_name = "MODULE:NAME", conflicts_with = "answer")]
     function: Option<String>,
     /// A shell line that builds the solver first [default: the suite's]
     #[arg(long, value_name = "COMMAND")]

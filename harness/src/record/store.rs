@@ -173,11 +173,10 @@ impl Store {
     }
 
     pub(crate) fn save_record(self, record: &Record, monitor: &Monitor) -> Result<()> {
-        let Some(target) = self.target.as_deref().filter(|_| self.earlier.finished.is_none())
-        else {
-            return Ok(());
-        };
-        monitor.note(format!("recorded {}", folder::save(record, target)?.display()));
+        let Some(target) = self.target.as_deref() else { return Ok(()) };
+        if self.earlier.finished.is_none() {
+            monitor.note(format!("recorded {}", folder::save(record, target)?.display()));
+        }
         let own = self.journal.map(|journal| journal.path);
         let earlier = resume::journals_of_run(target, &self.origin, &self.entrants);
         remove(own.into_iter().chain(earlier.into_iter().map(|journal| journal.path)));

@@ -322,6 +322,8 @@ impl<'a, 'f> Search<'a, 'f> {
                         .call(simpler, timeout)?
                         .is_err_and(|again| again.is_like(&failure)))
             })?;
+            // The message must be about the input that is shown.
+            failure = self.oracle.call(&input, timeout)?.err().unwrap_or(failure);
         }
         self.report(Found { input, failure, cause });
         Ok(())

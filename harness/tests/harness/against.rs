@@ -134,3 +134,13 @@ fn instances_are_gated_with_no_suite() {
     desk.run("gate E1k.0 --threshold 5 --effort 0").exits(1);
     desk.run("gate line-24.tsp").refuses("line-24 has no threshold; give --threshold");
 }
+
+#[test]
+fn resuming_a_finished_gate_leaves_only_its_record() {
+    let desk = repository(&[0]);
+    let gate = against("--seeds 2 --record out/new.csv --resume");
+    std::fs::create_dir(desk.path("out")).unwrap();
+    desk.run(&gate).exits(0);
+    desk.run(&gate).exits(0).says("resuming with");
+    assert_eq!(files_in(desk.path("out")), [desk.path("out/new.csv")]);
+}

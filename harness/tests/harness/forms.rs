@@ -60,6 +60,9 @@ fn a_function_gets_the_form_that_it_wants() {
     let [first, again, other] =
         [1, 1, 2].map(|seed| length(&format!("--function mine:shuffled --seed {seed}")));
     assert!(first == again && first != other);
+    for solver in ["--function mine:nearest", "--solver tuned"] {
+        desk.run(&format!("gate {solver} --answer out.txt")).exits(2).says("--answer");
+    }
     desk.run("gate --function mine:absent")
         .exits(1)
         .says("cannot load mine:absent: AttributeError");

@@ -1,6 +1,6 @@
 use std::process::Stdio;
 
-use crate::support::{Desk, fixture, signal, wait_until};
+use crate::support::{Desk, fixture};
 
 #[test]
 fn the_route_is_the_users_own_rows_in_visiting_order() {
@@ -85,12 +85,12 @@ fn ctrl_c_writes_the_best_tour_so_far() {
         .stderr(Stdio::piped())
         .spawn()
         .unwrap();
-    wait_until("it catches signals", || {
+    crate::support::wait_until("it catches signals", || {
         let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
         let caught = status.lines().find_map(|line| line.strip_prefix("SigCgt:")).unwrap();
         u64::from_str_radix(caught.trim(), 16).unwrap() & 1 << 14 != 0
     });
-    assert!(signal(child.id(), "INT"));
+    assert!(crate::support::signal(child.id(), "INT"));
     let output = child.wait_with_output().unwrap();
     assert!(
         output.status.success()
