@@ -72,12 +72,13 @@ fn of_group(old: &GroupDefinition, new: &GroupDefinition) -> Vec<String> {
         true => new.name.clone(),
         false => format!("{}, which has instances of {},", new.name, old.name),
     };
-    let raised = |what: &str, [Percent(from), Percent(to)]: [Percent; 2]| {
+    let raised = |what: &str, limit: fn(&GroupDefinition) -> Percent| {
+        let (Percent(from), Percent(to)) = (limit(old), limit(new));
         (to > from).then(|| format!("the {what} of {name} is raised from {from} to {to}"))
     };
     let changes = [
-        raised("threshold", [old, new].map(|group| *group.threshold.get_ref())),
-        raised("tolerance", [old, new].map(|group| group.tolerance.unwrap_or(DEFAULT_TOLERANCE))),
+        raised("threshold", |group| *group.threshold.get_ref()),
+        raised("tolerance", |group| group.tolerance.unwrap_or(DEFAULT_TOLERANCE)),
         (match new.fresh {
             None => old.fresh == Some(true),
             Some(fresh) => !fresh && old.fresh != Some(false),

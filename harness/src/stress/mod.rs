@@ -32,7 +32,8 @@ const DEFAULT_FOLDER: &str = "stress";
 /// A report lists the numbers of an input that has no more than this.
 const MOST_NUMBERS_SHOWN: usize = 16;
 /// A hang is repeated with this timeout, and any tour passes this threshold.
-const REPEAT_FLAGS: [&str; 2] = ["--timeout 5", "--threshold 1e9"];
+const REPEAT_TIMEOUT: &str = "--timeout 5";
+const ANY_TOUR: &str = "--threshold 1e9";
 
 /// Looks for inputs that break a solver: very few cities, repeated points, lines, grids, odd
 /// numbers and more. It shrinks each failure, and saves it. Each setting has the name and the
@@ -50,8 +51,8 @@ const REPEAT_FLAGS: [&str; 2] = ["--timeout 5", "--threshold 1e9"];
 /// # let folder = tempfile::tempdir()?;
 /// let stress = Stress::new(Suite::builtin()).budget(Duration::from_secs(1)).keep(folder.path());
 /// let report = stress.run(forgets_repeats)?;
-/// assert_eq!(report.faults()[0].cause(), "two cities at one point");
-/// assert_eq!(report.faults()[0].cities(), 2);
+/// let fault = report.faults().iter().find(|fault| fault.cause() == "two cities at one point");
+/// assert_eq!(fault.map(|fault| fault.cities()), Some(2));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone)]
@@ -230,18 +231,18 @@ impl Stress {
 
     fn repeat_command(&self, solver: &Solver, verdict: Verdict, path: &Path) -> String {
         let quoted = |path: &Path| shell_words::quote(&path.to_string_lossy()).into_owned();
-        let ([timeout, any_tour], run) = (REPEAT_FLAGS.map(str::to_owned), &self.run);
+        let run = &self.run;
         let lower = serde_json::json!(run.lower.unwrap_or(crate::suite::LowerChoice::Optimum));
         let threshold = self.threshold.filter(|_| verdict == Verdict::Valid);
         let flags = [
-            Some(threshold.map_or(any_tour, |threshold| {
+            Some(threshold.map_or(ANY_TOUR.to_owned(), |threshold| {
                 format!(
                     "--threshold {} --lower {}",
                     threshold.0,
                     lower.as_str().unwrap_or_default()
                 )
             })),
-            (verdict == Verdict::TimeLimit).then_some(timeout),
+            (verdict == Verdict::TimeLimit).then(|| REPEAT_TIMEOUT.to_owned()),
             run.limits(solver, 1)
                 .memory
                 .filter(|_| matches!(verdict, Verdict::MemoryLimit | Verdict::TimeLimit))

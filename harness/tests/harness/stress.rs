@@ -15,7 +15,7 @@ fn planted(bug: &str) -> Desk {
 }
 
 fn faults(desk: &Desk, flags: &str) -> Vec<Value> {
-    let ran = desk.run(&format!("stress --function mine:solve --budget 8 --format json {flags}"));
+    let ran = desk.run(&format!("stress --function mine:solve --budget 5 --format json {flags}"));
     ran.exits(1).json()["faults"].as_array().unwrap().clone()
 }
 

@@ -12,9 +12,15 @@ const ERROR: f64 = 0.01;
 /// Times within this share, or within this many seconds for a pass, are the same.
 const TIME_SHARE: f64 = 0.05;
 const TIME_FLOOR: f64 = 0.01;
-/// A lead this plain in every run needs no statistics: a factor, and a difference besides.
-const PLAINLY_SHORTER: [f64; 2] = [1.5, 1.0];
-const PLAINLY_FASTER: [f64; 2] = [2.0, 0.05];
+/// In points of deviation, and in seconds.
+const PLAINLY_SHORTER: PlainLead = PlainLead { factor: 1.5, difference: 1.0 };
+const PLAINLY_FASTER: PlainLead = PlainLead { factor: 2.0, difference: 0.05 };
+
+/// A lead this large in every run needs no statistics.
+struct PlainLead {
+    factor: f64,
+    difference: f64,
+}
 
 /// Of one entrant over another, on the runs that both have answered.
 #[derive(Clone, Copy, Default)]
@@ -27,8 +33,14 @@ pub(super) struct Lead {
     is_as_fast: bool,
 }
 
-/// For each instance its weight, and both entrants' figures with each seed.
-type Pairs = Vec<(f64, Vec<[f64; 2]>)>;
+/// Both entrants' figures in one run.
+struct Figures {
+    own: f64,
+    other: f64,
+}
+
+/// For each instance its weight, and the figures with each seed.
+type Pairs = Vec<(f64, Vec<Figures>)>;
 
 impl Lead {
     /// `[a][b]` is that of a over b.
@@ -39,29 +51,27 @@ impl Lead {
     fn new(own: &Runs<'_>, other: &Runs<'_>) -> Self {
         let pairs = |figure: fn(&Score) -> Option<f64>| -> Pairs {
             let instances = own.0.iter().zip(&other.0).map(|((weight, own), (_, other))| {
-                let both =
-                    own.iter().zip(*other).filter_map(|(a, b)| Some([figure(a)?, figure(b)?]));
+                let both = own
+                    .iter()
+                    .zip(*other)
+                    .filter_map(|(a, b)| Some(Figures { own: figure(a)?, other: figure(b)? }));
                 (*weight, Vec::from_iter(both))
             });
-            instances.filter(|instance| !instance.1.is_empty()).collect()
+            instances.filter(|(_, runs)| !runs.is_empty()).collect()
         };
         let deviations = pairs(|score| Some(score.deviation?.0));
         let times = pairs(|score| score.deviation.and(Some(score.seconds.0.max(1e-6))));
-        let pass = |side: usize| {
-            times
-                .iter()
-                .map(|instance| {
-                    instance.1.iter().map(|run| run[side]).sum::<f64>() / instance.1.len() as f64
-                })
-                .sum::<f64>()
+        let saved = |runs: &[Figures]| {
+            runs.iter().map(|run| run.other - run.own).sum::<f64>() / runs.len() as f64
         };
+        let saved_in_a_pass: f64 = times.iter().map(|(_, runs)| saved(runs)).sum();
         let (shorter, faster) = (
             Difference::new(&deviations, |a, b| b - a),
             Difference::new(&times, |a, b| (b / a).ln()),
         );
         // A pass adds times up, and the test averages their ratios. A lead must hold in both.
         let is_beyond_floor = |sign: f64| {
-            sign * (pass(1) - pass(0)) > TIME_FLOOR && sign * faster.mean > TIME_SHARE.ln_1p()
+            sign * saved_in_a_pass > TIME_FLOOR && sign * faster.mean > TIME_SHARE.ln_1p()
         };
         Self {
             is_shorter: shorter.is_shown() || is_plain(&deviations, PLAINLY_SHORTER),
@@ -79,13 +89,16 @@ impl Lead {
 
 /// On each instance by the factor in every run or else always equal, and by the difference in some
 /// run. Two optimal tours are equal, although 0 is any multiple of 0.
-fn is_plain(pairs: &Pairs, [factor, difference]: [f64; 2]) -> bool {
-    let is_steady = |runs: &Vec<[f64; 2]>| {
-        runs.iter().all(|[own, other]| other > own && *other >= factor * own)
-            || runs.iter().all(|[own, other]| own == other)
+fn is_plain(pairs: &Pairs, PlainLead { factor, difference }: PlainLead) -> bool {
+    let is_steady = |runs: &[Figures]| {
+        runs.iter().all(|Figures { own, other }| other > own && *other >= factor * own)
+            || runs.iter().all(|Figures { own, other }| own == other)
     };
     pairs.iter().all(|(_, runs)| is_steady(runs))
-        && pairs.iter().flat_map(|(_, runs)| runs).any(|[own, other]| other - own > difference)
+        && pairs
+            .iter()
+            .flat_map(|(_, runs)| runs)
+            .any(|Figures { own, other }| other - own > difference)
 }
 
 /// The weighted mean of paired differences, and what noise does to it.
@@ -101,7 +114,10 @@ impl Difference {
     fn new(pairs: &Pairs, difference: fn(f64, f64) -> f64) -> Self {
         let weights: f64 = pairs.iter().map(|instance| instance.0).sum();
         let mut samples = Vec::from_iter(pairs.iter().map(|(weight, runs)| {
-            (weight / weights, Vec::from_iter(runs.iter().map(|&[a, b]| difference(a, b))))
+            (
+                weight / weights,
+                Vec::from_iter(runs.iter().map(|run| difference(run.own, run.other))),
+            )
         }));
         let weighted = samples.iter().map(|(weight, sample)| weight * mean(sample)).sum();
         if samples.iter().any(|weighted| weighted.1.len() < 2) {

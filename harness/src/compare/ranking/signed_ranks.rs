@@ -9,7 +9,8 @@ use crate::score::Score;
 
 const LEVEL: f64 = 0.05;
 /// Up to this many pairs the chance is counted exactly: without ties and zeros, and with them.
-const MOST_EXACT: [usize; 2] = [50, 13];
+const MOST_EXACT: usize = 50;
+const MOST_EXACT_WITH_TIES: usize = 13;
 
 /// Two entrants, by their mean deviation on each instance. The first stands higher in the ranking.
 #[derive(Clone, Debug, Serialize)]
@@ -39,9 +40,9 @@ impl PairTest {
             }));
         let order = overall.order();
         let pairs =
-            (0..order.len()).flat_map(|high| (high + 1..order.len()).map(move |low| [high, low]));
-        let test = |places: [usize; 2]| {
-            let [own, other] = places.map(|place| order[place]);
+            (0..order.len()).flat_map(|high| (high + 1..order.len()).map(move |low| (high, low)));
+        let test = |(high, low): (usize, usize)| {
+            let (own, other) = (order[high], order[low]);
             let gain = |(own, other): (&f64, &f64)| if own == other { 0.0 } else { other - own };
             let gains = Vec::from_iter(means[own].iter().zip(&means[other]).map(gain));
             let count = |is_it: fn(&f64) -> bool| gains.iter().copied().filter(is_it).count();
@@ -55,7 +56,7 @@ impl PairTest {
                 losses: count(|gain| *gain < 0.0),
                 statistic: ahead.min(behind),
                 holm_p_value: p_value,
-                are_neighbors: places[0] + 1 == places[1],
+                are_neighbors: high + 1 == low,
                 solver,
                 against,
                 p_value,
@@ -94,7 +95,8 @@ fn signed_ranks(differences: &[f64]) -> ([f64; 2], f64) {
     }
     let smaller = sums[0].min(sums[1]);
     let tail = if ranks.is_empty()
-        || differences.len() <= MOST_EXACT[usize::from(runs < differences.len())]
+        || differences.len()
+            <= if runs < differences.len() { MOST_EXACT_WITH_TIES } else { MOST_EXACT }
     {
         let mut chances = vec![0.0; smaller + 1];
         chances[0] = 1.0;
