@@ -86,6 +86,12 @@ pub(super) fn run(
         revision.trust_builds(overlap.is_none());
         comparison.notes.extend(loosening::of_suite(gate, revision));
         comparison.notes.extend(revision.remarks());
+        let answers_none = |record: &Record| record.scores().all(|(_, score)| !score.is_valid());
+        if records.as_ref().both().all(answers_none) {
+            comparison.notes.push(
+                "Both sides run in clean trees, without the files that git ignores. If the solver needs some, list them under `shared` in the suite, or make them with `build`.".to_owned(),
+            );
+        }
         if let Some(isolation::Overlap { doubt, advice, .. }) = overlap {
             comparison.groups.iter_mut().for_each(|group| group.doubt(doubt));
             comparison.notes.push(advice);

@@ -126,6 +126,8 @@ impl Init<'_> {
         let file = SuiteFile {
             solver: &solver,
             build: run.build.as_deref(),
+            // A build would install them for each side.
+            shares_node_modules: run.build.is_none() && Path::new("node_modules").is_dir(),
             timeout: run
                 .timeout
                 .unwrap_or(Seconds(LEAST_TIMEOUT.0.max(TIMEOUT_FACTOR * longest).ceil())),

@@ -14,6 +14,7 @@ const BUDGET_FACTOR: f64 = 10.0;
 pub(super) struct SuiteFile<'a> {
     pub(super) solver: &'a Solver,
     pub(super) build: Option<&'a str>,
+    pub(super) shares_node_modules: bool,
     pub(super) timeout: Seconds,
     pub(super) memory_megabytes: u32,
     /// Of a gate against a revision.
@@ -59,6 +60,12 @@ impl fmt::Display for SuiteFile<'_> {
                 file,
                 "budget = {:.0}  # seconds for --against, at most",
                 BUDGET_FACTOR * self.usual_time.0
+            )?;
+        }
+        if self.shares_node_modules {
+            writeln!(
+                file,
+                "shared = [\"node_modules\"]  # untracked, and used by both sides of --against"
             )?;
         }
         writeln!(file, "inconclusive = \"fail\"  # what is not shown has not passed")?;

@@ -108,3 +108,15 @@ fn tighten_refuses_the_results_of_another_solver() {
     desk.run("gate --tighten --solver tuned").exits(2).says("--tighten");
     assert_eq!(desk.read("tourgate.toml"), before);
 }
+
+#[test]
+fn init_lets_both_sides_use_the_installed_node_packages() {
+    let desk = Desk::nearest();
+    std::fs::remove_file(desk.path("tourgate.toml")).unwrap();
+    desk.write(".gitignore", desk.read(".gitignore") + "node_modules");
+    desk.write("node_modules/library", "swaps=0");
+    desk.write("settings", ". node_modules/library");
+    desk.run("init --command './nearest {plain}' --budget 1").exits(0);
+    desk.commit_all();
+    desk.run("gate --against main").exits(0);
+}

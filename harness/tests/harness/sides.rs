@@ -69,7 +69,7 @@ fn what_the_suite_shares_reaches_both_sides() {
     desk.write("weights/model", "swaps=0");
     desk.write("settings", ". weights/model");
     desk.commit_all();
-    desk.run(GATE).exits(1).says("crashed");
+    desk.run(GATE).exits(1).says("crashed").says("list them under `shared`");
     with_keys(&desk, "shared = ['weights']");
     desk.run(GATE).exits(0).says("No regression");
 }
