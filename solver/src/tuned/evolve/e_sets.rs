@@ -11,7 +11,7 @@ use super::ab_cycles::AbCycles;
 use super::individual::ParentA;
 
 /// The tabu search ends after this many steps without a shorter border, and a step is tabu for up to
-/// this many. Both are as in the paper.
+/// this many. Both are as in Nagata's GA-EAX.
 const PATIENCE: usize = 20;
 const MOST_TENURE: usize = 10;
 

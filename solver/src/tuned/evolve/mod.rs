@@ -1,7 +1,5 @@
 //! A genetic algorithm with edge assembly crossover (EAX, Nagata and Kobayashi 2013), for large
 //! budgets: many rough tours are crossed until they converge. The budget sets the population size.
-//!
-//! The constants here were chosen on generated instances, by the mean deviation at equal work.
 
 mod ab_cycles;
 mod crossover;

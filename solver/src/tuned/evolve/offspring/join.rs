@@ -7,7 +7,7 @@ use crate::geometry::{Bounds, FORBIDDEN, NO_CITY, Search, spread_neighbors};
 use crate::space::Space;
 use crate::tuned::round::Context;
 
-/// The cities near each one that a join tries, as in the paper.
+/// The cities near each one that a join tries, as in Nagata's GA-EAX.
 const NEAR: usize = 10;
 /// Joins are sought within this many places of a cut, so that a large subtour costs no more than a small one.
 const REACH: usize = 300;
