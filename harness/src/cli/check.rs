@@ -1,3 +1,4 @@
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
@@ -31,6 +32,15 @@ pub(super) struct Arguments {
     /// testlib's `-appes`.
     #[arg(short = 'a', value_parser = ["ppes"], requires = "checker", hide = true)]
     appes: Option<String>,
+    /// The same in capitals.
+    #[arg(short = 'A', value_parser = ["PPES"], requires = "checker", hide = true)]
+    appes_in_capitals: Option<String>,
+    /// testlib's name for a set of tests, which changes no ruling here.
+    #[arg(long, requires = "checker", hide = true)]
+    testset: Option<String>,
+    /// The same for a group.
+    #[arg(long, requires = "checker", hide = true)]
+    group: Option<String>,
     /// For the bounds [default: all cores]
     #[arg(long, value_name = "N", help_heading = None::<&str>)]
     threads: Option<NonZeroUsize>,
@@ -85,9 +95,30 @@ fn judge(arguments: &Arguments, checker: Checker) -> Result<Judgement> {
     let guard = Guard::default()
         .reads("the jury's answer", &arguments.files[..2])
         .writes("the report", &report);
-    let (tours, _) = arguments.request(&source, tours).run(guard, &context)?;
-    let judgement = Judgement::new(Ok(tours));
+    let judgement = if checker == Checker::Testlib && !tours.exists() {
+        source.guard(guard).check()?;
+        Judgement::missing_output(tours)
+    } else {
+        Judgement::new(Ok(arguments.request(&source, tours).run(guard, &context)?.0))
+    };
     report
-        .map_or(Ok(()), |path| judgement.write(&path, arguments.appes.is_some()))
+        .map_or(Ok(()), |path| {
+            judgement
+                .write(&path, arguments.appes.is_some() || arguments.appes_in_capitals.is_some())
+        })
         .map(|()| judgement)
+}
+
+pub(super) fn is_for_testlib(words: &[OsString]) -> bool {
+    words.windows(2).any(|pair| pair == ["--checker", "testlib"] || pair[1] == "--checker=testlib")
+}
+
+pub(super) fn fail_for_testlib(cause: &clap::Error) -> Status {
+    let judgement = Judgement::new(Err(error::error!(
+        Usage,
+        "{}",
+        cause.to_string().lines().next().unwrap_or_default()
+    )));
+    say(judgement.line());
+    Status::Code(judgement.exit_code(Checker::Testlib))
 }

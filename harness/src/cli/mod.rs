@@ -99,7 +99,15 @@ impl Status {
 }
 
 fn run(words: impl IntoIterator<Item = OsString>, start: Instant) -> Result<Status> {
-    let matches = Arguments::command().get_matches_from(words);
+    let words = Vec::from_iter(words);
+    let matches = match Arguments::command().try_get_matches_from(&words) {
+        Ok(matches) => matches,
+        // To testlib, our code for a wrong call means that the contestant's output is malformed.
+        Err(error) if error.use_stderr() && check::is_for_testlib(&words) => {
+            return Ok(check::fail_for_testlib(&error));
+        }
+        Err(error) => error.exit(),
+    };
     let command =
         Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command;
     let given: &ArgMatches = matches.subcommand().map_or(&matches, |(_, given)| given);

@@ -95,7 +95,9 @@ impl Batch {
             .into_iter()
             .map(|problem| problem.adapted(read))
             .collect::<Result<Vec<_>>>()?;
-        read.optima.iter().try_for_each(|optima| given::give(optima, &mut problems))?;
+        read.optima.iter().try_for_each(|optima| {
+            given::give(optima, &mut problems, &crate::monitor::Monitor::default())
+        })?;
         Ok(Self::new(problems))
     }
 

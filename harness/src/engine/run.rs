@@ -83,7 +83,7 @@ impl Run {
 
     pub(crate) fn load_groups(&self) -> Result<Vec<Group>> {
         let mut groups = self.suite.load(&self.only, &self.context.data, &self.context.monitor)?;
-        given::give_groups(&mut groups).map(|()| groups)
+        given::give_groups(&mut groups, &self.context.monitor).map(|()| groups)
     }
 
     /// With the suite's time limit, unless the run has its own.

@@ -2,14 +2,14 @@
 
 use std::io::{self, Cursor, Read};
 
-use calamine::{Data, Reader, Xlsx};
+use calamine::{Data, Reader, SheetVisible, Xlsx};
 use zip::ZipArchive;
 
 use super::reading::choose_part;
 use super::table::{self, Grid};
 use super::{ReadOptions, Reading, numpy};
 use crate::input::{InputError, MAX_FILE_BYTES, MAX_TREE_BYTES, too_large};
-use crate::words::shown;
+use crate::words::{shown, some_of};
 
 /// Real coordinates pack to a tenth at best, and a spreadsheet's markup to a fiftieth.
 const MOST_RATIO: usize = 200;
@@ -81,13 +81,20 @@ fn arrays(
 fn workbook(bytes: &[u8], name: &str, options: &ReadOptions) -> Result<Reading, InputError> {
     let mut book: Xlsx<_> = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     let (mut sheets, mut room) = (Vec::new(), MAX_TREE_BYTES);
-    for sheet in book.sheet_names() {
+    let is_named =
+        |name: &str| options.part.as_ref().is_some_and(|part| part.eq_ignore_ascii_case(name));
+    let mut listed = book.sheets_metadata().to_vec();
+    listed.retain(|sheet| sheet.visible == SheetVisible::Visible || is_named(&sheet.name));
+    let hidden =
+        book.sheets_metadata().iter().filter(|sheet| sheet.visible != SheetVisible::Visible);
+    let hidden = some_of(&Vec::from_iter(hidden.map(|sheet| shown(&sheet.name))));
+    for sheet in listed.into_iter().map(|sheet| sheet.name) {
         // A sheet that is a chart has no cells.
         let Ok(mut cells) = book.worksheet_cells_reader(&sheet) else { continue };
         let (mut grid, mut numbers) = (Grid::with_room(room), 0);
         while let Some(cell) = cells.next_cell().map_err(damaged)? {
             let ((row, column), value) =
-                (cell.get_position(), Data::from(cell.get_value().clone()).to_string());
+                (cell.get_position(), cell_text(&Data::from(cell.get_value().clone())));
             numbers += usize::from(value.contains(|letter: char| letter.is_ascii_digit()));
             if !value.is_empty() {
                 grid.put(row as usize, column as usize, &value)?;
@@ -97,7 +104,24 @@ fn workbook(bytes: &[u8], name: &str, options: &ReadOptions) -> Result<Reading, 
         room = room.saturating_sub(text.len());
         sheets.extend((numbers > 1).then_some((sheet, text)));
     }
+    if sheets.is_empty() && !hidden.is_empty() {
+        return Err(InputError::whole(format!(
+            "no visible sheet holds points or distances; --part names a hidden one: {hidden}"
+        )));
+    }
     let names = Vec::from_iter(sheets.iter().map(|sheet| sheet.0.as_str()));
     let (sheet, text) = sheets.swap_remove(choose_part(&names, options.part.as_deref(), "sheet")?);
     Ok(table::parse(text, name, options)?.within(&format!("the sheet {}", shown(&sheet))))
+}
+
+/// A date is stored as a count of days, which must not pass for a coordinate: a spreadsheet turns
+/// `12.5` into the 12th of May. A time of day or a duration may be a cost.
+fn cell_text(value: &Data) -> String {
+    match value {
+        Data::DateTime(date) if date.is_datetime() && date.as_f64() >= 1.0 => {
+            let (year, month, day, ..) = date.to_ymd_hms_milli();
+            format!("the date {year}-{month:02}-{day:02}")
+        }
+        other => other.to_string(),
+    }
 }

@@ -2,14 +2,15 @@
 
 use tourgate_solver::{MAX_CITIES, judge};
 
-use super::{InputFormat, ReadOptions, json, lines, table, tsplib};
+use super::{InputFormat, ReadOptions, lines, literal, table, tsplib, xml};
 use crate::input::{InputError, numbered_lines};
 
 pub(super) enum Kind {
     Tsplib,
     Judge,
+    /// Or a printed array.
     Json,
-    Gpx,
+    Xml,
     Lines,
     /// Of points, distances or pairs.
     Table,
@@ -25,16 +26,14 @@ pub(super) fn kind(text: &str, options: &ReadOptions) -> Result<Kind, InputError
         Some(InputFormat::Tsplib) => return Ok(Kind::Tsplib),
         Some(InputFormat::Judge) => return Ok(Kind::Judge),
         Some(InputFormat::Lines) => return Ok(Kind::Lines),
-        _ if json::opens(text) => return Ok(Kind::Json),
+        None if lines::are_named(text) => return Ok(Kind::Lines),
+        _ if literal::opens(text) => return Ok(Kind::Json),
         Some(_) => return Ok(Kind::Table),
-        None if first.starts_with('<') && opening.contains("<gpx") => return Ok(Kind::Gpx),
-        None if first.starts_with('<')
-            && ["html", "HTML", "<?xml", "<kml"].iter().any(|mark| first.contains(mark)) =>
-        {
-            return Err(InputError::at(
-                1,
-                "this is a web page or XML other than GPX, not an instance",
-            ));
+        None if xml::opens(first) => return Ok(Kind::Xml),
+        None if let Some(what) = other_format(opening) => {
+            return Err(InputError::whole(format!(
+                "this is {what}, which is not read; export its points as a table of x and y"
+            )));
         }
         None if lines.clone().take(1000).any(tsplib::is_telltale) => return Ok(Kind::Tsplib),
         None if options.names_coordinates() || options.skip.is_some() => return Ok(Kind::Table),
@@ -66,6 +65,42 @@ pub(super) fn kind(text: &str, options: &ReadOptions) -> Result<Kind, InputError
         // Two counts on lines of their own, or all on one line: the judge's reader names the fault.
         (Some(1), Some(1)) | (_, None) if second_is_count => Ok(Kind::Judge),
         _ => Ok(Kind::Table),
+    }
+}
+
+/// Files that hold points, and that a table's reader would make nothing of.
+fn other_format(opening: &str) -> Option<&'static str> {
+    let lines = || opening.lines().map(str::trim);
+    let is_hole = |line: &str| {
+        let numbers = line.strip_prefix('X').and_then(|rest| rest.split_once('Y'));
+        numbers.is_some_and(|(x, y)| x.parse::<f64>().and(y.parse::<f64>()).is_ok())
+    };
+    let is_move =
+        |line: &str| ["G0 X", "G1 X", "G00 X", "G01 X"].iter().any(|start| line.starts_with(start));
+    if lines().any(|line| line == "M48" || is_hole(line)) {
+        Some("an Excellon drill file")
+    } else if lines().any(is_move) {
+        Some("G-code")
+    } else {
+        lines().take(2).eq(["0", "SECTION"]).then_some("a DXF drawing")
+    }
+}
+
+/// What stands between Markdown's fences, if the text has any. Its lines keep their numbers.
+pub(super) fn unfenced(text: &str) -> Result<Option<String>, InputError> {
+    let is_fence = |line: &(usize, &str)| line.1.starts_with("```") || line.1.starts_with("~~~");
+    if !numbered_lines(&text[..text.floor_char_boundary(4096)]).any(|line| is_fence(&line)) {
+        return Ok(None);
+    }
+    match Vec::from_iter(numbered_lines(text).filter(is_fence).map(|line| line.0).take(3))[..] {
+        [first, last] => {
+            let block = text.split_inclusive('\n').take(last - 1).skip(first);
+            Ok(Some("\n".repeat(first) + &String::from_iter(block)))
+        }
+        [_, _, another] => {
+            Err(InputError::at(another, "this is a second fenced block; keep only the instance"))
+        }
+        _ => Err(InputError::whole("a fenced block is never closed; is it cut off?")),
     }
 }
 

@@ -4,10 +4,10 @@ mod archive;
 mod detect;
 mod fingerprint;
 mod generate;
-mod gpx;
 mod ids;
 mod json;
 pub(crate) mod lines;
+pub(crate) mod literal;
 mod neighbor;
 pub(crate) mod numpy;
 mod options;
@@ -16,6 +16,7 @@ mod problem;
 mod reading;
 pub(crate) mod table;
 pub(crate) mod tsplib;
+mod xml;
 
 use std::path::Path;
 
@@ -38,12 +39,13 @@ pub(crate) use reading::Reading;
 pub(crate) struct Reader<'a> {
     options: &'a ReadOptions,
     monitor: &'a Monitor,
-    last_trace: Option<String>,
+    /// The last trace, without its counts.
+    last_way: Option<String>,
 }
 
 impl<'a> Reader<'a> {
     pub(crate) fn new(options: &'a ReadOptions, monitor: &'a Monitor) -> Self {
-        Self { options, monitor, last_trace: None }
+        Self { options, monitor, last_way: None }
     }
 
     /// The data sets in a file, or on standard input for `-`.
@@ -55,12 +57,11 @@ impl<'a> Reader<'a> {
         let Reading { problems, trace, doubts } = input::load_screened(path, screen)
             .and_then(|content| parse_content(content, &stem, self.options))
             .map_err(|error| error.in_file(path))?;
-        if let Some(trace) = trace.filter(|trace| Some(trace) != self.last_trace.as_ref()) {
-            self.monitor.note(format!(
-                "read {} as {}",
-                input::shown_path(path),
-                self.last_trace.insert(trace)
-            ));
+        if let Some(trace) = trace {
+            let way = trace.replace(|letter: char| letter.is_ascii_digit(), "");
+            if self.last_way.replace(way.clone()) != Some(way) {
+                self.monitor.note(format!("read {} as {trace}", input::shown_path(path)));
+            }
         }
         doubts.into_iter().for_each(|doubt| self.monitor.warn(doubt.in_file(path).to_string()));
         let problems: Vec<Problem> = problems
@@ -96,11 +97,12 @@ pub(crate) fn parse(
     name: &str,
     options: &ReadOptions,
 ) -> Result<Reading, InputError> {
+    let text = detect::unfenced(&text)?.unwrap_or(text);
     match detect::kind(&text, options)? {
-        Kind::Tsplib => Ok(Reading::certain(vec![tsplib::parse(&text, name, options.metric)?])),
+        Kind::Tsplib => tsplib::parse(&text, name, options.metric),
         Kind::Judge => parse_judge(&text, name, options.metric),
         Kind::Json => json::parse(&text, name, options),
-        Kind::Gpx => gpx::parse(&text, name, options),
+        Kind::Xml => xml::parse(&text, name, options),
         Kind::Lines => lines::parse(&text, name, options.metric),
         Kind::Table => table::parse(text, name, options),
     }

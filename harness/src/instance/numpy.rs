@@ -2,9 +2,10 @@
 
 use tourgate_solver::{Instance, Metric, Point};
 
+use super::table::points_are_degrees;
 use super::{Ids, InputFormat, Problem, ReadOptions, Reading};
 use crate::input::InputError;
-use crate::words::{counted, shown};
+use crate::words::shown;
 
 /// NumPy's own limit.
 const MAX_HEADER_BYTES: usize = 10_000;
@@ -151,7 +152,16 @@ pub(crate) fn from_array(
     };
     let instances: Vec<Instance> =
         values.chunks(rows * columns).enumerate().map(instance).collect::<Result<_, _>>()?;
-    let what = if is_matrix { "distances".to_owned() } else { format!("points in {metric}") };
-    let trace = format!("{} of {what}", counted(instances.len(), "set"));
-    Ok(Reading::guessed(Problem::sets(name, instances, &Ids::From(0)), trace))
+    let what = if is_matrix {
+        format!("{rows} cities from a matrix")
+    } else {
+        format!("{rows} points in {metric}")
+    };
+    let trace =
+        if instances.len() > 1 { format!("{} sets of {what}", instances.len()) } else { what };
+    let degrees = instances[0]
+        .plane()
+        .and_then(|points| points_are_degrees(points, ["1", "2"], true, metric, options));
+    let problems = Problem::sets(name, instances, &Ids::From(0));
+    Ok(Reading { doubts: Vec::from_iter(degrees), ..Reading::guessed(problems, trace) })
 }

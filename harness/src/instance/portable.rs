@@ -239,3 +239,8 @@ pub fn distance(instance: &Instance, from: usize, to: usize) -> f64 {
         false => f64::INFINITY,
     }
 }
+
+/// The same longitude from −180 to 180, as GPX and GeoJSON want it.
+pub(crate) fn within_half_turn(longitude: f64) -> f64 {
+    if longitude.abs() > 180.0 { longitude - 360_f64.copysign(longitude) } else { longitude }
+}

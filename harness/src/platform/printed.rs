@@ -47,15 +47,12 @@ impl Stamps {
 }
 
 impl CutOff {
-    /// The last tour that was printed by the limit; or else the first, and how late that was.
-    pub(crate) fn answer<'a>(
-        self,
-        stamps: &'a Stamps,
-        output: &'a [u8],
-    ) -> Option<(Seconds, &'a str)> {
-        let mut tours = stamps
-            .lines(output)
-            .filter_map(|(time, line)| Some((time, tour_in(line, self.cities)?)));
+    /// The line, from 0, of the last tour that was printed by the limit; or else that of the first,
+    /// and how late that was.
+    pub(crate) fn answer(self, stamps: &Stamps, output: &[u8]) -> Option<(Seconds, usize)> {
+        let mut tours = (0..).zip(stamps.lines(output)).filter_map(|(number, (time, line))| {
+            tour_in(line, self.cities).map(|_| (time, number))
+        });
         let first = tours.next()?;
         let end = Seconds(self.limit.0.max(first.0.0));
         Some((end, tours.take_while(|(time, _)| *time <= end).last().unwrap_or(first).1))

@@ -124,11 +124,13 @@ impl Attempt {
             }
             None if let (End::CutOff, Some(cut_off)) = (&measured.end, launch.cut_off) => {
                 let output = fs::read(folder.join(STDOUT)).unwrap_or_default();
-                let (time, tour) = cut_off.answer(&measured.stamps, &output).unwrap_or_default();
+                let (time, line) = cut_off.answer(&measured.stamps, &output).unwrap_or_default();
                 let Cost { seconds, cpu_seconds, .. } = &mut measured.cost;
                 *cpu_seconds = cpu_seconds.map(|cpu| Seconds(cpu.0 * time.0 / seconds.0));
                 *seconds = time;
-                Reply::Text(Ok(tour.to_owned()), invocation.output_format())
+                let whole =
+                    measured.stamps.lines(&output).map(|line| format!("{}\n", line.1.trim_end()));
+                Reply::Stopped { output: whole.collect(), line, format: invocation.output_format() }
             }
             None => text(),
         };

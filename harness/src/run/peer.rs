@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use tourgate_solver::{Instance, Length, Metric, Route};
+use tourgate_solver::{Effort, Instance, Length, Metric, Options, Route, solve};
 
 use super::Settings;
 use crate::error::{Result, ensure};
@@ -166,6 +166,8 @@ impl Peer {
         };
         let caveats = [
             (cities < fewest).then(|| format!("can fail on fewer than {fewest} cities")),
+            (matches!(self, Self::Linkern | Self::Concorde) && passes_32_bits(instance))
+                .then(|| "keeps lengths in 32 bits, which this instance's tours pass; it may hang or answer badly".to_owned()),
             (!reads_it).then(|| "does not read this metric or route".to_owned()),
             limits
                 .memory
@@ -194,6 +196,15 @@ pub(super) fn write_lkh_parameters(
         writeln!(file, "PRECISION = 1")?;
     }
     given.iter().try_for_each(|option| writeln!(file, "{}", option.replacen('=', " = ", 1)))
+}
+
+/// By a first tour of the file that a peer is handed.
+fn passes_32_bits(instance: &Instance) -> bool {
+    let (handed, limit) = (portable::for_tsplib(instance), f64::from(i32::MAX));
+    let mut options = Options::default();
+    options.effort = Effort::new(0.0);
+    longest_distance(&handed) * handed.cities() as f64 > limit
+        && solve(&handed, &options).is_ok_and(|tour| handed.length(&tour).units() as f64 > limit)
 }
 
 /// They keep a seed in 31 bits, and LKH takes 0 for the clock.

@@ -5,6 +5,12 @@ use crate::platform::{End, Launch, Measurement};
 
 pub(crate) enum Reply {
     Text(Result<String, InputError>, OutputFormat),
+    /// The whole lines of a solver that was cut off, and the one with its answer, from 0.
+    Stopped {
+        output: String,
+        line: usize,
+        format: OutputFormat,
+    },
     /// Cities from 0.
     Order(Vec<i64>),
     /// With what it had answered by then, if it had several sets.

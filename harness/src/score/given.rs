@@ -7,31 +7,33 @@ use tourgate_solver::Length;
 
 use crate::error::Result;
 use crate::input::{self, InputError, numbered_lines, parse_number};
-use crate::instance::{Problem, ReadOptions};
+use crate::instance::{Problem, ReadOptions, lines};
+use crate::monitor::Monitor;
 use crate::suite::Group;
 use crate::verify::read_tours;
 use crate::words::{counted, shown};
 
-pub(crate) fn give_groups(groups: &mut [Group]) -> Result<()> {
+pub(crate) fn give_groups(groups: &mut [Group], monitor: &Monitor) -> Result<()> {
     for Group { optima, problems, paths, .. } in groups {
-        optima.iter().try_for_each(|optima| give(optima, problems))?;
+        optima.iter().try_for_each(|optima| give(optima, problems, monitor))?;
         paths.extend(optima.iter().map(Into::into));
     }
     Ok(())
 }
 
-pub(crate) fn give(optima: &str, problems: &mut [Problem]) -> Result<()> {
+pub(crate) fn give(optima: &str, problems: &mut [Problem], monitor: &Monitor) -> Result<()> {
     let text = if optima.parse::<f64>().is_ok() {
         optima.to_owned()
     } else {
         input::read_text(Path::new(optima))?
     };
-    let lengths = lengths(&text, problems).map_err(|error| error.in_file(Path::new(optima)))?;
+    let lengths =
+        lengths(&text, problems, monitor).map_err(|error| error.in_file(Path::new(optima)))?;
     problems.iter_mut().zip(lengths).for_each(|(problem, length)| problem.given = Some(length));
     Ok(())
 }
 
-fn lengths(text: &str, problems: &[Problem]) -> Result<Vec<Length>, InputError> {
+fn lengths(text: &str, problems: &[Problem], monitor: &Monitor) -> Result<Vec<Length>, InputError> {
     let lines = || numbered_lines(text).filter(|(_, line)| !line.starts_with('#'));
     let in_units = |problem: &Problem, (line, token): (usize, &str)| {
         let value = parse_number(token).map_err(|cause| InputError::at(line, cause))?;
@@ -81,6 +83,7 @@ fn lengths(text: &str, problems: &[Problem]) -> Result<Vec<Length>, InputError> 
             .map(|(problem, line)| in_units(problem, line))
             .collect();
     }
+    let mut in_file_order = 0;
     let length = |(problem, answer): (&Problem, crate::verify::Answer)| {
         let wanted = counted(problems.len(), "instance");
         let cause = |error: InputError| {
@@ -90,8 +93,17 @@ fn lengths(text: &str, problems: &[Problem]) -> Result<Vec<Length>, InputError> 
             )
         };
         answer
+            .inspect(|tour| in_file_order += usize::from(lines::is_file_order(tour)))
             .map(|tour| problem.instance.length(&tour))
             .map_err(|fault| InputError::whole(cause(fault.error)))
     };
-    problems.iter().zip(read_tours(text, problems, &ReadOptions::default())).map(length).collect()
+    let lengths = problems
+        .iter()
+        .zip(read_tours(text, problems, &ReadOptions::default()))
+        .map(length)
+        .collect();
+    if in_file_order == problems.len() {
+        monitor.warn(lines::FILE_ORDER);
+    }
+    lengths
 }

@@ -72,6 +72,16 @@ impl Score {
                 Verdict::Valid,
                 "there is no deviation from a lower of 0; try --metric euclidean".to_owned(),
             ),
+            // Reference tours are often found on rounded coordinates, and so a hair too long.
+            Ok(_)
+                if lower.kind == LowerKind::Given
+                    && deviation.is_some_and(|deviation| deviation.0 < -0.01) =>
+            {
+                (
+                    Verdict::Valid,
+                    "the tour is shorter than the given length, so that is no optimum".to_owned(),
+                )
+            }
             Ok(_) => (Verdict::Valid, String::new()),
         };
         Ok(Self {

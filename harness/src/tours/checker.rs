@@ -64,6 +64,14 @@ impl Judgement {
         Self { ruling, message: crate::words::printable(&message) }
     }
 
+    /// testlib blames the contestant for it.
+    pub(crate) fn missing_output(path: &Path) -> Self {
+        Self {
+            ruling: Ruling::WrongFormat,
+            message: format!("Output file not found: \"{}\"", path.display()),
+        }
+    }
+
     pub(crate) fn exit_code(&self, checker: Checker) -> u8 {
         match checker {
             Checker::Kattis => [42, 43, 43, 2][self.ruling as usize],

@@ -23,7 +23,9 @@ pub(crate) struct Source {
 impl Source {
     pub(crate) fn load(path: &Path, read: ReadOptions, context: &Context) -> Result<Self> {
         let mut problems = load_target(path, &read, &context.data, &context.monitor)?;
-        read.optima.iter().try_for_each(|optima| given::give(optima, &mut problems))?;
+        read.optima
+            .iter()
+            .try_for_each(|optima| given::give(optima, &mut problems, &context.monitor))?;
         Ok(Self { path: path.to_owned(), read, problems })
     }
 
@@ -32,7 +34,7 @@ impl Source {
         Self { path: PathBuf::new(), read: ReadOptions::default(), problems }
     }
 
-    pub(super) fn guard(&self, outputs: Guard) -> Guard {
+    pub(crate) fn guard(&self, outputs: Guard) -> Guard {
         outputs
             .reads("the instance", [&self.path])
             .reads("the optima", self.read.optima.as_ref().map(Path::new))

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use tourgate_solver::{Metric, Route, Tour, judge};
 
 use crate::error::{Result, bail, ensure};
-use crate::instance::{Problem, tsplib};
+use crate::instance::{Problem, portable, tsplib};
 use crate::quantity::Distance;
 
 #[rustfmt::skip]
@@ -121,10 +121,9 @@ fn stops<'a>(
 ) -> impl Iterator<Item = (u32, [f64; 2])> + Clone {
     let points = problem.instance.points().unwrap_or_default();
     let way_back = tour.order().first().filter(|_| problem.instance.route() == Route::Closed);
-    tour.order()
-        .iter()
-        .chain(way_back)
-        .map(|&city| (city, [points[city as usize].x, points[city as usize].y]))
+    tour.order().iter().chain(way_back).map(|&city| {
+        (city, [points[city as usize].x, portable::within_half_turn(points[city as usize].y)])
+    })
 }
 
 fn to_geo_json(problem: &Problem, tour: &Tour) -> Value {

@@ -5,8 +5,8 @@ use rayon::prelude::*;
 
 use super::claim::{self, Seen};
 use super::order::{parse_id, verify_listed, verify_order, without_closing};
-use super::transcript::{self, Line, Role, Transcript};
-use super::{Answer, tsplib};
+use super::transcript::{Line, Role, Transcript, is_hole};
+use super::{Answer, Fault, Verdict, json, tsplib};
 use crate::input::InputError;
 use crate::instance::{Ids, Problem};
 
@@ -81,6 +81,10 @@ pub(super) fn verify_stated(
     ids: &Ids,
     seen: Seen,
 ) -> Answer {
+    if let Some(&(line, hole)) = order.iter().find(|token| is_hole(token.1)) {
+        let error = InputError::at(line, format!("the tour holds {hole} where a city belongs"));
+        return Err(Fault { verdict: Verdict::InvalidTour, error });
+    }
     let listed: Vec<i64> =
         order.iter().map(|&(line, token)| parse_id(token, line)).collect::<Result<_, _>>()?;
     let listed = without_closing(&listed, &problem.instance);
@@ -93,8 +97,8 @@ pub(super) fn verify_stated(
 
 /// One answer for each problem.
 pub(crate) fn read_answers(text: &str, problems: &[Problem], seen: Seen) -> Vec<Answer> {
-    let converted = transcript::from_json(text).or_else(|| tsplib::as_lines(text));
-    let Transcript { mut lines, log } = Transcript::parse(converted.as_deref().unwrap_or(text));
+    let converted = json::as_lines(text).or_else(|| tsplib::as_lines(text));
+    let Transcript { mut lines, log, .. } = Transcript::parse(converted.as_deref().unwrap_or(text));
     let is_a_tour = |line: &Line<'_>| {
         [0, 1]
             .map(|closing| line.tokens.len().wrapping_sub(closing))

@@ -10,6 +10,9 @@ use crate::quantity::Distance;
 /// Learned solvers add in single precision.
 const SINGLE_PRECISION: f64 = 1e-6;
 
+/// The ellipsoid and the sphere differ by up to this share of a distance.
+const EARTH_MODELS: f64 = 0.006;
+
 /// What the author of an answer has seen.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Seen {
@@ -27,8 +30,12 @@ pub(super) fn check(
     problem: &Problem,
     seen: Seen,
 ) -> Result<(), Fault> {
+    let (token, metres) = split_unit(token);
     let claimed = parse_number(token).map_err(|cause| InputError::at(line, cause))?;
     let instance = &problem.instance;
+    if metres.is_some_and(|metres| is_true_in_unit(token, claimed, metres, tour, instance)) {
+        return Ok(());
+    }
     let is_near = |measured: &Instance| {
         let length = measured.in_user_units(measured.length(tour));
         claimed.is_finite()
@@ -68,10 +75,62 @@ pub(super) fn check(
         }
         (false, false) => format!("{own} ({handed} in the scaled file that a solver is handed)"),
     };
+    let hint = closing_edge_hint(token, claimed, tour, instance).unwrap_or_default();
     Err(Fault::new(
         Verdict::WrongLength,
-        format!("the claimed length is {claimed}, and the tour measures {measured}"),
+        format!("the claimed length is {claimed}, and the tour measures {measured}{hint}"),
     ))
+}
+
+/// `76 km` as `76` and the metres in a kilometre. A word such as "units" is only dropped.
+pub(super) fn split_unit(claim: &str) -> (&str, Option<f64>) {
+    let number = claim.trim_end_matches(char::is_alphabetic);
+    let metres = match claim[number.len()..].to_lowercase().as_str() {
+        "m" | "meters" | "metres" => Some(1.0),
+        "km" | "kms" | "kilometers" | "kilometres" => Some(1000.0),
+        "mi" | "miles" => Some(1609.344),
+        "units" | "unit" | "px" | "pixels" | "mm" | "cm" => None,
+        _ => return (claim, None),
+    };
+    (number.trim_end(), metres)
+}
+
+/// A matrix or a plane does not say its unit, and may be in metres. On the globe, programs differ
+/// in their model of the earth.
+fn is_true_in_unit(
+    token: &str,
+    claimed: f64,
+    metres: f64,
+    tour: &Tour,
+    instance: &Instance,
+) -> bool {
+    let length = instance.in_user_units(instance.length(tour));
+    let (length, share) = match instance.metric() {
+        Metric::GreatCircle | Metric::Geom => (length / metres, EARTH_MODELS),
+        Metric::Geo => (1000.0 * length / metres, EARTH_MODELS),
+        _ if metres > 1.0 => (length / metres, 0.0),
+        _ => return false,
+    };
+    (claimed - length).abs() <= half_last_digit(token, claimed) + share * length
+}
+
+fn closing_edge_hint(
+    token: &str,
+    claimed: f64,
+    tour: &Tour,
+    instance: &Instance,
+) -> Option<&'static str> {
+    let [last, first] = [tour.order().last()?, tour.order().first()?].map(|&city| city as usize);
+    let [length, closing] = [instance.length(tour), instance.distance(last, first)]
+        .map(|length| instance.in_user_units(length));
+    let (other, hint) = match instance.route() {
+        Route::Closed => (length - closing, "; the claim leaves out the edge back to the start"),
+        _ => (
+            length + closing,
+            "; the claim counts an edge back to the start, and this route is open",
+        ),
+    };
+    ((claimed - other).abs() <= leeway(token, claimed, instance)).then_some(hint)
 }
 
 /// The whole numbers that solvers give as a length in the plane, beside the sum of rounded edges:
@@ -90,13 +149,22 @@ fn whole_lengths(tour: &Tour, instance: &Instance) -> Option<[f64; 3]> {
     (exact >= edges as f64).then(|| [exact.round(), exact.floor(), lengths.map(f64::floor).sum()])
 }
 
+fn decimals(token: &str) -> i32 {
+    let mantissa = token.split(['e', 'E']).next().unwrap_or(token);
+    mantissa.split_once('.').map_or(0, |parts| parts.1.len() as i32)
+}
+
+fn half_last_digit(token: &str, claimed: f64) -> f64 {
+    let exponent =
+        token.split_once(['e', 'E']).and_then(|parts| parts.1.parse().ok()).unwrap_or(0_i32);
+    // A claim of 0, or with a single digit before a large exponent, says too little.
+    (10_f64.powi(exponent.saturating_sub(decimals(token))) / 2.0).min(0.1 * claimed.abs())
+}
+
 /// Half of the last digit, and what our own fixed point or the solver's floats can lose.
 fn leeway(token: &str, claimed: f64, instance: &Instance) -> f64 {
-    let (mantissa, exponent) = token.split_once(['e', 'E']).unwrap_or((token, "0"));
-    let decimals = mantissa.split_once('.').map_or(0, |parts| parts.1.len() as i32);
-    let last_digit = 10_f64.powi(exponent.parse().unwrap_or(0_i32).saturating_sub(decimals));
     let is_inside = |value: f64| (0.0..=1.0).contains(&value);
-    let is_single = (decimals > 4 && f64::from(claimed as f32) == claimed)
+    let is_single = (decimals(token) > 4 && f64::from(claimed as f32) == claimed)
         || instance.points().is_some_and(|points| {
             points.iter().all(|point| is_inside(point.x) && is_inside(point.y))
         });
@@ -104,8 +172,7 @@ fn leeway(token: &str, claimed: f64, instance: &Instance) -> f64 {
     // A matrix's decimals are exact, unless there are too many to keep.
     let rounding =
         if instance.points().is_some() { rounding } else { rounding.min(1e-7 * claimed.abs()) };
-    // A claim of 0, or with a single digit before a large exponent, says too little.
-    (last_digit / 2.0).min(0.1 * claimed.abs())
+    half_last_digit(token, claimed)
         + rounding
         + claimed.abs() * if is_single { SINGLE_PRECISION } else { 1e-12 }
 }

@@ -3,8 +3,11 @@
 mod answers;
 mod claim;
 mod edges;
+mod json;
 mod order;
 mod own_terms;
+mod printed;
+mod stopped;
 mod tour_file;
 mod transcript;
 mod tsplib;
@@ -109,6 +112,20 @@ pub(crate) fn verify_reply(reply: &Reply, problems: &[Problem]) -> Vec<Answer> {
             let closed =
                 Problem::new("", portable::with_depot(&problems[0].instance), Ids::From(1));
             vec![one(text, &closed).and_then(|tour| cut_at_depot(&tour, &problems[0].instance))]
+        }
+        Reply::Stopped { output, line, format } => {
+            let list = output
+                .lines()
+                .nth(*line)
+                .and_then(|line| tour_in(line, problems[0].instance.cities()));
+            let answers = verify_reply(
+                &Reply::Text(Ok(list.unwrap_or_default().to_owned()), *format),
+                problems,
+            );
+            let checked = |tour: Tour| {
+                stopped::check_claims(output, *line, &tour, &problems[0]).map(|()| tour)
+            };
+            answers.into_iter().map(|answer| answer.and_then(checked)).collect()
         }
         Reply::Order(order) => vec![verify_order(order, &Ids::From(0), &problems[0].instance)],
     }

@@ -5,6 +5,8 @@ use std::collections::HashMap;
 use tourgate_solver::Point;
 
 use super::order::{verify_order, without_closing};
+use super::printed::is_order_column;
+use super::transcript::is_hole;
 use super::{Answer, Fault, Verdict};
 use crate::input::InputError;
 use crate::instance::{self, Problem, ReadOptions, table};
@@ -15,6 +17,13 @@ pub(super) fn from_places(text: &str, problem: &Problem, options: &ReadOptions) 
     let is_map = text.contains("<gpx") || text.contains("\"coordinates\"");
     // Under the instance's own header it is surely rows, and their fault is the one to tell.
     let is_sure = is_map || problem.rows.as_ref()?.share_header_with(text);
+    let mut titles = text.lines().next()?.split([',', ';', '\t', '|', ' ', '"']);
+    if !is_sure
+        && titles.any(is_order_column)
+        && super::printed::as_plain_lists(text, problem).starts_with("tour:")
+    {
+        return None;
+    }
     let read = match is_map {
         true => instance::parse(text.to_owned(), "", &ReadOptions::default()),
         false => table::points::parse(
@@ -27,7 +36,10 @@ pub(super) fn from_places(text: &str, problem: &Problem, options: &ReadOptions) 
         Ok(mut reading) => reading.problems.pop()?,
         Err(error) => return is_sure.then(|| Err(error.into())),
     };
-    let key = |point: &Point| [point.x, point.y, point.z].map(|value| (value + 0.0).to_bits());
+    let key = |point: &Point| {
+        let y = if is_map { instance::portable::within_half_turn(point.y) } else { point.y };
+        [point.x, y, point.z].map(|value| (value + 0.0).to_bits())
+    };
     let mut cities_at: HashMap<[u64; 3], Vec<u32>> = HashMap::new();
     for (city, point) in own.iter().enumerate().rev() {
         cities_at.entry(key(point)).or_default().push(city as u32);
@@ -64,7 +76,8 @@ pub(super) fn with_ids_for_names(
         .map(|(city, name)| (name.as_str(), problem.ids.id(city)))
         .collect();
     let id = |part: &str| {
-        ids.get(part.trim_matches([' ', '\t', '"', '\'', '[', ']', '-', '\r'])).map(i64::to_string)
+        let name = part.trim_matches([' ', '\t', '"', '\'', '[', ']', '-', '*', '\r']);
+        ids.get(name).map(i64::to_string).or(is_hole(name).then(|| name.to_owned()))
     };
     let mut named = 0;
     let mut convert = |line: &str| {

@@ -6,8 +6,8 @@ use super::answers::{Frame, Token, flatten, verify_stated};
 use super::claim::{self, Seen};
 use super::edges::EdgeList;
 use super::order::{parse_id, verify_listed, verify_order};
-use super::transcript::{self, Line, Role, Transcript};
-use super::{Answer, Fault, Verdict, own_terms, tsplib};
+use super::transcript::{Line, Role, Transcript, is_hole};
+use super::{Answer, Fault, Verdict, json, own_terms, printed, tsplib};
 use crate::input::InputError;
 use crate::instance::{Ids, Problem, ReadOptions};
 
@@ -22,12 +22,18 @@ pub(crate) fn read_tour(text: &str, problem: &Problem, ids: &Ids, options: &Read
             .collect::<Result<Vec<_>, _>>()?
             .into_iter()
             .min_by_key(|tour| problem.instance.length(tour));
-        return shortest.ok_or_else(|| no_tour().into());
+        let tour = shortest.ok_or_else(no_tour)?;
+        // Under another metric than the file's own, its author's length says nothing.
+        let claim = tsplib::claim(text).filter(|_| options.metric.is_none());
+        return claim
+            .map_or(Ok(()), |claim| claim::check(claim, &tour, problem, Seen::Anything))
+            .map(|()| tour);
     } else if let Some(answer) = own_terms::from_places(text, problem, options) {
         return answer;
     }
-    let json = transcript::from_json(text);
-    let text = json.as_deref().unwrap_or(text);
+    let text = printed::untagged(text);
+    let text =
+        &json::as_lines(&text).map_or_else(|| printed::as_plain_lists(&text, problem), Into::into);
     match own_terms::with_ids_for_names(text, problem) {
         Some(numbered) => from_transcript(Transcript::parse(&numbered?), problem, &problem.ids),
         None => from_transcript(Transcript::parse(text), problem, ids),
@@ -39,7 +45,7 @@ fn no_tour() -> InputError {
 }
 
 fn from_transcript(
-    Transcript { lines, log }: Transcript<'_>,
+    Transcript { lines, log, heading }: Transcript<'_>,
     problem: &Problem,
     ids: &Ids,
 ) -> Answer {
@@ -56,8 +62,21 @@ fn from_transcript(
         verify(&flatten([line]), flatten(next.filter(|_| labelled_claim.is_none())).pop())
     };
     let bare = Vec::from_iter(with(Role::Bare));
+    // A tour that was printed earlier does not stand in for a final one that is broken.
+    let verify_final = |line: &Line<'_>| match (broken_after(line, &lines, problem), heading) {
+        (Some(broken), _) => verify(&flatten([broken]), None),
+        (None, Some(number))
+            if lines.iter().all(|line| line.number < number || line.role == Role::Length) =>
+        {
+            Err(Fault {
+                verdict: Verdict::InvalidTour,
+                error: InputError::at(number, "no tour follows this"),
+            })
+        }
+        _ => verify_line(line),
+    };
     if let Some(line) = with(Role::Tour).next_back() {
-        return verify_line(line);
+        return verify_final(line);
     } else if let Some(listed) = follow_edges(&bare, cities) {
         return verify_order(&listed?, &Ids::From(0), &problem.instance);
     }
@@ -77,7 +96,11 @@ fn from_transcript(
     let is_tour =
         |order: &[Token<'_>]| verify_stated(order, None, problem, ids, Seen::Anything).is_ok();
     if let Some((order, claim)) = framed.clone().find(|reading| is_tour(reading.0)) {
-        return verify(order, claim);
+        let tour = verify(order, claim)?;
+        return match &bare[..] {
+            [line, ..] if line.tokens.len() == order.len() => verify_final(line).map(|_| tour),
+            _ => Ok(tour),
+        };
     }
     let from_edges = EdgeList::find(&lines, &problem.instance).map(|edges| {
         let tour = verify_listed(&edges.order(&problem.instance)?, ids, &problem.instance, false)?;
@@ -92,7 +115,7 @@ fn from_transcript(
         line.role != Role::Length && (cities..=cities + 1).contains(&line.tokens.len())
     };
     if let Some(line) = lines.iter().rfind(is_whole) {
-        return verify_line(line);
+        return verify_final(line);
     } else if let Some(Err(fault)) = from_edges {
         return Err(fault);
     }
@@ -102,7 +125,7 @@ fn from_transcript(
         {
             Err(parse_id(word, line).err().unwrap_or_else(no_tour).into())
         }
-        ([], _) => Err(no_tour().into()),
+        _ if all.is_empty() => Err(no_tour().into()),
         ([order, length] | [length, order], _)
             if length.tokens.len() == 1 && order.tokens.len() > 1 =>
         {
@@ -116,6 +139,32 @@ fn from_transcript(
             None,
         ),
     }
+}
+
+/// The last list after a `whole` tour, if it is a tour gone wrong: empty, with a hole, or made of
+/// cities but too few or too many. A few small numbers may be anything, unless they start as it does.
+fn broken_after<'l, 'a>(
+    whole: &Line<'a>,
+    lines: &'l [Line<'a>],
+    problem: &Problem,
+) -> Option<&'l Line<'a>> {
+    let cities = problem.instance.cities();
+    let is_city = |token: &&str| {
+        token.parse().is_ok_and(|id: i64| {
+            (-1..=cities as i64).contains(&id) || problem.ids.cities(&[id], cities).is_ok()
+        })
+    };
+    let is_a_list = |line: &&Line<'_>| {
+        let count = line.tokens.len();
+        let is_long = count > 2 && 2 * count >= cities;
+        let starts_alike = count > 1 && line.tokens.first() == whole.tokens.first();
+        line.tokens.iter().all(|token| is_city(token) || is_hole(token))
+            && line.role != Role::Length
+            && (count == 0 || is_long || starts_alike)
+    };
+    let last = lines.iter().filter(|line| line.number > whole.number).rfind(is_a_list)?;
+    let is_whole = (cities..=cities + 1).contains(&last.tokens.len());
+    (!is_whole || last.tokens.iter().any(|token| is_hole(token))).then_some(last)
 }
 
 /// linkern's form: `n n`, and then each edge with its length.

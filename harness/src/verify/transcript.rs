@@ -1,13 +1,12 @@
 //! What a solver has printed, without its log: lines of cities and lengths.
 
-use serde_json::Value;
-
+use super::claim::split_unit;
 use crate::input::{numbered_lines, parse_number};
 
 const TOUR_WORDS: &[&str] =
     &["tour", "route", "path", "order", "permutation", "solution", "cycle", "sequence", "cities"];
-const LENGTH_WORDS: &[&str] =
-    &["length", "len", "cost", "distance", "dist", "objective", "obj", "weight", "total"];
+const LENGTH_WORDS: &[&str] = &["length", "len", "cost", "distance", "dist", "weight", "total"];
+const OBJECTIVE_WORDS: &[&str] = &["objective", "obj"];
 /// With any other word, such as "initial" or "bound", a number is no claim about the answer.
 #[rustfmt::skip]
 const FILLERS: &[&str] = &[
@@ -21,6 +20,8 @@ pub(super) enum Role {
     Bare,
     Tour,
     Length,
+    /// It counts as a length, if there is no other.
+    Objective,
     /// Numbers after a label that says neither.
     Unknown,
 }
@@ -37,6 +38,8 @@ pub(super) struct Transcript<'a> {
     pub(super) lines: Vec<Line<'a>>,
     /// The first line that is none of those, and its first word that is no number.
     pub(super) log: Option<(usize, &'a str)>,
+    /// The last line that announces a tour and has none, such as `Route:`.
+    pub(super) heading: Option<usize>,
 }
 
 pub(super) fn tokens(line: &str) -> impl Iterator<Item = &str> {
@@ -44,7 +47,20 @@ pub(super) fn tokens(line: &str) -> impl Iterator<Item = &str> {
         letter.is_whitespace()
             || matches!(
                 letter,
-                ',' | ';' | '[' | ']' | '(' | ')' | '{' | '}' | '"' | '\'' | '>' | '→' | '|'
+                ',' | ';'
+                    | '['
+                    | ']'
+                    | '('
+                    | ')'
+                    | '{'
+                    | '}'
+                    | '"'
+                    | '\''
+                    | '>'
+                    | '→'
+                    | '|'
+                    | '*'
+                    | '`'
             )
     });
     parts
@@ -60,130 +76,139 @@ pub(super) fn tokens(line: &str) -> impl Iterator<Item = &str> {
 }
 
 /// `inf` and `nan` are false claims, not log lines.
-fn is_numeric(token: &str) -> bool {
+pub(super) fn is_numeric(token: &str) -> bool {
     token.bytes().all(|byte| byte.is_ascii_digit())
         || parse_number(token).is_ok()
         || token.parse::<f64>().is_ok()
 }
 
-fn role_of(label: &str) -> Role {
+/// What a program prints where a city is missing.
+pub(super) fn is_hole(token: &str) -> bool {
+    ["none", "null", "nan", "na", "nil", "undefined"]
+        .iter()
+        .any(|word| token.eq_ignore_ascii_case(word))
+}
+
+pub(super) fn role_of(label: &str) -> Role {
     let label = label.to_lowercase();
     let words = Vec::from_iter(
         label.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()),
     );
     let has = |known: &[&str]| words.iter().any(|word| known.contains(word));
-    match words
-        .iter()
-        .all(|word| [TOUR_WORDS, LENGTH_WORDS, FILLERS].iter().any(|known| known.contains(word)))
-    {
+    let is_known = |word: &&str| {
+        [TOUR_WORDS, LENGTH_WORDS, OBJECTIVE_WORDS, FILLERS]
+            .iter()
+            .any(|known| known.contains(word))
+    };
+    match words.iter().all(is_known) {
+        true if has(OBJECTIVE_WORDS) => Role::Objective,
         true if has(LENGTH_WORDS) => Role::Length,
         true if has(TOUR_WORDS) => Role::Tour,
         _ => Role::Unknown,
     }
 }
 
+/// A line's label, and what follows it.
+fn split_label(line: &str) -> (&str, &str) {
+    let end = line.find([':', '=']).map(|place| place + 1);
+    let end = end.or(line.find(|letter: char| letter.is_ascii_digit() || letter == '['));
+    line.split_at(end.unwrap_or(line.len()))
+}
+
+/// The length that a line claims, with any unit, and how sure its label is.
+pub(super) fn claim_in(line: &str) -> Option<(Role, &str)> {
+    let (label, rest) = split_label(line);
+    let role =
+        Some(role_of(label)).filter(|role| matches!(role, Role::Length | Role::Objective))?;
+    let claim =
+        rest.trim_matches([' ', '\t', '*', '`', '"', '\'']).trim_end_matches(['.', ',', ';']);
+    let found = match Vec::from_iter(numbers(rest))[..] {
+        [_, ..] if is_numeric(split_unit(claim).0) => claim,
+        [only] if is_numeric(only) => only,
+        _ => return None,
+    };
+    Some((role, found))
+}
+
+/// The tokens, without what Python, NumPy and PyTorch print around numbers.
+fn numbers(part: &str) -> impl Iterator<Item = &str> {
+    let is_noise = |token: &str| {
+        WRAPPERS.contains(&token) || token.starts_with("dtype=") || token.starts_with("device=")
+    };
+    tokens(part).filter(move |token| {
+        token.starts_with(|first: char| first.is_ascii_digit()) || !is_noise(token)
+    })
+}
+
 impl<'a> Transcript<'a> {
     pub(super) fn parse(text: &'a str) -> Self {
         let (mut transcript, mut announced, mut is_open) = (Self::default(), Role::Bare, false);
-        for (number, line) in
-            numbered_lines(text).filter(|(_, line)| !line.starts_with('#') && *line != "EOF")
-        {
+        for (number, line) in numbered_lines(text).filter(|(_, line)| *line != "EOF") {
+            let comment = line.strip_prefix('#').or(line.strip_prefix("//"));
+            let line = line.split_once(", device=").map_or(line, |parts| parts.0);
             // NumPy breaks a long array between its brackets.
             let continues = is_open && !line.contains('[');
-            is_open = (continues || line.contains('[')) && !line.contains(']');
-            let is_noise = |token: &&str| {
-                WRAPPERS.contains(token)
-                    || token.starts_with("dtype=")
-                    || token.starts_with("device=")
-            };
-            let line = line.split_once(", device=").map_or(line, |parts| parts.0);
-            let numbers = |part: &'a str| {
-                Vec::from_iter(tokens(part).filter(|token| {
-                    token.starts_with(|first: char| first.is_ascii_digit()) || !is_noise(token)
-                }))
-            };
+            is_open = comment.is_none() && (continues || line.contains('[')) && !line.contains(']');
             let (mut role, mut found) =
-                (std::mem::replace(&mut announced, Role::Bare), numbers(line));
-            if let Some(word) = found.iter().copied().find(|token| !is_numeric(token)) {
-                let end = line
-                    .find([':', '='])
-                    .map(|place| place + 1)
-                    .or(line.find(|letter: char| letter.is_ascii_digit() || letter == '['));
-                let (label, rest) = line.split_at(end.unwrap_or(line.len()));
-                (role, found) = (role_of(label), numbers(rest));
-                if role == Role::Length
-                    && found.len() == 2
-                    && ["m", "units", "meters", "metres"].contains(&found[1])
-                {
-                    found.pop();
-                }
-                if found.is_empty()
-                    || !found.iter().all(|token| is_numeric(token))
-                    || (role == Role::Unknown && found.len() == 1)
+                (std::mem::replace(&mut announced, Role::Bare), Vec::from_iter(numbers(line)));
+            let is_listed = |token: &&str| is_numeric(token) || is_hole(token);
+            let word = found.iter().copied().find(|token| !is_listed(token));
+            if let Some((role, claim)) = word.and_then(|_| claim_in(comment.unwrap_or(line))) {
+                transcript.lines.push(Line { number, role, tokens: vec![claim] });
+                continue;
+            } else if comment.is_some() {
+                continue;
+            } else if let Some(word) = word {
+                let (label, rest) = split_label(line);
+                (role, found) = (role_of(label), numbers(rest).collect());
+                let is_list = (rest.contains('[') && (!found.is_empty() || rest.contains(']')))
+                    || found.len() > 1
+                    || (role == Role::Tour && found.iter().any(|token| is_hole(token)));
+                if !is_list
+                    || !found.iter().all(is_listed)
+                    || (role != Role::Tour && found.is_empty())
                 {
                     announced =
-                        if found.is_empty() && role == Role::Length { role } else { Role::Bare };
+                        if found.is_empty() && matches!(role, Role::Length | Role::Objective) {
+                            role
+                        } else {
+                            Role::Bare
+                        };
                     transcript.log.get_or_insert((number, word));
+                    // A list may follow on the next lines. If none does, the tour is empty.
+                    let is_heading =
+                        role == Role::Tour && found.is_empty() && label.ends_with([':', '=']);
+                    transcript.heading = is_heading.then_some(number).or(transcript.heading);
                     continue;
                 }
+            } else if found.len() == 1
+                && is_hole(found[0])
+                && !is_numeric(found[0])
+                && !line.contains('[')
+            {
+                // Python prints that for a function that has printed its tour itself.
+                transcript.log.get_or_insert((number, found[0]));
+                continue;
             }
-            let role = match (role, found.len()) {
-                (Role::Length, 2..) | (Role::Tour, 1) => Role::Unknown,
-                _ => role,
+            let role = if matches!(role, Role::Length | Role::Objective) && found.len() != 1 {
+                Role::Unknown
+            } else {
+                role
             };
             match transcript.lines.last_mut() {
                 Some(last) if continues && role == Role::Bare && last.tokens.len() > 1 => {
                     last.tokens.extend(found)
                 }
-                _ if found.is_empty() => {}
+                _ if found.is_empty() && !line.contains("[]") => {}
                 _ => transcript.lines.push(Line { number, role, tokens: found }),
             }
         }
+        // Beside a length, an objective may hold penalties too.
+        if transcript.lines.iter().any(|line| line.role == Role::Length) {
+            transcript.lines.retain(|line| line.role != Role::Objective);
+        }
+        let objectives = transcript.lines.iter_mut().filter(|line| line.role == Role::Objective);
+        objectives.for_each(|line| line.role = Role::Length);
         transcript
     }
-}
-
-/// One line for each tour and one for each length in any JSON that `text` is, or has as lines.
-pub(super) fn from_json(text: &str) -> Option<String> {
-    fn describe(value: &Value, lines: &mut String) {
-        let items = value.as_array().map_or(&[][..], Vec::as_slice);
-        let word = |item: &Value| item.as_str().map_or_else(|| item.to_string(), str::to_owned);
-        let member = |role: Role, fits: fn(&Value) -> bool| {
-            value
-                .as_object()?
-                .iter()
-                .find(|(key, member)| fits(member) && role_of(&split_camel_case(key)) == role)
-                .map(|member| member.1)
-        };
-        if !items.is_empty() && items.iter().all(|item| item.is_number() || item.is_string()) {
-            *lines += &format!("tour: {}\n", Vec::from_iter(items.iter().map(word)).join(" -> "));
-        } else if let Some(tour) = member(Role::Tour, Value::is_array) {
-            describe(tour, lines);
-            member(Role::Length, Value::is_number)
-                .into_iter()
-                .for_each(|length| *lines += &format!("length: {length}\n"));
-        } else {
-            let lists =
-                ["results", "tours", "routes", "solutions"].iter().filter_map(|key| value.get(key));
-            items.iter().chain(lists).for_each(|item| describe(item, lines));
-        }
-    }
-    let mut lines = String::new();
-    match serde_json::from_str(text) {
-        Ok(whole) => describe(&whole, &mut lines),
-        Err(_) => text
-            .lines()
-            .filter(|line| line.starts_with('{'))
-            .filter_map(|line| serde_json::from_str(line).ok())
-            .for_each(|value| describe(&value, &mut lines)),
-    }
-    Some(lines).filter(|lines| !lines.is_empty())
-}
-
-fn split_camel_case(key: &str) -> String {
-    let breaks = key
-        .as_bytes()
-        .windows(2)
-        .position(|pair| pair[0].is_ascii_lowercase() && pair[1].is_ascii_uppercase());
-    breaks.map_or_else(|| key.to_owned(), |end| format!("{} {}", &key[..=end], &key[end + 1..]))
 }

@@ -1,7 +1,7 @@
 //! Tours in TSPLIB's `TOUR_SECTION`.
 
 use super::order::parse_id;
-use super::transcript::tokens;
+use super::transcript::{claim_in, tokens};
 use crate::input::{InputError, numbered_lines};
 use crate::instance::tsplib::split_keyword;
 
@@ -9,10 +9,11 @@ use crate::instance::tsplib::split_keyword;
 pub(super) fn tours(text: &str) -> Option<Result<Vec<Vec<i64>>, InputError>> {
     let is_section =
         |line: &str| line.starts_with(['T', 't']) && split_keyword(line).0 == "TOUR_SECTION";
-    let (mut tours, mut is_inside) = (Vec::new(), false);
+    let (mut tours, mut sections, mut is_inside) = (Vec::new(), Vec::new(), false);
     for (number, line) in numbered_lines(text) {
         if is_section(line) {
             is_inside = true;
+            sections.push(tours.len());
             tours.push(Vec::new());
         }
         for token in tokens(if is_section(line) { split_keyword(line).1 } else { line }) {
@@ -33,7 +34,21 @@ pub(super) fn tours(text: &str) -> Option<Result<Vec<Vec<i64>>, InputError>> {
             }
         }
     }
-    (!tours.is_empty()).then(|| Ok(tours.into_iter().filter(|tour| !tour.is_empty()).collect()))
+    // A section's closing -1 starts no tour. An empty last section after a full one is an empty tour.
+    let is_last_empty = tours[*sections.last()?].is_empty();
+    tours.retain(|tour| !tour.is_empty());
+    tours.extend((is_last_empty && !tours.is_empty()).then(Vec::new));
+    Some(Ok(tours))
+}
+
+/// The length in a file's only such comment, as LKH writes it: `COMMENT : Length = 76`.
+pub(super) fn claim(text: &str) -> Option<(usize, &str)> {
+    let comments = numbered_lines(text).filter(|(_, line)| line.starts_with(['C', 'c']));
+    let mut claims = comments.filter_map(|(number, line)| {
+        let (keyword, value) = split_keyword(line);
+        Some((number, claim_in(value).filter(|_| keyword == "COMMENT")?.1))
+    });
+    claims.next().filter(|_| claims.next().is_none())
 }
 
 pub(super) fn as_lines(text: &str) -> Option<String> {

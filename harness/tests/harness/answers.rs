@@ -177,6 +177,13 @@ fn contest_systems_get_their_own_codes_for_the_strict_format() {
             .exits(kattis);
         assert!(ran.err.ends_with(&desk.read("feedback/judgemessage.txt")));
     }
+    let testlib = |words: &str| desk.run(&format!("check --checker testlib {words}"));
+    desk.write("out", "0 1 2\n12\n0 1 2 3\n36\n");
+    testlib("--testset tests --group 2 in out ans report -APPES").exits(0);
+    assert!(desk.read("report").contains("\"accepted\""));
+    testlib("in absent ans report -appes").exits(2).says("Output file not found");
+    assert!(desk.read("report").contains("\"presentation-error\""));
+    testlib("--unknown in out ans").exits(3).says("FAIL ");
     desk.run("check --checker testlib ans out ans").exits(3).says("FAIL ");
     desk.run("check --checker kattis ans ans feedback/").exits(2);
 }

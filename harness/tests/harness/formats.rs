@@ -78,7 +78,7 @@ fn each_guess_leaves_a_trace_and_each_doubt_a_message() {
     solve("pairs-two-costs.csv").refuses("any of \"km\", \"minutes\"; choose with --cost");
     solve("canvas-size-first.txt").exits(0).says("warning").says("line 1").says("--skip 1");
     solve("german-headers.csv")
-        .says("as points in GREAT_CIRCLE: latitude from \"Breite\", longitude from \"Länge\"");
+        .says("as 6 points in GREAT_CIRCLE: latitude from \"Breite\", longitude from \"Länge\"");
     assert!(!solve("degrees-rounded-away.tsp").says("warning").out.contains("optim"));
     for (text, words) in [
         ("52.5201,13.4052\n53.5511,9.9937\n48.1372,11.5755\n50.9381,6.9603", "look like degrees"),
@@ -162,13 +162,14 @@ fn a_damaged_or_ambiguous_file_is_refused_for_its_true_cause() {
         (b"0 1 2 3 4\n1 0 5 6 7\n2 5 0 8 9\n3 6 8 0 1\n4 7", ":5: this row has 2 distances"),
         (b"0 1 2 3\n1 0 -5 6\n2 5 0 8\n3 6 8 0", ":2: the distance from city 2 to city 3 is -5"),
         (b"5 1 2 3\n1 7 5 6\n2 5 1 8\n3 6 8 2", "--input-format matrix"),
-        (b",A,C,B\nA,0,1,2\nB,1,0,3\nC,2,3,0", "another order"),
+        (b",A,C,D\nA,0,1,2\nB,1,0,3\nC,2,3,0", "another order"),
         (b"from,to,km\na,b,1\nb,c,2\na,b,3", ":4: from \"a\" to \"b\" is 3 here, and 1 above"),
         (b"from,to\n1,2\n1,3\n2,3", "a list of pairs with no cost"),
         (b"id,from,to\n1,a,b\n2,a,c\n3,b,c", "a list of pairs with no cost"),
         (br#"{"durations":[[0,1],[1,0]],"distances":[[0,2],[2,0]]}"#, "choose with --part"),
         (br#"[{"x":1,"y":2},{"x":3,"y":4},{"x":5}]"#, "entry 3: column 2: it is empty"),
-        (b"[[1,2],\n[3,4", ":2: not valid JSON"),
+        (b"[[1,2],\n[3,4", ":2: expected a number or a bracket, and the text ends"),
+(b"[{\"x\":1},\n{\"x\":", ":2: not valid JSON"),
         (br#"{"type":"Feature","geometry":{"type":"Polygon","coordinates":[]}}"#, "feature 1 is no point"),
         (b"<gpx>\n<wpt lat='1' lon='2'/>\n<wpt lat='91' lon='2'/></gpx>", ":3: latitude 91"),
         (b"0.1 0.2 0.3 0.4 0.5 0.6 output 1 2 2 1", ":1: its tour does not visit"),
@@ -183,9 +184,12 @@ fn a_damaged_or_ambiguous_file_is_refused_for_its_true_cause() {
 #[test]
 fn bombs_are_refused() {
     let desk = Desk::new();
-    desk.pipe("solve -", &b"[".repeat(100_000)).refuses("recursion limit");
-    desk.pipe("solve -", b"<!DOCTYPE gpx [<!ENTITY a 'aa'>]><gpx>&a;</gpx>")
-        .refuses("not valid GPX");
+    desk.pipe("solve -", &b"[".repeat(100_000)).refuses("nested deeper");
+    desk.pipe("solve -", ("<gpx>".to_owned() + &"<a>".repeat(100_000)).as_bytes())
+        .refuses("nested deeper");
+    desk.write("secret", "7");
+    let entity = "<!DOCTYPE gpx [<!ENTITY a SYSTEM 'secret'>]><gpx><wpt lat='&a;' lon='1'/><wpt lat='2' lon='2'/></gpx>";
+    desk.pipe("solve -", entity.as_bytes()).refuses("found \"&a;\"");
     let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     archive.start_file("xl/workbook.xml", zip::write::SimpleFileOptions::default()).unwrap();
     archive.write_all(&vec![b' '; 20 << 20]).unwrap();
@@ -226,6 +230,9 @@ fn a_tour_is_written_as_its_name_says_and_reads_back() {
         desk.run(&format!("solve {stops} --tour {name} --plot p.svg")).exits(0);
         assert!(desk.read(name).contains(words), "{}", desk.read(name));
         assert_length(&desk, &format!("check {stops} {name}"), 1578056.3);
+        if name != "r.json" {
+            assert_eq!(desk.result(&format!("solve {name}"))["cities"], 6, "{name}");
+        }
     }
     assert!(desk.read("p.svg").contains(">Harbour</text>"));
     let result = desk.result(&format!("solve {stops}"));

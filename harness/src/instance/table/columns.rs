@@ -37,6 +37,22 @@ pub(super) fn names<'a>(header: &'a Row<'_>) -> Vec<&'a str> {
     names
 }
 
+/// The same, with an empty name for the column of row labels, which R and pandas print without one.
+pub(super) fn names_above<'a>(header: &'a Row<'_>, data: &[&Row<'_>]) -> Vec<&'a str> {
+    let mut names = names(header);
+    let is_one_short =
+        header.width == names.len() && data.iter().all(|row| row.fields.len() == names.len() + 1);
+    let is_labelled = || {
+        let is_named =
+            !matching(&names[..1], NAME).is_empty() || !matching(&names[..1], ID).is_empty();
+        !is_named && (counts_rows(data) || data.iter().all(|row| !is_number(row.get(0))))
+    };
+    if !names.is_empty() && is_one_short && is_labelled() {
+        names.insert(0, "");
+    }
+    names
+}
+
 pub(super) fn are_named_in(row: &Row<'_>, options: &ReadOptions) -> bool {
     let names = names(row);
     let chosen = options
@@ -105,6 +121,19 @@ impl Columns {
             coordinates,
             metric,
             are_guessed,
+        })
+    }
+
+    pub(super) fn as_flags(&self, names: &[&str]) -> [String; 2] {
+        [0, 1].map(|axis| self.coordinates[axis]).map(|column| match names.get(column) {
+            Some(name)
+                if name.chars().all(char::is_alphabetic)
+                    && by_flag(names, name) == Ok(column)
+                    && !name.is_empty() =>
+            {
+                (*name).to_owned()
+            }
+            _ => (column + 1).to_string(),
         })
     }
 
@@ -192,7 +221,7 @@ fn by_content(
 }
 
 /// Whether the first column counts the rows, from any number, or numbers them in another order.
-fn counts_rows(data: &[&Row<'_>]) -> bool {
+pub(super) fn counts_rows(data: &[&Row<'_>]) -> bool {
     let ids: BTreeSet<usize> = data.iter().filter_map(|row| row.fields[0].parse().ok()).collect();
     ids.len() == data.len()
         && ids.first().zip(ids.last()).is_some_and(|(first, last)| last - first + 1 == ids.len())

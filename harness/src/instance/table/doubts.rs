@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use tourgate_solver::{Metric, Point};
 
+use super::choice::try_skipping;
+use super::fields::split_line;
 use super::layout::Layout;
 use crate::input::{InputError, line_at};
 use crate::instance::ReadOptions;
@@ -40,33 +42,89 @@ pub(super) fn first_row_is_a_size(
         .then(|| InputError::at(line, format!("line {line} is read as a city, but looks like a size or a count; if it is, pass --skip {line}")))
 }
 
-/// Fine fractions, within the globe's range, and far from the origin for how little they spread.
-pub(super) fn points_are_degrees(
+/// pandas writes `0,1` above columns that have no names. Among other small whole numbers that is
+/// likelier a city, and gives a doubt; otherwise the file is refused.
+pub(super) fn first_row_numbers_the_columns(
+    text: &str,
+    rows: &[Range<usize>],
     points: &[Point],
+    layout: &Layout,
     options: &ReadOptions,
+) -> Result<Option<InputError>, InputError> {
+    let Some(first) = rows.first().filter(|_| layout.header.is_none() && layout.declared.is_none())
+    else {
+        return Ok(None);
+    };
+    let fields = split_line(&text[first.clone()], layout.delimiter);
+    let counts = (0..).zip(&fields).all(|(index, field): (u32, _)| *field == index.to_string());
+    let line = line_at(text, first.start);
+    let Some(outcome) =
+        (counts && layout.delimiter != ' ').then(|| try_skipping(text, line, options)).flatten()
+    else {
+        return Ok(None);
+    };
+    let is_small = |value: f64| value.fract() == 0.0 && value.abs() <= 20.0;
+    let doubt = InputError::at(
+        line,
+        format!(
+            "this may be a city, or the columns' numbers as pandas writes them: --skip 0 gives {} points; {outcome}",
+            points.len()
+        ),
+    );
+    match points.iter().all(|point| is_small(point.x) && is_small(point.y)) {
+        true => Ok(Some(doubt)),
+        false => Err(doubt),
+    }
+}
+
+/// An index beside one other number makes two columns, but no points.
+pub(super) fn coordinate_counts_the_rows(points: &[Point], layout: &Layout) -> Option<InputError> {
+    let counts = points.first().is_some_and(|first| first.x == 0.0 || first.x == 1.0)
+        && points.windows(2).all(|pair| pair[0].x + 1.0 == pair[1].x);
+    (layout.columns.are_guessed && points.len() > 4 && counts).then(|| {
+        let [x, y] = &layout.flags;
+        InputError::whole(format!(
+            "column {x} counts the rows, and is read as x; if that is right, confirm it with --x {x} --y {y}"
+        ))
+    })
+}
+
+/// Fractions within the globe's range, unless they fill a square at the origin as random points do.
+/// `columns` are the flags' names for x and y. Unless the order is open, y is the latitude.
+pub(crate) fn points_are_degrees(
+    points: &[Point],
+    columns: [&str; 2],
+    is_order_open: bool,
     metric: Metric,
+    options: &ReadOptions,
 ) -> Option<InputError> {
-    let sample = &points[..points.len().min(SAMPLE)];
-    if metric != Metric::Euclidean
-        || options.metric.is_some()
-        || options.names_coordinates()
-        || sample.len() < 4
-    {
+    let is_chosen = options.metric.is_some() || options.names_coordinates();
+    if metric != Metric::Euclidean || is_chosen || points.len() < 3 {
         return None;
     }
-    let range = |of: fn(&Point) -> f64| {
-        sample
-            .iter()
-            .map(|point| of(point).abs())
-            .fold([f64::MAX, 0.0], |[low, high], value| [value.min(low), value.max(high)])
+    let range = |axis: fn(&Point) -> f64| {
+        let values = points.iter().map(axis);
+        [values.clone().fold(f64::MAX, f64::min), values.fold(f64::MIN, f64::max)]
     };
     let ranges = [range(|point| point.x), range(|point| point.y)];
-    let [least, most] = [ranges[0][1].min(ranges[1][1]), ranges[0][1].max(ranges[1][1])];
-    let is_fine = |value: f64| (value * 100.0 - (value * 100.0).round()).abs() > 1e-6;
-    let are_fine = 2 * sample.iter().filter(|point| is_fine(point.x) || is_fine(point.y)).count()
-        > sample.len();
-    let is_off_center = ranges.iter().any(|&[low, high]| low > 2.0 && 2.0 * low > high);
-    (least <= 90.0 && most <= 180.0 && are_fine && is_off_center).then(|| {
-        InputError::whole("these numbers look like degrees, and are measured in a plane; name the columns with --lat and --lon, or confirm the plane with --metric euclidean")
-    })
+    let [x_reach, y_reach] = ranges.map(|[low, high]| high.max(-low));
+    let (reach, sample) = (x_reach.max(y_reach), &points[..points.len().min(SAMPLE)]);
+    let is_fine = |value: f64| (value * 10.0 - (value * 10.0).round()).abs() > 1e-6;
+    let fine = sample.iter().filter(|point| is_fine(point.x) || is_fine(point.y)).count();
+    let is_near = |a: f64, b: f64| (a - b).abs() <= reach / 4.0;
+    let is_square = ranges.iter().all(|&[low, high]| is_near(high, reach) && is_near(low, 0.0))
+        || ranges.iter().all(|&[low, high]| is_near(high, reach) && is_near(low, -reach));
+    if !(2.0..=180.0).contains(&reach) || 2 * fine <= sample.len() || is_square {
+        return None;
+    }
+    let [x, y] = columns;
+    let x_first = (x_reach <= 90.0).then(|| format!("--lat {x} --lon {y}"));
+    let y_first = (y_reach <= 90.0).then(|| format!("--lat {y} --lon {x}"));
+    let flags = match (x_first, y_first) {
+        (Some(one), Some(other)) if is_order_open => format!("{one} or {other}"),
+        (one, other) => other.or(one)?,
+    };
+    Some(InputError::whole(format!(
+        "these numbers look like degrees, and are measured in a plane; measure on the globe with {flags}, or confirm the plane with --metric euclidean"
+    )))
 }

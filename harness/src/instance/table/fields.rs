@@ -6,8 +6,8 @@ use std::ops::Range;
 
 use super::{numbers, vocabulary};
 use crate::input::InputError;
-use crate::instance::HashLine;
-use crate::instance::ReadOptions;
+use crate::instance::{HashLine, ReadOptions};
+use crate::words::counted;
 
 /// A space stands for any run of white space.
 pub(super) type Delimiter = char;
@@ -27,6 +27,24 @@ pub(super) struct Row<'a> {
 impl Row<'_> {
     pub(super) fn get(&self, column: usize) -> &str {
         self.fields.get(column).map_or("", |field| field)
+    }
+
+    fn holds_units(&self) -> bool {
+        let is_filler = |field: &str| field.is_empty() || field == "-";
+        self.fields.iter().all(|field| is_filler(field) || vocabulary::is_unit(field))
+            && self.fields.len() > 1
+            && !self.fields.iter().all(|field| is_filler(field))
+    }
+
+    /// Why it does not fit a table of `columns`.
+    pub(super) fn misfit(&self, columns: usize) -> String {
+        let found = self.fields.len();
+        let advice =
+            if found > columns { "; a field that holds the separator needs quotes" } else { "" };
+        format!(
+            "this row has {}, and the table has {columns} columns{advice}",
+            counted(found, "field")
+        )
     }
 
     /// Makes two columns of one that holds a position.
@@ -76,15 +94,6 @@ impl<'a> Reader<'a> {
         Self::new(text, delimiter, options.skip.unwrap_or(0).saturating_add(1), options.hash)
     }
 
-    /// `count` rows that are no comments, or as many as can be read.
-    pub(super) fn sample(mut self, count: usize) -> Vec<Row<'a>> {
-        let next = || {
-            let mut row = Row::default();
-            self.read(&mut row).is_ok_and(|is_read| is_read).then_some(row)
-        };
-        std::iter::from_fn(next).filter(|row| !row.is_comment).take(count).collect()
-    }
-
     /// Reads the next row that is not empty; false at the end.
     pub(super) fn read(&mut self, row: &mut Row<'a>) -> Result<bool, InputError> {
         while self.offset < self.text.len() {
@@ -100,7 +109,22 @@ impl<'a> Reader<'a> {
             while self.read_field(row)? {}
             row.span =
                 start..start + self.text[start..self.offset].trim_end_matches(['\r', '\n']).len();
+            let line = self.text[row.span.clone()].trim_ascii();
+            if self.delimiter == '|'
+                && line.len() > 1
+                && line.starts_with('|')
+                && line.ends_with('|')
+            {
+                // Markdown's outer bars separate nothing.
+                row.fields.pop();
+                row.fields.remove(0);
+            }
             row.width = row.fields.len();
+            if !line.starts_with(|first: char| first.is_ascii_digit())
+                && (is_frame(line) || (row.line > 1 && row.holds_units()))
+            {
+                continue;
+            }
             self.split.into_iter().for_each(|column| row.split(column));
             while row.fields.pop_if(|field| field.is_empty()).is_some() {}
             if !row.fields.is_empty() {
@@ -164,28 +188,16 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// The separator that gives the most numbers in the first rows, and those rows.
-pub(super) fn most_numeric<'a>(
-    text: &'a str,
-    options: &ReadOptions,
-    rows: usize,
-) -> (Delimiter, Vec<Row<'a>>) {
-    let samples = [' ', ',', '|', ';', '\t']
-        .map(|separator| (separator, Reader::from_top(text, separator, options).sample(rows)));
-    let numbers = |(_, sample): &(Delimiter, Vec<Row<'_>>)| {
-        // Only rows that are mostly numbers after their labels count: commas may be decimal.
-        let is_sound = |row: &&Row<'_>| {
-            row.fields
-                .iter()
-                .skip(2)
-                .all(|field| numbers::is_number(field) || !field.contains([';', '\t']))
-        };
-        sample
-            .iter()
-            .filter(is_sound)
-            .flat_map(|row| &row.fields)
-            .filter(|field| numbers::is_number(field))
-            .count()
-    };
-    samples.into_iter().max_by_key(numbers).expect("there are separators")
+/// What frames a printed table: a rule, psql's count of rows, or the size that pandas adds.
+fn is_frame(line: &str) -> bool {
+    let is_rule = line.contains("---") && line.chars().all(|mark| "-+|:= \t".contains(mark));
+    let count = line.strip_prefix(['(', '[']).and_then(|rest| rest.split_once(" row"));
+    is_rule || count.is_some_and(|(count, _)| count.parse::<usize>().is_ok())
+}
+
+/// The fields of one line; a space stands for any white space.
+pub(crate) fn split_line(line: &str, delimiter: Delimiter) -> Vec<Cow<'_, str>> {
+    let mut row = Row::default();
+    let is_read = Reader::new(line, delimiter, 1, Some(HashLine::Row)).read(&mut row) == Ok(true);
+    if is_read { row.fields } else { Vec::new() }
 }

@@ -2,13 +2,13 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use super::choice::advise_skipping;
 use super::columns::{self, Columns};
-use super::fields::{Delimiter, Reader, Row};
-use super::numbers::{halves, is_number};
+use super::fields::{Delimiter, Row};
+use super::numbers::is_number;
+use super::sample::Sample;
 use crate::input::InputError;
 use crate::instance::ReadOptions;
-
-const SAMPLE_ROWS: usize = 200;
 
 pub(super) struct Layout {
     pub(super) delimiter: Delimiter,
@@ -24,29 +24,35 @@ pub(super) struct Layout {
     pub(super) split: Option<usize>,
     /// Which columns are read, in words.
     pub(super) sources: String,
+    /// The first two of them, as a flag would name them.
+    pub(super) flags: [String; 2],
     pub(super) title_rows: usize,
 }
 
 impl Layout {
-    pub(super) fn detect(text: &str, options: &ReadOptions) -> Result<Self, InputError> {
-        let plain = Self::with(text, options, None);
-        let is_settled = plain.as_ref().is_ok_and(|layout| !layout.columns.are_guessed);
-        match column_of_positions(text, options).filter(|_| !is_settled) {
+    pub(super) fn detect(
+        text: &str,
+        sample: &Sample<'_>,
+        options: &ReadOptions,
+    ) -> Result<Self, InputError> {
+        let plain = Self::with(text, sample, options);
+        let is_settled = plain.as_ref().is_ok_and(|layout| {
+            let holds_numbers =
+                |&column: &usize| sample.rows.iter().any(|row| is_number(row.get(column)));
+            !layout.columns.are_guessed && layout.columns.coordinates.iter().all(holds_numbers)
+        });
+        match sample.with_positions_split(text, options).filter(|_| !is_settled) {
+            Some(split) => Self::with(text, &split, options),
             None => plain,
-            split => Self::with(text, options, split),
         }
     }
 
-    fn with(
-        text: &str,
-        options: &ReadOptions,
-        split: Option<(Delimiter, usize)>,
-    ) -> Result<Self, InputError> {
+    fn with(text: &str, sample: &Sample<'_>, options: &ReadOptions) -> Result<Self, InputError> {
         let top = options.skip.unwrap_or(0).saturating_add(1);
-        let (delimiter, sample) = choose_delimiter(text, options, split)?;
-        let first_city =
-            sample.iter().position(is_city).expect("the delimiter was chosen for its cities");
-        let named = named_header(&sample, first_city, options);
+        let Sample { delimiter, rows: ref sample, split, ref failure } = *sample;
+        let no_cities = || failure.clone().unwrap_or_else(no_cities);
+        let first_city = sample.iter().position(is_city).ok_or_else(no_cities)?;
+        let named = named_header(sample, first_city, options);
         let start = named.map_or(first_city, |index| index + 1);
         let (above, below) = sample.split_at(start);
         let data: Vec<&Row<'_>> = below.iter().filter(|row| !row.is_comment).collect();
@@ -55,11 +61,12 @@ impl Layout {
         let is_unnamed_header = |row: &&Row<'_>| row.fields.len() >= first.fields.len();
         let header = named.map(|index| &sample[index]).or(last_above.filter(is_unnamed_header));
 
-        let names = header.map(columns::names).unwrap_or_default();
+        let names = header.map(|header| columns::names_above(header, &data)).unwrap_or_default();
         let columns = Columns::find(&names, &data, options)
             .map_err(|cause| InputError::at(header.unwrap_or(first).line, cause))?;
         if named.is_none() {
-            refuse_damaged_city(above, first, &columns)?;
+            refuse_damaged_city(above, first, &columns)
+                .map_err(|fault| advise_skipping(fault, "a heading", text, options))?;
         }
         let count = |row: &Row<'_>| {
             Some((row.line, row.fields[0].parse().ok().filter(|_| row.fields.len() == 1)?))
@@ -86,7 +93,8 @@ impl Layout {
                 .rfind(|row| !row.is_comment || Some(row.line) == header.map(|header| header.line))
                 .map_or(top, |row| row.line + 1 + text[row.span.clone()].matches('\n').count()),
             widths,
-            split: split.map(|split| split.1),
+            split,
+            flags: columns.as_flags(&names),
             sources: columns.describe(&names),
             title_rows: above
                 .iter()
@@ -110,6 +118,10 @@ fn is_city(row: &Row<'_>) -> bool {
     let is_numbered_header = row.fields[0].is_empty()
         && (0..).zip(&row.fields[1..]).all(|(index, field)| field.parse() == Ok(index));
     !row.is_comment && numbers_in(row) >= 2 && !is_numbered_header
+}
+
+pub(super) fn is_header(row: &Row<'_>, options: &ReadOptions) -> bool {
+    numbers_in(row) == 0 && columns::are_named_in(row, options)
 }
 
 /// The row that names the coordinates' columns.
@@ -161,72 +173,10 @@ fn refuse_damaged_city(
     {
         Some(row) => Err(InputError::at(
             row.line,
-            format!(
-                "this may be a damaged city or a heading; mend it, or pass --skip {}",
-                row.line
-            ),
+            "this looks like a city, but lacks two numbers for its coordinates",
         )),
         None => Ok(()),
     }
-}
-
-fn column_of_positions(text: &str, options: &ReadOptions) -> Option<(Delimiter, usize)> {
-    [',', ';', '\t'].into_iter().find_map(|delimiter| {
-        let sample = Reader::from_top(text, delimiter, options).sample(8);
-        let last = sample.last()?;
-        // Bare numbers with a space or a comma between them are the fields of another separator.
-        let is_marked = |field: &str| {
-            last.width > 1
-                || field.starts_with(['(', '[', 'P'])
-                || text[last.span.clone()].starts_with('"')
-        };
-        let holds = |row: &Row<'_>, column: usize| {
-            halves(row.get(column)).is_some() && is_marked(row.get(column))
-        };
-        let is_it = |&column: &usize| {
-            2 * sample.iter().filter(|row| holds(row, column)).count() > sample.len()
-        };
-        let is_quoted = |&column: &usize| delimiter != ',' || last.get(column).contains([',', '(']);
-        Some((delimiter, (0..last.fields.len()).filter(is_quoted).find(is_it)?))
-    })
-}
-
-/// The separator under which most rows are cities, and the first rows.
-fn choose_delimiter<'a>(
-    text: &'a str,
-    options: &ReadOptions,
-    split: Option<(Delimiter, usize)>,
-) -> Result<(Delimiter, Vec<Row<'a>>), InputError> {
-    let mut failure = None;
-    let mut best: Option<(usize, Delimiter, Vec<Row<'a>>)> = None;
-    // On a tie the earlier one wins. Spaces beat commas only if all they separate is numbers: `1,5 2,5`.
-    for (delimiter, all_numbers) in
-        [('\t', false), (';', false), ('|', false), (' ', true), (',', false), (' ', false)]
-    {
-        if split.is_some_and(|split| split.0 != delimiter) {
-            continue;
-        }
-        let (mut reader, mut row, mut sample) =
-            (Reader::from_top(text, delimiter, options), Row::default(), Vec::new());
-        reader.split = split.map(|split| split.1);
-        let mut rows = 0;
-        while rows < SAMPLE_ROWS
-            && reader.read(&mut row).map_err(|error| failure = Some(error)) == Ok(true)
-        {
-            rows += usize::from(!row.is_comment);
-            sample.push(row.clone());
-        }
-        let cities = sample
-            .iter()
-            .filter(|row| is_city(row) && (!all_numbers || numbers_in(row) == row.fields.len()))
-            .count();
-        // One damaged row must not hand the file to a separator that merely happens to fit it.
-        if cities > best.as_ref().map_or(0, |best| best.0 + best.0 / 2) {
-            best = Some((cities, delimiter, sample));
-        }
-    }
-    best.map(|(_, delimiter, sample)| (delimiter, sample))
-        .ok_or_else(|| failure.unwrap_or_else(no_cities))
 }
 
 fn no_cities() -> InputError {

@@ -1,20 +1,26 @@
 //! A row and a column for each city.
 
+use std::collections::{HashMap, HashSet};
+
 use tourgate_solver::{Instance, MAX_MATRIX_CITIES};
 
+use super::choice::advise_skipping;
 use super::fields::{Reader, Row};
 use super::matrix_layout::{MatrixLayout, Shape};
 use super::numbers::{Numbers, no_road};
 use crate::input::{InputError, push};
 use crate::instance::{Ids, Problem, ReadOptions, Reading};
-use crate::words::{counted, shown};
+use crate::words::counted;
 
 /// The cells of all rows, one row after another. An empty one is NaN.
 #[derive(Default)]
 struct Cells {
     values: Vec<f64>,
     rows: Vec<Span>,
-    labels: Vec<String>,
+    /// Each column of labels.
+    labels: Vec<Vec<String>>,
+    /// For each city its column, if those are in another order than the rows.
+    columns: Option<Vec<usize>>,
 }
 
 struct Span {
@@ -27,25 +33,29 @@ struct Span {
 
 impl Cells {
     fn read(text: &str, layout: &MatrixLayout, options: &ReadOptions) -> Result<Self, InputError> {
-        let (mut cells, mut row, labels) =
-            (Self::default(), Row::default(), usize::from(layout.is_labelled));
+        let (mut cells, mut row, labels) = (Self::default(), Row::default(), layout.labels);
         let mut reader = Reader::new(text, layout.delimiter, layout.first_line, options.hash);
         let mut numbers = Numbers::new(options.decimal, layout.delimiter);
         while reader.read(&mut row)? {
             if row.is_comment || row.get(0) == "EOF" {
                 continue;
             } else if layout.shape != Shape::Stream
-                && cells.rows.len().max(row.fields.len() - 1) > MAX_MATRIX_CITIES
+                && cells.rows.len().max(row.fields.len().saturating_sub(labels)) > MAX_MATRIX_CITIES
             {
                 return Err(InputError::at(
                     row.line,
                     format!("the limit for a matrix is {MAX_MATRIX_CITIES} cities"),
                 ));
             }
-            let (line, start, length) = (row.line, cells.values.len(), row.fields.len() - labels);
-            let width = if layout.delimiter == ' ' { length } else { row.width - labels };
+            let (line, start, length) =
+                (row.line, cells.values.len(), row.fields.len().saturating_sub(labels));
+            let width =
+                if layout.delimiter == ' ' { length } else { row.width.saturating_sub(labels) };
             push(&mut cells.rows, Span { line, start, length, width })?;
-            cells.labels.extend(layout.is_labelled.then(|| row.get(0).to_owned()));
+            cells.labels.resize(labels, Vec::new());
+            for (column, labels) in cells.labels.iter_mut().enumerate() {
+                labels.push(row.get(column).to_owned());
+            }
             for (column, field) in (1..).zip(&row.fields).skip(labels) {
                 let value = match no_road(field) {
                     true if field.is_empty() || field.contains(['-', '–', '—']) => Ok(f64::NAN),
@@ -64,6 +74,7 @@ impl Cells {
     }
 
     fn get(&self, row: usize, column: usize) -> f64 {
+        let column = self.columns.as_ref().map_or(column, |columns| columns[column]);
         self.rows
             .get(row)
             .filter(|span| column < span.length)
@@ -112,8 +123,9 @@ pub(super) fn parse(
     let cities = match layout.shape {
         Shape::Shrinking { has_diagonal } => cells.rows[0].length + usize::from(!has_diagonal),
         Shape::Growing => rows + 1,
-        _ => rows + usize::from(!layout.is_labelled && is_blank_last(cells.rows[0].length)),
+        _ => rows + usize::from(layout.labels == 0 && is_blank_last(cells.rows[0].length)),
     };
+    let labels = match_labels(&mut cells, layout, cities)?;
     let is_empty = |(row, column): (usize, usize)| {
         cells.get(row, column).is_nan() || cells.get(row, column) == 0.0
     };
@@ -146,12 +158,8 @@ pub(super) fn parse(
         }
     };
     if let Some((line, count)) = layout.declared.filter(|declared| declared.1 != cities) {
-        return Err(InputError::at(
-            line,
-            format!(
-                "this declares {count} cities, but the matrix has {cities}; if it is no count, pass --skip {line}"
-            ),
-        ));
+        let cause = format!("this declares {count} cities, but the matrix has {cities}");
+        return Err(advise_skipping(InputError::at(line, cause), "no count", text, options));
     }
     let minus_is_no_road = cells.get(0, 0) == -1.0;
     let distance = |from: usize, to: usize| {
@@ -163,56 +171,89 @@ pub(super) fn parse(
     let line = |from: usize, to: usize| cells.rows.get(place(from, to).0).map(|row| row.line);
     let instance = Instance::from_distances(cities, distance)
         .map_err(|error| super::matrix_error(&error, line))?;
-    Ok(reading(name, instance, labels(&cells, layout, cities)?, &format!("{form}a matrix")))
+    Ok(reading(name, instance, labels, &format!("{form}a matrix")))
 }
 
-/// Those of the rows or of the columns, which must agree.
-fn labels(cells: &Cells, layout: &MatrixLayout, cities: usize) -> Result<Vec<String>, InputError> {
-    let header =
-        layout.header.as_ref().filter(|(_, names)| (cities..=cities + 1).contains(&names.len()));
-    let Some((line, names)) = header.map(|(line, names)| (*line, &names[names.len() - cities..]))
-    else {
-        return match &layout.header {
-            Some((line, names))
-                if layout.is_labelled && layout.delimiter != ' ' && names.len() > cities + 1 =>
+/// The cities' labels. If the header has the same ones as the rows, they say which column is whose.
+fn match_labels(
+    cells: &mut Cells,
+    layout: &MatrixLayout,
+    cities: usize,
+) -> Result<Vec<String>, InputError> {
+    let own = cells.labels.first().filter(|labels| labels.len() == cities).cloned();
+    let Some((line, names)) = &layout.header else { return Ok(own.unwrap_or_default()) };
+    let places: HashMap<&String, usize> = names.iter().zip(0..).collect();
+    let matched = cells.labels.iter().filter(|labels| labels.len() == cities).find_map(|labels| {
+        let found: Vec<usize> =
+            labels.iter().map(|label| places.get(label).copied()).collect::<Option<_>>()?;
+        let (first, last) = (*found.iter().min()?, *found.iter().max()?);
+        let is_each_once =
+            last - first + 1 == cities && HashSet::<&usize>::from_iter(&found).len() == cities;
+        is_each_once.then(|| {
+            (
+                labels.clone(),
+                Vec::from_iter(found.iter().map(|place| place - first)),
+                names.len() - last - 1,
+            )
+        })
+    });
+    let refuse = |cause: String| Err(InputError::at(*line, cause));
+    let too_many =
+        |named: usize| refuse(format!("this names {named} cities, but {cities} rows follow"));
+    let Some((labels, columns, further_names)) = matched else {
+        let named = names.len().saturating_sub(layout.labels);
+        let is_misplaced = |(city, label): (usize, &String)| {
+            places.get(label).is_some_and(|&place| {
+                place + cities != names.len() + city
+                    && names[names.len() - cities..][city] != *label
+            })
+        };
+        return match own {
+            Some(_) if layout.delimiter != ' ' && named > cities => too_many(named),
+            Some(own)
+                if names.len() >= cities
+                    && layout.shape == Shape::Square
+                    && own.iter().enumerate().any(is_misplaced) =>
             {
-                Err(InputError::at(
-                    *line,
-                    format!("this names {} cities, but {cities} rows follow", names.len() - 1),
-                ))
+                refuse("the columns have other labels than the rows, in another order".to_owned())
             }
-            _ => Ok(if cells.labels.len() == cities { cells.labels.clone() } else { Vec::new() }),
+            Some(own) => Ok(own),
+            None if (cities..=cities + 1).contains(&names.len()) => {
+                Ok(names[names.len() - cities..].to_vec())
+            }
+            None => Ok(Vec::new()),
         };
     };
-    let is_misplaced = |(row, column): &(&String, &String)| row != column && names.contains(row);
-    match cells
-        .labels
-        .iter()
-        .zip(names)
-        .find(is_misplaced)
-        .filter(|_| layout.shape == Shape::Square)
-    {
-        Some((row, column)) => Err(InputError::at(
-            line,
-            format!(
-                "the columns are in another order than the rows: {} stands for {}",
-                shown(column),
-                shown(row)
-            ),
-        )),
-        None => {
-            Ok(if cells.labels.len() == cities { cells.labels.clone() } else { names.to_vec() })
+    // A further column may be empty. But so is the last one of a triangle that has lost its last row.
+    let is_triangle = cells.rows[0].length < cities;
+    if further_names > 0 && (is_triangle || cells.rows[0].length > cities) {
+        return too_many(cities + further_names);
+    } else if !columns.is_sorted() {
+        if layout.shape != Shape::Square {
+            return refuse(
+                "the columns of this triangle are in another order than its rows".to_owned(),
+            );
         }
+        cells.columns = Some(columns);
     }
+    Ok(labels)
 }
 
 /// `labels` become ids if they are distinct whole numbers, and names otherwise.
-pub(super) fn reading(name: &str, instance: Instance, labels: Vec<String>, form: &str) -> Reading {
+pub(crate) fn reading(name: &str, instance: Instance, labels: Vec<String>, form: &str) -> Reading {
     let cities = instance.cities();
     let pairs =
         || (0..cities).flat_map(|a| (0..cities).map(move |b| (a, b))).filter(|(a, b)| a != b);
     let missing = pairs().filter(|&(a, b)| !instance.has_road(a, b)).count();
-    let zeros = pairs().filter(|&(a, b)| instance.distance(a, b).units() == 0).count();
+    let is_zero = |a: usize, b: usize| instance.distance(a, b).units() == 0;
+    // A city at 0 from all others is the usual way to ask for an open route.
+    let is_dummy = Vec::from_iter(
+        (0..cities)
+            .map(|a| (0..cities).all(|b| is_zero(a, b)) || (0..cities).all(|b| is_zero(b, a))),
+    );
+    let has_one_dummy = is_dummy.iter().filter(|&&is_dummy| is_dummy).count() == 1;
+    let is_explained = |a: usize, b: usize| has_one_dummy && (is_dummy[a] || is_dummy[b]);
+    let zeros = pairs().filter(|&(a, b)| is_zero(a, b) && !is_explained(a, b)).count();
     let direction = if instance.is_symmetric() { "the same both ways" } else { "one-way" };
     let roads = if missing > 0 {
         format!(", with no road for {missing} of the {} ways", pairs().count())
@@ -221,11 +262,10 @@ pub(super) fn reading(name: &str, instance: Instance, labels: Vec<String>, form:
     };
     let ids: Option<Vec<i64>> =
         labels.iter().map(|label| label.parse::<u32>().ok().map(i64::from)).collect();
-    let problem =
-        match ids.filter(|ids| std::collections::HashSet::<&i64>::from_iter(ids).len() == cities) {
-            Some(ids) => Problem::new(name, instance, Ids::new(ids)),
-            None => Problem::new(name, instance, Ids::From(1)).with_rows(None, labels),
-        };
+    let problem = match ids.filter(|ids| HashSet::<&i64>::from_iter(ids).len() == cities) {
+        Some(ids) => Problem::new(name, instance, Ids::new(ids)),
+        None => Problem::new(name, instance, Ids::From(1)).with_rows(None, labels),
+    };
     let doubt = (zeros >= cities).then(|| {
         InputError::whole(format!(
             "{zeros} distances between different cities are 0; if that means no road, write inf"
@@ -233,6 +273,9 @@ pub(super) fn reading(name: &str, instance: Instance, labels: Vec<String>, form:
     });
     Reading {
         doubts: Vec::from_iter(doubt),
-        ..Reading::guessed(vec![problem], format!("{form} of distances, {direction}{roads}"))
+        ..Reading::guessed(
+            vec![problem],
+            format!("{cities} cities from {form}, {direction}{roads}"),
+        )
     }
 }

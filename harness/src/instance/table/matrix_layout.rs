@@ -1,10 +1,15 @@
 //! Whether a table is a distance matrix, from its first rows: its diagonal or its slope gives it away.
 
-use super::columns;
-use super::fields::{self, Delimiter, Row};
+use std::collections::HashSet;
+
+use super::choice::Evidence;
+use super::fields::{Delimiter, Row};
 use super::numbers::{is_number, no_road};
+use super::sample::Sample;
 use crate::instance::{InputFormat, ReadOptions};
 
+/// Such as an id and a name, or a name and an address.
+const MOST_LABELS: usize = 2;
 const MOST_ROWS_ABOVE: usize = 5;
 const ROWS_TESTED: usize = 4;
 
@@ -23,8 +28,8 @@ pub(super) enum Shape {
 pub(super) struct MatrixLayout {
     pub(super) delimiter: Delimiter,
     pub(super) first_line: usize,
-    /// Whether each row begins with its city's name or id.
-    pub(super) is_labelled: bool,
+    /// How many columns at the left name the row's city.
+    pub(super) labels: usize,
     pub(super) shape: Shape,
     /// The last row above, if it has several fields, and its line.
     pub(super) header: Option<(usize, Vec<String>)>,
@@ -33,28 +38,22 @@ pub(super) struct MatrixLayout {
 }
 
 impl MatrixLayout {
-    pub(super) fn detect(text: &str, options: &ReadOptions) -> Option<Self> {
-        let is_forced = options.input_format == Some(InputFormat::Matrix);
-        let (delimiter, sample) =
-            fields::most_numeric(text, options, MOST_ROWS_ABOVE + ROWS_TESTED);
-        let most_above =
-            sample.iter().take(MOST_ROWS_ABOVE).take_while(|row| may_stand_above(row)).count();
-        if !is_forced
-            && sample[..most_above]
-                .iter()
-                .any(|row| columns::are_named_in(row, options) && row.fields.len() < 4)
-        {
-            return None;
-        }
-        let layout = |above: usize, is_labelled: bool, shape: Shape| {
+    pub(super) fn detect(
+        text: &str,
+        sample: &Sample<'_>,
+        options: &ReadOptions,
+    ) -> Option<(Evidence, Self)> {
+        let (delimiter, sample) = (sample.delimiter, sample.data());
+        let tested = |above: usize| &sample[above..sample.len().min(above + ROWS_TESTED)];
+        let layout = |above: usize, labels: usize, shape: Shape| {
             let header = sample.get(..above)?.last().filter(|row| row.fields.len() > 1);
-            let count = |row: &Row<'_>| {
+            let count = |row: &&Row<'_>| {
                 Some((row.line, row.get(0).parse().ok().filter(|_| row.fields.len() == 1)?))
             };
             Some(Self {
                 delimiter,
                 first_line: sample.get(above)?.line,
-                is_labelled,
+                labels,
                 shape,
                 header: header.map(|row| {
                     (row.line, row.fields.iter().map(|field| field.to_string()).collect())
@@ -62,26 +61,96 @@ impl MatrixLayout {
                 declared: sample[..above].iter().rev().find_map(count),
             })
         };
+        let most_above =
+            sample.iter().take(MOST_ROWS_ABOVE).take_while(|row| may_stand_above(row)).count();
+        let by_labels = || {
+            let starts = 1..sample.len().min(most_above + 2);
+            let (above, labels) = starts
+                .flat_map(|above| (1..=MOST_LABELS).map(move |labels| (above, labels)))
+                .find(|&(above, labels)| share_labels(sample[above - 1], tested(above), labels))?;
+            let shape = shape_of(tested(above), labels).unwrap_or(Shape::Square);
+            Some((Evidence::Labels, layout(above, labels, shape)?))
+        };
         // A first row of `12` above `29 19` is no count, so the fewest rows above are tried first.
         let least_above = sample[..most_above]
             .iter()
             .rposition(|row| row.get(0).is_empty())
             .map_or(0, |place| place + 1);
-        let starts = (least_above..=most_above).flat_map(|above| [(above, false), (above, true)]);
-        let mut shaped = starts.filter_map(|(above, is_labelled)| {
-            let rows = &sample[above..sample.len().min(above + ROWS_TESTED)];
-            layout(above, is_labelled, shape_of(rows, usize::from(is_labelled))?)
-        });
-        let streamed = || {
-            layout(1, false, Shape::Stream)
-                .filter(|layout| layout.declared.is_some_and(|(_, count)| is_stream(text, count)))
+        let by_shape = || {
+            let starts = least_above..=most_above;
+            let mut starts =
+                starts.flat_map(|above| (0..=MOST_LABELS).map(move |labels| (above, labels)));
+            starts.find_map(|(above, labels)| {
+                let is_long = tested(above).len() == ROWS_TESTED;
+                let evidence = if is_long { Evidence::Names } else { Evidence::Pattern };
+                Some((evidence, layout(above, labels, shape_of(tested(above), labels)?)?))
+            })
         };
-        let forced = || {
+        let below_ids = || {
+            let (ids, above) = (sample.get(most_above)?, most_above + 1);
+            let shape = shape_of(tested(above), 0).filter(|_| are_sorted_ids(ids, ROWS_TESTED));
+            let is_square = shape == Some(Shape::Square)
+                && tested(above).iter().any(|row| row.width == ids.width);
+            Some((Evidence::Pattern, layout(above, 0, Shape::Square).filter(|_| is_square)?))
+        };
+        let by_count = || {
+            let layout = layout(1, 0, Shape::Stream)?;
+            is_stream(text, layout.declared?.1).then_some((Evidence::Pattern, layout))
+        };
+        let by_flag = || {
             let is_labelled = sample.get(most_above).is_some_and(|row| !is_cell(row.get(0)));
-            layout(most_above, is_labelled || least_above > 0, Shape::Square).filter(|_| is_forced)
+            let layout =
+                layout(most_above, usize::from(is_labelled || least_above > 0), Shape::Square)?;
+            (options.input_format == Some(InputFormat::Matrix))
+                .then_some((Evidence::Columns, layout))
         };
-        shaped.next().or_else(streamed).or_else(forced)
+        by_labels().or_else(by_shape).or_else(below_ids).or_else(by_count).or_else(by_flag)
     }
+}
+
+/// Whether each of the `rows` begins with another name from the `header`.
+fn share_labels(header: &Row<'_>, rows: &[&Row<'_>], labels: usize) -> bool {
+    let is_a_key = |column: usize| {
+        let keys: HashSet<&str> = rows.iter().map(|row| row.get(column)).collect();
+        let is_listed =
+            |key: &&str| !key.is_empty() && header.fields.iter().any(|name| name == key);
+        keys.len() == rows.len() && keys.iter().all(is_listed)
+    };
+    // The first row and the first column of a symmetric matrix have the same numbers, too.
+    let diagonal = || rows.iter().enumerate().map(|(index, row)| row.get(labels + index));
+    let has_corner = !is_cell(header.get(0))
+        || rows.iter().any(|row| !is_cell(row.get(0)))
+        || rows.iter().all(|row| row.width == header.width + labels)
+        || (header.get(0).is_empty()
+            && (!diagonal().all(str::is_empty) || are_sorted_ids(header, 5)));
+    // So has a list of pairs with several costs.
+    let is_a_pair = labels > 1
+        && header.fields.last().is_some_and(|last| is_number(last))
+        && !is_cell(header.get(1))
+        && rows.iter().any(|row| row.get(0) == header.get(0));
+    rows.len() > 1
+        && rows.iter().any(|row| row.width >= labels + rows.len())
+        && has_cells(rows, labels)
+        && has_corner
+        && !is_a_pair
+        && (0..labels).any(is_a_key)
+}
+
+/// Whether a row has at least `least` whole numbers, which rise as ids do and distances seldom.
+fn are_sorted_ids(row: &Row<'_>, least: usize) -> bool {
+    let ids = row
+        .fields
+        .iter()
+        .skip_while(|field| field.is_empty())
+        .map(|field| field.parse::<u64>().ok());
+    let ids: Option<Vec<u64>> = ids.collect();
+    ids.is_some_and(|ids| ids.len() >= least && ids.is_sorted_by(|a, b| a < b))
+}
+
+/// A second column of labels must show that it is one.
+fn has_cells(rows: &[&Row<'_>], labels: usize) -> bool {
+    rows.iter().all(|row| row.fields.iter().skip(labels).all(|field| is_cell(field)))
+        && (labels < 2 || rows.iter().any(|row| !is_cell(row.get(1))))
 }
 
 fn is_cell(field: &str) -> bool {
@@ -94,19 +163,21 @@ fn may_stand_above(row: &Row<'_>) -> bool {
     let counts_from = |first: usize| {
         rest.len() > 2 && (first..).zip(rest).all(|(id, field)| field.parse() == Ok(id))
     };
+    // Without its first row, a triangle is still a triangle.
+    let is_damaged = is_number(row.get(0))
+        && rest.iter().filter(|field| !is_cell(field)).count() == 1
+        && rest.len() > 2;
     row.fields.len() == 1
-        || rest.iter().any(|field| !is_cell(field))
+        || (rest.iter().any(|field| !is_cell(field)) && !is_damaged)
         || counts_from(0)
         || counts_from(1)
 }
 
-fn shape_of(rows: &[Row<'_>], labels: usize) -> Option<Shape> {
-    if rows.len() < 3
-        || !rows.iter().all(|row| row.fields.iter().skip(labels).all(|field| is_cell(field)))
-    {
+fn shape_of(rows: &[&Row<'_>], labels: usize) -> Option<Shape> {
+    if rows.len() < 3 || !has_cells(rows, labels) {
         return None;
     }
-    let lengths = Vec::from_iter(rows.iter().map(|row| row.fields.len() - labels));
+    let lengths = Vec::from_iter(rows.iter().map(|row| row.fields.len().saturating_sub(labels)));
     let all_filled = |column: &dyn Fn(usize) -> usize| {
         let cells = Vec::from_iter(
             rows.iter().enumerate().map(|(index, row)| row.get(labels + column(index))),
@@ -128,7 +199,7 @@ fn shape_of(rows: &[Row<'_>], labels: usize) -> Option<Shape> {
         }
     };
     let is_wide = lengths.iter().any(|&length| length >= rows.len())
-        || (labels == 1 && lengths.iter().eq(&[0, 1, 2, 3]));
+        || (labels > 0 && lengths.iter().eq(&[0, 1, 2, 3]));
     if is_wide && all_filled(&|index| index) && !is_three_points(rows) {
         Some(Shape::Square)
     } else if lengths.windows(2).all(|pair| pair[0] == pair[1] + 1) {
@@ -139,7 +210,7 @@ fn shape_of(rows: &[Row<'_>], labels: usize) -> Option<Shape> {
 }
 
 /// `0 … / 1 … / 2 …` are ids, unless the three rows are symmetric.
-fn is_three_points(rows: &[Row<'_>]) -> bool {
+fn is_three_points(rows: &[&Row<'_>]) -> bool {
     let has_ids = rows.len() == 3 && rows.iter().map(|row| row.get(0)).eq(["0", "1", "2"]);
     has_ids && rows[0].fields.len() == 3 && (rows[0].get(1), rows[0].get(2)) != ("1", "2")
 }

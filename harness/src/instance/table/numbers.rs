@@ -1,5 +1,6 @@
 //! Numbers with either decimal mark.
 
+use super::vocabulary;
 use crate::input::{InputError, parse_number};
 use crate::instance::DecimalMark;
 use crate::words::shown;
@@ -15,10 +16,29 @@ pub(crate) fn no_road(field: &str) -> bool {
 
 /// The two numbers in a cell such as `52.5, 13.4`, `(3, 4)` or `POINT (13.4 52.5)`.
 pub(super) fn halves(field: &str) -> Option<[&str; 2]> {
-    let inner = field.trim_start_matches("POINT").trim_matches([' ', ',', '(', ')', '[', ']']);
+    let field = field.strip_prefix("SRID=4326;").unwrap_or(field);
+    let is_text_point = field.get(..5).is_some_and(|start| start.eq_ignore_ascii_case("POINT"));
+    let inner = match field.split_once('(').filter(|_| is_text_point) {
+        // Well-known text may add a height of 0.
+        Some((_, inner)) if inner.split_whitespace().count() == 3 => inner.strip_suffix(" 0)")?,
+        Some((_, inner)) => inner,
+        None => field,
+    };
+    let inner = inner.trim_matches([' ', ',', '(', ')', '[', ']']);
     let (first, second) = inner.split_once([',', ';']).or_else(|| inner.split_once(' '))?;
     let halves = [first.trim(), second.trim()];
     (!is_number(field) && halves.iter().all(|half| parse_number(half).is_ok())).then_some(halves)
+}
+
+/// `12 km` as `12` and `km`. Any other field comes back whole.
+pub(super) fn without_unit(field: &str) -> (&str, &str) {
+    let number = field.trim_end_matches(char::is_alphabetic);
+    let unit = &field[number.len()..];
+    if !unit.is_empty() && vocabulary::is_unit(unit) {
+        (number.trim_end(), unit)
+    } else {
+        (field, "")
+    }
 }
 
 /// Whether a field is a number under some choice of marks.

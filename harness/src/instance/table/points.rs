@@ -7,10 +7,12 @@ use std::ops::Range;
 
 use tourgate_solver::{Instance, Point};
 
+use super::choice::advise_skipping;
 use super::doubts;
 use super::fields::{self, Row};
 use super::layout::Layout;
 use super::numbers::{self, Numbers};
+use super::sample::Sample;
 use crate::input::{InputError, push};
 use crate::instance::{Ids, Problem, ReadOptions, Reading};
 use crate::words::{counted, shown};
@@ -48,7 +50,16 @@ pub(crate) fn parse(
     name: &str,
     options: &ReadOptions,
 ) -> Result<Reading, InputError> {
-    let layout = Layout::detect(&text, options)?;
+    let layout = Layout::detect(&text, &Sample::take(&text, options), options)?;
+    parse_laid_out(text, layout, name, options)
+}
+
+pub(super) fn parse_laid_out(
+    text: String,
+    layout: Layout,
+    name: &str,
+    options: &ReadOptions,
+) -> Result<Reading, InputError> {
     let mut numbers = Numbers::new(options.decimal, layout.delimiter);
     let (mut points, mut cities, mut ids) = (Vec::new(), Vec::new(), Some(Vec::new()));
     let mut rows = fields::Reader::new(&text, layout.delimiter, layout.first_line, options.hash);
@@ -81,14 +92,23 @@ pub(crate) fn parse(
     }
     numbers.finish()?;
     if let Some((line, count)) = layout.declared.filter(|&(_, count)| count != points.len()) {
-        let cause = format!(
-            "this declares {count} cities, but {} follow; if it is no count, pass --skip {line}",
-            points.len()
-        );
-        return Err(InputError::at(line, cause));
+        let cause = format!("this declares {count} cities, but {} follow", points.len());
+        return Err(advise_skipping(InputError::at(line, cause), "no count", &text, options));
     }
     doubts.extend(doubts::first_row_is_a_size(&text, &cities, &points, &layout, options));
-    doubts.extend(doubts::points_are_degrees(&points, options, layout.columns.metric));
+    doubts
+        .extend(doubts::first_row_numbers_the_columns(&text, &cities, &points, &layout, options)?);
+    doubts.extend(doubts::coordinate_counts_the_rows(&points, &layout));
+    let is_order_open = layout.columns.are_guessed
+        && !text[cities.first().cloned().unwrap_or_default()].contains("POINT");
+    let flags = layout.flags.each_ref().map(String::as_str);
+    doubts.extend(doubts::points_are_degrees(
+        &points,
+        flags,
+        is_order_open,
+        layout.columns.metric,
+        options,
+    ));
     let instance =
         Instance::from_points(points, layout.columns.metric).map_err(InputError::whole)?;
     let ids = ids
@@ -98,17 +118,19 @@ pub(crate) fn parse(
     let skipped = layout.title_rows + comments + options.skip.unwrap_or(0);
     let skipped =
         if skipped > 0 { format!("; {} skipped", counted(skipped, "line")) } else { String::new() };
-    let trace = format!("points in {}: {}{skipped}", instance.metric(), layout.sources);
+    let trace = format!(
+        "{} in {}: {}{skipped}",
+        counted(instance.cities(), "point"),
+        instance.metric(),
+        layout.sources
+    );
     let problem = Problem::new(name, instance, ids).with_rows(rows, city_names);
     Ok(Reading { doubts, ..Reading::guessed(vec![problem], trace) })
 }
 
 fn point(row: &Row<'_>, layout: &Layout, numbers: &mut Numbers) -> Result<Point, String> {
     if !layout.widths.contains(&row.fields.len()) {
-        let (found, expected) = (row.fields.len(), layout.widths.end());
-        return Err(format!(
-            "this row has {found} fields, and the table has {expected} columns; a field that holds the separator needs quotes"
-        ));
+        return Err(row.misfit(*layout.widths.end()));
     }
     let mut coordinates = [0.0; 3];
     for (coordinate, &column) in coordinates.iter_mut().zip(&layout.columns.coordinates) {

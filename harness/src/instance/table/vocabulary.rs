@@ -22,7 +22,18 @@ pub(super) const NAME: &[&str] =
 pub(super) const PAIRS: &[[&str; 2]] = &[
     ["from", "to"], ["source", "target"], ["source", "destination"], ["origin", "destination"], ["origin", "dest"],
     ["src", "dst"], ["src", "dest"], ["von", "nach"], ["origen", "destino"], ["origem", "destino"], ["origine", "destination"],
+    ["start", "end"], ["originindex", "destinationindex"], ["fromid", "toid"], ["inputid", "targetid"], ["originid", "destinationid"],
 ];
+#[rustfmt::skip]
+const UNITS: &[&str] = &[
+    "m", "km", "mm", "cm", "µm", "um", "mi", "ft", "in", "px", "meter", "meters", "metre", "metres", "mile", "miles",
+    "deg", "degree", "degrees", "°", "°n", "°e", "degrees_north", "degrees_east", "s", "sec", "min", "mins", "h", "kg", "unit", "units",
+];
+
+pub(super) fn is_unit(word: &str) -> bool {
+    let word = word.trim_matches(['(', ')', '[', ']']);
+    UNITS.iter().any(|unit| unit.eq_ignore_ascii_case(word))
+}
 
 fn words_of(name: &str) -> impl Iterator<Item = &str> {
     name.split(|character: char| !character.is_alphabetic())

@@ -7,6 +7,12 @@ use crate::words::shown;
 /// each counted from 1, or 0 if it is free.
 pub(super) const OPEN_ROUTE: &str = "OPEN_ROUTE";
 
+/// In the names of sections that make it another problem, whatever its TYPE says.
+#[rustfmt::skip]
+const CONSTRAINT_WORDS: &[&str] = &[
+    "EDGE", "SET", "TIME", "PICKUP", "PRECEDENCE", "LIMIT", "SCORE", "PRIZE", "PROFIT", "ITEMS", "REQUIRED", "BACKHAUL", "COORD",
+];
+
 /// A value, and the line that it stood on.
 pub(super) type Located<T> = Option<(usize, T)>;
 
@@ -16,6 +22,7 @@ pub(super) struct Header<'a> {
     pub(super) dimension: Located<usize>,
     pub(super) weight_format: Located<String>,
     weight_type: Located<String>,
+    has_type: bool,
     /// What follows [`OPEN_ROUTE`] in a comment.
     pub(super) ends: Located<&'a str>,
 }
@@ -53,7 +60,10 @@ impl<'a> Header<'a> {
             "COMMENT" if let Some(ends) = value.strip_prefix(OPEN_ROUTE) => {
                 self.ends = Some((line, ends))
             }
-            "TYPE" => check_type(&word).map_err(|cause| InputError::at(line, cause))?,
+            "TYPE" => {
+                check_type(&word).map_err(|cause| InputError::at(line, cause))?;
+                self.has_type = true;
+            }
             "DIMENSION" => set_once(&mut self.dimension, dimension(value, line)?, keyword, line)?,
             "EDGE_WEIGHT_TYPE" => set_once(&mut self.weight_type, word, keyword, line)?,
             "EDGE_WEIGHT_FORMAT" => set_once(&mut self.weight_format, word, keyword, line)?,
@@ -79,18 +89,30 @@ impl<'a> Header<'a> {
         }
     }
 
-    pub(super) fn check_section(keyword: &str, line: usize) -> Result<(), InputError> {
+    /// A file that calls itself a TSP may have sections of its own, which give a doubt.
+    pub(super) fn check_section(
+        &self,
+        keyword: &str,
+        line: usize,
+    ) -> Result<Option<InputError>, InputError> {
+        let is_a_constraint = CONSTRAINT_WORDS.iter().any(|word| keyword.contains(word));
         let cause = match keyword {
             "NODE_COORD_SECTION"
             | "EDGE_WEIGHT_SECTION"
             | "DISPLAY_DATA_SECTION"
-            | "TOUR_SECTION" => return Ok(()),
+            | "TOUR_SECTION" => return Ok(None),
             "FIXED_EDGES_SECTION" => {
                 "fixed edges (FIXED_EDGES_SECTION) are not supported: they make it another problem"
                     .to_owned()
             }
             "DEMAND_SECTION" | "DEPOT_SECTION" => {
                 format!("{keyword} marks a vehicle-routing file; only TSP and ATSP are supported")
+            }
+            _ if self.has_type && !is_a_constraint => {
+                return Ok(Some(InputError::at(
+                    line,
+                    format!("{} is no part of a TSP, and is skipped", shown(keyword)),
+                )));
             }
             _ => format!("{} is not supported; only plain TSP and ATSP are", shown(keyword)),
         };

@@ -7,7 +7,7 @@ mod write;
 
 use tourgate_solver::{Metric, Route};
 
-use super::{Ids, Problem};
+use super::{Ids, Problem, Reading};
 use crate::input::{InputError, numbered_lines};
 use crate::words::shown;
 use header::Header;
@@ -17,9 +17,9 @@ pub(crate) use write::{write_instance, write_tour};
 type Line<'a> = (usize, &'a str);
 
 /// `metric` overrides the file's.
-pub(super) fn parse(text: &str, name: &str, metric: Option<Metric>) -> Result<Problem, InputError> {
+pub(super) fn parse(text: &str, name: &str, metric: Option<Metric>) -> Result<Reading, InputError> {
     // A header line may also follow the data, so all keywords are read first.
-    let (mut header, mut sections) = (Header::default(), Vec::new());
+    let (mut header, mut sections, mut doubts) = (Header::default(), Vec::new(), Vec::new());
     let mut lines = numbered_lines(text).filter(|(_, line)| !line.starts_with('#')).peekable();
     while let Some((number, line)) = lines.next() {
         if !starts_with_keyword(line) {
@@ -38,7 +38,7 @@ pub(super) fn parse(text: &str, name: &str, metric: Option<Metric>) -> Result<Pr
             let body = first
                 .into_iter()
                 .chain(lines.clone().take_while(|(_, line)| !starts_with_keyword(line)));
-            Header::check_section(&keyword, number)?;
+            doubts.extend(header.check_section(&keyword, number)?);
             while lines.next_if(|(_, line)| !starts_with_keyword(line)).is_some() {}
             sections.push((keyword, number, body));
         } else {
@@ -75,7 +75,8 @@ pub(super) fn parse(text: &str, name: &str, metric: Option<Metric>) -> Result<Pr
         .name
         .map(|name| name.trim_end_matches(".tsp").trim_end_matches(".atsp"))
         .filter(|name| !name.is_empty());
-    Ok(Problem::new(own_name.unwrap_or(name), instance, ids).with_rows(None, city_names))
+    let problem = Problem::new(own_name.unwrap_or(name), instance, ids).with_rows(None, city_names);
+    Ok(Reading { doubts, ..Reading::certain(vec![problem]) })
 }
 
 fn starts_with_keyword(line: &str) -> bool {

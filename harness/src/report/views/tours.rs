@@ -1,7 +1,7 @@
 use serde::Serialize;
 use tourgate_solver::Tour;
 
-use super::{faults, means};
+use super::{faults, means, remarked};
 use crate::instance::Problem;
 use crate::quantity::{Distance, Percent};
 use crate::report::document::{Block, Table, Text, optional, plain};
@@ -95,6 +95,7 @@ impl Tours<'_> {
     pub(crate) fn view(&self) -> Vec<Block> {
         let scores = &self.scores[..];
         let mut notes = faults(scores.iter().map(|score| (score.instance.clone(), score)));
+        notes.extend(remarked(scores.iter().map(|score| (score.instance.clone(), score))));
         let shown = if scores.len() > MOST_ROWS { FIRST_FEW } else { scores.len() };
         let rest = (shown < scores.len()).then(|| {
             format!("and {} more data sets; --format csv lists all", scores.len() - shown)

@@ -1,37 +1,38 @@
-//! JSON and GeoJSON. An array of numbers is read as NumPy's are, and all else as a table.
+//! JSON, and printed arrays. An array of numbers is read as NumPy's are, and all else as a table.
 
-use serde_json::{Map, Value};
+mod geo;
+mod routing;
+
+use std::collections::{HashMap, HashSet};
+
+use serde_json::{Map, Value, json};
 
 use super::reading::choose_part;
-use super::table::Grid;
-use super::{ReadOptions, Reading, numpy};
+use super::table::{Grid, name_coordinates};
+use super::{ReadOptions, Reading, literal, numpy};
 use crate::input::{InputError, MAX_TREE_BYTES, too_large};
 use crate::words::shown;
 
-/// Not so a table whose title or rows are in brackets.
-pub(super) fn opens(text: &str) -> bool {
-    let mut marks = text.chars().filter(|letter| !letter.is_whitespace());
-    matches!(
-        (marks.next(), marks.next()),
-        (Some('['), Some('[' | '{' | ']')) | (Some('{'), Some('"' | '\'' | '}'))
-    )
-}
+/// Records with more keys than this are distances by name, or no instance.
+const MOST_COLUMNS: usize = 200;
 
 pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Reading, InputError> {
     if text.len() > MAX_TREE_BYTES {
         return Err(too_large(MAX_TREE_BYTES));
     }
-    // Python writes infinity in a way that is no JSON. One object a line is a list of them.
-    let text = if text.contains("Infinity") {
-        &text.replace(", Infinity", ", null").replace("[Infinity", "[null")
-    } else {
-        text
-    };
+    // One object a line is a list of them.
     let values =
         serde_json::Deserializer::from_str(text).into_iter().collect::<Result<Vec<Value>, _>>();
-    let mut values =
-        values.map_err(|cause| InputError::at(cause.line(), format!("not valid JSON: {cause}")))?;
-    let whole = if values.len() == 1 { values.remove(0) } else { Value::Array(values) };
+    let whole = match values {
+        Ok(mut values) if values.len() == 1 => values.remove(0),
+        Ok(values) => Value::Array(values),
+        Err(cause) => literal::parse(text).map_err(|error| {
+            match text.starts_with(['[', '{']) && text.contains("\":") {
+                true => InputError::at(cause.line(), format!("not valid JSON: {cause}")),
+                false => error,
+            }
+        })?,
+    };
     read(&whole, name, options, options.part.as_deref())
 }
 
@@ -41,17 +42,15 @@ fn read(
     options: &ReadOptions,
     part: Option<&str>,
 ) -> Result<Reading, InputError> {
-    let mut grid = Grid::default();
-    let (mut header_rows, mut container) = (1, "JSON");
+    if let Some(reading) = routing::read(value, name, options, part) {
+        return reading;
+    }
+    let (mut grid, mut header_rows) = (Grid::default(), 1);
     match value {
-        Value::Object(object)
-            if object.get("type").is_some_and(Value::is_string)
-                && ["features", "geometry", "coordinates"]
-                    .iter()
-                    .any(|key| object.contains_key(*key)) =>
-        {
-            container = "GeoJSON";
-            geo_json(value, &mut grid)?;
+        _ if geo::is_geo_json(value) => return geo::read(value, name, options),
+        Value::Array(items) if !items.is_empty() && items.iter().all(is_attributed_edge) => {
+            let record = |edge: &Value| json!({ "from": edge[0], "to": edge[1], "": edge[2] });
+            return read(&items.iter().map(record).collect(), name, options, None);
         }
         Value::Array(_) if let Some((shape, values)) = numbers(value) => {
             return numpy::from_array(&shape, &values, name, options);
@@ -60,12 +59,16 @@ fn read(
             header_rows = records(items.iter().map(|item| (None, item)), &mut grid)?
         }
         Value::Object(object) if part.is_none() && is_columns(object) => {
-            let columns =
-                || object.iter().filter_map(|(key, member)| Some((key, member.as_array()?)));
+            let columns = || object.iter().filter(|member| is_flat(member.1));
+            let columns = Vec::from_iter(
+                columns().map(|(key, member)| (key, Vec::from_iter(members(member)))),
+            );
+            let columns = || columns.iter();
             grid.push_row(columns().map(|column| column.0))?;
             for row in 0..columns().map(|column| column.1.len()).max().unwrap_or(0) {
                 grid.push_row(
-                    columns().map(|column| column.1.get(row).map_or(String::new(), cell)),
+                    columns()
+                        .map(|column| column.1.get(row).map_or(String::new(), |value| cell(value))),
                 )?;
             }
         }
@@ -81,14 +84,51 @@ fn read(
             );
             let keys = Vec::from_iter(parts.iter().map(|part| part.0.as_str()));
             let (key, inner) = parts[choose_part(&keys, part, "key")?];
-            return Ok(read(inner, name, options, None)?.within(&format!("the key {}", shown(key))));
+            let mut reading = read(inner, name, options, None)?;
+            let others = value.as_object().into_iter().flatten().filter(|other| other.0 != key);
+            let has_points = reading.problems[0].instance.points().is_some();
+            let places = others.filter(|other| has_points && holds_a_place(other.0, other.1));
+            reading.doubts.extend(places.take(3).map(|(other, _)| {
+                InputError::whole(format!(
+                    "the key {} holds a place too, which is left out",
+                    shown(other)
+                ))
+            }));
+            return Ok(reading.within(&format!("the key {}", shown(key))));
         }
     }
-    let locate = |InputError { line, cause }| match line.filter(|&line| line > header_rows) {
+    grid.parse(name, options, |error| at_entry(error, header_rows))
+}
+
+/// The same error, with a place in the list for a line of the table.
+fn at_entry(InputError { line, cause }: InputError, header_rows: usize) -> InputError {
+    match line.filter(|&line| line > header_rows) {
         Some(line) => InputError::whole(format!("entry {}: {cause}", line - header_rows)),
         None => InputError::whole(cause),
+    }
+}
+
+/// NetworkX's `(0, 1, {'weight': 12})`.
+fn is_attributed_edge(item: &Value) -> bool {
+    matches!(item.as_array().map(Vec::as_slice), Some([from, to, Value::Object(_)]) if !is_nested(from) && !is_nested(to))
+}
+
+/// Such as a depot beside the customers.
+fn holds_a_place(key: &str, value: &Value) -> bool {
+    let is_position = |value: &Value| {
+        value.as_array().is_some_and(|pair| pair.len() == 2 && pair.iter().all(Value::is_number))
     };
-    Ok(grid.parse(name, options, locate)?.within(container))
+    let is_start = |key: &str| {
+        ["depot", "start", "end", "home", "origin", "warehouse"]
+            .iter()
+            .any(|word| key.to_lowercase().contains(word))
+    };
+    let is_record = |record: &Value| {
+        name_coordinates(&Vec::from_iter(fields(record).map(|field| field.0)))
+            || fields(record)
+                .any(|(inner, value)| (is_start(key) || is_start(inner)) && is_position(value))
+    };
+    (is_start(key) && is_position(value)) || is_record(value) || is_record(&value[0])
 }
 
 fn members(value: &Value) -> impl Iterator<Item = &Value> {
@@ -111,16 +151,15 @@ fn holds_rows(value: &Value) -> bool {
     members(value).any(is_nested)
 }
 
-/// Such as `{"x": […], "y": […]}`.
+/// Such as `{"x": […], "y": […]}`, or as pandas writes them, `{"x": {"0": …}, …}`.
 fn is_columns(object: &Map<String, Value>) -> bool {
     let keys = Vec::from_iter(
-        object
-            .iter()
-            .filter(|member| member.1.is_array() && is_flat(member.1))
-            .map(|member| member.0.as_str()),
+        object.iter().filter(|member| is_flat(member.1)).map(|member| member.0.as_str()),
     );
-    super::table::name_coordinates(&keys)
+    name_coordinates(&keys)
         && object.values().any(|member| members(member).count() > 2)
+        // In a matrix by name, cities may be called X and Y.
+        && !object.values().filter_map(Value::as_object).flat_map(Map::keys).any(|key| object.contains_key(key))
 }
 
 /// The shape and the values of a regular array of numbers, in which `null` is no road.
@@ -133,8 +172,8 @@ fn numbers(value: &Value) -> Option<(Vec<usize>, Vec<f64>)> {
         shape.push(side);
     }
     let number = |value: &Value| if value.is_null() { Some(f64::INFINITY) } else { value.as_f64() };
-    // Three columns may begin with an id, which a table's reader makes out.
-    let is_table = matches!(shape[..], [rows, 3] if rows != 3);
+    // Three or more columns may be pairs or begin with an id, which a table's reader makes out.
+    let is_table = matches!(shape[..], [rows, columns] if columns > 2 && rows != columns);
     Some((shape, level.into_iter().map(number).collect::<Option<_>>().filter(|_| !is_table)?))
 }
 
@@ -160,9 +199,12 @@ fn records<'a>(
     items: impl Iterator<Item = (Option<&'a str>, &'a Value)> + Clone,
     grid: &mut Grid,
 ) -> Result<usize, InputError> {
-    let Some((first_key, first)) = items.clone().next() else { return Ok(0) };
-    let mut columns = Vec::from_iter(fields(first).map(|field| field.0));
-    let keys: std::collections::HashSet<&str> = items.clone().filter_map(|item| item.0).collect();
+    let Some((first_key, _)) = items.clone().next() else { return Ok(0) };
+    let mut seen = HashSet::new();
+    let columns = items.clone().flat_map(|item| fields(item.1)).map(|field| field.0);
+    let mut columns =
+        Vec::from_iter(columns.filter(|column| seen.insert(*column)).take(MOST_COLUMNS));
+    let keys: HashSet<&str> = items.clone().filter_map(|item| item.0).collect();
     // Distances from each name to each other one.
     if !columns.is_empty() && columns.iter().all(|column| keys.contains(column)) {
         columns = items.clone().filter_map(|item| item.0).collect();
@@ -171,7 +213,7 @@ fn records<'a>(
         grid.push_row(first_key.map(|_| "name").into_iter().chain(columns.iter().copied()))?;
     }
     for (key, item) in items {
-        let by_name: std::collections::HashMap<&str, &Value> = fields(item).collect();
+        let by_name: HashMap<&str, &Value> = fields(item).collect();
         let named = columns
             .iter()
             .map(|column| by_name.get(column).map_or(String::new(), |named| cell(named)));
@@ -183,49 +225,4 @@ fn records<'a>(
         )?;
     }
     Ok(usize::from(!columns.is_empty()))
-}
-
-/// Its points. A line beside them, such as a route that was drawn earlier, is no stop.
-fn geo_json(whole: &Value, grid: &mut Grid) -> Result<(), InputError> {
-    if let Some(system) = whole["crs"]["properties"]["name"]
-        .as_str()
-        .filter(|system| !system.contains("CRS84") && !system.contains("4326"))
-    {
-        return Err(InputError::whole(format!(
-            "its coordinates are in {}; save it in WGS 84",
-            shown(system)
-        )));
-    }
-    let features = whole["features"].as_array().map_or(std::slice::from_ref(whole), Vec::as_slice);
-    let geometry = |feature| Value::get(feature, "geometry").unwrap_or(feature);
-    let has_points = features
-        .iter()
-        .any(|feature| matches!(geometry(feature)["type"].as_str(), Some("Point" | "MultiPoint")));
-    grid.push_row(["name", "lat", "lon"])?;
-    for (number, feature) in (1..).zip(features) {
-        let coordinates = &geometry(feature)["coordinates"];
-        let positions = match geometry(feature)["type"].as_str() {
-            Some("Point") => std::slice::from_ref(coordinates),
-            Some("LineString") if has_points => &[],
-            Some("MultiPoint" | "LineString") => {
-                coordinates.as_array().map_or(&[][..], Vec::as_slice)
-            }
-            other => {
-                return Err(InputError::whole(format!(
-                    "feature {number} is no point: its geometry is {}",
-                    shown(other.unwrap_or("missing"))
-                )));
-            }
-        };
-        let is_name = |field: &(&str, &Value)| {
-            ["name", "title", "label"].contains(&field.0.to_lowercase().as_str())
-        };
-        let name = fields(&feature["properties"])
-            .find(is_name)
-            .map_or(String::new(), |property| cell(property.1));
-        positions.iter().try_for_each(|position| {
-            grid.push_row([name.clone(), cell(&position[1]), cell(&position[0])])
-        })?;
-    }
-    Ok(())
 }
