@@ -14,6 +14,7 @@ const WAYS: usize = 8;
 const WEIGHT_DIVISOR: i64 = 32;
 
 pub(crate) struct Guide {
+    pub(crate) assignment: Prices,
     pub(crate) prices: Prices,
     /// The likeliest first: those that were in the last trees, by how often, and then the others
     /// by α-nearness.
@@ -36,7 +37,7 @@ impl Guide {
         let tally = |done: f64, way: Way| late.extend((done > 0.5).then_some(way));
         let (assignment, summit) = climb(trip, 1, schedule, &control.silent(), tally);
         if summit.stage == 0 {
-            late = (0..).zip(assignment.before).map(|(to, from)| [from, to]).collect();
+            late = (0..).zip(&assignment.before).map(|(to, &from)| [from, to]).collect();
         }
         late.par_sort_unstable();
 
@@ -57,7 +58,7 @@ impl Guide {
             entering: entering.iter().map(|penalty| -penalty).collect(),
             before: Vec::new(),
         };
-        Self { prices, ways: ways.into_iter().map(|weighted| weighted.1).collect() }
+        Self { assignment, prices, ways: ways.into_iter().map(|weighted| weighted.1).collect() }
     }
 }
 

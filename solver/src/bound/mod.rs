@@ -11,4 +11,5 @@ mod tests;
 
 pub(crate) use guide::Guide;
 pub use held_karp::{Certificate, CertificateError, held_karp};
+pub(crate) use one_way::best_ways_at;
 pub use quick::QuickBounds;

@@ -111,7 +111,7 @@ impl Weighted<'_> {
 }
 
 /// The best few ways out of a stop and into it, with their ranks. `rank` also gets the other end.
-pub(super) fn best_ways_at(
+pub(crate) fn best_ways_at(
     stop: u32,
     stops: u32,
     count: usize,

@@ -33,7 +33,7 @@ pub fn reference_grid(cities: usize) -> usize {
 }
 
 /// A rectangle with cities in it. Its *points* are their distinct positions: delaunator drops
-/// repeats, and kiddo is slow on them.
+/// repeats.
 struct Rectangle {
     repeats: Repeats,
     /// In curve order, for the cache's sake.

@@ -39,6 +39,8 @@ use start::Start;
 /// goes first, and an interrupt finds a decent tour.
 const LONG_SEARCH: f64 = 4000.0;
 const STOPGAP: f64 = 70.0;
+/// What the neighbour graph and the greedy tour cost.
+const FIRST_TOUR: f64 = 30.0;
 
 pub(crate) fn solve<S: Space>(space: S, cities: usize, options: &Options<'_>) -> Vec<u32> {
     if cities <= exact::MAX_CITIES {
@@ -58,18 +60,26 @@ pub(crate) fn solve<S: Space>(space: S, cities: usize, options: &Options<'_>) ->
     });
     options.translating(
         |order| repeats.expand(order.into_iter().map(|city| tree.labels[city as usize])),
-        |options| search(&tree, neighbor_graph(&tree), initial, options),
+        |options| search(&tree, || neighbor_graph(&tree), initial, options),
     )
 }
 
 fn search<S: Space>(
     tree: &KdTree<S>,
-    edges: Vec<Edge>,
+    edges: impl FnOnce() -> Vec<Edge>,
     initial: Option<Vec<u32>>,
     options: &Options<'_>,
 ) -> Vec<u32> {
-    let mut budget = Budget::new(tree.len(), options);
+    let mut budget = Budget::new(tree.len(), S::HAS_POSITIONS, options);
+    let edges = edges();
     let greedy = greedy_tour(tree, &edges);
+    // Without positions, finding neighbours takes quadratic time and says little about the speed.
+    if S::HAS_POSITIONS {
+        budget.note_overhead(FIRST_TOUR);
+        budget.measure_speed();
+    } else {
+        budget = Budget::new(tree.len(), false, options);
+    }
     let improve = |edges: Vec<Edge>, mut budget: Budget<'_>| {
         let Start { order, candidates, islands } = Start::new(tree, edges, &greedy, &mut budget)?;
         let context =

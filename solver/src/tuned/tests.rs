@@ -118,7 +118,7 @@ fn the_first_tour_makes_each_island_one_path() {
     };
     let edges = neighbor_graph(&tree);
     let plain = greedy_tour(&tree, &edges);
-    let start = Start::new(&tree, edges, &plain, &mut Budget::new(4800, &with_effort(1.0)));
+    let start = Start::new(&tree, edges, &plain, &mut Budget::new(4800, true, &with_effort(1.0)));
     assert!(crossings(&plain) > 10);
     assert_eq!(crossings(&start.unwrap().order), 3);
 }

@@ -17,10 +17,11 @@ const LEAST_TO_CUT: usize = 1000;
 /// A region this size stays in a core's cache, and its flips stay short.
 const REGION_CITIES: usize = 4000;
 
-/// For each city, in units of work: the longest and the shortest round, and what cutting and
-/// stitching cost.
+/// For each city, in units of work: the longest round, a short one, the shortest before a deadline,
+/// and what cutting and stitching cost.
 const FULL_ROUND: f64 = 320.0;
 const SHORT_ROUND: f64 = 40.0;
+const LEAST_ROUND: f64 = 10.0;
 const ROUND_OVERHEAD: f64 = 3.0;
 
 /// The pass over the whole tour runs on one thread, so it gets little and comes seldom.
@@ -77,8 +78,8 @@ impl<'a, S: Space> Improver<'a, S> {
         let part = self.budget.part(work_per_city);
         let whole = std::mem::replace(&mut self.budget, part);
         work(self);
-        let spent = std::mem::replace(&mut self.budget, whole).spent();
-        self.budget.spend(spent);
+        let part = std::mem::replace(&mut self.budget, whole);
+        self.budget.pay_for(part);
     }
 
     /// Takes the worst out of a greedy tour, with cheap steps that reach every city.
@@ -105,10 +106,12 @@ impl<'a, S: Space> Improver<'a, S> {
             // Rounds shorten towards the end, so that a deadline finds no region neglected.
             let work_per_city = (0.4 * self.budget.left_per_city())
                 .clamp(SHORT_ROUND, FULL_ROUND)
+                .min(self.budget.left_per_city().max(LEAST_ROUND))
                 .min(self.budget.counted_per_city());
             let is_full = work_per_city == FULL_ROUND;
             let repair = REPAIRS[if is_full { self.full_rounds % REPAIRS.len() } else { 0 }];
             self.round(Round { descent: DESCENT, repair: Some(repair), work_per_city }, tour);
+            self.budget.measure_speed();
             self.full_rounds += usize::from(is_full);
             if S::HAS_POSITIONS && is_full && self.full_rounds % ROUNDS_PER_COARSE == 3 {
                 self.coarse_round(tour);
@@ -127,9 +130,17 @@ impl<'a, S: Space> Improver<'a, S> {
         }
     }
 
+    /// Before a deadline, each region gets its share of what seems to be left, and then of the rest.
     fn descend(&mut self, descent: Depth, tour: &mut Incumbent) {
-        let work_per_city = self.budget.counted_per_city();
-        self.round(Round { descent, repair: None, work_per_city }, tour);
+        while !self.budget.is_spent() {
+            let (budget, cities) = (self.budget, tour.order.len() as f64);
+            let work_per_city =
+                budget.left_per_city().max(LEAST_ROUND).min(budget.counted_per_city());
+            self.round(Round { descent, repair: None, work_per_city }, tour);
+            if self.budget.spent() - budget.spent() < work_per_city * cities {
+                break;
+            }
+        }
     }
 
     fn round(&mut self, round: Round, tour: &mut Incumbent) {

@@ -2,6 +2,7 @@
 //! All three ways rest on *pinned* edges, which no move may remove.
 
 mod stops;
+mod subtours;
 #[cfg(test)]
 mod tests;
 
@@ -14,7 +15,7 @@ use crate::length::Length;
 use crate::options::{Effort, Options};
 use crate::round_trip::{RoundTrip, between};
 use crate::space::Space;
-use crate::tour::inverse;
+use crate::tour::{cycle_edges, inverse};
 use crate::union_find::UnionFind;
 use stops::Stops;
 
@@ -65,8 +66,14 @@ pub(crate) fn one_way(trip: &RoundTrip<'_>, options: &Options<'_>) -> Vec<u32> {
     shifted.effort = effort.and_then(|multiple| Effort::new((boost * multiple).min(f64::MAX)));
     shifted.control.progress = options.control.progress.map(|_| &watch as _);
     let double = |stop: u32| [2 * stop, 2 * stop + 1];
+    let control = options.control.with_time_share(0.5);
+    let branched =
+        (!is_brief).then(|| subtours::branch(trip, &guide.assignment, &control)).flatten();
+    let starts = options.initial.map(|tour| trip.close(tour.order())).into_iter().chain(branched);
+    let length =
+        |order: &Vec<u32>| cycle_edges(order).map(|(from, to)| trip.cost(from, to)).sum::<i64>();
     let initial =
-        options.initial.map(|tour| trip.close(tour.order()).into_iter().flat_map(double).collect());
+        starts.min_by_key(length).map(|order| order.into_iter().flat_map(double).collect());
     let pins = (0..trip.stops()).map(double);
     let halve = |mut order: Vec<u32>| {
         let place = order.iter().position(|&node| node == 0).unwrap_or(0);
@@ -100,7 +107,7 @@ fn search_stops(
         stops.guide.map_or_else(shortest_first, |guide| guide.ways.iter().map(edge).collect());
     options.translating(
         |order| order.into_iter().map(|city| tree.labels[city as usize]).collect(),
-        |options| search(&tree, edges, initial, options),
+        |options| search(&tree, || edges, initial, options),
     )
 }
 
@@ -144,7 +151,8 @@ pub(crate) fn between_ends<S: Space>(
         }
         to_route(order)
     };
-    options.translating(cut_open, |options| search(&tree, edges, initial, options))
+    options
+        .translating(cut_open, |options| search(&tree, || neighbor_graph(&tree), initial, options))
 }
 
 fn few_spots<S: Space>(tree: &KdTree<S>, [start, end]: [Option<u32>; 2]) -> Vec<u32> {

@@ -17,6 +17,8 @@ pub(super) use candidates::Candidates;
 /// and what one step of it costs.
 const LEAST_FOR_ASCENT: f64 = 80.0;
 const STEP_WORK: f64 = 2.0;
+/// What its graph, its ranks and a second greedy tour cost beside the steps.
+const ASCENT_OVERHEAD: f64 = 30.0;
 /// Of a small budget, the ascent gets this share; of a large one, ever less.
 const ASCENT_SHARE: f64 = 0.18;
 const MOST_STEPS: f64 = 1000.0;
@@ -54,6 +56,7 @@ impl Start {
             return Some(Self { order: first.to_vec(), candidates, islands: Islands::default() });
         }
         let mut ascent = Ascent::new(tree, edges, first, None);
+        budget.note_overhead(ASCENT_OVERHEAD);
         climb(&mut ascent, tree.len(), budget);
         if budget.is_spent() {
             return None;
@@ -76,9 +79,8 @@ impl Start {
 }
 
 fn climb(ascent: &mut Ascent, cities: usize, budget: &mut Budget<'_>) {
-    let steps = (ASCENT_SHARE * budget.left_per_city() / STEP_WORK)
-        .min(5.0 * budget.left_per_city().sqrt())
-        .min(MOST_STEPS);
+    let left = budget.left_per_city();
+    let steps = (ASCENT_SHARE * left / STEP_WORK).min(5.0 * left.sqrt()).min(MOST_STEPS);
     // The direction averages over about a tenth of the steps.
     let schedule = Schedule {
         first_step: 0.3,
