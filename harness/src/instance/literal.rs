@@ -359,7 +359,8 @@ impl Items {
         let side = |name: &str, place: usize| Some(argument(name, place)?.as_u64()? as usize);
         let rows =
             side("nrow", 1).or(side("ncol", 2).and_then(|columns| flat.len().checked_div(columns)));
-        let rows = rows.filter(|&rows| rows > 0 && !flat.is_empty() && flat.len() % rows == 0);
+        let rows =
+            rows.filter(|&rows| rows > 0 && !flat.is_empty() && flat.len().is_multiple_of(rows));
         let columns = rows
             .map(|rows| flat.len() / rows)
             .filter(|&columns| side("ncol", 2).is_none_or(|given| given == columns));

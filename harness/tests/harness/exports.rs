@@ -73,6 +73,8 @@ fn what_is_unclear_is_said_with_the_flags_that_settle_it() {
             r#"{"depot":{"x":0,"y":0},"stops":[{"x":1,"y":2},{"x":3,"y":4}]}"#,
             "\"depot\" holds a place too",
         ),
+        ("Depots\nA,0\nB,5,0\nC,6,7,0\nD,8,9,4,0", "as 4 cities"),
+        ("from,to,km\n-,-,-\n1E+00,2,5\n2,3,5\n1,3,5", "as 3 cities"),
         ("1,a,12\n2,b,7\n3,c,9\n4,d,1\n5,e,3", "column 1 counts the rows"),
     ] {
         solve_text(text, "").exits(0).says(words);
@@ -96,6 +98,7 @@ fn a_refusal_names_its_true_cause() {
             "declares 4 cities and 6 pairs, but 4 and 5 follow",
         ),
         (",A,B,C,D\nA,0\nB,1,0\nC,2,3,0", "names 4 cities, but 3 rows follow"),
+        ("A,0\nB,5,0\nC,6,7,0\nD,8,9,4,0\nTotal,19,16,4,0,0", ":5: this row holds totals"),
         ("[[0 1 ... 8 9]\n [1 0 ... 7 8]]", "printed with \"...\""),
         ("d = np.array([[0, 1], [2, 0], [5, 5]]) * 10", "found \"*\""),
         ("d = np.array(np.sqrt([[0, 1], [2, 0], [5, 5]]))", "no code to run"),
@@ -134,6 +137,8 @@ fn every_pasted_matrix_gives_the_same_instance() {
             "Here it is:\n```text\n0 12 29 22\n13 0 19 3\n29 19 0 21\n22 3 21 0\n```\nThanks, 2 of 3.",
             "|   | A | B | C | D |\n|---|--:|---|---|---|\n| A | 0 | 12 | 29 | 22 |\n| B | 13 | 0 | 19 | 3 |\n| C | 29 | 19 | 0 | 21 |\n| D | 22 | 3 | 21 | 0 |",
             ",A,B,C,D,notes\nA,0,12,29,22,\nB,13,0,19,3,\nC,29,19,0,21,\nD,22,3,21,0,",
+            ",A,B,C,D,notes\nA,0,12,29,22,ok\nB,13,0,19,3,ok\nC,29,19,0,21,shut\nD,22,3,21,0,ok",
+            "D,C,B,A,\n22,29,12,0,A\n3,19,0,13,B\n21,0,19,29,C\n0,21,3,22,D",
             "0,12,29,22,\n13,0,19,3,\n29,19,0,21,\n22,3,21,0,",
             ",D,A,C,B\nA,22,0,29,12\nB,3,13,19,0\nC,21,29,0,19\nD,0,22,21,3",
             "id,name,40,30,20,10\n10,a,22,29,12,0\n20,b,3,19,0,13\n30,c,21,0,19,29\n40,d,0,21,3,22",

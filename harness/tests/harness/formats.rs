@@ -167,7 +167,7 @@ fn a_damaged_or_ambiguous_file_is_refused_for_its_true_cause() {
         (b"from,to\n1,2\n1,3\n2,3", "a list of pairs with no cost"),
         (b"id,from,to\n1,a,b\n2,a,c\n3,b,c", "a list of pairs with no cost"),
         (br#"{"durations":[[0,1],[1,0]],"distances":[[0,2],[2,0]]}"#, "choose with --part"),
-        (br#"[{"x":1,"y":2},{"x":3,"y":4},{"x":5}]"#, "entry 3: column 2: it is empty"),
+        (br#"[{"x":1,"y":2},{"x":3,"y":4},{"x":5}]"#, "entry 3: column y: it is empty"),
         (b"[[1,2],\n[3,4", ":2: expected a number or a bracket, and the text ends"),
 (b"[{\"x\":1},\n{\"x\":", ":2: not valid JSON"),
         (br#"{"type":"Feature","geometry":{"type":"Polygon","coordinates":[]}}"#, "feature 1 is no point"),

@@ -70,7 +70,7 @@ fn a_fault_in_the_users_own_rows_is_told_as_such() {
     let desk = Desk::new();
     desk.write("stops.csv", "name,x,y\na,0,0\nb,3,0\nc,3,4\n");
     let check = |rows: &str| desk.pipe("check stops.csv -", rows.as_bytes());
-    check("name,x,y\na,0,0\nc,3,n/a\nb,3,0\n").exits(1).says("line 3: column 3: expected a number");
+    check("name,x,y\na,0,0\nc,3,n/a\nb,3,0\n").exits(1).says("line 3: column y: expected a number");
     check("name,x,y\na,0,0\nc,3,5\nb,3,0\n").exits(1).says("the instance has no city at 3, 5");
 }
 

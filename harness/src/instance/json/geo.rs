@@ -73,6 +73,9 @@ pub(super) fn read(
             }
         }
     }
+    if unlocated.len() >= features.len() {
+        return Err(InputError::whole("none of its features has coordinates"));
+    }
     let mut reading = grid.parse(name, options, |error| at_entry(error, 1))?.within("GeoJSON");
     reading.doubts.extend((!unlocated.is_empty()).then(|| {
         InputError::whole(format!("features without a place are left out: {}", some_of(&unlocated)))

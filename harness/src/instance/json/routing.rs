@@ -104,8 +104,13 @@ fn jobs(whole: &Value, name: &str, options: &ReadOptions) -> Result<Reading, Inp
         .into_iter()
         .find(|key| whole.get(key).is_some() && options.part.is_none())
     {
+        let or_jobs = if whole["jobs"][0]["location"].is_array() {
+            ", and --part jobs their places"
+        } else {
+            ""
+        };
         return Err(InputError::whole(format!(
-            "this has jobs and a matrix; choose with --part jobs or --part {key}"
+            "this has jobs and a matrix; --part {key} reads the whole matrix{or_jobs}"
         )));
     }
     let (start, end) = (vehicle.get("start"), vehicle.get("end"));

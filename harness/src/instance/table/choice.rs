@@ -33,7 +33,21 @@ impl Candidate {
         match self {
             Self::Matrix(layout) => matrix::parse(&text, &layout, name, options),
             Self::Pairs(pairs) => pairs.parse(&text, name, options),
-            Self::Points(layout) => points::parse_laid_out(text, layout?, name, options),
+            Self::Points(Ok(layout)) => points::parse_laid_out(text, layout, name, options),
+            Self::Points(Err(fault)) if options.input_format.is_some() => Err(fault),
+            Self::Points(Err(fault)) => {
+                let trial =
+                    ReadOptions { input_format: Some(InputFormat::Matrix), ..options.clone() };
+                let Ok(matrix) = parse(text, name, &trial) else { return Err(fault) };
+                let outcome = gives("--input-format matrix", &matrix);
+                Err(InputError {
+                    cause: format!(
+                        "{}. It is square too, but its diagonal is not 0: {outcome}",
+                        fault.cause
+                    ),
+                    ..fault
+                })
+            }
         }
     }
 

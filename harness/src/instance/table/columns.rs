@@ -209,9 +209,7 @@ fn by_content(
     if numeric.len() > wanted {
         numeric.retain(|&column| Some(column) != id);
     }
-    if numeric.len() > 3 && numeric.len() == data.len() {
-        return Err("this is square like a matrix, but its diagonal is not 0; --input-format matrix ignores the diagonal".to_owned());
-    } else if numeric.len() != wanted {
+    if numeric.len() != wanted {
         return Err(format!(
             "{} columns could be coordinates; {NAME_THEM}, by name or by number from 1",
             numeric.len()

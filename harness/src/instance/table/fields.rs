@@ -127,6 +127,9 @@ impl<'a> Reader<'a> {
             }
             self.split.into_iter().for_each(|column| row.split(column));
             while row.fields.pop_if(|field| field.is_empty()).is_some() {}
+            if self.delimiter == ' ' {
+                row.width = row.width.min(row.fields.len());
+            }
             if !row.fields.is_empty() {
                 return Ok(true);
             }

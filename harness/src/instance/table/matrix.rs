@@ -8,6 +8,7 @@ use super::choice::advise_skipping;
 use super::fields::{Reader, Row};
 use super::matrix_layout::{MatrixLayout, Shape};
 use super::numbers::{Numbers, no_road};
+use super::vocabulary;
 use crate::input::{InputError, push};
 use crate::instance::{Ids, Problem, ReadOptions, Reading};
 use crate::words::counted;
@@ -37,8 +38,14 @@ impl Cells {
         let mut reader = Reader::new(text, layout.delimiter, layout.first_line, options.hash);
         let mut numbers = Numbers::new(options.decimal, layout.delimiter);
         while reader.read(&mut row)? {
+            layout.notes.iter().for_each(|notes| notes.clear_from(&mut row));
             if row.is_comment || row.get(0) == "EOF" {
                 continue;
+            } else if vocabulary::is_total(row.get(0)) {
+                return Err(InputError::at(
+                    row.line,
+                    "this row holds totals, and is no city; remove it",
+                ));
             } else if layout.shape != Shape::Stream
                 && cells.rows.len().max(row.fields.len().saturating_sub(labels)) > MAX_MATRIX_CITIES
             {
@@ -180,7 +187,11 @@ fn match_labels(
     layout: &MatrixLayout,
     cities: usize,
 ) -> Result<Vec<String>, InputError> {
-    let own = cells.labels.first().filter(|labels| labels.len() == cities).cloned();
+    let own = cells
+        .labels
+        .first()
+        .filter(|labels| labels.len() == cities && labels.iter().any(|label| !label.is_empty()))
+        .cloned();
     let Some((line, names)) = &layout.header else { return Ok(own.unwrap_or_default()) };
     let places: HashMap<&String, usize> = names.iter().zip(0..).collect();
     let matched = cells.labels.iter().filter(|labels| labels.len() == cities).find_map(|labels| {

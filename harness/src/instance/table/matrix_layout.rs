@@ -30,11 +30,43 @@ pub(super) struct MatrixLayout {
     pub(super) first_line: usize,
     /// How many columns at the left name the row's city.
     pub(super) labels: usize,
+    pub(super) notes: Option<Notes>,
     pub(super) shape: Shape,
     /// The last row above, if it has several fields, and its line.
     pub(super) header: Option<(usize, Vec<String>)>,
     /// A count on a line of its own, and that line.
     pub(super) declared: Option<(usize, usize)>,
+}
+
+/// A column of text to the right of the distances.
+#[derive(Clone, Copy)]
+pub(super) struct Notes {
+    column: usize,
+    /// The rows have no labels at the left, so these are the labels.
+    are_labels: bool,
+}
+
+impl Notes {
+    fn detect(rows: &[&Row<'_>]) -> Option<Self> {
+        let last_rows = rows.last_chunk::<3>()?;
+        let column = last_rows[0].fields.len() - 1;
+        let has_note = |row: &&Row<'_>| row.fields.len() == column + 1 && !is_cell(row.get(column));
+        let are_labels = last_rows.iter().all(|row| is_cell(row.get(0)))
+            && rows[0].get(column).is_empty()
+            && !is_cell(rows[0].get(0));
+        (column >= ROWS_TESTED && last_rows.iter().all(has_note))
+            .then_some(Self { column, are_labels })
+    }
+
+    pub(super) fn clear_from(self, row: &mut Row<'_>) {
+        let note = row.fields.drain(self.column.min(row.fields.len())..).next();
+        while row.fields.pop_if(|field| field.is_empty()).is_some() {}
+        row.width = row.width.min(self.column);
+        if self.are_labels || row.fields.is_empty() {
+            row.fields.insert(0, note.unwrap_or_default());
+            row.width += 1;
+        }
+    }
 }
 
 impl MatrixLayout {
@@ -43,7 +75,12 @@ impl MatrixLayout {
         sample: &Sample<'_>,
         options: &ReadOptions,
     ) -> Option<(Evidence, Self)> {
-        let (delimiter, sample) = (sample.delimiter, sample.data());
+        let (delimiter, rows) = (sample.delimiter, sample.data());
+        let notes = Notes::detect(&rows);
+        let mut rows =
+            Vec::from_iter(rows.into_iter().take(MOST_ROWS_ABOVE + 1 + ROWS_TESTED).cloned());
+        rows.iter_mut().for_each(|row| notes.iter().for_each(|notes| notes.clear_from(row)));
+        let sample = Vec::from_iter(&rows);
         let tested = |above: usize| &sample[above..sample.len().min(above + ROWS_TESTED)];
         let layout = |above: usize, labels: usize, shape: Shape| {
             let header = sample.get(..above)?.last().filter(|row| row.fields.len() > 1);
@@ -54,6 +91,7 @@ impl MatrixLayout {
                 delimiter,
                 first_line: sample.get(above)?.line,
                 labels,
+                notes,
                 shape,
                 header: header.map(|row| {
                     (row.line, row.fields.iter().map(|field| field.to_string()).collect())
@@ -200,7 +238,10 @@ fn shape_of(rows: &[&Row<'_>], labels: usize) -> Option<Shape> {
     };
     let is_wide = lengths.iter().any(|&length| length >= rows.len())
         || (labels > 0 && lengths.iter().eq(&[0, 1, 2, 3]));
-    if is_wide && all_filled(&|index| index) && !is_three_points(rows) {
+    // A title above a lower triangle is no first city with a blank diagonal.
+    let is_below_title = lengths[0] == 0
+        && (1..rows.len()).all(|index| rows[index].get(labels + index - 1).parse() == Ok(0.0));
+    if is_wide && all_filled(&|index| index) && !is_three_points(rows) && !is_below_title {
         Some(Shape::Square)
     } else if lengths.windows(2).all(|pair| pair[0] == pair[1] + 1) {
         Some(Shape::Shrinking { has_diagonal: all_filled(&|_| 0) })

@@ -43,6 +43,12 @@ pub(super) fn without_unit(field: &str) -> (&str, &str) {
 
 /// Whether a field is a number under some choice of marks.
 pub(super) fn is_number(field: &str) -> bool {
+    // Most fields that are no numbers show it at once.
+    if field.contains(' ')
+        || field.starts_with(|first: char| first.is_alphabetic() && !"iInN".contains(first))
+    {
+        return false;
+    }
     parse_number(field).is_ok()
         || (!field.ends_with(',')
             && [('.', ','), (',', '.')].iter().any(|&marks| parse_marked(field, marks).is_some()))

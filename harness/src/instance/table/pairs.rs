@@ -44,7 +44,7 @@ pub(super) fn named_ends(names: &[&str]) -> Option<[usize; 2]> {
 /// A data frame writes the id 1 as `1.0`.
 fn label(field: &str) -> String {
     let id = field.parse::<f64>().ok();
-    let id = id.filter(|number| number.fract() == 0.0 && field.contains('.'));
+    let id = id.filter(|number| number.fract() == 0.0 && field.contains(['.', '+']));
     id.map_or_else(|| field.to_owned(), |id| id.to_string())
 }
 
@@ -128,7 +128,8 @@ impl Pairs {
         let mut reader = Reader::new(text, self.delimiter, self.first_line, options.hash);
         let mut row = Row::default();
         while reader.read(&mut row)? {
-            if !row.is_comment {
+            // A row of units may have a dash for each column.
+            if !row.is_comment && row.fields.iter().any(|field| field != "-") {
                 take(&row)?;
             }
         }
@@ -187,9 +188,8 @@ impl Pairs {
             self.declared.is_some_and(|(_, counts)| counts[0] == cities || counts[1] == pairs);
         match (ends == USUAL_ENDS[0] && is_dense, is_complete) {
             (true, _) if is_counted => Some(Evidence::Pattern),
-            (_, true) if !first_counts_rows || (ends[0] > 0 && cities > 3) => {
-                Some(Evidence::Pattern)
-            }
+            (_, true) if pairs == 3 => Some(Evidence::Columns),
+            (_, true) if !first_counts_rows || ends[0] > 0 => Some(Evidence::Pattern),
             (true, _) if may_have_tour => Some(Evidence::Columns),
             _ => None,
         }
@@ -338,7 +338,18 @@ impl Pairs {
         let source =
             self.header.get(column).map_or(format!("column {}", column + 1), |name| shown(name));
         let form = format!("{} with the cost in {source}", counted(ways.len(), "pair"));
-        Ok(matrix::reading(name, instance, labels, &form))
+        let roads = |city: usize| {
+            (0..cities).filter(|&other| cost(city, other).or(cost(other, city)).is_some()).count()
+        };
+        let lonely = (0..cities).find(|&city| cities > 3 && roads(city) < 2).map(|city| {
+            InputError::whole(format!(
+                "{} is paired with only one city; is it mistyped?",
+                shown(&labels[city])
+            ))
+        });
+        let mut reading = matrix::reading(name, instance, labels, &form);
+        reading.doubts.extend(lonely);
+        Ok(reading)
     }
 }
 

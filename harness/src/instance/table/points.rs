@@ -13,6 +13,7 @@ use super::fields::{self, Row};
 use super::layout::Layout;
 use super::numbers::{self, Numbers};
 use super::sample::Sample;
+use super::vocabulary;
 use crate::input::{InputError, push};
 use crate::instance::{Ids, Problem, ReadOptions, Reading};
 use crate::words::{counted, shown};
@@ -133,12 +134,19 @@ fn point(row: &Row<'_>, layout: &Layout, numbers: &mut Numbers) -> Result<Point,
         return Err(row.misfit(*layout.widths.end()));
     }
     let mut coordinates = [0.0; 3];
-    for (coordinate, &column) in coordinates.iter_mut().zip(&layout.columns.coordinates) {
+    for (axis, (coordinate, &column)) in
+        coordinates.iter_mut().zip(&layout.columns.coordinates).enumerate()
+    {
         let field = row.fields.get(column).filter(|field| !field.is_empty());
         let value = field
             .ok_or_else(|| "it is empty".to_owned())
             .and_then(|field| numbers.parse(field, row.line));
-        *coordinate = value.map_err(|cause| format!("column {}: {cause}", column + 1))?;
+        *coordinate = value.map_err(|cause| {
+            format!(
+                "column {}: {cause}",
+                layout.flags.get(axis).cloned().unwrap_or((column + 1).to_string())
+            )
+        })?;
     }
     let [x, y, z] = coordinates;
     let point = Point { x, y, z };
@@ -147,18 +155,13 @@ fn point(row: &Row<'_>, layout: &Layout, numbers: &mut Numbers) -> Result<Point,
 
 /// A spreadsheet's row of sums must not become a far-off city. `points` ends with this row's.
 fn check_not_totals(row: &Row<'_>, points: &[Point], is_last: bool) -> Result<(), InputError> {
-    let is_label = |field: &str| {
-        ["total", "totals", "grand total", "sum"]
-            .iter()
-            .any(|word| field.eq_ignore_ascii_case(word))
-    };
     let ([first, ..], [others @ .., last]) = (&row.fields[..], points) else { return Ok(()) };
     let is_sum = |of: fn(&Point) -> f64| {
         (others.iter().map(of).sum::<f64>() - of(last)).abs() <= 1e-4 * of(last).abs()
     };
     // Many stops can have such a name, and adding up at each would take quadratic time.
     if is_last
-        && is_label(first)
+        && vocabulary::is_total(first)
         && others.len() > 1
         && is_sum(|point| point.x)
         && is_sum(|point| point.y)

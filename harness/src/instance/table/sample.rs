@@ -10,6 +10,8 @@ use crate::instance::ReadOptions;
 const MOST_ROWS: usize = 200;
 /// The rows of a large matrix are long, and a few of them are enough.
 const LEAST_ROWS: usize = 12;
+/// A header stands among these first rows.
+const MOST_ROWS_ABOVE: usize = 5;
 const MOST_FIELDS: usize = 20_000;
 /// The less likely a mark is to stand inside a name, the earlier it comes.
 const SEPARATORS: [Delimiter; 5] = ['\t', ';', '|', ',', ' '];
@@ -90,10 +92,16 @@ impl<'a> Sample<'a> {
 
     fn score(&self, options: &ReadOptions) -> usize {
         let data = self.data();
-        let scores = data.iter().map(|row| self.score_row(row, options));
+        let scores = (0..)
+            .zip(&data)
+            .map(|(place, row)| self.score_row(row, place < MOST_ROWS_ABOVE, options));
         // A header with as many fields as the rows vouches for each of them.
-        let header =
-            data.iter().take_while(|row| !row.fields.iter().any(|field| is_number(field) || halves(field).is_some())).last();
+        let header = data
+            .iter()
+            .take_while(|row| {
+                !row.fields.iter().any(|field| is_number(field) || halves(field).is_some())
+            })
+            .last();
         let is_vouched =
             |row: &Row<'_>| header.is_some_and(|header| header.width == row.width && row.width > 1);
         scores
@@ -103,7 +111,7 @@ impl<'a> Sample<'a> {
     }
 
     /// 2 for a header or a row of data, and 1 if a field of it is several numbers run together.
-    fn score_row(&self, row: &Row<'_>, options: &ReadOptions) -> usize {
+    fn score_row(&self, row: &Row<'_>, may_be_header: bool, options: &ReadOptions) -> usize {
         let (mut numbers, mut is_run_together) = (0, false);
         for field in &row.fields {
             if is_number(without_unit(field).0) {
@@ -120,7 +128,7 @@ impl<'a> Sample<'a> {
         let is_header =
             || columns::are_named_in(row, options) || named_ends(&columns::names(row)).is_some();
         match numbers {
-            0 => 2 * usize::from(is_header()),
+            0 => 2 * usize::from(may_be_header && is_header()),
             1 if row.width < 3 => 0,
             _ => 2 - usize::from(is_run_together),
         }

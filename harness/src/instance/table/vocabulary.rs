@@ -86,3 +86,7 @@ pub(super) fn is_also_a_size(name: &str) -> bool {
     };
     !words_of(&name).any(is_plain)
 }
+
+pub(super) fn is_total(label: &str) -> bool {
+    ["total", "totals", "grand total", "sum"].iter().any(|word| label.eq_ignore_ascii_case(word))
+}
