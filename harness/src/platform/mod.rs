@@ -4,9 +4,12 @@
 
 #[cfg(target_os = "linux")]
 mod linux;
-mod portable;
 mod printed;
+#[cfg(unix)]
+mod unix;
 mod watch;
+#[cfg(windows)]
+mod windows;
 
 use std::ffi::OsString;
 use std::fs::File;
@@ -40,7 +43,7 @@ pub(crate) struct Host {
     helper: Option<PathBuf>,
     /// The words that come before it, where it is a library that an interpreter loads.
     launcher: Vec<OsString>,
-    /// Take the portable way even on Linux.
+    /// Run solvers as on macOS, even on Linux.
     is_portable: bool,
     #[cfg(target_os = "linux")]
     supervisors: linux::Supervisors,
@@ -136,7 +139,10 @@ impl Host {
         let measured = match self.helper.as_ref().filter(|_| !self.is_portable) {
             #[cfg(target_os = "linux")]
             Some(_) => self.supervisors.run(|| self.helper_words(), launch, monitor),
-            _ => portable::run(launch, monitor),
+            #[cfg(unix)]
+            _ => unix::run(launch, self.helper.is_some(), monitor),
+            #[cfg(windows)]
+            _ => windows::run(launch, monitor),
         };
         // A scheduler stops a job by signalling all its processes, in any order. The solver's
         // death by such a signal must not be kept as its result.
@@ -231,8 +237,10 @@ pub(crate) fn shell(line: &str) -> Vec<OsString> {
 pub(crate) fn machine() -> String {
     #[cfg(target_os = "linux")]
     let processor = linux::processor();
-    #[cfg(not(target_os = "linux"))]
-    let processor = portable::processor();
+    #[cfg(all(unix, not(target_os = "linux")))]
+    let processor = unix::processor();
+    #[cfg(windows)]
+    let processor = windows::processor();
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     printable(&format!(
         "{}, {}, {} {}",
@@ -252,6 +260,25 @@ pub(crate) fn is_executable(path: &Path) -> bool {
     return path.extension().is_some_and(|end| {
         ["exe", "bat", "cmd"].iter().any(|known| end.eq_ignore_ascii_case(known))
     });
+}
+
+/// Waits until no other process holds the lock for `path`, which need not exist. It is a file of its
+/// own in the temporary folder, so it only keeps order on this machine.
+pub(crate) fn lock_beside(path: &Path) -> io::Result<File> {
+    use sha2::{Digest, Sha256};
+    let folder = crate::output::folder_of(path);
+    let resolved = folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
+    let digest = Sha256::digest(
+        resolved.join(path.file_name().unwrap_or_default()).as_os_str().as_encoded_bytes(),
+    );
+    let name = String::from_iter(digest[..8].iter().map(|byte| format!("{byte:02x}")));
+    // Windows refuses to truncate a file that another process has locked.
+    let file = File::options()
+        .write(true)
+        .create(true)
+        .truncate(false)
+        .open(std::env::temp_dir().join(format!("tourgate-{name}.lock")))?;
+    file.lock().map(|()| file)
 }
 
 /// Makes `link` a symbolic link to `original`.

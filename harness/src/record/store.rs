@@ -217,12 +217,15 @@ impl Store {
 
 /// Replaces a study's file, if that still has the `content` that this run began from.
 fn grow(path: &Path, content: &Fingerprint, study: &Results) -> Result<()> {
-    let file = File::open(path).or_cannot(format_args!("read {}", path.display()))?;
-    file.lock().ok();
+    let open = || File::open(path).or_cannot(format_args!("read {}", path.display()));
+    // The file's own lock reaches other machines. On Windows it would keep this run from reading
+    // and replacing the file.
+    let _lock = match cfg!(windows) {
+        true => crate::platform::lock_beside(path).or_cannot("take a lock")?,
+        false => open().inspect(|file| _ = file.lock())?,
+    };
     // Another run may have replaced the file while this one waited for the lock.
-    let handle = file.try_clone().and_then(same_file::Handle::from_file).ok();
-    let is_unchanged = handle == same_file::Handle::from_path(path).ok()
-        && Fingerprint::of_bytes(&file).is_ok_and(|now| now == *content);
+    let is_unchanged = Fingerprint::of_bytes(&open()?).is_ok_and(|now| now == *content);
     ensure!(
         is_unchanged,
         Record,

@@ -4,8 +4,6 @@ use std::fs::{self, File};
 use std::io;
 use std::path::PathBuf;
 
-use crate::instance::Fingerprint;
-
 /// The sole use of the path for one call. It begins with no file there, so a stale answer cannot
 /// count, and what was there before is put back at the end.
 pub(super) struct AnswerFile {
@@ -17,12 +15,7 @@ pub(super) struct AnswerFile {
 
 impl AnswerFile {
     pub(super) fn reserve(path: PathBuf) -> io::Result<Self> {
-        let folder = crate::output::folder_of(&path);
-        let resolved = folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
-        let resolved = resolved.join(path.file_name().unwrap_or_default());
-        let name = format!("tourgate-{}.lock", Fingerprint::of_text(&resolved.to_string_lossy()));
-        let lock = File::create(std::env::temp_dir().join(name))?;
-        lock.lock()?;
+        let lock = crate::platform::lock_beside(&path)?;
         let earlier = match path.is_file() {
             true => Some((fs::read(&path)?, path.metadata()?.permissions())),
             false => None,

@@ -9,6 +9,7 @@ use nix::libc;
 use nix::sys::signal::{Signal, kill, killpg};
 use nix::unistd::Pid;
 
+use crate::platform::unix::{Ended, wait};
 use crate::platform::watch::{KILL_TIMEOUT, ProcessTree};
 use crate::quantity::{Bytes, Seconds};
 
@@ -24,29 +25,6 @@ pub(super) struct Descendants {
 impl Descendants {
     pub(super) fn led_by(leader: Pid) -> Self {
         Self { group: leader }
-    }
-}
-
-enum Reaped {
-    Child { cpu_time: Duration, peak: Bytes },
-    StillRunning,
-    NoneLeft,
-}
-
-/// Collects one child that has ended. Only `wait4` tells the resources of one child alone.
-#[allow(unsafe_code)]
-fn reap() -> Reaped {
-    // SAFETY: `rusage` holds only integers, for which zero is valid.
-    let mut usage: libc::rusage = unsafe { std::mem::zeroed() };
-    // SAFETY: the status may be null, and `usage` is writable for the length of the call.
-    let found = unsafe { libc::wait4(-1, std::ptr::null_mut(), libc::WNOHANG, &mut usage) };
-    let duration =
-        |time: libc::timeval| Duration::new(time.tv_sec as u64, 1000 * time.tv_usec as u32);
-    let cpu_time = duration(usage.ru_utime) + duration(usage.ru_stime);
-    match found {
-        ..0 => Reaped::NoneLeft,
-        0 => Reaped::StillRunning,
-        _ => Reaped::Child { cpu_time, peak: Bytes(usage.ru_maxrss as u64 * 1024) },
     }
 }
 
@@ -68,12 +46,12 @@ impl ProcessTree for Descendants {
         killpg(self.group, Signal::SIGKILL).ok();
         let (start, mut total, mut largest) = (Instant::now(), Duration::ZERO, Bytes(0));
         while start.elapsed() < KILL_TIMEOUT {
-            match reap() {
-                Reaped::Child { cpu_time, peak } => {
+            match wait(-1, libc::WNOHANG) {
+                Ok(Some(Ended { cpu_time, peak, .. })) => {
                     (total, largest) = (total + cpu_time, largest.max(peak))
                 }
-                Reaped::NoneLeft => break,
-                Reaped::StillRunning => {
+                Err(_) => break,
+                Ok(None) => {
                     for member in descendants() {
                         kill(Pid::from_raw(member), Signal::SIGKILL).ok();
                     }

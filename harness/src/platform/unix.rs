@@ -1,12 +1,18 @@
-//! For any system, and with no helper program: it looks at the table of processes now and then.
-//! So it misses what happens between two looks, and cannot clean up if this process is killed.
+//! macOS, and Linux without the helper program. The solver leads a process group, and `wait4` gives
+//! its CPU time. For the memory, and for children that leave the group, the table of processes is
+//! looked at now and then. Nothing cleans up if this process is killed.
 
 use std::collections::HashMap;
 use std::ffi::OsString;
-use std::sync::mpsc;
+use std::io;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::ExitStatus;
+use std::sync::mpsc::{self, Receiver};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use nix::libc;
+use nix::sys::signal::{Signal, killpg};
 use sysinfo::{Pid, ProcessRefreshKind, ProcessStatus, ProcessesToUpdate, System, UpdateKind};
 
 use super::watch::{KILL_TIMEOUT, ProcessTree, watch};
@@ -18,31 +24,79 @@ use crate::quantity::{Bytes, Seconds};
 /// Children inherit it, and so stay known after their parent has ended.
 const MARK: &str = "TOURGATE_LAUNCH";
 
-pub(super) fn run(launch: &Launch, monitor: &Monitor) -> Result<Measurement> {
+/// Ctrl-C does not reach another process group, so only a program that `catches_signals` makes one.
+pub(super) fn run(
+    launch: &Launch,
+    catches_signals: bool,
+    monitor: &Monitor,
+) -> Result<Measurement> {
     let system = System::new().map_err(|cause| error!(Io, "cannot watch processes: {cause}"))?;
     let start = Instant::now();
-    let spawned =
-        launch.command().and_then(|mut command| command.env(MARK, &launch.folder).spawn());
-    let mut child = match spawned {
-        Ok(child) => child,
+    let spawned = launch.command().and_then(|mut command| {
+        if catches_signals {
+            command.process_group(0);
+        }
+        command.env(MARK, &launch.folder).spawn()
+    });
+    let leader = match spawned {
+        Ok(child) => child.id(),
         Err(error) => return Ok(Measurement::not_started(&error)),
     };
+    let ((tell_end, endings), (tell_usage, usage)) = (mpsc::channel(), mpsc::channel());
+    thread::spawn(move || {
+        let Ok(Some(ended)) = wait(leader as i32, 0) else { return };
+        tell_end.send((End::from_status(ended.status), Instant::now())).ok();
+        tell_usage.send(ended).ok();
+    });
     let processes = Sampled {
         system,
+        group: catches_signals.then(|| nix::unistd::Pid::from_raw(leader as i32)),
+        usage,
         mark: OsString::from_iter([MARK.as_ref(), "=".as_ref(), launch.folder.as_os_str()]),
-        members: HashMap::from([(Pid::from_u32(child.id()), None)]),
+        members: HashMap::from([(Pid::from_u32(leader), None)]),
         cpu_milliseconds: HashMap::new(),
     };
-    let (sender, endings) = mpsc::channel();
-    thread::spawn(move || sender.send((End::from_status(child.wait().ok()?), Instant::now())).ok());
     Ok(watch(launch, processes, &endings, start, monitor))
+}
+
+/// A child that has ended, with the children that it waited for.
+pub(super) struct Ended {
+    status: ExitStatus,
+    pub(super) cpu_time: Duration,
+    pub(super) peak: Bytes,
+}
+
+/// Collects a child, or any child for -1. Only `wait4` tells the resources of one child alone.
+/// With `WNOHANG` among the options, `None` means that it is still running.
+#[allow(unsafe_code)]
+pub(super) fn wait(child: i32, options: i32) -> io::Result<Option<Ended>> {
+    // SAFETY: `rusage` holds only integers, for which zero is valid.
+    let (mut status, mut usage): (i32, libc::rusage) = (0, unsafe { std::mem::zeroed() });
+    // SAFETY: `status` and `usage` are writable for the length of the call.
+    let found = unsafe { libc::wait4(child, &mut status, options, &mut usage) };
+    let duration =
+        |time: libc::timeval| Duration::new(time.tv_sec as u64, 1000 * time.tv_usec as u32);
+    let bytes_per_unit = if cfg!(target_os = "macos") { 1 } else { 1024 };
+    match (found, io::Error::last_os_error()) {
+        (..0, error) if error.kind() == io::ErrorKind::Interrupted => wait(child, options),
+        (..0, error) => Err(error),
+        (0, _) => Ok(None),
+        _ => Ok(Some(Ended {
+            status: ExitStatus::from_raw(status),
+            cpu_time: duration(usage.ru_utime) + duration(usage.ru_stime),
+            peak: Bytes(usage.ru_maxrss as u64 * bytes_per_unit),
+        })),
+    }
 }
 
 struct Sampled {
     system: System,
+    group: Option<nix::unistd::Pid>,
+    /// Comes when the solver itself has ended.
+    usage: Receiver<Ended>,
     mark: OsString,
-    /// Those that were alive at the last look, with the second in which each started. Windows soon
-    /// gives an id to another process, and keeps the id of a parent that has ended.
+    /// Those that were alive at the last look, with the second in which each started. An id may
+    /// go to another process.
     members: HashMap<Pid, Option<u64>>,
     cpu_milliseconds: HashMap<Pid, u64>,
 }
@@ -97,13 +151,20 @@ impl ProcessTree for Sampled {
     fn end(mut self) -> (Option<Seconds>, Option<Bytes>) {
         let start = Instant::now();
         self.look();
+        self.group.into_iter().for_each(|group| _ = killpg(group, Signal::SIGKILL));
         while !self.members.is_empty() && start.elapsed() < KILL_TIMEOUT {
             self.processes().for_each(|process| _ = process.kill());
             thread::sleep(Duration::from_millis(1));
             self.look();
         }
         let seen = self.cpu_milliseconds.into_values().reduce(|sum, time| sum + time);
-        (seen.map(|time| Duration::from_millis(time).into()), None)
+        // The samples miss a process's last moments, and `wait4` the children that nobody waited for.
+        let ended = self.usage.recv_timeout(KILL_TIMEOUT.saturating_sub(start.elapsed())).ok();
+        let cpu_time =
+            seen.map(Duration::from_millis).max(ended.as_ref().map(|ended| ended.cpu_time));
+        // On Linux a child's peak includes this process's own, from before its `exec`.
+        let peak = ended.map(|ended| ended.peak).filter(|_| cfg!(target_os = "macos"));
+        (cpu_time.map(Into::into), peak)
     }
 }
 
