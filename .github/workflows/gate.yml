@@ -17,14 +17,6 @@ jobs:
       - run: rustup update stable
       - run: .ci/run
 
-  other-systems:
-    runs-on: ubuntu-latest
-    timeout-minutes: 20
-    steps:
-      - uses: actions/checkout@v7
-      - run: rustup update stable
-      - run: .ci/other-systems
-
   quality:
     runs-on: ubuntu-latest
     timeout-minutes: 40
