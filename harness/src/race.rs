@@ -7,7 +7,7 @@ use tourgate_solver::Instance;
 
 use crate::compare::ranking::Standings;
 use crate::engine::{Context, Engine, Run, Storage, run_settings};
-use crate::error::{self, Error, Result, bail, ensure, error};
+use crate::error::{self, Error, Result, ensure, error};
 use crate::instance::{Distribution, Problem};
 use crate::output::{self, Finished, Guard};
 use crate::quantity::{Percent, Seconds};
@@ -107,11 +107,7 @@ impl<'a> Race<'a> {
     pub(crate) fn finish(mut self, outputs: Guard) -> Result<Finished<RaceReport>> {
         let run = &self.run;
         run.check()?;
-        if let Some(path) =
-            self.plot.as_ref().filter(|path| path.extension().is_none_or(|end| end != "svg"))
-        {
-            bail!(Usage, "--plot {} must end in .svg", path.display());
-        }
+        self.plot.iter().try_for_each(|path| plot::race::check_name(path))?;
         let groups = run.load_groups()?;
         let solvers = entrants(run)?;
         let names = Vec::from_iter(solvers.iter().map(|solver| solver.name.as_str()));

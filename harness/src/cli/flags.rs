@@ -46,7 +46,7 @@ pub(super) fn use_threads(threads: Option<NonZeroUsize>) -> Result<()> {
 
 #[derive(clap::Args)]
 pub(super) struct OnlyFlag {
-    /// Take only this file of the suite, or the instance that a report names; may be repeated
+    /// Take only this group of the suite (a `[[file]]`), or the instance that a report names; may be repeated
     #[arg(long, value_name = "FILE", value_delimiter = ',')]
     only: Vec<String>,
 }
@@ -74,7 +74,7 @@ pub(super) struct SolverFlags {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Solver")]
 pub(super) struct OwnSolverFlags {
-    /// Your own program. It speaks the judge format, or takes {instance}, {plain}, {numbered}, {csv}, {matrix} or {edges}; also {tour}, {seed} and {time_limit}
+    /// Your own program. {instance}, {plain}, {numbered}, {csv}, {matrix} or {edges} becomes its input file; with none, it gets the judge format on standard input. Also {tour}, {seed} and {time_limit}
     #[arg(long, group = "subject", value_name = "PROGRAM ARGS")]
     command: Option<String>,
     /// The file that the command writes its answer to by its own choice, such as out.txt or {instance}.tour

@@ -6,6 +6,7 @@ mod files;
 mod flags;
 mod gate;
 mod generate;
+mod help;
 mod init;
 mod print;
 mod progress;
@@ -29,11 +30,10 @@ use crate::error::{ErrorKind, Result};
 use crate::monitor::Monitor;
 
 const WRONG_CALL: u8 = 2;
-const EXIT_CODES: &str = "Exit codes: 0 passed; 1 a threshold missed, an invalid answer, a regression or a fault found; 2 the call or the input is wrong.";
 
 /// A quality gate and benchmark harness for travelling-salesman solvers, with a fast solver of its own.
 #[derive(Parser)]
-#[command(name = "tourgate", version, after_help = EXIT_CODES, max_term_width = 110)]
+#[command(name = "tourgate", version, max_term_width = 110)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -41,7 +41,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Run a suite, and hold each file's mean deviation against its threshold
+    /// Run a solver on a suite of instances, and fail if its tours are too long or have become longer
     Gate(Box<gate::Arguments>),
     /// Write tourgate.toml: a suite that fits your solver
     Init(Box<init::Arguments>),
@@ -57,7 +57,7 @@ enum Command {
     Generate(generate::Arguments),
     /// Download a suite's public instances
     Fetch(files::Fetch),
-    /// Write a suite's files in the judge format
+    /// Write a suite's instances as a programming contest's input files
     Export(files::Export),
     /// Run several solvers side by side, and keep the study
     Race(Box<race::Arguments>),
@@ -67,6 +67,8 @@ enum Command {
     Merge(records::Merge),
     /// Build an HTML page from a folder of records
     Report(report::Arguments),
+    /// Print the JSON Schema of a suite, with which an editor completes and checks its keys
+    Schema,
     /// Print the script that completes commands and flags in a shell
     Completions {
         /// The shell to write it for
@@ -98,9 +100,13 @@ impl Status {
     }
 }
 
+fn program() -> clap::Command {
+    help::with_summaries(Arguments::command())
+}
+
 fn run(words: impl IntoIterator<Item = OsString>, start: Instant) -> Result<Status> {
     let words = Vec::from_iter(words);
-    let matches = match Arguments::command().try_get_matches_from(&words) {
+    let matches = match program().try_get_matches_from(&words) {
         Ok(matches) => matches,
         // To testlib, our code for a wrong call means that the contestant's output is malformed.
         Err(error) if error.use_stderr() && check::is_for_testlib(&words) => {
@@ -129,9 +135,12 @@ fn run(words: impl IntoIterator<Item = OsString>, start: Instant) -> Result<Stat
         Command::Compare(arguments) => records::compare(arguments),
         Command::Merge(arguments) => records::merge(arguments),
         Command::Report(arguments) => report::run(arguments),
+        Command::Schema => {
+            print::emit_text(None, include_str!("../suite/schema.json")).map(|()| Status::Passed)
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Arguments::command(), "tourgate", &mut script);
+            clap_complete::generate(shell, &mut program(), "tourgate", &mut script);
             print::emit(None, |output| output.write_all(&script)).map(|()| Status::Passed)
         }
         Command::Worker { method, metric } => solve::work(&method, metric, start),

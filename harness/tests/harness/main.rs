@@ -14,6 +14,7 @@ mod init;
 mod instances;
 mod layers;
 mod library;
+mod manual;
 mod misbehaving;
 mod nothing_lost;
 mod printed_tours;

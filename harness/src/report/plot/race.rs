@@ -1,9 +1,12 @@
 //! Deviation against time: a chart for each file, and a line for each program's settings.
 
+use std::path::Path;
+
 use askama::Template;
 
 use super::chart::{COLORS, Chart, HEIGHT, Line, Mark, Scale, Series, WIDTH};
 use crate::compare::ranking::{Entry, Ranking, Standings};
+use crate::error::{Result, ensure};
 
 const LEGEND_LINE: f64 = 18.0;
 
@@ -15,6 +18,12 @@ struct Sheet {
     legend: Vec<(f64, &'static str, String)>,
     /// Each chart's corner and SVG.
     charts: Vec<([f64; 2], String)>,
+}
+
+pub(crate) fn check_name(path: &Path) -> Result<()> {
+    let is_svg = path.extension().is_some_and(|end| end == "svg");
+    ensure!(is_svg, Usage, "--plot {} must end in .svg", path.display());
+    Ok(())
 }
 
 /// The settings of one program share a line.
