@@ -68,8 +68,10 @@ pub(super) fn opens(text: &str) -> bool {
     match (marks.next(), marks.next()) {
         (Some('[' | '(' | '{'), Some('[' | '(' | '{' | ']' | '}' | '"' | '\'')) => true,
         (Some('{'), Some('0'..='9' | '-')) => true,
-        (Some('['), _) if first.len() == 1 || first.contains('(') => {
-            first.len() == 1 || first.ends_with([')', ',', ']'])
+        (Some('['), _)
+            if first == "[" || first[1..].trim_start_matches(is_name_part).starts_with('(') =>
+        {
+            true
         }
         (Some('[' | '('), Some('0'..='9' | '-' | '.')) => several() && !first.contains(",] "),
         _ => starts_with_wrapper(first) || lines.all(|line| split_edge(line).is_some()),

@@ -1,5 +1,7 @@
 //! One tour, in any of the forms that programs write.
 
+use std::collections::HashSet;
+
 use tourgate_solver::Route;
 
 use super::answers::{Frame, Token, flatten, verify_stated};
@@ -157,13 +159,17 @@ fn broken_after<'l, 'a>(
     let is_a_list = |line: &&Line<'_>| {
         let count = line.tokens.len();
         let is_long = count > 2 && 2 * count >= cities;
-        let starts_alike = count > 1 && line.tokens.first() == whole.tokens.first();
+        let starts_alike = count > 1
+            && line.tokens.first() == whole.tokens.first()
+            && line.tokens[0] != line.tokens[1];
         line.tokens.iter().all(|token| is_city(token) || is_hole(token))
             && line.role != Role::Length
+            && !line.is_other
             && (count == 0 || is_long || starts_alike)
     };
     let last = lines.iter().filter(|line| line.number > whole.number).rfind(is_a_list)?;
-    let is_whole = (cities..=cities + 1).contains(&last.tokens.len());
+    let distinct = HashSet::<&&str>::from_iter(&last.tokens).len();
+    let is_whole = distinct == cities && last.tokens.len() <= cities + 1;
     (!is_whole || last.tokens.iter().any(|token| is_hole(token))).then_some(last)
 }
 

@@ -30,6 +30,8 @@ pub(super) enum Role {
 pub(super) struct Line<'a> {
     pub(super) number: usize,
     pub(super) role: Role,
+    /// Whether it has a label that says nothing of a tour, such as `Moves:`.
+    pub(super) is_other: bool,
     pub(super) tokens: Vec<&'a str>,
 }
 
@@ -101,6 +103,7 @@ pub(super) fn role_of(label: &str) -> Role {
             .any(|known| known.contains(word))
     };
     match words.iter().all(is_known) {
+        true if has(&["total"]) && has(&["cities"]) => Role::Unknown,
         true if has(OBJECTIVE_WORDS) => Role::Objective,
         true if has(LENGTH_WORDS) => Role::Length,
         true if has(TOUR_WORDS) => Role::Tour,
@@ -120,6 +123,11 @@ pub(super) fn claim_in(line: &str) -> Option<(Role, &str)> {
     let (label, rest) = split_label(line);
     let role =
         Some(role_of(label)).filter(|role| matches!(role, Role::Length | Role::Objective))?;
+    // A remark may follow, as in `76 (optimal)`.
+    let rest = rest
+        .split_once(" (")
+        .filter(|parts| !parts.0.trim().is_empty())
+        .map_or(rest, |parts| parts.0);
     let claim =
         rest.trim_matches([' ', '\t', '*', '`', '"', '\'']).trim_end_matches(['.', ',', ';']);
     let found = match Vec::from_iter(numbers(rest))[..] {
@@ -151,16 +159,29 @@ impl<'a> Transcript<'a> {
             is_open = comment.is_none() && (continues || line.contains('[')) && !line.contains(']');
             let (mut role, mut found) =
                 (std::mem::replace(&mut announced, Role::Bare), Vec::from_iter(numbers(line)));
+            let mut is_other = false;
+            // In a comment, a bare total may be of anything.
+            let is_a_count = comment.is_some_and(|text| {
+                split_label(text).0.trim_matches([' ', ':', '=']).eq_ignore_ascii_case("total")
+            });
             let is_listed = |token: &&str| is_numeric(token) || is_hole(token);
             let word = found.iter().copied().find(|token| !is_listed(token));
-            if let Some((role, claim)) = word.and_then(|_| claim_in(comment.unwrap_or(line))) {
-                transcript.lines.push(Line { number, role, tokens: vec![claim] });
+            if let Some((role, claim)) =
+                word.filter(|_| !is_a_count).and_then(|_| claim_in(comment.unwrap_or(line)))
+            {
+                transcript.lines.push(Line { number, role, is_other: true, tokens: vec![claim] });
                 continue;
             } else if comment.is_some() {
                 continue;
             } else if let Some(word) = word {
                 let (label, rest) = split_label(line);
                 (role, found) = (role_of(label), numbers(rest).collect());
+                let lowercase = label.to_lowercase();
+                is_other = !TOUR_WORDS.iter().any(|word| lowercase.contains(word));
+                // That may as well be the input, printed again.
+                if lowercase.trim_end_matches([':', '=', ' ']) == "cities" {
+                    (role, is_other) = (Role::Unknown, true);
+                }
                 let is_list = (rest.contains('[') && (!found.is_empty() || rest.contains(']')))
                     || found.len() > 1
                     || (role == Role::Tour && found.iter().any(|token| is_hole(token)));
@@ -200,7 +221,7 @@ impl<'a> Transcript<'a> {
                     last.tokens.extend(found)
                 }
                 _ if found.is_empty() && !line.contains("[]") => {}
-                _ => transcript.lines.push(Line { number, role, tokens: found }),
+                _ => transcript.lines.push(Line { number, role, is_other, tokens: found }),
             }
         }
         // Beside a length, an objective may hold penalties too.

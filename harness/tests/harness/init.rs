@@ -88,7 +88,8 @@ fn init_notices_a_solver_that_varies_and_one_that_ignores_its_seed() {
         let desk = Desk::nearest();
         std::fs::remove_file(desk.path("tourgate.toml")).unwrap();
         desk.write("settings", settings);
-        desk.run(&format!("init E1k.0 --command '{command}' --budget 1")).exits(0).says(note);
+        desk.run("generate uniform 150 --output own.tsp").exits(0);
+        desk.run(&format!("init own.tsp --command '{command}' --budget 1")).exits(0).says(note);
         assert!(desk.read("tourgate.toml").contains("fresh = true"));
     }
 }

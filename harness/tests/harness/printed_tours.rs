@@ -44,11 +44,21 @@ fn a_broken_final_tour_fails_whatever_came_before() {
             "[0, 2, None, 5, 3, 4]",
             "0 2 1 5 3 4 2 1 5",
             "0 2",
+            "0 2 1 5 3 3",
         ] {
             check(&format!("{earlier}\n{last}")).exits(1).says("invalid-tour");
         }
-        for log in ["None", "done in 3 s", "12 3400", "Solution found", "seeds: 1 2", "Length: 76"]
-        {
+        for log in [
+            "None",
+            "done in 3 s",
+            "12 3400",
+            "Solution found",
+            "Moves: 1 3 2",
+            "0 0",
+            "Total cities: 6",
+            "# total 6",
+            "Length: 76",
+        ] {
             check(&format!("{earlier}\n{log}")).exits(0);
         }
     }
@@ -67,6 +77,7 @@ fn a_claim_is_checked_in_every_form() {
     for text in [
         "0 2 1 5 3 4\nTotal distance: 76 miles",
         "0 2 1 5 3 4\nDistance: 0.076km",
+        "Cities: [0, 1, 2, 3, 4, 5]\n0 2 1 5 3 4\nLength: 76 (optimal)",
         "# length = 76\n0 2 1 5 3 4",
         "0 2 1 5 3 4\nObjective: 76",
         "Route: 0 2 1 5 3 4\nDistance: 76\nObjective: 9000\nTotal: 3 s",

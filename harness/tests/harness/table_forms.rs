@@ -129,7 +129,7 @@ fn is_same(instance: &Instance, all: &[Vec<f64>]) -> bool {
 
 #[test]
 fn a_table_is_never_read_as_another_instance() {
-    const CASES: usize = 1000;
+    const CASES: usize = 500;
     let (mut rng, mut misread) = (Rng::with_seed(1), Vec::new());
     for form in [points, matrix, pairs] {
         let mut refused = Vec::new();

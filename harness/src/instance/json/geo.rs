@@ -10,7 +10,9 @@ use crate::words::{shown, some_of};
 
 pub(super) fn is_geo_json(value: &Value) -> bool {
     let keys = ["features", "geometry", "geometries", "coordinates"];
-    value["type"].is_string() && keys.iter().any(|key| value.get(key).is_some())
+    let kinds = ["Feature", "Geometry", "Point", "LineString", "Polygon"];
+    value["type"].as_str().is_some_and(|kind| kinds.iter().any(|known| kind.contains(known)))
+        && keys.iter().any(|key| value.get(key).is_some())
 }
 
 /// The geometry itself, or those of a collection.

@@ -32,8 +32,7 @@ impl Row<'_> {
     fn holds_units(&self) -> bool {
         let is_filler = |field: &str| field.is_empty() || field == "-";
         self.fields.iter().all(|field| is_filler(field) || vocabulary::is_unit(field))
-            && self.fields.len() > 1
-            && !self.fields.iter().all(|field| is_filler(field))
+            && self.fields.iter().skip(1).any(|field| !is_filler(field))
     }
 
     /// Why it does not fit a table of `columns`.
