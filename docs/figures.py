@@ -170,7 +170,7 @@ def main(scratch: Path) -> None:
         marks = f"(<!-- {name} -->\n).*?(<!-- end -->)"
         page = re.sub(marks, rf"\g<1>{table(json.loads(printed))}\n\g<2>", page, count=1, flags=re.DOTALL)
     (DOCS / "solver.md").write_text(page)
-    photograph(DOCS / "measurements" / "ten-seconds.csv", "study.png", 745, scratch)
+    photograph(DOCS / "measurements" / "ten-seconds.csv", "study.png", 765, scratch)
     run("tourgate", "solve", "clustered-3000-1", "--plot", PICTURES / "tour.svg", folder=scratch)
     tutorial_pictures(scratch)
 

@@ -100,6 +100,7 @@ fn a_refusal_names_its_true_cause() {
         (",A,B,C,D\nA,0\nB,1,0\nC,2,3,0", "names 4 cities, but 3 rows follow"),
         ("A,0\nB,5,0\nC,6,7,0\nD,8,9,4,0\nTotal,19,16,4,0,0", ":5: this row holds totals"),
         ("name,x,y\nm,,\nb,3,4\nc,5,1", ":2: column x: it is empty"),
+        ("A,0\nB,5,0\nC,6,7,0\nD,8,9,4,0\nNorth,,,,\nE,1,2,3,4,0", ":5: this row has no distances"),
         ("[[0 1 ... 8 9]\n [1 0 ... 7 8]]", "printed with \"...\""),
         ("d = np.array([[0, 1], [2, 0], [5, 5]]) * 10", "found \"*\""),
         ("d = np.array(np.sqrt([[0, 1], [2, 0], [5, 5]]))", "no code to run"),

@@ -124,6 +124,12 @@ pub(super) fn parse(
     let rows = cells.rows.len();
     if rows == 0 {
         return Err(InputError::whole("found no rows of distances"));
+    } else if let Some(row) = cells.rows[..rows - 1].iter().skip(1).find(|row| row.length == 0) {
+        // Only a triangle's first or last row may be empty.
+        return Err(InputError::at(
+            row.line,
+            "this row has no distances; if it is a title, remove it",
+        ));
     }
     // The last row of an upper triangle may be wholly empty, and so not seen.
     let is_blank_last = |width: usize| width == rows + 1 && cells.get(rows - 1, 0).is_nan();
