@@ -4,10 +4,9 @@
 //! costs less than its two prices, and a tour pays each price once. So their sum is a lower bound,
 //! and what a way costs beyond them says how unlikely it is in a short tour.
 
-use rayon::prelude::*;
-
 use crate::control::Control;
 use crate::geometry::NO_CITY;
+use crate::parallel;
 use crate::round_trip::RoundTrip;
 
 pub(crate) struct Prices {
@@ -23,7 +22,7 @@ impl Prices {
         let stops = trip.stops();
         let others = |stop: u32| (0..stops).filter(move |&other| other != stop);
         let way_out = |from: u32| others(from).map(|to| trip.cost(from, to)).min().unwrap_or(0);
-        let leaving: Vec<i64> = (0..stops).into_par_iter().with_min_len(64).map(way_out).collect();
+        let leaving = parallel::map(stops as usize, 64, |from| way_out(from as u32));
         let mut entering = vec![i64::MAX; stops as usize];
         for (from, price) in (0..).zip(&leaving) {
             for to in others(from) {

@@ -1,10 +1,11 @@
 //! The greedy tour: take edges from the best to the worst, unless they would give a city a third
 //! edge or close a cycle.
 
-use rayon::prelude::*;
+use rayon::slice::ParallelSliceMut;
 
-use crate::geometry::{Edge, FORBIDDEN, GRAIN, KdTree, NO_CITY, nearest};
+use crate::geometry::{Edge, FORBIDDEN, KdTree, NO_CITY, nearest};
 use crate::islands::Islands;
+use crate::parallel::{self, GRAIN};
 use crate::space::Space;
 use crate::tour::walk_cycle;
 
@@ -60,7 +61,7 @@ pub(crate) fn ranked(
         let ordered = bits ^ ((bits >> 31) & i32::MAX);
         i64::from(ordered) << 32 | index as i64
     };
-    let mut keys: Vec<i64> = (0..count).into_par_iter().with_min_len(8 * GRAIN).map(key).collect();
+    let mut keys = parallel::map(count, 8 * GRAIN, key);
     keys.par_sort_unstable();
     keys.into_iter().map(|key| key as u32 as usize)
 }
@@ -85,7 +86,7 @@ pub(crate) fn greedy_tour_by<S: Space>(
     let best_first = ranked(edges.len(), score).map(|index| edges[index]);
     fragments.take_greedily(best_first.filter(|edge| !islands.separate(edge.a, edge.b)));
     ends.retain(|&city| fragments.is_end(city));
-    ends.sort_by_key(|&city| islands.island_of(city));
+    islands.group(&mut ends);
     let by_island = ends.chunk_by(|&a, &b| islands.island_of(a) == islands.island_of(b));
     for mut ends in
         by_island.filter(|ends| islands.island_of(ends[0]).is_some()).map(<[u32]>::to_vec)
@@ -111,5 +112,5 @@ fn edges_among<S: Space>(tree: &KdTree<S>, cities: &[u32]) -> Vec<Edge> {
             Edge::between(tree, subset.labels[from as usize], subset.labels[to as usize])
         })
     };
-    (0..cities.len() as u32).into_par_iter().with_min_len(GRAIN).flat_map_iter(edges_from).collect()
+    parallel::gather(cities.len(), GRAIN, |city| edges_from(city as u32))
 }

@@ -18,19 +18,16 @@ const SIDE_DIGITS: i32 = 9;
 /// one-way distances it has the shorter direction.
 macro_rules! with_space {
     ($instance:expr, |$space:ident| $body:expr) => {{
+        use $crate::metric::Metric;
         use $crate::space::{General, Plane};
         let instance: &$crate::instance::Instance = $instance;
         let (points, scale, metric) = (&instance.points[..], instance.scale, instance.metric);
-        match (metric, &instance.matrix) {
-            (_, Some($space)) => $body,
-            ($crate::metric::Metric::Euc2d | $crate::metric::Metric::Euclidean, _)
-                if instance.plane().is_some() =>
-            {
-                let $space = Plane::<false> { points, scale };
-                $body
-            }
-            ($crate::metric::Metric::Ceil2d, _) => {
-                let $space = Plane::<true> { points, scale };
+        let rounds_up = metric == Metric::Ceil2d;
+        let is_euclidean = matches!(metric, Metric::Euc2d | Metric::Euclidean);
+        match &instance.matrix {
+            Some($space) => $body,
+            _ if rounds_up || (is_euclidean && instance.plane().is_some()) => {
+                let $space = Plane { points, scale, rounds_up };
                 $body
             }
             _ => {

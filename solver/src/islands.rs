@@ -82,6 +82,11 @@ impl Islands {
         self.island_of.get(city as usize).copied().filter(|&island| island != NO_ISLAND)
     }
 
+    /// Puts the cities of each island together.
+    pub(crate) fn group(&self, cities: &mut [u32]) {
+        cities.sort_by_key(|&city| self.island_of(city));
+    }
+
     /// Whether the cities are on two different islands.
     #[inline]
     pub(crate) fn separate(&self, a: u32, b: u32) -> bool {

@@ -31,6 +31,7 @@ mod matrix;
 mod metric;
 mod optimum;
 mod options;
+mod parallel;
 mod point;
 mod reference;
 mod round_trip;

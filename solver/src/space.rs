@@ -1,7 +1,7 @@
 //! The one place where each distance is defined.
 //!
-//! Hot loops are generic over [`Space`]. The two common planar metrics have a type each, so
-//! they pay nothing for the others.
+//! Hot loops are generic over [`Space`]. The two common planar metrics share a type of their own,
+//! so they pay nothing for the others.
 
 use crate::matrix::Matrix;
 use crate::metric::Metric;
@@ -70,12 +70,20 @@ fn fixed_point(points: &[Point], city: usize, scale: f64) -> [f64; 3] {
 
 /// The Euclidean plane, rounded up or to the nearest unit.
 #[derive(Clone, Copy)]
-pub(crate) struct Plane<'a, const ROUND_UP: bool> {
+pub(crate) struct Plane<'a> {
     pub(crate) points: &'a [Point],
     pub(crate) scale: f64,
+    pub(crate) rounds_up: bool,
 }
 
-impl<const ROUND_UP: bool> Space for Plane<'_, ROUND_UP> {
+impl<'a> Plane<'a> {
+    /// Unscaled, and rounded to the nearest unit.
+    pub(crate) fn new(points: &'a [Point]) -> Self {
+        Self { points, scale: 1.0, rounds_up: false }
+    }
+}
+
+impl Space for Plane<'_> {
     type Site = [f64; 2];
 
     fn site(&self, city: usize) -> [f64; 2] {
@@ -96,7 +104,7 @@ impl<const ROUND_UP: bool> Space for Plane<'_, ROUND_UP> {
     #[inline]
     fn at_least(&self, [x, y, _]: [f64; 3]) -> i64 {
         let distance = (x * x + y * y).sqrt();
-        if ROUND_UP { round_up(distance) } else { round(distance) }
+        if self.rounds_up { round_up(distance) } else { round(distance) }
     }
 }
 

@@ -5,9 +5,8 @@
 //! Steps city by city would take for ever. So each cluster of the single-linkage hierarchy
 //! steps as one, by its own excess degree and in proportion to its moat.
 
-use rayon::prelude::*;
-
-use crate::geometry::{Edge, GRAIN};
+use crate::geometry::Edge;
+use crate::parallel::{self, GRAIN};
 use crate::union_find::UnionFind;
 
 /// A cluster steps as one if its moat is at least this share of the longest edge inside it.
@@ -99,10 +98,14 @@ impl Clusters {
             shifts[index] =
                 shifts[cluster.parent as usize] + cluster.step(sums[index], size, momentum);
         }
-        (&mut self.cities, excess, penalties).into_par_iter().with_min_len(16 * GRAIN).for_each(
-            |(city, &excess, penalty)| {
-                *penalty += shifts[city.parent as usize] + city.step(excess, size, momentum)
-            },
-        );
+        const CHUNK: usize = 16 * GRAIN;
+        let mut chunks =
+            Vec::from_iter(self.cities.chunks_mut(CHUNK).zip(penalties.chunks_mut(CHUNK)));
+        parallel::for_each(&mut chunks, 1, |chunk, (cities, penalties)| {
+            let excess = &excess[chunk * CHUNK..];
+            for ((city, penalty), &excess) in cities.iter_mut().zip(&mut **penalties).zip(excess) {
+                *penalty += shifts[city.parent as usize] + city.step(excess, size, momentum);
+            }
+        });
     }
 }

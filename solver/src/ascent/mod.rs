@@ -12,10 +12,11 @@ mod sparse_tree;
 use std::ops::Range;
 use std::time::Instant;
 
-use rayon::prelude::*;
+use rayon::slice::ParallelSliceMut;
 
 use crate::control::Control;
-use crate::geometry::{Edge, GRAIN, KdTree, NO_CITY};
+use crate::geometry::{Edge, KdTree, NO_CITY};
+use crate::parallel;
 use crate::space::Space;
 use crate::tour::cycle_edges;
 pub(crate) use clusters::Clusters;
@@ -52,7 +53,7 @@ impl Ascent {
         tour: &[u32],
         ends: Option<[Option<u32>; 2]>,
     ) -> Self {
-        let (mut near, missing) = rayon::join(
+        let (mut near, missing) = parallel::join(
             || nearest_lengths(tree.len(), &edges),
             || missing_edges(tree, &edges, tour),
         );
@@ -68,11 +69,15 @@ impl Ascent {
             edges.dedup();
             near.push([0; 2]);
         }
+        Self::on_graph(edges, special, &near)
+    }
+
+    fn on_graph(edges: Vec<Edge>, special: Special, near: &[[i64; 2]]) -> Self {
         let cities = near.len();
         let penalties = vec![0.0; cities];
         let mut first_tree = one_tree(&edges, special, &penalties);
         first_tree.par_sort_unstable_by_key(|edge| (edge.length, edge.a, edge.b));
-        let clusters = Clusters::new(&first_tree, &near);
+        let clusters = Clusters::new(&first_tree, near);
         Self { edges, special, penalties, first_tree, clusters, tallies: Vec::new() }
     }
 
@@ -127,9 +132,7 @@ impl Ascent {
         let mut excess = vec![0; self.penalties.len()];
         for step in 0..steps {
             sparse.update(&self.penalties, &mut excess);
-            if control.should_stop()
-                || excess.par_iter().with_min_len(64 * GRAIN).all(|&excess| excess == 0)
-            {
+            if control.should_stop() || excess.iter().all(|&excess| excess == 0) {
                 return step + 1;
             }
             let done = (step as f64 / steps as f64).max(control.time_used(start));

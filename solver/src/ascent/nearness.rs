@@ -1,9 +1,10 @@
 //! Helsgaun's α-nearness: an edge's weight less that of the edge it would push out of the
 //! 1-tree, which is the heaviest on the tree's path between its ends.
 
-use rayon::prelude::*;
+use rayon::slice::ParallelSliceMut;
 
-use crate::geometry::{Edge, GRAIN};
+use crate::geometry::Edge;
+use crate::parallel::{self, GRAIN};
 
 pub(super) fn alpha(
     edges: &[Edge],
@@ -20,7 +21,7 @@ pub(super) fn alpha(
             if is_spoke(edge) { heavier_spoke } else { merges.heaviest_between(edge.a, edge.b) };
         (edge.weight(penalties) - pushed_out).max(0.0)
     };
-    edges.par_iter().with_min_len(4 * GRAIN).map(alpha).collect()
+    parallel::map(edges.len(), 4 * GRAIN, |index| alpha(&edges[index]))
 }
 
 /// Kruskal's merges, by size and without shortcuts: for each city, the (weight, city) under
@@ -31,7 +32,7 @@ impl Merges {
     fn new(tree: &[Edge], penalties: &[f64]) -> Self {
         let mut sorted: Vec<(f64, u32, u32)> =
             tree.iter().map(|edge| (edge.weight(penalties), edge.a, edge.b)).collect();
-        sorted.par_sort_by(|a, b| a.0.total_cmp(&b.0));
+        sorted.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let mut above: Vec<(f64, u32)> =
             (0..penalties.len() as u32).map(|city| (f64::INFINITY, city)).collect();
         let mut size = vec![1_u32; penalties.len()];

@@ -3,10 +3,9 @@
 //! Cities are cut into blocks along the curve. Each block merges what it safely can on its own,
 //! inside the cache and in parallel; one small graph of what is left joins the blocks.
 
-use rayon::prelude::*;
-
 use super::boruvka::{Contraction, Keys, Link};
 use crate::geometry::Edge;
+use crate::parallel;
 
 const BLOCK_CITIES: usize = 4096;
 /// From here on there are at least two blocks.
@@ -91,8 +90,11 @@ impl<'a> SparseTree<'a> {
     /// Finds the 1-tree, and sets each city's degree in it less two.
     pub(super) fn update(&mut self, penalties: &[f64], excess: &mut [i32]) {
         let keys = Keys::for_edges(self.edges.len());
-        let blocks = self.blocks.par_iter_mut().zip(excess.par_chunks_mut(self.block_size));
-        blocks.for_each(|(block, excess)| block.contract(penalties, excess, keys));
+        let mut blocks =
+            Vec::from_iter(self.blocks.iter_mut().zip(excess.chunks_mut(self.block_size)));
+        parallel::for_each(&mut blocks, 1, |_, (block, excess)| {
+            block.contract(penalties, excess, keys)
+        });
         self.join_blocks(penalties, keys);
         let weight = |index: u32| {
             let edge = &self.edges[index as usize];

@@ -1,11 +1,10 @@
 //! What a short ascent tells a search on one-way distances. Where most ways have a twin back, as
 //! roads do, the assignment is all cycles of two, and its own prices say little about a tour.
 
-use rayon::prelude::*;
-
 use super::one_way::{Schedule, Way, Weighted, best_ways_at, climb};
 use crate::assignment::Prices;
 use crate::control::Control;
+use crate::parallel;
 use crate::round_trip::RoundTrip;
 
 /// Out of each stop, and into it.
@@ -39,11 +38,11 @@ impl Guide {
         if summit.stage == 0 {
             late = (0..).zip(&assignment.before).map(|(to, &from)| [from, to]).collect();
         }
-        late.par_sort_unstable();
+        late.sort_unstable();
 
         let weighted = Weighted { trip, scale: 1, penalties: &summit.penalties, special: 0 };
         let mut ways = nearest_ways(&weighted, &summit.tree);
-        ways.par_sort_unstable();
+        ways.sort_unstable();
         ways.dedup();
         let times = |way: Way| {
             late.partition_point(|&other| other <= way) - late.partition_point(|&other| other < way)
@@ -94,5 +93,5 @@ fn nearest_ways(weighted: &Weighted<'_>, tree: &[Way]) -> Vec<(i64, Way)> {
             WEIGHT_DIVISOR * (weight - heaviest[other as usize]).max(0) + weight
         })
     };
-    (0..stops).into_par_iter().with_min_len(16).flat_map_iter(around).collect()
+    parallel::gather(stops as usize, 16, |stop| around(stop as u32))
 }

@@ -14,12 +14,11 @@
 
 use std::time::Instant;
 
-use rayon::prelude::*;
-
 use crate::ascent::Clusters;
 use crate::assignment::Prices;
 use crate::control::Control;
 use crate::geometry::Edge;
+use crate::parallel;
 use crate::round_trip::RoundTrip;
 use crate::union_find::UnionFind;
 
@@ -101,12 +100,8 @@ impl Weighted<'_> {
     fn lightest_ways(&self) -> Vec<Way> {
         let stops = self.trip.stops();
         let around = |stop: u32| best_ways_at(stop, stops, NEAREST, |way, _| self.weight(way));
-        (0..stops)
-            .into_par_iter()
-            .with_min_len(64)
-            .flat_map_iter(around)
-            .map(|priced| priced.1)
-            .collect()
+        let priced = parallel::gather(stops as usize, 64, |stop| around(stop as u32));
+        priced.into_iter().map(|priced| priced.1).collect()
     }
 }
 

@@ -1,11 +1,10 @@
-use rayon::prelude::*;
-
 use super::one_tree::least_at_ends;
 use super::spanning_tree::{Weights, minimum_spanning_tree};
 use crate::assignment::Prices;
-use crate::geometry::{GRAIN, KdTree, nearest};
+use crate::geometry::{KdTree, nearest};
 use crate::instance::{Instance, with_space};
 use crate::length::Length;
+use crate::parallel::{self, GRAIN};
 use crate::round_trip::RoundTrip;
 use crate::space::Space;
 
@@ -111,8 +110,8 @@ fn nearest_neighbor<S: Space>(tree: &KdTree<S>, instance: &Instance) -> Length {
     } else if tree.len() == 2 {
         return geometric(tree, instance);
     }
-    let both_edges = |city: u32| nearest::<2, S>(tree, city).map(|found| found.0);
-    let cities = (0..tree.len() as u32).into_par_iter().with_min_len(GRAIN).map(both_edges);
+    let both_edges = |city: usize| nearest::<2, S>(tree, city as u32).map(|found| found.0);
+    let cities = parallel::map(tree.len(), GRAIN, both_edges).into_iter();
     let twice = match ends_in(tree, instance) {
         None => cities.map(|[first, second]| first + second).sum(),
         Some(ends) => {

@@ -6,9 +6,8 @@
 //! can be lighter than an edge already known. Ties need no rule: picks can only form a cycle of
 //! equal weights, and leaving out any one edge of it gives the same total.
 
-use rayon::prelude::*;
-
-use crate::geometry::{Bounds, Edge, GRAIN, KdTree, NO_CITY, Search};
+use crate::geometry::{Bounds, Edge, KdTree, NO_CITY, Search};
+use crate::parallel::{self, GRAIN};
 use crate::space::Space;
 use crate::union_find::UnionFind;
 
@@ -60,8 +59,8 @@ pub(super) fn minimum_spanning_tree<S: Space>(
             without: without.unwrap_or(NO_CITY),
         };
         let known = round.lightest_exits(&exits);
-        exits.par_chunks_mut(2 * GRAIN).enumerate().for_each(|(chunk, exits)| {
-            round.search_chunk(tree, chunk * 2 * GRAIN, exits, &known);
+        parallel::for_chunks(&mut exits, 2 * GRAIN, |first, exits| {
+            round.search_chunk(tree, first, exits, &known);
         });
         for (_, from) in round.lightest_exits(&exits) {
             if from != NO_CITY && sets.join(from, exits[from as usize].to) {

@@ -1,7 +1,6 @@
-use rayon::prelude::*;
-
 use super::neighbors::Quadrants;
-use super::{Bounds, GRAIN, KdTree, NO_CITY, nearest};
+use super::{Bounds, KdTree, NO_CITY, nearest};
+use crate::parallel::{self, GRAIN};
 use crate::space::Space;
 
 const NEAREST: usize = 8;
@@ -31,8 +30,7 @@ impl Edge {
 /// The edges from each city to its nearest ones and into each quadrant around it, once each.
 /// The quadrants supply the edges between clusters.
 pub(crate) fn neighbor_graph<S: Space>(tree: &KdTree<S>) -> Vec<Edge> {
-    let cities = || (0..tree.len() as u32).into_par_iter().with_min_len(GRAIN);
-    let lists: Vec<[u32; WIDTH]> = cities().map(|city| neighbors(tree, city)).collect();
+    let lists = parallel::map(tree.len(), GRAIN, |city| neighbors(tree, city as u32));
     let lists = &lists;
     let edges_from = |city: u32| {
         let is_mine = move |&other: &u32| {
@@ -41,7 +39,7 @@ pub(crate) fn neighbor_graph<S: Space>(tree: &KdTree<S>) -> Vec<Edge> {
         let others = lists[city as usize].into_iter().filter(is_mine);
         others.map(move |other| Edge::between(tree, city, other))
     };
-    cities().flat_map_iter(edges_from).collect()
+    parallel::gather(tree.len(), 4 * GRAIN, |city| edges_from(city as u32))
 }
 
 fn neighbors<S: Space>(tree: &KdTree<S>, city: u32) -> [u32; WIDTH] {

@@ -1,8 +1,7 @@
 use std::ops::Range;
 
-use rayon::prelude::*;
-
-use super::{Bounds, GRAIN, NO_CITY};
+use super::{Bounds, NO_CITY};
+use crate::parallel::{self, GRAIN};
 use crate::space::Space;
 
 /// A leaf holds at most this many cities, and at least half as many unless it is the root.
@@ -64,7 +63,7 @@ impl<S: Space> KdTree<S> {
             Self::arrange(half, total, 2 * index + child, level + 1, depth);
         };
         if middle > 2 * GRAIN {
-            rayon::join(|| arrange(left, 0), || arrange(right, 1));
+            parallel::join(|| arrange(left, 0), || arrange(right, 1));
         } else {
             arrange(left, 0);
             arrange(right, 1);
@@ -115,9 +114,11 @@ impl<S: Space> KdTree<S> {
     }
 
     pub(crate) fn tour_length(&self, order: &[u32]) -> i64 {
-        let path = order.par_windows(2).with_min_len(16 * GRAIN);
-        let closing = self.distance(order[0], order[order.len() - 1]);
-        closing + path.map(|ends| self.distance(ends[0], ends[1])).sum::<i64>()
+        let parts = parallel::map_ranges(order.len() - 1, 16 * GRAIN, |places| {
+            let path = order[places.start..=places.end].array_windows();
+            path.map(|&[a, b]| self.distance(a, b)).sum::<i64>()
+        });
+        self.distance(order[0], order[order.len() - 1]) + parts.iter().sum::<i64>()
     }
 
     pub(crate) fn leaves(&self) -> Range<usize> {

@@ -17,6 +17,3 @@ pub(crate) const NO_CITY: u32 = u32::MAX;
 
 /// The distance of two cities that no tour may join.
 pub(crate) const FORBIDDEN: i64 = 1 << 46;
-
-/// Cities that one parallel task takes at least, so that small inputs stay on one thread.
-pub(crate) const GRAIN: usize = 512;

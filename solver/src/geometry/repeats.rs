@@ -1,4 +1,4 @@
-use rayon::prelude::*;
+use rayon::slice::ParallelSliceMut;
 
 /// Cities grouped by their position. Each group is one *spot*, so a search for neighbours does
 /// not drown in copies of one point.

@@ -1,9 +1,8 @@
 //! The Delaunay triangulation united with each point's 10 nearest neighbours.
 
-use rayon::prelude::*;
-
 use super::{Position, squared_distance};
-use crate::geometry::{Bounds, GRAIN, KdTree, nearest};
+use crate::geometry::{Bounds, KdTree, nearest};
+use crate::parallel::{self, GRAIN};
 use crate::point::Point;
 use crate::space::Space;
 use crate::tour::inverse;
@@ -28,7 +27,7 @@ impl CandidateGraph {
             (0..count).flat_map(|a| (0..a).map(move |b| [a, b])).collect()
         } else {
             let (nearest, mut edges) =
-                rayon::join(|| nearest_neighbors(points), || triangulation(points));
+                parallel::join(|| nearest_neighbors(points), || triangulation(points));
             let lists = |a: u32, b: u32| nearest[a as usize].contains(&b);
             edges.retain(|&[a, b]| !lists(a, b) && !lists(b, a));
             for (a, list) in (0..count).zip(&nearest) {
@@ -93,7 +92,8 @@ fn nearest_neighbors(points: &[Position]) -> Vec<[u32; NEAREST]> {
         found.sort_unstable();
         found.map(|(_, point)| point)
     };
-    inverse(&tree.labels).into_par_iter().with_min_len(GRAIN).map(around).collect()
+    let city_at = inverse(&tree.labels);
+    parallel::map(points.len(), GRAIN, |point| around(city_at[point]))
 }
 
 /// The Delaunay edges. If they leave a point out, also a chain through all points along the

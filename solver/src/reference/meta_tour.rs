@@ -2,9 +2,8 @@
 
 use std::sync::OnceLock;
 
-use rayon::prelude::*;
-
 use super::hull::{ClosestPair, Hull};
+use crate::parallel;
 
 pub(super) struct Visit {
     pub(super) rectangle: usize,
@@ -43,7 +42,7 @@ pub(super) fn farthest_insertion(hulls: &[Hull]) -> Vec<Visit> {
         (1..count).map(|rectangle| (rectangle, f64::INFINITY)).collect();
     let mut newest = 0;
     loop {
-        waiting.par_iter_mut().with_min_len(64).for_each(|(rectangle, away)| {
+        parallel::for_each(&mut waiting, 64, |_, (rectangle, away)| {
             *away = away.min(distances.between(*rectangle, newest));
         });
         let Some(farthest) =

@@ -12,9 +12,8 @@ mod hull;
 mod meta_tour;
 mod path;
 
-use rayon::prelude::*;
-
 use crate::geometry::{Bounds, KdTree, Repeats};
+use crate::parallel;
 use crate::point::Point;
 use crate::space::Plane;
 pub use candidate_graph::candidate_edges;
@@ -49,8 +48,7 @@ impl Rectangle {
             let Point { x, y, .. } = points[repeats.cities_at(spot)[0] as usize];
             ([x, y], spot)
         });
-        let KdTree { sites, labels, .. } =
-            KdTree::new(Plane::<false> { points, scale: 1.0 }, labelled.collect());
+        let KdTree { sites, labels, .. } = KdTree::new(Plane::new(points), labelled.collect());
         Self { repeats, points: sites, spots: labels }
     }
 
@@ -61,16 +59,13 @@ impl Rectangle {
 }
 
 pub(crate) fn solve(points: &[Point]) -> Vec<u32> {
-    let rectangles: Vec<Rectangle> =
-        cut(points).par_iter().map(|cities| Rectangle::new(cities, points)).collect();
-    let hulls: Vec<Hull> =
-        rectangles.par_iter().map(|rectangle| Hull::new(&rectangle.points)).collect();
+    let cities = cut(points);
+    let rectangles = parallel::tasks(cities.len(), |index| Rectangle::new(&cities[index], points));
+    let hulls = parallel::tasks(cities.len(), |index| Hull::new(&rectangles[index].points));
     let visits = meta_tour::farthest_insertion(&hulls);
-    let paths = visits
-        .par_iter()
-        .with_max_len(1)
-        .map(|visit| rectangles[visit.rectangle].path(visit.link_points));
-    paths.collect::<Vec<Vec<u32>>>().concat()
+    parallel::gather(visits.len(), 1, |index| {
+        rectangles[visits[index].rectangle].path(visits[index].link_points)
+    })
 }
 
 /// The cities of each rectangle that has any.

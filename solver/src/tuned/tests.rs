@@ -111,7 +111,7 @@ fn the_first_tour_makes_each_island_one_path() {
         Point::new(x.into(), y.into())
     };
     let points: Vec<_> = (0..4800).map(&mut city).collect();
-    let tree = KdTree::of_all(Plane::<false> { points: &points, scale: 1.0 }, points.len());
+    let tree = KdTree::of_all(Plane::new(&points), points.len());
     let crossings = |order: &[u32]| {
         let strip = |city: u32| tree.labels[city as usize] / 1600;
         cycle_edges(order).filter(|&(a, b)| strip(a) != strip(b)).count()
@@ -128,7 +128,7 @@ fn merging_takes_the_better_half_of_each_tour() {
     let on_circle = |index: u8| (f64::from(index) * std::f64::consts::TAU / 20.0).sin_cos();
     let points: Vec<_> =
         (0..20).map(on_circle).map(|(y, x)| Point::new(1000.0 * x, 1000.0 * y)).collect();
-    let space = Plane::<false> { points: &points, scale: 1.0 };
+    let space = Plane::new(&points);
     let tree = KdTree::of_all(space, 20);
     let with_swap = |place: usize| {
         let mut order = crate::tour::inverse(&tree.labels);

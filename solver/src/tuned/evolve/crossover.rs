@@ -97,7 +97,7 @@ impl<'a, S: Space> Crossover<'a, S> {
         let mut centers = Vec::from_iter(0..cycles.len());
         rng.shuffle(&mut centers);
         if strategy.is_block2 {
-            centers.sort_by_key(|&index| std::cmp::Reverse(cycles.get(index).len()));
+            longest_first(&mut centers, cycles);
             work += e_sets.survey(parent_a, cycles);
         }
         centers.truncate(count);
@@ -122,7 +122,7 @@ impl<'a, S: Space> Crossover<'a, S> {
 
     /// Merges up to `most` of the best offspring.
     fn merge_best(&mut self, mut candidates: Vec<Candidate>, most: usize) -> Replacement {
-        candidates.sort_by(|a, b| b.merit.total_cmp(&a.merit));
+        best_first(&mut candidates);
         self.offspring.revert(&self.parent_a);
         let mut replacement = Replacement::default();
         for Candidate { exchange, gain, .. } in candidates.into_iter().take(most) {
@@ -135,4 +135,12 @@ impl<'a, S: Space> Crossover<'a, S> {
         }
         replacement
     }
+}
+
+fn longest_first(indices: &mut [usize], cycles: &AbCycles) {
+    indices.sort_by_key(|&index| std::cmp::Reverse(cycles.get(index).len()));
+}
+
+fn best_first(candidates: &mut [Candidate]) {
+    candidates.sort_by(|a, b| b.merit.total_cmp(&a.merit));
 }

@@ -14,6 +14,10 @@ pub(super) struct Segment {
 }
 
 impl Individual {
+    pub(super) fn sort_by_length(all: &mut [Self]) {
+        all.sort_by_key(|individual| individual.length);
+    }
+
     pub(super) fn rearrange(&mut self, segments: &[Segment], spare: &mut Vec<u32>) {
         spare.clone_from(&self.order);
         self.order.clear();

@@ -1,7 +1,6 @@
 //! The first generation: blurred greedy tours, each after a short descent.
 
-use rayon::prelude::*;
-
+use crate::parallel;
 use crate::space::Space;
 use crate::tuned::improve::Improver;
 use crate::tuned::round::Incumbent;
@@ -67,8 +66,8 @@ impl Initialization {
         while orders.len() < wanted && !improver.budget.is_spent() {
             let forks: Vec<_> =
                 (orders.len()..wanted).map(|_| improver.fork(MOST_DESCENT_WORK)).collect();
-            let forks = forks.into_par_iter().with_max_len(1);
-            let tours: Vec<_> = forks.filter_map(|fork| self.build_tour(fork)).collect();
+            let tours = parallel::tasks(forks.len(), |fork| self.build_tour(forks[fork].clone()));
+            let tours = Vec::from_iter(tours.into_iter().flatten());
             improver.budget.spend(tours.iter().map(|(_, work)| work).sum());
             orders.extend(tours.into_iter().map(|(order, _)| order));
             let cost = (start - improver.budget.left_per_city()) / orders.len() as f64;

@@ -1,12 +1,12 @@
 //! One generation: each individual, as parent A, is crossed with the next, and replaced by its best offspring.
 
 use fastrand::Rng;
-use rayon::prelude::*;
 
 use super::crossover::{Crossover, Parents, Replacement, Strategy};
 use super::diversity::Diversity;
 use super::individual::Individual;
 use super::offspring::Near;
+use crate::parallel::{self, GRAIN, Spares};
 use crate::space::Space;
 use crate::tour::cycle_edges;
 use crate::tuned::round::Context;
@@ -29,10 +29,9 @@ impl<'a, S: Space> Population<'a, S> {
             .iter()
             .flat_map(|order| cycle_edges(order))
             .for_each(|(a, b)| diversity.add([a.min(b), a.max(b)]));
-        let near =
-            (0..tree.len() as u32).into_par_iter().map(|city| Near::new(context, city)).collect();
+        let near = parallel::map(tree.len(), GRAIN, |city| Near::new(context, city as u32));
         let individuals = orders
-            .into_par_iter()
+            .into_iter()
             .map(|order| Individual { length: tree.tour_length(&order), order })
             .collect();
         Self { context: *context, near, individuals, diversity }
@@ -49,7 +48,7 @@ impl<'a, S: Space> Population<'a, S> {
         if size >= self.individuals.len() {
             return;
         }
-        self.individuals.sort_by_key(|individual| individual.length);
+        Individual::sort_by_length(&mut self.individuals);
         for Individual { order, .. } in self.individuals.drain(size..) {
             cycle_edges(&order).for_each(|(a, b)| self.diversity.remove([a.min(b), a.max(b)]));
         }
@@ -67,29 +66,29 @@ impl<'a, S: Space> Population<'a, S> {
     pub(super) fn next_generation(&mut self, strategy: Strategy, rng: &mut Rng) -> (usize, f64) {
         rng.shuffle(&mut self.individuals);
         let seeds: Vec<u64> = self.individuals.iter().map(|_| rng.u64(..)).collect();
-        let cross = |crossover: &mut Crossover<'_, S>, (index, seed): (usize, u64)| {
+        let spares = Spares::default();
+        let cross = |index: usize| {
             if self.context.control.should_stop() {
                 return Default::default();
             }
             let next = (index + 1) % self.individuals.len();
             let parents = Parents { a: &self.individuals[index], b: &self.individuals[next] };
-            crossover.cross(parents, strategy, &self.diversity, &mut Rng::with_seed(seed))
+            let mut rng = Rng::with_seed(seeds[index]);
+            spares.lend(
+                || Crossover::new(self.context.tree, &self.near),
+                |crossover| crossover.cross(parents, strategy, &self.diversity, &mut rng),
+            )
         };
-        let pairs = seeds.into_par_iter().enumerate().with_min_len(2);
-        let replacements: Vec<(Replacement, usize)> =
-            pairs.map_init(|| Crossover::new(self.context.tree, &self.near), cross).collect();
-        let replace =
-            |spare: &mut Vec<u32>,
-             (individual, (replacement, _)): (&mut Individual, &(Replacement, _))| {
-                individual.rearrange(&replacement.segments, spare);
-                individual.length -= replacement.gain;
-            };
-        let gainers = self
-            .individuals
-            .par_iter_mut()
-            .zip(&replacements)
-            .filter(|(_, replacement)| replacement.0.gain > 0);
-        let changed = gainers.map_init(Vec::new, replace).count();
+        let replacements: Vec<(Replacement, usize)> = parallel::tasks(seeds.len(), cross);
+        let spares = Spares::default();
+        parallel::for_each(&mut self.individuals, 4, |index, individual| {
+            let Replacement { segments, gain, .. } = &replacements[index].0;
+            if *gain > 0 {
+                spares.lend(Vec::new, |spare| individual.rearrange(segments, spare));
+                individual.length -= gain;
+            }
+        });
+        let changed = replacements.iter().filter(|replacement| replacement.0.gain > 0).count();
         replacements
             .iter()
             .flat_map(|replacement| &replacement.0.exchanges)

@@ -21,7 +21,7 @@ fn a_replacement_from_several_offspring_is_one_tour_and_as_short_as_it_claims() 
     let mut rng = Rng::with_seed(1);
     let points: Vec<_> =
         (0..CITIES).map(|_| Point::new(1e6 * rng.f64(), 1e6 * rng.f64())).collect();
-    let tree = KdTree::of_all(Plane::<false> { points: &points, scale: 1.0 }, CITIES);
+    let tree = KdTree::of_all(Plane::new(&points), CITIES);
     let options = Options { effort: Effort::new(10.0), ..Options::default() };
     let mut budget = Budget::new(CITIES, true, &options);
     let edges = neighbor_graph(&tree);

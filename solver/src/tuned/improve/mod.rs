@@ -41,6 +41,7 @@ const REPAIRS: [Depth; 6] = [
     Depth { edges: 5, steps: 12 },
 ];
 
+#[derive(Clone)]
 pub(super) struct Improver<'a, S: Space> {
     pub(super) context: Context<'a, S>,
     pub(super) budget: Budget<'a>,

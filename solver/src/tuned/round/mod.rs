@@ -5,11 +5,11 @@ mod region;
 mod stitch;
 
 use fastrand::Rng;
-use rayon::prelude::*;
 
 use crate::control::Control;
 use crate::geometry::{KdTree, NO_CITY};
 use crate::islands::Islands;
+use crate::parallel;
 use crate::space::Space;
 use crate::tour::{cycle_edges, links_of};
 use crate::tuned::search::{Depth, Search};
@@ -79,11 +79,10 @@ impl<S: Space> Context<'_, S> {
     ) -> u64 {
         let links = links_of(&tour.order);
         let seeds: Vec<u64> = regions.members.iter().map(|_| rng.u64(..)).collect();
-        let search = |(members, seed): (&Vec<u32>, u64)| {
-            self.search(round, regions, members, &links, &tour.unsettled, Rng::with_seed(seed))
-        };
-        let outcomes: Vec<Outcome> =
-            regions.members.par_iter().zip(seeds).with_max_len(1).map(search).collect();
+        let outcomes = parallel::tasks(seeds.len(), |region| {
+            let (members, rng) = (&regions.members[region], Rng::with_seed(seeds[region]));
+            self.search(round, regions, members, &links, &tour.unsettled, rng)
+        });
 
         tour.unsettled.fill(false);
         for &city in outcomes.iter().flat_map(|outcome| &outcome.unsettled) {

@@ -5,10 +5,13 @@ use fastrand::Rng;
 use crate::geometry::{Bounds, KdTree};
 use crate::space::Space;
 
+/// Its position and its node.
+type Leaf = ([f64; 3], usize);
+
 /// Each city's region, out of `count`. Leaves of the k-d tree stay whole.
 pub(crate) fn cut<S: Space>(tree: &KdTree<S>, count: usize, rng: &mut Rng) -> Vec<u32> {
     let with_position = |leaf: usize| (tree.position(tree.cities_in(leaf).start as u32), leaf);
-    let mut leaves: Vec<([f64; 3], usize)> = tree.leaves().map(with_position).collect();
+    let mut leaves: Vec<Leaf> = tree.leaves().map(with_position).collect();
     let mut regions = vec![0; tree.len()];
     let mut pending = vec![(&mut leaves[..], 0..count)];
     while let Some((leaves, names)) = pending.pop() {
@@ -21,19 +24,23 @@ pub(crate) fn cut<S: Space>(tree: &KdTree<S>, count: usize, rng: &mut Rng) -> Ve
         let first_names = rng.usize(names.len().div_ceil(3)..=2 * names.len() / 3);
         let middle = leaves.len() * first_names / names.len();
         let direction = long_direction(leaves, names.len() == count, rng);
-        leaves.select_nth_unstable_by(middle, |a, b| {
-            along(a.0, direction).total_cmp(&along(b.0, direction))
-        });
-        let (first, second) = leaves.split_at_mut(middle);
+        let (first, second) = split(leaves, middle, direction);
         pending.push((first, names.start..names.start + first_names));
         pending.push((second, names.start + first_names..names.end));
     }
     regions
 }
 
+fn split(leaves: &mut [Leaf], middle: usize, direction: [f64; 3]) -> (&mut [Leaf], &mut [Leaf]) {
+    leaves.select_nth_unstable_by(middle, |a, b| {
+        along(a.0, direction).total_cmp(&along(b.0, direction))
+    });
+    leaves.split_at_mut(middle)
+}
+
 /// A random direction; below the first cut, one in which the leaves spread far, to keep
 /// regions compact.
-fn long_direction(leaves: &[([f64; 3], usize)], is_first: bool, rng: &mut Rng) -> [f64; 3] {
+fn long_direction(leaves: &[Leaf], is_first: bool, rng: &mut Rng) -> [f64; 3] {
     let bounds = Bounds::around(leaves.iter().map(|leaf| leaf.0));
     let draw = |_| {
         let direction =

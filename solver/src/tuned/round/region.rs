@@ -11,7 +11,7 @@
 
 use crate::geometry::{KdTree, NO_CITY};
 use crate::space::Space;
-use crate::tuned::search::{FIXED, Links, Node, UNAFFORDABLE, WIDTH};
+use crate::tuned::search::{FIXED, Links, Node, UNAFFORDABLE, WIDTH, sort_few};
 use crate::tuned::start::Candidates;
 
 pub(crate) struct Regions {
@@ -82,7 +82,7 @@ impl Regions {
                 let other = self.index_of[other as usize];
                 (nodes[index].cost_to(&nodes[other as usize], &tree.space), other)
             });
-            list.sort_unstable_by_key(|entry| entry.0);
+            sort_few(&mut list, |entry| entry.0);
             nodes[index].candidates = list.map(|entry| entry.1);
             nodes[index].candidate_costs = list.map(|entry| entry.0);
         }

@@ -5,12 +5,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use rayon::prelude::*;
-
 use crate::assignment::Prices;
 use crate::bound::best_ways_at;
 use crate::control::Control;
 use crate::geometry::NO_CITY;
+use crate::parallel;
 use crate::round_trip::RoundTrip;
 use crate::tour::inverse;
 
@@ -60,11 +59,9 @@ pub(super) fn branch(
         return None;
     }
     let stops = trip.stops();
-    let around = |stop: u32| {
-        best_ways_at(stop, stops, WAYS, |[from, to], _| assignment.excess(trip, from, to))
-    };
-    let cheapest: Vec<_> =
-        (0..stops).into_par_iter().with_min_len(64).flat_map_iter(around).collect();
+    let cheapest = parallel::gather(stops as usize, 64, |stop| {
+        best_ways_at(stop as u32, stops, WAYS, |[from, to], _| assignment.excess(trip, from, to))
+    });
     let mut ways = vec![Vec::new(); stops as usize];
     for (_, [from, to]) in cheapest {
         let way = (to, trip.cost(from, to));

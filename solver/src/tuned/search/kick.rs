@@ -42,7 +42,7 @@ pub(super) fn double_bridge<S: Space>(state: &mut State<S>, rng: &mut Rng) -> Op
             }
         };
     }
-    cuts.sort_unstable_by_key(|&city| state.ring.place(city));
+    super::sort_few(&mut cuts, |&city| state.ring.place(city));
     let [a, b, c, d] = cuts;
     let [a2, b2, c2, d2] = cuts.map(|city| state.ring.next(city));
     for flip in [[a, a2, d, d2], [a, d, c2, c], [d, c, b2, b], [c, b, a2, d2]] {

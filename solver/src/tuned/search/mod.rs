@@ -207,3 +207,15 @@ impl<'a, S: Space> Search<'a, S> {
         self.state.relink(found.chain())
     }
 }
+
+/// Insertion sort. The library's sort brings kilobytes of code for each metric.
+#[inline]
+pub(super) fn sort_few<T, K: Ord, const N: usize>(items: &mut [T; N], key: impl Fn(&T) -> K) {
+    for next in 1..N {
+        let mut place = next;
+        while place > 0 && key(&items[place]) < key(&items[place - 1]) {
+            items.swap(place, place - 1);
+            place -= 1;
+        }
+    }
+}

@@ -1,6 +1,5 @@
-use rayon::prelude::*;
-
-use crate::geometry::{Bounds, Edge, GRAIN, KdTree, NO_CITY, Quadrants};
+use crate::geometry::{Bounds, Edge, KdTree, NO_CITY, Quadrants};
+use crate::parallel::{self, GRAIN};
 use crate::space::Space;
 use crate::tuned::search::WIDTH;
 
@@ -26,26 +25,24 @@ impl Candidates {
         ranks: &[f64],
         penalties: Vec<i64>,
     ) -> Self {
-        let mut best: Vec<Ranked<SHORTLIST>> =
-            vec![[(f32::INFINITY, NO_CITY); SHORTLIST]; tree.len()];
-        let share = best.len().div_ceil(2).max(8 * GRAIN);
-        best.par_chunks_mut(share).enumerate().for_each(|(chunk, best)| {
-            for (&Edge { a, b, .. }, &rank) in edges.iter().zip(ranks) {
-                for (city, other) in [(a, b), (b, a)] {
-                    if let Some(list) = best.get_mut((city as usize).wrapping_sub(chunk * share)) {
-                        insert(list, (rank as f32, other));
-                    }
+        let best = shortlists(tree.len(), edges, ranks);
+        let choose = |city: usize| choose(tree, city as u32, best[city].map(|entry| entry.1));
+        Self { lists: parallel::map(tree.len(), GRAIN, choose), penalties }
+    }
+}
+
+fn shortlists(cities: usize, edges: &[Edge], ranks: &[f64]) -> Vec<Ranked<SHORTLIST>> {
+    let mut best = vec![[(f32::INFINITY, NO_CITY); SHORTLIST]; cities];
+    parallel::for_chunks(&mut best, cities.div_ceil(2).max(8 * GRAIN), |first, best| {
+        for (&Edge { a, b, .. }, &rank) in edges.iter().zip(ranks) {
+            for (city, other) in [(a, b), (b, a)] {
+                if let Some(list) = best.get_mut((city as usize).wrapping_sub(first)) {
+                    insert(list, (rank as f32, other));
                 }
             }
-        });
-        let choose = |(city, ranked): (usize, &Ranked<SHORTLIST>)| {
-            choose(tree, city as u32, ranked.map(|entry| entry.1))
-        };
-        Self {
-            lists: best.par_iter().enumerate().with_min_len(GRAIN).map(choose).collect(),
-            penalties,
         }
-    }
+    });
+    best
 }
 
 fn insert<const N: usize>(list: &mut Ranked<N>, mut entry: (f32, u32)) {

@@ -2,12 +2,11 @@
 
 mod candidates;
 
-use rayon::prelude::*;
-
 use crate::ascent::{Ascent, Schedule};
-use crate::geometry::{Edge, GRAIN, KdTree};
+use crate::geometry::{Edge, KdTree};
 use crate::greedy::greedy_tour_by;
 use crate::islands::Islands;
+use crate::parallel::{self, GRAIN};
 use crate::space::Space;
 use crate::tuned::budget::Budget;
 use crate::tuned::search::COST_SCALE;
@@ -64,7 +63,7 @@ impl Start {
         let find_islands = || {
             if S::HAS_POSITIONS { Islands::new(ascent.first_tree()) } else { Islands::default() }
         };
-        let (ranks, islands) = rayon::join(|| rank_edges(&ascent), find_islands);
+        let (ranks, islands) = parallel::join(|| rank_edges(&ascent), find_islands);
         if budget.is_spent() {
             return None;
         }
@@ -73,7 +72,7 @@ impl Start {
         penalties.iter_mut().for_each(|penalty| *penalty = *penalty / 8 * 7);
         let greedy = || greedy_tour_by(tree, &islands, ascent.edges(), |index| ranks[index]);
         let (order, candidates) =
-            rayon::join(greedy, || Candidates::new(tree, ascent.edges(), &ranks, penalties));
+            parallel::join(greedy, || Candidates::new(tree, ascent.edges(), &ranks, penalties));
         Some(Self { order, candidates, islands })
     }
 }
@@ -97,9 +96,8 @@ fn climb(ascent: &mut Ascent, cities: usize, budget: &mut Budget<'_>) {
 /// last 1-trees, by how often, and then the others by α-nearness.
 fn rank_edges(ascent: &Ascent) -> Vec<f64> {
     let mut ranks = ascent.nearness();
-    let pairs = ranks.par_iter_mut().zip(ascent.edges()).with_min_len(16 * GRAIN);
-    pairs.enumerate().for_each(|(index, (rank, edge))| {
-        let length = edge.length as f64;
+    parallel::for_each(&mut ranks, 16 * GRAIN, |index, rank| {
+        let length = ascent.edges()[index].length as f64;
         *rank += LENGTH_WEIGHT * length;
         if ascent.tally(index) > 0 {
             // Below 1, so that it only breaks ties between equal tallies.

@@ -41,7 +41,7 @@ pub(crate) fn merge<S: Space>(
         unshared.for_each(|end| _ = sets.join(city, end));
     }
     let pocket_of = sets.roots();
-    differing.sort_by_key(|&city| pocket_of[city as usize]);
+    group_by_pocket(&mut differing, pocket_of);
 
     for pocket in differing.chunk_by(|&a, &b| pocket_of[a as usize] == pocket_of[b as usize]) {
         let length_in = |links: &[[u32; 2]]| -> i64 {
@@ -67,4 +67,8 @@ pub(crate) fn merge<S: Space>(
         }
     }
     walk_cycle(&links, 0).collect()
+}
+
+fn group_by_pocket(cities: &mut [u32], pocket_of: &[u32]) {
+    cities.sort_by_key(|&city| pocket_of[city as usize]);
 }

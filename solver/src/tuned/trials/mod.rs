@@ -4,10 +4,10 @@
 mod merge;
 
 use fastrand::Rng;
-use rayon::prelude::*;
 
 use crate::geometry::{Edge, NO_CITY};
 use crate::greedy::greedy_tour_by;
+use crate::parallel;
 use crate::space::Space;
 use crate::tour::{cycle_edges, links_of};
 use crate::tuned::improve::Improver;
@@ -29,8 +29,7 @@ pub(super) fn run<S: Space>(mut improver: Improver<'_, S>, mut best: Incumbent) 
         generation += 1;
         let work = TRIAL_WORK.min(improver.budget.counted_per_city() / f64::from(count));
         let forks: Vec<Improver<'_, S>> = (0..count).map(|_| improver.fork(work)).collect();
-        let trials: Vec<Vec<u32>> =
-            forks.into_par_iter().with_max_len(1).map(|fork| trial(fork, &best.order)).collect();
+        let trials = parallel::tasks(forks.len(), |fork| trial(forks[fork].clone(), &best.order));
         improver.budget.spend(f64::from(count) * (work + TRIAL_OVERHEAD) * cities);
 
         let (before, length) = (links_of(&best.order), best.length);

@@ -18,6 +18,7 @@ const TREE_SEARCHES: usize = 16;
 type Join = (i64, [u32; 4]);
 
 /// Where a city may be joined to another subtour.
+#[derive(Clone, Default)]
 pub(in super::super) struct Near {
     cities: [u32; NEAR],
     distances: [i64; NEAR],

@@ -30,6 +30,12 @@ struct Stretch {
     subtour: u32,
 }
 
+impl Stretch {
+    fn sort(all: &mut [Self]) {
+        all.sort_by_key(|stretch| stretch.last);
+    }
+}
+
 pub(super) struct Offspring<'a, S: Space> {
     tree: &'a KdTree<S>,
     near: &'a [Near],
@@ -170,7 +176,7 @@ impl<'a, S: Space> Offspring<'a, S> {
     }
 
     fn trace(&mut self, parent_a: &ParentA) {
-        self.stretches.sort_by_key(|stretch| stretch.last);
+        Stretch::sort(&mut self.stretches);
         self.stretches.iter_mut().for_each(|stretch| stretch.subtour = NO_CITY);
         self.course.clear();
         self.sizes.clear();
