@@ -8,6 +8,7 @@ use std::process::{Command, Output, Stdio};
 
 use jiff::Timestamp;
 
+use crate::collections::ordered;
 use crate::error::{IoContext, Result, error};
 
 pub(crate) struct Repository {
@@ -297,7 +298,7 @@ impl Graph {
             let parents = self.get(commit).into_iter().flat_map(|commit| &commit.parents);
             parents.filter_map(|parent| Some((self.get(parent)?.place, parent.as_str())))
         };
-        let mut pending: std::collections::BTreeSet<(usize, &str)> = parents(commit).collect();
+        let mut pending: std::collections::BTreeSet<(usize, &str)> = ordered(parents(commit));
         std::iter::from_fn(move || {
             let (_, nearest) = pending.pop_first()?;
             pending.extend(parents(nearest));

@@ -46,6 +46,7 @@
 
 #[cfg(feature = "cli")]
 mod cli;
+mod collections;
 mod compare;
 #[cfg(feature = "embed")]
 #[doc(hidden)]

@@ -1,10 +1,10 @@
 //! Several solvers on the same instances, side by side.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use tourgate_solver::Instance;
 
+use crate::collections::set_of;
 use crate::compare::ranking::Standings;
 use crate::engine::{Context, Engine, Run, Storage, run_settings};
 use crate::error::{self, Error, Result, ensure, error};
@@ -135,7 +135,7 @@ impl<'a> Race<'a> {
             )
             .check()?;
         engine.resume()?;
-        for solver in BTreeSet::from_iter(engine.jobs_to_run().map(|job| job.solver)) {
+        for solver in set_of(engine.jobs_to_run().map(|job| job.solver)) {
             engine.set_startup(solver, startup(run, &solvers[solver])?);
         }
         let results = engine.execute(&mut self.functions, None)?;

@@ -5,6 +5,7 @@ use clap::ArgMatches;
 use super::flags::{DataFlags, ReadFlags, RunFlags, SettingsFlags};
 use super::print::Output;
 use super::{Status, signals};
+use crate::collections::sort_by_key;
 use crate::error::{self, Result};
 use crate::output::Finished;
 use crate::quantity::Percent;
@@ -81,6 +82,6 @@ fn entrants(arguments: &Arguments, given: &ArgMatches) -> Vec<Choice> {
         Vec::from_iter(places("solver").zip(arguments.solver.iter().cloned().map(Choice::Named)));
     all.extend(places("command").zip(arguments.command.iter().map(Choice::command)));
     all.extend(places("function").zip(arguments.function.iter().cloned().map(Choice::Python)));
-    all.sort_by_key(|(place, _)| *place);
+    sort_by_key(&mut all, |(place, _)| *place);
     all.into_iter().map(|(_, choice)| choice).collect()
 }

@@ -8,6 +8,7 @@ use super::pairing::{Mover, Pairing};
 use super::statistics::Test;
 use super::trials::{LEAST_ROUNDS, Trials};
 use super::{cost, integral};
+use crate::collections::sort_by;
 use crate::quantity::Percent;
 use crate::record::Outcome;
 use crate::score::GroupResult;
@@ -49,7 +50,7 @@ pub(super) fn judge(
     }
     note_left_out(&mut change, &evidence.pairing);
     change.worst = worst(&change, &movers, evidence.trials);
-    movers.sort_by(|a, b| b.change.0.abs().total_cmp(&a.change.0.abs()));
+    sort_by(&mut movers, |a, b| b.change.0.abs().total_cmp(&a.change.0.abs()));
     change.movers = movers.into_iter().take(MOVERS_KEPT).collect();
     evidence.trials.into_iter().for_each(|trials| judge_failures(&mut change, trials));
     let invalid = group.results.iter().filter(|score| !score.is_valid());

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::figure::{Figure, Scale, length};
 use super::statistics::BySeed;
+use crate::collections::{ordered, sort_by};
 use crate::instance::Fingerprint;
 use crate::quantity::{Bytes, Pair, Percent, mean};
 use crate::score::{GroupResult, Score};
@@ -142,7 +143,7 @@ impl<'a> Pairing<'a> {
         }
         pairing.settle_seeds();
         pairing.timed = pairing.timed_alike(sides);
-        pairing.added.sort_unstable();
+        sort_by(&mut pairing.added, Ord::cmp);
         pairing
     }
 
@@ -174,7 +175,7 @@ impl<'a> Pairing<'a> {
         let paired: HashSet<&Fingerprint> =
             self.pairs.iter().map(|pair| &pair.change.first().fingerprint).collect();
         let batches = |pair: &Pair<&Runs<'_>>| pair.map(|runs| runs.batch);
-        let mut met: BTreeSet<Pair<usize>> = self.pairs.iter().map(batches).collect();
+        let mut met: BTreeSet<Pair<usize>> = ordered(self.pairs.iter().map(batches));
         let is_whole = |side: &Index<'_>, own: BTreeSet<usize>| {
             own.into_iter()
                 .flat_map(|batch| &side.batches[batch])

@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use tourgate_solver::{Instance, Length, Tour};
 
 use super::call::on_threads;
 use super::{Call, Keywords};
+use crate::collections::parallel_map;
 use crate::error::{IoContext, Result, ensure, error};
 use crate::instance::{self, Distribution, Ids, Problem, ReadOptions, numpy, tsplib};
 use crate::output::{self, Guard};
@@ -226,10 +226,10 @@ impl Batch {
         };
         let (tours, instances) = (lists.len(), problems.len());
         ensure!(tours == instances, Usage, "there are {tours} tours for {instances} instances");
-        let verify = |(Problem { instance, .. }, list): (&Problem, Vec<i64>)| {
-            verify_order(without_closing(&list, instance), &Ids::From(0), instance)
-        };
-        Ok(problems.par_iter().zip(lists).map(verify).collect())
+        Ok(parallel_map(instances, |index| {
+            let instance = &problems[index].instance;
+            verify_order(without_closing(&lists[index], instance), &Ids::From(0), instance)
+        }))
     }
 }
 

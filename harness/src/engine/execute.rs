@@ -5,11 +5,11 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
-use rayon::prelude::*;
 use serde_json::json;
 
 use super::progress::Progress;
 use super::{Budget, Measured, Run};
+use crate::collections::{parallel_map, set_of, sort_by_key};
 use crate::error::Result;
 use crate::instance::{Fingerprint, Problem};
 use crate::output::Guard;
@@ -182,7 +182,7 @@ impl<'a> Engine<'a> {
                 Row { position, conditions, score }
             }));
         }
-        rows.sort_by_key(|row| row.position);
+        sort_by_key(&mut rows, |row| row.position);
         Ok(Results { heading: self.heading(), rows })
     }
 
@@ -275,13 +275,15 @@ impl<'a> Engine<'a> {
         let is_small = |&(group, problem): &(usize, usize)| {
             self.groups[group].problems[problem].instance.cities() <= SMALL_CITIES
         };
-        let (small, large): (Vec<_>, Vec<_>) =
-            BTreeSet::from_iter(places).into_iter().partition(is_small);
+        let (small, large): (Vec<_>, Vec<_>) = set_of(places).into_iter().partition(is_small);
         let find = |(group, problem)| {
+            self.run.context.monitor.check()?;
             self.lower(group, problem);
             self.run.context.monitor.check()
         };
-        small.into_par_iter().try_for_each(find)?;
+        parallel_map(small.len(), |index| find(small[index]))
+            .into_iter()
+            .collect::<Result<()>>()?;
         large.into_iter().try_for_each(find)
     }
 

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
 use super::Run;
+use crate::collections::ordered;
 use crate::error::Result;
 use crate::run::Functions;
 
@@ -33,9 +34,10 @@ impl Run {
         let results: BTreeMap<usize, Result<T>> = thread::scope(|scope| {
             let workers = Vec::from_iter((0..threads).map(|_| scope.spawn(take_jobs)));
             let ended = workers.into_iter().map(|worker| worker.join());
-            ended
-                .flat_map(|done| done.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-                .collect()
+            ordered(
+                ended
+                    .flat_map(|done| done.unwrap_or_else(|panic| std::panic::resume_unwind(panic))),
+            )
         });
         results.into_values().collect()
     }

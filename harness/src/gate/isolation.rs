@@ -11,6 +11,7 @@ use std::{env, fs};
 use walkdir::WalkDir;
 
 use super::revision::{Revision, inside};
+use crate::collections::set_of;
 use crate::engine::{Budget, Run};
 use crate::error::{IoContext, Result};
 use crate::instance::{Distribution, Problem};
@@ -54,8 +55,7 @@ pub(super) fn ensure(
     solvers.base.check_applies(&problem)?;
     let probe = Probe { run, problem, budget };
     let mut loaded = probe.loaded_files(&solvers.base)?;
-    let import_roots =
-        BTreeSet::from_iter(loaded.iter().filter_map(|file| import_root(revision, file)));
+    let import_roots = set_of(loaded.iter().filter_map(|file| import_root(revision, file)));
     if !import_roots.is_empty() {
         for (solver, tree) in [
             (&mut solvers.base, &revision.trees.base),

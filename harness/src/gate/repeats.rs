@@ -4,6 +4,7 @@
 use std::thread;
 use std::time::{Duration, Instant};
 
+use crate::collections::sort_by_key;
 use crate::compare::{Comparison, GroupChange, Margins, Test};
 use crate::engine::Engine;
 use crate::error::Result;
@@ -78,7 +79,9 @@ pub(super) fn varies(
         let results = &groups[job.group].results;
         job.problems.clone().map(move |problem| &results[problem * seeds])
     };
-    jobs.sort_by_key(|job| earlier(job).map(|score| score.seconds.duration()).sum::<Duration>());
+    sort_by_key(&mut jobs, |job| {
+        earlier(job).map(|score| score.seconds.duration()).sum::<Duration>()
+    });
     if !jobs.is_empty() {
         thread::sleep(CLOCK_TICK);
     }

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 use tourgate_solver::{Length, Tour};
 
+use crate::collections::sort_by_key;
 use crate::compare::{GroupChange, Margins, Trial, Trials, judge_trials};
 use crate::engine::{Budget, Engine, Measured};
 use crate::error::{IoContext, Result};
@@ -296,7 +297,7 @@ impl Round<'_> {
             if *side == BASE { sides.base.extend(measured) } else { sides.change.extend(measured) }
         }
         let Pair { base, change } = sides.map(|mut side| {
-            side.sort_by_key(|(place, _)| *place);
+            sort_by_key(&mut side, |(place, _)| *place);
             side.into_iter().map(|(_, measured)| measured)
         });
         Ok(base.zip(change).map(|(base, change)| Pair { base, change }).collect())

@@ -4,10 +4,10 @@
 #[cfg(feature = "cli")]
 use std::io::{self, Write};
 
-use rayon::prelude::*;
 use tourgate_solver::{Instance, Length, Metric, Point, Tour};
 
 use super::{Ids, Problem, Reading};
+use crate::collections::parallel_map;
 use crate::input::{InputError, numbered_lines, parse_number};
 use crate::words::{counted, printable, shown};
 
@@ -57,7 +57,7 @@ pub(super) fn parse(text: &str, name: &str, metric: Option<Metric>) -> Result<Re
     let read = |&(number, line): &(usize, &str)| {
         Set::parse(line, metric).map_err(|cause| InputError::at(number, cause))
     };
-    let sets: Vec<_> = lines.par_iter().map(read).collect();
+    let sets = parallel_map(lines.len(), |index| read(&lines[index]));
     let sets: Vec<Set> = sets.into_iter().collect::<Result<_, _>>()?;
     let first = sets.first().ok_or(InputError::whole("the file is empty"))?;
     if let Some(odd) = sets.iter().position(|set| set.given.is_some() != first.given.is_some()) {

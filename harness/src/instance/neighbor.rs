@@ -5,6 +5,7 @@ use fastrand::Rng;
 use tourgate_solver::{Instance, Metric, Point, Route};
 
 use super::{Ids, Problem, portable};
+use crate::collections::sort_by;
 
 /// One city in this many is dropped: enough to spoil a stored tour, and too few to change the kind.
 const CITIES_PER_DROPPED: usize = 30;
@@ -60,7 +61,7 @@ impl Problem {
         if let Route::Open { start, end } = self.instance.route() {
             fixed.extend(start.into_iter().chain(end));
         }
-        fixed.sort_unstable();
+        sort_by(&mut fixed, Ord::cmp);
         let mut order = Vec::from_iter((0..cities as u32).filter(|city| !fixed.contains(city)));
         rng.shuffle(&mut order);
         // Where roads are missing, there may be no tour without a city.

@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 
 use super::folder::{Stored, read_folder};
 use super::{Origin, Record};
+use crate::collections::{ordered, set_of, sort_by_key};
 use crate::error::{Result, bail, ensure, error};
 use crate::git::Repository;
 use crate::input::is_stdin;
@@ -125,7 +126,7 @@ impl Selection {
             offers.extend(record.1.groups.iter().filter(is_needed).map(|group| (*record, group)));
         }
         // The lead's groups come first, in their own order.
-        offers.sort_by_key(|(record, _)| record.1.origin != lead.origin);
+        sort_by_key(&mut offers, |(record, _)| record.1.origin != lead.origin);
         let mut names: Vec<&str> = Vec::new();
         let mut best: BTreeMap<&str, (Merit<'_>, &Stored, &GroupResult)> = BTreeMap::new();
         for (record, group) in offers {
@@ -247,12 +248,12 @@ fn same_code<'a>(
     records: &'a [Stored],
     folder: &Path,
 ) -> Result<BTreeSet<&'a str>> {
-    let recorded: BTreeSet<&str> = records.iter().map(|(_, run)| &*run.origin.commit).collect();
+    let recorded: BTreeSet<&str> = ordered(records.iter().map(|(_, run)| &*run.origin.commit));
     let graph = repository.graph(recorded.iter().copied().chain([commit]))?;
     let own = graph.get(commit).map_or(0, |commit| commit.place);
     let distance = |other: &'a str| Some((graph.get(other)?.place.abs_diff(own), other));
-    let by_distance: BTreeSet<(usize, &str)> = recorded.into_iter().filter_map(distance).collect();
-    let mut same = BTreeSet::from([commit]);
+    let by_distance: BTreeSet<(usize, &str)> = ordered(recorded.into_iter().filter_map(distance));
+    let mut same = set_of([commit]);
     for (_, other) in by_distance.into_iter().take(NEIGHBORS_TESTED) {
         if other != commit && !repository.differ(other, commit, folder)? {
             same.insert(other);
@@ -263,7 +264,7 @@ fn same_code<'a>(
 
 fn hint(repository: &Repository, commit: &str, records: &[Stored]) -> Result<String> {
     let whole = records.iter().map(|(_, run)| run).filter(|run| !run.is_shard());
-    let recorded: BTreeMap<&str, &Record> = whole.map(|run| (&*run.origin.commit, run)).collect();
+    let recorded: BTreeMap<&str, &Record> = ordered(whole.map(|run| (&*run.origin.commit, run)));
     let graph = repository.graph([commit].into_iter())?;
     Ok(match graph.ancestors(commit).find_map(|ancestor| recorded.get(ancestor)) {
         Some(run) => {

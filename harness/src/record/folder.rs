@@ -2,9 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
-
 use super::{Heading, Origin, Record, Results, is_record, is_study};
+use crate::collections::parallel_map;
 use crate::error::{Error, Result, ensure, error};
 use crate::input::is_stdin;
 use crate::output::{self, Guard};
@@ -63,8 +62,8 @@ pub(crate) fn save_study(study: &Results, target: &Path) -> Result<PathBuf> {
 /// The studies in a file, or in a folder. Each comes with its path, or with what is wrong with it.
 pub(crate) fn studies_in(source: &Path) -> Result<Vec<Result<(PathBuf, Results)>>> {
     let paths = if source.is_dir() { paths_in(source)? } else { vec![source.to_owned()] };
-    let read = |path: PathBuf| Results::read(&path).map(|study| (path, study));
-    Ok(paths.into_par_iter().filter(|path| is_study(path)).map(read).collect())
+    let read = |path: &PathBuf| is_study(path).then(|| Ok((path.clone(), Results::read(path)?)));
+    Ok(parallel_map(paths.len(), |index| read(&paths[index])).into_iter().flatten().collect())
 }
 
 /// The CSV files in a folder and its subfolders.
@@ -86,11 +85,11 @@ pub(crate) fn paths_in(folder: &Path) -> Result<Vec<PathBuf>> {
 
 /// All gates' records in a folder, shards among them, and what is wrong with its other CSV files.
 pub(crate) fn read_folder(folder: &Path) -> Result<(Vec<Stored>, Vec<Error>)> {
-    let read = |path: PathBuf| Record::read(&path).map(|run| (path, run));
-    let paths = paths_in(folder)?.into_par_iter().filter(|path| !is_study(path));
-    let results: Vec<Result<Stored>> = paths.map(read).collect();
+    let read = |path: &PathBuf| (!is_study(path)).then(|| Ok((path.clone(), Record::read(path)?)));
+    let paths = paths_in(folder)?;
+    let results = parallel_map(paths.len(), |index| read(&paths[index]));
     let (mut records, mut faults) = (Vec::new(), Vec::new());
-    for result in results {
+    for result in results.into_iter().flatten() {
         result.map_or_else(|fault| faults.push(fault), |record| records.push(record));
     }
     Ok((records, faults))

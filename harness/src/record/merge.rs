@@ -2,6 +2,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use super::{Heading, Origin, Record, Results, folder, is_study};
+use crate::collections::{ordered, sort_by, sort_by_key};
 use crate::error::{Error, Result, bail, ensure, error};
 use crate::run::Shard;
 
@@ -20,7 +21,7 @@ pub(crate) fn merge(records: &[(PathBuf, Record)]) -> Result<Record> {
     check_all_there(records.iter().map(|(path, run)| (path.as_path(), &*run.origin.shard)))?;
 
     let machines: BTreeSet<&str> =
-        records.iter().map(|(_, run)| run.origin.machine.as_str()).collect();
+        ordered(records.iter().map(|(_, run)| run.origin.machine.as_str()));
     let origin = Origin {
         run: Origin::new_id(),
         shard: String::new(),
@@ -86,7 +87,7 @@ pub(crate) fn latest_study(sources: &[PathBuf]) -> Result<Option<Results>> {
 
 /// The study that was written last, with its other shards if it is one.
 fn merge_study(mut parts: Vec<(PathBuf, Results)>) -> Result<Results> {
-    parts.sort_by(|a, b| b.1.heading.time.cmp(&a.1.heading.time));
+    sort_by(&mut parts, |a, b| b.1.heading.time.cmp(&a.1.heading.time));
     let (_, latest) = parts.first().ok_or(error!(Record, "there is no study"))?;
     if !latest.is_shard() {
         return Ok(parts.swap_remove(0).1);
@@ -96,7 +97,7 @@ fn merge_study(mut parts: Vec<(PathBuf, Results)>) -> Result<Results> {
     parts.retain(|(_, part)| part.is_shard() && part.heading.plan == heading.plan);
     check_all_there(parts.iter().map(|(path, part)| (path.as_path(), &*part.heading.shard)))?;
     let mut rows = Vec::from_iter(parts.into_iter().flat_map(|(_, study)| study.rows));
-    rows.sort_by_key(|row| row.position);
+    sort_by_key(&mut rows, |row| row.position);
     let merged = Results { heading, rows };
     match merged.fault() {
         Some(cause) => bail!(Record, "the shards do not fit together: {cause}"),

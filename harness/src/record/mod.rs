@@ -18,6 +18,7 @@ mod study_format;
 
 use serde::{Deserialize, Serialize};
 
+use crate::collections::sort_by_key;
 use crate::quantity::Percent;
 use crate::score::{GroupResult, Score};
 use crate::suite::Group;
@@ -120,7 +121,7 @@ impl Record {
     }
 
     pub(crate) fn from_rows(origin: Origin, mut rows: Vec<(Place, Score)>) -> Self {
-        rows.sort_by_key(|(place, _)| place.position);
+        sort_by_key(&mut rows, |(place, _)| place.position);
         let positions = rows.iter().map(|(place, _)| place.position).collect();
         let mut groups: Vec<GroupResult> = Vec::new();
         for (Place { group: name, group_rows: expected, threshold, tolerance, .. }, score) in rows {

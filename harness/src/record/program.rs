@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use walkdir::{DirEntry, WalkDir};
 
+use crate::collections::set_of;
 use crate::git::Repository;
 use crate::instance::Fingerprint;
 
@@ -65,9 +66,7 @@ fn imports(script: &Path) -> BTreeSet<PathBuf> {
     let (mut found, mut pending) = (BTreeSet::new(), vec![script.to_owned()]);
     while let Some(path) = pending.pop() {
         let text = fs::read_to_string(&path).unwrap_or_default();
-        let words = BTreeSet::from_iter(
-            text.split(|letter: char| !letter.is_alphanumeric() && letter != '_'),
-        );
+        let words = set_of(text.split(|letter: char| !letter.is_alphanumeric() && letter != '_'));
         let beside = fs::read_dir(crate::output::folder_of(&path)).into_iter().flatten().flatten();
         let named = beside.map(|entry| entry.path()).filter(|other| {
             other.file_stem().is_some_and(|stem| words.contains(&*stem.to_string_lossy()))

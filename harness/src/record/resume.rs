@@ -9,6 +9,7 @@ use super::Entrant;
 use super::journal::{Journal, Stopped};
 use super::results::Key;
 use super::{Conditions, Origin, ProgramFiles, Record, Results, folder, is_study};
+use crate::collections::sort_by;
 use crate::error::{Result, bail, ensure};
 use crate::instance::Fingerprint;
 use crate::monitor::Monitor;
@@ -148,7 +149,7 @@ pub(super) fn same_conditions(
             Err(error) => monitor.warn(error.to_string()),
         }
     }
-    studies.sort_by(|(_, a), (_, b)| a.heading.time.cmp(&b.heading.time));
+    sort_by(&mut studies, |(_, a), (_, b)| a.heading.time.cmp(&b.heading.time));
 
     let journals = Journal::stopped_beside(target).into_iter().filter(|journal| journal.is_study);
     let stopped = journals.flat_map(|journal| journal.entries).flat_map(|entry| {

@@ -9,6 +9,7 @@ use super::journal::{Entry, Journal};
 use super::results::Key;
 use super::resume::{self, Earlier};
 use super::{Conditions, Entrant, Origin, ProgramFiles, Record, Results, folder};
+use crate::collections::sort_by;
 use crate::error::{IoContext, Result, ensure};
 use crate::instance::{Fingerprint, Problem};
 use crate::monitor::Monitor;
@@ -162,7 +163,7 @@ impl Store {
     /// Of a record of these results. A finished one keeps its own.
     pub(crate) fn origin_of(&self, results: &Results) -> Origin {
         let mut machines = Vec::from_iter(results.rows.iter().map(|row| &*row.conditions.machine));
-        machines.sort_unstable();
+        sort_by(&mut machines, Ord::cmp);
         machines.dedup();
         let mut origin = Origin { machine: machines.join(" + "), ..self.origin.clone() };
         let solver = &origin.solver;

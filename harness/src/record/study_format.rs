@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::csv::{self, Rows};
 use super::record_format::checked_score;
 use super::{Heading, Results, Row};
+use crate::collections::sort_by_key;
 use crate::error::Result;
 use crate::input::{self, InputError};
 
@@ -59,7 +60,7 @@ impl Results {
         }
         let whole = |cause: String| damaged(InputError::whole(cause));
         let (heading, declared) = first.ok_or_else(|| whole("it has no rows".into()))?;
-        rows.sort_by_key(|row| row.position);
+        sort_by_key(&mut rows, |row| row.position);
         let study = Self { heading, rows };
         match study.rows.len() {
             count if count != declared => {

@@ -9,6 +9,7 @@ use std::str::FromStr;
 use tourgate_solver::{Metric, Point, Route};
 
 use super::solver::{Kind, Solver};
+use crate::collections::sort_by_key;
 use crate::error::{Result, ensure};
 use crate::instance::Problem;
 use crate::platform::Host;
@@ -44,7 +45,7 @@ pub(crate) fn plan(
             }
         }
     }
-    jobs.sort_by_key(|job| (job.group, job.problems.start, job.seed));
+    sort_by_key(&mut jobs, |job| (job.group, job.problems.start, job.seed));
     Ok(jobs)
 }
 
@@ -100,7 +101,7 @@ impl Shard {
             sizes.len()
         );
         let mut by_size = Vec::from_iter(0..sizes.len());
-        by_size.sort_by_key(|&turn| Reverse(sizes[turn]));
+        sort_by_key(&mut by_size, |&turn| Reverse(sizes[turn]));
         let (mut loads, mut is_mine) = (vec![0; self.count], vec![false; sizes.len()]);
         for turn in by_size {
             let lightest = (0..self.count).min_by_key(|&shard| loads[shard]).unwrap_or(0);

@@ -1,6 +1,7 @@
 use std::collections::BTreeSet;
 
 use super::{Score, mean_deviation};
+use crate::collections::ordered;
 use crate::quantity::{Percent, Seconds};
 use crate::suite::LowerKind;
 
@@ -78,7 +79,7 @@ impl GroupResult {
             _ => kind.to_string(),
         };
         let words: BTreeSet<String> =
-            self.results.iter().map(|score| word(score.lower_kind)).collect();
+            ordered(self.results.iter().map(|score| word(score.lower_kind)));
         Vec::from_iter(words).join(", ")
     }
 }

@@ -12,6 +12,7 @@ use std::time::{Duration, Instant};
 
 use tourgate_solver::Instance;
 
+use crate::collections::sort_by_key;
 use crate::engine::{Context, Run, call_settings};
 use crate::error::{self, Error, Result, ensure, error};
 use crate::instance::tsplib;
@@ -165,7 +166,7 @@ impl Stress {
         let mut search = Search::new(oracle, budget);
         search.run()?;
         ensure!(search.oracle.calls > 0, Usage, "no input fits the suite's [stress] table");
-        search.found.sort_by_key(|found| found.cause);
+        sort_by_key(&mut search.found, |found| found.cause);
         let saved = search.found.iter().map(|found| self.save(found, &solver, &folder));
         let (faults, written): (Vec<_>, Vec<_>) =
             saved.collect::<Result<Vec<_>>>()?.into_iter().unzip();

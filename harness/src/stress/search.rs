@@ -13,6 +13,7 @@ use super::input::{Cause, Input};
 use super::oracle::{Failure, Oracle};
 use super::shapes::{MATRIX_SHAPES, POINT_SHAPES, Shape, ordinary_matrix, ordinary_points};
 use super::shrink::shrink;
+use crate::collections::sort_by;
 use crate::error::Result;
 use crate::quantity::Seconds;
 use crate::suite::StressLimits;
@@ -107,7 +108,7 @@ impl<'a, 'f> Search<'a, 'f> {
         let mut sizes = Vec::from_iter(
             SIZES.into_iter().filter(|&cities| cities > least).chain([least, first_sizes[0]]),
         );
-        sizes.sort_unstable();
+        sort_by(&mut sizes, Ord::cmp);
         sizes.dedup();
         // The first round finds most faults: every shape on a few cities, and every size once.
         let mut plan = Vec::from_iter(shapes.iter().map(|&shape| (shape, first_sizes[0])));

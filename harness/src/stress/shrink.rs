@@ -4,9 +4,8 @@
 //! step is a process, and for a hang a whole timeout. So cities go in chunks, as in Zeller and
 //! Hildebrandt's delta debugging, and numbers change all at once before they change one by one.
 
-use std::collections::BTreeSet;
-
 use super::input::Input;
+use crate::collections::set_of;
 use crate::error::Result;
 
 /// Only up to this many numbers are simplified one by one.
@@ -74,7 +73,7 @@ impl<F: FnMut(&Input) -> Result<bool>> Shrinker<F> {
         }
         // The rank of each number keeps their order and their ties.
         let numbers = self.best.numbers();
-        let distinct = BTreeSet::from_iter(numbers.iter().map(|number| (number + 0.0).to_bits()));
+        let distinct = set_of(numbers.iter().map(|number| (number + 0.0).to_bits()));
         let first = f64::from(self.best.is_matrix() && !numbers.contains(&0.0));
         let rank = |number: f64| {
             first + distinct.iter().filter(|&&other| f64::from_bits(other) < number).count() as f64

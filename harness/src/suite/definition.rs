@@ -7,6 +7,7 @@ use serde::{Deserialize, Deserializer, de};
 use toml::Spanned;
 
 use super::{LowerChoice, catalogue};
+use crate::collections::sort_by_key;
 use crate::input::{InputError, line_at};
 use crate::instance::{Distribution, ReadOptions, number_or_text};
 use crate::quantity::{Percent, Seconds};
@@ -155,7 +156,7 @@ impl Definition {
     /// In the order of the file.
     pub(crate) fn solver_names(&self) -> Vec<&str> {
         let mut names = Vec::from_iter(self.solvers.keys().map(String::as_str));
-        names.sort_by_key(|&name| self.solvers[name].span().start);
+        sort_by_key(&mut names, |&name| self.solvers[name].span().start);
         names
     }
 

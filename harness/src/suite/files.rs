@@ -1,6 +1,5 @@
 //! A suite's instances as files: fetched to the cache, or exported for a judge.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
@@ -8,6 +7,7 @@ use tourgate_solver::Metric;
 
 use super::catalogue::Entry;
 use super::{Only, PublicData, Suite};
+use crate::collections::set_of;
 use crate::error::{self, Result, ensure};
 use crate::instance::portable;
 use crate::monitor::Monitor;
@@ -73,7 +73,7 @@ pub(crate) fn export(
     let paths: Vec<PathBuf> =
         groups.iter().map(|group| folder.join(file_name(&group.name) + ".in")).collect();
     ensure!(
-        BTreeSet::from_iter(&paths).len() == paths.len(),
+        set_of(&paths).len() == paths.len(),
         Usage,
         "two of the suite's files would get one file name; rename one"
     );

@@ -1,9 +1,8 @@
 use std::path::Path;
 use std::time::Instant;
 
-use rayon::prelude::*;
-
 use super::{Plot, Source};
+use crate::collections::parallel_map;
 use crate::engine::Context;
 use crate::error::{self, Result};
 use crate::instance::Problem;
@@ -61,7 +60,8 @@ pub(crate) fn score<'a>(
         let score = Score::new(problem, answer, finder.find(problem, lower))?;
         Ok(Score { seconds: start.elapsed().into(), ..score })
     };
-    let scores = problems.par_iter().zip(&answers).map(score).collect::<Result<_>>()?;
+    let scores = parallel_map(problems.len(), |index| score((&problems[index], &answers[index])));
+    let scores = scores.into_iter().collect::<Result<_>>()?;
     Ok(Tours {
         problems,
         scores,

@@ -10,8 +10,7 @@ pub(crate) mod worker;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rayon::prelude::*;
-
+use crate::collections::parallel_map;
 use crate::engine::Context;
 use crate::error::Result;
 use crate::instance::Problem;
@@ -39,8 +38,10 @@ fn for_each_set<T: Send>(
     }
     let (task, done) = (context.monitor.task(task), AtomicUsize::new(0));
     let quiet = Context { monitor: context.monitor.without_progress(), ..context.clone() };
-    let count = |_: &_| {
-        task.advance(done.fetch_add(1, Ordering::Relaxed) as f64 / problems.len() as f64, "")
-    };
-    (0..problems.len()).into_par_iter().map(|index| work(index, &quiet)).inspect(count).collect()
+    let results = parallel_map(problems.len(), |index| {
+        let result = work(index, &quiet);
+        task.advance(done.fetch_add(1, Ordering::Relaxed) as f64 / problems.len() as f64, "");
+        result
+    });
+    results.into_iter().collect()
 }

@@ -1,12 +1,11 @@
 //! Several answers in a row, one for each data set. The judge format has two lines for each: the
 //! cities from 0, and the length. The count of all numbers tells that from its variants.
 
-use rayon::prelude::*;
-
 use super::claim::{self, Seen};
 use super::order::{parse_id, verify_listed, verify_order, without_closing};
 use super::transcript::{Line, Role, Transcript, is_hole};
 use super::{Answer, Fault, Verdict, json, tsplib};
+use crate::collections::parallel_map;
 use crate::input::InputError;
 use crate::instance::{Ids, Problem};
 
@@ -128,12 +127,8 @@ pub(crate) fn read_answers(text: &str, problems: &[Problem], seen: Seen) -> Vec<
             || sets.windows(2).all(|pair| pair[0].0[pair[0].0.len() - 1].0 != pair[1].0[0].0)
     };
     if let Some(sets) = fitting.filter_map(framed).filter(has_tour).find(keeps_lines) {
-        return problems
-            .par_iter()
-            .zip(sets)
-            .with_min_len(64)
-            .map(|(problem, (order, claim))| verify(problem, order, claim))
-            .collect();
+        let verify_set = |index: usize| verify(&problems[index], sets[index].0, sets[index].1);
+        return parallel_map(problems.len(), verify_set);
     }
 
     // The count is off, so the lines must show which set is at fault.

@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use super::printed::{city_columns, is_order_column};
 use super::transcript::{Role, role_of};
+use crate::collections::sort_by_key;
 use crate::instance::literal;
 
 /// One line for each tour and one for each length in any JSON that `text` is, or has as lines.
@@ -82,7 +83,7 @@ fn cities_of(items: &[Value]) -> Option<Vec<String>> {
         .find(|key| items.iter().all(|step| is_plain(&step[key])))?;
     let order = items[0].as_object()?.keys().find(|key| is_order_column(key));
     let mut steps = Vec::from_iter(items);
-    steps.sort_by_key(|step| order.and_then(|order| step[order].as_i64()));
+    sort_by_key(&mut steps, |step| order.and_then(|order| step[order].as_i64()));
     Some(steps.into_iter().map(|step| word(&step[key])).collect())
 }
 

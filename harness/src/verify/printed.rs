@@ -3,6 +3,7 @@
 
 use std::borrow::Cow;
 
+use crate::collections::sort_by_key;
 use crate::instance::{Problem, table::split_line};
 
 const ORDER_COLUMNS: &[&str] = &[
@@ -193,7 +194,7 @@ fn table(lines: &[&str], problem: &Problem) -> Rewritten {
         let places: Vec<i64> =
             rows.iter().map(|row| row[order].parse().ok()).collect::<Option<_>>()?;
         let mut placed = Vec::from_iter(places.into_iter().zip(rows));
-        placed.sort_by_key(|row| row.0);
+        sort_by_key(&mut placed, |row| row.0);
         if let Some(tie) = placed.windows(2).find(|pair| pair[0].0 == pair[1].0) {
             return Some((taken, format!("tour: {} None {}", tie[0].1[city], tie[1].1[city])));
         }

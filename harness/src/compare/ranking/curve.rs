@@ -2,6 +2,7 @@
 
 use super::Runs;
 use super::signed_ranks::mean_or_worst;
+use crate::collections::sort_by;
 use crate::quantity::{Seconds, mean};
 
 const STEPS: u8 = 40;
@@ -45,7 +46,7 @@ pub(crate) fn profile(all: &[Runs<'_>]) -> Vec<Vec<f64>> {
     let excesses = |own: &Vec<f64>| {
         let excesses = own.iter().zip(&best).map(|(own, best)| 100.0 * (own / best - 1.0));
         let mut excesses = Vec::from_iter(excesses.filter(|excess| excess.is_finite()));
-        excesses.sort_by(f64::total_cmp);
+        sort_by(&mut excesses, f64::total_cmp);
         excesses
     };
     lengths.iter().map(excesses).collect()

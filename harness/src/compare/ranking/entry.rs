@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::Ranking;
+use crate::collections::sort_by;
 use crate::quantity::{Bytes, Percent, Seconds, mean, standard_deviation};
 use crate::record::Row;
 use crate::score::{Score, mean_deviation, peak_memory};
@@ -202,7 +203,7 @@ impl Entry {
         let hits = hittable
             .map(|score| usize::from(score.deviation.is_some_and(|deviation| deviation.0 <= 0.0)));
         let mut times = Vec::from_iter(runs.scores().filter_map(|score| score.seconds_to(target)));
-        times.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort_by(&mut times, |a, b| a.0.total_cmp(&b.0));
         let count = runs.scores().count();
         Self {
             best: by_seed.iter().copied().reduce(f64::min).map(Percent),

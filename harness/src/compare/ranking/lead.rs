@@ -1,9 +1,9 @@
 //! Whether one entrant is ahead of another, or only seems so.
 
-use rayon::prelude::*;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::Runs;
+use crate::collections::parallel_map;
 use crate::quantity::{mean, standard_deviation};
 use crate::score::Score;
 
@@ -45,7 +45,7 @@ type Pairs = Vec<(f64, Vec<Figures>)>;
 impl Lead {
     /// `[a][b]` is that of a over b.
     pub(super) fn of_all(all: &[Runs<'_>]) -> Vec<Vec<Self>> {
-        all.par_iter().map(|own| all.iter().map(|other| Self::new(own, other)).collect()).collect()
+        parallel_map(all.len(), |own| all.iter().map(|other| Self::new(&all[own], other)).collect())
     }
 
     fn new(own: &Runs<'_>, other: &Runs<'_>) -> Self {

@@ -11,6 +11,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use serde::Serialize;
 
+use crate::collections::{ordered, sort_by};
 use crate::quantity::Percent;
 use crate::record::{Heading, Results, Row};
 use crate::score::Score;
@@ -84,7 +85,7 @@ impl Standings {
             group.place(&leads, chosen);
         }
         let machines: BTreeSet<&str> =
-            study.rows.iter().map(|row| &*row.conditions.machine).collect();
+            ordered(study.rows.iter().map(|row| &*row.conditions.machine));
         Self {
             relative_to: overall.entries[chosen].solver.clone(),
             notes: notes(study, &by_solver, machines.len()),
@@ -166,7 +167,9 @@ impl Ranking {
             )
         };
         let mut order = Vec::from_iter(0..self.entries.len());
-        order.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
+        sort_by(&mut order, |a, b| {
+            key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal)
+        });
         order
     }
 }

@@ -4,6 +4,7 @@ use serde::Serialize;
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::{Ranking, Runs};
+use crate::collections::sort_by;
 use crate::quantity::{Distance, Percent};
 use crate::score::Score;
 
@@ -84,7 +85,7 @@ pub(super) fn mean_or_worst(runs: &[Score]) -> f64 {
 fn signed_ranks(differences: &[f64]) -> ([f64; 2], f64) {
     let mut sorted =
         Vec::from_iter(differences.iter().copied().filter(|difference| *difference != 0.0));
-    sorted.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
+    sort_by(&mut sorted, |a, b| a.abs().total_cmp(&b.abs()));
     // Doubled, so that the mean rank of a tie is whole.
     let (mut ranks, mut sums, mut runs) = (Vec::new(), [0; 2], 0);
     for tied in sorted.chunk_by(|a, b| a.abs() == b.abs()) {
@@ -116,7 +117,7 @@ fn signed_ranks(differences: &[f64]) -> ([f64; 2], f64) {
 
 fn holm(p_values: &[f64]) -> Vec<f64> {
     let mut order = Vec::from_iter(0..p_values.len());
-    order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
+    sort_by(&mut order, |&a, &b| p_values[a].total_cmp(&p_values[b]));
     let (mut corrected, mut highest) = (vec![0.0; order.len()], 0.0_f64);
     for (place, &test) in order.iter().enumerate() {
         highest = highest.max((order.len() - place) as f64 * p_values[test]);

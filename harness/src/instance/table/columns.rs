@@ -7,6 +7,7 @@ use tourgate_solver::Metric;
 use super::fields::Row;
 use super::numbers::is_number;
 use super::vocabulary::{self, ID, LATITUDE, LONGITUDE, NAME, X, Y, Z, matching};
+use crate::collections::set_of;
 use crate::instance::ReadOptions;
 use crate::words::shown;
 
@@ -108,7 +109,7 @@ impl Columns {
             }
             (Axes::Cartesian(columns), metric) => (columns, metric.unwrap_or(Metric::Euclidean)),
         };
-        if coordinates.iter().collect::<BTreeSet<&usize>>().len() < coordinates.len() {
+        if set_of(&coordinates).len() < coordinates.len() {
             return Err(format!("two coordinates are in one column; {NAME_THEM}"));
         }
         let is_text = |&column: &usize| {

@@ -11,6 +11,7 @@ use super::numbers::{Numbers, is_number, no_road, without_unit};
 use super::sample::Sample;
 use super::vocabulary::{ID, PAIRS, matching};
 use super::{layout, matrix};
+use crate::collections::sort_by_key;
 use crate::input::{InputError, push};
 use crate::instance::{ReadOptions, Reading};
 use crate::words::{counted, shown};
@@ -279,8 +280,9 @@ impl Pairs {
         // Ids are put in their own order, and names stay in the file's.
         let mut labels = Vec::from_iter(city_of);
         let are_ids = labels.iter().all(|label| label.0.parse::<u32>().is_ok());
-        labels
-            .sort_by_key(|(label, first)| (label.parse::<u32>().ok().filter(|_| are_ids), *first));
+        sort_by_key(&mut labels, |(label, first)| {
+            (label.parse::<u32>().ok().filter(|_| are_ids), *first)
+        });
         let mut place = vec![0; labels.len()];
         labels.iter().enumerate().for_each(|(city, label)| place[label.1] = city);
         ways.iter_mut().for_each(|way| (way.from, way.to) = (place[way.from], place[way.to]));

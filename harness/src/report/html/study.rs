@@ -1,7 +1,6 @@
 //! A study's part of the page.
 
-use rayon::prelude::*;
-
+use crate::collections::parallel_map;
 use crate::compare::ranking::{Runs, Standings};
 use crate::report::document::{Table, Text, plain};
 use crate::report::plot::study as charts;
@@ -78,7 +77,7 @@ impl Study {
             notes: views::failures(race).into_iter().chain(race.notes.iter().map(plain)).collect(),
             key: views::key(race),
             charts: charts.iter().map(|chart| chart.to_svg()).collect(),
-            instances: (0..instances).into_par_iter().map(instance).collect(),
+            instances: parallel_map(instances, instance),
         }
     }
 }

@@ -1,8 +1,7 @@
-use std::collections::BTreeSet;
-
 use tourgate_solver::{Route, Tour};
 
 use super::picture::{BORDER, Canvas, Picture, Stroke, project};
+use crate::collections::set_of;
 use crate::instance::Problem;
 use crate::quantity::{Distance, Pair};
 
@@ -13,7 +12,7 @@ pub(crate) fn to_svg(problem: &Problem, tours: Pair<&Tour>) -> Option<String> {
     let edges = tours.map(|tour| {
         let closing = tour.order().first().filter(|_| instance.route() == Route::Closed);
         let next = tour.order()[1..].iter().chain(closing);
-        BTreeSet::from_iter(tour.order().iter().zip(next).map(|(&a, &b)| [a.min(b), a.max(b)]))
+        set_of(tour.order().iter().zip(next).map(|(&a, &b)| [a.min(b), a.max(b)]))
     });
     let width = canvas.line_width();
     let stroke = |edges: Vec<&[u32; 2]>, color, width| {

@@ -5,6 +5,7 @@ use std::path::Path;
 use askama::Template;
 
 use super::chart::{COLORS, Chart, HEIGHT, Line, Mark, Scale, Series, WIDTH};
+use crate::collections::sort_by;
 use crate::compare::ranking::{Entry, Ranking, Standings};
 use crate::error::{Result, ensure};
 
@@ -71,7 +72,7 @@ fn chart(ranking: &Ranking, groups: &[Vec<usize>]) -> Chart {
     let series = |group: &Vec<usize>| {
         let mut marks: Vec<Mark> =
             group.iter().filter_map(|&solver| mark(&ranking.entries[solver])).collect();
-        marks.sort_by(|a, b| a.x.total_cmp(&b.x));
+        sort_by(&mut marks, |a, b| a.x.total_cmp(&b.x));
         Series { marks, line: Line::Straight, ..Series::default() }
     };
     let all_above_zero = ranking

@@ -1,3 +1,4 @@
+use crate::collections::sort_by;
 use crate::compare::{Comparison, GroupChange, Mover, Test};
 use crate::quantity::Pair;
 use crate::record::Outcome;
@@ -166,7 +167,7 @@ fn movers(comparison: &Comparison) -> Table {
         .filter(|group| !group.fresh)
         .flat_map(|group| group.movers.iter().map(|mover| (group.name.as_str(), mover)))
         .collect();
-    movers.sort_by(|a, b| b.1.change.0.abs().total_cmp(&a.1.change.0.abs()));
+    sort_by(&mut movers, |a, b| b.1.change.0.abs().total_cmp(&a.1.change.0.abs()));
     let row = |(group, mover): (&str, &Mover)| {
         vec![
             plain(&mover.instance),
