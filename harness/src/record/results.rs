@@ -6,7 +6,6 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::program::{CodeState, ProgramFiles};
-use crate::collections::sort_by;
 use crate::instance::Fingerprint;
 use crate::quantity::{Percent, Seconds};
 use crate::score::Score;
@@ -101,7 +100,7 @@ impl Results {
     #[cfg(feature = "cli")]
     pub(crate) fn current(mut studies: Vec<Self>) -> Vec<Self> {
         studies.retain(|study| !study.is_shard());
-        sort_by(&mut studies, |a, b| b.heading.time.cmp(&a.heading.time));
+        crate::collections::sort_by(&mut studies, |a, b| b.heading.time.cmp(&a.heading.time));
         let all = Vec::from_iter(studies.iter().map(Self::measurements));
         let is_within = |own: usize, other: usize| {
             (other < own || all[own].len() < all[other].len()) && all[own].is_subset(&all[other])

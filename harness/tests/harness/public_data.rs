@@ -126,14 +126,13 @@ fn held_karp_is_close_to_the_published_values_and_never_above() {
 
 #[test]
 #[ignore = "needs the public data in TOURGATE_DATA"]
-fn tuned_is_near_optimal_on_dec_and_the_reference_method_misses_one_file() {
-    let gate = |algorithm: &str| {
-        Desk::new().run(&format!(
-            "gate dec --data '{}' --algorithm {algorithm} --format json",
-            data().display()
-        ))
+fn on_dec_tuned_keeps_to_its_baseline_near_the_optimum_and_the_reference_method_misses_one_file() {
+    let gate = |flags: &str| {
+        Desk::new().run(&format!("gate dec --data '{}' {flags} --format json", data().display()))
     };
-    let (tuned, reference) = (gate("tuned").exits(0).json(), gate("reference").exits(1).json());
+    let baseline = concat!(env!("CARGO_MANIFEST_DIR"), "/../results/baseline.csv");
+    let tuned = gate(&format!("--baseline '{baseline}'")).exits(0).json();
+    let reference = gate("--algorithm reference").exits(1).json();
     let trial = [
         None,
         Some(14.5),

@@ -1,4 +1,3 @@
-use crate::collections::sort_by;
 use crate::compare::ranking::{Entry, PairTest, Ranking, Standings};
 use crate::quantity::Percent;
 #[cfg(feature = "cli")]
@@ -213,7 +212,7 @@ pub(crate) fn instance(race: &Standings, runs: &[&[Score]]) -> Table {
         (mean.map_or(f64::INFINITY, |percent| percent.0), cells)
     };
     let mut rows = Vec::from_iter(race.overall.entries.iter().zip(runs).map(row));
-    sort_by(&mut rows, |a, b| a.0.total_cmp(&b.0));
+    crate::collections::sort_by(&mut rows, |a, b| a.0.total_cmp(&b.0));
     let titles = ["solver", ">shortest", ">best", ">mean", ">worst", ">time"];
     Table::new(&titles, rows.into_iter().map(|row| row.1)).without_blanks()
 }
