@@ -3,12 +3,14 @@
 //! ```text
 //!   graph       any instance as a cycle through an undirected graph
 //!   proof       what is found, and its checker: these two files are all that must be trusted
+//!   factors     solving with a basis
 //!   simplex     floating-point linear programs
 //!   separate    subtours and combs that a fractional solution violates
 //!   relaxation  the program of one case
 //!   search      the tree of cases
 //! ```
 
+mod factors;
 mod graph;
 mod proof;
 mod relaxation;
@@ -28,17 +30,19 @@ use crate::tour::Tour;
 pub use proof::{Case, Proof};
 use search::Search;
 
-/// The most cities that [`prove`] takes. Up to a few hundred, it usually ends with a whole proof.
+/// The most cities that [`prove`] takes. Up to about 500, it usually ends with a whole proof.
 pub const MAX_PROVEN_CITIES: usize = 1000;
 
-/// For the first tour, and for a second try where roads are few and that finds none.
-const FIRST_EFFORTS: [f64; 2] = [0.1, 4.0];
+/// For the first tour. The larger the instance, the more a poor one would cost the proof.
+const EFFORT_PER_CITY: f64 = 0.004;
+/// For a second try, as where roads are few and the first finds no tour.
+const HARDER_EFFORT: f64 = 4.0;
 /// A bound is close if it falls short by less than 1/N of the tour.
 const CLOSE_PARTS: i64 = 200;
 
 /// Seeks the shortest tour and a proof of it. [`Proof::verify`] tells how much is proven.
 ///
-/// It starts from the `initial` tour if there is one, and works on one thread. An `effort` of 1 is
+/// It starts from the `initial` tour if there is one. An `effort` of 1 is
 /// counted work of about a minute; when that is spent, the proof gives only a lower bound.
 ///
 /// ```
@@ -66,12 +70,14 @@ pub fn prove(instance: &Instance, options: &Options<'_>) -> Result<Proof, SolveE
     };
     let first = match options.initial {
         Some(_) => solve(instance, &Options { effort: Effort::new(0.0), control, ..*options })?,
-        None => with(FIRST_EFFORTS[0]).or_else(|_| with(FIRST_EFFORTS[1]))?,
+        None => {
+            with(EFFORT_PER_CITY * instance.cities() as f64).or_else(|_| with(HARDER_EFFORT))?
+        }
     };
     if graph::Graph::new(instance).trip.stops() <= 2 {
         return Ok(Proof { tour: first.order().to_vec(), ..Proof::default() });
     }
-    let harder = || options.initial.is_none().then(|| with(FIRST_EFFORTS[1]).ok())?;
+    let harder = || options.initial.is_none().then(|| with(HARDER_EFFORT).ok())?;
     Ok(by_assignment(instance, &first, harder, &control)
         .unwrap_or_else(|| Search::new(instance, *options, first).run()))
 }

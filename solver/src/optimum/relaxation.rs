@@ -9,13 +9,14 @@ use super::graph::Edge;
 use super::proof::{Case, SCALE, is_cut, least_crossings};
 use super::separate::{Cut, Support, VIOLATED};
 use super::simplex::Simplex;
+use crate::parallel;
 
 /// Random additions to the costs break ties. Over a whole tour they stay below this many units.
 pub(super) const BLUR: f64 = 0.2;
 /// A cut that has been slack in this many solutions leaves the program.
 const MOST_IDLE: u32 = 2;
 /// Up to this age, a cut outside the program is looked at every time.
-const YOUNG: u32 = 30;
+const YOUNG: u32 = 8;
 
 pub(super) struct Relaxation {
     pub(super) simplex: Simplex,
@@ -94,20 +95,30 @@ impl Relaxation {
     pub(super) fn recall(&mut self, support: &Support) -> Vec<(f64, u32)> {
         let mut is_used = vec![false; self.cuts.len()];
         self.rows.iter().for_each(|row| is_used[row.0 as usize] = true);
-        let (mut marks, mut violated) = (vec![false; self.nodes], Vec::new());
+        let mut due = Vec::new();
         for ((index, cut), age) in (0..).zip(&self.cuts).zip(&mut self.ages) {
             *age = if is_used[index as usize] { 0 } else { *age + 1 };
-            // An old cut is looked at ever more seldom.
-            if *age > 0 && *age % (1 + *age / YOUNG).next_power_of_two() == 0 {
-                self.simplex.work += 8 * cut.iter().map(|set| set.len() as u64).sum::<u64>();
-                let shortfall = support.shortfall(cut, &mut marks);
-                if shortfall > VIOLATED {
-                    *age = 0;
-                    violated.push((shortfall, index));
-                }
+            // An old cut is looked at ever more seldom, and not all in the same round.
+            if *age > 0 && (*age + index) % (1 + *age / YOUNG).next_power_of_two() == 0 {
+                self.simplex.work += 4 * cut.iter().map(|set| set.len() as u64).sum::<u64>();
+                due.push(index);
             }
         }
+        let mut violated = parallel::map_ranges(due.len(), 128, |range| {
+            let mut marks = vec![false; self.nodes];
+            let measure =
+                |&cut: &u32| (support.shortfall(&self.cuts[cut as usize], &mut marks), cut);
+            Vec::from_iter(due[range].iter().map(measure))
+        })
+        .concat();
+        violated.retain(|cut| cut.0 > VIOLATED);
+        violated.iter().for_each(|cut| self.ages[cut.1 as usize] = 0);
         violated
+    }
+
+    /// The cuts in the program, and those that were just recalled.
+    pub(super) fn cuts_in_use(&self) -> Vec<&Cut> {
+        self.cuts.iter().zip(&self.ages).filter(|cut| *cut.1 == 0).map(|cut| cut.0).collect()
     }
 
     /// The same for those of these that were not recalled.

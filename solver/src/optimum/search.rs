@@ -8,9 +8,10 @@ use super::graph::{Edge, Graph};
 use super::proof::{Case, Proof, SCALE, decide};
 use super::relaxation::{BLUR, Relaxation};
 use super::separate::Support;
-use super::simplex::{Basis, Outcome};
+use super::simplex::Outcome;
 use crate::instance::Instance;
 use crate::options::{Effort, Options};
+use crate::parallel;
 use crate::solve::solve;
 use crate::tour::{Tour, cycle_edges};
 
@@ -20,17 +21,19 @@ const WORK: f64 = 2.5e10;
 const NEAREST: usize = 4;
 const PIVOTS_BETWEEN_CHECKS: usize = 500;
 /// Cutting has stalled if this many rounds close less than this share of the gap.
-const STALL_AT_ROOT: (usize, f64) = (5, 0.02);
-const STALL_BELOW: (usize, f64) = (2, 0.1);
+const STALL_AT_ROOT: (usize, f64) = (5, 0.04);
+const STALL_BELOW: (usize, f64) = (2, 0.2);
 const MOST_CUTS_A_ROUND: usize = 40;
-/// With fewer violated cuts than this, combs are sought: in one try, and then in more.
+/// Cuts for a program that lacks edges are partly wasted, so all edges are priced this often.
+const ROUNDS_BETWEEN_PRICINGS: usize = 5;
+/// With fewer violated cuts than this, the search for combs gets more tries.
 const FEW_CUTS: usize = 3;
-const COMB_TRIES: [usize; 2] = [1, 4];
+const MORE_COMB_TRIES: usize = 4;
 /// This many edges are tried for a split, each half for this many pivots.
 const SPLITS_TRIED: usize = 8;
 const TRIAL_PIVOTS: usize = 25;
 /// The tuned search gets a turn after this much work for each pair of nodes, at effort 1 for this much.
-const FIRST_TURN: f64 = 1000.0;
+const FIRST_TURN: f64 = 5000.0;
 const WORK_PER_EFFORT: f64 = 1e8;
 
 pub(super) struct Search<'a> {
@@ -45,7 +48,6 @@ pub(super) struct Search<'a> {
     start: Instant,
     /// After this much work, the tuned search gets another turn.
     next_turn: f64,
-    saved: Basis,
     rng: Rng,
 }
 
@@ -62,7 +64,6 @@ impl<'a> Search<'a> {
             best,
             cases: Vec::new(),
             start: Instant::now(),
-            saved: Basis::default(),
             rng: Rng::with_seed(options.seed),
         }
     }
@@ -134,8 +135,9 @@ impl<'a> Search<'a> {
         self.relaxation.restrict(edges);
         let is_root = self.cases.is_empty();
         let mut has_all_cuts = !is_root;
+        let mut history = Vec::new();
         loop {
-            let outcome = self.tighten(is_root, has_all_cuts);
+            let (outcome, is_tight) = self.add_cuts(is_root, has_all_cuts, &mut history);
             let mut case = self.relaxation.case();
             let reduced = case.reduce(&self.relaxation.cuts, edges);
             self.relaxation.simplex.work += 30 * edges.len() as u64;
@@ -155,7 +157,17 @@ impl<'a> Search<'a> {
             gaining.sort_by_key(|priced| priced.1);
             gaining.truncate(self.graph.nodes());
             gaining.iter().for_each(|priced| self.relaxation.add_edge(priced.0));
-            if gaining.is_empty() && std::mem::replace(&mut has_all_cuts, true) {
+            if !gaining.is_empty() && has_all_cuts {
+                // The new edges lower the objective, and that is no sign that cuts have stalled.
+                let objective = self.relaxation.simplex.objective();
+                self.reoptimize();
+                let fall = objective - self.relaxation.simplex.objective();
+                history.iter_mut().for_each(|earlier| *earlier -= fall);
+            }
+            if gaining.is_empty() && is_tight && !has_all_cuts {
+                has_all_cuts = true;
+                history.clear();
+            } else if gaining.is_empty() && is_tight {
                 reduced.settle(edges, self.target);
                 case.split = self.choose_split(edges, outcome);
                 return case;
@@ -173,31 +185,40 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Adds cuts for as long as they close a fair share of the gap.
-    fn tighten(&mut self, is_root: bool, with_combs: bool) -> Outcome {
-        let mut history = Vec::new();
+    /// Adds cuts for a few rounds. Also says whether more rounds would close little of the gap.
+    /// `history` has the objective of each round.
+    fn add_cuts(
+        &mut self,
+        is_root: bool,
+        with_combs: bool,
+        history: &mut Vec<f64>,
+    ) -> (Outcome, bool) {
+        let last_round = history.len() + ROUNDS_BETWEEN_PRICINGS;
         loop {
             let outcome = self.reoptimize();
             if outcome != Outcome::Optimal || self.is_spent() {
-                return outcome;
+                return (outcome, true);
             }
             let (support, objective) =
                 (self.relaxation.support(), self.relaxation.simplex.objective());
             if let Some(cycle) = support.cycle() {
                 self.offer(Tour::new(self.graph.route_of(cycle), self.instance.cities()).ok());
-                return outcome;
+                return (outcome, true);
             }
             let (rounds, share) = if is_root { STALL_AT_ROOT } else { STALL_BELOW };
             let earlier = history.len().checked_sub(rounds).map(|round| history[round]);
             let has_stalled = earlier
                 .is_some_and(|before: f64| objective - before < share * (self.cutoff() - before));
-            history.push(objective);
             if has_stalled && with_combs && support.fractions().next().is_some() {
-                return outcome;
+                return (outcome, true);
             }
+            if history.len() == last_round {
+                return (outcome, false);
+            }
+            history.push(objective);
             let mut violated = self.violated(&support, with_combs);
             if violated.is_empty() {
-                return outcome;
+                return (outcome, true);
             }
             violated.sort_by(|a, b| b.0.total_cmp(&a.0));
             self.relaxation.drop_idle_cuts();
@@ -205,18 +226,25 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// The dearer kinds are sought only if the cheaper give few.
+    /// Each with its shortfall. The dearer kinds are sought only if the cheaper give few.
     fn violated(&mut self, support: &Support, with_combs: bool) -> Vec<(f64, u32)> {
-        let relaxation = &mut self.relaxation;
+        let (relaxation, rng) = (&mut self.relaxation, &mut self.rng);
+        let (mut work, mut other_work) = (0, 0);
         let mut violated = relaxation.recall(support);
-        let subtours = support.subtours(&mut relaxation.simplex.work);
-        violated.extend(relaxation.learn(subtours, support));
-        for tries in COMB_TRIES {
-            if with_combs && violated.len() < FEW_CUTS {
-                let combs = support.combs(tries, &mut self.rng, &mut relaxation.simplex.work);
-                violated.extend(relaxation.learn(combs, support));
-            }
+        let mut found = support.subtours(&mut work);
+        if with_combs && violated.len() < MOST_CUTS_A_ROUND {
+            let (tightened, new) = parallel::join(
+                || support.tightened(&relaxation.cuts_in_use(), &mut work),
+                || support.combs(1, rng, &mut other_work),
+            );
+            found.extend(tightened.into_iter().chain(new));
         }
+        violated.extend(relaxation.learn(found, support));
+        if with_combs && violated.len() < FEW_CUTS {
+            violated
+                .extend(relaxation.learn(support.combs(MORE_COMB_TRIES, rng, &mut work), support));
+        }
+        relaxation.simplex.work += work + other_work;
         violated
     }
 
@@ -240,21 +268,23 @@ impl<'a> Search<'a> {
         }
         candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
         let (cutoff, base) = (self.cutoff(), self.relaxation.simplex.objective());
-        self.saved.copy(&self.relaxation.simplex.basis);
+        self.relaxation.simplex.refresh();
         let mut best = (-1.0, None);
         for &(_, ends) in candidates.iter().take(SPLITS_TRIED) {
             let variable = self.relaxation.variable(ends)?;
-            let simplex = &mut self.relaxation.simplex;
-            let gains = [0.0, 1.0].map(|value| {
+            let try_half = |value: f64| {
+                let mut simplex = self.relaxation.simplex.clone();
                 simplex.fix(variable, value);
                 let reached = match simplex.solve(cutoff, TRIAL_PIVOTS) {
                     Outcome::CutOff => cutoff,
                     _ => simplex.objective(),
                 };
-                simplex.basis.copy(&self.saved);
-                simplex.work += (self.graph.nodes() as u64).pow(2) / 2;
-                ((reached - base) / (cutoff - base)).max(1e-4)
-            });
+                let work = simplex.work - self.relaxation.simplex.work;
+                (((reached - base) / (cutoff - base)).max(1e-4), work)
+            };
+            let (without, with) = parallel::join(|| try_half(0.0), || try_half(1.0));
+            self.relaxation.simplex.work += without.1 + with.1;
+            let gains = [without.0, with.0];
             if gains[0] * gains[1] > best.0 {
                 best = (gains[0] * gains[1], Some(ends));
             }

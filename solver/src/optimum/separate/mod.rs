@@ -3,10 +3,12 @@
 mod blossoms;
 mod flow;
 mod shrunk;
+mod tighten;
 
 use fastrand::Rng;
 
 use super::proof::least_crossings;
+use crate::parallel;
 use crate::union_find::UnionFind;
 use flow::Network;
 use shrunk::Shrunk;
@@ -16,6 +18,9 @@ pub(super) type Cut = Vec<Vec<u32>>;
 
 /// A cut that falls short by less is not worth a row.
 pub(super) const VIOLATED: f64 = 1e-3;
+/// A comb with more slack is not worth tightening, which costs this much work.
+const MOST_SLACK: f64 = 0.1;
+const TIGHTEN_WORK: usize = 8000;
 /// An edge with more than this is whole.
 const WHOLE: f64 = 1.0 - 1e-6;
 
@@ -88,6 +93,18 @@ impl Support {
             cuts.extend(sides.iter().map(|side| vec![shrunk.expand(side)]));
         }
         cuts
+    }
+
+    /// Violated combs near those of these `cuts` that have little slack.
+    pub(super) fn tightened(&self, cuts: &[&Cut], work: &mut u64) -> Vec<Cut> {
+        let nodes = self.around.len();
+        let found = parallel::map(cuts.len(), 8, |index| {
+            let cut = Some(cuts[index]).filter(|cut| cut.len() > 1)?;
+            let slack = -self.shortfall(cut, &mut vec![false; nodes]);
+            (slack < MOST_SLACK).then(|| tighten::tighten(self, cut, slack))
+        });
+        *work += (found.iter().flatten().count() * (TIGHTEN_WORK + 4 * nodes)) as u64;
+        found.into_iter().flatten().flatten().collect()
     }
 
     /// Blossoms, and then those of graphs in which sets that are crossed just twice are one node.
