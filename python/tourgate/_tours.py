@@ -29,6 +29,7 @@ def solve(
     initial: ArrayLike | Path | None = None,
     lower: Lower = "published",
     algorithm: Algorithm = "tuned",
+    memory: int | None = None,
     threads: int | None = None,
     kind: Kind | None = None,
     **reading: Unpack[InstanceOptions],
@@ -47,6 +48,7 @@ def solve(
         time_limit=time_limit,
         lower=lower,
         algorithm=algorithm,
+        memory=memory,
         threads=threads,
     )
     batch, is_batch = load(source, kind, reading)

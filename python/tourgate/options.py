@@ -55,6 +55,7 @@ class CallOptions(TypedDict, total=False):
     build: str | None
     effort: float | None
     time_limit: float | None
+    memory: int | None
     threads: int | None
     timeout: float | None
     memory_limit: int | None

@@ -93,6 +93,27 @@ impl Matrix {
         self.entries[if self.is_one_way { from * self.cities + to } else { in_triangle }]
     }
 
+    /// With each one-way distance the other way round.
+    pub(crate) fn transposed(&self) -> Self {
+        // A few columns at a time, so that each cache line is read once.
+        const COLUMNS: usize = 16;
+        let (cities, mut entries) = (self.cities, vec![0; self.entries.len()]);
+        for (index, rows) in entries.chunks_mut(COLUMNS * cities).enumerate() {
+            for (from, row) in self.entries.chunks(cities).enumerate() {
+                let sources = &row[index * COLUMNS..][..rows.len() / cities];
+                (0..).zip(sources).for_each(|(to, &entry)| rows[to * cities + from] = entry);
+            }
+        }
+        Self { entries, ..*self }
+    }
+
+    /// The one-way distances from a city to all.
+    pub(crate) fn row(&self, from: usize) -> impl Iterator<Item = i64> {
+        let missing = self.missing_cost.unwrap_or(MISSING.into());
+        let row = self.entries[from * self.cities..][..self.cities].iter();
+        row.map(move |&entry| if entry == MISSING { missing } else { entry.into() })
+    }
+
     #[inline]
     pub(crate) fn get(&self, from: usize, to: usize) -> i64 {
         match (self.entry(from, to), self.missing_cost) {

@@ -77,6 +77,9 @@ pub struct Options<'a> {
     pub seed: u64,
     /// Without one, the search runs until the deadline, or with effort 1 if there is none.
     pub effort: Option<Effort>,
+    /// The bytes that a long search plans to stay within, by keeping fewer tours. It always needs
+    /// about 300 for each city. The default is 230 million, or 1,100 for each city if that is more.
+    pub memory: Option<u64>,
     /// A tour to improve. The result is never longer.
     pub initial: Option<&'a Tour>,
     /// The deadline, the interrupt and the progress callback.
@@ -86,7 +89,7 @@ pub struct Options<'a> {
 impl Default for Options<'_> {
     fn default() -> Self {
         let (algorithm, control) = Default::default();
-        Self { algorithm, seed: 1, effort: None, initial: None, control }
+        Self { algorithm, seed: 1, effort: None, memory: None, initial: None, control }
     }
 }
 

@@ -8,6 +8,8 @@
 //!     └╌╌ depot ╌╌┘
 //! ```
 
+use std::sync::OnceLock;
+
 use crate::instance::Instance;
 use crate::matrix::{MOST_DISTANCE, Matrix};
 
@@ -17,6 +19,8 @@ const MOST_TABULATED: usize = 1500;
 pub(crate) struct RoundTrip<'a> {
     instance: &'a Instance,
     matrix: Option<&'a Matrix>,
+    /// Reading a column of the matrix itself would miss the cache at each entry.
+    transposed: OnceLock<Matrix>,
     /// Row by row, or empty.
     table: Vec<i64>,
     cities: u32,
@@ -30,7 +34,8 @@ impl<'a> RoundTrip<'a> {
         let distance = |index: usize| instance.distance(index / cities, index % cities).units();
         let table = (0..rows * cities).map(distance).collect();
         let matrix = instance.matrix.as_ref();
-        Self { instance, matrix, table, cities: cities as u32, ends: instance.route().ends() }
+        let (transposed, ends) = (OnceLock::new(), instance.route().ends());
+        Self { instance, matrix, transposed, table, cities: cities as u32, ends }
     }
 
     pub(crate) fn stops(&self) -> u32 {
@@ -70,6 +75,28 @@ impl<'a> RoundTrip<'a> {
             _ if self.breaks_shape(from, to) => MOST_DISTANCE,
             _ => self.free_cost(from, to),
         }
+    }
+
+    /// The cost of each way out of a stop, by its other end.
+    pub(crate) fn costs_from(&self, from: u32) -> Vec<i64> {
+        let matrix = self.matrix.filter(|matrix| matrix.is_one_way());
+        self.line(matrix, from, |to| self.cost(from, to))
+    }
+
+    /// The same for the ways into it.
+    pub(crate) fn costs_into(&self, to: u32) -> Vec<i64> {
+        let matrix = self.matrix.filter(|matrix| matrix.is_one_way());
+        let transposed = matrix.map(|matrix| self.transposed.get_or_init(|| matrix.transposed()));
+        self.line(transposed, to, |from| self.cost(from, to))
+    }
+
+    fn line(&self, rows: Option<&Matrix>, stop: u32, cost: impl Fn(u32) -> i64) -> Vec<i64> {
+        let mut costs = Vec::with_capacity(self.stops() as usize);
+        if let Some(rows) = rows.filter(|_| stop < self.cities) {
+            costs.extend(rows.row(stop as usize));
+        }
+        costs.extend((costs.len() as u32..self.stops()).map(cost));
+        costs
     }
 
     /// The same as if both ends were free. It is symmetric if the instance is.

@@ -24,6 +24,9 @@ pub(super) struct SettingsFlags {
     /// Use this much time for each instance, or less if --effort is spent first
     #[arg(long, value_name = "SECONDS")]
     time_limit: Option<Seconds>,
+    /// Plan a long search for this much memory; more can give a shorter tour [default: 220, and more above 200,000 cities]
+    #[arg(long, value_name = "MB")]
+    memory: Option<Bytes>,
     /// The result does not depend on it [default: all cores]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
@@ -32,8 +35,8 @@ pub(super) struct SettingsFlags {
 impl SettingsFlags {
     /// It also sizes the pool of threads, so call it before any parallel work.
     pub(super) fn apply(&self) -> Result<Settings> {
-        let Self { effort, time_limit, threads } = *self;
-        use_threads(threads).map(|()| Settings { effort, time_limit, threads })
+        let Self { effort, time_limit, memory, threads } = *self;
+        use_threads(threads).map(|()| Settings { effort, time_limit, memory, threads })
     }
 }
 

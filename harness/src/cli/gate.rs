@@ -16,7 +16,7 @@ use crate::suite::Suite;
 #[rustfmt::skip]
 const REPEATED: &[&str] = &[
     "targets", "threshold", "command", "answer", "function", "solver", "algorithm", "build", "effort", "time_limit", "timeout",
-    "memory_limit", "input_format", "metric", "x", "y", "z", "lat", "lon", "cost", "part", "skip", "decimal", "hash", "open",
+    "memory", "memory_limit", "input_format", "metric", "x", "y", "z", "lat", "lon", "cost", "part", "skip", "decimal", "hash", "open",
     "start", "end", "data", "cache", "offline",
 ];
 

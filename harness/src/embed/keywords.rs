@@ -140,6 +140,7 @@ impl Keywords {
         Ok(Settings {
             effort: self.value("effort")?,
             time_limit: self.value("time_limit")?,
+            memory: self.value("memory")?,
             threads: self.value("threads")?,
         })
     }

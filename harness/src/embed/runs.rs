@@ -258,7 +258,8 @@ fn one_solver(given: Option<Choice>, keywords: &mut Keywords) -> Result<Vec<Choi
 fn refuse_options_of_processes(solvers: &[Choice], keywords: &Keywords) -> Result<()> {
     let are_functions = !solvers.is_empty()
         && solvers.iter().all(|solver| matches!(solver, Choice::Function { .. }));
-    let of_processes = ["memory_limit", "memory_margin", "jobs", "build", "effort", "threads"];
+    let of_processes =
+        ["memory_limit", "memory_margin", "jobs", "build", "effort", "memory", "threads"];
     if let Some(key) = of_processes.into_iter().find(|key| are_functions && keywords.has(key)) {
         bail!(
             Usage,

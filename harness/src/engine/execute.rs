@@ -17,7 +17,7 @@ use crate::quantity::Seconds;
 use crate::record::{
     CodeState, Conditions, Entrant, Heading, Origin, ProgramFiles, Results, Row, Store, StoredAs,
 };
-use crate::run::{Functions, Job, Shard, Solver, plan};
+use crate::run::{Functions, Job, Settings, Shard, Solver, plan};
 use crate::score::{Lower, Score};
 use crate::suite::{Group, LowerChoice};
 use crate::words::some_of;
@@ -352,13 +352,11 @@ fn plan_fingerprint(
     }));
     let solvers = solvers.iter().map(|solver| {
         let effort = solver.settings.effort.map(|effort| effort.to_string());
-        json!([
-            solver.name,
-            solver.definition,
-            effort,
-            solver.settings.time_limit,
-            run.limits(solver, 1)
-        ])
+        let Settings { time_limit, memory, .. } = solver.settings;
+        let plan =
+            json!([solver.name, solver.definition, effort, time_limit, run.limits(solver, 1)]);
+        // Stored plans without this setting must keep their fingerprints.
+        memory.map_or(plan.clone(), |memory| json!([plan, memory]))
     });
     let parts = [json!(run.suite.definition.name)]
         .into_iter()

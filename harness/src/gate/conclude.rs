@@ -5,12 +5,12 @@ use std::sync::{Arc, Mutex};
 use super::{Gate, against, repeats};
 use crate::compare::{Comparison, check_overlap, narrow};
 use crate::engine::{Engine, Storage};
-use crate::error::{Result, ensure};
+use crate::error::{Result, bail, ensure};
 use crate::monitor::{Event, Monitor};
 use crate::output::{Finished, Guard};
 use crate::record::{Criteria, Record, Selection, StoredAs};
 use crate::report::Report;
-use crate::run::{Choice, Functions, Solver};
+use crate::run::{Choice, Functions, Settings, Solver};
 use crate::suite::Group;
 
 impl Gate {
@@ -100,12 +100,15 @@ impl Gate {
     fn solver(&self) -> Result<Solver> {
         let (choice, suite) = (self.choice(), &self.run.suite);
         let solver = choice.solver(self.run.solver_settings(), suite)?;
-        ensure!(
-            solver.algorithm().is_some() || self.run.settings.effort.is_none(),
-            Usage,
-            "--effort is for the built-in solver; put {}'s own options after its name",
-            solver.name
-        );
+        let Settings { effort, memory, .. } = self.run.settings;
+        let of_built_in = effort.map(|_| "--effort").or(memory.map(|_| "--memory"));
+        if let Some(flag) = of_built_in.filter(|_| solver.algorithm().is_none()) {
+            bail!(
+                Usage,
+                "{flag} is for the built-in solver; put {}'s own options after its name",
+                solver.name
+            );
+        }
         let names = suite.definition.solver_names();
         if let (Choice::OfSuite, None, Some(first)) =
             (choice, &suite.definition.solver, names.first())

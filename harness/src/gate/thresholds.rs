@@ -55,12 +55,13 @@ pub(super) fn check_can_tighten(run: &Run, solver: &Solver) -> Result<()> {
     );
     ensure!(
         run.settings.effort.is_none()
+            && run.settings.memory.is_none()
             && run
                 .settings
                 .time_limit
                 .is_none_or(|limit| definition.time_limit.is_none_or(|own| own == limit)),
         Usage,
-        "--tighten takes only results with the suite's own effort and time limit"
+        "--tighten takes only results with the suite's own effort, memory and time limit"
     );
     Ok(())
 }

@@ -4,13 +4,14 @@ use std::time::Instant;
 
 use tourgate_solver::{Algorithm, Effort, Options};
 
-use crate::quantity::Seconds;
+use crate::quantity::{Bytes, Seconds};
 
 /// The settings of the built-in algorithms. Other solvers are told the time limit.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Settings {
     pub(crate) effort: Option<Effort>,
     pub(crate) time_limit: Option<Seconds>,
+    pub(crate) memory: Option<Bytes>,
     pub(crate) threads: Option<NonZeroUsize>,
 }
 
@@ -26,8 +27,13 @@ impl Settings {
             match flag {
                 "--effort" => self.effort = Some(parse(flag, words.next())?),
                 "--time-limit" => self.time_limit = Some(parse(flag, words.next())?),
+                "--memory" => self.memory = Some(parse(flag, words.next())?),
                 "--threads" => self.threads = Some(parse(flag, words.next())?),
-                _ => return Err(format!("{flag} is not --effort, --time-limit or --threads")),
+                _ => {
+                    return Err(format!(
+                        "{flag} is not --effort, --time-limit, --memory or --threads"
+                    ));
+                }
             }
         }
         Ok(self)
@@ -38,6 +44,7 @@ impl Settings {
         let flags = [
             ("--effort", self.effort.map(|effort| effort.to_string())),
             ("--time-limit", self.time_limit.map(|limit| limit.0.to_string())),
+            ("--memory", self.memory.map(|memory| memory.in_megabytes().to_string())),
             ("--threads", self.threads.map(|threads| threads.to_string())),
         ];
         flags.into_iter().filter_map(|(flag, value)| Some([flag.to_owned(), value?]))
@@ -52,6 +59,7 @@ impl Settings {
     ) -> Options<'static> {
         let mut options = Options::default();
         (options.algorithm, options.seed, options.effort) = (algorithm, seed, self.effort);
+        options.memory = self.memory.map(|memory| memory.0);
         options.control.deadline = self.time_limit.map(|limit| start + limit.duration());
         options
     }

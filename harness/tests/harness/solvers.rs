@@ -8,6 +8,20 @@ fn lenient_desk() -> Desk {
 const COUNT: &str = r#"n=$(sed -n 's/^DIMENSION : //p' "$file")"#;
 
 #[test]
+fn the_built_in_solver_is_told_its_memory_and_another_solver_is_not() {
+    let desk = Desk::new();
+    let lengths = ["", "--memory 0", "--memory 999"].map(|flags| {
+        desk.run(&format!("gate uniform-3000-1 --threshold 50 --effort 4 --format json {flags}"))
+            .exits(0)
+            .each("length")
+    });
+    assert!(lengths[0] != lengths[1] && lengths[0] == lengths[2], "{lengths:?}");
+    desk.run("gate --only dec-0 --command courier --memory 9")
+        .exits(2)
+        .says("--memory is for the built-in");
+}
+
+#[test]
 fn courier_agrees_with_the_built_in_run() {
     let desk = Desk::new();
     let lengths = |flags: &str| {

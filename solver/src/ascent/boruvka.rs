@@ -2,44 +2,44 @@
 
 /// An edge between two components. Its key orders it by weight and carries its index.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Link {
-    pub(super) key: i64,
-    pub(super) ends: [u32; 2],
+pub(crate) struct Link {
+    pub(crate) key: i64,
+    pub(crate) ends: [u32; 2],
 }
 
 /// Packs a weight and an index into one integer that sorts like the weight.
 #[derive(Clone, Copy)]
-pub(super) struct Keys {
+pub(crate) struct Keys {
     index_mask: i64,
 }
 
 impl Keys {
-    pub(super) fn for_edges(count: usize) -> Self {
+    pub(crate) fn for_edges(count: usize) -> Self {
         Self { index_mask: (count + 1).next_power_of_two() as i64 - 1 }
     }
 
     #[inline]
-    pub(super) fn key(self, weight: f64, index: usize) -> i64 {
+    pub(crate) fn key(self, weight: f64, index: usize) -> i64 {
         let bits = weight.to_bits() as i64;
         (bits ^ ((bits >> 63) & i64::MAX)) & !self.index_mask | index as i64
     }
 
     #[inline]
-    pub(super) fn index(self, key: i64) -> usize {
+    pub(crate) fn index(self, key: i64) -> usize {
         (key & self.index_mask) as usize
     }
 }
 
 /// A graph that shrinks as its components merge. The buffers are reused from step to step.
 #[derive(Default)]
-pub(super) struct Contraction {
+pub(crate) struct Contraction {
     /// The edges that still join two components.
-    pub(super) links: Vec<Link>,
+    pub(crate) links: Vec<Link>,
     /// For each component, the key of its lightest edge that is not in this graph. A component
     /// cannot choose while that edge beats all its links.
-    pub(super) exits: Vec<i64>,
+    pub(crate) exits: Vec<i64>,
     /// The keys of the edges taken.
-    pub(super) taken: Vec<i64>,
+    pub(crate) taken: Vec<i64>,
     /// For each round in turn, the new number of each component.
     renamed: Vec<u32>,
     round_starts: Vec<usize>,
@@ -50,7 +50,7 @@ pub(super) struct Contraction {
 impl Contraction {
     /// Merges while that is worthwhile, which without exits is until one component is left.
     /// Returns the component of each node.
-    pub(super) fn run(&mut self) -> &[u32] {
+    pub(crate) fn run(&mut self) -> &[u32] {
         self.taken.clear();
         self.renamed.clear();
         self.round_starts.clear();
@@ -137,7 +137,7 @@ impl Contraction {
     }
 
     /// Drops most links that have a lighter one between the same two components.
-    pub(super) fn thin_out(&mut self) {
+    pub(crate) fn thin_out(&mut self) {
         const SLOT_BITS: u32 = 11;
         let mut slots = [u32::MAX; 1 << SLOT_BITS];
         let mut kept = 0;

@@ -19,7 +19,9 @@ use crate::geometry::{Edge, KdTree, NO_CITY};
 use crate::parallel;
 use crate::space::Space;
 use crate::tour::cycle_edges;
+pub(crate) use boruvka::{Contraction, Keys, Link};
 pub(crate) use clusters::Clusters;
+use nearness::Nearness;
 use sparse_tree::{SparseTree, Special};
 
 /// Step sizes, in strides, from 0 to 1 on the schedule. They shrink evenly in ratio.
@@ -87,8 +89,13 @@ impl Ascent {
         self.edges.dedup();
     }
 
-    pub(crate) fn first_tree(&self) -> &[Edge] {
-        &self.first_tree
+    /// It is as large as the instance, so only the first call gets it.
+    pub(crate) fn take_first_tree(&mut self) -> Vec<Edge> {
+        std::mem::take(&mut self.first_tree)
+    }
+
+    pub(crate) fn into_edges(self) -> Vec<Edge> {
+        self.edges
     }
 
     pub(crate) fn edges(&self) -> &[Edge] {
@@ -108,10 +115,9 @@ impl Ascent {
         scaled.map(|penalty| penalty.clamp(-limit, limit)).collect()
     }
 
-    /// For each edge, how much heavier the 1-tree gets if it must contain that edge.
-    pub(crate) fn nearness(&self) -> Vec<f64> {
+    pub(crate) fn nearness(&self) -> Nearness<'_> {
         let one_tree = one_tree(&self.edges, self.special, &self.penalties);
-        nearness::alpha(&self.edges, one_tree, &self.penalties, self.special.city)
+        Nearness::new(one_tree, &self.penalties, self.special.city)
     }
 
     /// Goes through `span` of the schedule, in `steps` steps or as many as the deadline allows,

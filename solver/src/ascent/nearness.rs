@@ -4,24 +4,30 @@
 use rayon::slice::ParallelSliceMut;
 
 use crate::geometry::Edge;
-use crate::parallel::{self, GRAIN};
 
-pub(super) fn alpha(
-    edges: &[Edge],
-    one_tree: Vec<Edge>,
-    penalties: &[f64],
+pub(crate) struct Nearness<'a> {
+    penalties: &'a [f64],
     special: u32,
-) -> Vec<f64> {
-    let is_spoke = |edge: &Edge| edge.a == special || edge.b == special;
-    let (spokes, tree): (Vec<Edge>, Vec<Edge>) = one_tree.into_iter().partition(is_spoke);
-    let heavier_spoke = spokes.iter().map(|edge| edge.weight(penalties)).fold(f64::MIN, f64::max);
-    let merges = Merges::new(&tree, penalties);
-    let alpha = |edge: &Edge| {
-        let pushed_out =
-            if is_spoke(edge) { heavier_spoke } else { merges.heaviest_between(edge.a, edge.b) };
-        (edge.weight(penalties) - pushed_out).max(0.0)
-    };
-    parallel::map(edges.len(), 4 * GRAIN, |index| alpha(&edges[index]))
+    heavier_spoke: f64,
+    merges: Merges,
+}
+
+impl<'a> Nearness<'a> {
+    pub(super) fn new(mut one_tree: Vec<Edge>, penalties: &'a [f64], special: u32) -> Self {
+        let spokes = one_tree.extract_if(.., |edge| edge.a == special || edge.b == special);
+        let heavier_spoke = spokes.map(|edge| edge.weight(penalties)).fold(f64::MIN, f64::max);
+        Self { penalties, special, heavier_spoke, merges: Merges::new(one_tree, penalties) }
+    }
+
+    /// How much heavier the 1-tree gets if it must contain this edge.
+    pub(crate) fn alpha(&self, edge: &Edge) -> f64 {
+        let pushed_out = if edge.a == self.special || edge.b == self.special {
+            self.heavier_spoke
+        } else {
+            self.merges.heaviest_between(edge.a, edge.b)
+        };
+        (edge.weight(self.penalties) - pushed_out).max(0.0)
+    }
 }
 
 /// Kruskal's merges, by size and without shortcuts: for each city, the (weight, city) under
@@ -29,9 +35,9 @@ pub(super) fn alpha(
 struct Merges(Vec<(f64, u32)>);
 
 impl Merges {
-    fn new(tree: &[Edge], penalties: &[f64]) -> Self {
+    fn new(tree: Vec<Edge>, penalties: &[f64]) -> Self {
         let mut sorted: Vec<(f64, u32, u32)> =
-            tree.iter().map(|edge| (edge.weight(penalties), edge.a, edge.b)).collect();
+            tree.into_iter().map(|edge| (edge.weight(penalties), edge.a, edge.b)).collect();
         sorted.par_sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let mut above: Vec<(f64, u32)> =
             (0..penalties.len() as u32).map(|city| (f64::INFINITY, city)).collect();

@@ -3,9 +3,11 @@
 //! Cities are cut into blocks along the curve. Each block merges what it safely can on its own,
 //! inside the cache and in parallel; one small graph of what is left joins the blocks.
 
+use std::ops::Range;
+
 use super::boruvka::{Contraction, Keys, Link};
 use crate::geometry::Edge;
-use crate::parallel;
+use crate::parallel::{self, Spares};
 
 const BLOCK_CITIES: usize = 4096;
 /// From here on there are at least two blocks.
@@ -18,26 +20,18 @@ pub(super) struct Special {
     pub(super) neighbors: [Option<u32>; 2],
 }
 
-/// An edge inside a block, with cities counted from the block's first.
-#[derive(Clone, Copy)]
-struct Inner {
-    ends: [u16; 2],
-    /// In the whole graph.
-    index: u32,
-    length: f64,
-}
-
 #[derive(Default)]
 struct Block {
-    first: usize,
-    inner: Vec<Inner>,
-    /// For each edge that leaves: its end in here, counted from the first, and the edge.
-    leaving: Vec<(usize, Edge)>,
-    contraction: Contraction,
-    component: Vec<u32>,
+    first: u32,
+    /// The indices of the edges with both ends in here. They come in long runs, city by city.
+    inner: Vec<Range<u32>>,
+    /// For each edge that leaves: its end in here, counted from the first, and its index.
+    leaving: Vec<(u32, u32)>,
+    component: Vec<u16>,
+    components: u32,
     /// The indices of the tree's edges that were found here.
     taken: Vec<u32>,
-    /// The edges that still join two of its components, keyed for the joint graph.
+    /// The edges that still join two of its components.
     undecided: Vec<Link>,
 }
 
@@ -50,6 +44,7 @@ pub(super) struct SparseTree<'a> {
     /// The edges at the special city; the two lightest come first.
     spokes: Vec<u32>,
     special: Special,
+    spares: Spares<Contraction>,
     joint: Contraction,
 }
 
@@ -64,27 +59,28 @@ impl<'a> SparseTree<'a> {
         let block_size = cities.div_ceil(count);
         let mut blocks: Vec<Block> = (0..cities)
             .step_by(block_size)
-            .map(|first| Block { first, ..Block::default() })
+            .map(|first| Block { first: first as u32, ..Block::default() })
             .collect();
         let (mut crossing, mut spokes) = (Vec::new(), Vec::new());
-        blocks.iter_mut().for_each(|block| block.inner.reserve(edges.len() / count));
         for (index, &edge) in (0..).zip(edges) {
             let ends =
                 [edge.a, edge.b].map(|city| (city / block_size as u32, city % block_size as u32));
             if edge.a == special.city || edge.b == special.city {
                 spokes.push(index);
             } else if ends[0].0 == ends[1].0 {
-                let inner =
-                    Inner { ends: ends.map(|end| end.1 as u16), index, length: edge.length as f64 };
-                blocks[ends[0].0 as usize].inner.push(inner);
+                let inner = &mut blocks[ends[0].0 as usize].inner;
+                match inner.last_mut() {
+                    Some(run) if run.end == index => run.end += 1,
+                    _ => inner.push(index..index + 1),
+                }
             } else {
-                ends.iter().for_each(|&(block, city)| {
-                    blocks[block as usize].leaving.push((city as usize, edge))
-                });
+                ends.iter()
+                    .for_each(|&(block, city)| blocks[block as usize].leaving.push((city, index)));
                 crossing.push((index, ends));
             }
         }
-        Self { edges, block_size, blocks, crossing, spokes, special, joint: Contraction::default() }
+        let (spares, joint) = Default::default();
+        Self { edges, block_size, blocks, crossing, spokes, special, spares, joint }
     }
 
     /// Finds the 1-tree, and sets each city's degree in it less two.
@@ -93,7 +89,9 @@ impl<'a> SparseTree<'a> {
         let mut blocks =
             Vec::from_iter(self.blocks.iter_mut().zip(excess.chunks_mut(self.block_size)));
         parallel::for_each(&mut blocks, 1, |_, (block, excess)| {
-            block.contract(penalties, excess, keys)
+            self.spares.lend(Contraction::default, |contraction| {
+                block.contract(self.edges, penalties, excess, contraction)
+            })
         });
         self.join_blocks(penalties, keys);
         let weight = |index: u32| {
@@ -136,12 +134,12 @@ impl<'a> SparseTree<'a> {
                 |link: &Link| Link { key: link.key, ends: link.ends.map(|end| end + components) };
             joint.links.extend(block.undecided.iter().map(shifted));
             offsets.push(components);
-            components += block.contraction.exits.len() as u32;
+            components += block.components;
         }
         joint.links.extend(crossing.iter().map(|&(index, ends)| Link {
             key: keys.key(edges[index as usize].weight(penalties), index as usize),
             ends: ends.map(|(block, city)| {
-                offsets[block as usize] + blocks[block as usize].component[city as usize]
+                offsets[block as usize] + u32::from(blocks[block as usize].component[city as usize])
             }),
         }));
         joint.exits.clear();
@@ -151,38 +149,42 @@ impl<'a> SparseTree<'a> {
 }
 
 impl Block {
-    fn contract(&mut self, penalties: &[f64], excess: &mut [i32], joint_keys: Keys) {
-        let (keys, own) =
-            (Keys::for_edges(self.inner.len()), &penalties[self.first..][..excess.len()]);
-        let weight = |edge: &Inner| {
-            edge.length + own[usize::from(edge.ends[0])] + own[usize::from(edge.ends[1])]
-        };
-        let Contraction { links, exits, .. } = &mut self.contraction;
+    fn contract(
+        &mut self,
+        edges: &[Edge],
+        penalties: &[f64],
+        excess: &mut [i32],
+        contraction: &mut Contraction,
+    ) {
+        let (keys, first) = (Keys::for_edges(edges.len()), self.first);
+        let Contraction { links, exits, .. } = contraction;
         links.clear();
-        links.extend(self.inner.iter().enumerate().map(|(index, edge)| Link {
-            key: keys.key(weight(edge), index),
-            ends: edge.ends.map(u32::from),
-        }));
+        for run in &self.inner {
+            let run = run.start as usize..run.end as usize;
+            links.extend(edges[run.clone()].iter().zip(run).map(|(edge, index)| Link {
+                key: keys.key(edge.weight(penalties), index),
+                ends: [edge.a - first, edge.b - first],
+            }));
+        }
         exits.clear();
-        exits.resize(own.len(), i64::MAX);
-        for &(city, edge) in &self.leaving {
-            exits[city] = exits[city].min(keys.key(edge.weight(penalties), self.inner.len()));
+        exits.resize(excess.len(), i64::MAX);
+        for &(city, index) in &self.leaving {
+            let key = keys.key(edges[index as usize].weight(penalties), index as usize);
+            exits[city as usize] = exits[city as usize].min(key);
         }
         self.component.clear();
-        self.component.extend_from_slice(self.contraction.run());
-        self.contraction.thin_out();
+        self.component.extend(contraction.run().iter().map(|&component| component as u16));
+        self.components = contraction.exits.len() as u32;
+        contraction.thin_out();
+        self.undecided.clone_from(&contraction.links);
 
         excess.fill(-2);
         self.taken.clear();
-        self.taken.extend(self.contraction.taken.iter().map(|&key| {
-            let edge = &self.inner[keys.index(key)];
-            edge.ends.iter().for_each(|&end| excess[usize::from(end)] += 1);
-            edge.index
-        }));
-        self.undecided.clear();
-        self.undecided.extend(self.contraction.links.iter().map(|link| {
-            let edge = &self.inner[keys.index(link.key)];
-            Link { key: joint_keys.key(weight(edge), edge.index as usize), ends: link.ends }
+        self.taken.extend(contraction.taken.iter().map(|&key| {
+            let Edge { a, b, .. } = edges[keys.index(key)];
+            excess[(a - first) as usize] += 1;
+            excess[(b - first) as usize] += 1;
+            keys.index(key) as u32
         }));
     }
 }

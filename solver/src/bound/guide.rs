@@ -13,7 +13,6 @@ const WAYS: usize = 8;
 const WEIGHT_DIVISOR: i64 = 32;
 
 pub(crate) struct Guide {
-    pub(crate) assignment: Prices,
     pub(crate) prices: Prices,
     /// The likeliest first: those that were in the last trees, by how often, and then the others
     /// by α-nearness.
@@ -22,10 +21,14 @@ pub(crate) struct Guide {
 
 impl Guide {
     /// A brief one comes from the assignment alone.
-    pub(crate) fn new(trip: &RoundTrip<'_>, is_brief: bool, control: &Control<'_>) -> Self {
+    pub(crate) fn new(
+        trip: &RoundTrip<'_>,
+        assignment: &Prices,
+        is_brief: bool,
+        control: &Control<'_>,
+    ) -> Self {
         // With few steps, long ones get much farther than those that a bound takes.
         let schedule = Schedule {
-            assignment_passes: 40,
             stages: if is_brief { 0 } else { 4 },
             steps: 12 * trip.stops().isqrt() as usize,
             first_step: 10.0,
@@ -34,7 +37,7 @@ impl Guide {
         };
         let mut late = Vec::new();
         let tally = |done: f64, way: Way| late.extend((done > 0.5).then_some(way));
-        let (assignment, summit) = climb(trip, 1, schedule, &control.silent(), tally);
+        let summit = climb(trip, assignment, 1, schedule, &control.silent(), tally);
         if summit.stage == 0 {
             late = (0..).zip(&assignment.before).map(|(to, &from)| [from, to]).collect();
         }
@@ -57,7 +60,7 @@ impl Guide {
             entering: entering.iter().map(|penalty| -penalty).collect(),
             before: Vec::new(),
         };
-        Self { assignment, prices, ways: ways.into_iter().map(|weighted| weighted.1).collect() }
+        Self { prices, ways: ways.into_iter().map(|weighted| weighted.1).collect() }
     }
 }
 
@@ -88,10 +91,13 @@ fn nearest_ways(weighted: &Weighted<'_>, tree: &[Way]) -> Vec<(i64, Way)> {
                 heaviest[child] = heaviest[parent].max(weight);
             }
         }
-        best_ways_at(stop, stops, WAYS, |way, other| {
-            let weight = weighted.weight(way);
-            WEIGHT_DIVISOR * (weight - heaviest[other as usize]).max(0) + weight
-        })
+        heaviest[stop as usize] = 0;
+        let mut ranks = weighted.weights_at(stop);
+        for (rank, &heaviest) in ranks.iter_mut().flat_map(|ranks| ranks.iter_mut().zip(&heaviest))
+        {
+            *rank += WEIGHT_DIVISOR * (*rank - heaviest).max(0);
+        }
+        best_ways_at(stop, WAYS, ranks)
     };
     parallel::gather(stops as usize, 16, |stop| around(stop as u32))
 }

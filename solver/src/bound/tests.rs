@@ -137,7 +137,8 @@ proptest! {
     #[test]
     fn a_guide_leaves_no_stop_out_and_prices_no_way_below_zero(instance in routed(12..=40), is_brief: bool) {
         let trip = RoundTrip::new(&instance);
-        let Guide { prices, ways, .. } = Guide::new(&trip, is_brief, &Control::default());
+        let assignment = crate::assignment::Prices::optimal(&trip, 40, &Control::default());
+        let Guide { prices, ways } = Guide::new(&trip, &assignment, is_brief, &Control::default());
         for stop in 0..trip.stops() {
             for other in (0..trip.stops()).filter(|&other| other != stop) {
                 prop_assert!(prices.excess(&trip, stop, other) >= 0);

@@ -6,9 +6,10 @@ use crate::space::Space;
 const NEAREST: usize = 8;
 /// The nearest cities, and one more for each quadrant that they leave empty.
 const WIDTH: usize = NEAREST + 4;
+const PART: usize = 4 * GRAIN;
 
 /// An edge with `a < b`, and its length.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Edge {
     pub(crate) a: u32,
     pub(crate) b: u32,
@@ -31,15 +32,29 @@ impl Edge {
 /// The quadrants supply the edges between clusters.
 pub(crate) fn neighbor_graph<S: Space>(tree: &KdTree<S>) -> Vec<Edge> {
     let lists = parallel::map(tree.len(), GRAIN, |city| neighbors(tree, city as u32));
-    let lists = &lists;
-    let edges_from = |city: u32| {
-        let is_mine = move |&other: &u32| {
-            other != NO_CITY && (city < other || !lists[other as usize].contains(&city))
+    // For each city, a bit for each slot whose edge it contributes.
+    let own: Vec<u16> = parallel::map(tree.len(), 4 * GRAIN, |city| {
+        let is_own = |other: u32| {
+            other != NO_CITY
+                && (city < other as usize || !lists[other as usize].contains(&(city as u32)))
         };
-        let others = lists[city as usize].into_iter().filter(is_mine);
-        others.map(move |other| Edge::between(tree, city, other))
-    };
-    parallel::gather(tree.len(), 4 * GRAIN, |city| edges_from(city as u32))
+        (0..WIDTH).fold(0, |own, slot| own | u16::from(is_own(lists[city][slot])) << slot)
+    });
+    // Written in place, since this is the largest list of a search.
+    let count = |own: &[u16]| own.iter().map(|own| own.count_ones() as usize).sum();
+    let mut edges = vec![Edge::default(); count(&own)];
+    let mut rest = &mut edges[..];
+    let mut parts = Vec::from_iter(own.chunks(PART).map(|own| rest.split_off_mut(..count(own))));
+    parallel::for_each(&mut parts, 1, |index, part| {
+        let mut places = part.iter_mut().flat_map(|part| part.iter_mut());
+        for city in index * PART..tree.len().min((index + 1) * PART) {
+            let slots = (0..WIDTH).filter(|slot| own[city] >> slot & 1 == 1);
+            for (slot, place) in slots.zip(&mut places) {
+                *place = Edge::between(tree, city as u32, lists[city][slot]);
+            }
+        }
+    });
+    edges
 }
 
 fn neighbors<S: Space>(tree: &KdTree<S>, city: u32) -> [u32; WIDTH] {

@@ -74,6 +74,11 @@ impl<S: Space> KdTree<S> {
         self.sites.len()
     }
 
+    /// Whether the cities spread along all three axes.
+    pub(crate) fn has_depth(&self) -> bool {
+        (0..3).all(|axis| self.bounds[1].side(axis) > 0.0)
+    }
+
     /// From now on the edge is in every tour, and has no length.
     pub(crate) fn pin(&mut self, [a, b]: [u32; 2]) {
         self.pins.resize(self.len(), [NO_CITY; 2]);

@@ -23,6 +23,8 @@ const MATRIX_TOTAL: f64 = 1.2e8;
 #[derive(Clone, Copy)]
 pub(super) struct Budget<'a> {
     pub(super) control: Control<'a>,
+    /// In bytes, if the user has said.
+    pub(super) memory: Option<u64>,
     cities: f64,
     /// Infinite where only the deadline counts.
     total: f64,
@@ -45,6 +47,7 @@ impl<'a> Budget<'a> {
         let units_a_second = NOMINAL_UNITS_A_SECOND * rayon::current_num_threads() as f64;
         Self {
             control,
+            memory: options.memory,
             cities,
             total,
             spent: 0.0,

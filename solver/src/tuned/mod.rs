@@ -39,8 +39,8 @@ use start::Start;
 /// goes first, and an interrupt finds a decent tour.
 const LONG_SEARCH: f64 = 4000.0;
 const STOPGAP: f64 = 70.0;
-/// What the neighbour graph and the greedy tour cost.
-const FIRST_TOUR: f64 = 30.0;
+/// What the neighbour graph and the greedy tour cost, in the plane and in space.
+const FIRST_TOUR: [f64; 2] = [30.0, 60.0];
 
 pub(crate) fn solve<S: Space>(space: S, cities: usize, options: &Options<'_>) -> Vec<u32> {
     if cities <= exact::MAX_CITIES {
@@ -75,7 +75,7 @@ fn search<S: Space>(
     let greedy = greedy_tour(tree, &edges);
     // Without positions, finding neighbours takes quadratic time and says little about the speed.
     if S::HAS_POSITIONS {
-        budget.note_overhead(FIRST_TOUR);
+        budget.note_overhead(FIRST_TOUR[usize::from(tree.has_depth())]);
         budget.measure_speed();
     } else {
         budget = Budget::new(tree.len(), false, options);

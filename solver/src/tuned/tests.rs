@@ -5,8 +5,8 @@ use std::time::Instant;
 use proptest::prelude::*;
 
 use super::budget::Budget;
+use super::round::merge;
 use super::start::Start;
-use super::trials::merge;
 use crate::geometry::{KdTree, neighbor_graph};
 use crate::greedy::greedy_tour;
 use crate::space::{Plane, Space};
@@ -46,6 +46,47 @@ fn results_do_not_depend_on_the_threads() {
         });
         assert!(one == three, "{cities} cities");
     }
+}
+
+fn random_matrix(stops: usize, is_symmetric: bool) -> Instance {
+    let mut rng = fastrand::Rng::with_seed(7);
+    let costs = Vec::from_iter((0..stops * stops).map(|_| f64::from(rng.u32(1..1_000_000))));
+    let cost = |from: usize, to: usize| match is_symmetric {
+        true => costs[from.min(to) * stops + from.max(to)],
+        false => costs[from * stops + to],
+    };
+    Instance::from_distances(stops, cost).unwrap()
+}
+
+#[test]
+fn random_matrices_end_near_their_bound_on_any_number_of_threads() {
+    for is_symmetric in [true, false] {
+        let instance = random_matrix(700, is_symmetric);
+        let [one, three] = [1, 3].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| solve(&instance, &with_effort(0.2)).unwrap())
+        });
+        assert_eq!(one, three);
+        let bound = held_karp(&instance, &Control::default()).0.units() as f64;
+        let deviation = 100.0 * (instance.length(&one).units() as f64 / bound - 1.0);
+        assert!(deviation < 0.15, "{deviation}");
+    }
+}
+
+#[test]
+fn memory_matters_only_where_it_limits_the_population() {
+    let instance = scattered(400);
+    let with_memory = |memory: Option<u64>| {
+        let lengths = Mutex::new(Vec::new());
+        let watch = |progress: Progress| lengths.lock().unwrap().push(progress.best);
+        let mut options = Options { memory, ..with_effort(3.0) };
+        options.control.progress = Some(&watch);
+        solve(&instance, &options).unwrap();
+        lengths.into_inner().unwrap()
+    };
+    let [default, plenty, little, none] =
+        [None, Some(u64::MAX), Some(400 * 850), Some(0)].map(with_memory);
+    assert!(default == plenty && default != little && little != none);
 }
 
 #[test]

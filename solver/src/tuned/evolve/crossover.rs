@@ -24,7 +24,8 @@ use crate::space::Space;
 const OFFSPRING_PER_BATCH: usize = 30;
 /// One more batch of offspring per this many cities, so that the number of generations stays level.
 const CITIES_PER_BATCH: usize = 2000;
-const MOST_BATCHES: usize = 50;
+/// Merging takes time in the square of their number.
+const MOST_BATCHES: usize = 150;
 /// One offspring is merged per this many. With more, the population converges before it has found
 /// its best edges.
 const OFFSPRING_PER_MERGED: usize = 10;

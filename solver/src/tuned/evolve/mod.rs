@@ -14,14 +14,11 @@ mod tests;
 
 use crate::space::Space;
 use crate::tuned::improve::Improver;
-use crate::tuned::round::Incumbent;
-use crate::tuned::trials::merge;
+use crate::tuned::round::{Incumbent, merge};
 use crossover::Strategy;
 use initialization::{Initialization, LEAST_POPULATION};
 use population::Population;
 
-/// The least budget, in units of work per city, at which a population does better than one tour.
-const WORTHWHILE: f64 = 3000.0;
 /// One tour is improved first, with this share of the work and at most this work per city. More
 /// gives a better tour if the run is stopped early, and leaves less for the population.
 const HEAD_START: f64 = 0.05;
@@ -30,12 +27,13 @@ const MOST_HEAD_START: f64 = 3000.0;
 /// The population size grows by this for each restart, up to the third. A larger one converges to
 /// a shorter tour, and takes more generations.
 const MOST_POPULATION: usize = 300;
-/// The population gets this memory, less the bytes per city that all else needs. That keeps
-/// 200,000 cities within 256 MB.
-const MOST_BYTES: usize = 230_000_000;
-const OTHER_BYTES: usize = 900;
-/// The population may have this size whatever the memory.
-const LEAST_ROOM: usize = 60;
+/// Unless the user says otherwise, a search gets this memory, or on a large instance this much for
+/// each city. That keeps 200,000 cities within 256 MB.
+const DEFAULT_BYTES: u64 = 230_000_000;
+const DEFAULT_BYTES_PER_CITY: u64 = 1100;
+/// For each city: what all else needs, and what a tour needs with the changes of a generation.
+const OTHER_BYTES: u64 = 750;
+const TOUR_BYTES: u64 = 5;
 /// A population that has not converged in time is worth little. So its longest tours are dropped
 /// until the budget pays for this many more generations.
 const HORIZON: f64 = 6.0;
@@ -52,23 +50,28 @@ const KNOWN_SLACK: f64 = 0.001;
 /// Spends the budget for as long as that is worthwhile.
 pub(super) fn run<S: Space>(improver: &mut Improver<'_, S>, best: &mut Incumbent) {
     let left = improver.budget.left_per_city();
-    if left < WORTHWHILE {
+    let room = tours_that_fit(best.order.len() as u64, improver.budget.memory);
+    let worthwhile = Initialization::for_search(improver).worthwhile;
+    if left < worthwhile || room < LEAST_POPULATION {
         return;
     }
     improver.within((HEAD_START * left).min(MOST_HEAD_START), |improver| {
         improver.improve_until_stuck(best)
     });
-    let spare_bytes = (MOST_BYTES / best.order.len()).saturating_sub(OTHER_BYTES);
-    let room = LEAST_ROOM.max(spare_bytes / size_of::<u32>());
     for pass in 1.. {
         let order = converge(improver, &best.order, room.min(MOST_POPULATION * pass.min(3)));
         let Improver { context, budget, .. } = improver;
         *best = Incumbent::new(context.tree, order);
         budget.report(&best.order, best.length);
-        if budget.is_spent() || budget.left_per_city() < WORTHWHILE {
+        if budget.is_spent() || budget.left_per_city() < worthwhile {
             break;
         }
     }
+}
+
+fn tours_that_fit(cities: u64, memory: Option<u64>) -> usize {
+    let memory = memory.unwrap_or(DEFAULT_BYTES.max(DEFAULT_BYTES_PER_CITY * cities));
+    ((memory / cities).saturating_sub(OTHER_BYTES) / TOUR_BYTES) as usize
 }
 
 /// A tour at least as short as `known`. In stage I an E-set is a single AB-cycle, and in stage II

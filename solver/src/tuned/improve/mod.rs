@@ -40,13 +40,19 @@ const REPAIRS: [Depth; 6] = [
     Depth { edges: 3, steps: 150 },
     Depth { edges: 5, steps: 12 },
 ];
+/// Where the candidates form no triangles, a move of few edges can seldom be closed. That is so
+/// for random distances, and for one-way stops, between which no stretch can be turned around.
+pub(super) const WITHOUT_TRIANGLES: Depth = Depth { edges: 5, steps: 30 };
 
 #[derive(Clone)]
 pub(super) struct Improver<'a, S: Space> {
     pub(super) context: Context<'a, S>,
     pub(super) budget: Budget<'a>,
     pub(super) rng: Rng,
+    pub(super) has_triangles: bool,
     regions: usize,
+    /// Without positions there are no regions to keep a second thread busy.
+    doubles_rounds: bool,
     full_rounds: usize,
 }
 
@@ -55,7 +61,9 @@ impl<'a, S: Space> Improver<'a, S> {
         let cities = context.tree.len();
         let is_cut = S::HAS_POSITIONS && cities >= LEAST_TO_CUT;
         let regions = if is_cut { 2 * cities.div_ceil(2 * REGION_CITIES) } else { 1 };
-        Self { context, budget, rng, regions, full_rounds: 0 }
+        let doubles_rounds = !S::HAS_POSITIONS;
+        let has_triangles = S::HAS_POSITIONS || context.candidates.have_triangles();
+        Self { context, budget, rng, has_triangles, regions, doubles_rounds, full_rounds: 0 }
     }
 
     /// For work that runs beside other work, and so need not cut a small tour.
@@ -65,6 +73,7 @@ impl<'a, S: Space> Improver<'a, S> {
             budget: self.budget.aside(self.context.tree.len(), work_per_city),
             rng: self.rng.fork(),
             regions,
+            doubles_rounds: false,
             full_rounds: 0,
             ..*self
         }
@@ -111,7 +120,9 @@ impl<'a, S: Space> Improver<'a, S> {
                 .min(self.budget.counted_per_city());
             let is_full = work_per_city == FULL_ROUND;
             let repair = REPAIRS[if is_full { self.full_rounds % REPAIRS.len() } else { 0 }];
-            self.round(Round { descent: DESCENT, repair: Some(repair), work_per_city }, tour);
+            let [descent, repair] = [DESCENT, repair]
+                .map(|depth| if self.has_triangles { depth } else { WITHOUT_TRIANGLES });
+            self.round(Round { descent, repair: Some(repair), work_per_city }, tour);
             self.budget.measure_speed();
             self.full_rounds += usize::from(is_full);
             if S::HAS_POSITIONS && is_full && self.full_rounds % ROUNDS_PER_COARSE == 3 {
@@ -154,7 +165,11 @@ impl<'a, S: Space> Improver<'a, S> {
             self.regions,
             &tour.order,
         );
-        let work = self.context.run(round, &regions, tour, &mut self.rng);
+        let work = if self.doubles_rounds && round.repair.is_some() {
+            self.context.run_twice(round, &regions, tour, &mut self.rng)
+        } else {
+            self.context.run(round, &regions, tour, &mut self.rng)
+        };
         self.budget.spend(work as f64 + ROUND_OVERHEAD * tree.len() as f64);
         self.budget.report(&tour.order, tour.length);
     }

@@ -1,5 +1,6 @@
 //! One round: cut the cities into regions, search them all at once, and stitch the results.
 
+mod merge;
 pub(super) mod partition;
 mod region;
 mod stitch;
@@ -14,10 +15,12 @@ use crate::space::Space;
 use crate::tour::{cycle_edges, links_of};
 use crate::tuned::search::{Depth, Search};
 use crate::tuned::start::Candidates;
+pub(super) use merge::merge;
 pub(super) use region::Regions;
 use stitch::join_cycles;
 
 /// The best tour so far.
+#[derive(Clone)]
 pub(super) struct Incumbent {
     pub(super) order: Vec<u32>,
     pub(super) length: i64,
@@ -95,6 +98,27 @@ impl<S: Space> Context<'_, S> {
             self.adopt(std::slice::from_ref(best), links, tour);
         }
         outcomes.iter().map(|outcome| outcome.work).sum()
+    }
+
+    /// For a tour that is not cut into regions: two copies share the work, and are merged.
+    pub(super) fn run_twice(
+        &self,
+        round: Round,
+        whole: &Regions,
+        tour: &mut Incumbent,
+        rng: &mut Rng,
+    ) -> u64 {
+        let half = Round { work_per_city: round.work_per_city / 2.0, ..round };
+        let (mut copy, mut other_rng) = (tour.clone(), rng.fork());
+        let work = parallel::join(
+            || self.run(half, whole, tour, rng),
+            || self.run(half, whole, &mut copy, &mut other_rng),
+        );
+        let before = links_of(&tour.order);
+        tour.order = merge(self.tree, std::mem::take(&mut tour.order), copy.order, self.control);
+        tour.length = self.tree.tour_length(&tour.order);
+        tour.unsettle_changes(&before);
+        work.0 + work.1
     }
 
     fn search(

@@ -7,6 +7,7 @@ mod subtours;
 mod tests;
 
 use super::{exact, search};
+use crate::assignment::Prices;
 use crate::bound::Guide;
 use crate::control::Progress;
 use crate::geometry::{Edge, FORBIDDEN, KdTree, NO_CITY, Repeats, neighbor_graph};
@@ -24,6 +25,9 @@ const MOST_WITH_DEPOT: usize = 1500;
 /// an effort is up to this many times the work, which pays for a population.
 const BOOSTED_STOPS: f64 = 400.0;
 const MOST_BOOST: f64 = 4.0;
+const ASSIGNMENT_PASSES: usize = 40;
+/// The assignment is close if a tour is longer by at most 1/N.
+const CLOSE_PARTS: i64 = 500;
 
 /// With a depot, the search itself chooses the free ends, but has no geometry to help it.
 pub(crate) fn needs_depot(instance: &Instance, ends: [Option<u32>; 2]) -> bool {
@@ -52,7 +56,18 @@ pub(crate) fn through_depot(trip: &RoundTrip<'_>, options: &Options<'_>) -> Vec<
 /// ```
 pub(crate) fn one_way(trip: &RoundTrip<'_>, options: &Options<'_>) -> Vec<u32> {
     let is_brief = options.effort.is_some_and(|effort| effort.multiple() < 1.0);
-    let guide = Guide::new(trip, is_brief, &options.control.with_time_share(0.4));
+    let length =
+        |order: &Vec<u32>| cycle_edges(order).map(|(from, to)| trip.cost(from, to)).sum::<i64>();
+    let share = |share: f64| options.control.with_time_share(share);
+    let assignment = Prices::optimal(trip, ASSIGNMENT_PASSES, &share(0.4));
+    let branched = subtours::branch(trip, &assignment, &share(0.4));
+    if let Some(optimal) = branched.clone().filter(|order| length(order) == assignment.total()) {
+        return optimal;
+    }
+    // An ascent can only close the gap between the assignment and a tour.
+    let is_close = |order| length(order) - assignment.total() <= assignment.total() / CLOSE_PARTS;
+    let is_brief = is_brief || branched.as_ref().is_some_and(is_close);
+    let guide = Guide::new(trip, &assignment, is_brief, &share(0.4));
     let stops = Stops { trip, guide: Some(&guide) };
     let watch = |progress: Progress| {
         options
@@ -66,12 +81,7 @@ pub(crate) fn one_way(trip: &RoundTrip<'_>, options: &Options<'_>) -> Vec<u32> {
     shifted.effort = effort.and_then(|multiple| Effort::new((boost * multiple).min(f64::MAX)));
     shifted.control.progress = options.control.progress.map(|_| &watch as _);
     let double = |stop: u32| [2 * stop, 2 * stop + 1];
-    let control = options.control.with_time_share(0.5);
-    let branched =
-        (!is_brief).then(|| subtours::branch(trip, &guide.assignment, &control)).flatten();
     let starts = options.initial.map(|tour| trip.close(tour.order())).into_iter().chain(branched);
-    let length =
-        |order: &Vec<u32>| cycle_edges(order).map(|(from, to)| trip.cost(from, to)).sum::<i64>();
     let initial =
         starts.min_by_key(length).map(|order| order.into_iter().flat_map(double).collect());
     let pins = (0..trip.stops()).map(double);
@@ -126,7 +136,6 @@ pub(crate) fn between_ends<S: Space>(
     let in_tree = |city: u32| city_at[repeats.spot_of(city) as usize];
     let given = options.initial.map(|tour| [0, cities - 1].map(|place| Some(tour.order()[place])));
     let fixed = given.unwrap_or(ends).map(|end| end.map(in_tree));
-    let edges = neighbor_graph(&tree);
 
     let labels = tree.labels.clone();
     let to_route = |order: Vec<u32>| {
@@ -135,7 +144,7 @@ pub(crate) fn between_ends<S: Space>(
     if tree.len() < exact::MAX_CITIES {
         return to_route(few_spots(&tree, fixed));
     }
-    let [first, last] = choose_ends(tree.len(), &edges, fixed);
+    let [first, last] = choose_ends(&tree, fixed);
     if first != last {
         tree.pin([first, last]);
     }
@@ -172,10 +181,11 @@ fn few_spots<S: Space>(tree: &KdTree<S>, [start, end]: [Option<u32>; 2]) -> Vec<
 }
 
 /// A round trip goes along each branch of the spanning tree twice, and a route saves one way.
-fn choose_ends(cities: usize, edges: &[Edge], fixed: [Option<u32>; 2]) -> [u32; 2] {
+fn choose_ends<S: Space>(tree: &KdTree<S>, fixed: [Option<u32>; 2]) -> [u32; 2] {
     if let [Some(first), Some(last)] = fixed {
         return [first, last];
     }
+    let (cities, edges) = (tree.len(), neighbor_graph(tree));
     // As a forest in which each city points at its parent, built by peeling off leaves.
     let mut sets = UnionFind::new(cities);
     let (mut degree, mut neighbors, mut lengths) =

@@ -5,7 +5,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::assignment::Prices;
+use crate::assignment::{Prices, less};
 use crate::bound::best_ways_at;
 use crate::control::Control;
 use crate::geometry::NO_CITY;
@@ -60,7 +60,9 @@ pub(super) fn branch(
     }
     let stops = trip.stops();
     let cheapest = parallel::gather(stops as usize, 64, |stop| {
-        best_ways_at(stop as u32, stops, WAYS, |[from, to], _| assignment.excess(trip, from, to))
+        let stop = stop as u32;
+        let costs = [less(trip.costs_from(stop), entering), less(trip.costs_into(stop), leaving)];
+        best_ways_at(stop, WAYS, costs)
     });
     let mut ways = vec![Vec::new(); stops as usize];
     for (_, [from, to]) in cheapest {

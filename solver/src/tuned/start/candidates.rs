@@ -1,3 +1,7 @@
+use std::ops::Range;
+
+use fastrand::Rng;
+
 use crate::geometry::{Bounds, Edge, KdTree, NO_CITY, Quadrants};
 use crate::parallel::{self, GRAIN};
 use crate::space::Space;
@@ -16,32 +20,64 @@ type Ranked<const N: usize> = [(f32, u32); N];
 
 const SHORTLIST: usize = 2 * WIDTH;
 const QUADRANT_SLOTS: usize = 2;
+/// For each city. Points on a map have about a dozen.
+const LEAST_TRIANGLES: usize = 3;
+const LARGE_PART: usize = 50_000;
 
 impl Candidates {
     /// `ranks` has one for each edge.
     pub(crate) fn new<S: Space>(
         tree: &KdTree<S>,
         edges: &[Edge],
-        ranks: &[f64],
+        ranks: &[f32],
         penalties: Vec<i64>,
     ) -> Self {
-        let best = shortlists(tree.len(), edges, ranks);
-        let choose = |city: usize| choose(tree, city as u32, best[city].map(|entry| entry.1));
-        Self { lists: parallel::map(tree.len(), GRAIN, choose), penalties }
+        let cities = tree.len();
+        // Each part reads all edges, but only the parts at work need room for their shortlists.
+        let part = cities.div_ceil(2).min(cities.div_ceil(16).max(LARGE_PART)).max(8 * GRAIN);
+        let mut lists = vec![[NO_CITY; WIDTH]; cities];
+        parallel::for_chunks(&mut lists, part, |first, lists| {
+            let best = shortlists(first..first + lists.len(), edges, ranks);
+            parallel::for_each(lists, GRAIN, |index, list| {
+                *list = choose(tree, (first + index) as u32, best[index].map(|entry| entry.1));
+            });
+        });
+        Self { lists, penalties }
     }
-}
 
-fn shortlists(cities: usize, edges: &[Edge], ranks: &[f64]) -> Vec<Ranked<SHORTLIST>> {
-    let mut best = vec![[(f32::INFINITY, NO_CITY); SHORTLIST]; cities];
-    parallel::for_chunks(&mut best, cities.div_ceil(2).max(8 * GRAIN), |first, best| {
-        for (&Edge { a, b, .. }, &rank) in edges.iter().zip(ranks) {
-            for (city, other) in [(a, b), (b, a)] {
-                if let Some(list) = best.get_mut((city as usize).wrapping_sub(first)) {
-                    insert(list, (rank as f32, other));
+    /// With the worse half of each list drawn at random from the cities `near` it.
+    pub(crate) fn varied<const N: usize>(&self, near: &[[u32; N]], rng: &mut Rng) -> Self {
+        let mut lists = self.lists.clone();
+        for (list, near) in lists.iter_mut().zip(near) {
+            for slot in WIDTH / 2..WIDTH {
+                let other = near[rng.usize(..N)];
+                if !list.contains(&other) {
+                    list[slot] = other;
                 }
             }
         }
-    });
+        Self { lists, penalties: self.penalties.clone() }
+    }
+
+    /// Whether two of a city's candidates are often each other's, as they are on a map.
+    pub(crate) fn have_triangles(&self) -> bool {
+        let shared = |list: &[u32; WIDTH]| {
+            let others = list.iter().filter_map(|&other| self.lists.get(other as usize));
+            others.flatten().filter(|&&third| third != NO_CITY && list.contains(&third)).count()
+        };
+        self.lists.iter().map(shared).sum::<usize>() > LEAST_TRIANGLES * self.lists.len()
+    }
+}
+
+fn shortlists(cities: Range<usize>, edges: &[Edge], ranks: &[f32]) -> Vec<Ranked<SHORTLIST>> {
+    let mut best = vec![[(f32::INFINITY, NO_CITY); SHORTLIST]; cities.len()];
+    for (&Edge { a, b, .. }, &rank) in edges.iter().zip(ranks) {
+        for (city, other) in [(a, b), (b, a)] {
+            if let Some(list) = best.get_mut((city as usize).wrapping_sub(cities.start)) {
+                insert(list, (rank, other));
+            }
+        }
+    }
     best
 }
 

@@ -45,34 +45,35 @@ impl Start {
             return None;
         } else if S::RANKS_ITS_EDGES {
             let (ranks, islands) =
-                (Vec::from_iter((0..edges.len()).map(|rank| rank as f64)), Islands::default());
-            let order = greedy_tour_by(tree, &islands, &edges, |index| ranks[index]);
+                (Vec::from_iter((0..edges.len()).map(|rank| rank as f32)), Islands::default());
+            let order = greedy_tour_by(tree, &islands, &edges, |index| ranks[index].into());
             let candidates = Candidates::new(tree, &edges, &ranks, vec![0; tree.len()]);
             return Some(Self { order, candidates, islands });
         } else if budget.left_per_city() < LEAST_FOR_ASCENT {
-            let lengths: Vec<f64> = edges.iter().map(|edge| edge.length as f64).collect();
+            let lengths: Vec<f32> = edges.iter().map(|edge| edge.length as f32).collect();
             let candidates = Candidates::new(tree, &edges, &lengths, vec![0; tree.len()]);
             return Some(Self { order: first.to_vec(), candidates, islands: Islands::default() });
         }
         let mut ascent = Ascent::new(tree, edges, first, None);
         budget.note_overhead(ASCENT_OVERHEAD);
-        climb(&mut ascent, tree.len(), budget);
+        let first_tree = ascent.take_first_tree();
+        let find_islands =
+            move || if S::HAS_POSITIONS { Islands::new(&first_tree) } else { Islands::default() };
+        let ((), islands) = parallel::join(|| climb(&mut ascent, tree.len(), budget), find_islands);
         if budget.is_spent() {
             return None;
         }
-        let find_islands = || {
-            if S::HAS_POSITIONS { Islands::new(ascent.first_tree()) } else { Islands::default() }
-        };
-        let (ranks, islands) = parallel::join(|| rank_edges(&ascent), find_islands);
+        let ranks = rank_edges(&ascent);
         if budget.is_spent() {
             return None;
         }
         let mut penalties = ascent.integer_penalties(COST_SCALE, MOST_PENALTY);
         // A short ascent overshoots a little.
         penalties.iter_mut().for_each(|penalty| *penalty = *penalty / 8 * 7);
-        let greedy = || greedy_tour_by(tree, &islands, ascent.edges(), |index| ranks[index]);
+        let edges = ascent.into_edges();
+        let greedy = || greedy_tour_by(tree, &islands, &edges, |index| ranks[index].into());
         let (order, candidates) =
-            parallel::join(greedy, || Candidates::new(tree, ascent.edges(), &ranks, penalties));
+            parallel::join(greedy, || Candidates::new(tree, &edges, &ranks, penalties));
         Some(Self { order, candidates, islands })
     }
 }
@@ -94,15 +95,16 @@ fn climb(ascent: &mut Ascent, cities: usize, budget: &mut Budget<'_>) {
 
 /// The lower an edge's rank, the likelier it is in a good tour: first those that were in the
 /// last 1-trees, by how often, and then the others by α-nearness.
-fn rank_edges(ascent: &Ascent) -> Vec<f64> {
-    let mut ranks = ascent.nearness();
-    parallel::for_each(&mut ranks, 16 * GRAIN, |index, rank| {
-        let length = ascent.edges()[index].length as f64;
-        *rank += LENGTH_WEIGHT * length;
-        if ascent.tally(index) > 0 {
-            // Below 1, so that it only breaks ties between equal tallies.
-            *rank = *rank / (*rank + length + 1.0) - f64::from(ascent.tally(index));
+fn rank_edges(ascent: &Ascent) -> Vec<f32> {
+    let nearness = ascent.nearness();
+    parallel::map(ascent.edges().len(), 4 * GRAIN, |index| {
+        let edge = &ascent.edges()[index];
+        let length = edge.length as f64;
+        let rank = nearness.alpha(edge) + LENGTH_WEIGHT * length;
+        match ascent.tally(index) {
+            0 => rank as f32,
+            // The fraction is below 1, so it only breaks ties between equal tallies.
+            tally => (rank / (rank + length + 1.0) - f64::from(tally)) as f32,
         }
-    });
-    ranks
+    })
 }

@@ -1,8 +1,6 @@
 //! Once kicks find nothing more, the way on is another tour: partly the best one and partly new,
 //! improved for a while. It is usually longer, but shorter in places, and those are merged in.
 
-mod merge;
-
 use fastrand::Rng;
 
 use crate::geometry::{Edge, NO_CITY};
@@ -11,8 +9,7 @@ use crate::parallel;
 use crate::space::Space;
 use crate::tour::{cycle_edges, links_of};
 use crate::tuned::improve::Improver;
-use crate::tuned::round::{Context, Incumbent};
-pub(super) use merge::merge;
+use crate::tuned::round::{Context, Incumbent, merge};
 
 /// For each city, in units of work.
 const TRIAL_WORK: f64 = 800.0;
