@@ -59,10 +59,14 @@ pub(crate) fn one_way(trip: &RoundTrip<'_>, options: &Options<'_>) -> Vec<u32> {
     let length =
         |order: &Vec<u32>| cycle_edges(order).map(|(from, to)| trip.cost(from, to)).sum::<i64>();
     let share = |share: f64| options.control.with_time_share(share);
-    let assignment = Prices::optimal(trip, ASSIGNMENT_PASSES, &share(0.4));
-    let branched = subtours::branch(trip, &assignment, &share(0.4));
-    if let Some(optimal) = branched.clone().filter(|order| length(order) == assignment.total()) {
-        return optimal;
+    // All else builds on a complete assignment, so it gets most of the time if it needs that.
+    let assignment = Prices::optimal(trip, ASSIGNMENT_PASSES, &share(0.8));
+    let searches = options.effort.is_none_or(|effort| effort.multiple() > 0.0);
+    let branched = searches.then(|| subtours::branch(trip, &assignment, &share(0.6))).flatten();
+    let is_final =
+        |order: &Vec<u32>| length(order) == assignment.total() || options.control.should_stop();
+    if let Some(order) = branched.clone().filter(is_final) {
+        return order;
     }
     // An ascent can only close the gap between the assignment and a tour.
     let is_close = |order| length(order) - assignment.total() <= assignment.total() / CLOSE_PARTS;

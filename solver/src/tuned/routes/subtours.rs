@@ -106,8 +106,9 @@ fn subtours(before: &[u32]) -> Vec<Vec<u32>> {
 }
 
 impl Search<'_> {
+    /// The first tour comes soon, and is far shorter than a greedy one, so no deadline prevents it.
     fn is_over(&self) -> bool {
-        self.work_left == 0 || self.control.should_stop()
+        self.work_left == 0 || (self.best.is_some() && self.control.should_stop())
     }
 
     /// A tour lacks one of a subtour's ways. The child for each keeps those before it, so that no
