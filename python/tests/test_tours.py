@@ -27,7 +27,7 @@ def test_a_tour_has_the_length_that_numpy_measures():
     assert sorted(found.tour) == list(range(200))
     assert found.length == pytest.approx(length(places, found.tour), rel=1e-6)
     assert found.deviation == pytest.approx(100 * (found.length / found.lower - 1))
-    assert tourgate.solve(places, seed=3, threads=1).tour == found.tour
+    assert tourgate.solve(places, seed=3, threads=1, memory=500).tour == found.tour
 
 
 def test_any_layout_and_type_gives_the_same_instance():

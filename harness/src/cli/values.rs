@@ -38,7 +38,7 @@ values!(LowerChoice {
     NearestNeighbor = "nearest-neighbor": "The nearest-neighbour bound",
     Geometric = "geometric": "The geometric bound",
     HeldKarp = "held-karp": "The Held–Karp bound: slower, and within about 1% of the optimum",
-    Optimum = "optimum": "The optimum, proven here, for up to a few hundred cities; else the best bound in reach",
+    Optimum = "optimum": "The optimum, proven here, for up to about 500 cities; else the best bound in reach",
 });
 
 values!(Format {

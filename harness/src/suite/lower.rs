@@ -20,7 +20,7 @@ pub enum LowerChoice {
     Geometric,
     /// The Held–Karp bound: slower, and within about 1% of the optimum.
     HeldKarp,
-    /// The optimum, proven here, of up to a few hundred cities. Where that takes more than about a
+    /// The optimum, proven here, of up to about 500 cities. Where that takes more than about a
     /// minute, the best bound proven by then.
     Optimum,
 }

@@ -149,30 +149,36 @@ impl<'a> Search<'a> {
             if bound == self.target || self.is_spent() {
                 return case;
             }
-            let gaining =
-                edges.iter().zip(&reduced.costs).filter(|priced| *priced.1 < -SCALE / 4096);
-            let mut gaining = Vec::from_iter(
-                gaining.filter(|priced| self.relaxation.variable(priced.0.ends).is_none()),
-            );
-            gaining.sort_by_key(|priced| priced.1);
-            gaining.truncate(self.graph.nodes());
-            gaining.iter().for_each(|priced| self.relaxation.add_edge(priced.0));
-            if !gaining.is_empty() && has_all_cuts {
-                // The new edges lower the objective, and that is no sign that cuts have stalled.
-                let objective = self.relaxation.simplex.objective();
-                self.reoptimize();
-                let fall = objective - self.relaxation.simplex.objective();
-                history.iter_mut().for_each(|earlier| *earlier -= fall);
-            }
-            if gaining.is_empty() && is_tight && !has_all_cuts {
-                has_all_cuts = true;
-                history.clear();
-            } else if gaining.is_empty() && is_tight {
-                reduced.settle(edges, self.target);
-                case.split = self.choose_split(edges, outcome);
-                return case;
+            let has_all_edges = !self.add_gaining_edges(edges, &reduced.costs);
+            match (has_all_edges && is_tight, has_all_cuts) {
+                (true, true) => {
+                    reduced.settle(edges, self.target);
+                    case.split = self.choose_split(edges, outcome);
+                    return case;
+                }
+                (true, false) => (has_all_cuts, history) = (true, Vec::new()),
+                (false, true) if !has_all_edges => {
+                    // New edges lower the objective, and that is no sign that cuts have stalled.
+                    let objective = self.relaxation.simplex.objective();
+                    self.reoptimize();
+                    let fall = objective - self.relaxation.simplex.objective();
+                    history.iter_mut().for_each(|earlier| *earlier -= fall);
+                }
+                (false, _) => {}
             }
         }
+    }
+
+    /// Adds the edges whose reduced `costs` are most negative, and says whether there were any.
+    fn add_gaining_edges(&mut self, edges: &[Edge], costs: &[i128]) -> bool {
+        let gaining = edges.iter().zip(costs).filter(|priced| *priced.1 < -SCALE / 4096);
+        let mut gaining = Vec::from_iter(
+            gaining.filter(|priced| self.relaxation.variable(priced.0.ends).is_none()),
+        );
+        gaining.sort_by_key(|priced| priced.1);
+        gaining.truncate(self.graph.nodes());
+        gaining.iter().for_each(|priced| self.relaxation.add_edge(priced.0));
+        !gaining.is_empty()
     }
 
     fn reoptimize(&mut self) -> Outcome {
