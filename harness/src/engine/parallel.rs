@@ -2,11 +2,10 @@
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::thread;
 
 use super::Run;
 use crate::collections::ordered;
-use crate::error::Result;
+use crate::error::{Result, error};
 use crate::run::Functions;
 
 impl Run {
@@ -31,14 +30,12 @@ impl Run {
             };
             Vec::from_iter(indices.take_while(|&index| index < jobs.len()).map(run))
         };
-        let results: BTreeMap<usize, Result<T>> = thread::scope(|scope| {
-            let workers = Vec::from_iter((0..threads).map(|_| scope.spawn(take_jobs)));
-            let ended = workers.into_iter().map(|worker| worker.join());
-            ordered(
-                ended
-                    .flat_map(|done| done.unwrap_or_else(|panic| std::panic::resume_unwind(panic))),
-            )
-        });
+        // Parallel loops inside a job then use this pool. The global one may have no free thread:
+        // with `--threads 1` its only one is the caller, which waits here.
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        let pool = pool.map_err(|cause| error!(Io, "cannot start threads: {cause}"))?;
+        let results: BTreeMap<usize, Result<T>> =
+            ordered(pool.broadcast(|_| take_jobs()).into_iter().flatten());
         results.into_values().collect()
     }
 }
