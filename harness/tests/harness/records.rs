@@ -123,7 +123,8 @@ fn a_missing_foreign_damaged_or_newer_baseline_is_exit_2() {
 
 #[test]
 fn merged_shards_give_the_verdict_of_one_machine() {
-    let desk = Desk::with_suite(&TWO_FILES.replace("= 60", "= 1\nlower = 'bounds'"));
+    // Too large to be proven optimal, so the threshold is missed.
+    let desk = Desk::with_suite(&TWO_FILES.replace("= 60", "= 1").replace("= 200", "= 1100"));
     for shard in 1..=3 {
         desk.run(&format!(
             "gate suite.toml --seeds 2 --shard {shard}/3 --record shards/{shard}.csv"
