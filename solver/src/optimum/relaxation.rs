@@ -175,8 +175,17 @@ impl Relaxation {
 
     /// The present prices, rounded.
     pub(super) fn case(&self) -> Case {
-        let prices =
-            self.simplex.prices().into_iter().map(|price| (price * SCALE as f64).round() as i64);
+        self.case_of(self.simplex.prices(std::convert::identity))
+    }
+
+    /// The same for the true costs. Where thousands of edges tie, the blur on them adds up to
+    /// more than a proof can spare.
+    pub(super) fn unblurred_case(&self) -> Case {
+        self.case_of(self.simplex.prices(f64::floor))
+    }
+
+    fn case_of(&self, prices: Vec<f64>) -> Case {
+        let prices = prices.into_iter().map(|price| (price * SCALE as f64).round() as i64);
         let mut node_prices = Vec::from_iter(prices);
         let of_cuts = self.rows.iter().zip(node_prices.split_off(self.nodes));
         let cut_prices = of_cuts

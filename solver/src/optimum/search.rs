@@ -149,6 +149,13 @@ impl<'a> Search<'a> {
             if bound == self.target || self.is_spent() {
                 return case;
             }
+            if outcome == Outcome::CutOff {
+                let case = self.relaxation.unblurred_case();
+                self.relaxation.simplex.work += 30 * edges.len() as u64;
+                if case.reduce(&self.relaxation.cuts, edges).bound(self.target) == self.target {
+                    return case;
+                }
+            }
             let has_all_edges = !self.add_gaining_edges(edges, &reduced.costs);
             match (has_all_edges && is_tight, has_all_cuts) {
                 (true, true) => {

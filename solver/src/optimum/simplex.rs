@@ -3,6 +3,8 @@
 //! It chooses the leaving variable by dual steepest edge (Forrest and Goldfarb 1992).
 //! Nothing here is trusted: its prices are only proposals.
 
+use std::convert::identity;
+
 use super::factors::{Factors, dot, gather};
 
 const FEASIBLE: f64 = 1e-7;
@@ -133,9 +135,9 @@ impl Simplex {
         true
     }
 
-    /// One for each row.
-    pub(super) fn prices(&self) -> Vec<f64> {
-        let mut prices = self.basis_prices();
+    /// One for each row, as if each cost were `adjust`ed.
+    pub(super) fn prices(&self, adjust: fn(f64) -> f64) -> Vec<f64> {
+        let mut prices = self.basis_prices(adjust);
         if let Some((place, distance)) = self.ray {
             let line = self.line(place);
             prices.iter_mut().zip(line).for_each(|(price, entry)| *price += distance * entry);
@@ -144,10 +146,12 @@ impl Simplex {
     }
 
     /// A second pass corrects the first.
-    fn basis_prices(&self) -> Vec<f64> {
+    fn basis_prices(&self, adjust: fn(f64) -> f64) -> Vec<f64> {
         let mut prices = vec![0.0; self.rows.len()];
         for _ in 0..2 {
-            let rest = self.basic.iter().map(|&basic| self.reduced_cost(basic as usize, &prices));
+            let rest = self.basic.iter().map(|&basic| basic as usize).map(|basic| {
+                adjust(self.variables[basic].cost) - gather(&self.columns[basic], &prices)
+            });
             let more = self.factors.solve_transposed(rest.collect());
             prices.iter_mut().zip(more).for_each(|(price, more)| *price += more);
         }
@@ -168,7 +172,7 @@ impl Simplex {
     /// Works out all values anew, with each variable outside the basis at its cheaper end.
     pub(super) fn refresh(&mut self) {
         self.factor();
-        let prices = self.basis_prices();
+        let prices = self.basis_prices(identity);
         let mut rest = Vec::from_iter(self.rows.iter().map(|row| row.target));
         for index in 0..self.columns.len() {
             let reduced_cost = self.reduced_cost(index, &prices);

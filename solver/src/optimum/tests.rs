@@ -154,6 +154,22 @@ fn a_spent_budget_gives_a_lesser_bound_and_repeats() {
 }
 
 #[test]
+fn thousands_of_tied_edges_need_few_cases() {
+    // Between groups of six, a third of the edges are equally cheap.
+    let distance = |a: usize, b: usize| match (a / 6 == b / 6, (a + b) % 3) {
+        (true, _) => 0.0,
+        (false, 0) => 20.0,
+        (false, _) => 3500.0,
+    };
+    let instance = Instance::from_distances(180, distance).unwrap();
+    for seed in 1..=3 {
+        let options = Options { seed, effort: Effort::new(0.02), ..Options::default() };
+        let proof = prove(&instance, &options).unwrap();
+        assert_eq!(proof.verify(&instance).unwrap().units(), 30 * 20);
+    }
+}
+
+#[test]
 fn a_grid_full_of_ties_is_proven() {
     let points =
         (0..121).map(|city| Point::new(f64::from(city % 11 * 100), f64::from(city / 11 * 100)));
