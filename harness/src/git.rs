@@ -5,8 +5,7 @@ use std::fs;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
-
-use jiff::Timestamp;
+use std::time::{Duration, SystemTime};
 
 use crate::collections::ordered;
 use crate::error::{IoContext, Result, error};
@@ -19,7 +18,7 @@ pub(crate) struct Repository {
 /// Where a commit lies in history.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Age {
-    pub(crate) time: Option<Timestamp>,
+    pub(crate) time: Option<SystemTime>,
     /// How many commits it descends from, itself included.
     pub(crate) depth: u64,
 }
@@ -83,8 +82,9 @@ impl Repository {
     pub(crate) fn age(&self, commit: &str) -> Result<Age> {
         let seconds =
             self.ask(&["log", "-1", "--no-show-signature", "--format=%ct", commit, "--"])?;
+        let since_epoch = seconds.parse().ok().map(Duration::from_secs);
         Ok(Age {
-            time: seconds.parse().ok().and_then(|seconds| Timestamp::from_second(seconds).ok()),
+            time: since_epoch.and_then(|since| SystemTime::UNIX_EPOCH.checked_add(since)),
             depth: self.ask(&["rev-list", "--count", commit, "--"])?.parse().unwrap_or(0),
         })
     }

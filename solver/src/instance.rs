@@ -101,11 +101,9 @@ impl Instance {
         cities: usize,
         distance: impl Fn(usize, usize) -> f64,
     ) -> Result<Self, InstanceError> {
-        let (matrix, scale) =
-            Matrix::of_distances(
-                cities,
-                |from, to| if from == to { 0.0 } else { distance(from, to) },
-            )?;
+        let (matrix, scale) = Matrix::of_distances(cities, &|from, to| {
+            if from == to { 0.0 } else { distance(from, to) }
+        })?;
         Ok(Self { scale, ..Self::from_matrix(matrix) })
     }
 

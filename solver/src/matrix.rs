@@ -39,7 +39,7 @@ impl Matrix {
     /// The matrix, and how many of its units make one of the caller's.
     pub(crate) fn of_distances(
         cities: usize,
-        distance: impl Fn(usize, usize) -> f64,
+        distance: &dyn Fn(usize, usize) -> f64,
     ) -> Result<(Self, f64), InstanceError> {
         InstanceError::check_count(cities, MAX_MATRIX_CITIES)?;
         let pairs = || (0..cities).flat_map(|from| (0..cities).map(move |to| (from, to)));

@@ -51,7 +51,9 @@ pub(crate) fn for_each<T: Send>(
     work: impl Fn(usize, &mut T) + Sync,
 ) {
     for_chunks(items, grain, |first, chunk| {
-        (first..).zip(chunk).for_each(|(index, item)| work(index, item))
+        for (offset, item) in chunk.iter_mut().enumerate() {
+            work(first + offset, item);
+        }
     });
 }
 
@@ -68,9 +70,14 @@ pub(crate) fn map<T: Send + Clone + Default>(
 
 /// The results for `0..count`, each a task of its own.
 pub(crate) fn tasks<T: Send>(count: usize, task: impl Fn(usize) -> T + Sync) -> Vec<T> {
-    let mut results: Vec<Option<T>> = std::iter::repeat_with(|| None).take(count).collect();
-    for_each(&mut results, 1, |index, result| *result = Some(task(index)));
-    results.into_iter().flatten().collect()
+    // A task is long. Inlined, it would be optimised again in each closure that wraps it.
+    #[inline(never)]
+    fn run<T: Send>(count: usize, task: &(dyn Fn(usize) -> T + Sync)) -> Vec<T> {
+        let mut results: Vec<Option<T>> = std::iter::repeat_with(|| None).take(count).collect();
+        for_each(&mut results, 1, |index, result| *result = Some(task(index)));
+        results.into_iter().flatten().collect()
+    }
+    run(count, &task)
 }
 
 /// The result for each range of `size` in `0..count`.
@@ -90,7 +97,9 @@ pub(crate) fn gather<T: Send + Copy, I: IntoIterator<Item = T>>(
 ) -> Vec<T> {
     let parts = map_ranges(count, grain, |range| {
         let mut part = Vec::new();
-        range.for_each(|index| part.extend(items(index)));
+        for index in range {
+            part.extend(items(index));
+        }
         part
     });
     // Each part is freed as soon as it is copied.

@@ -58,7 +58,7 @@ fn suites_with_several_solvers(records: &[Stored]) -> BTreeSet<&str> {
         let solvers = solvers_at.entry((&origin.suite, &origin.commit)).or_default();
         solvers.insert(origin.solver_with_settings());
     }
-    solvers_at.into_iter().filter(|(_, solvers)| solvers.len() > 1).map(|(at, _)| at.0).collect()
+    set_of(solvers_at.into_iter().filter(|(_, solvers)| solvers.len() > 1).map(|(at, _)| at.0))
 }
 
 /// A commit's recorded depth exceeds its ancestors', whatever the clocks say, except in shallow

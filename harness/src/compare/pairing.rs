@@ -181,8 +181,8 @@ impl<'a> Pairing<'a> {
                 .flat_map(|batch| &side.batches[batch])
                 .all(|instance| paired.contains(instance))
         };
-        if !is_whole(sides.base, met.iter().map(|pair| pair.base).collect())
-            || !is_whole(sides.change, met.iter().map(|pair| pair.change).collect())
+        if !is_whole(sides.base, ordered(met.iter().map(|pair| pair.base)))
+            || !is_whole(sides.change, ordered(met.iter().map(|pair| pair.change)))
         {
             met.retain(|pair| sides.base.batches[pair.base] == sides.change.batches[pair.change]);
         }
@@ -198,7 +198,7 @@ impl<'a> Pairing<'a> {
         let is_time = matches!(figure, Figure::Seconds(_));
         let pairs = if is_time { &self.timed } else { &self.pairs };
         let mut sums: Pair<BySeed> =
-            self.seeds.as_ref().map(|seeds| seeds.iter().map(|&seed| (seed, 0.0)).collect());
+            self.seeds.as_ref().map(|seeds| ordered(seeds.iter().map(|&seed| (seed, 0.0))));
         for &pair in pairs {
             let scale = scale(pair);
             for (sums, runs) in [(&mut sums.base, pair.base), (&mut sums.change, pair.change)] {

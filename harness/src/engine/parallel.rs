@@ -1,10 +1,9 @@
 //! Running jobs in their order, several at once.
 
-use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Run;
-use crate::collections::ordered;
+use crate::collections::sort_by_key;
 use crate::error::{Result, error};
 use crate::run::Functions;
 
@@ -34,8 +33,8 @@ impl Run {
         // with `--threads 1` its only one is the caller, which waits here.
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         let pool = pool.map_err(|cause| error!(Io, "cannot start threads: {cause}"))?;
-        let results: BTreeMap<usize, Result<T>> =
-            ordered(pool.broadcast(|_| take_jobs()).into_iter().flatten());
-        results.into_values().collect()
+        let mut results = Vec::from_iter(pool.broadcast(|_| take_jobs()).into_iter().flatten());
+        sort_by_key(&mut results, |(index, _)| *index);
+        results.into_iter().map(|(_, result)| result).collect()
     }
 }

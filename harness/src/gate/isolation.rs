@@ -180,7 +180,7 @@ impl Probe<'_> {
             .map(PathBuf::from)
             .filter(|path| path.is_absolute() && path.components().count() > 2);
         let files = logged.chain(named).chain(words).filter(|file| file.exists());
-        Ok(files.filter(|file| file.extension().is_none_or(|end| end != "pyc")).collect())
+        Ok(set_of(files.filter(|file| file.extension().is_none_or(|end| end != "pyc"))))
     }
 }
 

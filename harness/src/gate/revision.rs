@@ -9,6 +9,7 @@ use walkdir::WalkDir;
 use super::Gate;
 use super::tree::{Source, Sources, Tree};
 use super::workspace::Workspace;
+use crate::collections::ordered;
 use crate::engine::{Build, Run};
 use crate::error::{IoContext, Result, bail, ensure};
 use crate::git::{LOCATION_VARIABLES, Repository};
@@ -286,11 +287,9 @@ fn exported_sources(folder: &Path) -> Sources {
     let source = |path: PathBuf| {
         Some((path.strip_prefix(folder).ok()?.to_owned(), Source::read(path, true)?))
     };
-    WalkDir::new(folder)
-        .into_iter()
-        .flatten()
-        .filter_map(|entry| source(entry.into_path()))
-        .collect()
+    ordered(
+        WalkDir::new(folder).into_iter().flatten().filter_map(|entry| source(entry.into_path())),
+    )
 }
 
 /// The tracked files as they are now, and the new ones that git does not ignore.
@@ -321,7 +320,7 @@ fn working_sources(gate: &Gate, repository: &Repository, shared: &[PathBuf]) -> 
     let source = |(path, is_tracked): (PathBuf, bool)| {
         Some((path.clone(), Source::read(repository.top.join(path), is_tracked)?))
     };
-    Ok(tracked.chain(new.map(|path| (path, false))).filter_map(source).collect())
+    Ok(ordered(tracked.chain(new.map(|path| (path, false))).filter_map(source)))
 }
 
 fn recipe(run: &Run, suite: &Suite) -> String {
@@ -334,11 +333,8 @@ fn version(commit: Option<&str>, repository: &Repository, shared: &[PathBuf]) ->
     let times = shared.iter().map(|path| {
         (path, fs::metadata(repository.top.join(path)).and_then(|file| file.modified()).ok())
     });
-    format!(
-        "{commit:?} {:?} {}",
-        Vec::from_iter(times),
-        jiff::Timestamp::now().as_second() / 86_400
-    )
+    let day = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs() / 86_400;
+    format!("{commit:?} {:?} {day}", Vec::from_iter(times))
 }
 
 fn environment() -> Environment {

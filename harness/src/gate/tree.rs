@@ -13,6 +13,7 @@ use std::time::{Duration, SystemTime};
 use serde::{Deserialize, Serialize};
 use walkdir::WalkDir;
 
+use crate::collections::ordered;
 use crate::instance::Fingerprint;
 use crate::platform;
 
@@ -167,11 +168,9 @@ impl Tree {
 
     /// Notes what the build has left, before any run adds to it.
     pub(super) fn note_build(&self) {
-        let sources = self
-            .sources
-            .iter()
-            .map(|(path, source)| (path.clone(), source.content.clone()))
-            .collect();
+        let sources = ordered(
+            self.sources.iter().map(|(path, source)| (path.clone(), source.content.clone())),
+        );
         self.save(&Manifest {
             recipe: self.recipe.clone(),
             key: None,
@@ -205,7 +204,7 @@ impl Tree {
                 (file.len(), file.modified().ok()?),
             ))
         };
-        entries.flatten().filter_map(stamp).collect()
+        ordered(entries.flatten().filter_map(stamp))
     }
 
     fn manifest_path(&self) -> PathBuf {

@@ -8,6 +8,7 @@ use std::time::SystemTime;
 use walkdir::WalkDir;
 
 use super::noise::above_reference;
+use crate::collections::ordered;
 use crate::engine::Run;
 use crate::error::{Result, bail};
 use crate::instance::{Distribution, Problem};
@@ -217,7 +218,7 @@ fn times_here() -> BTreeMap<PathBuf, SystemTime> {
             entry.metadata().ok()?.modified().ok()?,
         ))
     };
-    files.filter(|entry| entry.file_type().is_file()).filter_map(timed).collect()
+    ordered(files.filter(|entry| entry.file_type().is_file()).filter_map(timed))
 }
 
 /// Each by its input's placeholder if its name begins with the input's, and otherwise by `{folder}`.

@@ -34,9 +34,8 @@ impl Fingerprint {
                 };
                 for row in 0..instance.cities() {
                     let columns = 0..if instance.is_symmetric() { row } else { instance.cities() };
-                    hash.update(Vec::from_iter(
-                        columns.flat_map(|column| units(row, column).to_le_bytes()),
-                    ));
+                    let entries = columns.map(|column| units(row, column).to_le_bytes());
+                    hash.update(Vec::from_iter(entries).as_flattened());
                 }
                 if !instance.is_rounded() {
                     hash.update(format!("unit {:e}", instance.in_user_units(Length::new(1))));

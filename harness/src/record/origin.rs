@@ -1,7 +1,8 @@
+use std::fmt::Write;
 use std::hash::{BuildHasher, RandomState};
 use std::path::Path;
+use std::time::SystemTime;
 
-use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::ProgramFiles;
@@ -92,7 +93,7 @@ impl Origin {
             commit: commit.to_owned(),
             dirty: false,
             edits: None,
-            commit_time: age.time.map_or(String::new(), |time| format!("{time:.3}")),
+            commit_time: age.time.map_or(String::new(), timestamp),
             commit_depth: age.depth,
             ..self.clone()
         })
@@ -112,7 +113,7 @@ impl Origin {
     }
 
     pub(crate) fn now() -> String {
-        format!("{:.3}", Timestamp::now())
+        timestamp(SystemTime::now())
     }
 
     /// The letter keeps a spreadsheet from reading it as a number.
@@ -148,5 +149,27 @@ impl Origin {
     #[cfg(feature = "cli")]
     pub(crate) fn date(&self) -> &str {
         if self.commit_time.is_empty() { &self.time } else { &self.commit_time }
+    }
+}
+
+/// In UTC, so that the order of the texts is that of the times. Empty after the year 9999.
+fn timestamp(time: SystemTime) -> String {
+    let mut text = String::new();
+    _ = write!(text, "{}", humantime::format_rfc3339_millis(time.max(SystemTime::UNIX_EPOCH)));
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+
+    #[test]
+    fn a_timestamp_has_the_form_of_released_records() {
+        let at = |millis| timestamp(SystemTime::UNIX_EPOCH + Duration::from_millis(millis));
+        assert_eq!(at(951_782_400_000), "2000-02-29T00:00:00.000Z");
+        assert_eq!(at(1_700_000_000_042), "2023-11-14T22:13:20.042Z");
+        assert_eq!(at(300_000_000_000_000), "");
     }
 }

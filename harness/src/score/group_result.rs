@@ -48,7 +48,7 @@ impl GroupResult {
     }
 
     pub(crate) fn seeds(&self) -> BTreeSet<Option<u64>> {
-        self.results.iter().map(|score| score.seed).collect()
+        ordered(self.results.iter().map(|score| score.seed))
     }
 
     /// The mean deviation under each seed, unless there is a bad answer.

@@ -5,6 +5,7 @@ use std::collections::{BTreeSet, HashSet};
 use serde::Serialize;
 use tourgate_solver::{Instance, Metric, Point};
 
+use crate::collections::set_of;
 use crate::instance::{Ids, Problem};
 use crate::suite::StressLimits;
 
@@ -194,7 +195,7 @@ impl Input {
                 ),
             ]),
         }
-        found.into_iter().filter_map(|(cause, is_present)| is_present.then_some(cause)).collect()
+        set_of(found.into_iter().filter_map(|(cause, is_present)| is_present.then_some(cause)))
     }
 }
 

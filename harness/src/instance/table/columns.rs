@@ -221,7 +221,7 @@ fn by_content(
 
 /// Whether the first column counts the rows, from any number, or numbers them in another order.
 pub(super) fn counts_rows(data: &[&Row<'_>]) -> bool {
-    let ids: BTreeSet<usize> = data.iter().filter_map(|row| row.fields[0].parse().ok()).collect();
+    let ids: BTreeSet<usize> = set_of(data.iter().filter_map(|row| row.fields[0].parse().ok()));
     ids.len() == data.len()
         && ids.first().zip(ids.last()).is_some_and(|(first, last)| last - first + 1 == ids.len())
 }
