@@ -153,7 +153,11 @@ impl Estimate {
                 Test::Sequential => {
                     sequential_radius(sample, error).is_none_or(|radius| radius > room)
                 }
-                _ => sample.radius(error) > room,
+                // As `sample.radius(error) > room`, without the slow inverse of the distribution.
+                _ => {
+                    let t = room / (variance / count as f64).sqrt();
+                    t.is_finite() && t_tails(count - 1, t) > error
+                }
             }
         };
         let (mut too_few, mut enough) = (base.count.min(new.count), MOST_SEEDS + 1);
@@ -176,6 +180,11 @@ pub(crate) fn interval_of_mean(values: impl Iterator<Item = f64>) -> Option<[f64
 /// For a two-sided interval.
 fn t_quantile(freedom: usize, error: f64) -> f64 {
     StudentsT::new(0.0, 1.0, freedom as f64).map_or(0.0, |t| t.inverse_cdf(1.0 - error / 2.0))
+}
+
+/// The chance of a value further from 0 than `t`.
+fn t_tails(freedom: usize, t: f64) -> f64 {
+    StudentsT::new(0.0, 1.0, freedom as f64).map_or(0.0, |students| 2.0 * students.sf(t))
 }
 
 fn pooled_radius(a: Sample, b: Sample, error: f64) -> f64 {

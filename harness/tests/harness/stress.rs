@@ -49,7 +49,7 @@ fn it_finds_a_city_that_is_lost_at_a_repeated_point() {
 #[test]
 fn it_finds_a_hang_on_a_line() {
     let is_line = "len({y for _, y in points}) == 1 and len({x for x, _ in points}) > 3";
-    finds(&format!("while {is_line}: pass"), "line", "time-limit", 4);
+    finds(&format!("while {is_line}: __import__('time').sleep(1)"), "line", "time-limit", 4);
 }
 
 #[test]

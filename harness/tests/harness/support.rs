@@ -1,6 +1,7 @@
 use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
@@ -46,7 +47,8 @@ const NEAREST_NEIGHBOR: &str = r#"file=$1 seed=$2 start=0 swaps=0
 { read -r cities; read -r hash _; } < "$file"
 . ./settings
 exec awk -v at="$start" -v swaps="$swaps" 'NR == 1 { n = $1; next } { x[NR - 2] = $1; y[NR - 2] = $2 }
-END { at %= n
+END { if (NR != n + 1) exit 1
+  at %= n
   for (k = 0; k < n; k++) { tour[k] = at; seen[at] = 1; least = -1
     for (j = 0; j < n; j++) { d = (x[j] - x[at]) ^ 2 + (y[j] - y[at]) ^ 2
       if (!seen[j] && (least < 0 || d < least)) { least = d; next_city = j } }
@@ -216,9 +218,15 @@ impl Desk {
     }
 
     pub fn pipe(&self, line: &str, input: &[u8]) -> Ran {
-        Ran::new(
-            assert_cmd::Command::from_std(self.command(line)).write_stdin(input).output().unwrap(),
-        )
+        let mut command = self.command(line);
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut child = command.spawn().unwrap();
+        let mut stdin = child.stdin.take().unwrap();
+        std::thread::scope(|scope| {
+            // A program may end before it has read all.
+            scope.spawn(move || _ = stdin.write_all(input));
+            Ran::new(child.wait_with_output().unwrap())
+        })
     }
 
     /// The first result of a command that passes.

@@ -1,11 +1,16 @@
 use std::io::{BufRead, BufReader, Write};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 
-fn courier(input: impl Into<Vec<u8>>) -> (Option<i32>, String, String) {
-    let output = assert_cmd::Command::new(env!("CARGO_BIN_EXE_courier"))
-        .write_stdin(input)
-        .output()
-        .unwrap();
+fn start() -> Child {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_courier"));
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
+/// For an input that fits into a pipe.
+fn courier(input: impl AsRef<[u8]>) -> (Option<i32>, String, String) {
+    let mut child = start();
+    child.stdin.take().unwrap().write_all(input.as_ref()).unwrap();
+    let output = child.wait_with_output().unwrap();
     (
         output.status.code(),
         String::from_utf8(output.stdout).unwrap(),
@@ -43,12 +48,7 @@ fn bad_input_gets_one_line_and_exit_2() {
 
 #[test]
 fn it_answers_each_set_before_the_next_and_ends_quietly_on_a_closed_pipe() {
-    let mut child = Command::new(env!("CARGO_BIN_EXE_courier"))
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
+    let mut child = start();
     let mut input = child.stdin.take().unwrap();
     input.write_all(b"2\n2\n0 0\n3 4\n").unwrap();
     assert_eq!(BufReader::new(child.stdout.take().unwrap()).lines().nth(1).unwrap().unwrap(), "10");
