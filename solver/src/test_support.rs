@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::{Instance, Matrix, Metric, Point, Route};
+use crate::{Instance, Matrix, Metric, Point, Route, Tour};
 
 pub(crate) fn seeded(cases: u32) -> ProptestConfig {
     ProptestConfig {
@@ -128,7 +128,7 @@ pub(crate) fn shortest(instance: &Instance) -> Option<i64> {
     let way = |a: usize, b: usize| instance.has_road(a, b).then(|| instance.distance(a, b).units());
     let ways = Vec::from_iter((0..cities).map(|a| Vec::from_iter((0..cities).map(|b| way(a, b)))));
     let fits = |end: Option<u32>, city: usize| end.is_none_or(|fixed| fixed as usize == city);
-    let (start, home): (_, Vec<_>) = match instance.route().ends() {
+    let (start, home): (_, Vec<_>) = match ends(instance) {
         None => (Some(0), (0..cities).map(|city| way(city, 0)).collect()),
         Some([start, end]) => {
             (start, (0..cities).map(|city| fits(end, city).then_some(0)).collect())
@@ -140,4 +140,41 @@ pub(crate) fn shortest(instance: &Instance) -> Option<i64> {
 
 pub(crate) fn optimum(instance: &Instance) -> i64 {
     shortest(instance).unwrap()
+}
+
+/// By dynamic programming over sets of cities, which shares no code with the solver.
+pub(crate) fn by_sets(instance: &Instance) -> Option<i64> {
+    let cities = instance.cities();
+    let way = |a, b| instance.has_road(a, b).then(|| instance.distance(a, b).units());
+    let ways = Vec::from_iter((0..cities * cities).map(|cell| way(cell / cities, cell % cities)));
+    let ends = ends(instance);
+    let [start, end] = ends.unwrap_or([Some(0), None]);
+    let mut paths = vec![vec![None::<i64>; cities]; 1 << cities];
+    for first in (0..cities).filter(|&city| start.is_none_or(|start| start as usize == city)) {
+        paths[1 << first][first] = Some(0);
+    }
+    for set in 1..paths.len() {
+        for last in 0..cities {
+            let Some(length) = paths[set][last] else { continue };
+            for next in (0..cities).filter(|next| set >> next & 1 == 0) {
+                let slot = &mut paths[set | 1 << next][next];
+                *slot = ways[last * cities + next]
+                    .map(|way| way + length)
+                    .into_iter()
+                    .chain(*slot)
+                    .min();
+            }
+        }
+    }
+    let lasts = (0..cities).filter(|&city| end.is_none_or(|end| end as usize == city));
+    let home = |last: usize| if ends.is_some() { Some(0) } else { ways[last * cities] };
+    lasts.filter_map(|last| Some(paths[paths.len() - 1][last]? + home(last)?)).min()
+}
+
+pub(crate) fn length(instance: &Instance, order: &[u32]) -> i64 {
+    instance.length(&Tour::new(order.to_vec(), instance.cities()).unwrap()).units()
+}
+
+fn ends(instance: &Instance) -> Option<[Option<u32>; 2]> {
+    if let Route::Open { start, end } = instance.route() { Some([start, end]) } else { None }
 }

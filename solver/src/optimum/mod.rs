@@ -79,7 +79,7 @@ pub fn prove(instance: &Instance, options: &Options<'_>) -> Result<Proof, SolveE
     }
     let harder = || options.initial.is_none().then(|| with(HARDER_EFFORT).ok())?;
     Ok(by_assignment(instance, &first, harder, &control)
-        .unwrap_or_else(|| Search::new(instance, *options, first).run()))
+        .unwrap_or_else(|| Search::new(instance, *options, first, solve).run()))
 }
 
 /// Where one-way distances have many ties, the linear program is slow, but the prices of the

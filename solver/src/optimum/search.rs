@@ -12,7 +12,7 @@ use super::simplex::Outcome;
 use crate::instance::Instance;
 use crate::options::{Effort, Options};
 use crate::parallel;
-use crate::solve::solve;
+use crate::solve::SolveError;
 use crate::tour::{Tour, cycle_edges};
 
 /// At effort 1. A unit is a number touched by the simplex method: about two nanoseconds.
@@ -32,13 +32,17 @@ const MORE_COMB_TRIES: usize = 4;
 /// This many edges are tried for a split, each half for this many pivots.
 const SPLITS_TRIED: usize = 8;
 const TRIAL_PIVOTS: usize = 25;
-/// The tuned search gets a turn after this much work for each pair of nodes, at effort 1 for this much.
+/// The heuristic gets a turn after this much work for each pair of nodes, at effort 1 for this much.
 const FIRST_TURN: f64 = 5000.0;
 const WORK_PER_EFFORT: f64 = 1e8;
+
+/// Finds short tours, which let more cases close.
+type Heuristic = fn(&Instance, &Options<'_>) -> Result<Tour, SolveError>;
 
 pub(super) struct Search<'a> {
     instance: &'a Instance,
     options: Options<'a>,
+    heuristic: Heuristic,
     graph: Graph<'a>,
     relaxation: Relaxation,
     best: Tour,
@@ -46,17 +50,23 @@ pub(super) struct Search<'a> {
     target: i64,
     cases: Vec<Case>,
     start: Instant,
-    /// After this much work, the tuned search gets another turn.
+    /// After this much work, the heuristic gets another turn.
     next_turn: f64,
     rng: Rng,
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(instance: &'a Instance, options: Options<'a>, best: Tour) -> Self {
+    pub(super) fn new(
+        instance: &'a Instance,
+        options: Options<'a>,
+        best: Tour,
+        heuristic: Heuristic,
+    ) -> Self {
         let graph = Graph::new(instance);
         Self {
             instance,
             options,
+            heuristic,
             relaxation: Relaxation::new(graph.nodes()),
             next_turn: FIRST_TURN * (graph.nodes() as f64).powi(2),
             graph,
@@ -314,7 +324,11 @@ impl<'a> Search<'a> {
             let effort = Effort::new(self.next_turn / WORK_PER_EFFORT);
             let (seed, control) = (self.rng.u64(..), self.options.control.silent());
             self.offer(
-                solve(self.instance, &Options { effort, seed, control, ..Options::default() }).ok(),
+                (self.heuristic)(
+                    self.instance,
+                    &Options { effort, seed, control, ..Options::default() },
+                )
+                .ok(),
             );
             self.next_turn *= 3.0;
         }

@@ -145,7 +145,7 @@ impl<'a> Reader<'a> {
         };
         self.offset +=
             self.text.as_bytes()[self.offset..].iter().take_while(|byte| is_padding(byte)).count();
-        let quoted = if !row.is_comment && self.text[self.offset..].starts_with('"') {
+        let quoted = if !row.is_comment && self.text.as_bytes().get(self.offset) == Some(&b'"') {
             Some(self.read_quoted(row.line)?)
         } else {
             None

@@ -96,7 +96,7 @@ impl Numbers {
     }
 
     fn parse_unchosen(&mut self, field: &str, line: usize) -> Result<f64, String> {
-        self.has_point = self.has_point || field.contains('.');
+        self.has_point = self.has_point || field.bytes().any(|byte| byte == b'.');
         let value = parse_number(field).or_else(|cause| {
             let (whole, fraction) =
                 field.split_once(',').filter(|_| is_number(field)).ok_or(cause)?;

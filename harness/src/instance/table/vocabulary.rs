@@ -46,7 +46,7 @@ pub(super) fn matching(names: &[&str], words: &[&str]) -> Vec<usize> {
     };
     let exact = those(&|name| words.contains(&name));
     if exact.is_empty() {
-        those(&|name| words_of(name).any(|word| words.contains(&word)))
+        those(&|name| words_of(name).any(|word| !word.is_empty() && words.contains(&word)))
     } else {
         exact
     }

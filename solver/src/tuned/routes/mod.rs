@@ -3,8 +3,6 @@
 
 mod stops;
 mod subtours;
-#[cfg(test)]
-mod tests;
 
 use super::{exact, search};
 use crate::assignment::Prices;

@@ -1,13 +1,13 @@
-use proptest::prelude::*;
+//! One-way distances, missing roads and open routes.
 
-use crate::test_support::{routed, seeded, shortest};
-use crate::{
-    Control, Effort, Instance, Options, QuickBounds, Route, SolveError, Tour, held_karp, solve,
+use proptest::prelude::*;
+use tourgate_solver::{
+    Control, Instance, Metric, Options, Point, QuickBounds, Route, SolveError, Tour, held_karp,
+    solve,
 };
 
-fn with_effort(multiple: f64) -> Options<'static> {
-    Options { effort: Effort::new(multiple), ..Options::default() }
-}
+use crate::test_support::{routed, seeded, shortest};
+use crate::{improving, with_effort};
 
 #[test]
 fn a_reversed_tour_measures_differently() {
@@ -68,8 +68,8 @@ fn a_one_way_population_repeats_on_any_number_of_threads() {
 #[test]
 fn a_line_of_cities_is_walked_once_at_any_size() {
     for cities in [40, 4000] {
-        let points = (0..cities).map(|city| crate::Point::new(f64::from(city * 7 % cities), 0.0));
-        let instance = Instance::from_points(points.collect(), crate::Metric::Euc2d).unwrap();
+        let points = (0..cities).map(|city| Point::new(f64::from(city * 7 % cities), 0.0));
+        let instance = Instance::from_points(points.collect(), Metric::Euc2d).unwrap();
         let instance = instance.with_route(Route::Open { start: None, end: None }).unwrap();
         let length = instance.length(&solve(&instance, &Options::default()).unwrap());
         assert_eq!(
@@ -106,7 +106,7 @@ proptest! {
             Err(SolveError::NoRoute) if !instance.is_complete() && effort < 1.0 => return Ok(()),
             found => found.unwrap(),
         };
-        let second = solve(&instance, &Options { initial: Some(&first), seed: 2, ..with_effort(effort / 2.0) }).unwrap();
+        let second = solve(&instance, &improving(&first, effort / 2.0)).unwrap();
         prop_assert_eq!(instance.check(&second), Ok(()));
         prop_assert!(instance.length(&second) <= instance.length(&first));
         prop_assert!(QuickBounds::of(&instance).best() <= instance.length(&second));
