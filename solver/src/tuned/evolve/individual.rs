@@ -14,6 +14,7 @@ pub(super) struct Segment {
 }
 
 impl Individual {
+    // So that the searches of all metrics share one copy of the sort.
     #[inline(never)]
     pub(super) fn sort_by_length(all: &mut [Self]) {
         all.sort_by_key(|individual| individual.length);
