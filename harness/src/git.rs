@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 use std::time::{Duration, SystemTime};
 
-use crate::collections::ordered;
 use crate::error::{IoContext, Result, error};
 
 pub(crate) struct Repository {
@@ -112,9 +111,10 @@ impl Repository {
         let here = self.inside(Path::new("."))?;
         let folder: String =
             inside.iter().map(|part| format!("{}/", part.to_string_lossy())).collect();
-        Some(match here.starts_with(&inside) {
-            true => format!(":(exclude,glob){folder}**/*.csv"),
-            false => format!(":(exclude,literal){folder}"),
+        Some(if here.starts_with(&inside) {
+            format!(":(exclude,glob){folder}**/*.csv")
+        } else {
+            format!(":(exclude,literal){folder}")
         })
     }
 
@@ -173,7 +173,7 @@ impl Repository {
     pub(crate) fn files(&self, flags: &[&str]) -> Result<Vec<PathBuf>> {
         let list = |flags: &[&str]| self.ask(&[&["ls-files", "-z"], flags].concat());
         let own = list(flags)?;
-        let mut files = Vec::from_iter(own.split_terminator('\0').map(PathBuf::from));
+        let mut files: Vec<_> = own.split_terminator('\0').map(PathBuf::from).collect();
         for entry in list(&["--stage"])?.split('\0').filter(|entry| entry.starts_with("160000 ")) {
             let path = Path::new(entry.split_once('\t').map_or("", |(_, path)| path));
             if let Some(submodule) = self.submodule(path) {
@@ -217,12 +217,15 @@ impl Repository {
         let path = |name: &str| {
             self.ask(&["rev-parse", "--git-path", name]).map(|path| self.top.join(path))
         };
-        let (borrower, git_folder) = (Self { top: folder.to_owned() }, folder.join(".git"));
+        let borrower = Self { top: folder.to_owned() };
+        let git_folder = folder.join(".git");
         let hash =
             if commit.len() > 40 { "--object-format=sha256" } else { "--object-format=sha1" };
         let in_borrower = |arguments: &[&str]| {
             let mut command = borrower.command(arguments);
-            LOCATION_VARIABLES.iter().for_each(|variable| _ = command.env_remove(variable));
+            for variable in LOCATION_VARIABLES.iter() {
+                command.env_remove(variable);
+            }
             answer(command.output().or_cannot("run git")?).map(drop)
         };
         in_borrower(&["init", "--quiet", "--template=", hash])?;
@@ -251,7 +254,9 @@ fn git() -> Command {
     command.arg("--no-optional-locks").env("LC_ALL", "C").stdin(Stdio::null());
     // Without them git finds the repository itself, unless the user keeps it apart from its files.
     if !std::env::var_os("GIT_WORK_TREE").is_some_and(|tree| Path::new(&tree).is_absolute()) {
-        LOCATION_VARIABLES.iter().for_each(|variable| _ = command.env_remove(variable));
+        for variable in LOCATION_VARIABLES.iter() {
+            command.env_remove(variable);
+        }
     }
     command
 }
@@ -298,7 +303,7 @@ impl Graph {
             let parents = self.get(commit).into_iter().flat_map(|commit| &commit.parents);
             parents.filter_map(|parent| Some((self.get(parent)?.place, parent.as_str())))
         };
-        let mut pending: std::collections::BTreeSet<(usize, &str)> = ordered(parents(commit));
+        let mut pending: std::collections::BTreeSet<(usize, &str)> = parents(commit).collect();
         std::iter::from_fn(move || {
             let (_, nearest) = pending.pop_first()?;
             pending.extend(parents(nearest));

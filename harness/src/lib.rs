@@ -46,7 +46,6 @@
 
 #[cfg(feature = "cli")]
 mod cli;
-mod collections;
 mod compare;
 #[cfg(feature = "embed")]
 #[doc(hidden)]

@@ -54,7 +54,8 @@ impl Percent {
 
     /// `100·(length − lower)/lower`. Over a `lower` of 0, only a length of 0 has a deviation.
     pub(crate) fn deviation(length: Distance, lower: Distance) -> Option<Self> {
-        let (length, lower) = (length.value(), lower.value());
+        let length = length.value();
+        let lower = lower.value();
         if lower > 0.0 {
             Some(Self(100.0 * (length - lower) / lower))
         } else {
@@ -160,7 +161,7 @@ pub(crate) fn mean(values: &[f64]) -> f64 {
 /// Of a sample; `None` for fewer than two values.
 pub(crate) fn standard_deviation(values: &[f64]) -> Option<f64> {
     // From the first value, so that equal ones give exactly 0.
-    let offsets = Vec::from_iter(values.iter().map(|value| value - values[0]));
+    let offsets: Vec<_> = values.iter().map(|value| value - values[0]).collect();
     let center = mean(&offsets);
     let squares: f64 = offsets.iter().map(|offset| (offset - center).powi(2)).sum();
     (values.len() > 1).then(|| (squares / (values.len() - 1) as f64).sqrt())

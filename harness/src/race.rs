@@ -1,10 +1,10 @@
 //! Several solvers on the same instances, side by side.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use tourgate_solver::Instance;
 
-use crate::collections::set_of;
 use crate::compare::ranking::Standings;
 use crate::engine::{Context, Engine, Run, Storage, run_settings};
 use crate::error::{self, Error, Result, ensure, error};
@@ -110,7 +110,7 @@ impl<'a> Race<'a> {
         self.plot.iter().try_for_each(|path| plot::race::check_name(path))?;
         let groups = run.load_groups()?;
         let solvers = entrants(run)?;
-        let names = Vec::from_iter(solvers.iter().map(|solver| solver.name.as_str()));
+        let names: Vec<_> = solvers.iter().map(|solver| solver.name.as_str()).collect();
         let reference = self
             .relative_to
             .as_ref()
@@ -135,7 +135,7 @@ impl<'a> Race<'a> {
             )
             .check()?;
         engine.resume()?;
-        for solver in set_of(engine.jobs_to_run().map(|job| job.solver)) {
+        for solver in engine.jobs_to_run().map(|job| job.solver).collect::<BTreeSet<_>>() {
             engine.set_startup(solver, startup(run, &solvers[solver])?);
         }
         let results = engine.execute(&mut self.functions, None)?;
@@ -154,7 +154,7 @@ impl<'a> Race<'a> {
 fn entrants(run: &Run) -> Result<Vec<Solver>> {
     let of_suite = run.suite.definition.solver_names();
     let default = if of_suite.is_empty() { vec!["tuned", "reference"] } else { of_suite };
-    let default = Vec::from_iter(default.into_iter().map(|name| Choice::Named(name.to_owned())));
+    let default: Vec<_> = default.into_iter().map(|name| Choice::Named(name.to_owned())).collect();
     let solver = |choice: &Choice| {
         // Only here does a command have a label: elsewhere `A=1 ./solver` is a mistake.
         let mut choice = choice.clone();
@@ -162,7 +162,8 @@ fn entrants(run: &Run) -> Result<Vec<Solver>> {
         if let Choice::Command { line: words, .. } | Choice::Python(words) = &mut choice
             && let (Some(name), rest) = split_label(&words.clone())
         {
-            (label, *words) = (Some(name.to_owned()), rest.to_owned());
+            label = Some(name.to_owned());
+            *words = rest.to_owned();
         }
         let solver = choice.solver(run.solver_settings(), &run.suite)?;
         let name = label.unwrap_or_else(|| solver.name.clone());
@@ -178,11 +179,13 @@ fn entrants(run: &Run) -> Result<Vec<Solver>> {
         );
     }
     let solvers = run.build_here(solvers)?;
-    let absences = Vec::from_iter(solvers.iter().filter_map(|solver| solver.absence.as_ref()));
+    let absences: Vec<_> = solvers.iter().filter_map(|solver| solver.absence.as_ref()).collect();
     if absences.len() == solvers.len() {
         return Err(absences[0].clone());
     }
-    absences.iter().for_each(|absence| run.context.monitor.warn(absence.to_string()));
+    for absence in absences.iter() {
+        run.context.monitor.warn(absence.to_string());
+    }
     Ok(solvers)
 }
 

@@ -48,8 +48,9 @@ impl Batch {
         bytes: &[u8],
         options: &str,
     ) -> PyResult<Self> {
-        let values =
-            || Vec::from_iter(bytes.as_chunks().0.iter().map(|&chunk| f64::from_ne_bytes(chunk)));
+        let values = || {
+            bytes.as_chunks().0.iter().map(|&chunk| f64::from_ne_bytes(chunk)).collect::<Vec<_>>()
+        };
         released(py, |_| embed::Batch::from_array(&shape, &values(), options.parse()?)).map(Self)
     }
 
@@ -66,7 +67,7 @@ impl Batch {
 
     #[staticmethod]
     fn join(py: Python<'_>, parts: Vec<Py<Self>>, options: &str) -> PyResult<Self> {
-        let parts = Vec::from_iter(parts.iter().map(|part| &part.get().0));
+        let parts: Vec<_> = parts.iter().map(|part| &part.get().0).collect();
         released(py, |_| embed::Batch::join(&parts, options.parse()?)).map(Self)
     }
 
@@ -125,18 +126,19 @@ impl Batch {
 
     fn coordinates<'py>(&self, py: Python<'py>) -> Option<Bound<'py, PyBytes>> {
         let values = embed::coordinates(self.first().1)?.into_iter();
-        Some(PyBytes::new(py, &Vec::from_iter(values.flat_map(f64::to_ne_bytes))))
+        Some(PyBytes::new(py, &values.flat_map(f64::to_ne_bytes).collect::<Vec<_>>()))
     }
 
     fn row<'py>(&self, py: Python<'py>, from: usize) -> PyResult<Bound<'py, PyBytes>> {
         self.distance(from, 0)?;
         let instance = self.first().1;
         let values = (0..instance.cities()).map(|to| embed::distance(instance, from, to));
-        Ok(PyBytes::new(py, &Vec::from_iter(values.flat_map(f64::to_ne_bytes))))
+        Ok(PyBytes::new(py, &values.flat_map(f64::to_ne_bytes).collect::<Vec<_>>()))
     }
 
     fn distance(&self, from: usize, to: usize) -> PyResult<f64> {
-        let (instance, last) = (self.first().1, from.max(to));
+        let instance = self.first().1;
+        let last = from.max(to);
         let distance = (last < instance.cities()).then(|| embed::distance(instance, from, to));
         distance.ok_or_else(|| PyIndexError::new_err(format!("there is no city {last}")))
     }

@@ -64,7 +64,8 @@ fn gate(
     options: &str,
     ask: &Bound<'_, PyAny>,
 ) -> PyResult<Finding> {
-    let (solver, against) = (solver.map(Into::into), against.map(Into::into));
+    let solver = solver.map(Into::into);
+    let against = against.map(Into::into);
     released_with(ask.py(), Some(ask), |call, ask| {
         embed::Finding::of_gate(solver, against, suite.targets(), options.parse()?, ask, call)
     })

@@ -225,7 +225,7 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         for case in 0..300 {
             let (stops, most) = (rng.usize(3..60), rng.u32(2..2000));
-            let noise = Vec::from_iter((0..stops * stops).map(|_| f64::from(rng.u32(..most))));
+            let noise: Vec<_> = (0..stops * stops).map(|_| f64::from(rng.u32(..most))).collect();
             // With the product, all stops want the same few, and shortlists run out.
             let cost = |from, to| noise[from * stops + to] + (case % 3 * 50 * from * to) as f64;
             let instance = Instance::from_distances(stops, cost).unwrap();
@@ -233,7 +233,7 @@ mod tests {
             let prices = Prices::optimal(&trip, 1000, &Control::default());
             let mut all = prices.before.clone();
             all.sort_unstable();
-            assert_eq!(all, Vec::from_iter(0..trip.stops()));
+            assert_eq!(all, (0..trip.stops()).collect::<Vec<_>>());
             for (to, &before) in (0..).zip(&prices.before) {
                 assert!(before != to && prices.excess(&trip, before, to) == 0);
                 assert!(all.iter().all(|&from| from == to || prices.excess(&trip, from, to) >= 0));

@@ -33,26 +33,40 @@ pub enum Metric {
     Geom,
 }
 
-const NAMES: [(Metric, &str); 13] = [
-    (Metric::Euc2d, "EUC_2D"),
-    (Metric::Ceil2d, "CEIL_2D"),
-    (Metric::Att, "ATT"),
-    (Metric::Man2d, "MAN_2D"),
-    (Metric::Max2d, "MAX_2D"),
-    (Metric::Euc3d, "EUC_3D"),
-    (Metric::Man3d, "MAN_3D"),
-    (Metric::Max3d, "MAX_3D"),
-    (Metric::Geo, "GEO"),
-    (Metric::Explicit, "EXPLICIT"),
-    (Metric::Euclidean, "EUCLIDEAN"),
-    (Metric::GreatCircle, "GREAT_CIRCLE"),
-    (Metric::Geom, "GEOM"),
-];
-
 impl Metric {
+    const ALL: [Self; 13] = [
+        Self::Euc2d,
+        Self::Ceil2d,
+        Self::Att,
+        Self::Man2d,
+        Self::Max2d,
+        Self::Euc3d,
+        Self::Man3d,
+        Self::Max3d,
+        Self::Geo,
+        Self::Explicit,
+        Self::Euclidean,
+        Self::GreatCircle,
+        Self::Geom,
+    ];
+
     /// The name, as TSPLIB spells it where it has one.
     pub fn name(self) -> &'static str {
-        NAMES[self as usize].1
+        match self {
+            Self::Euc2d => "EUC_2D",
+            Self::Ceil2d => "CEIL_2D",
+            Self::Att => "ATT",
+            Self::Man2d => "MAN_2D",
+            Self::Max2d => "MAX_2D",
+            Self::Euc3d => "EUC_3D",
+            Self::Man3d => "MAN_3D",
+            Self::Max3d => "MAX_3D",
+            Self::Geo => "GEO",
+            Self::Explicit => "EXPLICIT",
+            Self::Euclidean => "EUCLIDEAN",
+            Self::GreatCircle => "GREAT_CIRCLE",
+            Self::Geom => "GEOM",
+        }
     }
 
     /// Whether distances are whole numbers in the user's units.
@@ -78,9 +92,8 @@ impl FromStr for Metric {
     /// Reads a name in any letter case, with `-` or `_`.
     fn from_str(text: &str) -> Result<Self, String> {
         let name = text.to_ascii_uppercase().replace('-', "_");
-        let found = NAMES.iter().find(|(_, known)| *known == name);
-        found.map(|&(metric, _)| metric).ok_or_else(|| {
-            let known = NAMES.map(|(_, name)| name).join(", ");
+        Self::ALL.into_iter().find(|metric| metric.name() == name).ok_or_else(|| {
+            let known = Self::ALL.map(Self::name).join(", ");
             format!("unknown metric {text:?}; the known ones are {known}")
         })
     }

@@ -135,7 +135,7 @@ mod tests {
     #[test]
     fn each_index_is_visited_once_and_in_order() {
         for (count, grain) in [(0, 1), (1, 4), (7, 1), (8, 4), (1000, 7)] {
-            let all = Vec::from_iter(0..count);
+            let all: Vec<_> = (0..count).collect();
             assert_eq!(map(count, grain, |index| index), all);
             assert_eq!(tasks(count, |index| index), all);
             assert_eq!(gather(count, grain, Some), all);

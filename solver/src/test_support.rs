@@ -126,7 +126,8 @@ pub(crate) fn shortest(instance: &Instance) -> Option<i64> {
     }
     let cities = instance.cities();
     let way = |a: usize, b: usize| instance.has_road(a, b).then(|| instance.distance(a, b).units());
-    let ways = Vec::from_iter((0..cities).map(|a| Vec::from_iter((0..cities).map(|b| way(a, b)))));
+    let ways: Vec<_> =
+        (0..cities).map(|a| (0..cities).map(|b| way(a, b)).collect::<Vec<_>>()).collect();
     let fits = |end: Option<u32>, city: usize| end.is_none_or(|fixed| fixed as usize == city);
     let (start, home): (_, Vec<_>) = match ends(instance) {
         None => (Some(0), (0..cities).map(|city| way(city, 0)).collect()),
@@ -146,7 +147,7 @@ pub(crate) fn optimum(instance: &Instance) -> i64 {
 pub(crate) fn by_sets(instance: &Instance) -> Option<i64> {
     let cities = instance.cities();
     let way = |a, b| instance.has_road(a, b).then(|| instance.distance(a, b).units());
-    let ways = Vec::from_iter((0..cities * cities).map(|cell| way(cell / cities, cell % cities)));
+    let ways: Vec<_> = (0..cities * cities).map(|cell| way(cell / cities, cell % cities)).collect();
     let ends = ends(instance);
     let [start, end] = ends.unwrap_or([Some(0), None]);
     let mut paths = vec![vec![None::<i64>; cities]; 1 << cities];

@@ -25,7 +25,8 @@ const WORKS: [(&str, Work); 3] = [
 ];
 
 pub fn geometry(scoreboard: &mut Scoreboard) {
-    let (large, small) = (shape("uniform", CITIES), shape("uniform", CITIES / 10));
+    let large = shape("uniform", CITIES);
+    let small = shape("uniform", CITIES / 10);
     let points = || large.points().into_iter().flatten();
     let corners: Vec<delaunator::Point> =
         points().map(|&Point { x, y, .. }| delaunator::Point { x, y }).collect();

@@ -73,9 +73,8 @@ fn main() -> ExitCode {
         arguments.iter().any(|argument| argument == "--bench")
             && filter.is_none_or(|filter| name == filter)
     };
-    groups
-        .into_iter()
-        .filter(|(name, _)| is_wanted(name))
-        .for_each(|(_, group)| group(&mut scoreboard));
+    for (_, group) in groups.into_iter().filter(|(name, _)| is_wanted(name)) {
+        group(&mut scoreboard);
+    }
     ExitCode::from(u8::from(scoreboard.missed > 0))
 }

@@ -95,7 +95,8 @@ pub fn times(scoreboard: &mut Scoreboard) {
     }
 
     const RUNS: usize = 200;
-    let (script, mut file) = (r"printf '0 1\n10\n'", Value::Null);
+    let script = r"printf '0 1\n10\n'";
+    let mut file = Value::Null;
     let whole = seconds(|| {
         file = gate(
             "instances = ['input']",

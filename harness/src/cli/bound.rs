@@ -65,9 +65,8 @@ pub(super) fn run(arguments: Arguments, start: Instant) -> Result<Status> {
 
 fn table(results: &[Bounds<'_>]) -> Vec<Block> {
     let close = |found: &Bounds<'_>| [found.held_karp, found.branch_and_cut, found.optimum];
-    let shown = Vec::from_iter(
-        (0..3).filter(|&kind| results.iter().any(|found| close(found)[kind].is_some())),
-    );
+    let shown: Vec<_> =
+        (0..3).filter(|&kind| results.iter().any(|found| close(found)[kind].is_some())).collect();
     let mut titles = vec!["instance", ">cities", "metric", ">nearest-neighbor", ">geometric"];
     titles.extend(shown.iter().map(|&kind| [">held-karp", ">branch-and-cut", ">optimum"][kind]));
     let row = |found: &Bounds<'_>| {

@@ -103,8 +103,8 @@ impl SolverFlags {
     pub(super) fn set(&self, run: &mut Run) {
         let named =
             self.solver.clone().map(Choice::Named).or(self.algorithm.map(Choice::Algorithm));
-        (run.solvers, run.build) =
-            (Vec::from_iter(self.own.choice().or(named)), self.own.build.clone());
+        run.solvers = self.own.choice().or(named).into_iter().collect::<Vec<_>>();
+        run.build = self.own.build.clone();
     }
 }
 
@@ -121,7 +121,8 @@ pub(super) struct LimitFlags {
 
 impl LimitFlags {
     pub(super) fn set(&self, run: &mut Run) {
-        (run.timeout, run.memory_limit) = (self.timeout, self.memory_limit);
+        run.timeout = self.timeout;
+        run.memory_limit = self.memory_limit;
     }
 }
 
@@ -162,7 +163,9 @@ pub(super) struct RunFlags {
 impl RunFlags {
     pub(super) fn get(&self, suite: Suite, settings: Settings, context: Context) -> Run {
         let Self { seed: first_seed, seeds, lower, jobs, resume, shard, .. } = *self;
-        let (only, keep, record) = (self.only.get(), self.keep.clone(), self.record.clone());
+        let only = self.only.get();
+        let keep = self.keep.clone();
+        let record = self.record.clone();
         let mut run = Run {
             only,
             settings,

@@ -63,7 +63,8 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments, given: &ArgMatches) -> Result<Status> {
     let Arguments { targets, threshold, verdict, .. } = arguments;
-    let (settings, context) = (arguments.settings.apply()?, arguments.data.context());
+    let settings = arguments.settings.apply()?;
+    let context = arguments.data.context();
     let suite = Suite::to_gate(
         targets,
         threshold.is_some(),
@@ -75,9 +76,12 @@ pub(super) fn run(arguments: &Arguments, given: &ArgMatches) -> Result<Status> {
     let mut gate = Gate::from_run(arguments.running.get(suite, settings, context));
     arguments.solver.set(&mut gate.run);
     gate.verdict = verdict.get(arguments.baseline.clone());
-    (gate.threshold, gate.tighten) = (*threshold, arguments.tighten);
-    (gate.against, gate.budget) = (arguments.against.clone().map(Base::Named), arguments.budget);
-    (gate.draws, gate.fresh) = (arguments.draws, arguments.fresh);
+    gate.threshold = *threshold;
+    gate.tighten = arguments.tighten;
+    gate.against = arguments.against.clone().map(Base::Named);
+    gate.budget = arguments.budget;
+    gate.draws = arguments.draws;
+    gate.fresh = arguments.fresh;
     gate.command = Some(same_solver_again(given));
     verdict.print(&gate.finish(Functions::default())?)
 }

@@ -58,8 +58,8 @@ pub(super) fn with_summaries(program: Command) -> Command {
         program.after_help(FIRST_STEPS),
         |program, (name, flags, examples)| {
             let is_usual = |flag: &str| flags.split(' ').any(|usual| usual == flag);
-            let examples =
-                String::from_iter(examples.iter().map(|line| format!("\n  tourgate {line}")));
+            let examples: String =
+                examples.iter().map(|line| format!("\n  tourgate {line}")).collect();
             program.mut_subcommand(name, |command| {
                 command
                     .mut_args(|flag| {

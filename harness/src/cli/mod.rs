@@ -105,7 +105,7 @@ fn program() -> clap::Command {
 }
 
 fn run(words: impl IntoIterator<Item = OsString>, start: Instant) -> Result<Status> {
-    let words = Vec::from_iter(words);
+    let words: Vec<_> = words.into_iter().collect();
     let matches = match program().try_get_matches_from(&words) {
         Ok(matches) => matches,
         // To testlib, our code for a wrong call means that the contestant's output is malformed.

@@ -5,7 +5,6 @@ use clap::ArgMatches;
 use super::flags::{DataFlags, ReadFlags, RunFlags, SettingsFlags};
 use super::print::Output;
 use super::{Status, signals};
-use crate::collections::sort_by_key;
 use crate::error::{self, Result};
 use crate::output::Finished;
 use crate::quantity::Percent;
@@ -58,7 +57,8 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments, given: &ArgMatches) -> Result<Status> {
-    let (settings, context) = (arguments.settings.apply()?, arguments.data.context());
+    let settings = arguments.settings.apply()?;
+    let context = arguments.data.context();
     let suite = Suite::of_targets(
         &arguments.targets,
         &arguments.read.get(),
@@ -67,9 +67,11 @@ pub(super) fn run(arguments: &Arguments, given: &ArgMatches) -> Result<Status> {
     )?;
     signals::catch(&context.monitor)?;
     let mut race = Race::from_run(arguments.running.get(suite, settings, context));
-    (race.run.solvers, race.run.build) = (entrants(arguments, given), arguments.build.clone());
-    (race.relative_to, race.target, race.plot) =
-        (arguments.relative_to.clone(), arguments.target, arguments.plot.clone());
+    race.run.solvers = entrants(arguments, given);
+    race.run.build = arguments.build.clone();
+    race.relative_to = arguments.relative_to.clone();
+    race.target = arguments.target;
+    race.plot = arguments.plot.clone();
     let Finished { result, written } = race.finish(arguments.output.guard())?;
     error::all([written, arguments.output.print_race(&result.0)])
         .map(|()| Status::from_passed(result.passed()))
@@ -78,10 +80,10 @@ pub(super) fn run(arguments: &Arguments, given: &ArgMatches) -> Result<Status> {
 /// In the order of the command line, whichever flag gives each.
 fn entrants(arguments: &Arguments, given: &ArgMatches) -> Vec<Choice> {
     let places = |flag: &str| given.indices_of(flag).into_iter().flatten();
-    let mut all =
-        Vec::from_iter(places("solver").zip(arguments.solver.iter().cloned().map(Choice::Named)));
+    let mut all: Vec<_> =
+        places("solver").zip(arguments.solver.iter().cloned().map(Choice::Named)).collect();
     all.extend(places("command").zip(arguments.command.iter().map(Choice::command)));
     all.extend(places("function").zip(arguments.function.iter().cloned().map(Choice::Python)));
-    sort_by_key(&mut all, |(place, _)| *place);
+    all.sort_by_key(|(place, _)| *place);
     all.into_iter().map(|(_, choice)| choice).collect()
 }

@@ -57,8 +57,10 @@ pub(super) struct Merge {
 pub(super) fn merge(
     Merge { shards, only, record, baseline, plot, verdict }: Merge,
 ) -> Result<Status> {
-    let (options, only, record, monitor) =
-        (verdict.get(baseline), only.get(), record.as_deref(), progress::monitor());
+    let options = verdict.get(baseline);
+    let only = only.get();
+    let record = record.as_deref();
+    let monitor = progress::monitor();
     let Some(study) = latest_study(&shards)? else {
         ensure!(plot.is_none(), Usage, "--plot is for a study, and these are records of a gate");
         return verdict.print(&recorded::merge(&shards, &only, record, &options, &monitor)?);

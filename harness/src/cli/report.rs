@@ -25,7 +25,8 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(Arguments { records, output, criterion, margins }: Arguments) -> Result<Status> {
-    let (guard, monitor) = (Guard::default().writes("--output", [&output]), progress::monitor());
+    let guard = Guard::default().writes("--output", [&output]);
+    let monitor = progress::monitor();
     let (page, runs) =
         history::page(&records, criterion.as_deref(), &margins.get(), guard, &monitor)?;
     emit_text(Some(&output), &page)?;

@@ -61,7 +61,9 @@ pub(super) fn run(arguments: Arguments, start: Instant) -> Result<Status> {
     let method = method.apply(start)?;
     let (source, context) = source.load()?;
     signals::catch(&context.monitor)?;
-    let (initial, tour, plot) = (initial.as_deref(), tour.as_deref(), plot.get());
+    let initial = initial.as_deref();
+    let tour = tour.as_deref();
+    let plot = plot.get();
     let request = Request { source: &source, method, lower, initial, tour, plot };
     let Solved { found, tour_text, written } = request.run(output.guard(), &context)?;
     // A tour on standard output is the result; a table would spoil it for the next program.

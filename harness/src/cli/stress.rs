@@ -45,7 +45,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
     let local = Some(Path::new(LOCAL)).filter(|path| path.exists());
     let suite =
         arguments.suite.as_deref().or(local).map_or_else(|| Ok(Suite::default()), Suite::open)?;
-    let (settings, keep) = (arguments.settings.apply()?, arguments.keep.clone());
+    let settings = arguments.settings.apply()?;
+    let keep = arguments.keep.clone();
     let mut run =
         Run { settings, lower, first_seed, keep, ..Run::new(suite, DataFlags::default_context()) };
     arguments.solver.set(&mut run);

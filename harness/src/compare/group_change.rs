@@ -104,7 +104,9 @@ impl GroupChange {
 
     pub(super) fn regress(&mut self, reason: String) {
         self.regressions.push(reason);
-        (self.outcome, self.is_open, self.seeds_needed) = (Outcome::Regressed, false, None);
+        self.outcome = Outcome::Regressed;
+        self.is_open = false;
+        self.seeds_needed = None;
     }
 
     pub(crate) fn doubt(&mut self, reason: impl ToString) {
@@ -115,7 +117,8 @@ impl GroupChange {
     pub(super) fn lack_seeds(&mut self, reason: String, needed: Option<usize>) {
         self.doubt(reason);
         if self.outcome == Outcome::Inconclusive {
-            (self.is_open, self.seeds_needed) = (true, self.seeds_needed.max(needed));
+            self.is_open = true;
+            self.seeds_needed = self.seeds_needed.max(needed);
         }
     }
 

@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::{Comparison, Margins};
-use crate::collections::{set_of, sort_by_key};
 use crate::git::Graph;
 use crate::instance::Fingerprint;
 use crate::record::folder::Stored;
@@ -46,7 +45,7 @@ pub(crate) fn lineages<'a>(
     }
     let mut lineages: Vec<Lineage<'_>> =
         stories.values().map(|records| Lineage::new(records, graph, margins)).collect();
-    sort_by_key(&mut lineages, |lineage| std::cmp::Reverse(lineage.steps.len()));
+    lineages.sort_by_key(|lineage| std::cmp::Reverse(lineage.steps.len()));
     lineages
 }
 
@@ -58,7 +57,7 @@ fn suites_with_several_solvers(records: &[Stored]) -> BTreeSet<&str> {
         let solvers = solvers_at.entry((&origin.suite, &origin.commit)).or_default();
         solvers.insert(origin.solver_with_settings());
     }
-    set_of(solvers_at.into_iter().filter(|(_, solvers)| solvers.len() > 1).map(|(at, _)| at.0))
+    solvers_at.into_iter().filter(|(_, solvers)| solvers.len() > 1).map(|(at, _)| at.0).collect()
 }
 
 /// A commit's recorded depth exceeds its ancestors', whatever the clocks say, except in shallow
@@ -66,18 +65,20 @@ fn suites_with_several_solvers(records: &[Stored]) -> BTreeSet<&str> {
 fn in_order_of_ancestry<'a>(records: &'a [Stored], graph: &Graph) -> Vec<&'a Stored> {
     let roots =
         records.iter().map(|(_, run)| &run.origin).filter(|origin| origin.commit_depth <= 1);
-    let trusts_depths = set_of(roots.map(|origin| &origin.commit)).len() <= 1;
+    let trusts_depths = roots.map(|origin| &origin.commit).collect::<BTreeSet<_>>().len() <= 1;
     let mut ordered: Vec<&Stored> = records.iter().collect();
-    sort_by_key(&mut ordered, |(_, Record { origin, .. })| {
+    ordered.sort_by_key(|(_, Record { origin, .. })| {
         let depth = if trusts_depths { origin.commit_depth } else { 0 };
         (depth, origin.date(), origin.commit_depth, &origin.commit, origin.dirty, &origin.time)
     });
     let place = |record: &Stored| graph.get(&record.1.origin.commit).map(|commit| commit.place);
     let mut known: Vec<&Stored> =
         ordered.iter().copied().filter(|stored| place(stored).is_some()).collect();
-    sort_by_key(&mut known, |record| std::cmp::Reverse(place(record)));
+    known.sort_by_key(|record| std::cmp::Reverse(place(record)));
     let slots = ordered.iter_mut().filter(|record| place(record).is_some());
-    slots.zip(known).for_each(|(slot, record)| *slot = record);
+    for (slot, record) in slots.zip(known) {
+        *slot = record;
+    }
     ordered
 }
 

@@ -8,7 +8,6 @@ use super::pairing::{Mover, Pairing};
 use super::statistics::Test;
 use super::trials::{LEAST_ROUNDS, Trials};
 use super::{cost, integral};
-use crate::collections::sort_by;
 use crate::quantity::Percent;
 use crate::record::Outcome;
 use crate::score::GroupResult;
@@ -40,7 +39,8 @@ pub(super) fn judge(
     };
     let mut movers = Vec::new();
     if let Some(finding) = evidence.find(Figure::Deviation, tolerance, errors.deviation) {
-        let (test, is_level) = (finding.estimate.test, finding.estimate.change == 0.0);
+        let test = finding.estimate.test;
+        let is_level = finding.estimate.change == 0.0;
         movers = evidence.pairing.movers(test == Test::Paired || (test == Test::Exact && is_level));
         judge_deviation(&mut change, evidence, finding, margins);
         cost::judge(&mut change, evidence, margins, errors.time);
@@ -50,12 +50,14 @@ pub(super) fn judge(
     }
     note_left_out(&mut change, &evidence.pairing);
     change.worst = worst(&change, &movers, evidence.trials);
-    sort_by(&mut movers, |a, b| b.change.0.abs().total_cmp(&a.change.0.abs()));
+    movers.sort_by(|a, b| b.change.0.abs().total_cmp(&a.change.0.abs()));
     change.movers = movers.into_iter().take(MOVERS_KEPT).collect();
-    evidence.trials.into_iter().for_each(|trials| judge_failures(&mut change, trials));
+    for trials in evidence.trials.into_iter() {
+        judge_failures(&mut change, trials);
+    }
     let invalid = group.results.iter().filter(|score| !score.is_valid());
-    let invalid =
-        Vec::from_iter(invalid.map(|score| format!("{} ({})", score.instance, score.verdict)));
+    let invalid: Vec<_> =
+        invalid.map(|score| format!("{} ({})", score.instance, score.verdict)).collect();
     if !invalid.is_empty() {
         change.regress(format!("no valid answer for {}", some_of(&invalid)));
     }
@@ -68,8 +70,9 @@ fn judge_deviation(
     finding: Finding,
     margins: &Margins,
 ) {
-    let (rise, test, tolerance) =
-        (finding.estimate.change, finding.estimate.test, change.tolerance.0);
+    let rise = finding.estimate.change;
+    let test = finding.estimate.test;
+    let tolerance = change.tolerance.0;
     let rounds = evidence.trials.map(|trials| trials.deviation.count);
     let seeds = evidence.pairing.seeds.as_ref().map(|seeds| rounds.unwrap_or(seeds.len()));
     change.measured = Some(Change {
@@ -111,7 +114,8 @@ fn worst(change: &GroupChange, movers: &[Mover], trials: Option<&Trials>) -> Opt
 }
 
 fn judge_failures(change: &mut GroupChange, trials: &Trials) {
-    (change.trials, change.fresh) = (Some(trials.count), trials.drawn_instances > 0);
+    change.trials = Some(trials.count);
+    change.fresh = trials.drawn_instances > 0;
     let all = counted(trials.count, "trial");
     for (failures, who) in [
         (&trials.failures_of_both, "both sides fail"),

@@ -19,7 +19,8 @@ pub(crate) struct Margins {
 
 impl Default for Margins {
     fn default() -> Self {
-        let (time_floor, memory_floor) = (Seconds(0.1), Bytes::megabytes(8));
+        let time_floor = Seconds(0.1);
+        let memory_floor = Bytes::megabytes(8);
         let (tolerance, time_margin, memory_margin, target, integral) = Default::default();
         Self { tolerance, time_margin, time_floor, memory_margin, memory_floor, target, integral }
     }

@@ -67,9 +67,10 @@ impl Comparison {
     /// Of groups that are judged already.
     pub(crate) fn new(sides: Pair<&Record>, groups: Vec<GroupChange>, margins: &Margins) -> Self {
         let target = margins.timed_target();
-        let mut notes = Vec::from_iter(
-            target.map(|target| format!("The times are those to a deviation of {}%.", target.0)),
-        );
+        let mut notes: Vec<_> = target
+            .map(|target| format!("The times are those to a deviation of {}%.", target.0))
+            .into_iter()
+            .collect();
         let mut scores = sides.both().flat_map(Record::scores).map(|(_, score)| score);
         if (target.is_some() || margins.integral) && scores.any(Score::has_unverified_trace) {
             notes.push(
@@ -86,7 +87,7 @@ impl Comparison {
         let sides = records.map(|record| Index::new(&record.groups));
         let pair =
             |group: usize| Evidence { pairing: Pairing::new(sides.as_ref(), group), trials: None };
-        let evidence = Vec::from_iter((0..change.groups.len()).map(pair));
+        let evidence: Vec<_> = (0..change.groups.len()).map(pair).collect();
         // Bonferroni's correction.
         let share = |count: usize| FAMILY_ERROR / count.max(1) as f64;
         let tested = evidence.iter().filter(|evidence| evidence.is_statistical()).count();
@@ -103,7 +104,7 @@ impl Comparison {
             Self::new(records, change.groups.iter().zip(&evidence).map(judge).collect(), margins);
         for (group, instances) in base.record.groups.iter().zip(&sides.base.groups) {
             let vanished = instances.iter().filter(|(instance, _)| !sides.change.has(instance));
-            let names = Vec::from_iter(vanished.map(|(_, runs)| runs.first().instance.as_str()));
+            let names: Vec<_> = vanished.map(|(_, runs)| runs.first().instance.as_str()).collect();
             if !names.is_empty() {
                 comparison.group(&group.name).regress(format!("{} vanished", some_of(&names)));
             }

@@ -6,7 +6,6 @@ use serde::Serialize;
 
 use super::figure::{Figure, Scale, length};
 use super::statistics::BySeed;
-use crate::collections::{ordered, sort_by};
 use crate::instance::Fingerprint;
 use crate::quantity::{Bytes, Pair, Percent, mean};
 use crate::score::{GroupResult, Score};
@@ -47,7 +46,9 @@ pub(super) struct Index<'a> {
 impl<'a> Index<'a> {
     pub(super) fn new(groups: &'a [GroupResult]) -> Self {
         let mut index = Self::default();
-        groups.iter().for_each(|group| index.add(group));
+        for group in groups.iter() {
+            index.add(group);
+        }
         index
     }
 
@@ -143,7 +144,7 @@ impl<'a> Pairing<'a> {
         }
         pairing.settle_seeds();
         pairing.timed = pairing.timed_alike(sides);
-        sort_by(&mut pairing.added, Ord::cmp);
+        pairing.added.sort();
         pairing
     }
 
@@ -175,14 +176,14 @@ impl<'a> Pairing<'a> {
         let paired: HashSet<&Fingerprint> =
             self.pairs.iter().map(|pair| &pair.change.first().fingerprint).collect();
         let batches = |pair: &Pair<&Runs<'_>>| pair.map(|runs| runs.batch);
-        let mut met: BTreeSet<Pair<usize>> = ordered(self.pairs.iter().map(batches));
+        let mut met: BTreeSet<Pair<usize>> = self.pairs.iter().map(batches).collect();
         let is_whole = |side: &Index<'_>, own: BTreeSet<usize>| {
             own.into_iter()
                 .flat_map(|batch| &side.batches[batch])
                 .all(|instance| paired.contains(instance))
         };
-        if !is_whole(sides.base, ordered(met.iter().map(|pair| pair.base)))
-            || !is_whole(sides.change, ordered(met.iter().map(|pair| pair.change)))
+        if !is_whole(sides.base, met.iter().map(|pair| pair.base).collect())
+            || !is_whole(sides.change, met.iter().map(|pair| pair.change).collect())
         {
             met.retain(|pair| sides.base.batches[pair.base] == sides.change.batches[pair.change]);
         }
@@ -198,16 +199,19 @@ impl<'a> Pairing<'a> {
         let is_time = matches!(figure, Figure::Seconds(_));
         let pairs = if is_time { &self.timed } else { &self.pairs };
         let mut sums: Pair<BySeed> =
-            self.seeds.as_ref().map(|seeds| ordered(seeds.iter().map(|&seed| (seed, 0.0))));
+            self.seeds.as_ref().map(|seeds| seeds.iter().map(|&seed| (seed, 0.0)).collect());
         for &pair in pairs {
             let scale = scale(pair);
             for (sums, runs) in [(&mut sums.base, pair.base), (&mut sums.change, pair.change)] {
-                sums.iter_mut()
-                    .for_each(|(seed, sum)| *sum += scale.measure(figure, runs.scores[seed]));
+                for (seed, sum) in sums.iter_mut() {
+                    *sum += scale.measure(figure, runs.scores[seed]);
+                }
             }
         }
         let divisor = if is_time { 1.0 } else { pairs.len() as f64 };
-        sums.base.values_mut().chain(sums.change.values_mut()).for_each(|sum| *sum /= divisor);
+        for sum in sums.base.values_mut().chain(sums.change.values_mut()) {
+            *sum /= divisor;
+        }
         (!pairs.is_empty()).then_some(sums)
     }
 
@@ -223,11 +227,12 @@ impl<'a> Pairing<'a> {
         let counts = |seed: &&Option<u64>| {
             !shared || self.seeds.as_ref().both().all(|seeds| seeds.binary_search(seed).is_ok())
         };
-        let seeds = self.seeds.as_ref().map(|seeds| Vec::from_iter(seeds.iter().filter(counts)));
+        let seeds =
+            self.seeds.as_ref().map(|seeds| seeds.iter().filter(counts).collect::<Vec<_>>());
         let only_seed = if let [seed] = seeds.change[..] { *seed } else { None };
         let mover = |&pair: &Pair<&Runs<'_>>| {
             let lengths = pair.zip(seeds.as_ref()).map(|(runs, seeds)| {
-                mean(&Vec::from_iter(seeds.iter().map(|seed| length(runs.scores[seed]))))
+                mean(&seeds.iter().map(|seed| length(runs.scores[seed])).collect::<Vec<_>>())
             });
             Mover::new(&pair.change.first().instance, only_seed, lengths, scale(pair))
         };

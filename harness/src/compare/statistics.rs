@@ -49,15 +49,17 @@ pub(super) struct Sample {
 impl FromIterator<f64> for Sample {
     fn from_iter<I: IntoIterator<Item = f64>>(values: I) -> Self {
         let mut sample = Self::default();
-        values.into_iter().for_each(|value| sample.push(value));
+        for value in values.into_iter() {
+            sample.push(value);
+        }
         sample
     }
 }
 
 impl Sample {
     pub(super) fn push(&mut self, value: f64) {
-        let (squares, offset) =
-            (self.variance * self.count.saturating_sub(1) as f64, value - self.mean);
+        let squares = self.variance * self.count.saturating_sub(1) as f64;
+        let offset = value - self.mean;
         self.count += 1;
         self.mean += offset / self.count as f64;
         self.variance = (squares + offset * (value - self.mean)) / (self.count - 1).max(1) as f64;
@@ -80,7 +82,7 @@ pub(super) struct Estimate {
 impl Estimate {
     /// From all the data of two finished runs.
     pub(super) fn of_runs(sides: &Pair<BySeed>) -> Self {
-        let samples = sides.as_ref().map(|side| Sample::from_iter(side.values().copied()));
+        let samples = sides.as_ref().map(|side| side.values().copied().collect::<Sample>());
         let Pair { base, change } = samples;
         let is_unchanged =
             sides.change.iter().all(|(seed, value)| sides.base.get(seed) == Some(value));
@@ -160,7 +162,8 @@ impl Estimate {
                 }
             }
         };
-        let (mut too_few, mut enough) = (base.count.min(new.count), MOST_SEEDS + 1);
+        let mut too_few = base.count.min(new.count);
+        let mut enough = MOST_SEEDS + 1;
         while enough - too_few > 1 {
             let middle = too_few.midpoint(enough);
             *if is_too_few(middle) { &mut too_few } else { &mut enough } = middle;
@@ -172,7 +175,7 @@ impl Estimate {
 /// Student's 95% interval for the mean of several values that differ.
 #[cfg(feature = "cli")]
 pub(crate) fn interval_of_mean(values: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
-    let sample = Sample::from_iter(values);
+    let sample: Sample = values.collect();
     let ends = || [-1.0, 1.0].map(|sign| sample.mean + sign * sample.radius(FAMILY_ERROR));
     (sample.variance > 0.0).then(ends)
 }
@@ -201,7 +204,8 @@ fn sequential_radius(Sample { count, variance, .. }: Sample, error: f64) -> Opti
     if variance == 0.0 {
         return None;
     }
-    let (trials, weight) = (count as f64, count as f64 + PRIOR_PRECISION);
+    let trials = count as f64;
+    let weight = count as f64 + PRIOR_PRECISION;
     let root = (error * error * PRIOR_PRECISION / weight).powf(1.0 / trials);
     let below = root * weight - PRIOR_PRECISION;
     let plain_variance = variance * (trials - 1.0) / trials;

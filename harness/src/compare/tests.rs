@@ -19,10 +19,8 @@ static BLANK: LazyLock<(Origin, Score)> = LazyLock::new(|| {
     let problem = Problem::generated(Distribution::Uniform, 2, 1, 1).unwrap().remove(0);
     let tour = tourgate_solver::Tour::new(vec![0, 1], 2).unwrap();
     let lower = Lower { length: Default::default(), kind: LowerKind::BestKnown };
-    let (solver, plan) = (
-        Choice::OfSuite.solver(Default::default(), &Default::default()).unwrap(),
-        Fingerprint::of_text(""),
-    );
+    let solver = Choice::OfSuite.solver(Default::default(), &Default::default()).unwrap();
+    let plan = Fingerprint::of_text("");
     let origin = Origin::here_and_now("", &solver, plan, "".as_ref(), &Monitor::default());
     (origin, Score::new(&problem, &Ok(tour), lower).unwrap())
 });
@@ -39,7 +37,8 @@ fn run(groups: &[Vec<f64>]) -> Record {
             ..BLANK.1.clone()
         };
         let results: Vec<_> = (0..).zip(deviations).map(score).collect();
-        let (name, expected) = (number.to_string(), results.len());
+        let name = number.to_string();
+        let expected = results.len();
         GroupResult {
             name,
             threshold: Percent(100.0),
@@ -192,13 +191,15 @@ impl Noise {
 }
 
 fn score(deviation: f64, seconds: f64) -> Score {
-    let (lower, length) = (Distance::Real(100.0), Some(Distance::Real(100.0 + deviation)));
+    let lower = Distance::Real(100.0);
+    let length = Some(Distance::Real(100.0 + deviation));
     Score { lower, length, seconds: Seconds(seconds), ..BLANK.1.clone() }
 }
 
 /// The outcome under the gate's rule for stopping, and the trials that it took.
 fn on_trials(margins: &Margins, mut trial: impl FnMut() -> Pair<Score>) -> (Outcome, usize) {
-    let (own, mut trials) = (run(&[vec![50.0]]).groups.remove(0), Trials::new(1, 0));
+    let own = run(&[vec![50.0]]).groups.remove(0);
+    let mut trials = Trials::new(1, 0);
     loop {
         trials.add_round(&[Trial { scores: trial(), time_weight: 1.0 }], None);
         if trials.is_due() {
@@ -216,15 +217,13 @@ fn regression_rate(
     mut difference: impl FnMut(&mut fastrand::Rng) -> f64,
 ) -> (f64, usize) {
     const GATES: usize = 400;
-    let (margins, mut rng) = (
-        Margins { tolerance: Some(Percent(tolerance)), ..Margins::default() },
-        fastrand::Rng::with_seed(1),
-    );
+    let margins = Margins { tolerance: Some(Percent(tolerance)), ..Margins::default() };
+    let mut rng = fastrand::Rng::with_seed(1);
     let mut trial = || {
         Pair { base: 50.0, change: 50.0 + difference(&mut rng) }
             .map(|deviation| score(deviation, 1.0))
     };
-    let gates = Vec::from_iter((0..GATES).map(|_| on_trials(&margins, &mut trial)));
+    let gates: Vec<_> = (0..GATES).map(|_| on_trials(&margins, &mut trial)).collect();
     let regressed = gates.iter().filter(|(outcome, _)| *outcome == Outcome::Regressed).count();
     (
         100.0 * regressed as f64 / GATES as f64,
@@ -286,10 +285,8 @@ fn equal_tours_pass_after_sixty_trials() {
 
 #[test]
 fn a_slowdown_shows_through_spells_that_hit_both_sides() {
-    let (margins, mut rng) = (
-        Margins { time_margin: Some(Percent(10.0)), ..Margins::default() },
-        fastrand::Rng::with_seed(3),
-    );
+    let margins = Margins { time_margin: Some(Percent(10.0)), ..Margins::default() };
+    let mut rng = fastrand::Rng::with_seed(3);
     let outcomes = [1.0, 1.25].map(|factor| {
         let trial = || {
             let spell = 1.0 + 3.0 * rng.f64();

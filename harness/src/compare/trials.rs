@@ -71,8 +71,11 @@ impl Trials {
 
     /// Times are those to the `target`, if there is one.
     pub(crate) fn add_round(&mut self, round: &[Trial], target: Option<Percent>) {
-        (self.rounds, self.count) = (self.rounds + 1, self.count + round.len());
-        let (mut deviations, mut integrals, mut slowdowns) = (Vec::new(), Vec::new(), Vec::new());
+        self.rounds += 1;
+        self.count += round.len();
+        let mut deviations = Vec::new();
+        let mut integrals = Vec::new();
+        let mut slowdowns = Vec::new();
         for Trial { scores, time_weight } in round {
             let Pair { base, change } = scores;
             match (base.is_valid(), change.is_valid()) {

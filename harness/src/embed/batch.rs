@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use tourgate_solver::{Instance, Length, Tour};
 
 use super::call::on_threads;
 use super::{Call, Keywords};
-use crate::collections::parallel_map;
 use crate::error::{IoContext, Result, ensure, error};
 use crate::instance::{self, Distribution, Ids, Problem, ReadOptions, numpy, tsplib};
 use crate::output::{self, Guard};
@@ -53,7 +53,8 @@ impl Batch {
 
     /// From a file, or by a public name.
     pub fn read(path: &Path, mut keywords: Keywords, call: &Call) -> Result<Self> {
-        let (read, context) = (keywords.read_options()?, call.context(keywords.public_data()?));
+        let read = keywords.read_options()?;
+        let context = call.context(keywords.public_data()?);
         keywords.finish("reading a file")?;
         on_threads(None, || Source::load(path, read, &context).map(Self))
     }
@@ -104,8 +105,8 @@ impl Batch {
     /// What [`unpickle`](Self::unpickle) makes the same instances of.
     pub fn pickle(&self) -> Result<String> {
         let pickle = |problem: &Problem| {
-            let (Problem { name, instance, city_names, given, home, .. }, mut text) =
-                (problem, Vec::new());
+            let Problem { name, instance, city_names, given, home, .. } = problem;
+            let mut text = Vec::new();
             tsplib::write_instance(&mut text, "instance", instance)
                 .or_cannot("pickle an instance")?;
             Ok(Pickled {
@@ -129,8 +130,9 @@ impl Batch {
             let instance =
                 read.map_err(|cause| error!(Input, "{cause}"))?.problems.remove(0).instance;
             let mut problem = Problem::new(&name, instance, Ids::new(ids));
-            (problem.city_names, problem.given, problem.home) =
-                (city_names, given.map(Length::new), home);
+            problem.city_names = city_names;
+            problem.given = given.map(Length::new);
+            problem.home = home;
             problem.distribution = distribution;
             Ok(problem)
         };
@@ -168,12 +170,10 @@ impl Batch {
         mut keywords: Keywords,
         call: &Call,
     ) -> Result<Scored> {
-        let (lower, data) =
-            (keywords.choice("lower")?.unwrap_or_default(), keywords.public_data()?);
-        let (algorithm, seed) = (
-            keywords.value("algorithm")?.unwrap_or_default(),
-            keywords.value("seed")?.unwrap_or(1),
-        );
+        let lower = keywords.choice("lower")?.unwrap_or_default();
+        let data = keywords.public_data()?;
+        let algorithm = keywords.value("algorithm")?.unwrap_or_default();
+        let seed = keywords.value("seed")?.unwrap_or(1);
         let method =
             Method { algorithm, seed, settings: keywords.settings()?, start: Instant::now() };
         keywords.finish("solving")?;
@@ -193,8 +193,8 @@ impl Batch {
 
     /// Verifies and scores.
     pub fn check(&self, tours: Tours, mut keywords: Keywords, call: &Call) -> Result<Scored> {
-        let (lower, data) =
-            (keywords.choice("lower")?.unwrap_or_default(), keywords.public_data()?);
+        let lower = keywords.choice("lower")?.unwrap_or_default();
+        let data = keywords.public_data()?;
         let threads = keywords.value("threads")?;
         keywords.finish("checking")?;
         on_threads(threads, || {
@@ -207,12 +207,15 @@ impl Batch {
     pub fn bound(&self, mut keywords: Keywords, call: &Call) -> Result<String> {
         let (lower, data): (LowerChoice, _) =
             (keywords.choice("method")?.unwrap_or_default(), keywords.public_data()?);
-        let (time_limit, threads) = (keywords.value("time_limit")?, keywords.value("threads")?);
+        let time_limit = keywords.value("time_limit")?;
+        let threads = keywords.value("threads")?;
         keywords.finish("bounding")?;
-        let (seeks_optimum, start) = (lower == LowerChoice::Optimum, Instant::now());
-        let close = match seeks_optimum || lower == LowerChoice::HeldKarp {
-            true => Close::Search { seeks_optimum, time_limit, start, certificate: None },
-            false => Close::Nothing,
+        let seeks_optimum = lower == LowerChoice::Optimum;
+        let start = Instant::now();
+        let close = if seeks_optimum || lower == LowerChoice::HeldKarp {
+            Close::Search { seeks_optimum, time_limit, start, certificate: None }
+        } else {
+            Close::Nothing
         };
         let bounded =
             on_threads(threads, || bound(&self.0, &close, Guard::default(), &call.context(data)))?;
@@ -224,12 +227,14 @@ impl Batch {
             Tours::File(path) => return self.0.read_tours(&path, false),
             Tours::Listed(lists) => (&self.0.problems, lists),
         };
-        let (tours, instances) = (lists.len(), problems.len());
+        let tours = lists.len();
+        let instances = problems.len();
         ensure!(tours == instances, Usage, "there are {tours} tours for {instances} instances");
-        Ok(parallel_map(instances, |index| {
-            let instance = &problems[index].instance;
-            verify_order(without_closing(&lists[index], instance), &Ids::From(0), instance)
-        }))
+        let verify = |(problem, list): (&Problem, &Vec<i64>)| {
+            let instance = &problem.instance;
+            verify_order(without_closing(list, instance), &Ids::From(0), instance)
+        };
+        Ok(problems.par_iter().zip(&lists).map(verify).collect())
     }
 }
 

@@ -147,18 +147,23 @@ impl Keywords {
 
     /// The options that are about a single call of a solver.
     pub(super) fn set_calls(&mut self, run: &mut Run) -> Result<()> {
-        (run.settings, run.build) = (self.settings()?, self.value("build")?);
-        (run.timeout, run.memory_limit) = (self.value("timeout")?, self.value("memory_limit")?);
-        (run.lower, run.keep) = (self.choice("lower")?, self.value("keep")?);
+        run.settings = self.settings()?;
+        run.build = self.value("build")?;
+        run.timeout = self.value("timeout")?;
+        run.memory_limit = self.value("memory_limit")?;
+        run.lower = self.choice("lower")?;
+        run.keep = self.value("keep")?;
         run.first_seed = self.value("seed")?.unwrap_or(run.first_seed);
         Ok(())
     }
 
     /// Those, and the others that a gate and a race share.
     pub(super) fn set_run(&mut self, run: &mut Run) -> Result<()> {
-        (run.only, run.seeds, run.shard) =
-            (Only(self.names("only")), self.value("seeds")?, self.value("shard")?);
-        (run.record, run.resume) = (self.value("record")?, self.flag("resume")?);
+        run.only = Only(self.names("only"));
+        run.seeds = self.value("seeds")?;
+        run.shard = self.value("shard")?;
+        run.record = self.value("record")?;
+        run.resume = self.flag("resume")?;
         run.jobs = self.value("jobs")?.unwrap_or(run.jobs);
         self.set_calls(run)
     }
@@ -182,8 +187,11 @@ impl Keywords {
     /// From `report`, and from `format` with `output`.
     pub(super) fn reports(&mut self) -> Result<Vec<(Format, PathBuf, &'static str)>> {
         let format = self.value("format")?.unwrap_or_default();
-        let mut reports =
-            Vec::from_iter(self.value::<PathBuf>("output")?.map(|path| (format, path, "output")));
+        let mut reports: Vec<_> = self
+            .value::<PathBuf>("output")?
+            .map(|path| (format, path, "output"))
+            .into_iter()
+            .collect();
         for entry in self.list("report") {
             let (format, path) =
                 entry.split_once('=').ok_or(error!(Usage, "report maps formats to paths"))?;

@@ -65,8 +65,8 @@ impl Finding {
         call: &Call,
     ) -> Result<Self> {
         on_threads(None, || {
-            let (context, threshold) =
-                (call.context(keywords.public_data()?), keywords.value("threshold")?);
+            let context = call.context(keywords.public_data()?);
+            let threshold = keywords.value("threshold")?;
             let suite = match targets {
                 Targets::Instances(batch) => Suite::of_problems(&batch.0.problems),
                 Targets::Paths(paths) => Suite::to_gate(
@@ -77,8 +77,8 @@ impl Finding {
                     &context.monitor,
                 )?,
             };
-            let (mut gate, mut functions) =
-                (Gate::from_run(Run::new(suite, context)), Functions::default());
+            let mut gate = Gate::from_run(Run::new(suite, context));
+            let mut functions = Functions::default();
             gate.run.solvers = one_solver(
                 solver.map(|solver| choice(solver, ask, &mut functions)),
                 &mut keywords,
@@ -91,7 +91,8 @@ impl Finding {
                 refuse_options_of_processes(&gate.run.solvers, &keywords)?;
             }
             keywords.set_run(&mut gate.run)?;
-            (gate.threshold, gate.tighten) = (threshold, keywords.flag("tighten")?);
+            gate.threshold = threshold;
+            gate.tighten = keywords.flag("tighten")?;
             let has_own_measure =
                 threshold.is_some() || gate.run.lower.is_some() || gate.run.shard.is_some();
             ensure!(
@@ -99,12 +100,14 @@ impl Finding {
                 Usage,
                 "tighten cannot go with threshold, lower or shard"
             );
-            (gate.budget, gate.draws, gate.fresh) =
-                (keywords.value("budget")?, keywords.value("draws")?, keywords.flag("fresh")?);
+            gate.budget = keywords.value("budget")?;
+            gate.draws = keywords.value("draws")?;
+            gate.fresh = keywords.flag("fresh")?;
             let verdict = &mut gate.verdict;
-            (verdict.baseline, verdict.inconclusive) =
-                (keywords.value("baseline")?, keywords.choice("inconclusive")?);
-            (verdict.margins, verdict.reports) = (keywords.margins()?, keywords.reports()?);
+            verdict.baseline = keywords.value("baseline")?;
+            verdict.inconclusive = keywords.choice("inconclusive")?;
+            verdict.margins = keywords.margins()?;
+            verdict.reports = keywords.reports()?;
             verdict.lists_instances = keywords.flag("instances")? | keywords.flag("verbose")?;
             verdict.records = keywords.value("records")?.unwrap_or(verdict.records.clone());
             keywords.finish("this gate")?;
@@ -147,11 +150,9 @@ impl Finding {
             race.run.solvers.extend(keywords.list("function").into_iter().map(Choice::Python));
             refuse_options_of_processes(&race.run.solvers, &keywords)?;
             keywords.set_run(&mut race.run)?;
-            (race.relative_to, race.target, race.plot) = (
-                keywords.value("relative_to")?,
-                keywords.value("target")?,
-                keywords.value("plot")?,
-            );
+            race.relative_to = keywords.value("relative_to")?;
+            race.target = keywords.value("target")?;
+            race.plot = keywords.value("plot")?;
             let reports = keywords.reports()?;
             keywords.finish("this race")?;
             let outputs = reports
@@ -250,7 +251,7 @@ fn one_solver(given: Option<Choice>, keywords: &mut Keywords) -> Result<Vec<Choi
         keywords.value("function")?.map(Choice::Python),
         keywords.value("algorithm")?.map(Choice::Algorithm),
     ];
-    let solvers = Vec::from_iter(given.into_iter().chain(named.into_iter().flatten()));
+    let solvers: Vec<_> = given.into_iter().chain(named.into_iter().flatten()).collect();
     ensure!(solvers.len() <= 1, Usage, "give one solver, not two");
     Ok(solvers)
 }

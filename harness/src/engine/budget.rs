@@ -39,7 +39,8 @@ impl Budget {
 
     /// The time of this `work` does not count.
     pub(crate) fn excluding<T>(&mut self, work: impl FnOnce() -> T) -> T {
-        let (start, result) = (Instant::now(), work());
+        let start = Instant::now();
+        let result = work();
         self.start += start.elapsed();
         result
     }

@@ -42,7 +42,8 @@ impl Run {
         let (attempt, measured) = self.attempt(invocation, functions)?;
         let has_failed = measured.iter().any(|each| each.answer.is_err());
         if let Some(keep) = self.keep.as_ref().filter(|_| has_failed) {
-            let (kept, monitor) = (attempt.keep(invocation, keep), &self.context.monitor);
+            let kept = attempt.keep(invocation, keep);
+            let monitor = &self.context.monitor;
             let kept = kept.or_cannot("keep a failure");
             kept.map_or_else(|error| monitor.warn(error.to_string()), |words| monitor.note(words));
         }
@@ -65,9 +66,12 @@ impl Run {
             answers.iter().any(Result::is_err).then(|| attempt.stderr_summary()).flatten()
         {
             let faults = answers.iter_mut().filter_map(|answer| answer.as_mut().err());
-            faults.for_each(|fault| fault.error.cause += &format!("; {summary}"));
+            for fault in faults {
+                fault.error.cause += &format!("; {summary}");
+            }
         }
-        let (cost, cities) = (attempt.cost, invocation.cities() as f64);
+        let cost = attempt.cost;
+        let cities = invocation.cities() as f64;
         let measure = |(problem, answer): (&Problem, Answer)| {
             let share =
                 |time: Seconds| Seconds(time.0 * (problem.instance.cities() as f64 / cities));
@@ -137,17 +141,19 @@ fn trace(invocation: Invocation<'_>, attempt: &Attempt, answer: &Answer) -> Trac
     let ([problem], Ok(tour)) = (invocation.problems, answer) else { return Trace::default() };
     let instance = &problem.instance;
     Trace::new(attempt.printed(|line| {
-        let length = match invocation.is_traced() {
-            true => instance.length(&interim_tour(line, problem)?),
+        let length = if invocation.is_traced() {
+            instance.length(&interim_tour(line, problem)?)
+        } else {
             // A log cannot be believed where it promises more than the answer keeps.
-            false => invocation.claim(line).filter(|&claimed| claimed >= instance.length(tour))?,
+            invocation.claim(line).filter(|&claimed| claimed >= instance.length(tour))?
         };
         Some(Distance::new(length, instance))
     }))
 }
 
 fn overrun(invocation: Invocation<'_>, took: Seconds) -> Option<String> {
-    let (limit, instances) = (invocation.solver.settings.time_limit?.0, invocation.problems.len());
+    let limit = invocation.solver.settings.time_limit?.0;
+    let instances = invocation.problems.len();
     let each =
         if instances > 1 { format!(" for each of {instances} instances") } else { String::new() };
     (took > invocation.overrun_at()?)

@@ -5,11 +5,11 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
+use rayon::prelude::*;
 use serde_json::json;
 
 use super::progress::Progress;
 use super::{Budget, Measured, Run};
-use crate::collections::{parallel_map, set_of, sort_by_key};
 use crate::error::Result;
 use crate::instance::{Fingerprint, Problem};
 use crate::output::Guard;
@@ -67,7 +67,8 @@ impl<'a> Engine<'a> {
             jobs = shard.select(&jobs, groups)?;
         }
         let plan = plan_fingerprint(run, groups, solvers, &seeds, storage.context);
-        let (suite, subject) = (&run.suite, &solvers[solvers.len() - 1]);
+        let suite = &run.suite;
+        let subject = &solvers[solvers.len() - 1];
         let origin = Origin {
             shard: run.shard.map(Shard::in_words).unwrap_or_default(),
             whole_suite: suite.group_names().iter().all(|name| run.only.has(name)),
@@ -102,7 +103,8 @@ impl<'a> Engine<'a> {
 
     /// Adds the run's inputs to the caller's outputs.
     pub(crate) fn guard(&self, outputs: Guard) -> Guard {
-        let (suite, helper) = (&self.run.suite, self.run.context.host.helper());
+        let suite = &self.run.suite;
+        let helper = self.run.context.host.helper();
         outputs
             .reads("the suite", &suite.path)
             .reads("an instance", suite.instance_paths(self.groups))
@@ -170,7 +172,8 @@ impl<'a> Engine<'a> {
         drop(progress);
         let done = done.inspect_err(|_| self.advise_resuming())?;
 
-        let (seeds, mut starts) = (self.seeds.clone().count(), vec![0]);
+        let seeds = self.seeds.clone().count();
+        let mut starts = vec![0];
         for group in self.groups {
             starts.push(starts[starts.len() - 1] + group.problems.len() * self.solvers.len());
         }
@@ -182,13 +185,15 @@ impl<'a> Engine<'a> {
                 Row { position, conditions, score }
             }));
         }
-        sort_by_key(&mut rows, |row| row.position);
+        rows.sort_by_key(|row| row.position);
         Ok(Results { heading: self.heading(), rows })
     }
 
     /// For a run that stops short.
     pub(crate) fn advise_resuming(&self) {
-        self.store().advice().iter().for_each(|advice| self.run.context.monitor.note(advice));
+        for advice in self.store().advice().iter() {
+            self.run.context.monitor.note(advice);
+        }
     }
 
     /// Its scores, which are not kept.
@@ -219,19 +224,16 @@ impl<'a> Engine<'a> {
         problem_index: usize,
         measured: &Measured,
     ) -> Result<Score> {
-        let (group, bounds) = (&self.groups[group_index], &self.bounds[group_index][problem_index]);
+        let group = &self.groups[group_index];
+        let bounds = &self.bounds[group_index][problem_index];
         let problem = &group.problems[problem_index];
         let score = measured.score(problem, self.lower(group_index, problem_index))?;
         let is_gate = self.stored_as == StoredAs::Record;
-        let misleads = match is_gate {
-            true => {
-                !score.lower_kind.is_a_tour()
-                    && score.deviation.is_none_or(|deviation| deviation > group.threshold)
-            }
-            false => {
-                score.lower_kind.is_loose()
-                    && self.run.lower_choice(group) == LowerChoice::Published
-            }
+        let misleads = if is_gate {
+            !score.lower_kind.is_a_tour()
+                && score.deviation.is_none_or(|deviation| deviation > group.threshold)
+        } else {
+            score.lower_kind.is_loose() && self.run.lower_choice(group) == LowerChoice::Published
         };
         let optimum = measured.answer.as_ref().ok().filter(|_| misleads).and_then(|tour| {
             match bounds.optimum.get() {
@@ -259,11 +261,15 @@ impl<'a> Engine<'a> {
                 .solvers
                 .iter()
                 .flat_map(|solver| solver.caveats(problem, self.run.limits(solver, 1)));
-            caveats
-                .for_each(|caveat| _ = affected.entry(caveat).or_default().insert(&problem.name));
+            for caveat in caveats {
+                affected.entry(caveat).or_default().insert(&problem.name);
+            }
         }
         for (caveat, names) in affected {
-            self.run.context.monitor.warn(format!("{caveat}: {}", some_of(&Vec::from_iter(names))));
+            self.run
+                .context
+                .monitor
+                .warn(format!("{caveat}: {}", some_of(&names.into_iter().collect::<Vec<_>>())));
         }
     }
 
@@ -275,20 +281,20 @@ impl<'a> Engine<'a> {
         let is_small = |&(group, problem): &(usize, usize)| {
             self.groups[group].problems[problem].instance.cities() <= SMALL_CITIES
         };
-        let (small, large): (Vec<_>, Vec<_>) = set_of(places).into_iter().partition(is_small);
+        let (small, large): (Vec<_>, Vec<_>) =
+            places.collect::<BTreeSet<_>>().into_iter().partition(is_small);
         let find = |(group, problem)| {
             self.run.context.monitor.check()?;
             self.lower(group, problem);
             self.run.context.monitor.check()
         };
-        parallel_map(small.len(), |index| find(small[index]))
-            .into_iter()
-            .collect::<Result<()>>()?;
+        small.into_par_iter().try_for_each(find)?;
         large.into_iter().try_for_each(find)
     }
 
     fn lower(&self, group: usize, problem: usize) -> Lower {
-        let (slot, group) = (&self.bounds[group][problem].chosen, &self.groups[group]);
+        let slot = &self.bounds[group][problem].chosen;
+        let group = &self.groups[group];
         *slot.get_or_init(|| {
             self.run
                 .context
@@ -346,10 +352,13 @@ fn plan_fingerprint(
         Some(given) => json!([problem.fingerprint(), given.units()]),
         None => json!(problem.fingerprint()),
     };
-    let groups = Vec::from_iter(groups.iter().map(|group| {
-        let contents = Vec::from_iter(group.problems.iter().map(content));
-        json!([group.name, group.threshold, group.tolerance, run.lower_choice(group), contents])
-    }));
+    let groups: Vec<_> = groups
+        .iter()
+        .map(|group| {
+            let contents: Vec<_> = group.problems.iter().map(content).collect();
+            json!([group.name, group.threshold, group.tolerance, run.lower_choice(group), contents])
+        })
+        .collect();
     let solvers = solvers.iter().map(|solver| {
         let effort = solver.settings.effort.map(|effort| effort.to_string());
         let Settings { time_limit, memory, .. } = solver.settings;

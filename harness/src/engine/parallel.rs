@@ -3,7 +3,6 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Run;
-use crate::collections::sort_by_key;
 use crate::error::{Result, error};
 use crate::run::Functions;
 
@@ -27,14 +26,14 @@ impl Run {
             let run = |index: usize| {
                 (index, work(&jobs[index], &mut Functions::default()).inspect_err(stop))
             };
-            Vec::from_iter(indices.take_while(|&index| index < jobs.len()).map(run))
+            indices.take_while(|&index| index < jobs.len()).map(run).collect::<Vec<_>>()
         };
         // Parallel loops inside a job then use this pool. The global one may have no free thread:
         // with `--threads 1` its only one is the caller, which waits here.
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         let pool = pool.map_err(|cause| error!(Io, "cannot start threads: {cause}"))?;
-        let mut results = Vec::from_iter(pool.broadcast(|_| take_jobs()).into_iter().flatten());
-        sort_by_key(&mut results, |(index, _)| *index);
+        let mut results: Vec<_> = pool.broadcast(|_| take_jobs()).into_iter().flatten().collect();
+        results.sort_by_key(|(index, _)| *index);
         results.into_iter().map(|(_, result)| result).collect()
     }
 }

@@ -35,7 +35,8 @@ impl<'a> Progress<'a> {
         solvers: &'a [Solver],
         monitor: &'a Monitor,
     ) -> Self {
-        let (mut tallies, mut cities) = (BTreeMap::<_, Tally>::new(), 0);
+        let mut tallies = BTreeMap::<_, Tally>::new();
+        let mut cities = 0;
         for job in jobs {
             tallies.entry((job.group, job.solver)).or_default().jobs_left += 1;
             let problems = groups[job.group].problems[job.problems.clone()].iter();

@@ -67,7 +67,9 @@ pub(super) fn run(
     comparison.draws = comparison.groups.iter().any(|group| group.fresh).then_some(draws);
     describe_trials(&mut comparison, &tried, &budget);
     for group in &tried {
-        run.keep.iter().for_each(|folder| group.keep_worst(folder, gate.monitor()));
+        for folder in run.keep.iter() {
+            group.keep_worst(folder, gate.monitor());
+        }
     }
     let are_all_ties = tried.iter().all(|group| group.trials.are_all_ties());
     comparison.notes.extend(first_failure(&records.base));
@@ -93,7 +95,9 @@ pub(super) fn run(
             );
         }
         if let Some(isolation::Overlap { doubt, advice, .. }) = overlap {
-            comparison.groups.iter_mut().for_each(|group| group.doubt(doubt));
+            for group in comparison.groups.iter_mut() {
+                group.doubt(doubt);
+            }
             comparison.notes.push(advice);
         }
     }
@@ -164,12 +168,13 @@ fn describe_trials(comparison: &mut Comparison, tried: &[GroupTrials<'_>], budge
     let repeat = comparison
         .draws
         .map_or(String::new(), |draws| format!(" --draws {draws} repeats their instances."));
-    comparison.notes.push(match tried.iter().all(|group| group.is_settled) {
-        true => format!("Both sides ran {took}.{repeat}"),
-        false => format!("The budget ended after {took}; --budget and --seeds raise it.{repeat}"),
+    comparison.notes.push(if tried.iter().all(|group| group.is_settled) {
+        format!("Both sides ran {took}.{repeat}")
+    } else {
+        format!("The budget ended after {took}; --budget and --seeds raise it.{repeat}")
     });
     let fixed = tried.iter().filter(|group| group.trials.fixed_instances > 0);
-    let fixed = Vec::from_iter(fixed.map(|group| &group.change.name));
+    let fixed: Vec<_> = fixed.map(|group| &group.change.name).collect();
     if !fixed.is_empty() {
         comparison.notes.push(format!(
             "For {}, the verdict is about those instances alone. `fresh = true` in the suite, or --fresh, tries their neighbours.",

@@ -71,7 +71,8 @@ impl Gate {
         if timing.samples == 1 {
             return Ok(());
         }
-        let (group_id, function_id) = (group.name.clone(), Some(self.name.clone()));
+        let group_id = group.name.clone();
+        let function_id = Some(self.name.clone());
         let benchmark = Benchmark { group_id, function_id, value_str: Some(input) };
         output::replace_text(
             &benchmark.deviation_path(&estimates::home()),

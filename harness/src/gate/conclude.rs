@@ -19,7 +19,8 @@ impl Gate {
         self.verdict.inconclusive =
             self.verdict.inconclusive.or(self.run.suite.definition.inconclusive);
         let warnings = self.collect_warnings();
-        let (groups, solver) = (self.load_groups()?, self.solver()?);
+        let groups = self.load_groups()?;
+        let solver = self.solver()?;
         #[cfg(feature = "cli")]
         if self.tighten {
             super::thresholds::check_can_tighten(&self.run, &solver)?;
@@ -40,7 +41,8 @@ impl Gate {
 
     pub(super) fn check(&self) -> Result<()> {
         self.run.check()?;
-        let (has_baseline, has_base) = (self.verdict.baseline.is_some(), self.against.is_some());
+        let has_baseline = self.verdict.baseline.is_some();
+        let has_base = self.against.is_some();
         ensure!(!(has_baseline && has_base), Usage, "give --baseline or --against, not both");
         ensure!(
             self.run.shard.is_none() || !(has_baseline || has_base),
@@ -64,7 +66,8 @@ impl Gate {
     /// A caller without an observer still reads them, in the report.
     fn collect_warnings(&mut self) -> Arc<Mutex<Vec<String>>> {
         let warnings: Arc<Mutex<Vec<String>>> = Arc::default();
-        let (list, outer) = (warnings.clone(), self.monitor().clone());
+        let list = warnings.clone();
+        let outer = self.monitor().clone();
         self.run.context.monitor.observer = Some(Arc::new(move |event: Event<'_>| {
             if let Event::Warning(words) = event {
                 list.lock().expect("pushing cannot panic").push(words.to_owned());
@@ -98,7 +101,8 @@ impl Gate {
     }
 
     fn solver(&self) -> Result<Solver> {
-        let (choice, suite) = (self.choice(), &self.run.suite);
+        let choice = self.choice();
+        let suite = &self.run.suite;
         let solver = choice.solver(self.run.solver_settings(), suite)?;
         let Settings { effort, memory, .. } = self.run.settings;
         let of_built_in = effort.map(|_| "--effort").or(memory.map(|_| "--memory"));
@@ -152,7 +156,8 @@ impl Gate {
 
     /// Finds every fault that can be found before any time is spent, and gives the baseline.
     pub(super) fn prepare(&self, engine: &Engine<'_>, guard: Guard) -> Result<Option<Selection>> {
-        let (Self { run, verdict, .. }, origin) = (self, engine.store().origin.clone());
+        let Self { run, verdict, .. } = self;
+        let origin = engine.store().origin.clone();
         let instances = engine.groups.iter().flat_map(Group::fingerprints).collect();
         let criteria = Criteria { origin: Some(&origin), instances };
         let mut base = verdict.find_baseline(&criteria, self.monitor())?;
@@ -168,7 +173,9 @@ impl Gate {
             narrow(base, &run.only, &criteria, || run.suite.left_out_by(&run.only));
         }
         engine.resume()?;
-        base.iter().for_each(|base| verdict.introduce(base, &origin, self.monitor()));
+        for base in base.iter() {
+            verdict.introduce(base, &origin, self.monitor());
+        }
         Ok(base)
     }
 

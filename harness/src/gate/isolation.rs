@@ -11,7 +11,6 @@ use std::{env, fs};
 use walkdir::WalkDir;
 
 use super::revision::{Revision, inside};
-use crate::collections::set_of;
 use crate::engine::{Budget, Run};
 use crate::error::{IoContext, Result};
 use crate::instance::{Distribution, Problem};
@@ -55,14 +54,15 @@ pub(super) fn ensure(
     solvers.base.check_applies(&problem)?;
     let probe = Probe { run, problem, budget };
     let mut loaded = probe.loaded_files(&solvers.base)?;
-    let import_roots = set_of(loaded.iter().filter_map(|file| import_root(revision, file)));
+    let import_roots: BTreeSet<_> =
+        loaded.iter().filter_map(|file| import_root(revision, file)).collect();
     if !import_roots.is_empty() {
         for (solver, tree) in [
             (&mut solvers.base, &revision.trees.base),
             (&mut solvers.change, &revision.trees.change),
         ] {
             let inherited =
-                env::var_os("PYTHONPATH").map(|paths| Vec::from_iter(env::split_paths(&paths)));
+                env::var_os("PYTHONPATH").map(|paths| env::split_paths(&paths).collect::<Vec<_>>());
             let paths = import_roots
                 .iter()
                 .map(|root| tree.root.join(root))
@@ -72,7 +72,8 @@ pub(super) fn ensure(
         loaded = probe.loaded_files(&solvers.base)?;
     }
 
-    let (name, definition) = (&revision.name, &solvers.change.definition);
+    let name = &revision.name;
+    let definition = &solvers.change.definition;
     let certain = |doubt, advice| Ok(Some(Overlap { doubt, advice, is_certain: true }));
     if let Some(file) = loaded.iter().find(|file| is_of_the_change(revision, file)) {
         let advice = format!(
@@ -99,8 +100,8 @@ pub(super) fn ensure(
         );
         return certain("both sides ran the same installed program", advice);
     }
-    let own =
-        Vec::from_iter(loaded.iter().filter_map(|file| in_tree(&revision.trees.base.root, file)));
+    let own: Vec<_> =
+        loaded.iter().filter_map(|file| in_tree(&revision.trees.base.root, file)).collect();
     let is_committed = |path: &&PathBuf| {
         revision.trees.as_ref().both().all(|tree| tree.is_committed_program(path))
     };
@@ -170,9 +171,11 @@ impl Probe<'_> {
         let is_script = |file: &&PathBuf| {
             file.metadata().is_ok_and(|file| file.is_file() && file.len() <= MOST_SCRIPT_BYTES)
         };
-        let scripts = Vec::from_iter(
-            words.iter().filter(is_script).filter_map(|file| fs::read_to_string(file).ok()),
-        );
+        let scripts: Vec<_> = words
+            .iter()
+            .filter(is_script)
+            .filter_map(|file| fs::read_to_string(file).ok())
+            .collect();
         let tokens = scripts.iter().flat_map(|text| {
             text.split(|letter: char| letter.is_whitespace() || "\"'=:;(),".contains(letter))
         });
@@ -180,7 +183,9 @@ impl Probe<'_> {
             .map(PathBuf::from)
             .filter(|path| path.is_absolute() && path.components().count() > 2);
         let files = logged.chain(named).chain(words).filter(|file| file.exists());
-        Ok(set_of(files.filter(|file| file.extension().is_none_or(|end| end != "pyc"))))
+        Ok(files
+            .filter(|file| file.extension().is_none_or(|end| end != "pyc"))
+            .collect::<BTreeSet<_>>())
     }
 }
 
@@ -215,9 +220,10 @@ fn import_root(revision: &Revision, file: &Path) -> Option<PathBuf> {
 
 fn is_of_the_change(revision: &Revision, file: &Path) -> bool {
     on_the_changes_side(revision, file).is_some_and(|path| {
-        match revision.trees.base.sources.contains_key(&path) {
-            true => !is_the_same(revision, &path),
-            false => platform::is_executable(file),
+        if revision.trees.base.sources.contains_key(&path) {
+            !is_the_same(revision, &path)
+        } else {
+            platform::is_executable(file)
         }
     })
 }

@@ -68,12 +68,14 @@ fn of_groups(base: &Suite, new: &Suite) -> Vec<String> {
 }
 
 fn of_group(old: &GroupDefinition, new: &GroupDefinition) -> Vec<String> {
-    let name = match new.name == old.name {
-        true => new.name.clone(),
-        false => format!("{}, which has instances of {},", new.name, old.name),
+    let name = if new.name == old.name {
+        new.name.clone()
+    } else {
+        format!("{}, which has instances of {},", new.name, old.name)
     };
     let raised = |what: &str, limit: fn(&GroupDefinition) -> Percent| {
-        let (Percent(from), Percent(to)) = (limit(old), limit(new));
+        let Percent(from) = limit(old);
+        let Percent(to) = limit(new);
         (to > from).then(|| format!("the {what} of {name} is raised from {from} to {to}"))
     };
     let changes = [

@@ -32,11 +32,15 @@ pub(crate) fn compare(
         Guard::default().reads("a compared record", chosen.sources.iter().map(|source| &source.0));
 
     let (record, base) = prepare(chosen.record, given, guard, only, None, options, monitor)?;
-    note.into_iter().for_each(|note| monitor.note(note));
+    for note in note.into_iter() {
+        monitor.note(note);
+    }
     let mut comparison = base.map(|base| Comparison::of_records(&base, &record, &options.margins));
     let groups = comparison.iter_mut().flat_map(|comparison| &mut comparison.groups);
     let dirty = groups.filter(|group| chosen.dirty_groups.contains(&group.name));
-    dirty.for_each(|group| group.doubt("it was recorded with uncommitted changes"));
+    for group in dirty {
+        group.doubt("it was recorded with uncommitted changes");
+    }
     let report = Report { judges_thresholds: false, ..options.report(record, comparison) };
     Ok(options.deliver(report, Ok(())))
 }
@@ -88,7 +92,7 @@ fn prepare(
     options: &VerdictOptions,
     monitor: &Monitor,
 ) -> Result<(Record, Option<Selection>)> {
-    only.check(&Vec::from_iter(record.groups.iter().map(|group| group.name.as_str())))?;
+    only.check(&record.groups.iter().map(|group| group.name.as_str()).collect::<Vec<_>>())?;
     let left_out = record.scores().filter(|(group, _)| !only.has(&group.name));
     let left_out: HashSet<Fingerprint> =
         left_out.map(|scored| scored.1.fingerprint.clone()).collect();

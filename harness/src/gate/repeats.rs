@@ -4,7 +4,6 @@
 use std::thread;
 use std::time::{Duration, Instant};
 
-use crate::collections::sort_by_key;
 use crate::compare::{Comparison, GroupChange, Margins, Test};
 use crate::engine::Engine;
 use crate::error::Result;
@@ -31,8 +30,8 @@ pub(super) fn compare(
     let is_exact =
         |change: &GroupChange| change.measured.is_some_and(|measured| measured.test == Test::Exact);
     let moved = comparison.groups.iter().take(record.groups.len()).enumerate();
-    let moved =
-        Vec::from_iter(moved.filter(|(_, change)| is_exact(change) && !change.movers.is_empty()));
+    let moved: Vec<_> =
+        moved.filter(|(_, change)| is_exact(change) && !change.movers.is_empty()).collect();
     let has_moved = |job: &&Job| {
         let movers = moved
             .iter()
@@ -42,12 +41,11 @@ pub(super) fn compare(
             .clone()
             .any(|mover| engine.problems(job).iter().any(|problem| problem.name == mover.instance))
     };
-    let jobs = Vec::from_iter(
-        engine.jobs.iter().filter(|job| job.seed == engine.seeds.start).filter(has_moved),
-    );
+    let jobs: Vec<_> =
+        engine.jobs.iter().filter(|job| job.seed == engine.seeds.start).filter(has_moved).collect();
     let is_repeatable = solver.algorithm().is_some() && solver.settings.time_limit.is_none();
     if !is_repeatable && varies(engine, jobs, &record.groups, functions)? {
-        let groups = Vec::from_iter(moved.into_iter().map(|(group, _)| group));
+        let groups: Vec<_> = moved.into_iter().map(|(group, _)| group).collect();
         comparison = Comparison::of_records(
             base,
             &with_passes(engine, record, &groups, functions)?,
@@ -79,9 +77,7 @@ pub(super) fn varies(
         let results = &groups[job.group].results;
         job.problems.clone().map(move |problem| &results[problem * seeds])
     };
-    sort_by_key(&mut jobs, |job| {
-        earlier(job).map(|score| score.seconds.duration()).sum::<Duration>()
-    });
+    jobs.sort_by_key(|job| earlier(job).map(|score| score.seconds.duration()).sum::<Duration>());
     if !jobs.is_empty() {
         thread::sleep(CLOCK_TICK);
     }

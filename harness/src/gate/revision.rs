@@ -9,7 +9,6 @@ use walkdir::WalkDir;
 use super::Gate;
 use super::tree::{Source, Sources, Tree};
 use super::workspace::Workspace;
-use crate::collections::ordered;
 use crate::engine::{Build, Run};
 use crate::error::{IoContext, Result, bail, ensure};
 use crate::git::{LOCATION_VARIABLES, Repository};
@@ -94,12 +93,11 @@ impl Revision {
                 && path.extension().is_some_and(|end| end == "csv")
         };
         let code = sources.as_ref().map(|sources| {
-            Vec::from_iter(
-                sources
-                    .iter()
-                    .filter(|(path, _)| !is_record(path))
-                    .map(|(path, source)| (path, &source.content)),
-            )
+            sources
+                .iter()
+                .filter(|(path, _)| !is_record(path))
+                .map(|(path, source)| (path, &source.content))
+                .collect::<Vec<_>>()
         });
         let code_differs = code.base != code.change;
         // Names of one length, since a program's speed can depend on the size of its environment.
@@ -180,21 +178,22 @@ impl Revision {
             let value = word.split_once('=').map_or(&**word, |(_, value)| value);
             let is_outside =
                 |path: &PathBuf| path.exists() && inside(&self.repository, path).is_none();
-            let path = match Path::new(value).is_absolute() {
-                true => self.counterpart(tree, value.as_ref()).filter(|there| there.exists()),
-                false => std::path::absolute(folder.join(value))
+            let path = if Path::new(value).is_absolute() {
+                self.counterpart(tree, value.as_ref()).filter(|there| there.exists())
+            } else {
+                std::path::absolute(folder.join(value))
                     .ok()
-                    .filter(|path| value.starts_with("..") && is_outside(path)),
+                    .filter(|path| value.starts_with("..") && is_outside(path))
             };
             path.map_or(word.clone(), |path| {
                 format!("{}{}", &word[..word.len() - value.len()], path.display())
             })
         };
         let mut moved = solver.clone();
-        (moved.program_word, moved.arguments) =
-            (word(&solver.program_word), solver.arguments.iter().map(word).collect());
-        (moved.working_folder, moved.environment) =
-            (Some(self.folder_in(tree, name, &folder)?), environment());
+        moved.program_word = word(&solver.program_word);
+        moved.arguments = solver.arguments.iter().map(word).collect();
+        moved.working_folder = Some(self.folder_in(tree, name, &folder)?);
+        moved.environment = environment();
         moved.copy_of_checkout = Some((tree.root.clone(), self.repository.top.clone()));
         let mut moved = moved.located();
         if moved.program.as_ref().is_some_and(|program| program.starts_with(&tree.root)) {
@@ -226,7 +225,9 @@ impl Revision {
 
     /// Whether the next gate may use these builds as they are.
     pub(super) fn trust_builds(&self, is_trusted: bool) {
-        self.trees.as_ref().both().for_each(|tree| tree.trust(is_trusted));
+        for tree in self.trees.as_ref().both() {
+            tree.trust(is_trusted);
+        }
     }
 
     /// What a reader should know of how the two sides stand in history.
@@ -287,9 +288,11 @@ fn exported_sources(folder: &Path) -> Sources {
     let source = |path: PathBuf| {
         Some((path.strip_prefix(folder).ok()?.to_owned(), Source::read(path, true)?))
     };
-    ordered(
-        WalkDir::new(folder).into_iter().flatten().filter_map(|entry| source(entry.into_path())),
-    )
+    WalkDir::new(folder)
+        .into_iter()
+        .flatten()
+        .filter_map(|entry| source(entry.into_path()))
+        .collect()
 }
 
 /// The tracked files as they are now, and the new ones that git does not ignore.
@@ -303,8 +306,8 @@ fn working_sources(gate: &Gate, repository: &Repository, shared: &[PathBuf]) -> 
         run.record.clone(),
     ];
     let own = own.into_iter().flatten().chain(outputs).filter_map(|path| repository.inside(&path));
-    let left_out =
-        Vec::from_iter(own.filter(|path| path.parent().is_some()).chain(shared.iter().cloned()));
+    let left_out: Vec<_> =
+        own.filter(|path| path.parent().is_some()).chain(shared.iter().cloned()).collect();
     let belongs_to_a_tool = |folder: &Path| {
         folder.ends_with("__pycache__")
             || (folder.parent().is_some()
@@ -320,7 +323,7 @@ fn working_sources(gate: &Gate, repository: &Repository, shared: &[PathBuf]) -> 
     let source = |(path, is_tracked): (PathBuf, bool)| {
         Some((path.clone(), Source::read(repository.top.join(path), is_tracked)?))
     };
-    Ok(ordered(tracked.chain(new.map(|path| (path, false))).filter_map(source)))
+    Ok(tracked.chain(new.map(|path| (path, false))).filter_map(source).collect())
 }
 
 fn recipe(run: &Run, suite: &Suite) -> String {
@@ -334,7 +337,7 @@ fn version(commit: Option<&str>, repository: &Repository, shared: &[PathBuf]) ->
         (path, fs::metadata(repository.top.join(path)).and_then(|file| file.modified()).ok())
     });
     let day = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs() / 86_400;
-    format!("{commit:?} {:?} {day}", Vec::from_iter(times))
+    format!("{commit:?} {:?} {day}", times.collect::<Vec<_>>())
 }
 
 fn environment() -> Environment {

@@ -76,9 +76,11 @@ pub(super) fn tighten(suite: &Suite, report: &Report, monitor: &Monitor) -> Resu
         .map_err(|cause| input::InputError::whole(cause).in_file(path))?;
     let now: Suite = text.parse().map_err(|error: input::InputError| error.in_file(path))?;
     let thresholds = |suite: &Suite| {
-        Vec::from_iter(
-            suite.definition.groups().map(|group| (group.name.clone(), *group.threshold.get_ref())),
-        )
+        suite
+            .definition
+            .groups()
+            .map(|group| (group.name.clone(), *group.threshold.get_ref()))
+            .collect::<Vec<_>>()
     };
     ensure!(
         thresholds(&now) == thresholds(suite),
@@ -88,10 +90,10 @@ pub(super) fn tighten(suite: &Suite, report: &Report, monitor: &Monitor) -> Resu
     );
     let mut changes = Vec::new();
     // From the end, so that the places of the earlier ones stay true.
-    for group in Vec::from_iter(now.definition.groups()).into_iter().rev() {
+    for group in now.definition.groups().collect::<Vec<_>>().into_iter().rev() {
         let result = report.record.groups.iter().find(|result| result.name == group.name);
-        let (old, new) =
-            (*group.threshold.get_ref(), result.and_then(|result| fitted(result, group.noise)));
+        let old = *group.threshold.get_ref();
+        let new = result.and_then(|result| fitted(result, group.noise));
         if let Some(new) = new.filter(|&new| new < old) {
             text.replace_range(group.threshold.span(), &new.0.to_string());
             changes.insert(0, format!("{} from {} to {}", group.name, old.0, new.0));

@@ -13,7 +13,6 @@ use std::time::{Duration, SystemTime};
 use serde::{Deserialize, Serialize};
 use walkdir::WalkDir;
 
-use crate::collections::ordered;
 use crate::instance::Fingerprint;
 use crate::platform;
 
@@ -107,7 +106,8 @@ type Stamp = (u64, SystemTime);
 impl Tree {
     /// `recipe` says how it is built, and `version` anything else that a build may read.
     pub(super) fn new(root: PathBuf, sources: Sources, recipe: &str, version: &str) -> Self {
-        let contents = Vec::from_iter(sources.iter().map(|(path, source)| (path, &source.content)));
+        let contents: Vec<_> =
+            sources.iter().map(|(path, source)| (path, &source.content)).collect();
         let key = Fingerprint::of_text(&format!("{recipe} {version} {contents:?}"));
         Self { root, sources, recipe: Fingerprint::of_text(recipe), key }
     }
@@ -132,9 +132,12 @@ impl Tree {
         let is_mark = |path: &&PathBuf| INCREMENTAL_MARKS.iter().any(|mark| path.ends_with(mark));
         let holds_no_source =
             |folder: &&Path| !self.sources.keys().any(|path| path.starts_with(folder));
-        let incremental = Vec::from_iter(
-            present.keys().filter(is_mark).filter_map(|mark| mark.parent()).filter(holds_no_source),
-        );
+        let incremental: Vec<_> = present
+            .keys()
+            .filter(is_mark)
+            .filter_map(|mark| mark.parent())
+            .filter(holds_no_source)
+            .collect();
         let stays = |path: &PathBuf| {
             let Some(built) =
                 manifest.as_ref().filter(|_| !incremental.is_empty() && is_intact(path))
@@ -154,9 +157,9 @@ impl Tree {
         let folders =
             WalkDir::new(&self.root).min_depth(1).contents_first(true).into_iter().flatten();
         // Only the empty ones can go.
-        folders
-            .filter(|entry| entry.file_type().is_dir())
-            .for_each(|folder| _ = fs::remove_dir(folder.path()));
+        for folder in folders.filter(|entry| entry.file_type().is_dir()) {
+            fs::remove_dir(folder.path()).ok();
+        }
         fs::create_dir_all(&self.root)?;
         let now = SystemTime::now();
         let mut missing =
@@ -168,9 +171,11 @@ impl Tree {
 
     /// Notes what the build has left, before any run adds to it.
     pub(super) fn note_build(&self) {
-        let sources = ordered(
-            self.sources.iter().map(|(path, source)| (path.clone(), source.content.clone())),
-        );
+        let sources = self
+            .sources
+            .iter()
+            .map(|(path, source)| (path.clone(), source.content.clone()))
+            .collect();
         self.save(&Manifest {
             recipe: self.recipe.clone(),
             key: None,
@@ -204,7 +209,7 @@ impl Tree {
                 (file.len(), file.modified().ok()?),
             ))
         };
-        ordered(entries.flatten().filter_map(stamp))
+        entries.flatten().filter_map(stamp).collect()
     }
 
     fn manifest_path(&self) -> PathBuf {

@@ -8,7 +8,6 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 use tourgate_solver::{Length, Tour};
 
-use crate::collections::sort_by_key;
 use crate::compare::{GroupChange, Margins, Trial, Trials, judge_trials};
 use crate::engine::{Budget, Engine, Measured};
 use crate::error::{IoContext, Result};
@@ -64,7 +63,8 @@ pub(super) fn run<'a>(
     budget: &Budget,
     functions: &mut Functions<'_>,
 ) -> Result<Vec<GroupTrials<'a>>> {
-    let (run, count) = (engine.run, engine.groups.len());
+    let run = engine.run;
+    let count = engine.groups.len();
     let begin = |index| {
         GroupTrials::new(
             index,
@@ -74,7 +74,7 @@ pub(super) fn run<'a>(
             margins,
         )
     };
-    let mut groups = Vec::from_iter((0..count).map(begin));
+    let mut groups: Vec<_> = (0..count).map(begin).collect();
     let task = run.context.monitor.task("comparing");
     while budget.share_spent() < 1.0 {
         // Each group gets the same time, so that a slow one cannot starve the others.
@@ -103,10 +103,8 @@ pub(super) fn run<'a>(
             group.change = judge_trials(group.own, &group.trials, margins, count);
             group.is_settled = !group.change.is_open;
             if group.is_settled {
-                let (outcome, trials) = (
-                    views::changes::outcome(group.change.outcome),
-                    counted(group.trials.count, "trial"),
-                );
+                let outcome = views::changes::outcome(group.change.outcome);
+                let trials = counted(group.trials.count, "trial");
                 run.context.monitor.tell(Event::Interim(&format!(
                     "{}: {} after {trials}",
                     group.group.name, outcome.words
@@ -164,7 +162,7 @@ impl<'a> GroupTrials<'a> {
         let all = &self.group.problems;
         let (originals, mut calls) = if self.is_round_a_pass() {
             let jobs = engine.jobs.iter().filter(|job| job.group == self.index);
-            (0..all.len(), Vec::from_iter(jobs.map(|job| (job.solver, job.problems.clone()))))
+            (0..all.len(), jobs.map(|job| (job.solver, job.problems.clone())).collect::<Vec<_>>())
         } else {
             let original = self.rng.u32(..all.len() as u32) as usize;
             (original..original + 1, vec![(BASE, 0..1), (CHANGE, 0..1)])
@@ -202,9 +200,10 @@ impl<'a> GroupTrials<'a> {
                 change: measured.change.score(problem, unscored)?,
             };
             let own = self.own.map(|group| &group.results[original]);
-            let lower = match self.group.draws_for(&self.group.problems[original]) {
-                true => estimated_lower(own, scores.as_ref()),
-                false => own.base.lower,
+            let lower = if self.group.draws_for(&self.group.problems[original]) {
+                estimated_lower(own, scores.as_ref())
+            } else {
+                own.base.lower
             };
             let time_weight =
                 if self.mean_seconds > 0.0 { own.base.seconds.0 / self.mean_seconds } else { 1.0 };
@@ -297,7 +296,7 @@ impl Round<'_> {
             if *side == BASE { sides.base.extend(measured) } else { sides.change.extend(measured) }
         }
         let Pair { base, change } = sides.map(|mut side| {
-            sort_by_key(&mut side, |(place, _)| *place);
+            side.sort_by_key(|(place, _)| *place);
             side.into_iter().map(|(_, measured)| measured)
         });
         Ok(base.zip(change).map(|(base, change)| Pair { base, change }).collect())

@@ -76,7 +76,8 @@ impl VerdictOptions {
 
     fn is_among_records(&self, path: &Path, target: Option<&Path>) -> bool {
         let lies_in = |folder: &Path| {
-            let (path, folder) = (path.canonicalize(), folder.canonicalize());
+            let path = path.canonicalize();
+            let folder = folder.canonicalize();
             path.is_ok_and(|path| folder.is_ok_and(|folder| path.starts_with(folder)))
         };
         target.into_iter().chain([&*self.records]).any(lies_in) && Record::read(path).is_ok()
@@ -84,7 +85,8 @@ impl VerdictOptions {
 
     /// Says which records a revision's name led to, and how they differ from the run.
     pub(super) fn introduce(&self, base: &Selection, own: &Origin, monitor: &Monitor) {
-        let (origin, name) = (&base.record.origin, self.baseline.clone().unwrap_or_default());
+        let origin = &base.record.origin;
+        let name = self.baseline.clone().unwrap_or_default();
         if base.sources.iter().any(|(path, _)| *path != name) {
             monitor.note(format!("baseline {}: {}", name.display(), base.describe()));
         }
@@ -93,9 +95,10 @@ impl VerdictOptions {
             monitor.warn(format!("the baseline was made with {theirs}, not with {ours}"));
         }
         if origin.machine != own.machine {
-            let weight = match self.margins.gates_resources() {
-                true => "the time and memory gates may mislead",
-                false => "times and memory are not comparable",
+            let weight = if self.margins.gates_resources() {
+                "the time and memory gates may mislead"
+            } else {
+                "times and memory are not comparable"
             };
             let machines = format!("{} against {}", origin.machine, own.machine);
             monitor.warn(format!("the machines differ, so {weight}: {machines}"));

@@ -61,7 +61,9 @@ pub(super) fn of_instances(instances: &[PathBuf], context: &Context) -> Result<V
     let mut drafts: Vec<Draft> = Vec::new();
     let size = if instances.len() > MOST_GROUPS { instances.len() } else { 1 };
     for targets in instances.chunks(size) {
-        let (mut paths, mut public, mut sources) = (Vec::new(), Vec::new(), Vec::new());
+        let mut paths = Vec::new();
+        let mut public = Vec::new();
+        let mut sources = Vec::new();
         for target in targets {
             let word = target.to_string_lossy().into_owned();
             sources.push(load_target(
@@ -166,10 +168,14 @@ pub(super) fn of_sizes(run: &Run, solver: &Solver, budget: Seconds) -> Result<Ve
             monitor.warn(format!(
                 "the suite keeps to coordinates below 1,000; with those up to a million {why}"
             ));
-            (kind, reached, fault) = (small_kind, small, small_fault);
+            kind = small_kind;
+            reached = small;
+            fault = small_fault;
         }
     }
-    fault.iter().for_each(|fault| monitor.warn(format!("the suite stays below {fault}")));
+    for fault in fault.iter() {
+        monitor.warn(format!("the suite stays below {fault}"));
+    }
 
     let largest = *reached.last().unwrap_or(&gentle);
     let mut chosen = vec![(kind, largest.cities)];
@@ -182,7 +188,7 @@ pub(super) fn of_sizes(run: &Run, solver: &Solver, budget: Seconds) -> Result<Ve
         }
     }
     let draft = |(kind, cities): (Distribution, usize)| {
-        let seeds = Vec::from_iter(1..=INSTANCES);
+        let seeds: Vec<_> = (1..=INSTANCES).collect();
         let sources = seeds
             .iter()
             .map(|&seed| Problem::generated(kind, cities, seed, 1))

@@ -8,7 +8,6 @@ use std::time::SystemTime;
 use walkdir::WalkDir;
 
 use super::noise::above_reference;
-use crate::collections::ordered;
 use crate::engine::Run;
 use crate::error::{Result, bail};
 use crate::instance::{Distribution, Problem};
@@ -100,7 +99,8 @@ pub(super) fn working(run: &Run, solver: Solver, own: Option<&Problem>) -> Resul
             } else {
                 ("", "")
             };
-            let (name, cities) = (&probe.problem.name, probe.problem.instance.cities());
+            let name = &probe.problem.name;
+            let cities = probe.problem.instance.cities();
             bail!(
                 Solver,
                 "on {name}, with {cities} cities, {what}: {error}{}{others}{wrapper}",
@@ -176,8 +176,8 @@ impl Probe<'_> {
             self.run.probe(&solver, &self.problem, timeout, &mut Functions::default())?;
         let changed =
             times_here().into_iter().filter(|(path, time)| before.get(path) != Some(time));
-        let mut written =
-            Vec::from_iter(changed.map(|(path, _)| path.to_string_lossy().replace('\\', "/")));
+        let mut written: Vec<_> =
+            changed.map(|(path, _)| path.to_string_lossy().replace('\\', "/")).collect();
         let mut transcript = String::new();
         if let Some(folder) = attempt.folder() {
             written.splice(..0, written_beside_input(folder));
@@ -218,7 +218,7 @@ fn times_here() -> BTreeMap<PathBuf, SystemTime> {
             entry.metadata().ok()?.modified().ok()?,
         ))
     };
-    ordered(files.filter(|entry| entry.file_type().is_file()).filter_map(timed))
+    files.filter(|entry| entry.file_type().is_file()).filter_map(timed).collect()
 }
 
 /// Each by its input's placeholder if its name begins with the input's, and otherwise by `{folder}`.
@@ -246,7 +246,8 @@ fn written_beside_input(folder: &Path) -> Vec<String> {
 
 fn excerpt(title: &str, path: &Path) -> Option<String> {
     let text = String::from_utf8_lossy(&fs::read(path).ok()?).into_owned();
-    let lines = Vec::from_iter(text.lines().map(|line| String::from_iter(line.chars().take(100))));
+    let lines: Vec<_> =
+        text.lines().map(|line| line.chars().take(100).collect::<String>()).collect();
     let shown = match lines.len() {
         0 => vec!["(nothing)".to_owned()],
         count if count > LINES_SHOWN => {

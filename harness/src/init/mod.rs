@@ -72,7 +72,7 @@ impl Init<'_> {
         let drafts =
             if given.is_empty() { drafts::of_sizes(run, &solver, self.budget)? } else { given };
 
-        let groups = Vec::from_iter(drafts.iter().map(|draft| draft.group.clone()));
+        let groups: Vec<_> = drafts.iter().map(|draft| draft.group.clone()).collect();
         let mut record = measure(run, &solver, &groups)?;
         let hurried = match solver.settings.time_limit {
             Some(limit) => {
@@ -96,10 +96,9 @@ impl Init<'_> {
             let threshold =
                 results.filter_map(|result| thresholds::fitted(result, Some(noise.spread)));
             let threshold = threshold.max_by(|a, b| a.0.total_cmp(&b.0));
-            (result.threshold, result.tolerance) = (
-                threshold.ok_or(error!(Solver, "{} has no deviation", result.name))?,
-                Some(tolerance),
-            );
+            result.threshold =
+                threshold.ok_or(error!(Solver, "{} has no deviation", result.name))?;
+            result.tolerance = Some(tolerance);
             let reached = result.deviation().unwrap_or_default();
             fitted.push(FittedGroup {
                 draft,
@@ -184,7 +183,8 @@ fn note_use_of_seed(run: &Run, solver: &Solver, problem: &Problem) -> Result<()>
     };
     let first = length(1)?;
     thread::sleep(repeats::CLOCK_TICK);
-    let (varies, takes_seed) = (length(1)? != first, solver.has("{seed}"));
+    let varies = length(1)? != first;
+    let takes_seed = solver.has("{seed}");
     let note = if varies && (takes_seed || solver.kind == Kind::Python) {
         "the solver's tours vary from run to run with one seed, so a failure may not repeat"
     } else if varies {
@@ -227,12 +227,13 @@ impl Workflow {
         let folder = Repository::here()?
             .and_then(|repository| repository.inside(".".as_ref()))
             .unwrap_or_default();
-        let path = PathBuf::from_iter(folder.iter().map(|_| "..")).join(WORKFLOW);
+        let path = folder.iter().map(|_| "..").collect::<PathBuf>().join(WORKFLOW);
         refuse_to_overwrite(&path)?;
         let mut text =
             include_str!("../../templates/workflow.yml").replace("ACTION", &printable(action));
         if folder.parent().is_some() {
-            let folder = Vec::from_iter(folder.iter().map(|part| part.to_string_lossy())).join("/");
+            let folder =
+                folder.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/");
             text += &format!(
                 "        with:\n          working-directory: {}\n",
                 serde_json::Value::from(folder)

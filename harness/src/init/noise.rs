@@ -33,14 +33,17 @@ pub(super) struct Noise {
 /// apart shows in how the deviation varies between fresh instances.
 pub(super) fn measure(run: &Run, solver: &Solver, group: &Group) -> Result<Noise> {
     let task = run.context.monitor.task("sizing");
-    let (start, mut deviations, mut seconds, mut failures) =
-        (Instant::now(), Vec::new(), Vec::new(), Vec::new());
+    let start = Instant::now();
+    let mut deviations = Vec::new();
+    let mut seconds = Vec::new();
+    let mut failures = Vec::new();
     for (number, original) in (0..MOST_TRIALS).zip(group.problems.iter().cycle()) {
         if number >= LEAST_TRIALS && Seconds::from(start.elapsed()) > MOST_TIME {
             break;
         }
         task.advance(0.0, format!("the noise of {}", group.name));
-        let (began, problem) = (Instant::now(), original.draw_like(FIRST_SEED + number)?);
+        let began = Instant::now();
+        let problem = original.draw_like(FIRST_SEED + number)?;
         let invocation = run.invocation(
             solver,
             std::slice::from_ref(&problem),
@@ -59,7 +62,8 @@ pub(super) fn measure(run: &Run, solver: &Solver, group: &Group) -> Result<Noise
             }
         }
     }
-    let (trials, takes_fresh) = (seconds.len(), 2 * failures.len() < seconds.len());
+    let trials = seconds.len();
+    let takes_fresh = 2 * failures.len() < seconds.len();
     if let Some(first) = failures.first() {
         let consequence = if takes_fresh {
             "`tourgate stress` may show why"
@@ -83,8 +87,8 @@ pub(super) fn measure(run: &Run, solver: &Solver, group: &Group) -> Result<Noise
 /// In percent above the built-in solver's tour, or 0 if it is shorter than that.
 pub(super) fn above_reference(run: &Run, problem: &Problem, length: i64) -> Option<f64> {
     let mut options = Options::default();
-    (options.effort, options.control) =
-        (Effort::new(REFERENCE_EFFORT), run.context.monitor.control());
+    options.effort = Effort::new(REFERENCE_EFFORT);
+    options.control = run.context.monitor.control();
     let reference = problem.instance.length(&solve(&problem.instance, &options).ok()?).units();
     (reference > 0).then(|| (100.0 * (length - reference) as f64 / reference as f64).max(0.0))
 }

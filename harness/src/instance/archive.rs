@@ -48,9 +48,12 @@ fn check_size(archive: &mut Archive<'_>, packed: usize, limit: usize) -> Result<
         } else {
             io::copy(&mut member.take(left + 1), &mut io::sink()).map_err(damaged)?
         };
-        left = left.checked_sub(size).ok_or_else(|| match allowed == limit {
-            true => damaged(too_large(limit)),
-            false => damaged(format!("it would grow more than {MOST_RATIO} times")),
+        left = left.checked_sub(size).ok_or_else(|| {
+            if allowed == limit {
+                damaged(too_large(limit))
+            } else {
+                damaged(format!("it would grow more than {MOST_RATIO} times"))
+            }
         })?;
     }
     Ok(())
@@ -64,13 +67,13 @@ fn arrays(
     let members = (0..archive.len()).filter_map(|index| {
         Some((index, archive.by_index(index).ok()?.name().ok()?.strip_suffix(".npy")?.to_owned()))
     });
-    let members = Vec::from_iter(members);
+    let members: Vec<_> = members.collect();
     if members.is_empty() {
         return Err(InputError::whole(
             "this zip archive is no .xlsx or .npz; unpack it, or save it as CSV",
         ));
     }
-    let names = Vec::from_iter(members.iter().map(|member| member.1.as_str()));
+    let names: Vec<_> = members.iter().map(|member| member.1.as_str()).collect();
     let (index, array) = &members[choose_part(&names, options.part.as_deref(), "array")?];
     let mut bytes = Vec::new();
     archive.by_index(*index).map_err(damaged)?.read_to_end(&mut bytes).map_err(damaged)?;
@@ -80,21 +83,23 @@ fn arrays(
 /// A sheet's rows keep their numbers, as the lines of a table.
 fn workbook(bytes: &[u8], name: &str, options: &ReadOptions) -> Result<Reading, InputError> {
     let mut book: Xlsx<_> = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
-    let (mut sheets, mut room) = (Vec::new(), MAX_TREE_BYTES);
+    let mut sheets = Vec::new();
+    let mut room = MAX_TREE_BYTES;
     let is_named =
         |name: &str| options.part.as_ref().is_some_and(|part| part.eq_ignore_ascii_case(name));
     let mut listed = book.sheets_metadata().to_vec();
     listed.retain(|sheet| sheet.visible == SheetVisible::Visible || is_named(&sheet.name));
     let hidden =
         book.sheets_metadata().iter().filter(|sheet| sheet.visible != SheetVisible::Visible);
-    let hidden = some_of(&Vec::from_iter(hidden.map(|sheet| shown(&sheet.name))));
+    let hidden = some_of(&hidden.map(|sheet| shown(&sheet.name)).collect::<Vec<_>>());
     for sheet in listed.into_iter().map(|sheet| sheet.name) {
         // A sheet that is a chart has no cells.
         let Ok(mut cells) = book.worksheet_cells_reader(&sheet) else { continue };
-        let (mut grid, mut numbers) = (Grid::with_room(room), 0);
+        let mut grid = Grid::with_room(room);
+        let mut numbers = 0;
         while let Some(cell) = cells.next_cell().map_err(damaged)? {
-            let ((row, column), value) =
-                (cell.get_position(), cell_text(&Data::from(cell.get_value().clone())));
+            let (row, column) = cell.get_position();
+            let value = cell_text(&Data::from(cell.get_value().clone()));
             numbers += usize::from(value.contains(|letter: char| letter.is_ascii_digit()));
             if !value.is_empty() {
                 grid.put(row as usize, column as usize, &value)?;
@@ -109,7 +114,7 @@ fn workbook(bytes: &[u8], name: &str, options: &ReadOptions) -> Result<Reading, 
             "no visible sheet holds points or distances; --part names a hidden one: {hidden}"
         )));
     }
-    let names = Vec::from_iter(sheets.iter().map(|sheet| sheet.0.as_str()));
+    let names: Vec<_> = sheets.iter().map(|sheet| sheet.0.as_str()).collect();
     let (sheet, text) = sheets.swap_remove(choose_part(&names, options.part.as_deref(), "sheet")?);
     Ok(table::parse(text, name, options)?.within(&format!("the sheet {}", shown(&sheet))))
 }

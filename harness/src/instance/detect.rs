@@ -92,10 +92,10 @@ pub(super) fn unfenced(text: &str) -> Result<Option<String>, InputError> {
     if !numbered_lines(&text[..text.floor_char_boundary(4096)]).any(|line| is_fence(&line)) {
         return Ok(None);
     }
-    match Vec::from_iter(numbered_lines(text).filter(is_fence).map(|line| line.0).take(3))[..] {
+    match numbered_lines(text).filter(is_fence).map(|line| line.0).take(3).collect::<Vec<_>>()[..] {
         [first, last] => {
             let block = text.split_inclusive('\n').take(last - 1).skip(first);
-            Ok(Some("\n".repeat(first) + &String::from_iter(block)))
+            Ok(Some("\n".repeat(first) + &block.collect::<String>()))
         }
         [_, _, another] => {
             Err(InputError::at(another, "this is a second fenced block; keep only the instance"))

@@ -35,7 +35,7 @@ impl Fingerprint {
                 for row in 0..instance.cities() {
                     let columns = 0..if instance.is_symmetric() { row } else { instance.cities() };
                     let entries = columns.map(|column| units(row, column).to_le_bytes());
-                    hash.update(Vec::from_iter(entries).as_flattened());
+                    hash.update(entries.collect::<Vec<_>>().as_flattened());
                 }
                 if !instance.is_rounded() {
                     hash.update(format!("unit {:e}", instance.in_user_units(Length::new(1))));
@@ -54,7 +54,8 @@ impl Fingerprint {
     }
 
     pub(crate) fn of_bytes(mut input: impl Read) -> io::Result<Self> {
-        let (mut hash, mut buffer) = (Sha256::new(), vec![0; 1 << 16]);
+        let mut hash = Sha256::new();
+        let mut buffer = vec![0; 1 << 16];
         loop {
             match input.read(&mut buffer)? {
                 0 => return Ok(Self::finish(hash)),
@@ -70,7 +71,9 @@ impl Fingerprint {
 
     fn finish(hash: Sha256) -> Self {
         let mut digits = String::new();
-        hash.finalize()[..16].iter().for_each(|byte| _ = write!(digits, "{byte:02x}"));
+        for byte in hash.finalize()[..16].iter() {
+            write!(digits, "{byte:02x}").ok();
+        }
         Self(digits)
     }
 }

@@ -28,7 +28,12 @@ pub enum Distribution {
 
 impl Distribution {
     pub(crate) fn name(self) -> &'static str {
-        ["uniform", "clustered", "unit-square", "small-square"][self as usize]
+        match self {
+            Self::Uniform => "uniform",
+            Self::Clustered => "clustered",
+            Self::UnitSquare => "unit-square",
+            Self::SmallSquare => "small-square",
+        }
     }
 
     /// The challenge's name, where it has one.
@@ -45,7 +50,8 @@ impl Distribution {
     /// The distribution, the number of cities and the seed in a name such as `uniform-500-1`.
     pub(crate) fn parse_instance_name(name: &str) -> Option<(Self, usize, u32)> {
         let mut parts = name.rsplitn(3, '-');
-        let (seed, cities) = (parts.next()?.parse().ok()?, parts.next()?.parse().ok()?);
+        let seed = parts.next()?.parse().ok()?;
+        let cities = parts.next()?.parse().ok()?;
         let distribution = serde_json::from_value(parts.next()?.into()).ok()?;
         Some((distribution, cities, seed))
     }
@@ -154,13 +160,16 @@ struct Subtractive {
 impl Subtractive {
     fn new(seed: u32) -> Self {
         let mut table = [0; 55];
-        let (mut current, mut next) = (i64::from(seed) % MODULUS, 1);
+        let mut current = i64::from(seed) % MODULUS;
+        let mut next = 1;
         for index in 0..55 {
             table[21 * index % 55] = current;
             (current, next) = (next, (current - next).rem_euclid(MODULUS));
         }
         let mut stream = Self { table, cursors: [0, 24] };
-        (0..165).for_each(|_| _ = stream.draw());
+        for _ in 0..165 {
+            stream.draw();
+        }
         stream
     }
 

@@ -4,10 +4,10 @@
 #[cfg(feature = "cli")]
 use std::io::{self, Write};
 
+use rayon::prelude::*;
 use tourgate_solver::{Instance, Length, Metric, Point, Tour};
 
 use super::{Ids, Problem, Reading};
-use crate::collections::parallel_map;
 use crate::input::{InputError, numbered_lines, parse_number};
 use crate::words::{counted, printable, shown};
 
@@ -53,11 +53,12 @@ pub(super) fn lie_in_unit_square(text: &str) -> bool {
 }
 
 pub(super) fn parse(text: &str, name: &str, metric: Option<Metric>) -> Result<Reading, InputError> {
-    let (metric, lines) = (metric.unwrap_or(Metric::Euclidean), Vec::from_iter(data(text)));
+    let metric = metric.unwrap_or(Metric::Euclidean);
+    let lines: Vec<_> = data(text).collect();
     let read = |&(number, line): &(usize, &str)| {
         Set::parse(line, metric).map_err(|cause| InputError::at(number, cause))
     };
-    let sets = parallel_map(lines.len(), |index| read(&lines[index]));
+    let sets: Vec<_> = lines.par_iter().map(read).collect();
     let sets: Vec<Set> = sets.into_iter().collect::<Result<_, _>>()?;
     let first = sets.first().ok_or(InputError::whole("the file is empty"))?;
     if let Some(odd) = sets.iter().position(|set| set.given.is_some() != first.given.is_some()) {
@@ -82,9 +83,11 @@ pub(super) fn parse(text: &str, name: &str, metric: Option<Metric>) -> Result<Re
     let mut problems = Problem::sets(name, instances, &Ids::From(1));
     for (problem, (name, given)) in problems.iter_mut().zip(notes) {
         problem.given = given;
-        name.into_iter().for_each(|name| problem.name = printable(&name));
+        for name in name.into_iter() {
+            problem.name = printable(&name);
+        }
     }
-    Ok(Reading { doubts: Vec::from_iter(doubt), ..Reading::guessed(problems, trace) })
+    Ok(Reading { doubts: doubt.into_iter().collect(), ..Reading::guessed(problems, trace) })
 }
 
 pub(crate) const FILE_ORDER: &str = "the reference tour is only the file's order, and so likely a placeholder; --lower held-karp measures against a proven bound";
@@ -137,7 +140,9 @@ impl Set {
             let given = units.map(|units| Length::new(units.round() as i64));
             return Ok(Self { name, instance, given, is_file_order: false });
         };
-        order.iter_mut().for_each(|city| *city -= least.min(1));
+        for city in order.iter_mut() {
+            *city -= least.min(1);
+        }
         let cities = instance.cities();
         let tour = Tour::new(order, cities)
             .map_err(|_| format!("its tour does not visit each of its {cities} cities once"))?;
@@ -159,6 +164,6 @@ pub(crate) fn write(output: &mut dyn Write, problems: &[Problem]) -> io::Result<
             .into_iter()
             .flatten()
             .map(|point| format!("{} {}", point.x, point.y));
-        writeln!(output, "{}", Vec::from_iter(pairs).join(" "))
+        writeln!(output, "{}", pairs.collect::<Vec<_>>().join(" "))
     })
 }

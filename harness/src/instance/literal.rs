@@ -81,7 +81,7 @@ pub(super) fn opens(text: &str) -> bool {
 /// NetworkX writes `0 1 {'weight': 12}`.
 fn split_edge(line: &str) -> Option<[&str; 2]> {
     let (ends, _) = line.split_once('{').filter(|_| line.ends_with('}'))?;
-    let ends = Vec::from_iter(ends.split([' ', '\t', ',']).filter(|end| !end.is_empty()).take(3));
+    let ends: Vec<_> = ends.split([' ', '\t', ',']).filter(|end| !end.is_empty()).take(3).collect();
     ends.try_into().ok().filter(|ends: &[&str; 2]| !ends.concat().contains(['[', '(', '=', ':']))
 }
 
@@ -147,7 +147,9 @@ impl<'a> Parser<'a> {
     }
 
     fn statements(&mut self) -> Result<Value, String> {
-        let (mut values, mut named, mut line_end) = (Vec::new(), Map::new(), 0);
+        let mut values = Vec::new();
+        let mut named = Map::new();
+        let mut line_end = 0;
         self.skip_space();
         while !self.rest.is_empty() {
             // Only the start of a line is looked at, so that a long line is not read over and over.
@@ -294,11 +296,12 @@ impl<'a> Parser<'a> {
                 return Ok(items);
             }
             let after_name = self.rest.trim_start_matches(is_name_part).trim_start_matches(' ');
-            let key = match self.rest.starts_with(char::is_alphabetic)
+            let key = if self.rest.starts_with(char::is_alphabetic)
                 && after_name.starts_with(['=', ':'])
             {
-                true => self.take(is_name_part).into(),
-                false => self.value(depth + 1)?,
+                self.take(is_name_part).into()
+            } else {
+                self.value(depth + 1)?
             };
             self.take(|letter| letter == ' ');
             if !(self.eat(":") || self.eat("=")) {
@@ -331,7 +334,7 @@ impl Items {
             else {
                 return Ok(Value::Array(values));
             };
-            let marked = Vec::from_iter(marks.into_iter().zip(values));
+            let marked: Vec<_> = marks.into_iter().zip(values).collect();
             let rows = marked.chunk_by(|_, next| next.0 != row_end);
             return Ok(rows
                 .map(|row| Value::from_iter(row.iter().map(|cell| cell.1.clone())))
@@ -370,9 +373,10 @@ impl Items {
             "{} numbers do not fill the rows and columns of this matrix",
             flat.len()
         ))?;
-        match argument("byrow", 3) == Some(&Value::Bool(true)) {
-            true => Ok(flat.chunks(columns).map(Value::from).collect()),
-            false => transposed(&Vec::from_iter(flat.chunks(rows).map(Value::from))),
+        if argument("byrow", 3) == Some(&Value::Bool(true)) {
+            Ok(flat.chunks(columns).map(Value::from).collect())
+        } else {
+            transposed(&flat.chunks(rows).map(Value::from).collect::<Vec<_>>())
         }
     }
 }

@@ -63,7 +63,9 @@ impl<'a> Reader<'a> {
                 self.monitor.note(format!("read {} as {trace}", input::shown_path(path)));
             }
         }
-        doubts.into_iter().for_each(|doubt| self.monitor.warn(doubt.in_file(path).to_string()));
+        for doubt in doubts.into_iter() {
+            self.monitor.warn(doubt.in_file(path).to_string());
+        }
         let problems: Vec<Problem> = problems
             .into_iter()
             .map(|problem| problem.adapted(self.options))
@@ -120,6 +122,8 @@ fn parse_judge(text: &str, name: &str, metric: Option<Metric>) -> Result<Reading
     };
     let sets = judge::Reader::new(text.as_bytes()).map(measure).collect::<Result<_, _>>()?;
     let mut problems = Problem::sets(name, sets, &Ids::From(0));
-    problems.iter_mut().for_each(|problem| problem.is_judge_set = true);
+    for problem in problems.iter_mut() {
+        problem.is_judge_set = true;
+    }
     Ok(Reading::certain(problems))
 }

@@ -5,7 +5,6 @@ use fastrand::Rng;
 use tourgate_solver::{Instance, Metric, Point, Route};
 
 use super::{Ids, Problem, portable};
-use crate::collections::sort_by;
 
 /// One city in this many is dropped: enough to spoil a stored tour, and too few to change the kind.
 const CITIES_PER_DROPPED: usize = 30;
@@ -20,15 +19,16 @@ pub(crate) fn split_neighbor_name(name: &str) -> Option<(&str, u32)> {
 
 impl Problem {
     pub(crate) fn neighbor(&self, seed: u32) -> Self {
-        let (instance, mut rng) = (&self.instance, Rng::with_seed(seed.into()));
+        let instance = &self.instance;
+        let mut rng = Rng::with_seed(seed.into());
         let originals = self.shuffled_cities(&mut rng);
         let renumbered = |city: Option<u32>| {
             originals.iter().position(|&original| Some(original) == city).map(|place| place as u32)
         };
         let drawn = match instance.points() {
             Some(points) => {
-                let mut points =
-                    Vec::from_iter(originals.iter().map(|&city| points[city as usize]));
+                let mut points: Vec<_> =
+                    originals.iter().map(|&city| points[city as usize]).collect();
                 if !matches!(instance.metric(), Metric::Geo | Metric::Geom | Metric::GreatCircle) {
                     turn(&mut points, &mut rng);
                 }
@@ -49,7 +49,8 @@ impl Problem {
             return self.clone();
         };
         let mut neighbor = Self::new(&format!("{}~{seed}", self.name), drawn, Ids::From(1));
-        (neighbor.home, neighbor.is_judge_set) = (renumbered(self.home), self.is_judge_set);
+        neighbor.home = renumbered(self.home);
+        neighbor.is_judge_set = self.is_judge_set;
         neighbor
     }
 
@@ -57,12 +58,12 @@ impl Problem {
     /// solver may take the first city for the depot.
     fn shuffled_cities(&self, rng: &mut Rng) -> Vec<u32> {
         let cities = self.instance.cities();
-        let mut fixed = Vec::from_iter(self.home);
+        let mut fixed: Vec<_> = self.home.into_iter().collect();
         if let Route::Open { start, end } = self.instance.route() {
             fixed.extend(start.into_iter().chain(end));
         }
-        sort_by(&mut fixed, Ord::cmp);
-        let mut order = Vec::from_iter((0..cities as u32).filter(|city| !fixed.contains(city)));
+        fixed.sort();
+        let mut order: Vec<_> = (0..cities as u32).filter(|city| !fixed.contains(city)).collect();
         rng.shuffle(&mut order);
         // Where roads are missing, there may be no tour without a city.
         if self.instance.is_complete() && cities >= LEAST_TO_DROP_FROM {
@@ -83,7 +84,9 @@ fn turn(points: &mut [Point], rng: &mut Rng) {
         let sum_of_ends =
             xs().fold(f64::INFINITY, f64::min) + xs().fold(f64::NEG_INFINITY, f64::max);
         if rng.bool() {
-            points.iter_mut().for_each(|point| point.x = sum_of_ends - point.x);
+            for point in points.iter_mut() {
+                point.x = sum_of_ends - point.x;
+            }
         }
         swap_axes(points);
     }
@@ -93,7 +96,9 @@ fn turn(points: &mut [Point], rng: &mut Rng) {
 }
 
 fn swap_axes(points: &mut [Point]) {
-    points.iter_mut().for_each(|point| (point.x, point.y) = (point.y, point.x));
+    for point in points.iter_mut() {
+        (point.x, point.y) = (point.y, point.x);
+    }
 }
 
 #[cfg(test)]
@@ -116,9 +121,8 @@ mod tests {
 
     #[test]
     fn a_turn_keeps_every_distance() {
-        let points = Vec::from_iter(
-            (0..9).map(|step| Point::new(f64::from(step * step), f64::from(step % 4))),
-        );
+        let points: Vec<_> =
+            (0..9).map(|step| Point::new(f64::from(step * step), f64::from(step % 4))).collect();
         for metric in [Metric::Euc2d, Metric::Man2d, Metric::Max2d, Metric::Att] {
             let problem = Problem::new(
                 "",
@@ -126,8 +130,8 @@ mod tests {
                 Ids::From(1),
             );
             let distances = |instance: &Instance| {
-                let mut all =
-                    Vec::from_iter((0..81).map(|pair| instance.distance(pair / 9, pair % 9)));
+                let mut all: Vec<_> =
+                    (0..81).map(|pair| instance.distance(pair / 9, pair % 9)).collect();
                 all.sort();
                 all
             };

@@ -139,14 +139,17 @@ pub(crate) fn from_array(
         Some(_) => (&options.lat, &options.lon, Metric::GreatCircle),
         None => (&options.x, &options.y, Metric::Euclidean),
     };
-    let (x, y, metric) = (column(first, 0)?, column(second, 1)?, options.metric.unwrap_or(usual));
+    let x = column(first, 0)?;
+    let y = column(second, 1)?;
+    let metric = options.metric.unwrap_or(usual);
     let has_z = columns == 3 && metric.uses_z() && (options.z.is_some() || first.is_none());
     let z = has_z.then(|| column(&options.z, 2)).transpose()?;
     let instance = |(index, set): (usize, &[f64])| {
         let point = |row: &[f64]| Point { x: row[x], y: row[y], z: z.map_or(0.0, |z| row[z]) };
-        let instance = match is_matrix {
-            true => Instance::from_distances(rows, |from, to| set[from * rows + to]),
-            false => Instance::from_points(set.chunks(columns).map(point).collect(), metric),
+        let instance = if is_matrix {
+            Instance::from_distances(rows, |from, to| set[from * rows + to])
+        } else {
+            Instance::from_points(set.chunks(columns).map(point).collect(), metric)
         };
         instance.map_err(|cause| InputError::whole(format!("set {}: {cause}", index + 1)))
     };
@@ -163,5 +166,5 @@ pub(crate) fn from_array(
         .plane()
         .and_then(|points| points_are_degrees(points, ["1", "2"], true, metric, options));
     let problems = Problem::sets(name, instances, &Ids::From(0));
-    Ok(Reading { doubts: Vec::from_iter(degrees), ..Reading::guessed(problems, trace) })
+    Ok(Reading { doubts: degrees.into_iter().collect(), ..Reading::guessed(problems, trace) })
 }

@@ -51,7 +51,8 @@ fn whole_distances(instance: &Instance) -> (impl Fn(usize, usize) -> f64, f64) {
 
 /// An open route as a closed tour, for programs that know no other: a last city joins its ends.
 pub(crate) fn with_depot(instance: &Instance) -> Instance {
-    let (depot, [start, end]) = (instance.cities(), ends_from_one(instance));
+    let depot = instance.cities();
+    let [start, end] = ends_from_one(instance);
     let (distance, filler) = whole_distances(instance);
     let toll = |city: usize, ends: &[u32]| {
         if ends == [0] || ends.contains(&(city as u32 + 1)) { 0.0 } else { filler }
@@ -114,7 +115,8 @@ pub(crate) fn for_judge(instance: &Instance) -> Option<Cow<'_, Instance>> {
 
 /// `what` is the thing that needs the plane.
 pub(crate) fn require_plane(problem: &Problem, what: &str) -> Result<()> {
-    let (name, metric) = (&problem.name, problem.instance.metric());
+    let name = &problem.name;
+    let metric = problem.instance.metric();
     ensure!(
         problem.instance.plane().is_some(),
         Usage,

@@ -131,7 +131,8 @@ impl Problem {
                 .map(|name| self.city_called(name).map_err(|error| error.after(flag)))
                 .transpose()
         };
-        let (start, end) = (find("--start", &options.start)?, find("--end", &options.end)?);
+        let start = find("--start", &options.start)?;
+        let end = find("--end", &options.end)?;
         let (start, end) = match self.instance.route() {
             Route::Open { start: own_start, end: own_end } => {
                 (start.or(own_start), end.or(own_end))
@@ -156,9 +157,11 @@ impl Problem {
     /// By its name, or else by its id.
     fn city_called(&self, label: &str) -> Result<u32> {
         let those = |is_it: &dyn Fn(&str) -> bool| {
-            Vec::from_iter(
-                (0..).zip(&self.city_names).filter(|named| is_it(named.1)).map(|named| named.0),
-            )
+            (0..)
+                .zip(&self.city_names)
+                .filter(|named| is_it(named.1))
+                .map(|named| named.0)
+                .collect::<Vec<_>>()
         };
         let mut found: Vec<u32> = those(&|name| name == label);
         if found.is_empty() {
@@ -168,14 +171,14 @@ impl Problem {
             found = self.ids.cities(&[id], self.instance.cities()).unwrap_or_default();
         }
         let ids = |cities: &[u32]| {
-            some_of(&Vec::from_iter(cities.iter().map(|&city| self.ids.id(city).to_string())))
+            some_of(&cities.iter().map(|&city| self.ids.id(city).to_string()).collect::<Vec<_>>())
         };
         match found[..] {
             [city] => Ok(city),
             [] => {
                 let names = Some(some_of(&self.city_names)).filter(|names| !names.is_empty());
                 let names = names.map_or(String::new(), |names| format!(", and called {names}"));
-                let all = Vec::from_iter(0..self.instance.cities() as u32);
+                let all: Vec<_> = (0..self.instance.cities() as u32).collect();
                 Err(error!(
                     Usage,
                     "there is no city {}; they are numbered {}{names}",

@@ -31,7 +31,7 @@ pub(super) fn choose_part(
     chosen: Option<&str>,
     kind: &str,
 ) -> Result<usize, InputError> {
-    let all = some_of(&Vec::from_iter(names.iter().map(|name| shown(name))));
+    let all = some_of(&names.iter().map(|name| shown(name)).collect::<Vec<_>>());
     let cause = match (chosen, names) {
         (_, []) => format!("no {kind} holds points or distances"),
         (None, [_]) => return Ok(0),

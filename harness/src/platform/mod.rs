@@ -271,7 +271,7 @@ pub(crate) fn lock_beside(path: &Path) -> io::Result<File> {
     let digest = Sha256::digest(
         resolved.join(path.file_name().unwrap_or_default()).as_os_str().as_encoded_bytes(),
     );
-    let name = String::from_iter(digest[..8].iter().map(|byte| format!("{byte:02x}")));
+    let name: String = digest[..8].iter().map(|byte| format!("{byte:02x}")).collect();
     // Windows refuses to truncate a file that another process has locked.
     let file = File::options()
         .write(true)

@@ -42,7 +42,8 @@ pub(super) fn run(
         Ok(child) => child.id(),
         Err(error) => return Ok(Measurement::not_started(&error)),
     };
-    let ((tell_end, endings), (tell_usage, usage)) = (mpsc::channel(), mpsc::channel());
+    let (tell_end, endings) = mpsc::channel();
+    let (tell_usage, usage) = mpsc::channel();
     thread::spawn(move || {
         let Ok(Some(ended)) = wait(leader as i32, 0) else { return };
         tell_end.send((End::from_status(ended.status), Instant::now())).ok();
@@ -123,8 +124,8 @@ impl Sampled {
             let newcomers = all
                 .iter()
                 .filter(|(pid, process)| !self.members.contains_key(pid) && is_member(process));
-            let newcomers =
-                Vec::from_iter(newcomers.map(|(&pid, process)| (pid, Some(process.start_time()))));
+            let newcomers: Vec<_> =
+                newcomers.map(|(&pid, process)| (pid, Some(process.start_time()))).collect();
             if newcomers.is_empty() {
                 break;
             }
@@ -151,9 +152,13 @@ impl ProcessTree for Sampled {
     fn end(mut self) -> (Option<Seconds>, Option<Bytes>) {
         let start = Instant::now();
         self.look();
-        self.group.into_iter().for_each(|group| _ = killpg(group, Signal::SIGKILL));
+        for group in self.group.into_iter() {
+            killpg(group, Signal::SIGKILL).ok();
+        }
         while !self.members.is_empty() && start.elapsed() < KILL_TIMEOUT {
-            self.processes().for_each(|process| _ = process.kill());
+            for process in self.processes() {
+                process.kill();
+            }
             thread::sleep(Duration::from_millis(1));
             self.look();
         }

@@ -41,14 +41,17 @@ pub(super) fn watch(
         () if Seconds::from(now - start) > launch.limits.timeout => Some(End::TimeLimit),
         () => [STDOUT, STDERR, TOUR].iter().any(is_too_large).then_some(End::OutputLimit),
     };
-    let (mut peak, mut next_look) = (Bytes(0), start + LOOK_EVERY);
-    let (mut stamps, mut cut_off) = (Stamps::default(), launch.cut_off);
+    let mut peak = Bytes(0);
+    let mut next_look = start + LOOK_EVERY;
+    let mut stamps = Stamps::default();
+    let mut cut_off = launch.cut_off;
     let (end, ended_at) = loop {
         let pause = (start.elapsed() / STAMPS_PER_DOUBLING).clamp(FINEST_STAMP, LOOK_EVERY);
         if let Ok(ending) = endings.recv_timeout(pause) {
             break ending;
         }
-        let (printed, now) = (size(STDOUT), Instant::now());
+        let printed = size(STDOUT);
+        let now = Instant::now();
         let age = Seconds::from(now - start);
         stamps.note(age, printed);
         if let Some(due) = cut_off.as_mut().filter(|due| age > due.at)

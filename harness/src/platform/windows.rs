@@ -49,7 +49,8 @@ pub(super) fn run(launch: &Launch, monitor: &Monitor) -> Result<Measurement> {
         };
     let joined = Job::start(job, &child).inspect_err(|_| _ = child.kill());
     let job = joined.or_cannot("start the solver in a job object")?;
-    let (start, (sender, endings)) = (Instant::now(), mpsc::channel());
+    let start = Instant::now();
+    let (sender, endings) = mpsc::channel();
     thread::spawn(move || sender.send((End::from_status(child.wait().ok()?), Instant::now())).ok());
     Ok(watch(launch, job, &endings, start, monitor))
 }
@@ -77,7 +78,8 @@ fn new_job() -> io::Result<OwnedHandle> {
     // Without the second flag, a crashed solver would wait behind an error dialog.
     limits.BasicLimitInformation.LimitFlags =
         JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE | JOB_OBJECT_LIMIT_DIE_ON_UNHANDLED_EXCEPTION;
-    let (class, size) = (JobObjectExtendedLimitInformation, size_of_val(&limits) as u32);
+    let class = JobObjectExtendedLimitInformation;
+    let size = size_of_val(&limits) as u32;
     // SAFETY: the job is open, and `limits` has the type and the size that this class takes.
     check(unsafe {
         SetInformationJobObject(job.as_raw_handle(), class, ptr::from_ref(&limits).cast(), size)
@@ -158,7 +160,8 @@ impl Job {
     /// # Safety
     /// `T` holds only integers.
     unsafe fn query<T>(&self, class: JOBOBJECTINFOCLASS, mut answer: T) -> T {
-        let (place, size) = (ptr::from_mut(&mut answer).cast(), size_of::<T>() as u32);
+        let place = ptr::from_mut(&mut answer).cast();
+        let size = size_of::<T>() as u32;
         // SAFETY: the job is open, at most `size` bytes are written, and any bytes are a valid `T`.
         unsafe {
             QueryInformationJobObject(

@@ -12,7 +12,6 @@ use std::path::{Path, PathBuf};
 
 use super::folder::{Stored, read_folder};
 use super::{Origin, Record};
-use crate::collections::{ordered, set_of, sort_by_key};
 use crate::error::{Result, bail, ensure, error};
 use crate::git::Repository;
 use crate::input::is_stdin;
@@ -93,7 +92,9 @@ impl<'a> Criteria<'a> {
         let wanted =
             valid.clone().map(|score| &score.fingerprint).filter(|content| self.has(content));
         let instances = wanted.collect::<HashSet<&Fingerprint>>().len();
-        let (is_clean, valid_answers, time) = (!origin.dirty, valid.count(), &origin.time);
+        let is_clean = !origin.dirty;
+        let valid_answers = valid.count();
+        let time = &origin.time;
         Merit { has_answers: instances > 0, is_clean, instances, valid_answers, time }
     }
 }
@@ -102,7 +103,7 @@ impl Selection {
     /// Just this run, whatever it was made from.
     pub(crate) fn just(run: Record, path: Option<&Path>) -> Self {
         let names = || run.groups.iter().map(|group| group.name.clone()).collect();
-        let sources = Vec::from_iter(path.map(|path| (path.to_owned(), names())));
+        let sources: Vec<_> = path.map(|path| (path.to_owned(), names())).into_iter().collect();
         Self { record: run, sources, dirty_groups: BTreeSet::new() }
     }
 
@@ -126,7 +127,7 @@ impl Selection {
             offers.extend(record.1.groups.iter().filter(is_needed).map(|group| (*record, group)));
         }
         // The lead's groups come first, in their own order.
-        sort_by_key(&mut offers, |(record, _)| record.1.origin != lead.origin);
+        offers.sort_by_key(|(record, _)| record.1.origin != lead.origin);
         let mut names: Vec<&str> = Vec::new();
         let mut best: BTreeMap<&str, (Merit<'_>, &Stored, &GroupResult)> = BTreeMap::new();
         for (record, group) in offers {
@@ -196,7 +197,9 @@ impl Selection {
         let repository = Repository::here()?.ok_or_else(unknown)?;
         let commit = repository.resolve(&revision)?.ok_or_else(unknown)?;
         let (records, faults) = read_folder(folder)?;
-        faults.iter().for_each(|fault| monitor.warn(fault.to_string()));
+        for fault in faults.iter() {
+            monitor.warn(fault.to_string());
+        }
         let commits = same_code(&repository, &commit, &records, folder)?;
         let (shards, whole): (Vec<&Stored>, Vec<&Stored>) = records
             .iter()
@@ -248,12 +251,12 @@ fn same_code<'a>(
     records: &'a [Stored],
     folder: &Path,
 ) -> Result<BTreeSet<&'a str>> {
-    let recorded: BTreeSet<&str> = ordered(records.iter().map(|(_, run)| &*run.origin.commit));
+    let recorded: BTreeSet<&str> = records.iter().map(|(_, run)| &*run.origin.commit).collect();
     let graph = repository.graph(recorded.iter().copied().chain([commit]))?;
     let own = graph.get(commit).map_or(0, |commit| commit.place);
     let distance = |other: &'a str| Some((graph.get(other)?.place.abs_diff(own), other));
-    let by_distance: BTreeSet<(usize, &str)> = ordered(recorded.into_iter().filter_map(distance));
-    let mut same = set_of([commit]);
+    let by_distance: BTreeSet<(usize, &str)> = recorded.into_iter().filter_map(distance).collect();
+    let mut same = BTreeSet::from([commit]);
     for (_, other) in by_distance.into_iter().take(NEIGHBORS_TESTED) {
         if other != commit && !repository.differ(other, commit, folder)? {
             same.insert(other);
@@ -264,7 +267,7 @@ fn same_code<'a>(
 
 fn hint(repository: &Repository, commit: &str, records: &[Stored]) -> Result<String> {
     let whole = records.iter().map(|(_, run)| run).filter(|run| !run.is_shard());
-    let recorded: BTreeMap<&str, &Record> = ordered(whole.map(|run| (&*run.origin.commit, run)));
+    let recorded: BTreeMap<&str, &Record> = whole.map(|run| (&*run.origin.commit, run)).collect();
     let graph = repository.graph([commit].into_iter())?;
     Ok(match graph.ancestors(commit).find_map(|ancestor| recorded.get(ancestor)) {
         Some(run) => {

@@ -15,6 +15,8 @@ pub(crate) struct Entrant {
 
 impl Entrant {
     pub(crate) fn update(&mut self, change: impl Fn(&mut Conditions)) {
-        self.conditions.iter_mut().for_each(|conditions| change(Arc::make_mut(conditions)));
+        for conditions in self.conditions.iter_mut() {
+            change(Arc::make_mut(conditions));
+        }
     }
 }

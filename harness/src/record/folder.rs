@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
+
 use super::{Heading, Origin, Record, Results, is_record, is_study};
-use crate::collections::parallel_map;
 use crate::error::{Error, Result, ensure, error};
 use crate::input::is_stdin;
 use crate::output::{self, Guard};
@@ -20,7 +21,8 @@ pub(super) fn is_folder(path: &Path) -> bool {
 
 /// Where [`save`] will write. It fails before a run where that would fail after it.
 pub(crate) fn destination(target: &Path, origin: &Origin) -> Result<PathBuf> {
-    let (commit, shard) = (origin.short_commit(), origin.shard.replace(' ', ""));
+    let commit = origin.short_commit();
+    let shard = origin.shard.replace(' ', "");
     new_path(target, &origin.time, &[&commit, &origin.suite, &shard, &origin.run])
 }
 
@@ -45,7 +47,7 @@ fn new_path(target: &Path, time: &str, parts: &[&str]) -> Result<PathBuf> {
     );
     let time: String = time.chars().take(19).filter(char::is_ascii_alphanumeric).collect();
     let parts = [&*time].into_iter().chain(parts.iter().copied());
-    let name = Vec::from_iter(parts.filter(|part| !part.is_empty()).map(file_name));
+    let name: Vec<_> = parts.filter(|part| !part.is_empty()).map(file_name).collect();
     Ok(if is_folder(target) { target.join(name.join("-") + ".csv") } else { target.to_owned() })
 }
 
@@ -63,7 +65,7 @@ pub(crate) fn save_study(study: &Results, target: &Path) -> Result<PathBuf> {
 pub(crate) fn studies_in(source: &Path) -> Result<Vec<Result<(PathBuf, Results)>>> {
     let paths = if source.is_dir() { paths_in(source)? } else { vec![source.to_owned()] };
     let read = |path: &PathBuf| is_study(path).then(|| Ok((path.clone(), Results::read(path)?)));
-    Ok(parallel_map(paths.len(), |index| read(&paths[index])).into_iter().flatten().collect())
+    Ok(paths.par_iter().filter_map(read).collect())
 }
 
 /// The CSV files in a folder and its subfolders.
@@ -87,8 +89,9 @@ pub(crate) fn paths_in(folder: &Path) -> Result<Vec<PathBuf>> {
 pub(crate) fn read_folder(folder: &Path) -> Result<(Vec<Stored>, Vec<Error>)> {
     let read = |path: &PathBuf| (!is_study(path)).then(|| Ok((path.clone(), Record::read(path)?)));
     let paths = paths_in(folder)?;
-    let results = parallel_map(paths.len(), |index| read(&paths[index]));
-    let (mut records, mut faults) = (Vec::new(), Vec::new());
+    let results: Vec<_> = paths.par_iter().map(read).collect();
+    let mut records = Vec::new();
+    let mut faults = Vec::new();
     for result in results.into_iter().flatten() {
         result.map_or_else(|fault| faults.push(fault), |record| records.push(record));
     }

@@ -63,7 +63,8 @@ impl Journal {
         // Some network file systems have no locks.
         file.lock().ok();
         let mut journal = Self { path, file, synced: Instant::now() };
-        let (edits, program) = (origin.edits.clone(), origin.program.clone());
+        let edits = origin.edits.clone();
+        let program = origin.program.clone();
         journal.append(&Header { unfinished_run: origin.clone(), edits, program, is_study })?;
         Ok(journal)
     }

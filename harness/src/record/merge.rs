@@ -2,7 +2,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use super::{Heading, Origin, Record, Results, folder, is_study};
-use crate::collections::{ordered, sort_by, sort_by_key};
 use crate::error::{Error, Result, bail, ensure, error};
 use crate::run::Shard;
 
@@ -21,11 +20,11 @@ pub(crate) fn merge(records: &[(PathBuf, Record)]) -> Result<Record> {
     check_all_there(records.iter().map(|(path, run)| (path.as_path(), &*run.origin.shard)))?;
 
     let machines: BTreeSet<&str> =
-        ordered(records.iter().map(|(_, run)| run.origin.machine.as_str()));
+        records.iter().map(|(_, run)| run.origin.machine.as_str()).collect();
     let origin = Origin {
         run: Origin::new_id(),
         shard: String::new(),
-        machine: Vec::from_iter(machines).join(" + "),
+        machine: machines.into_iter().collect::<Vec<_>>().join(" + "),
         ..first.origin.clone()
     };
     let rows =
@@ -37,7 +36,8 @@ pub(crate) fn merge(records: &[(PathBuf, Record)]) -> Result<Record> {
 
 /// Each file with its shard.
 fn check_all_there<'a>(shards: impl Iterator<Item = (&'a Path, &'a str)>) -> Result<()> {
-    let (mut seen, mut first) = (BTreeMap::new(), None);
+    let mut seen = BTreeMap::new();
+    let mut first = None;
     for (path, shard) in shards {
         let shard: Shard = shard
             .parse()
@@ -56,7 +56,7 @@ fn check_all_there<'a>(shards: impl Iterator<Item = (&'a Path, &'a str)>) -> Res
     }
     let count = first.map_or(0, |(_, count)| count);
     let missing = (1..=count).filter(|index| !seen.contains_key(index)).take(10);
-    let missing = Vec::from_iter(missing.map(|index| format!("{index}/{count}"))).join(", ");
+    let missing = missing.map(|index| format!("{index}/{count}")).collect::<Vec<_>>().join(", ");
     ensure!(missing.is_empty(), Record, "shard {missing} is missing; run it, and merge again");
     Ok(())
 }
@@ -87,7 +87,7 @@ pub(crate) fn latest_study(sources: &[PathBuf]) -> Result<Option<Results>> {
 
 /// The study that was written last, with its other shards if it is one.
 fn merge_study(mut parts: Vec<(PathBuf, Results)>) -> Result<Results> {
-    sort_by(&mut parts, |a, b| b.1.heading.time.cmp(&a.1.heading.time));
+    parts.sort_by(|a, b| b.1.heading.time.cmp(&a.1.heading.time));
     let (_, latest) = parts.first().ok_or(error!(Record, "there is no study"))?;
     if !latest.is_shard() {
         return Ok(parts.swap_remove(0).1);
@@ -96,8 +96,8 @@ fn merge_study(mut parts: Vec<(PathBuf, Results)>) -> Result<Results> {
     // A folder keeps the shards from before an entrant was added or changed.
     parts.retain(|(_, part)| part.is_shard() && part.heading.plan == heading.plan);
     check_all_there(parts.iter().map(|(path, part)| (path.as_path(), &*part.heading.shard)))?;
-    let mut rows = Vec::from_iter(parts.into_iter().flat_map(|(_, study)| study.rows));
-    sort_by_key(&mut rows, |row| row.position);
+    let mut rows: Vec<_> = parts.into_iter().flat_map(|(_, study)| study.rows).collect();
+    rows.sort_by_key(|row| row.position);
     let merged = Results { heading, rows };
     match merged.fault() {
         Some(cause) => bail!(Record, "the shards do not fit together: {cause}"),

@@ -18,7 +18,6 @@ mod study_format;
 
 use serde::{Deserialize, Serialize};
 
-use crate::collections::sort_by_key;
 use crate::quantity::Percent;
 use crate::score::{GroupResult, Score};
 use crate::suite::Group;
@@ -101,7 +100,8 @@ impl Record {
         let place = |row: &Row| {
             let group = groups.iter().find(|group| group.name == row.conditions.group)?;
             let Group { threshold, tolerance, .. } = *group;
-            let (position, group_rows) = (row.position, group.problems.len() * seeds);
+            let position = row.position;
+            let group_rows = group.problems.len() * seeds;
             let place = Place {
                 rows: 0,
                 position,
@@ -121,7 +121,7 @@ impl Record {
     }
 
     pub(crate) fn from_rows(origin: Origin, mut rows: Vec<(Place, Score)>) -> Self {
-        sort_by_key(&mut rows, |(place, _)| place.position);
+        rows.sort_by_key(|(place, _)| place.position);
         let positions = rows.iter().map(|(place, _)| place.position).collect();
         let mut groups: Vec<GroupResult> = Vec::new();
         for (Place { group: name, group_rows: expected, threshold, tolerance, .. }, score) in rows {
@@ -150,7 +150,8 @@ impl Record {
     fn rows(&self) -> impl Iterator<Item = (Place, &Score)> {
         self.scores().zip(&self.positions).map(|((group, score), &position)| {
             let GroupResult { threshold, tolerance, expected: group_rows, .. } = *group;
-            let (rows, group) = (self.positions.len(), group.name.clone());
+            let rows = self.positions.len();
+            let group = group.name.clone();
             (Place { rows, position, group, group_rows, threshold, tolerance }, score)
         })
     }

@@ -9,7 +9,6 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use walkdir::{DirEntry, WalkDir};
 
-use crate::collections::set_of;
 use crate::git::Repository;
 use crate::instance::Fingerprint;
 
@@ -63,10 +62,12 @@ fn entry(place: usize, path: &Path) -> Option<String> {
 fn imports(script: &Path) -> BTreeSet<PathBuf> {
     let is_script = |end: &&OsStr| SCRIPT_EXTENSIONS.iter().any(|known| end == known);
     let Some(extension) = script.extension().filter(is_script) else { return BTreeSet::new() };
-    let (mut found, mut pending) = (BTreeSet::new(), vec![script.to_owned()]);
+    let mut found = BTreeSet::new();
+    let mut pending = vec![script.to_owned()];
     while let Some(path) = pending.pop() {
         let text = fs::read_to_string(&path).unwrap_or_default();
-        let words = set_of(text.split(|letter: char| !letter.is_alphanumeric() && letter != '_'));
+        let words: BTreeSet<_> =
+            text.split(|letter: char| !letter.is_alphanumeric() && letter != '_').collect();
         let beside = fs::read_dir(crate::output::folder_of(&path)).into_iter().flatten().flatten();
         let named = beside.map(|entry| entry.path()).filter(|other| {
             other.file_stem().is_some_and(|stem| words.contains(&*stem.to_string_lossy()))
@@ -91,7 +92,7 @@ impl CodeState {
     /// Markdown files and those under `not_code` do not count.
     pub(crate) fn since(commit: &str, not_code: &[&Path]) -> Option<Self> {
         let repository = Repository::here().ok().flatten().filter(|_| !commit.is_empty())?;
-        let ignored = Vec::from_iter(not_code.iter().filter_map(|path| repository.inside(path)));
+        let ignored: Vec<_> = not_code.iter().filter_map(|path| repository.inside(path)).collect();
         let is_code = |path: &&PathBuf| {
             let is_a_study = || super::is_study(&repository.top.join(path));
             path.extension().is_none_or(|end| end != "md")

@@ -45,9 +45,9 @@ impl Record {
         let verdicts = self.verdict.iter().flat_map(|verdict| &verdict.groups);
         let has_rows = |name: &str| self.groups.iter().any(|group| group.name == name);
         let gone = || verdicts.clone().filter(|verdict| !has_rows(&verdict.name));
-        let vanished = Vec::from_iter(gone().map(|verdict| verdict.name.as_str())).join(", ");
+        let vanished = gone().map(|verdict| verdict.name.as_str()).collect::<Vec<_>>().join(", ");
         let vanished_reason =
-            Vec::from_iter(gone().map(|verdict| verdict.reason.as_str())).join("; ");
+            gone().map(|verdict| verdict.reason.as_str()).collect::<Vec<_>>().join("; ");
         let verdicts: HashMap<&str, &GroupOutcome> =
             verdicts.map(|verdict| (&*verdict.name, verdict)).collect();
         csv::render(self.rows().map(|(place, score)| {
@@ -143,7 +143,8 @@ impl Reading {
         } else if !text.ends_with(['\n', ',']) && !last.1.is_valid() {
             return Err("its last line is cut off".to_owned());
         }
-        let (edits, program) = (first.edits.clone(), first.program.clone());
+        let edits = first.edits.clone();
+        let program = first.program.clone();
         let origin = Origin { edits, program, whole_suite: first.whole_suite, ..origin };
         let verdict = (!first.baseline.is_empty()).then(|| RecordedVerdict {
             baseline: first.baseline.clone(),
@@ -176,7 +177,8 @@ pub(super) fn checked_score(reader: &Rows<'_>) -> Result<Score, InputError> {
 
 fn verdicts(appendices: &[(String, Appendix)]) -> Vec<GroupOutcome> {
     let present = |(name, appendix): &(String, Appendix)| {
-        let (name, reason) = (name.clone(), appendix.reason.clone());
+        let name = name.clone();
+        let reason = appendix.reason.clone();
         Some(GroupOutcome { name, outcome: appendix.outcome?, reason })
     };
     let vanished = appendices.first().map(|(_, first)| GroupOutcome {

@@ -72,7 +72,8 @@ pub(super) struct Key {
 
 impl Conditions {
     pub(super) fn key(&self, score: &Score) -> Key {
-        let (solver, group) = (self.solver.clone(), self.group.clone());
+        let solver = self.solver.clone();
+        let group = self.group.clone();
         Key {
             solver,
             group,
@@ -100,14 +101,13 @@ impl Results {
     #[cfg(feature = "cli")]
     pub(crate) fn current(mut studies: Vec<Self>) -> Vec<Self> {
         studies.retain(|study| !study.is_shard());
-        crate::collections::sort_by(&mut studies, |a, b| b.heading.time.cmp(&a.heading.time));
-        let all = Vec::from_iter(studies.iter().map(Self::measurements));
+        studies.sort_by(|a, b| b.heading.time.cmp(&a.heading.time));
+        let all: Vec<_> = studies.iter().map(Self::measurements).collect();
         let is_within = |own: usize, other: usize| {
             (other < own || all[own].len() < all[other].len()) && all[own].is_subset(&all[other])
         };
-        let stays = Vec::from_iter(
-            (0..all.len()).map(|own| !(0..all.len()).any(|other| is_within(own, other))),
-        );
+        let stays: Vec<_> =
+            (0..all.len()).map(|own| !(0..all.len()).any(|other| is_within(own, other))).collect();
         studies.into_iter().zip(stays).filter_map(|(study, stays)| stays.then_some(study)).collect()
     }
 
@@ -120,12 +120,14 @@ impl Results {
             return Some(format!("it has {} of its {planned} rows", self.rows.len()));
         }
         let runs = |rows: &[Row]| {
-            Vec::from_iter(rows.iter().map(|row| {
-                (row.score.instance.clone(), row.score.fingerprint.clone(), row.score.seed)
-            }))
+            rows.iter()
+                .map(|row| {
+                    (row.score.instance.clone(), row.score.fingerprint.clone(), row.score.seed)
+                })
+                .collect::<Vec<_>>()
         };
         let entrants = |by_solver: &[&[Row]]| {
-            Vec::from_iter(by_solver.iter().map(|rows| rows[0].conditions.solver.clone()))
+            by_solver.iter().map(|rows| rows[0].conditions.solver.clone()).collect::<Vec<_>>()
         };
         let groups = self.groups();
         let is_square = |by_solver: &Vec<&[Row]>| {

@@ -9,7 +9,6 @@ use super::Entrant;
 use super::journal::{Journal, Stopped};
 use super::results::Key;
 use super::{Conditions, Origin, ProgramFiles, Record, Results, folder, is_study};
-use crate::collections::sort_by;
 use crate::error::{Result, bail, ensure};
 use crate::instance::Fingerprint;
 use crate::monitor::Monitor;
@@ -97,12 +96,16 @@ pub(super) fn same_run(target: &Path, origin: &Origin, entrants: &[Entrant]) -> 
     let mut earlier = Earlier::default();
     for entry in journals.into_iter().flat_map(|journal| journal.entries) {
         let conditions = Arc::new(entry.conditions);
-        entry.scores.into_iter().for_each(|score| earlier.learn(&conditions, score));
+        for score in entry.scores.into_iter() {
+            earlier.learn(&conditions, score);
+        }
     }
     for (group, score) in record.iter().flat_map(Record::scores) {
         let conditions =
             subject.conditions.iter().find(|conditions| conditions.group == group.name);
-        conditions.into_iter().for_each(|conditions| earlier.learn(conditions, score.clone()));
+        for conditions in conditions.into_iter() {
+            earlier.learn(conditions, score.clone());
+        }
     }
     Ok(Earlier { finished: record.map(|record| record.origin), ..earlier })
 }
@@ -149,7 +152,7 @@ pub(super) fn same_conditions(
             Err(error) => monitor.warn(error.to_string()),
         }
     }
-    sort_by(&mut studies, |(_, a), (_, b)| a.heading.time.cmp(&b.heading.time));
+    studies.sort_by(|(_, a), (_, b)| a.heading.time.cmp(&b.heading.time));
 
     let journals = Journal::stopped_beside(target).into_iter().filter(|journal| journal.is_study);
     let stopped = journals.flat_map(|journal| journal.entries).flat_map(|entry| {
@@ -157,7 +160,8 @@ pub(super) fn same_conditions(
         entry.scores.into_iter().map(move |score| (conditions.clone(), score))
     });
     let rows = studies.iter().flat_map(|(_, study)| &study.rows);
-    let (mut earlier, mut code_holds) = (Earlier::default(), HashMap::new());
+    let mut earlier = Earlier::default();
+    let mut code_holds = HashMap::new();
     for (then, score) in stopped.chain(rows.map(|row| (row.conditions.clone(), row.score.clone())))
     {
         let current = entrants.iter().find_map(|entrant| {

@@ -9,7 +9,6 @@ use super::journal::{Entry, Journal};
 use super::results::Key;
 use super::resume::{self, Earlier};
 use super::{Conditions, Entrant, Origin, ProgramFiles, Record, Results, folder};
-use crate::collections::sort_by;
 use crate::error::{IoContext, Result, ensure};
 use crate::instance::{Fingerprint, Problem};
 use crate::monitor::Monitor;
@@ -81,7 +80,8 @@ impl Store {
             StoredAs::Record => resume::same_run(&target, &self.origin, &self.entrants)?,
             StoredAs::Study => resume::same_conditions(&target, &self.entrants, not_code, monitor)?,
         };
-        let (mut reused, mut stale) = (HashSet::new(), Vec::new());
+        let mut reused = HashSet::new();
+        let mut stale = Vec::new();
         for (solver, group, problem, seed) in planned {
             let key = self.key(solver, group, problem, seed);
             if self.recall(solver, group, problem, seed).is_some() {
@@ -110,7 +110,8 @@ impl Store {
 
     fn key(&self, solver: usize, group: usize, problem: &Problem, seed: u64) -> Key {
         let Conditions { solver, group, .. } = &*self.entrants[solver].conditions[group];
-        let (instance, content) = (problem.name.clone(), problem.fingerprint().clone());
+        let instance = problem.name.clone();
+        let content = problem.fingerprint().clone();
         Key { solver: solver.clone(), group: group.clone(), instance, content, seed: Some(seed) }
     }
 
@@ -162,8 +163,9 @@ impl Store {
 
     /// Of a record of these results. A finished one keeps its own.
     pub(crate) fn origin_of(&self, results: &Results) -> Origin {
-        let mut machines = Vec::from_iter(results.rows.iter().map(|row| &*row.conditions.machine));
-        sort_by(&mut machines, Ord::cmp);
+        let mut machines: Vec<_> =
+            results.rows.iter().map(|row| &*row.conditions.machine).collect();
+        machines.sort();
         machines.dedup();
         let mut origin = Origin { machine: machines.join(" + "), ..self.origin.clone() };
         let solver = &origin.solver;
@@ -221,9 +223,10 @@ fn grow(path: &Path, content: &Fingerprint, study: &Results) -> Result<()> {
     let open = || File::open(path).or_cannot(format_args!("read {}", path.display()));
     // The file's own lock reaches other machines. On Windows it would keep this run from reading
     // and replacing the file.
-    let _lock = match cfg!(windows) {
-        true => crate::platform::lock_beside(path).or_cannot("take a lock")?,
-        false => open().inspect(|file| _ = file.lock())?,
+    let _lock = if cfg!(windows) {
+        crate::platform::lock_beside(path).or_cannot("take a lock")?
+    } else {
+        open().inspect(|file| _ = file.lock())?
     };
     // Another run may have replaced the file while this one waited for the lock.
     let is_unchanged = Fingerprint::of_bytes(&open()?).is_ok_and(|now| now == *content);
@@ -237,5 +240,7 @@ fn grow(path: &Path, content: &Fingerprint, study: &Results) -> Result<()> {
 }
 
 fn remove(paths: impl Iterator<Item = PathBuf>) {
-    paths.for_each(|path| _ = fs::remove_file(path));
+    for path in paths {
+        fs::remove_file(path).ok();
+    }
 }

@@ -7,7 +7,6 @@ use serde::{Deserialize, Serialize};
 use super::csv::{self, Rows};
 use super::record_format::checked_score;
 use super::{Heading, Results, Row};
-use crate::collections::sort_by_key;
 use crate::error::Result;
 use crate::input::{self, InputError};
 
@@ -47,7 +46,8 @@ impl Results {
             ..error
         };
         let mut reader = Rows::new(text).map_err(damaged)?;
-        let (mut first, mut rows) = (None, Vec::new());
+        let mut first = None;
+        let mut rows = Vec::new();
         while reader.advance().map_err(damaged)? {
             let Version { study_version } = reader.get().map_err(damaged)?;
             if study_version > VERSION {
@@ -60,7 +60,7 @@ impl Results {
         }
         let whole = |cause: String| damaged(InputError::whole(cause));
         let (heading, declared) = first.ok_or_else(|| whole("it has no rows".into()))?;
-        sort_by_key(&mut rows, |row| row.position);
+        rows.sort_by_key(|row| row.position);
         let study = Self { heading, rows };
         match study.rows.len() {
             count if count != declared => {

@@ -65,7 +65,9 @@ impl Table {
         for column in (0..self.columns.len()).rev() {
             if self.rows.iter().all(|row| row[column].words == "-") {
                 self.columns.remove(column);
-                self.rows.iter_mut().for_each(|row| _ = row.remove(column));
+                for row in self.rows.iter_mut() {
+                    row.remove(column);
+                }
             }
         }
         self

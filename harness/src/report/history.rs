@@ -23,10 +23,12 @@ pub(crate) fn page(
 ) -> Result<(String, usize)> {
     let home = criterion_home.map_or_else(criterion::home, Path::to_owned);
     let benchmarks = html::estimates(&home, monitor);
-    let (mut records, mut faults) = match folder.exists() || benchmarks.rows.is_empty() {
-        true if !is_study(folder) => read_folder(folder)?,
-        _ => Default::default(),
-    };
+    let (mut records, mut faults) =
+        if (folder.exists() || benchmarks.rows.is_empty()) && !is_study(folder) {
+            read_folder(folder)?
+        } else {
+            Default::default()
+        };
     let mut studies = Vec::new();
     for found in studies_in(folder)? {
         found.map_or_else(|fault| faults.push(fault), |(_, study)| studies.push(study));
@@ -37,15 +39,18 @@ pub(crate) fn page(
         .reads("a record", records.iter().map(|stored| stored.0.as_path()).chain(damaged))
         .check()?;
     let has_shards = studies.iter().any(Results::is_shard);
-    let races = Vec::from_iter(
-        Results::current(studies).into_iter().map(|study| Standings::new(study, 0, margins.target)),
-    );
+    let races: Vec<_> = Results::current(studies)
+        .into_iter()
+        .map(|study| Standings::new(study, 0, margins.target))
+        .collect();
     if has_shards && races.is_empty() {
         monitor
             .warn("the shards of a study are left out; `tourgate merge --record` makes it whole");
     }
     let faults: Vec<String> = faults.iter().map(|fault| printable(&fault.to_string())).collect();
-    faults.iter().for_each(|fault| monitor.warn(fault));
+    for fault in faults.iter() {
+        monitor.warn(fault);
+    }
     records.retain(|(_, record)| !record.is_shard());
     ensure!(
         !records.is_empty() || !races.is_empty() || !benchmarks.rows.is_empty(),

@@ -10,7 +10,7 @@ pub(crate) fn render(blocks: &[Block]) -> String {
     document::join(blocks, |block| match block {
         Block::Sentence(sentence) => text(sentence),
         Block::Table(table) => render_table(table),
-        Block::List(items) => Vec::from_iter(items.iter().map(text)).join("\n\n"),
+        Block::List(items) => items.iter().map(text).collect::<Vec<_>>().join("\n\n"),
     })
 }
 
@@ -20,14 +20,14 @@ fn render_table(table: &Table) -> String {
         let cells = table.rows.iter().map(|row| row[column].words.chars().count());
         cells.fold(table.columns[column].title.len(), usize::max) + 1
     };
-    let mut shown = Vec::from_iter(0..table.columns.len());
+    let mut shown: Vec<_> = (0..table.columns.len()).collect();
     for lesser in table.lesser {
         if shown.iter().map(width).sum::<usize>() > CHARACTERS_A_LINE {
             shown.retain(|&column| table.columns[column].title != *lesser);
         }
     }
     let line = |cell: &dyn Fn(usize) -> String| {
-        Vec::from_iter(shown.iter().map(|&column| cell(column))).join(" & ") + " \\\\\n"
+        shown.iter().map(|&column| cell(column)).collect::<Vec<_>>().join(" & ") + " \\\\\n"
     };
     let alignment: String = shown
         .iter()
@@ -40,7 +40,7 @@ fn render_table(table: &Table) -> String {
             "\\begin{{center}}\\scriptsize\\setlength{{\\tabcolsep}}{{3pt}}\n\\begin{{tabular}}{{{alignment}}}\n\\hline\n{titles}\\hline\n{rows}\\hline\n\\end{{tabular}}\n\\end{{center}}"
         )
     };
-    Vec::from_iter(table.rows.chunks(ROWS_A_PAGE).map(page)).join("\n")
+    table.rows.chunks(ROWS_A_PAGE).map(page).collect::<Vec<_>>().join("\n")
 }
 
 fn text(text: &Text) -> String {

@@ -1,13 +1,12 @@
 //! For a pull request or a job summary.
 
 use super::document::{self, Block, Table, Text, Tone};
-use crate::collections::sort_by_key;
 
 pub(crate) fn render(blocks: &[Block]) -> String {
     // An open verdict leaves the job green, so it must be the first thing that a reader sees.
     let is_open = |block: &Block| matches!(block, Block::Sentence(text) if text.tone == Tone::Open);
     let mut blocks = blocks.to_vec();
-    sort_by_key(&mut blocks, |block| !is_open(block));
+    blocks.sort_by_key(|block| !is_open(block));
     document::join(&blocks, |block| match block {
         Block::Sentence(sentence) => text(sentence),
         Block::Table(table) => render_table(table),

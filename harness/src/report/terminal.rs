@@ -21,7 +21,8 @@ pub(crate) fn render(blocks: &[Block], screen: Screen) -> String {
 
 /// Between words, and with the further lines indented.
 fn wrap(text: &str, columns: u16) -> String {
-    let (mut wrapped, mut used) = (String::new(), 0);
+    let mut wrapped = String::new();
+    let mut used = 0;
     for word in text.split(' ') {
         let width = word.chars().count();
         let (gap, before) = match used {
@@ -58,7 +59,8 @@ fn layout(table: &Table, without: &[&str], screen: Screen) -> comfy_table::Table
     let mut printer = comfy_table::Table::new();
     printer.load_style(presets::NOTHING);
     printer.set_header(shown.iter().map(|&column| table.columns[column].title));
-    let cells = |row: &Vec<Text>| Vec::from_iter(shown.iter().map(|&column| cell(&row[column])));
+    let cells =
+        |row: &Vec<Text>| shown.iter().map(|&column| cell(&row[column])).collect::<Vec<_>>();
     printer.add_rows(table.rows.iter().map(cells));
     for (printed, &column) in printer.column_iter_mut().zip(&shown) {
         let is_numeric = table.columns[column].is_numeric;

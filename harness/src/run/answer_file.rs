@@ -16,9 +16,10 @@ pub(super) struct AnswerFile {
 impl AnswerFile {
     pub(super) fn reserve(path: PathBuf) -> io::Result<Self> {
         let lock = crate::platform::lock_beside(&path)?;
-        let earlier = match path.is_file() {
-            true => Some((fs::read(&path)?, path.metadata()?.permissions())),
-            false => None,
+        let earlier = if path.is_file() {
+            Some((fs::read(&path)?, path.metadata()?.permissions()))
+        } else {
+            None
         };
         if earlier.is_some() {
             fs::remove_file(&path)?;

@@ -170,7 +170,8 @@ impl Attempt {
     fn in_process(invocation: Invocation<'_>, function: &mut Function<'_>) -> Self {
         let start = Instant::now();
         let returned = catch_unwind(AssertUnwindSafe(|| function(invocation)));
-        let (seconds, timeout) = (Seconds::from(start.elapsed()), invocation.limits.timeout);
+        let seconds = Seconds::from(start.elapsed());
+        let timeout = invocation.limits.timeout;
         let reply = match returned {
             Ok(Reply::Order(_)) if seconds > timeout => Reply::Failed(
                 Failure::TimeLimit,

@@ -200,7 +200,8 @@ fn split_words(line: &str) -> Result<(String, Vec<String>)> {
 
 /// On Windows a backslash separates folders, and escapes nothing.
 fn with_literal_backslashes(line: &str) -> String {
-    let (mut escaped, mut quote) = (String::new(), None);
+    let mut escaped = String::new();
+    let mut quote = None;
     for character in line.chars() {
         match (character, quote) {
             ('"' | '\'', None) => quote = Some(character),

@@ -24,16 +24,30 @@ impl InputFile {
         [Self::Tsplib, Self::Plain, Self::Csv, Self::Matrix, Self::Numbered, Self::Edges];
 
     pub(crate) fn placeholder(self) -> &'static str {
-        ["{instance}", "{plain}", "{csv}", "{matrix}", "{numbered}", "{edges}"][self as usize]
+        match self {
+            Self::Tsplib => "{instance}",
+            Self::Plain => "{plain}",
+            Self::Csv => "{csv}",
+            Self::Matrix => "{matrix}",
+            Self::Numbered => "{numbered}",
+            Self::Edges => "{edges}",
+        }
     }
 
     pub(crate) fn file_name(self) -> &'static str {
-        ["instance.tsp", "instance.txt", "instance.csv", "matrix.txt", "numbered.txt", "edges.txt"]
-            [self as usize]
+        match self {
+            Self::Tsplib => "instance.tsp",
+            Self::Plain => "instance.txt",
+            Self::Csv => "instance.csv",
+            Self::Matrix => "matrix.txt",
+            Self::Numbered => "numbered.txt",
+            Self::Edges => "edges.txt",
+        }
     }
 
     pub(super) fn check_applies(self, problem: &Problem) -> Result<()> {
-        let (name, instance) = (&problem.name, &problem.instance);
+        let name = &problem.name;
+        let instance = &problem.instance;
         match self {
             Self::Tsplib => {}
             Self::Plain | Self::Numbered => portable::require_plane(problem, self.placeholder())?,
@@ -53,7 +67,8 @@ impl InputFile {
     }
 
     pub(super) fn write(self, file: &mut dyn Write, problem: &Problem) -> io::Result<()> {
-        let (name, instance) = (crate::words::file_name(&problem.name), &problem.instance);
+        let name = crate::words::file_name(&problem.name);
+        let instance = &problem.instance;
         match self {
             Self::Tsplib => tsplib::write_instance(file, &name, &portable::for_tsplib(instance)),
             Self::Plain => portable::write_plain(file, instance),

@@ -49,7 +49,8 @@ impl Invocation<'_> {
                 .and_then(|file| buffered(file, write))
                 .or_cannot(format_args!("write {}", path.display()))
         };
-        let (problem, instance) = (&self.problems[0], &self.problems[0].instance);
+        let problem = &self.problems[0];
+        let instance = &self.problems[0].instance;
         match self.solver.kind {
             Kind::JudgeCommand => create(STDIN, &|file| portable::write_judge(file, self.problems)),
             Kind::BuiltIn(_) if self.problems.len() > 1 => create(STDIN, &|file| {
@@ -75,7 +76,8 @@ impl Invocation<'_> {
                     _ => portable::for_tsplib(instance),
                 };
                 if peer == Peer::Lkh {
-                    let (settings, given) = (self.solver.settings, self.given(Path::new("")));
+                    let settings = self.solver.settings;
+                    let given = self.given(Path::new(""));
                     create(PARAMETERS, &|file| {
                         peer::write_lkh_parameters(file, &handed, self.seed, settings, &given)
                     })?;
@@ -90,7 +92,8 @@ impl Invocation<'_> {
         let Solver { kind, settings, program, .. } = self.solver;
         let arguments = match kind {
             Kind::BuiltIn(algorithm) => {
-                let (algorithm, seed) = (algorithm.to_string(), self.seed.to_string());
+                let algorithm = algorithm.to_string();
+                let seed = self.seed.to_string();
                 let metric = self.problems[0].instance.metric().name();
                 let own =
                     ["worker", "--algorithm", &algorithm, "--seed", &seed, "--metric", metric];
@@ -167,8 +170,8 @@ impl Invocation<'_> {
 
     /// Replaces placeholders. Other braces stay, as in a script given on the command line.
     fn fill_in(&self, argument: &str, folder: &Path) -> String {
-        let (cities, [start, end]) =
-            (self.cities(), portable::ends_from_one(&self.problems[0].instance));
+        let cities = self.cities();
+        let [start, end] = portable::ends_from_one(&self.problems[0].instance);
         let value = |name: &str| match name {
             _ if let Some(file) = InputFile::ALL
                 .iter()

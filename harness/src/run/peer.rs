@@ -43,12 +43,22 @@ impl Peer {
     }
 
     pub(super) fn name(self) -> &'static str {
-        ["linkern", "LKH", "Concorde", "GA-EAX"][self as usize]
+        match self {
+            Self::Linkern => "linkern",
+            Self::Lkh => "LKH",
+            Self::Concorde => "Concorde",
+            Self::GaEax => "GA-EAX",
+        }
     }
 
     /// What its own build calls its program.
     pub(super) fn program(self) -> &'static str {
-        ["linkern", "LKH", "concorde", "GA-EAX-restart"][self as usize]
+        match self {
+            Self::Linkern => "linkern",
+            Self::Lkh => "LKH",
+            Self::Concorde => "concorde",
+            Self::GaEax => "GA-EAX-restart",
+        }
     }
 
     /// Checks the user's options. LKH runs among its files, so paths in them are made absolute.
@@ -80,9 +90,11 @@ impl Peer {
     }
 
     pub(super) fn arguments(self, seed: u64, settings: Settings, given: &[String]) -> Vec<String> {
-        let (seed, limit) = (positive(seed).to_string(), settings.time_limit.map(|limit| limit.0));
-        let given = Vec::from_iter(given.iter().map(String::as_str));
-        let own = |parts: &[&[&str]]| Vec::from_iter(parts.concat().into_iter().map(str::to_owned));
+        let seed = positive(seed).to_string();
+        let limit = settings.time_limit.map(|limit| limit.0);
+        let given: Vec<_> = given.iter().map(String::as_str).collect();
+        let own =
+            |parts: &[&[&str]]| parts.concat().into_iter().map(str::to_owned).collect::<Vec<_>>();
         let common = ["-s", &seed, "-o", TOUR];
         match (self, limit) {
             // It takes a limit of 0 for none.
@@ -135,8 +147,14 @@ impl Peer {
         settings: Settings,
         limits: Limits,
     ) -> Vec<String> {
-        let (cities, metric) = (instance.cities(), instance.metric());
-        let fewest = [4, 3, 10, 6][self as usize];
+        let cities = instance.cities();
+        let metric = instance.metric();
+        let fewest = match self {
+            Self::Linkern => 4,
+            Self::Lkh => 3,
+            Self::Concorde => 10,
+            Self::GaEax => 6,
+        };
         let reads_it = match self {
             Self::Lkh => true,
             Self::Linkern | Self::Concorde => !matches!(metric, Metric::Man3d | Metric::Max3d),
@@ -200,7 +218,8 @@ pub(super) fn write_lkh_parameters(
 
 /// By a first tour of the file that a peer is handed.
 fn passes_32_bits(instance: &Instance) -> bool {
-    let (handed, limit) = (portable::for_tsplib(instance), f64::from(i32::MAX));
+    let handed = portable::for_tsplib(instance);
+    let limit = f64::from(i32::MAX);
     let mut options = Options::default();
     options.effort = Effort::new(0.0);
     longest_distance(&handed) * handed.cities() as f64 > limit

@@ -9,7 +9,6 @@ use std::str::FromStr;
 use tourgate_solver::{Metric, Point, Route};
 
 use super::solver::{Kind, Solver};
-use crate::collections::sort_by_key;
 use crate::error::{Result, ensure};
 use crate::instance::Problem;
 use crate::platform::Host;
@@ -45,7 +44,7 @@ pub(crate) fn plan(
             }
         }
     }
-    sort_by_key(&mut jobs, |job| (job.group, job.problems.start, job.seed));
+    jobs.sort_by_key(|job| (job.group, job.problems.start, job.seed));
     Ok(jobs)
 }
 
@@ -100,9 +99,10 @@ impl Shard {
             "--shard {self} would leave a shard empty; this run has work for at most {}",
             sizes.len()
         );
-        let mut by_size = Vec::from_iter(0..sizes.len());
-        sort_by_key(&mut by_size, |&turn| Reverse(sizes[turn]));
-        let (mut loads, mut is_mine) = (vec![0; self.count], vec![false; sizes.len()]);
+        let mut by_size: Vec<_> = (0..sizes.len()).collect();
+        by_size.sort_by_key(|&turn| Reverse(sizes[turn]));
+        let mut loads = vec![0; self.count];
+        let mut is_mine = vec![false; sizes.len()];
         for turn in by_size {
             let lightest = (0..self.count).min_by_key(|&shard| loads[shard]).unwrap_or(0);
             loads[lightest] += sizes[turn];
@@ -120,12 +120,14 @@ impl Shard {
 
 /// Numbers each job by its turn: all solvers on an instance and a seed, which one machine must run.
 fn turns(jobs: &[Job]) -> Vec<usize> {
-    let (mut numbers, mut reach) = (HashMap::new(), (0, 0..0));
+    let mut numbers = HashMap::new();
+    let mut reach = (0, 0..0);
     let number = |job: &Job| {
         // Jobs come by their first problem, and a batch holds all that begin inside it.
-        reach = match job.group == reach.0 && reach.1.contains(&job.problems.start) {
-            true => (job.group, reach.1.start..reach.1.end.max(job.problems.end)),
-            false => (job.group, job.problems.clone()),
+        reach = if job.group == reach.0 && reach.1.contains(&job.problems.start) {
+            (job.group, reach.1.start..reach.1.end.max(job.problems.end))
+        } else {
+            (job.group, job.problems.clone())
         };
         let next = numbers.len();
         *numbers.entry((job.group, reach.1.start, job.seed)).or_insert(next)

@@ -56,9 +56,10 @@ pub(super) fn split_function(text: &str) -> Option<(&str, &str)> {
 /// The files that may hold a module, from the project's folder.
 pub(super) fn module_files(module: &str) -> Vec<String> {
     let path = module.replace('.', "/");
-    match module.ends_with(".py") {
-        true => vec![module.to_owned()],
-        false => vec![format!("{path}.py"), format!("{path}/__init__.py")],
+    if module.ends_with(".py") {
+        vec![module.to_owned()]
+    } else {
+        vec![format!("{path}.py"), format!("{path}/__init__.py")]
     }
 }
 
@@ -130,7 +131,8 @@ impl Interpreters {
         };
         let started = idle.map_or_else(|| Interpreter::start(call, monitor), Ok);
         let mut interpreter = started.or_cannot("start Python")?;
-        let (start, scratch) = (Instant::now(), interpreter.scratch.clone());
+        let start = Instant::now();
+        let scratch = interpreter.scratch.clone();
         let asked = interpreter.ask(call, form, monitor);
         monitor.check()?;
         let returned = match asked {
@@ -183,7 +185,8 @@ impl Interpreter {
             output_limit: OUTPUT_LIMIT,
             cut_off: None,
         };
-        let (host, stop) = (call.host.clone(), Monitor::default());
+        let host = call.host.clone();
+        let stop = Monitor::default();
         let stopped = stop.clone();
         let waiter = thread::spawn(move || failure_of(&host.run(&launch, &stopped).ok()?, &launch));
         let mut interpreter = Self { socket: None, stop, waiter: Some(waiter), scratch };

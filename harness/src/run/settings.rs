@@ -58,7 +58,9 @@ impl Settings {
         start: Instant,
     ) -> Options<'static> {
         let mut options = Options::default();
-        (options.algorithm, options.seed, options.effort) = (algorithm, seed, self.effort);
+        options.algorithm = algorithm;
+        options.seed = seed;
+        options.effort = self.effort;
         options.memory = self.memory.map(|memory| memory.0);
         options.control.deadline = self.time_limit.map(|limit| start + limit.duration());
         options

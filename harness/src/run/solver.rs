@@ -79,14 +79,16 @@ impl Solver {
 
     /// With its program looked for as the files stand now, so after any build.
     pub(crate) fn located(self) -> Self {
-        let (word, folder) = (&self.program_word, self.working_folder.as_deref());
+        let word = &self.program_word;
+        let folder = self.working_folder.as_deref();
         let found = match self.kind {
             Kind::BuiltIn(_) | Kind::Function(_) => return self,
             Kind::Peer(peer) => locate::peer(peer, word, folder),
             Kind::Python => locate::python(folder),
             Kind::JudgeCommand | Kind::FileCommand => locate::program(word, folder),
         };
-        let (program, absence) = (found.clone().ok(), found.err());
+        let program = found.clone().ok();
+        let absence = found.err();
         Self { program, absence, interpreters: Interpreters::default(), ..self }
     }
 

@@ -6,10 +6,12 @@ const CHARACTERS_PER_LINE: usize = 200;
 /// On one line. Python prints the exception last. Java, Node and Go print it before a long stack,
 /// so it is looked for.
 pub(super) fn summary(stderr: &str) -> Option<String> {
-    let lines = Vec::from_iter(stderr.lines().map(str::trim).filter(|line| !line.is_empty()));
+    let lines: Vec<_> = stderr.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
     let shown = |start: usize| {
         let lines = lines[start..].iter().take(LINES_SHOWN);
-        Vec::from_iter(lines.map(|line| String::from_iter(line.chars().take(CHARACTERS_PER_LINE))))
+        lines
+            .map(|line| line.chars().take(CHARACTERS_PER_LINE).collect::<String>())
+            .collect::<Vec<_>>()
             .join(" / ")
     };
     let tail = lines.len().saturating_sub(LINES_SHOWN);

@@ -64,7 +64,8 @@ struct CaseKeys {
 
 impl Certificate {
     fn new(problem: &Problem, bound: Length, evidence: Evidence) -> Self {
-        let (instance, fingerprint) = (problem.name.clone(), problem.fingerprint().clone());
+        let instance = problem.name.clone();
+        let fingerprint = problem.fingerprint().clone();
         Self { instance, fingerprint, bound: bound.units(), evidence }
     }
 
@@ -101,7 +102,8 @@ impl Certificate {
 
     /// The bound that its evidence proves.
     pub(crate) fn verify(&self, problem: &Problem) -> Result<Lower> {
-        let (name, instance) = (crate::words::shown(&self.instance), &problem.instance);
+        let name = crate::words::shown(&self.instance);
+        let instance = &problem.instance;
         ensure!(
             self.fingerprint == *problem.fingerprint(),
             Input,

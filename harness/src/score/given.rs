@@ -29,7 +29,9 @@ pub(crate) fn give(optima: &str, problems: &mut [Problem], monitor: &Monitor) ->
     };
     let lengths =
         lengths(&text, problems, monitor).map_err(|error| error.in_file(Path::new(optima)))?;
-    problems.iter_mut().zip(lengths).for_each(|(problem, length)| problem.given = Some(length));
+    for (problem, length) in problems.iter_mut().zip(lengths) {
+        problem.given = Some(length);
+    }
     Ok(())
 }
 

@@ -1,7 +1,6 @@
 use std::collections::BTreeSet;
 
 use super::{Score, mean_deviation};
-use crate::collections::ordered;
 use crate::quantity::{Percent, Seconds};
 use crate::suite::LowerKind;
 
@@ -48,7 +47,7 @@ impl GroupResult {
     }
 
     pub(crate) fn seeds(&self) -> BTreeSet<Option<u64>> {
-        ordered(self.results.iter().map(|score| score.seed))
+        self.results.iter().map(|score| score.seed).collect()
     }
 
     /// The mean deviation under each seed, unless there is a bad answer.
@@ -79,7 +78,7 @@ impl GroupResult {
             _ => kind.to_string(),
         };
         let words: BTreeSet<String> =
-            ordered(self.results.iter().map(|score| word(score.lower_kind)));
-        Vec::from_iter(words).join(", ")
+            self.results.iter().map(|score| word(score.lower_kind)).collect();
+        words.into_iter().collect::<Vec<_>>().join(", ")
     }
 }

@@ -79,7 +79,8 @@ impl LowerFinder<'_> {
 
     /// The proof of the optimum, or else the best bound that there is time for.
     pub(crate) fn optimum(&self, problem: &Problem) -> Certificate {
-        let (instance, now) = (&problem.instance, Instant::now());
+        let instance = &problem.instance;
+        let now = Instant::now();
         if instance.cities() > MAX_PROVEN_CITIES || self.monitor.is_cancelled() {
             return self.held_karp(problem);
         }
@@ -117,7 +118,8 @@ impl LowerFinder<'_> {
         let instance =
             Some(&problem.instance).filter(|instance| instance.cities() <= MOST_CHEAP)?;
         let mut options = Options::default();
-        (options.effort, options.control) = (Effort::new(SCREENING_EFFORT), self.monitor.control());
+        options.effort = Effort::new(SCREENING_EFFORT);
+        options.control = self.monitor.control();
         if solve(instance, &options)
             .is_ok_and(|other| instance.length(&other) < instance.length(tour))
         {
@@ -135,7 +137,8 @@ impl LowerFinder<'_> {
         let instance =
             Some(&problem.instance).filter(|instance| instance.cities() <= MOST_CHEAP)?;
         let mut options = Options::default();
-        (options.initial, options.effort) = (Some(tour), Effort::new(effort));
+        options.initial = Some(tour);
+        options.effort = Effort::new(effort);
         options.control = self.monitor.control();
         options.control.deadline = self.deadline;
         Some(Certificate::of_proof(problem, prove(instance, &options).ok()?)?.claim(instance))

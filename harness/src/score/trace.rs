@@ -35,7 +35,11 @@ impl Trace {
 
 impl From<Trace> for String {
     fn from(trace: Trace) -> Self {
-        Vec::from_iter(trace.0.iter().map(|(time, length)| format!("{}={length}", time.0)))
+        trace
+            .0
+            .iter()
+            .map(|(time, length)| format!("{}={length}", time.0))
+            .collect::<Vec<_>>()
             .join(" ")
     }
 }

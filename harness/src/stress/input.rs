@@ -5,7 +5,6 @@ use std::collections::{BTreeSet, HashSet};
 use serde::Serialize;
 use tourgate_solver::{Instance, Metric, Point};
 
-use crate::collections::set_of;
 use crate::instance::{Ids, Problem};
 use crate::suite::StressLimits;
 
@@ -80,7 +79,7 @@ impl Input {
 
     /// The same size, with other [`numbers`](Self::numbers).
     pub(super) fn with_numbers(&self, numbers: impl IntoIterator<Item = f64>) -> Self {
-        let numbers = Vec::from_iter(numbers);
+        let numbers: Vec<_> = numbers.into_iter().collect();
         match self {
             Self::Points(_) => Self::Points(numbers.as_chunks().0.to_vec()),
             Self::Matrix(rows) => {
@@ -91,9 +90,9 @@ impl Input {
 
     /// Asks `distance(row, column)` once for every pair with `column < row`.
     pub(super) fn matrix(cities: usize, mut distance: impl FnMut(usize, usize) -> f64) -> Self {
-        let below = Vec::from_iter(
-            (0..cities).map(|row| Vec::from_iter((0..row).map(|column| distance(row, column)))),
-        );
+        let below: Vec<_> = (0..cities)
+            .map(|row| (0..row).map(|column| distance(row, column)).collect::<Vec<_>>())
+            .collect();
         let entry = |row: usize, column: usize| {
             below[row.max(column)].get(row.min(column)).copied().unwrap_or(0.0)
         };
@@ -170,8 +169,8 @@ impl Input {
         match self {
             Self::Points(points) => {
                 let bits = |value: f64| (value + 0.0).to_bits();
-                let ([x0, y0], other) =
-                    (points[0], points.iter().find(|point| **point != points[0]));
+                let [x0, y0] = points[0];
+                let other = points.iter().find(|point| **point != points[0]);
                 let is_on_line = |[x1, y1]: [f64; 2]| {
                     points.iter().all(|[x, y]| (x1 - x0) * (y - y0) == (y1 - y0) * (x - x0))
                 };
@@ -195,7 +194,7 @@ impl Input {
                 ),
             ]),
         }
-        set_of(found.into_iter().filter_map(|(cause, is_present)| is_present.then_some(cause)))
+        found.into_iter().filter_map(|(cause, is_present)| is_present.then_some(cause)).collect()
     }
 }
 

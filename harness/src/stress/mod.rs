@@ -12,7 +12,6 @@ use std::time::{Duration, Instant};
 
 use tourgate_solver::Instance;
 
-use crate::collections::sort_by_key;
 use crate::engine::{Context, Run, call_settings};
 use crate::error::{self, Error, Result, ensure, error};
 use crate::instance::tsplib;
@@ -166,7 +165,7 @@ impl Stress {
         let mut search = Search::new(oracle, budget);
         search.run()?;
         ensure!(search.oracle.calls > 0, Usage, "no input fits the suite's [stress] table");
-        sort_by_key(&mut search.found, |found| found.cause);
+        search.found.sort_by_key(|found| found.cause);
         let saved = search.found.iter().map(|found| self.save(found, &solver, &folder));
         let (faults, written): (Vec<_>, Vec<_>) =
             saved.collect::<Result<Vec<_>>>()?.into_iter().unzip();
@@ -255,7 +254,7 @@ impl Stress {
             "tourgate gate {} {} {}",
             quoted(path),
             solver.as_flags(),
-            Vec::from_iter(flags.into_iter().flatten()).join(" ")
+            flags.into_iter().flatten().collect::<Vec<_>>().join(" ")
         );
         solver
             .working_folder
@@ -267,10 +266,14 @@ impl Stress {
 fn shown(input: &Input) -> Option<String> {
     let parts = match input {
         _ if input.numbers().len() > MOST_NUMBERS_SHOWN => return None,
-        Input::Points(points) => Vec::from_iter(points.iter().map(|[x, y]| format!("({x}, {y})"))),
+        Input::Points(points) => {
+            points.iter().map(|[x, y]| format!("({x}, {y})")).collect::<Vec<_>>()
+        }
         Input::Matrix(rows) => rows
             .iter()
-            .map(|row| format!("[{}]", Vec::from_iter(row.iter().map(f64::to_string)).join(" ")))
+            .map(|row| {
+                format!("[{}]", row.iter().map(f64::to_string).collect::<Vec<_>>().join(" "))
+            })
             .collect(),
     };
     Some(parts.join(" "))

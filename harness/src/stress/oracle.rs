@@ -37,7 +37,7 @@ impl Failure {
     /// The message holds the exception, which tells two crashes apart. Its numbers vary with the input.
     pub(super) fn is_like(&self, other: &Self) -> bool {
         let words = |failure: &Self| {
-            String::from_iter(failure.message.chars().filter(|letter| letter.is_alphabetic()))
+            failure.message.chars().filter(|letter| letter.is_alphabetic()).collect::<String>()
         };
         self.verdict == other.verdict
             && (self.verdict != Verdict::Crashed || words(self) == words(other))

@@ -13,7 +13,6 @@ use super::input::{Cause, Input};
 use super::oracle::{Failure, Oracle};
 use super::shapes::{MATRIX_SHAPES, POINT_SHAPES, Shape, ordinary_matrix, ordinary_points};
 use super::shrink::shrink;
-use crate::collections::sort_by;
 use crate::error::Result;
 use crate::quantity::Seconds;
 use crate::suite::StressLimits;
@@ -104,14 +103,16 @@ impl<'a, 'f> Search<'a, 'f> {
         let monitor = self.oracle.run.context.monitor.clone();
         let task = monitor.task("stressing");
         let matrices = if self.takes_matrices { &MATRIX_SHAPES[..] } else { &[] };
-        let shapes = Vec::from_iter(POINT_SHAPES.iter().chain(matrices).copied());
-        let mut sizes = Vec::from_iter(
-            SIZES.into_iter().filter(|&cities| cities > least).chain([least, first_sizes[0]]),
-        );
-        sort_by(&mut sizes, Ord::cmp);
+        let shapes: Vec<_> = POINT_SHAPES.iter().chain(matrices).copied().collect();
+        let mut sizes: Vec<_> = SIZES
+            .into_iter()
+            .filter(|&cities| cities > least)
+            .chain([least, first_sizes[0]])
+            .collect();
+        sizes.sort();
         sizes.dedup();
         // The first round finds most faults: every shape on a few cities, and every size once.
-        let mut plan = Vec::from_iter(shapes.iter().map(|&shape| (shape, first_sizes[0])));
+        let mut plan: Vec<_> = shapes.iter().map(|&shape| (shape, first_sizes[0])).collect();
         plan.splice(
             ..0,
             sizes
@@ -151,8 +152,8 @@ impl<'a, 'f> Search<'a, 'f> {
                     _ = first_failure.get_or_insert((input, failure))
                 }
                 result => {
-                    (self.first_time, self.largest_tried) =
-                        (result.unwrap_or(Seconds(0.1)), cities);
+                    self.first_time = result.unwrap_or(Seconds(0.1));
+                    self.largest_tried = cities;
                     // A solver that fails on an ordinary matrix takes only points.
                     if let Some(matrix) = self
                         .draw(ordinary_matrix, cities)
@@ -183,10 +184,8 @@ impl<'a, 'f> Search<'a, 'f> {
             return Some(input);
         }
         let numbers = input.numbers();
-        let (low, high) = (
-            numbers.iter().copied().fold(f64::MAX, f64::min),
-            numbers.iter().copied().fold(f64::MIN, f64::max),
-        );
+        let low = numbers.iter().copied().fold(f64::MAX, f64::min);
+        let high = numbers.iter().copied().fold(f64::MIN, f64::max);
         let least = self
             .limits
             .min_coordinate
@@ -212,7 +211,8 @@ impl<'a, 'f> Search<'a, 'f> {
 
     /// The solver's time on an ordinary input like this one. `None` if it fails on that, or is too slow.
     fn usual_time(&mut self, like: &Input) -> Result<Option<Seconds>> {
-        let (key, cities) = ((like.is_matrix(), like.cities()), like.cities());
+        let key = (like.is_matrix(), like.cities());
+        let cities = like.cities();
         if let Some(known) = self.ordinary.get(&key) {
             return Ok(known.clone().ok());
         }
@@ -305,7 +305,7 @@ impl<'a, 'f> Search<'a, 'f> {
             .next_back()
             .unwrap_or(input.cities() - 1);
         while works + 1 < input.cities() {
-            let fewer = input.keeping(&Vec::from_iter(0..works.midpoint(input.cities())));
+            let fewer = input.keeping(&(0..works.midpoint(input.cities())).collect::<Vec<_>>());
             match self.oracle.call(&fewer, timeout)? {
                 Err(again) if again.is_like(&failure) => (input, failure) = (fewer, again),
                 _ => works = fewer.cities(),

@@ -26,7 +26,7 @@ pub(super) const MATRIX_SHAPES: [Shape; 5] =
 /// Whole, and as far as there is room with an x and a y of its own for each city.
 fn scattered(cities: usize, rng: &mut Rng) -> Vec<[f64; 2]> {
     let [xs, ys] = [(); 2].map(|()| {
-        let mut values = Vec::from_iter((1..ORDINARY as u32).map(f64::from));
+        let mut values: Vec<_> = (1..ORDINARY as u32).map(f64::from).collect();
         rng.shuffle(&mut values);
         values
     });
@@ -69,7 +69,8 @@ fn one_point(cities: usize, rng: &mut Rng) -> Input {
 fn line(cities: usize, rng: &mut Rng) -> Input {
     let place: fn(f64) -> [f64; 2] =
         [|step| [step, 7.0], |step| [7.0, step], |step| [step, step]][rng.usize(..3)];
-    let (spacing, is_even) = ((ORDINARY / cities as f64).floor().max(1.0), rng.bool());
+    let spacing = (ORDINARY / cities as f64).floor().max(1.0);
+    let is_even = rng.bool();
     let steps = scattered(cities, rng).into_iter().enumerate();
     shuffled(
         steps
@@ -80,7 +81,8 @@ fn line(cities: usize, rng: &mut Rng) -> Input {
 }
 
 fn grid(cities: usize, rng: &mut Rng) -> Input {
-    let (columns, spacing) = (cities.isqrt().max(2), [1.0, 10.0][rng.usize(..2)]);
+    let columns = cities.isqrt().max(2);
+    let spacing = [1.0, 10.0][rng.usize(..2)];
     shuffled(
         (0..cities)
             .map(|city| [city % columns, city / columns].map(|step| step as f64 * spacing))
@@ -143,7 +145,7 @@ pub(super) fn ordinary_matrix(cities: usize, rng: &mut Rng) -> Input {
 
 /// Two cities are at one place.
 fn zero_distance(cities: usize, rng: &mut Rng) -> Input {
-    let mut order = Vec::from_iter((0..cities - 1).chain([0]));
+    let mut order: Vec<_> = (0..cities - 1).chain([0]).collect();
     rng.shuffle(&mut order);
     ordinary_matrix(cities, rng).keeping(&order)
 }

@@ -4,8 +4,9 @@
 //! step is a process, and for a hang a whole timeout. So cities go in chunks, as in Zeller and
 //! Hildebrandt's delta debugging, and numbers change all at once before they change one by one.
 
+use std::collections::BTreeSet;
+
 use super::input::Input;
-use crate::collections::set_of;
 use crate::error::Result;
 
 /// Only up to this many numbers are simplified one by one.
@@ -46,11 +47,12 @@ impl<F: FnMut(&Input) -> Result<bool>> Shrinker<F> {
     fn drop_cities(&mut self) -> Result<()> {
         let mut chunk = self.best.cities() / 2;
         while chunk > 0 {
-            let (before, mut start) = (self.best.cities(), 0);
+            let before = self.best.cities();
+            let mut start = 0;
             while start < self.best.cities() {
-                let kept = Vec::from_iter(
-                    (0..self.best.cities()).filter(|city| !(start..start + chunk).contains(city)),
-                );
+                let kept: Vec<_> = (0..self.best.cities())
+                    .filter(|city| !(start..start + chunk).contains(city))
+                    .collect();
                 if !self.accept(self.best.keeping(&kept))? {
                     start += chunk;
                 }
@@ -73,7 +75,7 @@ impl<F: FnMut(&Input) -> Result<bool>> Shrinker<F> {
         }
         // The rank of each number keeps their order and their ties.
         let numbers = self.best.numbers();
-        let distinct = set_of(numbers.iter().map(|number| (number + 0.0).to_bits()));
+        let distinct: BTreeSet<_> = numbers.iter().map(|number| (number + 0.0).to_bits()).collect();
         let first = f64::from(self.best.is_matrix() && !numbers.contains(&0.0));
         let rank = |number: f64| {
             first + distinct.iter().filter(|&&other| f64::from_bits(other) < number).count() as f64

@@ -7,7 +7,6 @@ use serde::{Deserialize, Deserializer, de};
 use toml::Spanned;
 
 use super::{LowerChoice, catalogue};
-use crate::collections::sort_by_key;
 use crate::input::{InputError, line_at};
 use crate::instance::{Distribution, ReadOptions, number_or_text};
 use crate::quantity::{Percent, Seconds};
@@ -141,9 +140,10 @@ impl Definition {
         let mut names = BTreeSet::new();
         for group in &suite.groups {
             let name = &group.get_ref().name;
-            let checked = match names.insert(name) {
-                true => group.get_ref().check(),
-                false => Err("has the name of an earlier one".to_owned()),
+            let checked = if names.insert(name) {
+                group.get_ref().check()
+            } else {
+                Err("has the name of an earlier one".to_owned())
             };
             checked.map_err(|cause| {
                 let line = line_at(text, group.span().start);
@@ -155,8 +155,8 @@ impl Definition {
 
     /// In the order of the file.
     pub(crate) fn solver_names(&self) -> Vec<&str> {
-        let mut names = Vec::from_iter(self.solvers.keys().map(String::as_str));
-        sort_by_key(&mut names, |&name| self.solvers[name].span().start);
+        let mut names: Vec<_> = self.solvers.keys().map(String::as_str).collect();
+        names.sort_by_key(|&name| self.solvers[name].span().start);
         names
     }
 

@@ -1,5 +1,6 @@
 //! A suite's instances as files: fetched to the cache, or exported for a judge.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
@@ -7,7 +8,6 @@ use tourgate_solver::Metric;
 
 use super::catalogue::Entry;
 use super::{Only, PublicData, Suite};
-use crate::collections::set_of;
 use crate::error::{self, Result, ensure};
 use crate::instance::portable;
 use crate::monitor::Monitor;
@@ -73,7 +73,7 @@ pub(crate) fn export(
     let paths: Vec<PathBuf> =
         groups.iter().map(|group| folder.join(file_name(&group.name) + ".in")).collect();
     ensure!(
-        set_of(&paths).len() == paths.len(),
+        paths.iter().collect::<BTreeSet<_>>().len() == paths.len(),
         Usage,
         "two of the suite's files would get one file name; rename one"
     );
@@ -90,7 +90,8 @@ pub(crate) fn export(
     let mut exported = Vec::new();
     let written = error::all(groups.iter().zip(paths).map(|(group, path)| {
         output::replace(&path, |output| portable::write_judge(output, &group.problems))?;
-        let (instances, path) = (group.problems.len(), path.display().to_string());
+        let instances = group.problems.len();
+        let path = path.display().to_string();
         exported.push(Exported { group: group.name.clone(), instances, path });
         Ok(())
     }));

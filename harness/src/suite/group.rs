@@ -33,7 +33,8 @@ pub(crate) struct Group {
 
 impl Group {
     pub(crate) fn new(name: String, threshold: Percent, sources: Vec<Vec<Problem>>) -> Self {
-        let (mut problems, mut ranges) = (Vec::new(), Vec::new());
+        let mut problems = Vec::new();
+        let mut ranges = Vec::new();
         for source in sources {
             ranges.push(problems.len()..problems.len() + source.len());
             problems.extend(source);
@@ -186,7 +187,8 @@ impl Suite {
             problem.adapted(&ReadOptions { metric: self.read.metric, ..read.clone() })
         };
         let mut reader = Reader::new(read, monitor);
-        let (mut sources, mut paths) = (Vec::new(), Vec::new());
+        let mut sources = Vec::new();
+        let mut paths = Vec::new();
         for pattern in &definition.instances {
             // The worked example travels with the program, so a copy of a built-in suite runs anywhere.
             let is_own = self.path.is_some() && self.matching(pattern).is_ok();
@@ -224,7 +226,8 @@ impl Suite {
             Input,
             "give `optima` or `lower`, not both"
         );
-        let (tolerance, fresh) = (*tolerance, definition.fresh);
+        let tolerance = *tolerance;
+        let fresh = definition.fresh;
         Ok(Group { tolerance, lower, fresh, paths, optima: read.optima.clone(), ..group })
     }
 

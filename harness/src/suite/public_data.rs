@@ -53,7 +53,8 @@ impl PublicData {
 
     /// The instance, and where it was found, in words.
     pub(crate) fn obtain(&self, entry: &Entry, monitor: &Monitor) -> Result<(Problem, String)> {
-        let (name, file) = (&entry.name, entry.file_name());
+        let name = &entry.name;
+        let file = entry.file_name();
         if entry.collection == Collection::Dimacs {
             let distribution =
                 if name.starts_with('E') { Distribution::Uniform } else { Distribution::Clustered };

@@ -60,7 +60,8 @@ pub(crate) fn bound<'a>(
     outputs: Guard,
     context: &Context,
 ) -> Result<Bounded<'a>> {
-    let (problems, guard) = (&source.problems, source.guard(outputs));
+    let problems = &source.problems;
+    let guard = source.guard(outputs);
     let (bounds, is_sound, written) = match *close {
         Close::Nothing => guard.check().map(|()| (Vec::new(), true, Ok(())))?,
         Close::FromCertificate(path) => {
@@ -116,8 +117,8 @@ fn search(
     let found = super::for_each_set(problems, "bounding", time_limit, context, |index, context| {
         let start = if index == 0 { start } else { Instant::now() };
         let deadline = time_limit.map(|limit| start + limit.duration());
-        let (finder, problem) =
-            (LowerFinder { deadline, ..context.lower_finder() }, &problems[index]);
+        let finder = LowerFinder { deadline, ..context.lower_finder() };
+        let problem = &problems[index];
         Ok(if seeks_optimum { finder.optimum(problem) } else { finder.held_karp(problem) })
     });
     if context.monitor.is_cancelled() {
@@ -128,10 +129,13 @@ fn search(
 
 /// The bounds that the evidence proves, and whether each is what the certificate claims.
 fn verify(path: &Path, problems: &[Problem], monitor: &Monitor) -> Result<(Vec<Lower>, bool)> {
-    let (proofs, name) = (certificate::read(path)?, path.display());
-    let (sets, needed) = (proofs.len(), problems.len());
+    let proofs = certificate::read(path)?;
+    let name = path.display();
+    let sets = proofs.len();
+    let needed = problems.len();
     ensure!(sets == needed, Input, "{name} is for {sets} data sets, and there are {needed}");
-    let (mut bounds, mut is_sound) = (Vec::new(), true);
+    let mut bounds = Vec::new();
+    let mut is_sound = true;
     for (proof, problem) in proofs.iter().zip(problems) {
         let bound = proof
             .verify(problem)

@@ -1,8 +1,9 @@
 use std::path::Path;
 use std::time::Instant;
 
+use rayon::prelude::*;
+
 use super::{Plot, Source};
-use crate::collections::parallel_map;
 use crate::engine::Context;
 use crate::error::{self, Result};
 use crate::instance::Problem;
@@ -60,7 +61,7 @@ pub(crate) fn score<'a>(
         let score = Score::new(problem, answer, finder.find(problem, lower))?;
         Ok(Score { seconds: start.elapsed().into(), ..score })
     };
-    let scores = parallel_map(problems.len(), |index| score((&problems[index], &answers[index])));
+    let scores: Vec<_> = problems.par_iter().zip(&answers).map(score).collect();
     let scores = scores.into_iter().collect::<Result<_>>()?;
     Ok(Tours {
         problems,

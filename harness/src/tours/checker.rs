@@ -16,7 +16,7 @@ pub(crate) enum Checker {
     Testlib,
 }
 
-/// In the order of testlib's exit codes.
+/// What a contest system is told of an output.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Ruling {
     Accepted,
@@ -73,24 +73,35 @@ impl Judgement {
     }
 
     pub(crate) fn exit_code(&self, checker: Checker) -> u8 {
-        match checker {
-            Checker::Kattis => [42, 43, 43, 2][self.ruling as usize],
-            Checker::Testlib => self.ruling as u8,
+        match (checker, self.ruling) {
+            (Checker::Kattis, Ruling::Accepted) => 42,
+            (Checker::Kattis, Ruling::WrongAnswer | Ruling::WrongFormat) => 43,
+            (Checker::Kattis, Ruling::JudgeFailed) => 2,
+            (Checker::Testlib, Ruling::Accepted) => 0,
+            (Checker::Testlib, Ruling::WrongAnswer) => 1,
+            (Checker::Testlib, Ruling::WrongFormat) => 2,
+            (Checker::Testlib, Ruling::JudgeFailed) => 3,
         }
     }
 
-    /// As testlib prints it.
+    /// The ruling and its message, as testlib prints them.
     pub(crate) fn line(&self) -> String {
-        format!(
-            "{} {}",
-            ["ok", "wrong answer", "wrong output format", "FAIL"][self.ruling as usize],
-            self.message
-        )
+        let ruling = match self.ruling {
+            Ruling::Accepted => "ok",
+            Ruling::WrongAnswer => "wrong answer",
+            Ruling::WrongFormat => "wrong output format",
+            Ruling::JudgeFailed => "FAIL",
+        };
+        format!("{ruling} {}", self.message)
     }
 
     pub(crate) fn write(&self, path: &Path, as_xml: bool) -> Result<()> {
-        let outcome =
-            ["accepted", "wrong-answer", "presentation-error", "fail"][self.ruling as usize];
+        let outcome = match self.ruling {
+            Ruling::Accepted => "accepted",
+            Ruling::WrongAnswer => "wrong-answer",
+            Ruling::WrongFormat => "presentation-error",
+            Ruling::JudgeFailed => "fail",
+        };
         let escaped = self
             .message
             .replace('&', "&amp;")

@@ -10,7 +10,8 @@ pub(crate) mod worker;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::collections::parallel_map;
+use rayon::prelude::*;
+
 use crate::engine::Context;
 use crate::error::Result;
 use crate::instance::Problem;
@@ -28,20 +29,27 @@ fn for_each_set<T: Send>(
     context: &Context,
     work: impl Fn(usize, &Context) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
-    let work = |index: usize, context: &Context| match context.gives_up {
-        true => context.monitor.check().and_then(|()| work(index, context)),
-        false => work(index, context),
+    let work = |index: usize, context: &Context| {
+        if context.gives_up {
+            context.monitor.check().and_then(|()| work(index, context))
+        } else {
+            work(index, context)
+        }
     };
     let are_small = problems.iter().all(|problem| problem.instance.cities() <= SMALL_CITIES);
     if problems.len() == 1 || !are_small || time_limit.is_some() {
         return (0..problems.len()).map(|index| work(index, context)).collect();
     }
-    let (task, done) = (context.monitor.task(task), AtomicUsize::new(0));
+    let task = context.monitor.task(task);
+    let done = AtomicUsize::new(0);
     let quiet = Context { monitor: context.monitor.without_progress(), ..context.clone() };
-    let results = parallel_map(problems.len(), |index| {
-        let result = work(index, &quiet);
-        task.advance(done.fetch_add(1, Ordering::Relaxed) as f64 / problems.len() as f64, "");
-        result
-    });
+    let results: Vec<_> = (0..problems.len())
+        .into_par_iter()
+        .map(|index| {
+            let result = work(index, &quiet);
+            task.advance(done.fetch_add(1, Ordering::Relaxed) as f64 / problems.len() as f64, "");
+            result
+        })
+        .collect();
     results.into_iter().collect()
 }

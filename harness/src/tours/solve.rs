@@ -126,8 +126,8 @@ impl Method {
         let Self { algorithm, seed, settings, start } = self;
         let deadline =
             settings.time_limit.map(|limit| start + limit.duration().mul_f64(BOUND_SHARE));
-        let (finder, instance) =
-            (LowerFinder { deadline, ..context.lower_finder() }, &problem.instance);
+        let finder = LowerFinder { deadline, ..context.lower_finder() };
+        let instance = &problem.instance;
         let proving = Instant::now();
         let proof = (lower == LowerChoice::Optimum).then(|| finder.optimum(problem));
         let lower = proof

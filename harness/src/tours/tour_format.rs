@@ -29,7 +29,8 @@ pub(super) enum TourFormat {
 impl TourFormat {
     pub(super) fn from_path(path: &Path, problems: &[Problem]) -> Result<Self> {
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        let (path, first) = (path.display(), &problems[0]);
+        let path = path.display();
+        let first = &problems[0];
         let form = match extension.as_str() {
             "json" => return Ok(Self::Json),
             "tour" => Self::Tsplib,
@@ -67,7 +68,9 @@ impl TourFormat {
         problems: &[Problem],
         tours: &[&Tour],
     ) -> io::Result<()> {
-        let (mut all, problem, tour) = (problems.iter().zip(tours), &problems[0], tours[0]);
+        let mut all = problems.iter().zip(tours);
+        let problem = &problems[0];
+        let tour = tours[0];
         match (self, &problem.rows) {
             (Self::Tsplib, _) => tsplib::write_tour(file, problem, tour),
             (Self::Judge, _) => all.try_for_each(|(problem, tour)| {

@@ -79,7 +79,8 @@ impl<W: Write> Tracer<'_, W> {
     }
 
     fn offer(&mut self, order: &dyn Fn() -> Vec<u32>) {
-        let (now, instance) = (Instant::now(), self.instance);
+        let now = Instant::now();
+        let instance = self.instance;
         if now < self.due {
             return;
         }
@@ -98,7 +99,8 @@ impl<W: Write> Tracer<'_, W> {
     }
 
     fn print(&mut self, tour: &Tour) -> std::io::Result<()> {
-        let (mut line, mut digits) = (b"#".to_vec(), itoa::Buffer::new());
+        let mut line = b"#".to_vec();
+        let mut digits = itoa::Buffer::new();
         for &city in tour.order() {
             line.push(b' ');
             line.extend(digits.format(city).as_bytes());

@@ -1,11 +1,12 @@
 //! Several answers in a row, one for each data set. The judge format has two lines for each: the
 //! cities from 0, and the length. The count of all numbers tells that from its variants.
 
+use rayon::prelude::*;
+
 use super::claim::{self, Seen};
 use super::order::{parse_id, verify_listed, verify_order, without_closing};
 use super::transcript::{Line, Role, Transcript, is_hole};
 use super::{Answer, Fault, Verdict, json, tsplib};
-use crate::collections::parallel_map;
 use crate::input::InputError;
 use crate::instance::{Ids, Problem};
 
@@ -104,8 +105,8 @@ pub(crate) fn read_answers(text: &str, problems: &[Problem], seen: Seen) -> Vec<
             .contains(&problems[0].instance.cities())
     };
     lines.retain(|line| line.role != Role::Unknown || is_a_tour(line));
-    let (tokens, cities) =
-        (flatten(&lines), problems.iter().map(|problem| problem.instance.cities()).sum::<usize>());
+    let tokens = flatten(&lines);
+    let cities = problems.iter().map(|problem| problem.instance.cities()).sum::<usize>();
     let verify = |problem: &Problem, order: &[Token<'_>], claim: Option<Token<'_>>| {
         verify_stated(order, claim, problem, &problem.ids, seen)
     };
@@ -128,15 +129,13 @@ pub(crate) fn read_answers(text: &str, problems: &[Problem], seen: Seen) -> Vec<
     };
     if let Some(sets) = fitting.filter_map(framed).filter(has_tour).find(keeps_lines) {
         let verify_set = |index: usize| verify(&problems[index], sets[index].0, sets[index].1);
-        return parallel_map(problems.len(), verify_set);
+        return (0..problems.len()).into_par_iter().map(verify_set).collect();
     }
 
     // The count is off, so the lines must show which set is at fault.
     let is_length = |line: &&Line<'_>| line.tokens.len() == 1;
-    let (is_length_first, has_lengths) = (
-        lines.first().is_some_and(|line| is_length(&line)),
-        lines.iter().any(|line| is_length(&line)),
-    );
+    let is_length_first = lines.first().is_some_and(|line| is_length(&line));
+    let has_lengths = lines.iter().any(|line| is_length(&line));
     let mut lines = lines.iter().peekable();
     let answer = |problem: &Problem| {
         let before = lines.next_if(|line| is_length_first && is_length(line));
@@ -151,11 +150,10 @@ pub(crate) fn read_answers(text: &str, problems: &[Problem], seen: Seen) -> Vec<
         };
         let after = lines.next_if(|line| !is_length_first && is_length(line));
         let tour = verify(problem, &flatten([order]), flatten(before.or(after)).pop())?;
-        match has_lengths && before.or(after).is_none() {
-            true => {
-                Err(InputError::at(order.number, "this tour has no length, and others have").into())
-            }
-            false => Ok(tour),
+        if has_lengths && before.or(after).is_none() {
+            Err(InputError::at(order.number, "this tour has no length, and others have").into())
+        } else {
+            Ok(tour)
         }
     };
     let mut answers: Vec<Answer> = problems.iter().map(answer).collect();
@@ -174,7 +172,8 @@ pub(crate) fn read_strictly(text: &str, problems: &[Problem]) -> Vec<Answer> {
         let mut next = |what: &str, count: usize| {
             let (number, line) =
                 lines.next().ok_or(InputError::whole(format!("the output ends before {what}")))?;
-            let tokens = Vec::from_iter(line.split_ascii_whitespace().map(|token| (number, token)));
+            let tokens: Vec<_> =
+                line.split_ascii_whitespace().map(|token| (number, token)).collect();
             let is_plain = |&(_, token): &Token<'_>| {
                 token.parse().is_ok_and(|number: u64| number.to_string() == token)
             };
@@ -184,8 +183,8 @@ pub(crate) fn read_strictly(text: &str, problems: &[Problem]) -> Vec<Answer> {
                 format!("expected {what}, as {}", crate::words::counted(count, "whole number")),
             ))
         };
-        let (order, length) =
-            (next("this set's tour", problem.instance.cities()), next("this tour's length", 1));
+        let order = next("this set's tour", problem.instance.cities());
+        let length = next("this tour's length", 1);
         verify_stated(&order?, length?.pop(), problem, &problem.ids, Seen::Judge)
     };
     let mut answers: Vec<Answer> = problems.iter().map(answer).collect();

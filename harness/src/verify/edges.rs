@@ -63,7 +63,9 @@ impl<'a> EdgeList<'a> {
             if instance.is_symmetric() {
                 leaving.entry(to).or_default().push(from);
             }
-            [from, to].into_iter().for_each(|city| *degrees.entry(city).or_default() += 1);
+            for city in [from, to].into_iter() {
+                *degrees.entry(city).or_default() += 1;
+            }
         }
         let invalid = |cause: String| Err(Fault::new(Verdict::InvalidTour, cause));
         let mut cities = self.edges.iter().flat_map(|edge| [edge.from, edge.to]);
@@ -80,14 +82,15 @@ impl<'a> EdgeList<'a> {
             let next = onward.into_iter().find(|city| is_new(city) && *city != order[0]);
             order.extend(next);
         }
-        match order.len() == instance.cities() {
-            true => Ok(order),
-            false => invalid(format!(
+        if order.len() == instance.cities() {
+            Ok(order)
+        } else {
+            invalid(format!(
                 "the edges are no single tour: those from city {} reach {} of {} cities",
                 order[0],
                 order.len(),
                 instance.cities()
-            )),
+            ))
         }
     }
 }

@@ -4,7 +4,6 @@ use serde_json::Value;
 
 use super::printed::{city_columns, is_order_column};
 use super::transcript::{Role, role_of};
-use crate::collections::sort_by_key;
 use crate::instance::literal;
 
 /// One line for each tour and one for each length in any JSON that `text` is, or has as lines.
@@ -60,7 +59,9 @@ fn describe(value: &Value, lines: &mut String) {
     } else {
         let lists =
             ["results", "tours", "routes", "solutions"].iter().filter_map(|key| value.get(key));
-        items.iter().chain(lists).for_each(|item| describe(item, lines));
+        for item in items.iter().chain(lists) {
+            describe(item, lines);
+        }
     }
 }
 
@@ -82,8 +83,8 @@ fn cities_of(items: &[Value]) -> Option<Vec<String>> {
         .chain(["index"])
         .find(|key| items.iter().all(|step| is_plain(&step[key])))?;
     let order = items[0].as_object()?.keys().find(|key| is_order_column(key));
-    let mut steps = Vec::from_iter(items);
-    sort_by_key(&mut steps, |step| order.and_then(|order| step[order].as_i64()));
+    let mut steps: Vec<_> = items.iter().collect();
+    steps.sort_by_key(|step| order.and_then(|order| step[order].as_i64()));
     Some(steps.into_iter().map(|step| word(&step[key])).collect())
 }
 

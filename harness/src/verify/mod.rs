@@ -152,9 +152,10 @@ pub(crate) fn read_tours(text: &str, problems: &[Problem], options: &ReadOptions
 }
 
 fn cut_at_depot(tour: &Tour, instance: &Instance) -> Answer {
-    let (depot, [start, end]) = (instance.cities(), portable::ends_from_one(instance));
+    let depot = instance.cities();
+    let [start, end] = portable::ends_from_one(instance);
     let around = tour.order().iter().chain(tour.order()).map(|&city| city as usize);
-    let mut order = Vec::from_iter(around.skip_while(|&city| city != depot).skip(1).take(depot));
+    let mut order: Vec<_> = around.skip_while(|&city| city != depot).skip(1).take(depot).collect();
     if instance.is_symmetric()
         && (order[0] + 1 == end as usize || order[depot - 1] + 1 == start as usize)
     {

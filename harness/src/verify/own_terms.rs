@@ -24,13 +24,10 @@ pub(super) fn from_places(text: &str, problem: &Problem, options: &ReadOptions) 
     {
         return None;
     }
-    let read = match is_map {
-        true => instance::parse(text.to_owned(), "", &ReadOptions::default()),
-        false => table::points::parse(
-            text.to_owned(),
-            "",
-            &ReadOptions { skip: None, ..options.clone() },
-        ),
+    let read = if is_map {
+        instance::parse(text.to_owned(), "", &ReadOptions::default())
+    } else {
+        table::points::parse(text.to_owned(), "", &ReadOptions { skip: None, ..options.clone() })
     };
     let route = match read {
         Ok(mut reading) => reading.problems.pop()?,
@@ -44,8 +41,8 @@ pub(super) fn from_places(text: &str, problem: &Problem, options: &ReadOptions) 
     for (city, point) in own.iter().enumerate().rev() {
         cities_at.entry(key(point)).or_default().push(city as u32);
     }
-    let (points, [start, end]) =
-        (route.instance.points()?, instance::portable::ends_from_one(&problem.instance));
+    let points = route.instance.points()?;
+    let [start, end] = instance::portable::ends_from_one(&problem.instance);
     let mut listed = Vec::new();
     for (place, point) in points.iter().enumerate() {
         let Some(cities) = cities_at.get_mut(&key(point)) else {
@@ -97,10 +94,17 @@ pub(super) fn with_ids_for_names(
         named += found.len();
         format!("{label}{} {}", if label.is_empty() { "" } else { ":" }, found.join(" "))
     };
-    let converted =
-        Vec::from_iter(text.lines().take_while(|_| !ids.is_empty()).map(&mut convert)).join("\n");
-    (2 * named > problem.instance.cities()).then(|| match ids.len() == problem.city_names.len() {
-        true => Ok(converted),
-        false => Err(InputError::whole("several cities have the same name; list their numbers")),
+    let converted = text
+        .lines()
+        .take_while(|_| !ids.is_empty())
+        .map(&mut convert)
+        .collect::<Vec<_>>()
+        .join("\n");
+    (2 * named > problem.instance.cities()).then(|| {
+        if ids.len() == problem.city_names.len() {
+            Ok(converted)
+        } else {
+            Err(InputError::whole("several cities have the same name; list their numbers"))
+        }
     })
 }

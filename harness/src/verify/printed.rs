@@ -3,7 +3,6 @@
 
 use std::borrow::Cow;
 
-use crate::collections::sort_by_key;
 use crate::instance::{Problem, table::split_line};
 
 const ORDER_COLUMNS: &[&str] = &[
@@ -82,7 +81,8 @@ pub(super) fn as_plain_lists<'a>(text: &'a str, problem: &Problem) -> Cow<'a, st
     if !text.bytes().any(|byte| byte.is_ascii_alphabetic() || b"[.):".contains(&byte)) {
         return text.into();
     }
-    let (lines, mut plain) = (Vec::from_iter(text.lines().map(str::trim)), String::new());
+    let lines: Vec<_> = text.lines().map(str::trim).collect();
+    let mut plain = String::new();
     let mut rest = &lines[..];
     while let Some(first) = rest.first() {
         let found =
@@ -139,7 +139,7 @@ fn numbered(lines: &[&str], problem: &Problem) -> Rewritten {
         let items = (first..)
             .zip(lines)
             .map_while(|(place, line)| split(line).filter(|item| item.0 == place));
-        Some(Vec::from_iter(items.map(|item| item.1)))
+        Some(items.map(|item| item.1).collect::<Vec<_>>())
     };
     let is_series =
         |items: &Vec<&str>| lines.get(items.len()).is_some_and(|line| line.contains("dtype:"));
@@ -167,13 +167,13 @@ fn table(lines: &[&str], problem: &Problem) -> Rewritten {
     let column = |word: &str| Some(index_columns + names.iter().position(|name| name == word)?);
     let first = split_line(lines[top], delimiter);
     let cities = city_columns().filter_map(column).filter(|&city| is_city(&first[city], problem));
-    let cities = Vec::from_iter(cities);
+    let cities: Vec<_> = cities.collect();
     // A line of data is no header. Taking each for one would take quadratic time.
     if cities.is_empty() || names.iter().any(|name| name.parse::<f64>().is_ok()) {
         return None;
     }
     let rows = lines[top..].iter().map(|line| split_line(line, delimiter));
-    let mut rows = Vec::from_iter(rows.take_while(|row| row.len() == width));
+    let mut rows: Vec<_> = rows.take_while(|row| row.len() == width).collect();
     let order = ORDER_COLUMNS.iter().find_map(|word| column(word));
     let counts_rows = |column: usize| {
         (0..2).any(|first| {
@@ -193,15 +193,16 @@ fn table(lines: &[&str], problem: &Problem) -> Rewritten {
     if let Some(order) = order {
         let places: Vec<i64> =
             rows.iter().map(|row| row[order].parse().ok()).collect::<Option<_>>()?;
-        let mut placed = Vec::from_iter(places.into_iter().zip(rows));
-        sort_by_key(&mut placed, |row| row.0);
+        let mut placed: Vec<_> = places.into_iter().zip(rows).collect();
+        placed.sort_by_key(|row| row.0);
         if let Some(tie) = placed.windows(2).find(|pair| pair[0].0 == pair[1].0) {
             return Some((taken, format!("tour: {} None {}", tie[0].1[city], tie[1].1[city])));
         }
         rows = placed.into_iter().map(|row| row.1).collect();
     }
-    let list = Vec::from_iter(rows.iter().map(|row| &*row[city])).join(" -> ");
-    let (first, last) = (&rows[0], &rows[rows.len() - 1]);
+    let list = rows.iter().map(|row| &*row[city]).collect::<Vec<_>>().join(" -> ");
+    let first = &rows[0];
+    let last = &rows[rows.len() - 1];
     let total =
         TOTAL_COLUMNS.iter().find_map(|word| column(word)).filter(|_| first[city] == last[city]);
     Some((

@@ -15,7 +15,7 @@ pub(super) fn check_claims(
     tour: &Tour,
     problem: &Problem,
 ) -> Result<(), Fault> {
-    let lines = Vec::from_iter(output.lines().map(str::trim));
+    let lines: Vec<_> = output.lines().map(str::trim).collect();
     let labelled = |line: usize| Some((line + 1, claim_in(lines.get(line)?)?.1));
     let bare =
         |line: usize| lines.get(line).filter(|text| is_numeric(text)).map(|text| (line + 1, *text));
@@ -25,8 +25,8 @@ pub(super) fn check_claims(
             part.trim().trim_end_matches(|letter: char| letter.is_alphabetic() || letter == ' ');
         Some((line + 1, claim_in(part)?.1))
     });
-    let (above, below) =
-        (line.checked_sub(1).and_then(labelled), labelled(line + 1).or(bare(line + 1)));
+    let above = line.checked_sub(1).and_then(labelled);
+    let below = labelled(line + 1).or(bare(line + 1));
     let check = |claim, tour: &Tour| claim::check(claim, tour, problem, Seen::Anything);
     if let Some(claim) = own {
         return check(claim, tour);
@@ -34,8 +34,8 @@ pub(super) fn check_claims(
     let earlier = line.checked_sub(2).and_then(|earlier| interim_tour(lines[earlier], problem));
     let above = above
         .filter(|&claim| earlier.as_ref().is_none_or(|earlier| check(claim, earlier).is_err()));
-    let checks =
-        Vec::from_iter([below, above].into_iter().flatten().map(|claim| check(claim, tour)));
+    let checks: Vec<_> =
+        [below, above].into_iter().flatten().map(|claim| check(claim, tour)).collect();
     if checks.iter().any(Result::is_ok) {
         Ok(())
     } else {

@@ -63,7 +63,7 @@ fn from_transcript(
             with(Role::Bare).find(|next| next.number == line.number + 1 && next.tokens.len() == 1);
         verify(&flatten([line]), flatten(next.filter(|_| labelled_claim.is_none())).pop())
     };
-    let bare = Vec::from_iter(with(Role::Bare));
+    let bare: Vec<_> = with(Role::Bare).collect();
     // A tour that was printed earlier does not stand in for a final one that is broken.
     let verify_final = |line: &Line<'_>| match (broken_after(line, &lines, problem), heading) {
         (Some(broken), _) => verify(&flatten([broken]), None),
@@ -168,7 +168,7 @@ fn broken_after<'l, 'a>(
             && (count == 0 || is_long || starts_alike)
     };
     let last = lines.iter().filter(|line| line.number > whole.number).rfind(is_a_list)?;
-    let distinct = HashSet::<&&str>::from_iter(&last.tokens).len();
+    let distinct = last.tokens.iter().collect::<HashSet<_>>().len();
     let is_whole = distinct == cities && last.tokens.len() <= cities + 1;
     (!is_whole || last.tokens.iter().any(|token| is_hole(token))).then_some(last)
 }
@@ -184,14 +184,13 @@ fn follow_edges(lines: &[&Line<'_>], cities: usize) -> Option<Result<Vec<i64>, F
         return None;
     }
     let start = |(edge, next): (&&Line<'_>, &&Line<'_>)| {
-        let (end, start) = (edge.tokens[1], next.tokens[0]);
+        let end = edge.tokens[1];
+        let start = next.tokens[0];
         let cause = format!("this edge ends at city {end}, and the next starts at city {start}");
-        match end == start {
-            true => Ok(parse_id(edge.tokens[0], edge.number)?),
-            false => Err(Fault {
-                verdict: Verdict::InvalidTour,
-                error: InputError::at(edge.number, cause),
-            }),
+        if end == start {
+            Ok(parse_id(edge.tokens[0], edge.number)?)
+        } else {
+            Err(Fault { verdict: Verdict::InvalidTour, error: InputError::at(edge.number, cause) })
         }
     };
     Some(edges.iter().zip(edges.iter().cycle().skip(1)).map(start).collect())

@@ -93,9 +93,10 @@ pub(super) fn is_hole(token: &str) -> bool {
 
 pub(super) fn role_of(label: &str) -> Role {
     let label = label.to_lowercase();
-    let words = Vec::from_iter(
-        label.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()),
-    );
+    let words: Vec<_> = label
+        .split(|letter: char| !letter.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .collect();
     let has = |known: &[&str]| words.iter().any(|word| known.contains(word));
     let is_known = |word: &&str| {
         [TOUR_WORDS, LENGTH_WORDS, OBJECTIVE_WORDS, FILLERS]
@@ -130,7 +131,7 @@ pub(super) fn claim_in(line: &str) -> Option<(Role, &str)> {
         .map_or(rest, |parts| parts.0);
     let claim =
         rest.trim_matches([' ', '\t', '*', '`', '"', '\'']).trim_end_matches(['.', ',', ';']);
-    let found = match Vec::from_iter(numbers(rest))[..] {
+    let found = match numbers(rest).collect::<Vec<_>>()[..] {
         [_, ..] if is_numeric(split_unit(claim).0) => claim,
         [only] if is_numeric(only) => only,
         _ => return None,
@@ -150,15 +151,17 @@ fn numbers(part: &str) -> impl Iterator<Item = &str> {
 
 impl<'a> Transcript<'a> {
     pub(super) fn parse(text: &'a str) -> Self {
-        let (mut transcript, mut announced, mut is_open) = (Self::default(), Role::Bare, false);
+        let mut transcript = Self::default();
+        let mut announced = Role::Bare;
+        let mut is_open = false;
         for (number, line) in numbered_lines(text).filter(|(_, line)| *line != "EOF") {
             let comment = line.strip_prefix('#').or(line.strip_prefix("//"));
             let line = line.split_once(", device=").map_or(line, |parts| parts.0);
             // NumPy breaks a long array between its brackets.
             let continues = is_open && !line.contains('[');
             is_open = comment.is_none() && (continues || line.contains('[')) && !line.contains(']');
-            let (mut role, mut found) =
-                (std::mem::replace(&mut announced, Role::Bare), Vec::from_iter(numbers(line)));
+            let mut role = std::mem::replace(&mut announced, Role::Bare);
+            let mut found: Vec<_> = numbers(line).collect();
             let mut is_other = false;
             // In a comment, a bare total may be of anything.
             let is_a_count = comment.is_some_and(|text| {
@@ -175,12 +178,14 @@ impl<'a> Transcript<'a> {
                 continue;
             } else if let Some(word) = word {
                 let (label, rest) = split_label(line);
-                (role, found) = (role_of(label), numbers(rest).collect());
+                role = role_of(label);
+                found = numbers(rest).collect();
                 let lowercase = label.to_lowercase();
                 is_other = !TOUR_WORDS.iter().any(|word| lowercase.contains(word));
                 // That may as well be the input, printed again.
                 if lowercase.trim_end_matches([':', '=', ' ']) == "cities" {
-                    (role, is_other) = (Role::Unknown, true);
+                    role = Role::Unknown;
+                    is_other = true;
                 }
                 let is_list = (rest.contains('[') && (!found.is_empty() || rest.contains(']')))
                     || found.len() > 1
@@ -229,7 +234,9 @@ impl<'a> Transcript<'a> {
             transcript.lines.retain(|line| line.role != Role::Objective);
         }
         let objectives = transcript.lines.iter_mut().filter(|line| line.role == Role::Objective);
-        objectives.for_each(|line| line.role = Role::Length);
+        for line in objectives {
+            line.role = Role::Length;
+        }
         transcript
     }
 }

@@ -9,7 +9,9 @@ use crate::instance::tsplib::split_keyword;
 pub(super) fn tours(text: &str) -> Option<Result<Vec<Vec<i64>>, InputError>> {
     let is_section =
         |line: &str| line.starts_with(['T', 't']) && split_keyword(line).0 == "TOUR_SECTION";
-    let (mut tours, mut sections, mut is_inside) = (Vec::new(), Vec::new(), false);
+    let mut tours = Vec::new();
+    let mut sections = Vec::new();
+    let mut is_inside = false;
     for (number, line) in numbered_lines(text) {
         if is_section(line) {
             is_inside = true;
@@ -52,6 +54,7 @@ pub(super) fn claim(text: &str) -> Option<(usize, &str)> {
 }
 
 pub(super) fn as_lines(text: &str) -> Option<String> {
-    let line = |tour: Vec<i64>| Vec::from_iter(tour.iter().map(i64::to_string)).join(" ") + "\n";
+    let line =
+        |tour: Vec<i64>| tour.iter().map(i64::to_string).collect::<Vec<_>>().join(" ") + "\n";
     Some(tours(text)?.ok()?.into_iter().map(line).collect())
 }

@@ -57,7 +57,8 @@ fn a_first_push_is_gated_against_the_default_branch() {
 
 #[test]
 fn a_bumped_submodule_is_fetched_for_the_base() {
-    let (origin, library) = (Desk::nearest(), Desk::nearest());
+    let origin = Desk::nearest();
+    let library = Desk::nearest();
     origin.git(&format!(
         "{FILE_URLS} submodule -q add file://{} library",
         library.path("").display()
@@ -101,7 +102,8 @@ fn a_released_program_is_installed_without_a_build() {
 
 #[test]
 fn a_hook_gates_a_subfolder_of_a_linked_worktree() {
-    let (main, desk) = (Desk::nearest(), Desk::new());
+    let main = Desk::nearest();
+    let desk = Desk::new();
     std::fs::create_dir(main.path("solver")).unwrap();
     main.git("mv nearest settings tourgate.toml solver");
     main.commit_all();
@@ -122,11 +124,13 @@ fn a_hook_gates_a_subfolder_of_a_linked_worktree() {
 
 #[test]
 fn a_blobless_clone_fetches_the_base_at_once() {
-    let (origin, desk) = (Desk::nearest(), Desk::new());
+    let origin = Desk::nearest();
+    let desk = Desk::new();
     origin.git("config uploadpack.allowFilter true");
     for version in ["old", "new"] {
-        (0..20)
-            .for_each(|file| origin.write(&format!("notes/{file}"), format!("{version} {file}")));
+        for file in 0..20 {
+            origin.write(&format!("notes/{file}"), format!("{version} {file}"));
+        }
         origin.commit_all();
     }
     desk.git(&format!("clone -q --filter=blob:none file://{} work", origin.path("").display()));

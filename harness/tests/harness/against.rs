@@ -35,7 +35,7 @@ fn equal_tours_pass_after_sixty_trials_in_balanced_order() {
 
 #[test]
 fn further_trials_go_to_open_files_until_the_budget_ends() {
-    let noisy = |shift: i32| Vec::from_iter((0..7).map(|seed| seed * (3 + shift) % 7));
+    let noisy = |shift: i32| (0..7).map(|seed| seed * (3 + shift) % 7).collect::<Vec<_>>();
     let desk = repository(&noisy(0));
     desk.edit("suite.toml", "name = 'a'", "name = 'a'\ntolerance = 5");
     desk.write("suite.toml", desk.read("suite.toml") + "tolerance = 5000");
@@ -63,9 +63,9 @@ fn the_checkout_is_not_touched_and_nothing_is_left_after_ctrl_c_either() {
     desk.detours(&[2, 2]);
     let state = || {
         let files = walkdir::WalkDir::new(desk.path("")).sort_by_file_name().into_iter().flatten();
-        Vec::from_iter(
-            files.map(|entry| (entry.path().to_owned(), std::fs::read(entry.path()).ok())),
-        )
+        files
+            .map(|entry| (entry.path().to_owned(), std::fs::read(entry.path()).ok()))
+            .collect::<Vec<_>>()
     };
     let before = state();
     desk.run(&against("")).exits(1);
@@ -96,7 +96,8 @@ fn both_sides_are_built_and_a_failed_build_shows_its_log() {
 
 #[test]
 fn one_installed_program_on_both_sides_is_no_evidence() {
-    let (desk, installed) = (repository(&[0, 0]), Desk::new());
+    let desk = repository(&[0, 0]);
+    let installed = Desk::new();
     installed.script("solver", IN_ORDER);
     let gate =
         format!("gate suite.toml --command {} --against main", installed.path("solver").display());

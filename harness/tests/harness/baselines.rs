@@ -89,7 +89,7 @@ fn no_history_of_records_makes_a_real_regression_ok() {
         assert_eq!(outcomes[0] == "regressed", has_clean_a, "{case}: {ran:?}");
         seen.extend(outcomes);
     }
-    assert_eq!(Vec::from_iter(seen), ["inconclusive", "refused", "regressed"]);
+    assert_eq!(seen.into_iter().collect::<Vec<_>>(), ["inconclusive", "refused", "regressed"]);
 }
 
 #[test]

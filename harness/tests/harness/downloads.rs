@@ -10,8 +10,8 @@ use crate::support::{Desk, Ran, files_in};
 /// Serves `good` in several ways, each under its own folder, and logs what is asked for.
 fn serve(good: Vec<u8>) -> (String, Arc<Mutex<Vec<String>>>) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let (address, log) =
-        (format!("http://{}", listener.local_addr().unwrap()), Arc::new(Mutex::new(Vec::new())));
+    let address = format!("http://{}", listener.local_addr().unwrap());
+    let log = Arc::new(Mutex::new(Vec::new()));
     let requests = log.clone();
     std::thread::spawn(move || {
         for mut stream in listener.incoming().flatten() {
@@ -114,7 +114,8 @@ fn a_busy_server_is_asked_again_and_a_silent_one_is_not() {
 #[test]
 fn a_proxy_is_asked_for_a_plain_address_and_tunnels_a_secure_one() {
     let (desk, other_instance) = desk_and_instance();
-    let ((plain, plain_log), (secure, secure_log)) = (serve(other_instance), serve(Vec::new()));
+    let (plain, plain_log) = serve(other_instance);
+    let (secure, secure_log) = serve(Vec::new());
     let mut command = desk.command(
         "fetch public.toml --source http://127.0.0.1:1/good --source https://127.0.0.1:2/good",
     );

@@ -20,7 +20,9 @@ fn assert_all_alike(clean: &str, texts: &[&str]) {
         solve_text(text, "").exits(0).json()["results"][0]["fingerprint"].clone()
     };
     let clean = content(clean);
-    texts.iter().for_each(|text| assert_eq!(content(text), clean));
+    for text in texts.iter() {
+        assert_eq!(content(text), clean);
+    }
 }
 
 #[test]
@@ -42,7 +44,9 @@ fn each_export_has_its_true_length() {
         (95.0, "edges-counts-first.txt"),
         (950.0, "cluster-section.tsp"),
     ] {
-        files.split('|').for_each(|file| assert_length(&desk, &solve(file), length));
+        for file in files.split('|') {
+            assert_length(&desk, &solve(file), length);
+        }
     }
     desk.run(&solve("named-lists.txt")).exits(0).says("2 instances").says("two");
     desk.run(&format!("gate {} --threshold 5", case("instances/dummy-depot.txt"))).exits(0);

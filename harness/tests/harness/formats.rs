@@ -53,9 +53,9 @@ fn each_case_has_its_true_length() {
         (&["matrix-one-way.csv"], 85.0),
         (&["names-after-coordinates.tsp"], 991.0),
     ] {
-        files.iter().for_each(|file| {
+        for file in files.iter() {
             assert_length(&desk, &format!("solve {}/{file}", case("instances")), length)
-        });
+        }
     }
     for file in ["one-per-line.txt", "batch.npy"] {
         let json =
@@ -220,7 +220,8 @@ fn geom_is_whole_metres() {
 
 #[test]
 fn a_tour_is_written_as_its_name_says_and_reads_back() {
-    let (desk, stops) = (Desk::new(), case("instances/stops.xlsx"));
+    let desk = Desk::new();
+    let stops = case("instances/stops.xlsx");
     for (name, words) in [
         ("r.gpx", "<rtept lat=\"52.52\" lon=\"13.405\"><name>Depot</name>"),
         ("r.geojson", "\"LineString\",\"coordinates\":[[13.405,52.52]"),
@@ -244,7 +245,7 @@ fn a_tour_is_written_as_its_name_says_and_reads_back() {
 #[test]
 fn the_usual_test_sets_are_numpys_own() {
     let text = Desk::new().run("generate unit-square 100 --sets 10000 --seed 1234").exits(0).out;
-    let numbers = Vec::from_iter(text.split_whitespace());
+    let numbers: Vec<_> = text.split_whitespace().collect();
     let shown = |index: usize| format!("{:.8}", numbers[index].parse::<f64>().unwrap());
     assert_eq!(
         [0, 1, 1_999_998, 1_999_999].map(shown),

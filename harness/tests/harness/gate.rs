@@ -45,7 +45,8 @@ fn the_dimacs_thresholds_lie_where_the_contest_would_put_them() {
 #[test]
 fn json_has_the_promised_keys_and_the_plain_mean() {
     let json = Desk::with_suite(TWO_FILES).run("gate suite.toml --format json").exits(0).json();
-    let (file, results) = (&json["files"][0], &json["files"][0]["results"]);
+    let file = &json["files"][0];
+    let results = &json["files"][0]["results"];
     assert_eq!(
         (&json["passed"], &file["name"], &file["threshold"], &file["passed"]),
         (&true.into(), &"small".into(), &40.0.into(), &true.into())

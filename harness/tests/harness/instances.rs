@@ -18,7 +18,8 @@ fn every_form_of_the_same_cities_gives_the_same_instance() {
 
 #[test]
 fn each_bad_file_is_refused_with_its_line_and_cause() {
-    let (desk, mut messages) = (Desk::new(), String::new());
+    let desk = Desk::new();
+    let mut messages = String::new();
     for path in files_in(fixture("refused")) {
         messages += &desk
             .run(&format!("solve '{}'", path.display()))
@@ -73,9 +74,9 @@ fn every_matrix_layout_gives_the_same_distances() {
         let mut text = format!(
             "DIMENSION: 5\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n"
         );
-        pairs()
-            .filter(|&(outer, inner)| is_listed(outer, inner))
-            .for_each(|(a, b)| write!(text, "{} ", distance(a, b)).unwrap());
+        for (a, b) in pairs().filter(|&(outer, inner)| is_listed(outer, inner)) {
+            write!(text, "{} ", distance(a, b)).unwrap();
+        }
         let instance =
             tourgate::read_instances(format!("{text}\nDISPLAY_DATA_SECTION\n1 0 0\n").as_bytes())
                 .unwrap()

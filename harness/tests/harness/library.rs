@@ -79,7 +79,8 @@ fn records_baselines_and_reports_work_as_on_the_command_line() {
 #[test]
 fn a_cancelled_gate_tells_its_observer_and_resumes() {
     let desk = Desk::new();
-    let (cancel, notes) = (Arc::new(AtomicBool::new(false)), Arc::new(Mutex::new(String::new())));
+    let cancel = Arc::new(AtomicBool::new(false));
+    let notes = Arc::new(Mutex::new(String::new()));
     let heard = notes.clone();
     let recorded = gate().record(desk.path("results")).observer(move |event| {
         if let Event::Note(words) = event {

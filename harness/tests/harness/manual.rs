@@ -32,7 +32,8 @@ fn without_figures(line: &str) -> Vec<&str> {
 
 #[test]
 fn the_tutorial_goes_as_it_says() {
-    let (desk, page) = (Desk::new(), fs::read_to_string(root().join("docs/tutorial.md")).unwrap());
+    let desk = Desk::new();
+    let page = fs::read_to_string(root().join("docs/tutorial.md")).unwrap();
     let tourgate = desk.command("");
     let folder = Path::new(tourgate.get_program()).parent().unwrap().to_owned();
     // A version manager's stand-in for Python can take longer to start than the solver takes to run.
@@ -66,8 +67,8 @@ fn the_tutorial_goes_as_it_says() {
                 for step in format!("\n{block}").split("\n$ ").skip(1) {
                     let mut lines = step.lines();
                     let Ran { out, err, .. } = run(lines.next().unwrap());
-                    let printed =
-                        Vec::from_iter(out.lines().chain(err.lines()).map(without_figures));
+                    let printed: Vec<_> =
+                        out.lines().chain(err.lines()).map(without_figures).collect();
                     for shown in lines {
                         let is_exact = !shown.starts_with("exit code") || out.contains(shown);
                         assert!(
@@ -88,7 +89,7 @@ fn every_link_leads_to_a_file_and_a_heading() {
     let mut links = 0;
     for page in pages.filter(|path| path.extension().is_some_and(|end| end == "md")) {
         let text = fs::read_to_string(&page).unwrap();
-        let prose = String::from_iter(text.split("```").step_by(2));
+        let prose: String = text.split("```").step_by(2).collect();
         let targets = prose.split("](").skip(1).chain(prose.split("src=\"").skip(1));
         for target in targets.map(|rest| rest.split([')', '"']).next().unwrap()) {
             let (file, anchor) = target.split_once('#').unwrap_or((target, ""));
@@ -113,10 +114,8 @@ fn every_link_leads_to_a_file_and_a_heading() {
 #[test]
 fn the_schema_and_the_manual_have_the_keys_that_a_suite_takes() {
     let desk = Desk::new();
-    let (schema, page) = (
-        desk.run("schema").exits(0).json(),
-        fs::read_to_string(root().join("docs/suites.md")).unwrap(),
-    );
+    let schema = desk.run("schema").exits(0).json();
+    let page = fs::read_to_string(root().join("docs/suites.md")).unwrap();
     let file = "/properties/file/items";
     for (pointer, suite) in [
         (String::new(), "unknown = 1"),
@@ -134,13 +133,16 @@ fn the_schema_and_the_manual_have_the_keys_that_a_suite_takes() {
         let listed =
             schema.pointer(&format!("{pointer}/properties")).and_then(Value::as_object).unwrap();
         assert_eq!(taken, listed.keys().map(String::as_str).collect(), "{suite}");
-        taken.iter().for_each(|key| assert!(page.contains(&format!("`{key}`")), "{key}"));
+        for key in taken.iter() {
+            assert!(page.contains(&format!("`{key}`")), "{key}");
+        }
     }
 }
 
 #[test]
 fn a_stored_study_is_drawn_again() {
-    let (desk, study) = (Desk::new(), root().join("docs/measurements/matrices.csv"));
+    let desk = Desk::new();
+    let study = root().join("docs/measurements/matrices.csv");
     desk.run(&format!("merge '{}' --plot again.svg", study.display())).exits(0);
     assert_eq!(
         desk.read("again.svg"),

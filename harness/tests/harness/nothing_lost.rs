@@ -24,7 +24,7 @@ fn no_output_overwrites_an_input_or_another_output_under_any_name() {
     std::os::unix::fs::symlink("new", desk.path("dangling")).unwrap();
     let contents = || {
         let paths = [files_in(desk.path("")), files_in(desk.path("results"))].concat();
-        Vec::from_iter(paths.into_iter().map(|path| (std::fs::read(&path).ok(), path)))
+        paths.into_iter().map(|path| (std::fs::read(&path).ok(), path)).collect::<Vec<_>>()
     };
     let before = contents();
     for (line, message) in [
@@ -133,10 +133,8 @@ fn a_run_killed_at_random_moments_and_resumed_gives_the_record_of_an_unbroken_on
         let line = gate(&format!("--record {target} --resume --jobs {at_once}"));
         let mut stops = 0;
         while calls(&desk) < jobs - 6 {
-            let (before, child) = (
-                calls(&desk),
-                desk.command(&line).stdout(Stdio::null()).stderr(Stdio::null()).spawn(),
-            );
+            let before = calls(&desk);
+            let child = desk.command(&line).stdout(Stdio::null()).stderr(Stdio::null()).spawn();
             wait_until("it runs", || calls(&desk) > before + 1);
             std::thread::sleep(std::time::Duration::from_micros(rng.u64(..30_000)));
             stop(child.unwrap(), ["KILL", "TERM", "INT"][stops % 3]);

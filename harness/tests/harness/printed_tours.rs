@@ -11,7 +11,8 @@ fn check(answer: &str) -> Ran {
 
 #[test]
 fn each_case_has_its_true_verdict() {
-    let (desk, folder) = (Desk::new(), case("printed"));
+    let desk = Desk::new();
+    let folder = case("printed");
     let check = |file: &str| format!("check {folder}/matrix.txt {folder}/{file}");
     for (file, verdict) in [
         ("final-broken.txt", "invalid-tour"),
@@ -22,7 +23,9 @@ fn each_case_has_its_true_verdict() {
         desk.run(&check(file)).exits(1).says(verdict);
     }
     let valid = "objective-true.txt order-city.csv seq-node-cost.csv r-print.txt edge-tuples.txt tagged.txt steps.json";
-    valid.split(' ').for_each(|file| assert_length(&desk, &check(file), 76.0));
+    for file in valid.split(' ') {
+        assert_length(&desk, &check(file), 76.0);
+    }
     assert_length(
         &desk,
         &format!("check {folder}/named.csv {folder}/numbered-names.txt"),

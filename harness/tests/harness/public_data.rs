@@ -50,10 +50,8 @@ fn everything_loads_and_has_its_published_values_and_exact_bounds() {
     assert_eq!(rows.len(), 129);
     for row in rows {
         let effort = if row.cities < 20_000 { 0.2 } else { 0.0 };
-        let (solved, bounds) = (
-            desk.result(&format!("solve {} --effort {effort}", row.source())),
-            desk.result(&format!("bound {}", row.source())),
-        );
+        let solved = desk.result(&format!("solve {} --effort {effort}", row.source()));
+        let bounds = desk.result(&format!("bound {}", row.source()));
         assert_eq!(
             (solved["verdict"].as_str(), solved["lower"].as_i64()),
             (Some("valid"), row.best_tour),
@@ -147,8 +145,8 @@ fn on_dec_tuned_keeps_to_its_baseline_near_the_optimum_and_the_reference_method_
     ];
     for (index, trial) in trial.into_iter().enumerate() {
         let [tuned, reference] = [&tuned, &reference].map(|json| &json["files"][index]);
-        let (name, deviation) =
-            (tuned["name"].as_str().unwrap(), tuned["deviation"].as_f64().unwrap());
+        let name = tuned["name"].as_str().unwrap();
+        let deviation = tuned["deviation"].as_f64().unwrap();
         assert!(
             (!name.contains("tsplib") || deviation < 1.0)
                 && (!name.contains("tspart") || deviation < 0.5),

@@ -5,7 +5,8 @@ use crate::support::Desk;
 
 #[test]
 fn each_shape_has_its_own_length_fingerprint_and_bound() {
-    let (desk, mut fingerprints) = (Desk::new(), std::collections::HashSet::new());
+    let desk = Desk::new();
+    let mut fingerprints = std::collections::HashSet::new();
     for (file, flags, length) in [
         ("matrix-bare.txt", "", 76.0),
         ("matrix-bare.txt", "--open", 47.0),
@@ -30,7 +31,8 @@ fn each_shape_has_its_own_length_fingerprint_and_bound() {
 
 #[test]
 fn a_start_alone_turns_the_round_trip() {
-    let (desk, file) = (Desk::new(), case("instances/matrix-one-way.csv"));
+    let desk = Desk::new();
+    let file = case("instances/matrix-one-way.csv");
     let [plain, turned] =
         ["", "--start quarry"].map(|flags| desk.result(&format!("solve {file} {flags}")));
     assert_eq!(

@@ -34,7 +34,8 @@ fn each_side_runs_its_own_build() {
 #[test]
 fn a_stale_product_hides_no_loss_and_a_second_gate_builds_nothing() {
     let desk = Desk::nearest();
-    let (log, cache) = (Desk::new(), Desk::new());
+    let log = Desk::new();
+    let cache = Desk::new();
     let count = format!("echo >> {}", log.path("builds").display());
     with_keys(&desk, &format!("build = '{count}; [ -e built ] || cp source built'"));
     desk.write("settings", ". ./built");
@@ -76,7 +77,8 @@ fn what_the_suite_shares_reaches_both_sides() {
 
 #[test]
 fn builds_that_land_in_one_folder_are_never_ok() {
-    let (desk, installed) = (Desk::nearest(), Desk::new());
+    let desk = Desk::nearest();
+    let installed = Desk::new();
     let program = installed.path("solver").display().to_string();
     desk.edit("tourgate.toml", COMMAND, &format!("'{program} {{plain}} {{seed}}'"));
     desk.edit("nearest", ". ./settings", "swaps=0 # as built");
@@ -100,7 +102,8 @@ fn a_committed_binary_is_never_ok() {
 
 #[test]
 fn an_editable_install_does_not_give_the_base_the_changes_package() {
-    let (desk, site) = (Desk::nearest(), Desk::new());
+    let desk = Desk::nearest();
+    let site = Desk::new();
     desk.write("src/mine/__init__.py", "def solve(points):\n    return sorted(range(len(points)), key=lambda city: points[city][0])\n");
     desk.edit("tourgate.toml", &format!("command = {COMMAND}"), "function = 'mine:solve'");
     desk.commit_all();

@@ -23,13 +23,16 @@ fn faults(desk: &Desk, flags: &str) -> Vec<Value> {
 fn finds(bug: &str, kind: &str, verdict: &str, cities: u64) {
     let desk = planted(bug);
     let found = faults(&desk, "--memory-limit 200");
-    let summary = Vec::from_iter(found.iter().map(|fault| {
-        (
-            fault["kind"].as_str().unwrap(),
-            fault["verdict"].as_str().unwrap(),
-            fault["cities"].as_u64().unwrap(),
-        )
-    }));
+    let summary: Vec<_> = found
+        .iter()
+        .map(|fault| {
+            (
+                fault["kind"].as_str().unwrap(),
+                fault["verdict"].as_str().unwrap(),
+                fault["cities"].as_u64().unwrap(),
+            )
+        })
+        .collect();
     assert_eq!(summary, [(kind, verdict, cities)]);
     assert!(desk.path(found[0]["path"].as_str().unwrap()).exists());
     let repeat = found[0]["command"].as_str().unwrap().strip_prefix("tourgate ").unwrap();

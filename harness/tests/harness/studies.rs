@@ -41,7 +41,8 @@ fn the_table_has_the_best_the_worst_the_spread_and_the_hits() {
         .run(&format!("race line-24.tsp --optima 4600 --seeds 3 {WOBBLY} --format json"))
         .exits(0)
         .json();
-    let (entry, step) = (&json["files"][0]["entries"][0], 100.0 * 200.0 / 4600.0);
+    let entry = &json["files"][0]["entries"][0];
+    let step = 100.0 * 200.0 / 4600.0;
     for (key, steps) in
         [("best", 0.0), ("deviation", 1.0), ("worst", 2.0), ("standard_deviation", 1.0)]
     {
@@ -208,7 +209,7 @@ fn a_damaged_study_is_refused() {
     let desk = desk(&[1]);
     desk.run(&format!("race suite.toml {PLAIN} {WOBBLY} --record study.csv")).exits(0);
     let text = desk.read("study.csv");
-    let lines = Vec::from_iter(text.lines());
+    let lines: Vec<_> = text.lines().collect();
     let cases = [
         (lines[..4].join("\n"), "it declares 4 rows, and has 3"),
         ([&lines[..4], &lines[3..4]].concat().join("\n"), "a row is there twice"),

@@ -6,12 +6,11 @@ use tourgate::Instance;
 type Table = Vec<Vec<String>>;
 
 fn names(rng: &mut Rng, cities: usize) -> Vec<String> {
-    let (style, first) = (rng.usize(..9), rng.usize(..2));
+    let style = rng.usize(..9);
+    let first = rng.usize(..2);
     let name = |city: usize| {
-        let (word, number) = (
-            ["Aston", "Brill", "Crewe", "Dover", "Epsom", "Frome", "Gosport", "Hythe"][city],
-            rng.usize(1..99),
-        );
+        let word = ["Aston", "Brill", "Crewe", "Dover", "Epsom", "Frome", "Gosport", "Hythe"][city];
+        let number = rng.usize(1..99);
         match style {
             0 => word.to_owned(),
             1 => (city + first).to_string(),
@@ -30,12 +29,17 @@ fn names(rng: &mut Rng, cities: usize) -> Vec<String> {
 /// With quotes where a spreadsheet would put them.
 fn render(rng: &mut Rng, table: &Table) -> String {
     let delimiter = [",", ";", "\t", "|", " "][rng.usize(..5)];
-    let field =
-        |cell: &String| match cell.contains(delimiter) || (cell.is_empty() && delimiter == " ") {
-            true => format!("\"{cell}\""),
-            false => cell.clone(),
-        };
-    table.iter().map(|row| Vec::from_iter(row.iter().map(field)).join(delimiter) + "\n").collect()
+    let field = |cell: &String| {
+        if cell.contains(delimiter) || (cell.is_empty() && delimiter == " ") {
+            format!("\"{cell}\"")
+        } else {
+            cell.clone()
+        }
+    };
+    table
+        .iter()
+        .map(|row| row.iter().map(field).collect::<Vec<_>>().join(delimiter) + "\n")
+        .collect()
 }
 
 fn row<const N: usize>(cells: [&str; N]) -> Vec<String> {
@@ -44,9 +48,10 @@ fn row<const N: usize>(cells: [&str; N]) -> Vec<String> {
 
 fn points(rng: &mut Rng, names: &[String]) -> (Table, Vec<Vec<f64>>) {
     let (scale, most) = [(1.0, 1000), (1.0, 100), (4.0, 4000)][rng.usize(..3)];
-    let points =
-        Vec::from_iter(names.iter().map(|_| [(); 2].map(|()| rng.usize(..most) as f64 / scale)));
-    let (has_names, has_index) = (rng.bool(), rng.bool());
+    let points: Vec<_> =
+        names.iter().map(|_| [(); 2].map(|()| rng.usize(..most) as f64 / scale)).collect();
+    let has_names = rng.bool();
+    let has_index = rng.bool();
     let mut table = Table::from_iter(rng.bool().then(|| row(["id", "name", "x", "y"])));
     for (city, [x, y]) in points.iter().enumerate() {
         table.push(vec![city.to_string(), names[city].clone(), x.to_string(), y.to_string()]);
@@ -75,9 +80,10 @@ fn matrix(rng: &mut Rng, names: &[String]) -> (Table, Vec<Vec<f64>>) {
     let half = rng.usize(..4).saturating_sub(1);
     let is_symmetric = half > 0 || rng.bool();
     let all = distances(rng, names.len(), is_symmetric);
-    let (labels, has_header, diagonal) =
-        (rng.usize(..3), rng.bool(), ["0", "0", "inf", "-"][rng.usize(..4)]);
-    let mut columns = Vec::from_iter(0..names.len());
+    let labels = rng.usize(..3);
+    let has_header = rng.bool();
+    let diagonal = ["0", "0", "inf", "-"][rng.usize(..4)];
+    let mut columns: Vec<_> = (0..names.len()).collect();
     if labels > 0 && has_header && half == 0 && rng.bool() {
         rng.shuffle(&mut columns);
     }
@@ -98,8 +104,10 @@ fn matrix(rng: &mut Rng, names: &[String]) -> (Table, Vec<Vec<f64>>) {
 }
 
 fn pairs(rng: &mut Rng, names: &[String]) -> (Table, Vec<Vec<f64>>) {
-    let (cities, has_both_ways, has_loops, has_index) =
-        (names.len(), rng.bool(), rng.u8(..4) == 0, rng.bool());
+    let cities = names.len();
+    let has_both_ways = rng.bool();
+    let has_loops = rng.u8(..4) == 0;
+    let has_index = rng.bool();
     let all = distances(rng, cities, !has_both_ways);
     let headers =
         [None, Some(row(["", "from", "to", "km"])), Some(row(["", "stop1", "stop2", "length"]))];
@@ -115,7 +123,9 @@ fn pairs(rng: &mut Rng, names: &[String]) -> (Table, Vec<Vec<f64>>) {
             ]);
         }
     }
-    table.iter_mut().for_each(|row| _ = row.drain(..usize::from(!has_index)));
+    for row in table.iter_mut() {
+        row.drain(..usize::from(!has_index));
+    }
     (table, all)
 }
 
@@ -130,7 +140,8 @@ fn is_same(instance: &Instance, all: &[Vec<f64>]) -> bool {
 #[test]
 fn a_table_is_never_read_as_another_instance() {
     const CASES: usize = 500;
-    let (mut rng, mut misread) = (Rng::with_seed(1), Vec::new());
+    let mut rng = Rng::with_seed(1);
+    let mut misread = Vec::new();
     for form in [points, matrix, pairs] {
         let mut refused = Vec::new();
         for _ in 0..CASES {

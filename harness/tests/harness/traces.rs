@@ -81,8 +81,8 @@ fn the_gate_holds_the_integral_and_the_time_to_a_target() {
     // The records differ in their traces alone.
     let with = |name: &str, trace: &str| {
         let mut reader = csv::Reader::from_path(desk.path("base.csv")).unwrap();
-        let (header, row) =
-            (reader.headers().unwrap().clone(), reader.records().next().unwrap().unwrap());
+        let header = reader.headers().unwrap().clone();
+        let row = reader.records().next().unwrap().unwrap();
         let field = |(column, old)| match column {
             "trace" => trace,
             "seconds" => "10",

@@ -119,9 +119,8 @@ fn a_failure_names_its_worst_instance_and_a_command_that_repeats_it() {
     desk.run(repeat).says(name).says(&worst["new_length"].as_f64().unwrap().to_string());
 
     let folder = files_in(desk.path("kept")).pop().unwrap();
-    let names = Vec::from_iter(
-        files_in(&folder).into_iter().map(|path| path.file_name().unwrap().to_owned()),
-    );
+    let names: Vec<_> =
+        files_in(&folder).into_iter().map(|path| path.file_name().unwrap().to_owned()).collect();
     assert_eq!(names, ["base.tour", "change.tour", "difference.svg", "instance.tsp"]);
     let kept = desk.result(&format!("check {0}/instance.tsp {0}/change.tour", folder.display()));
     assert_eq!(kept["length"].as_f64(), worst["new_length"].as_f64());

@@ -99,8 +99,8 @@ impl Clusters {
                 shifts[cluster.parent as usize] + cluster.step(sums[index], size, momentum);
         }
         const CHUNK: usize = 16 * GRAIN;
-        let mut chunks =
-            Vec::from_iter(self.cities.chunks_mut(CHUNK).zip(penalties.chunks_mut(CHUNK)));
+        let mut chunks: Vec<_> =
+            self.cities.chunks_mut(CHUNK).zip(penalties.chunks_mut(CHUNK)).collect();
         parallel::for_each(&mut chunks, 1, |chunk, (cities, penalties)| {
             let excess = &excess[chunk * CHUNK..];
             for ((city, penalty), &excess) in cities.iter_mut().zip(&mut **penalties).zip(excess) {

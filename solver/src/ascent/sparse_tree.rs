@@ -86,8 +86,8 @@ impl<'a> SparseTree<'a> {
     /// Finds the 1-tree, and sets each city's degree in it less two.
     pub(super) fn update(&mut self, penalties: &[f64], excess: &mut [i32]) {
         let keys = Keys::for_edges(self.edges.len());
-        let mut blocks =
-            Vec::from_iter(self.blocks.iter_mut().zip(excess.chunks_mut(self.block_size)));
+        let mut blocks: Vec<_> =
+            self.blocks.iter_mut().zip(excess.chunks_mut(self.block_size)).collect();
         parallel::for_each(&mut blocks, 1, |_, (block, excess)| {
             self.spares.lend(Contraction::default, |contraction| {
                 block.contract(self.edges, penalties, excess, contraction)

@@ -90,7 +90,7 @@ impl Weighted<'_> {
             ways.min_by_key(|&way| self.weight(way)).expect("there are two stops")
         };
         let mut ways = vec![lightest(|stop, special| [stop, special]), lightest(|a, b| [b, a])];
-        let mut outside = Vec::from_iter(others().map(|stop| (i64::MAX, stop, [stop; 2])));
+        let mut outside: Vec<_> = others().map(|stop| (i64::MAX, stop, [stop; 2])).collect();
         let mut newest = outside.pop().expect("there are two stops").1;
         while !outside.is_empty() {
             let [out, into] = self.weights_at(newest);
@@ -155,7 +155,8 @@ pub(super) fn climb(
     let mut penalties: Vec<f64> =
         prices.leaving.iter().chain(&prices.entering).map(|&price| -price as f64).collect();
     // A whole tour among the ways keeps the penalties from running away.
-    let mut ways = Vec::from_iter((0..trip.stops()).map(|stop| [stop, (stop + 1) % trip.stops()]));
+    let mut ways: Vec<_> =
+        (0..trip.stops()).map(|stop| [stop, (stop + 1) % trip.stops()]).collect();
     let (mut best, mut movers) = (Summit { bound: i64::MIN, ..Summit::default() }, None);
     let mut contraction = Contraction::default();
     for stage in 0..=stages {
@@ -178,8 +179,8 @@ pub(super) fn climb(
         ways.extend(tree.into_iter().chain(lightest));
         ways.sort_unstable();
         ways.dedup();
-        let graph =
-            Vec::from_iter(ways.iter().map(|&[from, to]| (trip.cost(from, to) as f64, [from, to])));
+        let graph: Vec<_> =
+            ways.iter().map(|&[from, to]| (trip.cost(from, to) as f64, [from, to])).collect();
         let movers = movers.get_or_insert_with(|| {
             let strides = vec![[typical_weight(&ways, &weighted) / scale; 2]; stops];
             let tree = there_and_back_tree(trip, prices);
@@ -203,7 +204,8 @@ pub(super) fn climb(
 
 /// Finds the clusters: a minimum spanning tree, sorted by length, under the mean of both directions.
 fn there_and_back_tree(trip: &RoundTrip<'_>, prices: &Prices) -> Vec<Edge> {
-    let mut outside = Vec::from_iter((1..trip.stops()).map(|b| Edge { a: 0, b, length: i64::MAX }));
+    let mut outside: Vec<_> =
+        (1..trip.stops()).map(|b| Edge { a: 0, b, length: i64::MAX }).collect();
     let (mut tree, mut newest) = (Vec::new(), 0);
     while !outside.is_empty() {
         let (out, into) = (trip.costs_from(newest), trip.costs_into(newest));
@@ -232,7 +234,7 @@ fn there_and_back_tree(trip: &RoundTrip<'_>, prices: &Prices) -> Vec<Edge> {
 
 /// The mean over the lighter ways, since the heavier may be fillers for missing roads.
 fn typical_weight(ways: &[Way], weighted: &Weighted<'_>) -> i64 {
-    let mut weights = Vec::from_iter(ways.iter().map(|&way| weighted.weight(way)));
+    let mut weights: Vec<_> = ways.iter().map(|&way| weighted.weight(way)).collect();
     weights.sort_unstable();
     let lighter = &weights[..(4 * weights.len()).div_ceil(5)];
     lighter.iter().map(|&weight| weight / lighter.len() as i64).sum::<i64>().max(weighted.scale)

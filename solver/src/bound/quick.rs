@@ -65,7 +65,8 @@ impl QuickBounds {
 
     /// Prim's algorithm meets each pair once, and so also finds each city's two nearest.
     fn from_all_pairs<S: Space>(space: S, cities: usize) -> Self {
-        let mut outside = Vec::from_iter((0..cities).map(|city| (space.site(city), [i64::MAX; 2])));
+        let mut outside: Vec<_> =
+            (0..cities).map(|city| (space.site(city), [i64::MAX; 2])).collect();
         let insert =
             |[first, second]: [i64; 2], new: i64| [first.min(new), second.min(first.max(new))];
         let (mut next, mut twice, mut tree, mut longest) = (0, 0, 0, 0);

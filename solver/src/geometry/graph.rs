@@ -44,7 +44,7 @@ pub(crate) fn neighbor_graph<S: Space>(tree: &KdTree<S>) -> Vec<Edge> {
     let count = |own: &[u16]| own.iter().map(|own| own.count_ones() as usize).sum();
     let mut edges = vec![Edge::default(); count(&own)];
     let mut rest = &mut edges[..];
-    let mut parts = Vec::from_iter(own.chunks(PART).map(|own| rest.split_off_mut(..count(own))));
+    let mut parts: Vec<_> = own.chunks(PART).map(|own| rest.split_off_mut(..count(own))).collect();
     parallel::for_each(&mut parts, 1, |index, part| {
         let mut places = part.iter_mut().flat_map(|part| part.iter_mut());
         for city in index * PART..tree.len().min((index + 1) * PART) {

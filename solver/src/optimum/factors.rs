@@ -249,7 +249,7 @@ mod tests {
     use super::*;
 
     fn factor(columns: &[Vec<Entry>]) -> Result<Factors, Vec<(usize, usize)>> {
-        Factors::new(&Vec::from_iter(columns.iter().map(Vec::as_slice)), &mut 0)
+        Factors::new(&columns.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut 0)
     }
 
     #[test]
@@ -262,7 +262,7 @@ mod tests {
                 let others = (0..size).filter(|&row| row != place).filter_map(&mut entry);
                 others.chain([(place as u32, 6.0)]).collect()
             };
-            let mut columns = Vec::from_iter((0..size).map(&mut draw));
+            let mut columns: Vec<_> = (0..size).map(&mut draw).collect();
             let mut factors = factor(&columns).unwrap();
             for place in (0..size).step_by(3) {
                 columns[place] = draw(place);
@@ -270,7 +270,7 @@ mod tests {
                 scatter(&columns[place], -1.0, &mut dense);
                 factors.replace(place, factors.solve(dense));
             }
-            let wanted = Vec::from_iter((0..size).map(|index| index as f64 - 3.0));
+            let wanted: Vec<_> = (0..size).map(|index| index as f64 - 3.0).collect();
             let (mut rest, by_row) = (wanted.clone(), factors.solve_transposed(wanted.clone()));
             for (place, weight) in factors.solve(wanted.clone()).into_iter().enumerate() {
                 scatter(&columns[place], weight, &mut rest);

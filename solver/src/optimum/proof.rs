@@ -133,7 +133,7 @@ pub(super) struct Reduced {
 
 impl Case {
     pub(super) fn reduce(&self, cuts: &[Vec<Vec<u32>>], edges: &[Edge]) -> Reduced {
-        let mut prices = Vec::from_iter(self.node_prices.iter().map(|&price| i128::from(price)));
+        let mut prices: Vec<_> = self.node_prices.iter().map(|&price| i128::from(price)).collect();
         let mut least_total = 2 * prices.iter().sum::<i128>();
         let mut sets = Vec::new();
         for &(cut, price) in &self.cut_prices {

@@ -108,7 +108,7 @@ impl Relaxation {
             let mut marks = vec![false; self.nodes];
             let measure =
                 |&cut: &u32| (support.shortfall(&self.cuts[cut as usize], &mut marks), cut);
-            Vec::from_iter(due[range].iter().map(measure))
+            due[range].iter().map(measure).collect::<Vec<_>>()
         })
         .concat();
         violated.retain(|cut| cut.0 > VIOLATED);
@@ -186,7 +186,7 @@ impl Relaxation {
 
     fn case_of(&self, prices: Vec<f64>) -> Case {
         let prices = prices.into_iter().map(|price| (price * SCALE as f64).round() as i64);
-        let mut node_prices = Vec::from_iter(prices);
+        let mut node_prices: Vec<_> = prices.collect();
         let of_cuts = self.rows.iter().zip(node_prices.split_off(self.nodes));
         let cut_prices = of_cuts
             .filter(|priced| priced.1 > 0)

@@ -189,9 +189,8 @@ impl<'a> Search<'a> {
     /// Adds the edges whose reduced `costs` are most negative, and says whether there were any.
     fn add_gaining_edges(&mut self, edges: &[Edge], costs: &[i128]) -> bool {
         let gaining = edges.iter().zip(costs).filter(|priced| *priced.1 < -SCALE / 4096);
-        let mut gaining = Vec::from_iter(
-            gaining.filter(|priced| self.relaxation.variable(priced.0.ends).is_none()),
-        );
+        let mut gaining: Vec<_> =
+            gaining.filter(|priced| self.relaxation.variable(priced.0.ends).is_none()).collect();
         gaining.sort_by_key(|priced| priced.1);
         gaining.truncate(self.graph.nodes());
         gaining.iter().for_each(|priced| self.relaxation.add_edge(priced.0));
@@ -284,7 +283,7 @@ impl<'a> Search<'a> {
             let cost = edges[is_open(ends)?].cost as f64 + 1.0;
             Some((value.min(1.0 - value) * cost.sqrt(), ends))
         };
-        let mut candidates = Vec::from_iter(fractions.into_iter().filter_map(promise));
+        let mut candidates: Vec<_> = fractions.into_iter().filter_map(promise).collect();
         if candidates.is_empty() || outcome != Outcome::Optimal {
             // Rounding has spoiled a proof, and any split makes it easier.
             return edges.iter().find(|edge| !edge.is_taken).map(|edge| edge.ends);

@@ -173,7 +173,7 @@ impl Simplex {
     pub(super) fn refresh(&mut self) {
         self.factor();
         let prices = self.basis_prices(identity);
-        let mut rest = Vec::from_iter(self.rows.iter().map(|row| row.target));
+        let mut rest: Vec<_> = self.rows.iter().map(|row| row.target).collect();
         for index in 0..self.columns.len() {
             let reduced_cost = self.reduced_cost(index, &prices);
             let state = &mut self.variables[index];
@@ -205,7 +205,7 @@ impl Simplex {
     fn factor(&mut self) {
         self.factors = loop {
             let columns = self.basic.iter().map(|&basic| &self.columns[basic as usize][..]);
-            let repairs = match Factors::new(&Vec::from_iter(columns), &mut self.work) {
+            let repairs = match Factors::new(&columns.collect::<Vec<_>>(), &mut self.work) {
                 Ok(factors) => break factors,
                 Err(repairs) => repairs,
             };

@@ -56,7 +56,7 @@ fn the_fast_round_through_two_way_streets_is_found() {
 #[test]
 fn a_one_way_population_repeats_on_any_number_of_threads() {
     let mut rng = fastrand::Rng::with_seed(1);
-    let times = Vec::from_iter((0..300 * 300).map(|_| f64::from(rng.u32(1..1000))));
+    let times: Vec<_> = (0..300 * 300).map(|_| f64::from(rng.u32(1..1000))).collect();
     let instance = Instance::from_distances(300, |from, to| times[from * 300 + to]).unwrap();
     let [one, three] = [1, 3].map(|threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();

@@ -41,10 +41,13 @@ fn results_do_not_depend_on_the_threads() {
 
 fn random_matrix(stops: usize, is_symmetric: bool) -> Instance {
     let mut rng = fastrand::Rng::with_seed(7);
-    let costs = Vec::from_iter((0..stops * stops).map(|_| f64::from(rng.u32(1..1_000_000))));
-    let cost = |from: usize, to: usize| match is_symmetric {
-        true => costs[from.min(to) * stops + from.max(to)],
-        false => costs[from * stops + to],
+    let costs: Vec<_> = (0..stops * stops).map(|_| f64::from(rng.u32(1..1_000_000))).collect();
+    let cost = |from: usize, to: usize| {
+        if is_symmetric {
+            costs[from.min(to) * stops + from.max(to)]
+        } else {
+            costs[from * stops + to]
+        }
     };
     Instance::from_distances(stops, cost).unwrap()
 }

@@ -2,7 +2,6 @@
 
 use super::Runs;
 use super::signed_ranks::mean_or_worst;
-use crate::collections::sort_by;
 use crate::quantity::{Seconds, mean};
 
 const STEPS: u8 = 40;
@@ -27,7 +26,8 @@ pub(crate) fn over_time(runs: &Runs<'_>) -> Vec<Step> {
         let spread = [f64::min, f64::max].map(|pick| seeds.iter().copied().fold(seeds[0], pick));
         Some(Step { time, mean: mean(&seeds), spread })
     };
-    let mut steps = Vec::from_iter(times.filter(|&time| time < end).map(Seconds).filter_map(step));
+    let mut steps: Vec<_> =
+        times.filter(|&time| time < end).map(Seconds).filter_map(step).collect();
     steps.dedup_by(|later, earlier| later.mean == earlier.mean);
     steps.extend(step(Seconds(end)));
     steps
@@ -36,17 +36,19 @@ pub(crate) fn over_time(runs: &Runs<'_>) -> Vec<Step> {
 /// Dolan and Moré's performance profile. For each entrant, in rising order: the percent by which
 /// its mean length is above the best entrant's, on each instance that it always answers.
 pub(crate) fn profile(all: &[Runs<'_>]) -> Vec<Vec<f64>> {
-    let lengths = Vec::from_iter(all.iter().map(|runs| {
-        Vec::from_iter(runs.0.iter().map(|instance| 100.0 + mean_or_worst(instance.1)))
-    }));
-    let best = Vec::from_iter(
-        (0..lengths[0].len())
-            .map(|instance| lengths.iter().map(|own| own[instance]).fold(f64::INFINITY, f64::min)),
-    );
+    let lengths: Vec<_> = all
+        .iter()
+        .map(|runs| {
+            runs.0.iter().map(|instance| 100.0 + mean_or_worst(instance.1)).collect::<Vec<_>>()
+        })
+        .collect();
+    let best: Vec<_> = (0..lengths[0].len())
+        .map(|instance| lengths.iter().map(|own| own[instance]).fold(f64::INFINITY, f64::min))
+        .collect();
     let excesses = |own: &Vec<f64>| {
         let excesses = own.iter().zip(&best).map(|(own, best)| 100.0 * (own / best - 1.0));
-        let mut excesses = Vec::from_iter(excesses.filter(|excess| excess.is_finite()));
-        sort_by(&mut excesses, f64::total_cmp);
+        let mut excesses: Vec<_> = excesses.filter(|excess| excess.is_finite()).collect();
+        excesses.sort_by(f64::total_cmp);
         excesses
     };
     lengths.iter().map(excesses).collect()

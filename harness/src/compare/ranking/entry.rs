@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::Ranking;
-use crate::collections::sort_by;
 use crate::quantity::{Bytes, Percent, Seconds, mean, standard_deviation};
 use crate::record::Row;
 use crate::score::{Score, mean_deviation, peak_memory};
@@ -75,7 +74,8 @@ impl IntegralScale {
     pub(super) fn for_each_run(by_solver: &[&[Row]]) -> Vec<Self> {
         let mut all = Vec::new();
         for runs in by_solver[0].chunk_by(|a, b| is_same_instance(&a.score, &b.score)) {
-            let (first, span) = (&runs[0].score, all.len()..all.len() + runs.len());
+            let first = &runs[0].score;
+            let span = all.len()..all.len() + runs.len();
             let valid = by_solver
                 .iter()
                 .flat_map(|rows| &rows[span.clone()])
@@ -104,7 +104,7 @@ fn is_same_instance(score: &Score, next: &Score) -> bool {
 
 impl<'a> Runs<'a> {
     pub(crate) fn new(groups: &'a [Ranking], entrant: usize) -> Self {
-        Self::of_entries(&Vec::from_iter(groups.iter().map(|group| &group.entries[entrant])))
+        Self::of_entries(&groups.iter().map(|group| &group.entries[entrant]).collect::<Vec<_>>())
     }
 
     fn of_entries(entries: &[&'a Entry]) -> Self {
@@ -126,7 +126,8 @@ impl<'a> Runs<'a> {
             self.0.iter().flat_map(|(weight, runs)| runs.iter().map(move |score| (weight, score)))
         {
             let [sum, weights] = sums.entry(score.seed).or_default();
-            (*sum, *weights) = (*sum + weight * figure(score)?.0, *weights + weight);
+            *sum += weight * figure(score)?.0;
+            *weights += weight;
         }
         Some(sums.values().map(|[sum, weights]| sum / weights).collect())
     }
@@ -138,7 +139,7 @@ impl Entry {
     }
 
     pub(super) fn new(rows: &[Row], scales: &[IntegralScale], target: Percent) -> Self {
-        let results = Vec::from_iter(rows.iter().map(|row| row.score.clone()));
+        let results: Vec<_> = rows.iter().map(|row| row.score.clone()).collect();
         let per_pass = |time: fn(&Score) -> Seconds| {
             let per_seed = |runs: &[Score]| {
                 Seconds(runs.iter().map(time).sum::<Seconds>().0 / runs.len() as f64)
@@ -149,7 +150,8 @@ impl Entry {
             Some(score.primal_integral(by.best_known, by.horizon)?.0)
         };
         let integrals: Option<Vec<f64>> = results.iter().zip(scales).map(integral).collect();
-        let (conditions, deviation) = (&rows[0].conditions, mean_deviation(&results));
+        let conditions = &rows[0].conditions;
+        let deviation = mean_deviation(&results);
         let entry = Self {
             solver: conditions.solver.clone(),
             settings: conditions.settings.clone(),
@@ -176,7 +178,7 @@ impl Entry {
     pub(super) fn overall(entries: &[&Self], target: Percent) -> Self {
         let geometric = |time: fn(&Self) -> Seconds| {
             Seconds(
-                mean(&Vec::from_iter(entries.iter().map(|entry| time(entry).0.max(1e-6).ln())))
+                mean(&entries.iter().map(|entry| time(entry).0.max(1e-6).ln()).collect::<Vec<_>>())
                     .exp(),
             )
         };
@@ -202,8 +204,9 @@ impl Entry {
         let hittable = runs.scores().filter(|score| score.lower_kind.is_a_tour());
         let hits = hittable
             .map(|score| usize::from(score.deviation.is_some_and(|deviation| deviation.0 <= 0.0)));
-        let mut times = Vec::from_iter(runs.scores().filter_map(|score| score.seconds_to(target)));
-        sort_by(&mut times, |a, b| a.0.total_cmp(&b.0));
+        let mut times: Vec<_> =
+            runs.scores().filter_map(|score| score.seconds_to(target)).collect();
+        times.sort_by(|a, b| a.0.total_cmp(&b.0));
         let count = runs.scores().count();
         Self {
             best: by_seed.iter().copied().reduce(f64::min).map(Percent),

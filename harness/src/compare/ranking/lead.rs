@@ -1,9 +1,9 @@
 //! Whether one entrant is ahead of another, or only seems so.
 
+use rayon::prelude::*;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::Runs;
-use crate::collections::parallel_map;
 use crate::quantity::{mean, standard_deviation};
 use crate::score::Score;
 
@@ -45,7 +45,7 @@ type Pairs = Vec<(f64, Vec<Figures>)>;
 impl Lead {
     /// `[a][b]` is that of a over b.
     pub(super) fn of_all(all: &[Runs<'_>]) -> Vec<Vec<Self>> {
-        parallel_map(all.len(), |own| all.iter().map(|other| Self::new(&all[own], other)).collect())
+        all.par_iter().map(|own| all.iter().map(|other| Self::new(own, other)).collect()).collect()
     }
 
     fn new(own: &Runs<'_>, other: &Runs<'_>) -> Self {
@@ -55,7 +55,7 @@ impl Lead {
                     .iter()
                     .zip(*other)
                     .filter_map(|(a, b)| Some(Figures { own: figure(a)?, other: figure(b)? }));
-                (*weight, Vec::from_iter(both))
+                (*weight, both.collect::<Vec<_>>())
             });
             instances.filter(|(_, runs)| !runs.is_empty()).collect()
         };
@@ -65,10 +65,8 @@ impl Lead {
             runs.iter().map(|run| run.other - run.own).sum::<f64>() / runs.len() as f64
         };
         let saved_in_a_pass: f64 = times.iter().map(|(_, runs)| saved(runs)).sum();
-        let (shorter, faster) = (
-            Difference::new(&deviations, |a, b| b - a),
-            Difference::new(&times, |a, b| (b / a).ln()),
-        );
+        let shorter = Difference::new(&deviations, |a, b| b - a);
+        let faster = Difference::new(&times, |a, b| (b / a).ln());
         // A pass adds times up, and the test averages their ratios. A lead must hold in both.
         let is_beyond_floor = |sign: f64| {
             sign * saved_in_a_pass > TIME_FLOOR && sign * faster.mean > TIME_SHARE.ln_1p()
@@ -113,17 +111,21 @@ impl Difference {
     /// With one seed, all that varies from instance to instance is taken for noise.
     fn new(pairs: &Pairs, difference: fn(f64, f64) -> f64) -> Self {
         let weights: f64 = pairs.iter().map(|instance| instance.0).sum();
-        let mut samples = Vec::from_iter(pairs.iter().map(|(weight, runs)| {
-            (
-                weight / weights,
-                Vec::from_iter(runs.iter().map(|run| difference(run.own, run.other))),
-            )
-        }));
+        let mut samples: Vec<_> = pairs
+            .iter()
+            .map(|(weight, runs)| {
+                (
+                    weight / weights,
+                    runs.iter().map(|run| difference(run.own, run.other)).collect::<Vec<_>>(),
+                )
+            })
+            .collect();
         let weighted = samples.iter().map(|(weight, sample)| weight * mean(sample)).sum();
         if samples.iter().any(|weighted| weighted.1.len() < 2) {
             samples = vec![(1.0, samples.iter().map(|weighted| mean(&weighted.1)).collect())];
         }
-        let (mut variance, mut spread_of_variance) = (0.0, 0.0);
+        let mut variance = 0.0;
+        let mut spread_of_variance = 0.0;
         for (weight, sample) in &samples {
             let count = sample.len() as f64;
             let part =

@@ -11,7 +11,6 @@ use std::collections::{BTreeSet, HashMap};
 
 use serde::Serialize;
 
-use crate::collections::{ordered, sort_by};
 use crate::quantity::Percent;
 use crate::record::{Heading, Results, Row};
 use crate::score::Score;
@@ -54,18 +53,19 @@ impl Standings {
     pub(crate) fn new(mut study: Results, chosen: usize, target: Option<Percent>) -> Self {
         share_optima(&mut study.rows);
         let study = &study;
-        let (by_solver, target) = (study.groups(), target.unwrap_or(DEFAULT_TARGET));
+        let by_solver = study.groups();
+        let target = target.unwrap_or(DEFAULT_TARGET);
         let ranking = |by_solver: &Vec<&[Row]>| {
-            let (conditions, scales) =
-                (&by_solver[0][0].conditions, IntegralScale::for_each_run(by_solver));
+            let conditions = &by_solver[0][0].conditions;
+            let scales = IntegralScale::for_each_run(by_solver);
             let entries = by_solver.iter().map(|rows| Entry::new(rows, &scales, target)).collect();
             Ranking { name: conditions.group.clone(), threshold: conditions.threshold, entries }
         };
-        let mut groups = Vec::from_iter(by_solver.iter().map(ranking));
+        let mut groups: Vec<_> = by_solver.iter().map(ranking).collect();
         let entrants = 0..groups[0].entries.len();
         let across = |entrant: usize| {
             Entry::overall(
-                &Vec::from_iter(groups.iter().map(|group| &group.entries[entrant])),
+                &groups.iter().map(|group| &group.entries[entrant]).collect::<Vec<_>>(),
                 target,
             )
         };
@@ -75,17 +75,17 @@ impl Standings {
             entries: entrants.clone().map(across).collect(),
         };
 
-        let all = Vec::from_iter(entrants.map(|entrant| Runs::new(&groups, entrant)));
+        let all: Vec<_> = entrants.map(|entrant| Runs::new(&groups, entrant)).collect();
         overall.place(&Lead::of_all(&all), chosen);
         let tests = PairTest::of_all(&overall, &all);
         for group in &mut groups {
             let runs = (0..group.entries.len())
                 .map(|entrant| Runs::new(std::slice::from_ref(&*group), entrant));
-            let leads = Lead::of_all(&Vec::from_iter(runs));
+            let leads = Lead::of_all(&runs.collect::<Vec<_>>());
             group.place(&leads, chosen);
         }
         let machines: BTreeSet<&str> =
-            ordered(study.rows.iter().map(|row| &*row.conditions.machine));
+            study.rows.iter().map(|row| &*row.conditions.machine).collect();
         Self {
             relative_to: overall.entries[chosen].solver.clone(),
             notes: notes(study, &by_solver, machines.len()),
@@ -152,7 +152,9 @@ impl Ranking {
                 beaten_in: winner.map(|winner| winner.seconds.0 / entry.seconds.0.max(1e-6)),
             });
         }
-        self.entries.iter_mut().zip(placed).for_each(|(entry, place)| entry.place = place);
+        for (entry, place) in self.entries.iter_mut().zip(placed) {
+            entry.place = place;
+        }
     }
 
     /// The entrants' indices, the best first.
@@ -166,10 +168,8 @@ impl Ranking {
                 entry.seconds,
             )
         };
-        let mut order = Vec::from_iter(0..self.entries.len());
-        sort_by(&mut order, |a, b| {
-            key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal)
-        });
+        let mut order: Vec<_> = (0..self.entries.len()).collect();
+        order.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
         order
     }
 }
@@ -188,31 +188,31 @@ fn share_optima(rows: &mut [Row]) {
 }
 
 fn notes(study: &Results, groups: &[Vec<&[Row]>], machines: usize) -> Vec<String> {
-    let names = Vec::from_iter(groups[0].iter().map(|rows| &*rows[0].conditions.solver));
+    let names: Vec<_> = groups[0].iter().map(|rows| &*rows[0].conditions.solver).collect();
     let mut apart = vec![0; names.len()];
     for by_solver in groups {
         for run in 0..by_solver[0].len() {
-            let starts =
-                Vec::from_iter(by_solver.iter().map(|rows| &rows[run].conditions.start_id));
+            let starts: Vec<_> =
+                by_solver.iter().map(|rows| &rows[run].conditions.start_id).collect();
             let company = |own: &&&String| starts.iter().filter(|start| start == own).count();
             let usual = starts.iter().rev().max_by_key(company);
-            apart
-                .iter_mut()
-                .zip(&starts)
-                .for_each(|(count, start)| *count += usize::from(Some(start) != usual));
+            for (count, start) in apart.iter_mut().zip(&starts) {
+                *count += usize::from(Some(start) != usual);
+            }
         }
     }
     let apart = names.iter().zip(apart).filter(|counted| counted.1 > 0);
-    let apart =
-        Vec::from_iter(apart.map(|(name, count)| format!("{} of {name}", counted(count, "time"))))
-            .join(", ");
+    let apart = apart
+        .map(|(name, count)| format!("{} of {name}", counted(count, "time")))
+        .collect::<Vec<_>>()
+        .join(", ");
     let is_unverified = |name: &&str| {
         study
             .rows
             .iter()
             .any(|row| row.conditions.solver == *name && row.score.has_unverified_trace())
     };
-    let unverified = Vec::from_iter(names.iter().copied().filter(is_unverified));
+    let unverified: Vec<_> = names.iter().copied().filter(is_unverified).collect();
     let has_one_seed = study.rows.iter().all(|row| row.score.seed == study.rows[0].score.seed);
     let notes = [
         study.is_shard().then(|| {

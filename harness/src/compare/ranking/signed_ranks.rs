@@ -4,7 +4,6 @@ use serde::Serialize;
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::{Ranking, Runs};
-use crate::collections::sort_by;
 use crate::quantity::{Distance, Percent};
 use crate::score::Score;
 
@@ -35,17 +34,18 @@ pub(crate) struct PairTest {
 
 impl PairTest {
     pub(super) fn of_all(overall: &Ranking, all: &[Runs<'_>]) -> Vec<Self> {
-        let means =
-            Vec::from_iter(all.iter().map(|runs| {
-                Vec::from_iter(runs.0.iter().map(|instance| mean_or_worst(instance.1)))
-            }));
+        let means: Vec<_> = all
+            .iter()
+            .map(|runs| runs.0.iter().map(|instance| mean_or_worst(instance.1)).collect::<Vec<_>>())
+            .collect();
         let order = overall.order();
         let pairs =
             (0..order.len()).flat_map(|high| (high + 1..order.len()).map(move |low| (high, low)));
         let test = |(high, low): (usize, usize)| {
-            let (own, other) = (order[high], order[low]);
+            let own = order[high];
+            let other = order[low];
             let gain = |(own, other): (&f64, &f64)| if own == other { 0.0 } else { other - own };
-            let gains = Vec::from_iter(means[own].iter().zip(&means[other]).map(gain));
+            let gains: Vec<_> = means[own].iter().zip(&means[other]).map(gain).collect();
             let count = |is_it: fn(&f64) -> bool| gains.iter().copied().filter(is_it).count();
             let ([ahead, behind], p_value) = signed_ranks(&gains);
             let [solver, against] =
@@ -63,8 +63,8 @@ impl PairTest {
                 p_value,
             }
         };
-        let mut tests = Vec::from_iter(pairs.filter(|_| means[0].len() > 1).map(test));
-        let corrected = holm(&Vec::from_iter(tests.iter().map(|test| test.p_value)));
+        let mut tests: Vec<_> = pairs.filter(|_| means[0].len() > 1).map(test).collect();
+        let corrected = holm(&tests.iter().map(|test| test.p_value).collect::<Vec<_>>());
         for (test, corrected) in tests.iter_mut().zip(corrected) {
             test.holm_p_value = corrected;
             test.winner.take_if(|_| corrected > LEVEL);
@@ -83,14 +83,18 @@ pub(super) fn mean_or_worst(runs: &[Score]) -> f64 {
 
 /// The sums of the ranks above and below 0, and the chance of sums so far apart. Zeros are left out.
 fn signed_ranks(differences: &[f64]) -> ([f64; 2], f64) {
-    let mut sorted =
-        Vec::from_iter(differences.iter().copied().filter(|difference| *difference != 0.0));
-    sort_by(&mut sorted, |a, b| a.abs().total_cmp(&b.abs()));
+    let mut sorted: Vec<_> =
+        differences.iter().copied().filter(|difference| *difference != 0.0).collect();
+    sorted.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
     // Doubled, so that the mean rank of a tie is whole.
-    let (mut ranks, mut sums, mut runs) = (Vec::new(), [0; 2], 0);
+    let mut ranks = Vec::new();
+    let mut sums = [0; 2];
+    let mut runs = 0;
     for tied in sorted.chunk_by(|a, b| a.abs() == b.abs()) {
         let rank = 2 * ranks.len() + tied.len() + 1;
-        tied.iter().for_each(|&difference| sums[usize::from(difference < 0.0)] += rank);
+        for &difference in tied.iter() {
+            sums[usize::from(difference < 0.0)] += rank;
+        }
         ranks.resize(ranks.len() + tied.len(), rank);
         runs += 1;
     }
@@ -116,9 +120,10 @@ fn signed_ranks(differences: &[f64]) -> ([f64; 2], f64) {
 }
 
 fn holm(p_values: &[f64]) -> Vec<f64> {
-    let mut order = Vec::from_iter(0..p_values.len());
-    sort_by(&mut order, |&a, &b| p_values[a].total_cmp(&p_values[b]));
-    let (mut corrected, mut highest) = (vec![0.0; order.len()], 0.0_f64);
+    let mut order: Vec<_> = (0..p_values.len()).collect();
+    order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
+    let mut corrected = vec![0.0; order.len()];
+    let mut highest = 0.0_f64;
     for (place, &test) in order.iter().enumerate() {
         highest = highest.max((order.len() - place) as f64 * p_values[test]);
         corrected[test] = highest.min(1.0);

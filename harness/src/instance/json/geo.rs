@@ -38,7 +38,8 @@ pub(super) fn read(
     let is_point =
         |geometry: &Value| matches!(geometry["type"].as_str(), Some("Point" | "MultiPoint"));
     let has_points = features.iter().flat_map(parts).any(is_point);
-    let (mut grid, mut unlocated) = (Grid::default(), Vec::new());
+    let mut grid = Grid::default();
+    let mut unlocated = Vec::new();
     grid.push_row(["id", "name", "lat", "lon"])?;
     for (number, feature) in (1..).zip(features) {
         let property = |names: &[&str]| {

@@ -27,9 +27,10 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Rea
         Ok(mut values) if values.len() == 1 => values.remove(0),
         Ok(values) => Value::Array(values),
         Err(cause) => literal::parse(text).map_err(|error| {
-            match text.starts_with(['[', '{']) && text.contains("\":") {
-                true => InputError::at(cause.line(), format!("not valid JSON: {cause}")),
-                false => error,
+            if text.starts_with(['[', '{']) && text.contains("\":") {
+                InputError::at(cause.line(), format!("not valid JSON: {cause}"))
+            } else {
+                error
             }
         })?,
     };
@@ -45,7 +46,8 @@ fn read(
     if let Some(reading) = routing::read(value, name, options, part) {
         return reading;
     }
-    let (mut grid, mut header_rows) = (Grid::default(), 1);
+    let mut grid = Grid::default();
+    let mut header_rows = 1;
     match value {
         _ if geo::is_geo_json(value) => return geo::read(value, name, options),
         Value::Array(items) if !items.is_empty() && items.iter().all(is_attributed_edge) => {
@@ -60,9 +62,8 @@ fn read(
         }
         Value::Object(object) if part.is_none() && is_columns(object) => {
             let columns = || object.iter().filter(|member| is_flat(member.1));
-            let columns = Vec::from_iter(
-                columns().map(|(key, member)| (key, Vec::from_iter(members(member)))),
-            );
+            let columns: Vec<_> =
+                columns().map(|(key, member)| (key, members(member).collect::<Vec<_>>())).collect();
             let columns = || columns.iter();
             grid.push_row(columns().map(|column| column.0))?;
             for row in 0..columns().map(|column| column.1.len()).max().unwrap_or(0) {
@@ -79,10 +80,13 @@ fn read(
                 records(object.iter().map(|(key, item)| (Some(key.as_str()), item)), &mut grid)?;
         }
         _ => {
-            let parts = Vec::from_iter(
-                value.as_object().into_iter().flatten().filter(|member| holds_rows(member.1)),
-            );
-            let keys = Vec::from_iter(parts.iter().map(|part| part.0.as_str()));
+            let parts: Vec<_> = value
+                .as_object()
+                .into_iter()
+                .flatten()
+                .filter(|member| holds_rows(member.1))
+                .collect();
+            let keys: Vec<_> = parts.iter().map(|part| part.0.as_str()).collect();
             let (key, inner) = parts[choose_part(&keys, part, "key")?];
             let mut reading = read(inner, name, options, None)?;
             let others = value.as_object().into_iter().flatten().filter(|other| other.0 != key);
@@ -124,7 +128,7 @@ fn holds_a_place(key: &str, value: &Value) -> bool {
             .any(|word| key.to_lowercase().contains(word))
     };
     let is_record = |record: &Value| {
-        name_coordinates(&Vec::from_iter(fields(record).map(|field| field.0)))
+        name_coordinates(&fields(record).map(|field| field.0).collect::<Vec<_>>())
             || fields(record)
                 .any(|(inner, value)| (is_start(key) || is_start(inner)) && is_position(value))
     };
@@ -153,9 +157,8 @@ fn holds_rows(value: &Value) -> bool {
 
 /// Such as `{"x": […], "y": […]}`, or as pandas writes them, `{"x": {"0": …}, …}`.
 fn is_columns(object: &Map<String, Value>) -> bool {
-    let keys = Vec::from_iter(
-        object.iter().filter(|member| is_flat(member.1)).map(|member| member.0.as_str()),
-    );
+    let keys: Vec<_> =
+        object.iter().filter(|member| is_flat(member.1)).map(|member| member.0.as_str()).collect();
     name_coordinates(&keys)
         && object.values().any(|member| members(member).count() > 2)
         // In a matrix by name, cities may be called X and Y.
@@ -164,7 +167,8 @@ fn is_columns(object: &Map<String, Value>) -> bool {
 
 /// The shape and the values of a regular array of numbers, in which `null` is no road.
 fn numbers(value: &Value) -> Option<(Vec<usize>, Vec<f64>)> {
-    let (mut shape, mut level) = (Vec::new(), vec![value]);
+    let mut shape = Vec::new();
+    let mut level = vec![value];
     while let Some(side) = level.first()?.as_array().map(Vec::len) {
         let arrays: Option<Vec<_>> =
             level.iter().map(|item| item.as_array().filter(|array| array.len() == side)).collect();
@@ -202,8 +206,8 @@ fn records<'a>(
     let Some((first_key, _)) = items.clone().next() else { return Ok(0) };
     let mut seen = HashSet::new();
     let columns = items.clone().flat_map(|item| fields(item.1)).map(|field| field.0);
-    let mut columns =
-        Vec::from_iter(columns.filter(|column| seen.insert(*column)).take(MOST_COLUMNS));
+    let mut columns: Vec<_> =
+        columns.filter(|column| seen.insert(*column)).take(MOST_COLUMNS).collect();
     let keys: HashSet<&str> = items.clone().filter_map(|item| item.0).collect();
     // Distances from each name to each other one.
     if !columns.is_empty() && columns.iter().all(|column| keys.contains(column)) {

@@ -21,11 +21,12 @@ pub(super) fn read(
 ) -> Option<Result<Reading, InputError>> {
     let is_open = |key: &str| part.is_none_or(|part| part.eq_ignore_ascii_case(key));
     if is_open("rows") && whole["rows"][0]["elements"].is_array() {
-        let rows = Vec::from_iter(items(&whole["rows"]).iter().map(|row| items(&row["elements"])));
+        let rows: Vec<_> =
+            items(&whole["rows"]).iter().map(|row| items(&row["elements"])).collect();
         let places = [&whole["origin_addresses"], &whole["destination_addresses"]];
         Some(matrix(&rows, places, "Google's matrix", name, options))
     } else if is_open("sources_to_targets") && whole["sources_to_targets"][0][0].is_object() {
-        let rows = Vec::from_iter(items(&whole["sources_to_targets"]).iter().map(items));
+        let rows: Vec<_> = items(&whole["sources_to_targets"]).iter().map(items).collect();
         Some(matrix(
             &rows,
             [&whole["sources"], &whole["targets"]],
@@ -68,8 +69,8 @@ fn matrix(
         |element: &Value, key: &str| element[key].as_f64().or(element[key]["value"].as_f64());
     let is_given =
         |key: &&str| rows.iter().copied().flatten().any(|element| cost(element, key).is_some());
-    let keys = Vec::from_iter(COSTS.into_iter().filter(is_given));
-    let all = some_of(&Vec::from_iter(keys.iter().map(|key| shown(key))));
+    let keys: Vec<_> = COSTS.into_iter().filter(is_given).collect();
+    let all = some_of(&keys.iter().map(|key| shown(key)).collect::<Vec<_>>());
     let key = match (&options.cost, &keys[..]) {
         (_, []) => Err(format!("{form} holds no distances")),
         (None, [only]) => Ok(only),
@@ -83,7 +84,8 @@ fn matrix(
     let distance = |from: usize, to: usize| cost(&rows[from][to], key).unwrap_or(f64::INFINITY);
     let instance = Instance::from_distances(cities, distance)
         .map_err(|error| matrix_error(&error, |_, _| None))?;
-    let labels = Vec::from_iter(items(origins).iter().filter(|place| place.is_string()).map(cell));
+    let labels: Vec<_> =
+        items(origins).iter().filter(|place| place.is_string()).map(cell).collect();
     let labels = if labels.len() == cities { labels } else { Vec::new() };
     Ok(matrix_reading(name, instance, labels, &format!("{form} with the cost in {}", shown(key))))
 }
@@ -113,9 +115,10 @@ fn jobs(whole: &Value, name: &str, options: &ReadOptions) -> Result<Reading, Inp
             "this has jobs and a matrix; --part {key} reads the whole matrix{or_jobs}"
         )));
     }
-    let (start, end) = (vehicle.get("start"), vehicle.get("end"));
+    let start = vehicle.get("start");
+    let end = vehicle.get("end");
     let is_round_trip = start.is_some() && start == end;
-    let mut stops = Vec::from_iter(start.map(|place| ("start".to_owned(), place)));
+    let mut stops: Vec<_> = start.map(|place| ("start".to_owned(), place)).into_iter().collect();
     stops.extend(
         items(&whole["jobs"]).iter().map(|job| (format!("job {}", job["id"]), &job["location"])),
     );

@@ -67,7 +67,8 @@ fn best_candidates(text: &str, options: &ReadOptions) -> Vec<Candidate> {
         .or(options.names_coordinates().then_some(InputFormat::Points))
         .or(options.cost.as_ref().map(|_| InputFormat::Pairs));
     let may_be = |format: InputFormat| chosen.is_none_or(|chosen| chosen == format);
-    let (sample, mut all) = (Sample::take(text, options), Vec::new());
+    let sample = Sample::take(text, options);
+    let mut all = Vec::new();
     // One --cost may serve a whole suite, matrices among its files.
     if may_be(InputFormat::Matrix) || (options.input_format.is_none() && options.cost.is_some()) {
         let found = MatrixLayout::detect(text, &sample, options);
@@ -78,9 +79,10 @@ fn best_candidates(text: &str, options: &ReadOptions) -> Vec<Candidate> {
         all.extend(found.map(|(evidence, pairs)| (evidence, Candidate::Pairs(pairs))));
     }
     if may_be(InputFormat::Points) {
-        let evidence = match sample.rows.iter().any(|row| super::layout::is_header(row, options)) {
-            true => Evidence::Names,
-            false => Evidence::Columns,
+        let evidence = if sample.rows.iter().any(|row| super::layout::is_header(row, options)) {
+            Evidence::Names
+        } else {
+            Evidence::Columns
         };
         all.push((evidence, Candidate::Points(Layout::detect(text, &sample, options))));
     }
@@ -98,7 +100,8 @@ pub(crate) fn parse(
         let only = candidates.pop().ok_or(InputError::whole("found no rows of distances"))?;
         return only.parse(text, name, options);
     }
-    let (mut readings, mut refusal) = (Vec::new(), None);
+    let mut readings = Vec::new();
+    let mut refusal = None;
     for candidate in candidates {
         let flag = candidate.flag();
         match candidate.parse(text.clone(), name, options) {
@@ -111,7 +114,7 @@ pub(crate) fn parse(
         None if readings.len() == 1 => Ok(readings.remove(0).1),
         None => {
             let ways = readings.iter().map(|(flag, reading)| gives(flag, reading));
-            let ways = Vec::from_iter(ways).join("; ");
+            let ways = ways.collect::<Vec<_>>().join("; ");
             Err(InputError::whole(format!("this can be read in more than one way: {ways}")))
         }
     }

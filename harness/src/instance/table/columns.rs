@@ -7,7 +7,6 @@ use tourgate_solver::Metric;
 use super::fields::Row;
 use super::numbers::is_number;
 use super::vocabulary::{self, ID, LATITUDE, LONGITUDE, NAME, X, Y, Z, matching};
-use crate::collections::set_of;
 use crate::instance::ReadOptions;
 use crate::words::shown;
 
@@ -109,7 +108,7 @@ impl Columns {
             }
             (Axes::Cartesian(columns), metric) => (columns, metric.unwrap_or(Metric::Euclidean)),
         };
-        if set_of(&coordinates).len() < coordinates.len() {
+        if coordinates.iter().collect::<BTreeSet<_>>().len() < coordinates.len() {
             return Err(format!("two coordinates are in one column; {NAME_THEM}"));
         }
         let is_text = |&column: &usize| {
@@ -149,7 +148,7 @@ impl Columns {
             Some(name) => format!("{axis} from {}", shown(name)),
             None => format!("{axis} from column {}", column + 1),
         };
-        Vec::from_iter(axes.into_iter().zip(&self.coordinates).map(source)).join(", ")
+        axes.into_iter().zip(&self.coordinates).map(source).collect::<Vec<_>>().join(", ")
     }
 }
 
@@ -221,7 +220,7 @@ fn by_content(
 
 /// Whether the first column counts the rows, from any number, or numbers them in another order.
 pub(super) fn counts_rows(data: &[&Row<'_>]) -> bool {
-    let ids: BTreeSet<usize> = set_of(data.iter().filter_map(|row| row.fields[0].parse().ok()));
+    let ids: BTreeSet<usize> = data.iter().filter_map(|row| row.fields[0].parse().ok()).collect();
     ids.len() == data.len()
         && ids.first().zip(ids.last()).is_some_and(|(first, last)| last - first + 1 == ids.len())
 }

@@ -71,9 +71,10 @@ pub(super) fn first_row_numbers_the_columns(
             points.len()
         ),
     );
-    match points.iter().all(|point| is_small(point.x) && is_small(point.y)) {
-        true => Ok(Some(doubt)),
-        false => Err(doubt),
+    if points.iter().all(|point| is_small(point.x) && is_small(point.y)) {
+        Ok(Some(doubt))
+    } else {
+        Err(doubt)
     }
 }
 
@@ -108,7 +109,8 @@ pub(crate) fn points_are_degrees(
     };
     let ranges = [range(|point| point.x), range(|point| point.y)];
     let [x_reach, y_reach] = ranges.map(|[low, high]| high.max(-low));
-    let (reach, sample) = (x_reach.max(y_reach), &points[..points.len().min(SAMPLE)]);
+    let reach = x_reach.max(y_reach);
+    let sample = &points[..points.len().min(SAMPLE)];
     let is_fine = |value: f64| (value * 10.0 - (value * 10.0).round()).abs() > 1e-6;
     let fine = sample.iter().filter(|point| is_fine(point.x) || is_fine(point.y)).count();
     let is_near = |a: f64, b: f64| (a - b).abs() <= reach / 4.0;

@@ -124,7 +124,9 @@ impl<'a> Reader<'a> {
             {
                 continue;
             }
-            self.split.into_iter().for_each(|column| row.split(column));
+            for column in self.split.into_iter() {
+                row.split(column);
+            }
             while row.fields.pop_if(|field| field.is_empty()).is_some() {}
             if self.delimiter == ' ' {
                 row.width = row.width.min(row.fields.len());

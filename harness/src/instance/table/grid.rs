@@ -40,7 +40,8 @@ impl Grid {
             self.at.1 = 0;
         }
         self.text.extend(std::iter::repeat_n(',', column - self.at.1));
-        (self.at, self.widest) = ((row, column), self.widest.max(column));
+        self.at = (row, column);
+        self.widest = self.widest.max(column);
         if value.contains([',', ';', '|', '"', '#', '/', ' ', '\t', '\r', '\n']) {
             self.text.extend(["\"", &value.replace('"', "\"\"").replace(['\r', '\n'], " "), "\""]);
         } else {
@@ -68,10 +69,12 @@ impl Grid {
     pub(crate) fn into_text(mut self) -> String {
         self.end_row();
         match self.first_column {
-            Some(margin @ 1..) => {
-                Vec::from_iter(self.text.lines().map(|line| line.get(margin..).unwrap_or("")))
-                    .join("\n")
-            }
+            Some(margin @ 1..) => self
+                .text
+                .lines()
+                .map(|line| line.get(margin..).unwrap_or(""))
+                .collect::<Vec<_>>()
+                .join("\n"),
             _ => self.text,
         }
     }

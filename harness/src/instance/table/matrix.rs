@@ -34,11 +34,15 @@ struct Span {
 
 impl Cells {
     fn read(text: &str, layout: &MatrixLayout, options: &ReadOptions) -> Result<Self, InputError> {
-        let (mut cells, mut row, labels) = (Self::default(), Row::default(), layout.labels);
+        let mut cells = Self::default();
+        let mut row = Row::default();
+        let labels = layout.labels;
         let mut reader = Reader::new(text, layout.delimiter, layout.first_line, options.hash);
         let mut numbers = Numbers::new(options.decimal, layout.delimiter);
         while reader.read(&mut row)? {
-            layout.notes.iter().for_each(|notes| notes.clear_from(&mut row));
+            for notes in layout.notes.iter() {
+                notes.clear_from(&mut row);
+            }
             if row.is_comment || row.get(0) == "EOF" {
                 continue;
             } else if vocabulary::is_total(row.get(0)) {
@@ -54,8 +58,9 @@ impl Cells {
                     format!("the limit for a matrix is {MAX_MATRIX_CITIES} cities"),
                 ));
             }
-            let (line, start, length) =
-                (row.line, cells.values.len(), row.fields.len().saturating_sub(labels));
+            let line = row.line;
+            let start = cells.values.len();
+            let length = row.fields.len().saturating_sub(labels);
             let width =
                 if layout.delimiter == ' ' { length } else { row.width.saturating_sub(labels) };
             push(&mut cells.rows, Span { line, start, length, width })?;
@@ -164,9 +169,10 @@ pub(super) fn parse(
             cells.check_rows(cities, |index, row| {
                 row.length <= cities && row.width + usize::from(index + 1 == cities) >= cities
             })?;
-            match half().all(is_empty) {
-                true => (&|a, b| (a.min(b), a.max(b)), "the upper triangle of "),
-                false => (&|a, b| (a, b), ""),
+            if half().all(is_empty) {
+                (&|a, b| (a.min(b), a.max(b)), "the upper triangle of ")
+            } else {
+                (&|a, b| (a, b), "")
             }
         }
     };
@@ -203,13 +209,14 @@ fn match_labels(
     let matched = cells.labels.iter().filter(|labels| labels.len() == cities).find_map(|labels| {
         let found: Vec<usize> =
             labels.iter().map(|label| places.get(label).copied()).collect::<Option<_>>()?;
-        let (first, last) = (*found.iter().min()?, *found.iter().max()?);
+        let first = *found.iter().min()?;
+        let last = *found.iter().max()?;
         let is_each_once =
-            last - first + 1 == cities && HashSet::<&usize>::from_iter(&found).len() == cities;
+            last - first + 1 == cities && found.iter().collect::<HashSet<_>>().len() == cities;
         is_each_once.then(|| {
             (
                 labels.clone(),
-                Vec::from_iter(found.iter().map(|place| place - first)),
+                found.iter().map(|place| place - first).collect::<Vec<_>>(),
                 names.len() - last - 1,
             )
         })
@@ -264,10 +271,9 @@ pub(crate) fn reading(name: &str, instance: Instance, labels: Vec<String>, form:
     let missing = pairs().filter(|&(a, b)| !instance.has_road(a, b)).count();
     let is_zero = |a: usize, b: usize| instance.distance(a, b).units() == 0;
     // A city at 0 from all others is the usual way to ask for an open route.
-    let is_dummy = Vec::from_iter(
-        (0..cities)
-            .map(|a| (0..cities).all(|b| is_zero(a, b)) || (0..cities).all(|b| is_zero(b, a))),
-    );
+    let is_dummy: Vec<_> = (0..cities)
+        .map(|a| (0..cities).all(|b| is_zero(a, b)) || (0..cities).all(|b| is_zero(b, a)))
+        .collect();
     let has_one_dummy = is_dummy.iter().filter(|&&is_dummy| is_dummy).count() == 1;
     let is_explained = |a: usize, b: usize| has_one_dummy && (is_dummy[a] || is_dummy[b]);
     let zeros = pairs().filter(|&(a, b)| is_zero(a, b) && !is_explained(a, b)).count();
@@ -279,7 +285,7 @@ pub(crate) fn reading(name: &str, instance: Instance, labels: Vec<String>, form:
     };
     let ids: Option<Vec<i64>> =
         labels.iter().map(|label| label.parse::<u32>().ok().map(i64::from)).collect();
-    let problem = match ids.filter(|ids| HashSet::<&i64>::from_iter(ids).len() == cities) {
+    let problem = match ids.filter(|ids| ids.iter().collect::<HashSet<_>>().len() == cities) {
         Some(ids) => Problem::new(name, instance, Ids::new(ids)),
         None => Problem::new(name, instance, Ids::From(1)).with_rows(None, labels),
     };
@@ -289,7 +295,7 @@ pub(crate) fn reading(name: &str, instance: Instance, labels: Vec<String>, form:
         ))
     });
     Reading {
-        doubts: Vec::from_iter(doubt),
+        doubts: doubt.into_iter().collect(),
         ..Reading::guessed(
             vec![problem],
             format!("{cities} cities from {form}, {direction}{roads}"),

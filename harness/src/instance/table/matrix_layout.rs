@@ -75,12 +75,17 @@ impl MatrixLayout {
         sample: &Sample<'_>,
         options: &ReadOptions,
     ) -> Option<(Evidence, Self)> {
-        let (delimiter, rows) = (sample.delimiter, sample.data());
+        let delimiter = sample.delimiter;
+        let rows = sample.data();
         let notes = Notes::detect(&rows);
-        let mut rows =
-            Vec::from_iter(rows.into_iter().take(MOST_ROWS_ABOVE + 1 + ROWS_TESTED).cloned());
-        rows.iter_mut().for_each(|row| notes.iter().for_each(|notes| notes.clear_from(row)));
-        let sample = Vec::from_iter(&rows);
+        let mut rows: Vec<_> =
+            rows.into_iter().take(MOST_ROWS_ABOVE + 1 + ROWS_TESTED).cloned().collect();
+        for row in rows.iter_mut() {
+            for notes in notes.iter() {
+                notes.clear_from(row);
+            }
+        }
+        let sample: Vec<_> = rows.iter().collect();
         let tested = |above: usize| &sample[above..sample.len().min(above + ROWS_TESTED)];
         let layout = |above: usize, labels: usize, shape: Shape| {
             let header = sample.get(..above)?.last().filter(|row| row.fields.len() > 1);
@@ -125,7 +130,8 @@ impl MatrixLayout {
             })
         };
         let below_ids = || {
-            let (ids, above) = (sample.get(most_above)?, most_above + 1);
+            let ids = sample.get(most_above)?;
+            let above = most_above + 1;
             let shape = shape_of(tested(above), 0).filter(|_| are_sorted_ids(ids, ROWS_TESTED));
             let is_square = shape == Some(Shape::Square)
                 && tested(above).iter().any(|row| row.width == ids.width);
@@ -215,11 +221,10 @@ fn shape_of(rows: &[&Row<'_>], labels: usize) -> Option<Shape> {
     if rows.len() < 3 || !has_cells(rows, labels) {
         return None;
     }
-    let lengths = Vec::from_iter(rows.iter().map(|row| row.fields.len().saturating_sub(labels)));
+    let lengths: Vec<_> = rows.iter().map(|row| row.fields.len().saturating_sub(labels)).collect();
     let all_filled = |column: &dyn Fn(usize) -> usize| {
-        let cells = Vec::from_iter(
-            rows.iter().enumerate().map(|(index, row)| row.get(labels + column(index))),
-        );
+        let cells: Vec<_> =
+            rows.iter().enumerate().map(|(index, row)| row.get(labels + column(index))).collect();
         let value = |cell: &str| cell.replace(',', ".").parse::<f64>().ok();
         let others = rows
             .iter()

@@ -11,7 +11,6 @@ use super::numbers::{Numbers, is_number, no_road, without_unit};
 use super::sample::Sample;
 use super::vocabulary::{ID, PAIRS, matching};
 use super::{layout, matrix};
-use crate::collections::sort_by_key;
 use crate::input::{InputError, push};
 use crate::instance::{ReadOptions, Reading};
 use crate::words::{counted, shown};
@@ -79,7 +78,8 @@ impl Pairs {
             is_numbered && rows.get(start + 1)?.fields.iter().any(|field| !is_cost(field)),
         );
 
-        let (above, data) = (rows[..start].last(), &rows[start..]);
+        let above = rows[..start].last();
+        let data = &rows[start..];
         let names = above.map(|row| columns::names_above(row, data)).unwrap_or_default();
         let names =
             if named.is_some() || names.len() >= data[0].fields.len() { names } else { Vec::new() };
@@ -146,7 +146,8 @@ impl Pairs {
         first_counts_rows: bool,
         options: &ReadOptions,
     ) -> Option<Evidence> {
-        let (mut degrees, mut pairs) = (HashMap::<String, [usize; 2]>::new(), 0);
+        let mut degrees = HashMap::<String, [usize; 2]>::new();
+        let mut pairs = 0;
         let scan = self.each_row(text, options, |row| {
             let [from, to] = ends.map(|end| label(row.get(end)));
             let is_free = |field: &str| no_road(field) || field.parse() == Ok(0.0);
@@ -197,12 +198,13 @@ impl Pairs {
     }
 
     fn cost_column(&self, options: &ReadOptions) -> Result<usize, String> {
-        let names = Vec::from_iter(self.header.iter().map(String::as_str));
+        let names: Vec<_> = self.header.iter().map(String::as_str).collect();
         if let Some(flag) = &options.cost {
             let column = by_flag(&names, flag)?;
-            return match self.ends.contains(&column) {
-                true => Err(format!("--cost {flag} holds cities")),
-                false => Ok(column),
+            return if self.ends.contains(&column) {
+                Err(format!("--cost {flag} holds cities"))
+            } else {
+                Ok(column)
             };
         }
         // Before the cities there may stand a row's number, so that counts only for want of another.
@@ -214,7 +216,7 @@ impl Pairs {
                 .get(column)
                 .is_some_and(|name| !name.is_empty() && matching(&[name], ID).is_empty())
         };
-        let before = Vec::from_iter(before.into_iter().filter(may_be_cost));
+        let before: Vec<_> = before.into_iter().filter(may_be_cost).collect();
         match if after.is_empty() { before } else { after }[..] {
             [column] => Ok(column),
             [] => {
@@ -222,8 +224,8 @@ impl Pairs {
                     .to_owned())
             }
             ref several => {
-                let numbers =
-                    Vec::from_iter(several.iter().map(|column| format!("column {}", column + 1)));
+                let numbers: Vec<_> =
+                    several.iter().map(|column| format!("column {}", column + 1)).collect();
                 let costs = if names.is_empty() {
                     numbers.join(", ")
                 } else {
@@ -244,7 +246,9 @@ impl Pairs {
         options: &ReadOptions,
     ) -> Result<(Vec<String>, Vec<Way>), InputError> {
         let mut numbers = Numbers::new(options.decimal, self.delimiter);
-        let (mut city_of, mut ways, mut first_unit) = (HashMap::new(), Vec::new(), None);
+        let mut city_of = HashMap::new();
+        let mut ways = Vec::new();
+        let mut first_unit = None;
         self.each_row(text, options, |row| {
             let fault = |cause: String| InputError::at(row.line, cause);
             let is_short = row.width <= column
@@ -278,14 +282,18 @@ impl Pairs {
         numbers.finish()?;
 
         // Ids are put in their own order, and names stay in the file's.
-        let mut labels = Vec::from_iter(city_of);
+        let mut labels: Vec<_> = city_of.into_iter().collect();
         let are_ids = labels.iter().all(|label| label.0.parse::<u32>().is_ok());
-        sort_by_key(&mut labels, |(label, first)| {
-            (label.parse::<u32>().ok().filter(|_| are_ids), *first)
-        });
+        labels
+            .sort_by_key(|(label, first)| (label.parse::<u32>().ok().filter(|_| are_ids), *first));
         let mut place = vec![0; labels.len()];
-        labels.iter().enumerate().for_each(|(city, label)| place[label.1] = city);
-        ways.iter_mut().for_each(|way| (way.from, way.to) = (place[way.from], place[way.to]));
+        for (city, label) in labels.iter().enumerate() {
+            place[label.1] = city;
+        }
+        for way in ways.iter_mut() {
+            way.from = place[way.from];
+            way.to = place[way.to];
+        }
         Ok((labels.into_iter().map(|label| label.0).collect(), ways))
     }
 
@@ -298,7 +306,8 @@ impl Pairs {
         let column =
             self.cost_column(options).map_err(|cause| InputError::at(self.first_line, cause))?;
         let (labels, mut ways) = self.read_ways(text, column, options)?;
-        let (cities, rows) = (labels.len(), ways.len());
+        let cities = labels.len();
+        let rows = ways.len();
         if let Some((line, counts)) = self.declared.filter(|declared| declared.1 != [cities, rows])
         {
             let cause = format!(

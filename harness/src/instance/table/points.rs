@@ -62,11 +62,15 @@ pub(super) fn parse_laid_out(
     options: &ReadOptions,
 ) -> Result<Reading, InputError> {
     let mut numbers = Numbers::new(options.decimal, layout.delimiter);
-    let (mut points, mut cities, mut ids) = (Vec::new(), Vec::new(), Some(Vec::new()));
+    let mut points = Vec::new();
+    let mut cities = Vec::new();
+    let mut ids = Some(Vec::new());
     let mut rows = fields::Reader::new(&text, layout.delimiter, layout.first_line, options.hash);
     rows.split = layout.split;
-    let (mut row, mut city_names, mut comments, mut doubts) =
-        (Row::default(), Vec::new(), 0, Vec::new());
+    let mut row = Row::default();
+    let mut city_names = Vec::new();
+    let mut comments = 0;
+    let mut doubts = Vec::new();
     while rows.read(&mut row)? {
         if row.is_comment {
             let doubt = check_comment(&row, &layout, options)?;
@@ -194,8 +198,9 @@ fn check_comment(
         "{} may be a comment or a city's name; choose with --hash comment or --hash row",
         shown(row.get(0))
     );
-    match is_house_number || rest.starts_with(|first: char| first != ' ') {
-        true => Err(InputError::at(row.line, cause)),
-        false => Ok(Some(InputError::at(row.line, format!("this row is skipped: {cause}")))),
+    if is_house_number || rest.starts_with(|first: char| first != ' ') {
+        Err(InputError::at(row.line, cause))
+    } else {
+        Ok(Some(InputError::at(row.line, format!("this row is skipped: {cause}"))))
     }
 }

@@ -29,7 +29,7 @@ pub(super) struct Sample<'a> {
 impl<'a> Sample<'a> {
     pub(super) fn take(text: &'a str, options: &ReadOptions) -> Self {
         let mut samples = Vec::from(SEPARATORS.map(|mark| Self::with(text, mark, None, options)));
-        let scores = Vec::from_iter(samples.iter().map(|sample| sample.score(options)));
+        let scores: Vec<_> = samples.iter().map(|sample| sample.score(options)).collect();
         let best = scores.iter().copied().max().unwrap_or(0);
         // A few damaged rows must not hand the file to a separator that merely happens to fit them.
         let chosen = scores.iter().position(|&score| 3 * score >= 2 * best).unwrap_or(0);
@@ -47,7 +47,9 @@ impl<'a> Sample<'a> {
         let mut reader = Reader::from_top(text, delimiter, options);
         reader.split = split;
         let mut sample = Self { delimiter, rows: Vec::new(), split, failure: None };
-        let (mut row, mut rows, mut fields) = (Row::default(), 0, 0);
+        let mut row = Row::default();
+        let mut rows = 0;
+        let mut fields = 0;
         while rows < MOST_ROWS && (rows < LEAST_ROWS || fields < MOST_FIELDS) {
             match reader.read(&mut row) {
                 Ok(true) => sample.rows.push(row.clone()),
@@ -112,7 +114,8 @@ impl<'a> Sample<'a> {
 
     /// 2 for a header or a row of data, and 1 if a field of it is several numbers run together.
     fn score_row(&self, row: &Row<'_>, may_be_header: bool, options: &ReadOptions) -> usize {
-        let (mut numbers, mut is_run_together) = (0, false);
+        let mut numbers = 0;
+        let mut is_run_together = false;
         for field in &row.fields {
             if is_number(without_unit(field).0) {
                 numbers += 1;

@@ -54,7 +54,8 @@ pub(super) fn matching(names: &[&str], words: &[&str]) -> Vec<usize> {
 
 /// Whether a name is made like that of the x column: `pos_z` beside `pos_x`, but no `z-score`.
 pub(super) fn is_z_beside(name: &str, x: &str) -> bool {
-    let (name, x) = (name.to_lowercase(), x.to_lowercase());
+    let name = name.to_lowercase();
+    let x = x.to_lowercase();
     Z.contains(&name.as_str())
         || words_of(&name)
             .filter(|word| !Z.contains(word))

@@ -15,7 +15,9 @@ pub(super) fn read<'a>(
     header: &Header<'_>,
     metric: Metric,
 ) -> Result<(Instance, Ids, Vec<String>), InputError> {
-    let (mut ids, mut points, mut names) = (Vec::new(), Vec::new(), HashMap::new());
+    let mut ids = Vec::new();
+    let mut points = Vec::new();
+    let mut names = HashMap::new();
     let has_three = |(_, line): Line<'_>| {
         line.split_ascii_whitespace().nth(3).is_some_and(|third| parse_number(third).is_ok())
     };
@@ -72,7 +74,7 @@ fn city(line: &str, has_z: bool, metric: Metric) -> Result<(i64, Point, Option<S
     let mut coordinate = || parse_number(tokens.next().ok_or_else(misshapen)?);
     let point =
         Point { x: coordinate()?, y: coordinate()?, z: if has_z { coordinate()? } else { 0.0 } };
-    let rest = Vec::from_iter(tokens.take_while(|token| !token.starts_with('#')));
+    let rest: Vec<_> = tokens.take_while(|token| !token.starts_with('#')).collect();
     // A further number is a coordinate that the metric would ignore, and no name.
     if !rest.is_empty() && rest.iter().all(|token| parse_number(token).is_ok()) {
         return Err(misshapen());

@@ -82,7 +82,8 @@ pub(super) fn read<'a>(
     };
 
     // Nearly all matrices are whole and symmetric, and take half the memory this way.
-    let (mut whole, mut rest) = (Vec::new(), tokens.clone().peekable());
+    let mut whole = Vec::new();
+    let mut rest = tokens.clone().peekable();
     while let Some(entry) = rest.peek().and_then(|token| whole_number(token.1)) {
         push(&mut whole, entry)?;
         rest.next();

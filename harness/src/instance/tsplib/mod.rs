@@ -19,7 +19,9 @@ type Line<'a> = (usize, &'a str);
 /// `metric` overrides the file's.
 pub(super) fn parse(text: &str, name: &str, metric: Option<Metric>) -> Result<Reading, InputError> {
     // A header line may also follow the data, so all keywords are read first.
-    let (mut header, mut sections, mut doubts) = (Header::default(), Vec::new(), Vec::new());
+    let mut header = Header::default();
+    let mut sections = Vec::new();
+    let mut doubts = Vec::new();
     let mut lines = numbered_lines(text).filter(|(_, line)| !line.starts_with('#')).peekable();
     while let Some((number, line)) = lines.next() {
         if !starts_with_keyword(line) {

@@ -12,7 +12,8 @@ pub(crate) fn write_instance(
     name: &str,
     instance: &Instance,
 ) -> io::Result<()> {
-    let (cities, metric) = (instance.cities(), instance.metric());
+    let cities = instance.cities();
+    let metric = instance.metric();
     writeln!(output, "NAME : {name}")?;
     if instance.route() != Route::Closed {
         let [start, end] = portable::ends_from_one(instance);

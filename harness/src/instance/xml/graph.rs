@@ -9,7 +9,7 @@ use crate::instance::table::{MAX_LISTED_CITIES, matrix_error, matrix_reading};
 use crate::words::shown;
 
 pub(super) fn read(document: &Document<'_>, name: &str) -> Result<Reading, InputError> {
-    let vertices = Vec::from_iter(document.inside(0, "vertex"));
+    let vertices: Vec<_> = document.inside(0, "vertex").collect();
     let cities = vertices.len();
     if cities > MAX_LISTED_CITIES {
         return Err(InputError::whole(format!(

@@ -71,7 +71,8 @@ struct Element<'a> {
 impl<'a> Document<'a> {
     fn parse(text: &'a str) -> Result<Self, InputError> {
         let mut reader = quick_xml::Reader::from_str(text);
-        let (mut elements, mut open) = (Vec::<Element<'a>>::new(), Vec::<usize>::new());
+        let mut elements = Vec::<Element<'a>>::new();
+        let mut open = Vec::<usize>::new();
         loop {
             let offset = reader.buffer_position() as usize;
             let fault = |cause: String| {
@@ -90,7 +91,8 @@ impl<'a> Document<'a> {
                         .split(char::is_whitespace)
                         .next()
                         .and_then(|name| name.rsplit(':').next());
-                    let (parent, end) = (open.last().copied(), elements.len() + 1);
+                    let parent = open.last().copied();
+                    let end = elements.len() + 1;
                     open.extend(matches!(event, Event::Start(_)).then_some(elements.len()));
                     push(
                         &mut elements,
@@ -107,7 +109,9 @@ impl<'a> Document<'a> {
                 }
                 Event::End(_) => {
                     let end = elements.len();
-                    open.pop().into_iter().for_each(|index| elements[index].end = end);
+                    for index in open.pop().into_iter() {
+                        elements[index].end = end;
+                    }
                     continue;
                 }
                 Event::Text(content) => content.to_string(),

@@ -34,7 +34,7 @@ pub(super) fn read_gpx(
             cells: [document.child(element, "name").unwrap_or_default().to_owned(), lat, lon],
         }
     };
-    let places = Vec::from_iter(document.inside(0, tag).map(place));
+    let places: Vec<_> = document.inside(0, tag).map(place).collect();
     let places = if tag == "wpt" { places } else { without_return(places) };
     Ok(read(document, &places, name, options)?.within(&format!("its GPX {words}")))
 }
@@ -107,6 +107,6 @@ fn read(
         }
         grid.push_row(cells)?;
     }
-    let elements = Vec::from_iter(places.iter().map(|place| place.element));
+    let elements: Vec<_> = places.iter().map(|place| place.element).collect();
     grid.parse(name, options, |error| document.locate(error, &elements))
 }

@@ -24,7 +24,8 @@ impl Transform {
 
     /// First `inner`, and then this one.
     fn after(self, inner: Self) -> Self {
-        let ([a, b, c, d, ..], [g, h, i, j, k, l]) = (self.0, inner.0);
+        let [a, b, c, d, ..] = self.0;
+        let [g, h, i, j, k, l] = inner.0;
         let Point { x: e, y: f, .. } = self.apply(k, l);
         Self([a * g + c * h, b * g + d * h, a * i + c * j, b * i + d * j, e, f])
     }
@@ -61,7 +62,8 @@ pub(super) fn read(
 ) -> Result<Reading, InputError> {
     let metric = options.metric.unwrap_or(Metric::Euclidean);
     // For each element, the way to the drawing's own coordinates, if it is drawn.
-    let (mut transforms, mut points) = (Vec::<Option<Transform>>::new(), Vec::new());
+    let mut transforms = Vec::<Option<Transform>>::new();
+    let mut points = Vec::new();
     for (index, element) in document.elements.iter().enumerate() {
         let outer = element.parent.map_or(Some(Transform::IDENTITY), |parent| transforms[parent]);
         let is_hidden = document.attribute(index, "display").is_some_and(|value| value == "none")

@@ -44,7 +44,9 @@ impl ProcessTree for Descendants {
 
     fn end(self) -> (Option<Seconds>, Option<Bytes>) {
         killpg(self.group, Signal::SIGKILL).ok();
-        let (start, mut total, mut largest) = (Instant::now(), Duration::ZERO, Bytes(0));
+        let start = Instant::now();
+        let mut total = Duration::ZERO;
+        let mut largest = Bytes(0);
         while start.elapsed() < KILL_TIMEOUT {
             match wait(-1, libc::WNOHANG) {
                 Ok(Some(Ended { cpu_time, peak, .. })) => {
@@ -69,7 +71,8 @@ fn descendants() -> Vec<i32> {
     for process in processes.filter_map(|entry| entry.file_name().to_str()?.parse().ok()) {
         children.entry(parent_of(process).unwrap_or(0)).or_default().push(process);
     }
-    let (mut found, mut pending) = (Vec::new(), vec![std::process::id() as i32]);
+    let mut found = Vec::new();
+    let mut pending = vec![std::process::id() as i32];
     while let Some(parent) = pending.pop() {
         let own = children.remove(&parent).unwrap_or_default();
         found.extend(&own);

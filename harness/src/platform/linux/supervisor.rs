@@ -46,7 +46,9 @@ fn launches(monitor: Monitor) -> Receiver<Launch> {
     let (sender, receiver) = mpsc::channel();
     thread::spawn(move || {
         let parsed = io::stdin().lines().map_while(|line| serde_json::from_str(&line.ok()?).ok());
-        parsed.for_each(|launch| _ = sender.send(launch));
+        for launch in parsed {
+            sender.send(launch).ok();
+        }
         monitor.cancel.store(true, Ordering::Relaxed);
     });
     receiver

@@ -5,7 +5,6 @@ use std::path::Path;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use crate::collections::sort_by_key;
 use crate::monitor::Monitor;
 use crate::quantity::Percent;
 use crate::report::criterion::Benchmark;
@@ -45,7 +44,7 @@ pub(crate) fn estimates(folder: &Path, monitor: &Monitor) -> Table {
     };
     let mut found: Vec<(Benchmark, Estimates)> = files.filter_map(read_both).collect();
     // Shorter first, so that sizes come in their numeric order.
-    sort_by_key(&mut found, |(benchmark, _)| {
+    found.sort_by_key(|(benchmark, _)| {
         (
             benchmark.group_id.clone(),
             benchmark.function_id.clone(),

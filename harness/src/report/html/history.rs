@@ -82,7 +82,8 @@ fn deviation_chart(steps: &[Step<'_>], name: &str) -> Chart {
         return chart;
     };
     let heights = || chart.series[0].marks.iter().map(|mark| mark.y);
-    let (low, high) = (heights().fold(f64::MAX, f64::min), heights().fold(f64::MIN, f64::max));
+    let low = heights().fold(f64::MAX, f64::min);
+    let high = heights().fold(f64::MIN, f64::max);
     if threshold - high <= FARTHEST_THRESHOLD * (high - low).max(1.0) {
         chart.limit = Some((threshold, format!("threshold {threshold}%")));
     } else {

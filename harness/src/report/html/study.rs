@@ -1,6 +1,7 @@
 //! A study's part of the page.
 
-use crate::collections::parallel_map;
+use rayon::prelude::*;
+
 use crate::compare::ranking::{Runs, Standings};
 use crate::report::document::{Table, Text, plain};
 use crate::report::plot::study as charts;
@@ -34,14 +35,14 @@ pub(super) struct Instance {
 impl Study {
     /// `number` tells it from the page's other studies.
     pub(super) fn new((number, race): (usize, &Standings)) -> Self {
-        let all = Vec::from_iter(
-            (0..race.overall.entries.len()).map(|entrant| Runs::new(&race.groups, entrant)),
-        );
+        let all: Vec<_> = (0..race.overall.entries.len())
+            .map(|entrant| Runs::new(&race.groups, entrant))
+            .collect();
         let id = |instance: usize| format!("study-{number}-{instance}");
         let instance = |index: usize| {
-            let runs = Vec::from_iter(all.iter().map(|runs| runs.0[index].1));
+            let runs: Vec<_> = all.iter().map(|runs| runs.0[index].1).collect();
             let Score { instance: name, cities, lower, lower_kind, .. } = &runs[0][0];
-            let alone = Vec::from_iter(runs.iter().map(|&runs| Runs(vec![(1.0, runs)])));
+            let alone: Vec<_> = runs.iter().map(|&runs| Runs(vec![(1.0, runs)])).collect();
             Instance {
                 id: id(index),
                 name: name.clone(),
@@ -50,7 +51,8 @@ impl Study {
                 chart: charts::over_time(race, name, &alone).to_svg(),
             }
         };
-        let (instances, seeds) = (all[0].0.len(), all[0].0[0].1.len());
+        let instances = all[0].0.len();
+        let seeds = all[0].0[0].1.len();
         let has_groups = race.groups.len() > 1
             && (race.groups.len() < instances || race.groups[0].threshold.is_some());
         let counts = [(all.len(), "entrant"), (instances, "instance"), (seeds, "seed")]
@@ -77,7 +79,7 @@ impl Study {
             notes: views::failures(race).into_iter().chain(race.notes.iter().map(plain)).collect(),
             key: views::key(race),
             charts: charts.iter().map(|chart| chart.to_svg()).collect(),
-            instances: parallel_map(instances, instance),
+            instances: (0..instances).into_par_iter().map(instance).collect(),
         }
     }
 }

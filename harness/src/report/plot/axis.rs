@@ -74,7 +74,7 @@ impl<'a> Axis<'a> {
             Scale::Named(names) => {
                 let last = names.len().saturating_sub(1);
                 let mut indices = if last < 4 {
-                    Vec::from_iter(0..names.len())
+                    (0..names.len()).collect::<Vec<_>>()
                 } else {
                     vec![0, last / 3, 2 * last / 3, last]
                 };

@@ -104,7 +104,7 @@ impl Layer {
             points
         };
         let words = |points: Vec<[f64; 2]>| {
-            Vec::from_iter(points.iter().map(|[x, y]| format!("{x},{y}"))).join(" ")
+            points.iter().map(|[x, y]| format!("{x},{y}")).collect::<Vec<_>>().join(" ")
         };
         let line = words(trace(&|mark| (series.line != Line::None).then_some(mark.y)));
         let has_band = series.line == Line::Steps && series.marks.len() > 1 && color != MUTED;
@@ -141,7 +141,7 @@ impl Chart {
             )
         };
         // The first is drawn last, on top.
-        let layers = Vec::from_iter(self.series.iter().enumerate().rev().map(layer));
+        let layers: Vec<_> = self.series.iter().enumerate().rev().map(layer).collect();
         let limit = self.limit.as_ref().map(|(value, words)| (y.pixel(*value), words.as_str()));
         let legend = legend(&layers);
         let height = HEIGHT + legend.len().div_ceil(LEGEND_COLUMNS) as f64 * LEGEND_LINE;

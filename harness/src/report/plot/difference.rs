@@ -1,7 +1,8 @@
+use std::collections::BTreeSet;
+
 use tourgate_solver::{Route, Tour};
 
 use super::picture::{BORDER, Canvas, Picture, Stroke, project};
-use crate::collections::set_of;
 use crate::instance::Problem;
 use crate::quantity::{Distance, Pair};
 
@@ -12,7 +13,7 @@ pub(crate) fn to_svg(problem: &Problem, tours: Pair<&Tour>) -> Option<String> {
     let edges = tours.map(|tour| {
         let closing = tour.order().first().filter(|_| instance.route() == Route::Closed);
         let next = tour.order()[1..].iter().chain(closing);
-        set_of(tour.order().iter().zip(next).map(|(&a, &b)| [a.min(b), a.max(b)]))
+        tour.order().iter().zip(next).map(|(&a, &b)| [a.min(b), a.max(b)]).collect::<BTreeSet<_>>()
     });
     let width = canvas.line_width();
     let stroke = |edges: Vec<&[u32; 2]>, color, width| {
@@ -33,7 +34,7 @@ pub(crate) fn to_svg(problem: &Problem, tours: Pair<&Tour>) -> Option<String> {
     let labels = (0_u8..)
         .zip(keys)
         .map(|(line, key)| ([BORDER as f32, bottom + 20.0 + 44.0 * f32::from(line)], "start", key));
-    let (title, size) =
-        (format!("{name}: the edges that differ"), [right.max(900.0), bottom + 100.0]);
+    let title = format!("{name}: the edges that differ");
+    let size = [right.max(900.0), bottom + 100.0];
     Some(Picture { title, size, strokes, labels: labels.collect() }.to_string())
 }

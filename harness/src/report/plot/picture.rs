@@ -3,8 +3,6 @@
 use askama::Template;
 use tourgate_solver::{Metric, Point};
 
-use crate::collections::sort_by;
-
 /// The longer side of the drawing, and the room around it, in pixels.
 const SIDE: f64 = 1920.0;
 pub(super) const BORDER: f64 = 40.0;
@@ -67,7 +65,7 @@ pub(super) fn project(points: &[Point], metric: Metric) -> Vec<[f64; 2]> {
         return points.iter().map(|point| [point.x, point.y]).collect();
     }
     let mut longitudes: Vec<f64> = points.iter().map(|point| point.y.rem_euclid(360.0)).collect();
-    sort_by(&mut longitudes, f64::total_cmp);
+    longitudes.sort_by(f64::total_cmp);
     longitudes.push(longitudes[0] + 360.0);
     let gap = longitudes.windows(2).max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])));
     let seam = gap.map_or(0.0, |gap| gap[0].midpoint(gap[1]));

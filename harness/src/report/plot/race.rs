@@ -5,7 +5,6 @@ use std::path::Path;
 use askama::Template;
 
 use super::chart::{COLORS, Chart, HEIGHT, Line, Mark, Scale, Series, WIDTH};
-use crate::collections::sort_by;
 use crate::compare::ranking::{Entry, Ranking, Standings};
 use crate::error::{Result, ensure};
 
@@ -29,7 +28,7 @@ pub(crate) fn check_name(path: &Path) -> Result<()> {
 
 /// The settings of one program share a line.
 pub(crate) fn render(race: &Standings) -> String {
-    let programs = Vec::from_iter(race.overall.entries.iter().map(|entry| &entry.family));
+    let programs: Vec<_> = race.overall.entries.iter().map(|entry| &entry.family).collect();
     let mut groups: Vec<Vec<usize>> = Vec::new();
     for (solver, program) in programs.iter().enumerate() {
         match groups.iter_mut().find(|group| programs[group[0]] == *program) {
@@ -72,7 +71,7 @@ fn chart(ranking: &Ranking, groups: &[Vec<usize>]) -> Chart {
     let series = |group: &Vec<usize>| {
         let mut marks: Vec<Mark> =
             group.iter().filter_map(|&solver| mark(&ranking.entries[solver])).collect();
-        sort_by(&mut marks, |a, b| a.x.total_cmp(&b.x));
+        marks.sort_by(|a, b| a.x.total_cmp(&b.x));
         Series { marks, line: Line::Straight, ..Series::default() }
     };
     let all_above_zero = ranking

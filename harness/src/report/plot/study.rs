@@ -21,12 +21,15 @@ fn by_rank(race: &Standings, draw: impl Fn(usize, &str) -> Series) -> Vec<Series
 pub(crate) fn over_time(race: &Standings, title: &str, all: &[Runs<'_>]) -> Chart {
     let series = by_rank(race, |entrant, name| {
         let steps = curve::over_time(&all[entrant]);
-        let mut marks = Vec::from_iter(steps.iter().map(|step| Mark {
-            x: step.time.0,
-            y: step.mean,
-            range: Some(step.spread),
-            ..Mark::default()
-        }));
+        let mut marks: Vec<_> = steps
+            .iter()
+            .map(|step| Mark {
+                x: step.time.0,
+                y: step.mean,
+                range: Some(step.spread),
+                ..Mark::default()
+            })
+            .collect();
         if let Some(last) = marks.last_mut() {
             last.tip = format!("{name}: {} by {}", Percent(last.y), Seconds(last.x));
         }
@@ -37,7 +40,8 @@ pub(crate) fn over_time(race: &Standings, title: &str, all: &[Runs<'_>]) -> Char
 }
 
 pub(crate) fn profile(race: &Standings, all: &[Runs<'_>]) -> Chart {
-    let (excesses, instances) = (curve::profile(all), all[0].0.len());
+    let excesses = curve::profile(all);
+    let instances = all[0].0.len();
     let farthest = excesses.iter().flatten().copied().fold(0.01, f64::max);
     let series = by_rank(race, |entrant, name| {
         let own = &excesses[entrant];

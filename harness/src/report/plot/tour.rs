@@ -56,19 +56,18 @@ pub(crate) fn write(path: &Path, problem: &Problem, tour: &Tour, rectangles: boo
 
 /// On the longest edge of each stretch of the path.
 fn arrowheads(path: &[Pixel]) -> Vec<Vec<Pixel>> {
-    let edges = Vec::from_iter(
-        path.windows(2).map(|ends| (ends[0], [ends[1][0] - ends[0][0], ends[1][1] - ends[0][1]])),
-    );
+    let edges: Vec<_> = path
+        .windows(2)
+        .map(|ends| (ends[0], [ends[1][0] - ends[0][0], ends[1][1] - ends[0][1]]))
+        .collect();
     let length = |[x, y]: Pixel| x.hypot(y);
     let head = |stretch: &[(Pixel, Pixel)]| {
         let &(from, way) = stretch
             .iter()
             .filter(|step| length(step.1) > 0.0)
             .max_by(|a, b| length(a.1).total_cmp(&length(b.1)))?;
-        let ([x, y], [dx, dy]) = (
-            [0, 1].map(|axis| from[axis] + way[axis] / 2.0),
-            way.map(|part| 10.0 * part / length(way)),
-        );
+        let [x, y] = [0, 1].map(|axis| from[axis] + way[axis] / 2.0);
+        let [dx, dy] = way.map(|part| 10.0 * part / length(way));
         Some(vec![[x - dx - dy, y - dy + dx], [x + dx, y + dy], [x - dx + dy, y - dy - dx]])
     };
     edges.chunks(edges.len().div_ceil(ARROWS)).filter_map(head).collect()
@@ -105,7 +104,7 @@ impl Picture {
         let has_start = is_open || problem.home.is_some();
         let ends =
             [(has_start, 0, "start", [0, 158, 115]), (is_open, places.len() - 1, "end", [0, 0, 0])];
-        let ends = Vec::from_iter(ends.into_iter().filter(|end| end.0));
+        let ends: Vec<_> = ends.into_iter().filter(|end| end.0).collect();
         let label = |(place, &city): (usize, &u32)| {
             let is_named = !problem.city_names.is_empty() && places.len() <= MOST_NAMES;
             let words = match ends.iter().find(|end| end.1 == place) {
@@ -170,7 +169,9 @@ impl Picture {
             }) {
                 let mut path = PathBuilder::new();
                 path.move_to(piece[0][0], piece[0][1]);
-                piece[1..].iter().for_each(|&[x, y]| path.line_to(x, y));
+                for &[x, y] in piece[1..].iter() {
+                    path.line_to(x, y);
+                }
                 pixmap.stroke_path(&path.finish()?, &paint, &pen, Transform::identity(), None);
             }
         }

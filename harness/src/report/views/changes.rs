@@ -1,4 +1,3 @@
-use crate::collections::sort_by;
 use crate::compare::{Comparison, GroupChange, Mover, Test};
 use crate::quantity::Pair;
 use crate::record::Outcome;
@@ -55,13 +54,16 @@ pub(crate) fn details(report: &Report, group: &GroupChange) -> Vec<String> {
         seed.map_or(String::new(), |seed| format!("{words}{seed}"))
     };
     let worst = group.worst.as_ref().filter(|_| group.failure.is_none());
-    let mut lines = Vec::from_iter(worst.map(|Mover { instance, seed, base_length, new_length, change }| {
-        let (seed, from, to) = (with_seed(*seed, ", seed "), length(*base_length), length(*new_length));
+    let mut lines: Vec<_> = worst.map(|Mover { instance, seed, base_length, new_length, change }| {
+        let seed = with_seed(*seed, ", seed ");
+let from = length(*base_length);
+let to = length(*new_length);
         format!("the worst is {instance}{seed}: the length rose from {from} to {to}, by {:.3} points", change.0)
-    }));
+    }).into_iter().collect();
     let failed = group.failure.as_ref().map(|failure| (&failure.instance, failure.seed));
     if let Some((instance, seed)) = failed.or(worst.map(|worst| (&worst.instance, worst.seed))) {
-        let (instance, seed) = (shell_words::quote(instance), with_seed(seed, " --seed "));
+        let instance = shell_words::quote(instance);
+        let seed = with_seed(seed, " --seed ");
         let repeat =
             |command| format!("repeat it with: {command} --only {instance}{seed} --instances");
         lines.extend(report.command.as_ref().map(repeat));
@@ -167,7 +169,7 @@ fn movers(comparison: &Comparison) -> Table {
         .filter(|group| !group.fresh)
         .flat_map(|group| group.movers.iter().map(|mover| (group.name.as_str(), mover)))
         .collect();
-    sort_by(&mut movers, |a, b| b.1.change.0.abs().total_cmp(&a.1.change.0.abs()));
+    movers.sort_by(|a, b| b.1.change.0.abs().total_cmp(&a.1.change.0.abs()));
     let row = |(group, mover): (&str, &Mover)| {
         vec![
             plain(&mover.instance),

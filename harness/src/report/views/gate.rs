@@ -10,8 +10,8 @@ const LEAST_TEST_SET: usize = 100;
 
 pub(crate) fn report(report: &Report) -> Vec<Block> {
     let record = &report.record;
-    let mut blocks =
-        Vec::from_iter(report.lists_instances.then(|| Block::Table(instances(record))));
+    let mut blocks: Vec<_> =
+        report.lists_instances.then(|| Block::Table(instances(record))).into_iter().collect();
     if report.judges_thresholds {
         let notes =
             record.groups.iter().flat_map(failures).chain(record.groups.iter().flat_map(remarks));
@@ -136,8 +136,8 @@ fn named_scores(group: &GroupResult) -> impl Iterator<Item = (String, &Score)> {
 /// It must not read as the verdict where a comparison then fails the gate.
 fn summary(record: &Record, has_passed: bool) -> Text {
     let failed = record.groups.iter().filter(|group| group.standing().is_failure()).count();
-    let (solver, files) =
-        (record.origin.solver_with_settings(), counted(record.groups.len(), "file"));
+    let solver = record.origin.solver_with_settings();
+    let files = counted(record.groups.len(), "file");
     let words = match (failed, record.origin.shard.as_str()) {
         (0, "") if !has_passed => {
             return plain(format!("The thresholds are met in all files, with {solver}."));

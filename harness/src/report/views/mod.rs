@@ -33,7 +33,8 @@ fn remarked<'a>(scores: impl Iterator<Item = (String, &'a Score)>) -> Vec<Text> 
 fn means(scores: &[Score]) -> Option<String> {
     let length = scores.iter().map(|score| Some(score.length?.value())).sum::<Option<f64>>()?
         / scores.len() as f64;
-    let (of_ratios, of_means) = (mean_deviation(scores)?, deviation_of_means(scores)?);
+    let of_ratios = mean_deviation(scores)?;
+    let of_means = deviation_of_means(scores)?;
     Some(format!(
         "the mean length is {length:.4}; the mean of ratios is {of_ratios}, and the ratio of means {of_means}"
     ))

@@ -15,7 +15,8 @@ const THREADED: f64 = 1.2;
 
 pub(crate) fn race(race: &Standings) -> Vec<Block> {
     let has_groups = race.groups.len() > 1;
-    let mut blocks = Vec::from_iter(has_groups.then(|| Block::Table(quality(race, &race.groups))));
+    let mut blocks: Vec<_> =
+        has_groups.then(|| Block::Table(quality(race, &race.groups))).into_iter().collect();
     blocks.extend([
         Block::Table(quality(race, std::slice::from_ref(&race.overall))),
         Block::Table(speed(race)),
@@ -46,7 +47,8 @@ pub(crate) fn quality(race: &Standings, rankings: &[Ranking]) -> Table {
     let is_threaded =
         race.overall.entries.iter().any(|entry| entry.cpu_seconds.0 > THREADED * entry.seconds.0);
     let row = |ranking: &Ranking, entry: &Entry| {
-        let (place, is_sound) = (&entry.place, entry.failures == 0);
+        let place = &entry.place;
+        let is_sound = entry.failures == 0;
         let over_seeds = |figure: Option<Percent>| optional(entry.standard_deviation.and(figure));
         let threshold =
             ranking.threshold.map_or(String::new(), |percent| format!(" {}%", percent.0));
@@ -154,7 +156,8 @@ pub(crate) fn failures(race: &Standings) -> Vec<Text> {
             .iter()
             .flat_map(|group| &group.entries[entrant].results)
             .filter(|score| is_it(score));
-        let (score, more) = (scores.next()?, scores.count());
+        let score = scores.next()?;
+        let more = scores.count();
         let verdict =
             if score.has_remark() { String::new() } else { format!("{}: ", score.verdict) };
         let more =
@@ -191,10 +194,8 @@ pub(crate) fn instance(race: &Standings, runs: &[&[Score]]) -> Table {
             .iter()
             .filter_map(|score| score.length)
             .min_by(|a, b| a.value().total_cmp(&b.value()));
-        let (mean, failed) = (
-            figure(|values| Some(crate::quantity::mean(values))),
-            runs.iter().find(|score| !score.is_valid()),
-        );
+        let mean = figure(|values| Some(crate::quantity::mean(values)));
+        let failed = runs.iter().find(|score| !score.is_valid());
         let cells = vec![
             if failed.is_none() {
                 plain(&entry.solver)
@@ -211,8 +212,8 @@ pub(crate) fn instance(race: &Standings, runs: &[&[Score]]) -> Table {
         ];
         (mean.map_or(f64::INFINITY, |percent| percent.0), cells)
     };
-    let mut rows = Vec::from_iter(race.overall.entries.iter().zip(runs).map(row));
-    crate::collections::sort_by(&mut rows, |a, b| a.0.total_cmp(&b.0));
+    let mut rows: Vec<_> = race.overall.entries.iter().zip(runs).map(row).collect();
+    rows.sort_by(|a, b| a.0.total_cmp(&b.0));
     let titles = ["solver", ">shortest", ">best", ">mean", ">worst", ">time"];
     Table::new(&titles, rows.into_iter().map(|row| row.1)).without_blanks()
 }

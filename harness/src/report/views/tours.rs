@@ -87,8 +87,8 @@ impl Tours<'_> {
                 }
             },
         );
-        let (deviation, deviation_of_means) =
-            (mean_deviation(&self.scores), deviation_of_means(&self.scores));
+        let deviation = mean_deviation(&self.scores);
+        let deviation_of_means = deviation_of_means(&self.scores);
         Json { results: results.collect(), passed: self.passed(), deviation, deviation_of_means }
     }
 

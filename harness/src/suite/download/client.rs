@@ -20,7 +20,7 @@ const FIRST_PAUSE: Duration = Duration::from_secs(1);
 /// The system's certificates, or those of `SSL_CERT_FILE` and `SSL_CERT_DIR`.
 static TLS: LazyLock<TlsConfig> = LazyLock::new(|| {
     let found = rustls_native_certs::load_native_certs().certs;
-    let found = Vec::from_iter(found.iter().map(|der| Certificate::from_der(der).to_owned()));
+    let found: Vec<_> = found.iter().map(|der| Certificate::from_der(der).to_owned()).collect();
     let (config, default_roots) = tls_provider();
     let roots = if found.is_empty() { default_roots } else { RootCerts::new_with_certs(&found) };
     config.root_certs(roots).build()
@@ -49,7 +49,8 @@ pub(in crate::suite) fn get(
     let task = monitor.task("fetching");
     task.advance(0.0, &entry.name);
     let answer = follow(address, silence, dead, monitor)?;
-    let (size, mut read) = (answer.body().content_length().unwrap_or(u64::MAX), 0);
+    let size = answer.body().content_length().unwrap_or(u64::MAX);
+    let mut read = 0;
     let watched = Watched(answer.into_body().into_reader(), |count| {
         read += count;
         task.advance(read as f64 / size as f64, &entry.name);
@@ -65,7 +66,9 @@ fn follow(
     dead: &DeadHosts,
     monitor: &Monitor,
 ) -> Result<Response<Body>, String> {
-    let (mut address, mut redirects, mut retries) = (address.to_owned(), 0, 0);
+    let mut address = address.to_owned();
+    let mut redirects = 0;
+    let mut retries = 0;
     loop {
         let uri: Uri = address.parse().map_err(|cause| format!("{cause}"))?;
         let answer = call(&uri, silence, dead)?;
@@ -93,8 +96,8 @@ fn follow(
 }
 
 fn resolve(base: &Uri, target: &str) -> String {
-    let (scheme, host) =
-        (base.scheme_str().unwrap_or("http"), base.authority().map_or("", |host| host.as_str()));
+    let scheme = base.scheme_str().unwrap_or("http");
+    let host = base.authority().map_or("", |host| host.as_str());
     match target {
         _ if target.contains("://") => target.to_owned(),
         _ if target.starts_with("//") => format!("{scheme}:{target}"),

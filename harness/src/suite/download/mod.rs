@@ -24,9 +24,12 @@ pub(super) fn addresses(entry: &Entry, overrides: &[String]) -> Vec<String> {
     let file = entry.file_name();
     let (home, mirror) = match entry.collection {
         _ if !overrides.is_empty() => {
-            let address = |source: &String| match source.contains("{name}") {
-                true => source.replace("{name}", &entry.name),
-                false => format!("{}/{file}", source.trim_end_matches('/')),
+            let address = |source: &String| {
+                if source.contains("{name}") {
+                    source.replace("{name}", &entry.name)
+                } else {
+                    format!("{}/{file}", source.trim_end_matches('/'))
+                }
             };
             return overrides.iter().map(address).collect();
         }

@@ -24,7 +24,7 @@ pub(super) fn find(graph: &Shrunk, work: &mut u64) -> Vec<Cut> {
         let mut handles = Network::new(edges).least_cuts(1.0 - VIOLATED, work);
         let rest =
             |side: &Vec<u32>| part.iter().copied().filter(|node| !side.contains(node)).collect();
-        handles.extend(Vec::from_iter(handles.iter().map(rest)));
+        handles.extend(handles.iter().map(rest).collect::<Vec<_>>());
         for handle in handles.into_iter().chain([part]).filter(|handle| handle.len() >= 3) {
             handle.iter().for_each(|&node| is_inside[node as usize] = true);
             let teeth = best_teeth(graph, &handle, &is_inside);

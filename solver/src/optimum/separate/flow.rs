@@ -19,7 +19,8 @@ impl Network {
         let mut names = ends.clone();
         names.sort_unstable();
         names.dedup();
-        let heads = Vec::from_iter(ends.iter().map(|end| names.partition_point(|name| name < end)));
+        let heads: Vec<_> =
+            ends.iter().map(|end| names.partition_point(|name| name < end)).collect();
         let mut arcs = vec![Vec::new(); names.len()];
         heads.iter().enumerate().for_each(|(arc, &head)| arcs[head].push(arc ^ 1));
         Self { names, heads, capacities, arcs }

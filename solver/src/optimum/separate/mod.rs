@@ -49,7 +49,7 @@ impl Support {
         let links = |around: &Vec<(u32, f64)>| <[_; 2]>::try_from(&around[..]).ok();
         let links = self.around.iter().map(|edges| Some(links(edges)?.map(|edge| edge.0)));
         let links: Vec<[u32; 2]> = links.collect::<Option<_>>()?;
-        Some(Vec::from_iter(crate::tour::walk_cycle(&links, 0)))
+        Some(crate::tour::walk_cycle(&links, 0).collect::<Vec<_>>())
             .filter(|cycle| cycle.len() == links.len())
     }
 

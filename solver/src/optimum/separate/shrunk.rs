@@ -81,16 +81,17 @@ impl Shrunk {
     /// Merges the ends of some whole edges, and says whether it did: those that then make another
     /// whole edge (Padberg and Grötschel 1985), and if `is_bold` a few at random.
     pub(super) fn merge_some(&mut self, is_bold: bool, rng: &mut Rng) -> bool {
-        let (mut edges, before) = (Vec::from_iter(self.whole_edges()), self.left);
+        let (mut edges, before) = (self.whole_edges().collect::<Vec<_>>(), self.left);
         rng.shuffle(&mut edges);
         for [a, b] in edges {
             let [of_a, of_b] = [a, b].map(|node| &self.around[node as usize]);
             let closes = |&(other, value): &(u32, f64)| {
                 of_b.iter().any(|edge| edge.0 == other && edge.1 + value > WHOLE)
             };
-            let is_wanted = match of_a.iter().any(closes) {
-                true => !is_bold || rng.u8(..4) > 0,
-                false => is_bold && rng.u8(..4) == 0,
+            let is_wanted = if of_a.iter().any(closes) {
+                !is_bold || rng.u8(..4) > 0
+            } else {
+                is_bold && rng.u8(..4) == 0
             };
             if is_wanted && self.left > 6 && !of_a.is_empty() && !of_b.is_empty() {
                 self.merge(a, b);

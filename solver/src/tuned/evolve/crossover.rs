@@ -95,7 +95,7 @@ impl<'a, S: Space> Crossover<'a, S> {
         let mut work = parent_b.len() / CITIES_UNFOLDED_PER_WORK;
         work += cycles.find([&parent_a.links, parent_b], wanted, rng) / 8;
         work += (0..cycles.len()).map(|index| 2 * cycles.get(index).len()).sum::<usize>();
-        let mut centers = Vec::from_iter(0..cycles.len());
+        let mut centers: Vec<_> = (0..cycles.len()).collect();
         rng.shuffle(&mut centers);
         if strategy.is_block2 {
             longest_first(&mut centers, cycles);

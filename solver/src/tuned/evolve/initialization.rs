@@ -88,7 +88,7 @@ impl Initialization {
                 (orders.len()..wanted).map(|_| improver.fork(MOST_DESCENT_WORK)).collect();
             let tours =
                 parallel::tasks(forks.len(), |fork| self.build_tour(forks[fork].clone(), &near));
-            let tours = Vec::from_iter(tours.into_iter().flatten());
+            let tours: Vec<_> = tours.into_iter().flatten().collect();
             improver.budget.spend(tours.iter().map(|(_, work)| work).sum());
             orders.extend(tours.into_iter().map(|(order, _)| order));
             let cost = (start - improver.budget.left_per_city()) / orders.len() as f64;

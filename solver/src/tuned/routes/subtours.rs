@@ -97,9 +97,9 @@ fn subtours(before: &[u32]) -> Vec<Vec<u32>> {
     let (mut is_seen, mut all) = (vec![false; before.len()], Vec::new());
     for first in 0..before.len() as u32 {
         let backwards = std::iter::successors(Some(first), |&stop| Some(before[stop as usize]));
-        let cycle = Vec::from_iter(
-            backwards.take_while(|&stop| !std::mem::replace(&mut is_seen[stop as usize], true)),
-        );
+        let cycle: Vec<_> = backwards
+            .take_while(|&stop| !std::mem::replace(&mut is_seen[stop as usize], true))
+            .collect();
         all.extend((!cycle.is_empty()).then_some(cycle));
     }
     all
@@ -216,7 +216,7 @@ mod tests {
         let (mut rng, control) = (fastrand::Rng::with_seed(1), Control::default());
         for _ in 0..200 {
             let (stops, most) = (rng.usize(4..=10), rng.u32(2..1000));
-            let costs = Vec::from_iter((0..stops * stops).map(|_| f64::from(rng.u32(..most))));
+            let costs: Vec<_> = (0..stops * stops).map(|_| f64::from(rng.u32(..most))).collect();
             let instance =
                 Instance::from_distances(stops, |from, to| costs[from * stops + to]).unwrap();
             let trip = RoundTrip::new(&instance);

@@ -45,7 +45,7 @@ impl Start {
             return None;
         } else if S::RANKS_ITS_EDGES {
             let (ranks, islands) =
-                (Vec::from_iter((0..edges.len()).map(|rank| rank as f32)), Islands::default());
+                ((0..edges.len()).map(|rank| rank as f32).collect::<Vec<_>>(), Islands::default());
             let order = greedy_tour_by(tree, &islands, &edges, |index| ranks[index].into());
             let candidates = Candidates::new(tree, &edges, &ranks, vec![0; tree.len()]);
             return Some(Self { order, candidates, islands });
