@@ -103,3 +103,41 @@ impl<S: Space> Search for InQuadrant<'_, S> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::num::NonZero;
+
+    use kiddo::{ImmutableKdTree, SquaredEuclidean};
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::point::Point;
+    use crate::space::Plane;
+
+    const K: usize = 5;
+
+    proptest! {
+        /// A narrow strip has repeated points and long rows of equal coordinates.
+        #[test]
+        fn the_nearest_cities_are_as_far_as_kiddo_finds_them(
+            width in prop::sample::select(vec![1, 4, 50, 1_000_000]),
+            draws in prop::collection::vec((0..1_000_000_u32, 0..300_u32), K + 1..400),
+        ) {
+            let positions: Vec<[f64; 2]> =
+                draws.iter().map(|&(x, y)| [f64::from(x % width), f64::from(y)]).collect();
+            let points: Vec<Point> = positions.iter().map(|&[x, y]| Point::new(x, y)).collect();
+            let ours = KdTree::of_all(Plane::new(&points), points.len());
+            let kiddos = ImmutableKdTree::<f64, 2>::new_from_slice(&positions).unwrap();
+            for (city, &label) in (0..).zip(&ours.labels) {
+                let with_itself = NonZero::new(K + 1).unwrap();
+                let query = kiddos.query(&positions[label as usize]);
+                let found = query.nearest_n::<SquaredEuclidean<f64>>(with_itself).execute();
+                let expected: Vec<i64> =
+                    found[1..].iter().map(|near| near.distance.sqrt().round() as i64).collect();
+                let distances = nearest::<K, _>(&ours, city).map(|(distance, _)| distance);
+                prop_assert_eq!(&distances[..], expected);
+            }
+        }
+    }
+}

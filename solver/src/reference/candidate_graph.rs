@@ -1,11 +1,13 @@
 //! The Delaunay triangulation united with each point's 10 nearest neighbours.
 
+use std::num::NonZero;
+
+use kiddo::{ImmutableKdTree, SquaredEuclidean};
+
 use super::{Position, squared_distance};
-use crate::geometry::{Bounds, KdTree, nearest};
+use crate::geometry::Bounds;
 use crate::parallel::{self, GRAIN};
 use crate::point::Point;
-use crate::space::Space;
-use crate::tour::inverse;
 
 const NEAREST: usize = 10;
 
@@ -59,41 +61,22 @@ pub fn candidate_edges(points: &[Point]) -> usize {
     CandidateGraph::new(&positions).neighbors.len() / 2
 }
 
-/// Distances that only rank: the bits of their squares, which lie in the same order.
-#[derive(Clone, Copy)]
-struct Unrounded<'a>(&'a [Position]);
-
-impl Space for Unrounded<'_> {
-    type Site = Position;
-
-    fn site(&self, city: usize) -> Position {
-        self.0[city]
-    }
-
-    fn distance(&self, a: &Position, b: &Position) -> i64 {
-        squared_distance(*a, *b).to_bits() as i64
-    }
-
-    fn position(&[x, y]: &Position) -> [f64; 3] {
-        [x, y, 0.0]
-    }
-
-    fn at_least(&self, [x, y, _]: [f64; 3]) -> i64 {
-        (x * x + y * y).to_bits() as i64
-    }
-}
-
-/// There are more than [`NEAREST`] points.
+/// Each point's nearest neighbours. The points are distinct, and more than [`NEAREST`].
+///
+/// kiddo's mutable tree refuses the long rows of equal coordinates that circuit boards have, so
+/// this is the immutable one.
 fn nearest_neighbors(points: &[Position]) -> Vec<[u32; NEAREST]> {
-    let tree = KdTree::of_all(Unrounded(points), points.len());
-    let around = |city: u32| {
-        let mut found = nearest::<NEAREST, _>(&tree, city)
-            .map(|(distance, other)| (distance, tree.labels[other as usize]));
-        found.sort_unstable();
-        found.map(|(_, point)| point)
-    };
-    let city_at = inverse(&tree.labels);
-    parallel::map(points.len(), GRAIN, |point| around(city_at[point]))
+    const WITH_ITSELF: NonZero<usize> = NonZero::new(NEAREST + 1).unwrap();
+    let tree = ImmutableKdTree::<f64, 2>::new_from_slice(points)
+        .expect("the immutable tree takes any finite points");
+    parallel::map(points.len(), GRAIN, |point| {
+        let query = tree.query(&points[point]);
+        let mut found = query.nearest_n::<SquaredEuclidean<f64>>(WITH_ITSELF).execute();
+        // kiddo orders ties by distance alone.
+        found.sort_unstable_by(|a, b| a.distance.total_cmp(&b.distance).then(a.item.cmp(&b.item)));
+        let mut others = found.iter().map(|near| near.item).filter(|&near| near as usize != point);
+        std::array::from_fn(|_| others.next().unwrap_or(point as u32))
+    })
 }
 
 /// The Delaunay edges. If they leave a point out, also a chain through all points along the
