@@ -88,13 +88,13 @@ pub use fuzzing::exercise_record;
 pub use gate::Gate;
 pub use input::InputError;
 pub use instance::{Distribution, generate};
-use instance::{Ids, Problem, ReadOptions};
 pub use monitor::Event;
 pub use race::Race;
 pub use record::Outcome;
 pub use report::{Format, RaceReport, Report, RunResult};
 pub use stress::{Stress, StressFault, StressReport};
 pub use suite::{Inconclusive, LowerChoice, PublicData, Suite};
+use tourgate_formats::{DataSet, Ids, ReadError, ReadOptions, read_tours};
 pub use tourgate_solver as solver;
 pub use tourgate_solver::{Instance, Length, Matrix, Metric, Point, Route, Tour};
 pub use verify::Verdict;
@@ -124,9 +124,12 @@ pub fn read_instances(input: impl Read) -> Result<Vec<Instance>, InputError> {
 /// # Ok::<(), tourgate::InputError>(())
 /// ```
 pub fn read_any_instances(input: impl Read) -> Result<Vec<Instance>, InputError> {
-    let content = input::decode_screened(input, instance::screen)?;
-    let reading = instance::parse_content(content, "", &ReadOptions::default())?;
-    Ok(reading.problems.into_iter().map(|problem| problem.instance).collect())
+    let reading = tourgate_formats::read(input, "", &ReadOptions::default());
+    match reading {
+        Ok(reading) => Ok(reading.data_sets.into_iter().map(|set| set.instance).collect()),
+        Err(ReadError::Input(error)) => Err(error),
+        Err(ReadError::Options(cause)) => Err(InputError::whole(cause)),
+    }
 }
 
 /// A verified tour of `instance`, with cities numbered from 0 or from 1, read as `tourgate check` reads it.
@@ -138,10 +141,9 @@ pub fn read_any_instances(input: impl Read) -> Result<Vec<Instance>, InputError>
 /// # Ok::<(), tourgate::InputError>(())
 /// ```
 pub fn read_tour(input: impl Read, instance: &Instance) -> Result<Tour, InputError> {
-    let problem = Problem::new("", instance.clone(), Ids::From(1));
-    let answer =
-        verify::read_tour(&input::decode(input)?, &problem, &problem.ids, &ReadOptions::default());
-    answer.map_err(|fault| fault.error)
+    let data_set = DataSet::new("", instance.clone(), Ids::From(1));
+    let mut tours = read_tours(&input::decode(input)?, &[&data_set], &ReadOptions::default());
+    tours.remove(0).map_err(|fault| fault.error)
 }
 
 /// Writes TSPLIB that [`read_any_instances`] reads back exactly.
@@ -154,5 +156,5 @@ pub fn read_tour(input: impl Read, instance: &Instance) -> Result<Tour, InputErr
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn write_tsplib(mut output: impl Write, name: &str, instance: &Instance) -> io::Result<()> {
-    instance::tsplib::write_instance(&mut output, &words::printable(name), instance)
+    tourgate_formats::write_tsplib(&mut output, name, instance)
 }

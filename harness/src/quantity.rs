@@ -5,41 +5,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use tourgate_solver::{Instance, Length};
-
-/// A length in the user's own units. Rounded metrics keep all 64 bits.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(untagged)]
-pub(crate) enum Distance {
-    Whole(i64),
-    Real(f64),
-}
-
-impl Distance {
-    pub(crate) fn new(length: Length, instance: &Instance) -> Self {
-        if instance.is_rounded() {
-            Self::Whole(length.units())
-        } else {
-            Self::Real(instance.in_user_units(length))
-        }
-    }
-
-    pub(crate) fn value(self) -> f64 {
-        match self {
-            Self::Whole(units) => units as f64,
-            Self::Real(value) => value,
-        }
-    }
-}
-
-impl fmt::Display for Distance {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Whole(units) => units.fmt(formatter),
-            Self::Real(value) => write!(formatter, "{value:?}"),
-        }
-    }
-}
+pub(crate) use tourgate_formats::Distance;
 
 /// Percent of `lower`: a deviation, a threshold, or a difference of two in points.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]

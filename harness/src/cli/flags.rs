@@ -3,12 +3,13 @@
 use std::num::{NonZeroU16, NonZeroUsize};
 use std::path::PathBuf;
 
+use tourgate_formats::{DecimalMark, HashLine, InputFormat};
 use tourgate_solver::{Algorithm, Effort, Metric};
 
 use super::progress;
 use crate::engine::{Context, Run};
 use crate::error::{Result, error};
-use crate::instance::{DecimalMark, HashLine, InputFormat, ReadOptions};
+use crate::instance::ReadOptions;
 use crate::platform::Host;
 use crate::quantity::{Bytes, Seconds};
 use crate::run::{Choice, Settings, Shard};
@@ -188,7 +189,7 @@ impl RunFlags {
 #[command(next_help_heading = "Reading instances")]
 pub(super) struct ReadFlags {
     /// [default: by content]
-    #[arg(long, value_name = "FORMAT")]
+    #[arg(long, value_name = "FORMAT", value_parser = by_name::<InputFormat>)]
     input_format: Option<InputFormat>,
     /// Measure in this metric: euclidean, great-circle, or a TSPLIB name such as EUC_2D
     #[arg(long)]
@@ -218,10 +219,10 @@ pub(super) struct ReadFlags {
     #[arg(long, value_name = "LINES")]
     skip: Option<usize>,
     /// The decimal mark; the other mark may group thousands [default: by content]
-    #[arg(long, value_name = "MARK")]
+    #[arg(long, value_name = "MARK", value_parser = by_name::<DecimalMark>)]
     decimal: Option<DecimalMark>,
     /// What a line that starts with # is [default: a comment, unless it looks like a row]
-    #[arg(long, value_name = "MEANING")]
+    #[arg(long, value_name = "MEANING", value_parser = by_name::<HashLine>)]
     hash: Option<HashLine>,
     /// Measure against your own optima: a number, or a file of lengths or reference tours
     #[arg(long, value_name = "LENGTH|PATH")]
@@ -239,43 +240,30 @@ pub(super) struct ReadFlags {
 
 impl ReadFlags {
     pub(super) fn get(&self) -> ReadOptions {
-        let Self {
-            input_format,
-            metric,
-            x,
-            y,
-            z,
-            lat,
-            lon,
-            cost,
-            part,
-            skip,
-            decimal,
-            hash,
-            optima,
-            open,
-            start,
-            end,
-        } = self.clone();
-        ReadOptions {
-            input_format,
-            metric,
-            x,
-            y,
-            z,
-            lat,
-            lon,
-            cost,
-            part,
-            skip,
-            decimal,
-            hash,
-            optima,
-            open,
-            start,
-            end,
-        }
+        let flags = self.clone();
+        let mut read = ReadOptions::default();
+        read.input_format = flags.input_format;
+        read.metric = flags.metric;
+        read.x = flags.x;
+        read.y = flags.y;
+        read.z = flags.z;
+        read.lat = flags.lat;
+        read.lon = flags.lon;
+        read.cost = flags.cost;
+        read.part = flags.part;
+        read.skip = flags.skip;
+        read.decimal = flags.decimal;
+        read.hash = flags.hash;
+        read.optima = flags.optima;
+        read.open = flags.open;
+        read.start = flags.start;
+        read.end = flags.end;
+        read
     }
+}
+
+fn by_name<T: serde::de::DeserializeOwned>(name: &str) -> serde_json::Result<T> {
+    serde_json::from_value(name.into())
 }
 
 #[derive(clap::Args)]

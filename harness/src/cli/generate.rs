@@ -4,7 +4,7 @@ use crate::error::Result;
 
 use super::Status;
 use super::print::emit;
-use crate::instance::{Distribution, Problem, lines, tsplib};
+use crate::instance::{Distribution, Problem, instances};
 use crate::output::Guard;
 use crate::record::folder::spare_stored;
 
@@ -34,8 +34,8 @@ pub(super) fn run(arguments: Arguments) -> Result<Status> {
         arguments.sets,
     )?;
     emit(arguments.output.as_deref(), |file| match &problems[..] {
-        [problem] => tsplib::write_instance(file, &problem.name, &problem.instance),
-        _ => lines::write(file, &problems),
+        [problem] => tourgate_formats::write_tsplib(file, &problem.name, &problem.instance),
+        _ => tourgate_formats::internal::write_one_a_line(file, instances(&problems)),
     })?;
     Ok(Status::Passed)
 }

@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
-use crate::instance::{DecimalMark, Distribution, HashLine, InputFormat};
+use crate::instance::Distribution;
 use crate::report::Format;
 use crate::suite::{Inconclusive, LowerChoice};
 use crate::tours::checker::Checker;
@@ -53,10 +53,7 @@ values!(Format {
 });
 
 values!(Inconclusive { Pass = "pass", Fail = "fail", });
-values!(InputFormat { Tsplib = "tsplib", Judge = "judge", Points = "points", Matrix = "matrix", Pairs = "pairs", Lines = "lines", });
 values!(Checker {
     Kattis = "kattis" | "domjudge": "INPUT ANSWER FEEDBACK_DIR < OUTPUT; exit 42 or 43",
     Testlib = "testlib": "INPUT OUTPUT ANSWER [REPORT [-appes]]; exit 0 to 3",
 });
-values!(DecimalMark { Point = "point", Comma = "comma", });
-values!(HashLine { Comment = "comment", Row = "row", });

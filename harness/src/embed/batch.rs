@@ -5,12 +5,14 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use tourgate_formats::internal::{verify_order, without_closing};
+use tourgate_formats::{DataSet, ReadError, read_array};
 use tourgate_solver::{Instance, Length, Tour};
 
 use super::call::on_threads;
 use super::{Call, Keywords};
 use crate::error::{IoContext, Result, ensure, error};
-use crate::instance::{self, Distribution, Ids, Problem, ReadOptions, numpy, tsplib};
+use crate::instance::{Distribution, Ids, Problem, ReadOptions};
 use crate::output::{self, Guard};
 use crate::report::{plot, views};
 use crate::score::given;
@@ -18,7 +20,7 @@ use crate::suite::LowerChoice;
 use crate::tours::bound::{Close, bound};
 use crate::tours::solve::Method;
 use crate::tours::{Source, check};
-use crate::verify::{Answer, verify_order, without_closing};
+use crate::verify::Answer;
 
 /// One or more instances.
 pub struct Batch(pub(super) Source);
@@ -61,14 +63,12 @@ impl Batch {
 
     /// `values` has the last index running fastest.
     pub fn from_array(shape: &[usize], values: &[f64], mut keywords: Keywords) -> Result<Self> {
-        ensure!(
-            shape.iter().product::<usize>() == values.len(),
-            Usage,
-            "the values do not fill the shape"
-        );
         let read = in_memory_options(&mut keywords)?;
-        let reading = numpy::from_array(shape, values, "array", &read);
-        Self::adapted(reading.map_err(|cause| error!(Input, "{cause}"))?.problems, &read)
+        let reading = read_array(shape, values, "array", &read).map_err(|error| match error {
+            ReadError::Input(cause) => error!(Input, "{cause}"),
+            ReadError::Options(cause) => error!(Usage, "{cause}"),
+        })?;
+        Self::adapted(reading.data_sets.into_iter().map(Problem::from).collect(), &read)
     }
 
     /// As `tourgate generate` does.
@@ -105,9 +105,10 @@ impl Batch {
     /// What [`unpickle`](Self::unpickle) makes the same instances of.
     pub fn pickle(&self) -> Result<String> {
         let pickle = |problem: &Problem| {
-            let Problem { name, instance, city_names, given, home, .. } = problem;
+            let tourgate_formats::DataSet { name, instance, city_names, given, home, .. } =
+                &**problem;
             let mut text = Vec::new();
-            tsplib::write_instance(&mut text, "instance", instance)
+            tourgate_formats::write_tsplib(&mut text, "instance", instance)
                 .or_cannot("pickle an instance")?;
             Ok(Pickled {
                 name: name.clone(),
@@ -126,13 +127,14 @@ impl Batch {
     /// From what [`pickle`](Self::pickle) gave.
     pub fn unpickle(json: &str) -> Result<Self> {
         let unpickle = |Pickled { name, tsplib, ids, city_names, given, home, distribution }| {
-            let read = instance::parse(tsplib, &name, &ReadOptions::default());
-            let instance =
-                read.map_err(|cause| error!(Input, "{cause}"))?.problems.remove(0).instance;
-            let mut problem = Problem::new(&name, instance, Ids::new(ids));
-            problem.city_names = city_names;
-            problem.given = given.map(Length::new);
-            problem.home = home;
+            let read = tourgate_formats::internal::read_text(tsplib, &name);
+            let mut set = read.map_err(|cause| error!(Input, "{cause}"))?.remove(0);
+            set.name = name;
+            set.ids = Ids::new(ids);
+            set.city_names = city_names;
+            set.given = Option::map(given, Length::new);
+            set.home = home;
+            let mut problem = Problem::from(set);
             problem.distribution = distribution;
             Ok(problem)
         };
@@ -153,8 +155,8 @@ impl Batch {
 
     /// Writes its first instance as TSPLIB.
     pub fn write(&self, path: &Path) -> Result<()> {
-        let Problem { name, instance, .. } = &self.0.problems[0];
-        output::replace(path, |file| tsplib::write_instance(file, name, instance))
+        let DataSet { name, instance, .. } = &*self.0.problems[0];
+        output::replace(path, |file| tourgate_formats::write_tsplib(file, name, instance))
     }
 
     /// A tour of its first instance as SVG, if that has coordinates.
@@ -232,7 +234,7 @@ impl Batch {
         ensure!(tours == instances, Usage, "there are {tours} tours for {instances} instances");
         let verify = |(problem, list): (&Problem, &Vec<i64>)| {
             let instance = &problem.instance;
-            verify_order(without_closing(list, instance), &Ids::From(0), instance)
+            Ok(verify_order(without_closing(list, instance), &Ids::From(0), instance)?)
         };
         Ok(problems.par_iter().zip(&lists).map(verify).collect())
     }

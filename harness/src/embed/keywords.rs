@@ -87,24 +87,23 @@ impl Keywords {
     }
 
     pub(super) fn read_options(&mut self) -> Result<ReadOptions> {
-        let read = ReadOptions {
-            input_format: self.choice("input_format")?,
-            metric: self.value("metric")?,
-            x: self.value("x")?,
-            y: self.value("y")?,
-            z: self.value("z")?,
-            lat: self.value("lat")?,
-            lon: self.value("lon")?,
-            cost: self.value("cost")?,
-            part: self.value("part")?,
-            skip: self.value("skip")?,
-            decimal: self.choice("decimal")?,
-            hash: self.choice("hash")?,
-            open: self.flag("open")?,
-            start: self.value("start")?,
-            end: self.value("end")?,
-            optima: self.value("optima")?,
-        };
+        let mut read = ReadOptions::default();
+        read.input_format = self.choice("input_format")?;
+        read.metric = self.value("metric")?;
+        read.x = self.value("x")?;
+        read.y = self.value("y")?;
+        read.z = self.value("z")?;
+        read.lat = self.value("lat")?;
+        read.lon = self.value("lon")?;
+        read.cost = self.value("cost")?;
+        read.part = self.value("part")?;
+        read.skip = self.value("skip")?;
+        read.decimal = self.choice("decimal")?;
+        read.hash = self.choice("hash")?;
+        read.open = self.flag("open")?;
+        read.start = self.value("start")?;
+        read.end = self.value("end")?;
+        read.optima = self.value("optima")?;
         let are_paired =
             read.x.is_some() == read.y.is_some() && read.lat.is_some() == read.lon.is_some();
         let is_one_kind = if read.x.is_some() { read.lat.is_none() } else { read.z.is_none() };

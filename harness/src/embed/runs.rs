@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use tourgate_formats::internal::without_closing;
+
 use super::call::on_threads;
 use super::{Batch, Call, Keywords};
 use crate::engine::{Context, Run};
@@ -14,7 +16,6 @@ use crate::report::{RaceReport, Report, html, plot};
 use crate::run::{Choice, Functions, Reply};
 use crate::stress::{Stress, StressReport};
 use crate::suite::{LOCAL, Suite};
-use crate::verify::without_closing;
 
 /// A solver as Python gives it.
 pub enum Entrant {

@@ -1,5 +1,7 @@
 //! One call of a solver: run, verified and timed, and ready to be scored.
 
+use tourgate_formats::internal::interim_tour;
+
 use super::Run;
 use crate::error::{IoContext, Result};
 use crate::instance::Problem;
@@ -7,7 +9,7 @@ use crate::platform::{Cost, Limits};
 use crate::quantity::{Distance, Seconds};
 use crate::run::{Attempt, Functions, Invocation, Solver};
 use crate::score::{Lower, Score, Trace};
-use crate::verify::{Answer, interim_tour, verify_reply};
+use crate::verify::{Answer, verify_reply};
 
 /// One solver's answer to one instance, and what it cost.
 pub(crate) struct Measured {

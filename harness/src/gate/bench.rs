@@ -4,6 +4,7 @@
 use std::time::{Duration, Instant};
 
 use criterion::{BenchmarkId, Criterion, Throughput};
+use tourgate_formats::internal::verify_places;
 use tourgate_solver::Instance;
 
 use super::Gate;
@@ -13,7 +14,7 @@ use crate::output;
 use crate::report::criterion::{self as estimates, Benchmark};
 use crate::score::Score;
 use crate::suite::Group;
-use crate::verify::verify_places;
+use crate::verify::Fault;
 
 impl Gate {
     /// Times a function on each instance, as the criterion benchmark `group/name/instance`, with
@@ -95,13 +96,14 @@ impl Timing<'_> {
         calls: u64,
         solver: &mut impl FnMut(&Instance, u64) -> Vec<usize>,
     ) -> Duration {
-        let Problem { name, instance, .. } = self.problem;
+        let tourgate_formats::DataSet { name, instance, .. } = &**self.problem;
         self.samples += 1;
         let call = |_| {
             let start = Instant::now();
             let order = solver(std::hint::black_box(instance), self.seed);
             let took = start.elapsed();
             let tour = verify_places(&order, instance)
+                .map_err(Fault::from)
                 .unwrap_or_else(|fault| panic!("{name}: {}: {}", fault.verdict, fault.error));
             let length = instance.length(&tour);
             if self.worst.as_ref().is_none_or(|worst| length > worst.0) {

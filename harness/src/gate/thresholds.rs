@@ -2,6 +2,7 @@
 
 use crate::engine::Run;
 use crate::error::{Result, ensure, error};
+use crate::input::InFile;
 use crate::monitor::Monitor;
 use crate::quantity::{Percent, mean, standard_deviation};
 use crate::report::Report;

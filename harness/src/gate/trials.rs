@@ -11,7 +11,7 @@ use tourgate_solver::{Length, Tour};
 use crate::compare::{GroupChange, Margins, Trial, Trials, judge_trials};
 use crate::engine::{Budget, Engine, Measured};
 use crate::error::{IoContext, Result};
-use crate::instance::{Fingerprint, Ids, Problem, tsplib};
+use crate::instance::{Fingerprint, Ids, Problem};
 use crate::monitor::{Event, Monitor};
 use crate::output;
 use crate::quantity::{Distance, Pair, Percent};
@@ -248,12 +248,12 @@ impl<'a> GroupTrials<'a> {
                 // The instance's file numbers its cities from 1, whatever the user's own file does.
                 let plain = Problem::new(&problem.name, problem.instance.clone(), Ids::From(1));
                 output::replace(&folder.join("instance.tsp"), |file| {
-                    tsplib::write_instance(file, &plain.name, &plain.instance)
+                    tourgate_formats::write_tsplib(file, &plain.name, &plain.instance)
                 })?;
                 for (name, tour) in [("base.tour", &tours.base), ("change.tour", &tours.change)] {
                     tour.iter().try_for_each(|tour| {
                         output::replace(&folder.join(name), |file| {
-                            tsplib::write_tour(file, &plain, tour)
+                            tourgate_formats::write_tsplib_tour(file, &plain, tour)
                         })
                     })?;
                 }

@@ -2,6 +2,7 @@
 //! dropped, and the plane turned. A solver should do about as well on it, but cannot know it.
 
 use fastrand::Rng;
+use tourgate_formats::DataSet;
 use tourgate_solver::{Instance, Metric, Point, Route};
 
 use super::{Ids, Problem, portable};
@@ -48,10 +49,10 @@ impl Problem {
         let Ok(drawn) = drawn.and_then(|drawn| drawn.with_route(route)) else {
             return self.clone();
         };
-        let mut neighbor = Self::new(&format!("{}~{seed}", self.name), drawn, Ids::From(1));
+        let mut neighbor = DataSet::new(&format!("{}~{seed}", self.name), drawn, Ids::From(1));
         neighbor.home = renumbered(self.home);
         neighbor.is_judge_set = self.is_judge_set;
-        neighbor
+        neighbor.into()
     }
 
     /// For each city of the neighbour, the original one. Fixed ends keep their places, since a
@@ -110,7 +111,7 @@ mod tests {
         let instance = Instance::from_distances(40, |from, to| (100 * from + to) as f64).unwrap();
         let route = Route::Open { start: Some(0), end: Some(39) };
         let problem = Problem::new("roads", instance.with_route(route).unwrap(), Ids::From(1));
-        let neighbor = problem.neighbor(7).instance;
+        let neighbor = problem.neighbor(7).instance.clone();
         assert_eq!(neighbor.route(), Route::Open { start: Some(0), end: Some(38) });
         let original = |city: usize| neighbor.distance(0, city).units();
         assert_eq!((neighbor.cities(), original(38)), (39, 39));

@@ -23,7 +23,7 @@ use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::quantity::{Bytes, Seconds};
 use crate::words::{counted, printable};
-pub(crate) use printed::{CutOff, Stamps, tour_in};
+pub(crate) use printed::{CutOff, Stamps};
 
 /// The names of the files in a launch's folder.
 pub(crate) const STDIN: &str = "input.txt";

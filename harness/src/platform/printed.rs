@@ -2,6 +2,7 @@
 //! reading and verifying its tours takes nothing from its time.
 
 use serde::{Deserialize, Serialize};
+use tourgate_formats::internal::tour_in;
 
 use crate::quantity::Seconds;
 
@@ -63,13 +64,4 @@ impl CutOff {
         self.at = Seconds(now.0 + GRACE.0.max(now.0 / 10.0));
         self.answer(stamps, output).is_some_and(|(time, _)| time.0 + GRACE.0 <= now.0)
     }
-}
-
-/// What follows any label, if that is as many whole numbers as a tour has.
-pub(crate) fn tour_in(line: &str, cities: usize) -> Option<&str> {
-    let list = line.rsplit([':', '=', '#']).next()?;
-    let numbers =
-        list.split(|letter: char| !letter.is_ascii_digit()).filter(|token| !token.is_empty());
-    let is_plain = !list.contains(|letter: char| letter.is_alphabetic() || letter == '.');
-    (is_plain && (cities..=cities + 1).contains(&numbers.count())).then_some(list)
 }

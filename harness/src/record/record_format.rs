@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::csv::{self, Rows};
 use super::{GroupOutcome, Origin, Outcome, Place, ProgramFiles, Record, RecordedVerdict};
 use crate::error::Result;
-use crate::input::{self, InputError};
+use crate::input::{self, InFile, InputError};
 use crate::instance::Fingerprint;
 use crate::quantity::Percent;
 use crate::score::Score;
@@ -75,9 +75,10 @@ impl Record {
     }
 
     pub(crate) fn parse(text: &str) -> Result<Self, InputError> {
-        let damaged = |error: InputError| InputError {
-            cause: format!("the record is damaged: {}", error.cause),
-            ..error
+        let damaged = |error: InputError| {
+            let mut error = error;
+            error.cause = format!("the record is damaged: {}", error.cause);
+            error
         };
         if super::journal::is_journal(text) {
             let cause = "this run is unfinished, and no record; finish it with --resume";

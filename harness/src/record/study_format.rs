@@ -8,7 +8,7 @@ use super::csv::{self, Rows};
 use super::record_format::checked_score;
 use super::{Heading, Results, Row};
 use crate::error::Result;
-use crate::input::{self, InputError};
+use crate::input::{self, InFile, InputError};
 
 const VERSION: u32 = 1;
 
@@ -41,9 +41,10 @@ impl Results {
     }
 
     pub(crate) fn parse(text: &str) -> Result<Self, InputError> {
-        let damaged = |error: InputError| InputError {
-            cause: format!("the study is damaged: {}", error.cause),
-            ..error
+        let damaged = |error: InputError| {
+            let mut error = error;
+            error.cause = format!("the study is damaged: {}", error.cause);
+            error
         };
         let mut reader = Rows::new(text).map_err(damaged)?;
         let mut first = None;

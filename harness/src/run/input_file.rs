@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use crate::error::{Result, ensure};
+use crate::instance::Problem;
 use crate::instance::portable::{self, MAX_TABULATED};
-use crate::instance::{Problem, tsplib};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum InputFile {
@@ -50,7 +50,7 @@ impl InputFile {
         let instance = &problem.instance;
         match self {
             Self::Tsplib => {}
-            Self::Plain | Self::Numbered => portable::require_plane(problem, self.placeholder())?,
+            Self::Plain | Self::Numbered => problem.require_plane(self.placeholder())?,
             Self::Csv => ensure!(
                 instance.points().is_some(),
                 Usage,
@@ -70,7 +70,9 @@ impl InputFile {
         let name = crate::words::file_name(&problem.name);
         let instance = &problem.instance;
         match self {
-            Self::Tsplib => tsplib::write_instance(file, &name, &portable::for_tsplib(instance)),
+            Self::Tsplib => {
+                tourgate_formats::write_tsplib(file, &name, &portable::for_tsplib(instance))
+            }
             Self::Plain => portable::write_plain(file, instance),
             Self::Csv => portable::write_csv(file, instance),
             Self::Matrix => portable::write_rows(file, instance, false),

@@ -6,18 +6,18 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use tourgate_formats::internal::{OutputFormat, tour_in};
 use tourgate_solver::{Length, Route};
 
 use super::input_file::InputFile;
 use super::peer::{self, INSTANCE, PARAMETERS, Peer};
 use super::python;
-use super::reply::OutputFormat;
 use super::solver::{Kind, Solver};
 use crate::error::{IoContext, Result};
 use crate::input::{self, InputError};
-use crate::instance::{Problem, portable, tsplib};
+use crate::instance::{Problem, instances, portable};
 use crate::output::buffered;
-use crate::platform::{CutOff, Host, Limits, STDIN, STDOUT, TOUR, tour_in};
+use crate::platform::{CutOff, Host, Limits, STDIN, STDOUT, TOUR};
 use crate::quantity::Seconds;
 
 /// Starting and reading take their time, so only what is past both of these is an overrun.
@@ -52,7 +52,9 @@ impl Invocation<'_> {
         let problem = &self.problems[0];
         let instance = &self.problems[0].instance;
         match self.solver.kind {
-            Kind::JudgeCommand => create(STDIN, &|file| portable::write_judge(file, self.problems)),
+            Kind::JudgeCommand => {
+                create(STDIN, &|file| portable::write_judge(file, &instances(self.problems)))
+            }
             Kind::BuiltIn(_) if self.problems.len() > 1 => create(STDIN, &|file| {
                 writeln!(file, "{}", self.problems.len())?;
                 self.problems
@@ -60,7 +62,7 @@ impl Invocation<'_> {
                     .try_for_each(|problem| portable::write_points(file, &problem.instance))
             }),
             Kind::BuiltIn(_) => {
-                create(STDIN, &|file| tsplib::write_instance(file, "instance", instance))
+                create(STDIN, &|file| tourgate_formats::write_tsplib(file, "instance", instance))
             }
             Kind::FileCommand => {
                 let files = self.solver.input_files().map(|input| (input.file_name(), input));
@@ -82,7 +84,7 @@ impl Invocation<'_> {
                         peer::write_lkh_parameters(file, &handed, self.seed, settings, &given)
                     })?;
                 }
-                create(INSTANCE, &|file| tsplib::write_instance(file, "instance", &handed))
+                create(INSTANCE, &|file| tourgate_formats::write_tsplib(file, "instance", &handed))
             }
         }
     }

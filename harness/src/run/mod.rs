@@ -20,6 +20,6 @@ pub(crate) use choice::{Choice, split_label};
 pub(crate) use input_file::InputFile;
 pub(crate) use invocation::Invocation;
 pub(crate) use plan::{Job, Shard, plan};
-pub(crate) use reply::{Failure, OutputFormat, Reply};
+pub(crate) use reply::{Failure, Reply};
 pub(crate) use settings::Settings;
 pub(crate) use solver::{Kind, Solver};

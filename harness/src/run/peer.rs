@@ -124,7 +124,8 @@ impl Peer {
         rest.trim_start().split([',', ' ', '\r', '\n']).next()?.parse().ok().map(Length::new)
     }
 
-    pub(super) fn check_applies(self, Problem { name, instance, .. }: &Problem) -> Result<()> {
+    pub(super) fn check_applies(self, problem: &Problem) -> Result<()> {
+        let tourgate_formats::DataSet { name, instance, .. } = &**problem;
         let peer = self.name();
         ensure!(
             self == Self::Lkh || instance.is_symmetric(),

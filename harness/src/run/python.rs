@@ -236,7 +236,7 @@ impl Interpreter {
         form: Option<String>,
         monitor: &Monitor,
     ) -> io::Result<Returned> {
-        let Problem { name, instance, .. } = call.problem;
+        let tourgate_formats::DataSet { name, instance, .. } = &**call.problem;
         let ends = match instance.route() {
             Route::Open { start, end } => Some([start, end]),
             _ => None,

@@ -1,5 +1,7 @@
 //! What a solver replies, before any of it is verified.
 
+use tourgate_formats::internal::OutputFormat;
+
 use crate::input::InputError;
 use crate::platform::{End, Launch, Measurement};
 
@@ -15,19 +17,6 @@ pub(crate) enum Reply {
     Order(Vec<i64>),
     /// With what it had answered by then, if it had several sets.
     Failed(Failure, String, Option<Box<Reply>>),
-}
-
-/// What a solver's output is to be read as.
-#[derive(Clone, Copy)]
-pub(crate) enum OutputFormat {
-    /// The judge format, from a program that was sent the same.
-    Judge,
-    /// The judge format, with lengths in the instance's own metric.
-    Worker,
-    /// One tour, in any known form.
-    Tour,
-    /// The same, but closed through a city that stands for an open route's ends.
-    ThroughDepot,
 }
 
 #[derive(Clone, Copy, Debug)]

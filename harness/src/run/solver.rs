@@ -9,7 +9,7 @@ use super::peer::Peer;
 use super::python::Interpreters;
 use super::{Settings, locate};
 use crate::error::{Error, Result, error};
-use crate::instance::{Problem, portable};
+use crate::instance::Problem;
 use crate::platform::{Environment, Limits};
 use crate::quantity::Seconds;
 use crate::words::{counted, printable};
@@ -192,12 +192,13 @@ impl Solver {
         match self.kind {
             _ if self.absence.is_some() => Ok(()),
             Kind::BuiltIn(Algorithm::Reference) => {
-                portable::require_closed_plane(problem, "the reference method")
+                problem.require_closed_plane("the reference method")
             }
-            Kind::JudgeCommand => portable::require_closed_plane(problem, "the judge protocol")
-                .map_err(|cause| {
+            Kind::JudgeCommand => {
+                problem.require_closed_plane("the judge protocol").map_err(|cause| {
                     error!(Usage, "{cause}; give the command {{instance}} and {{tour}}")
-                }),
+                })
+            }
             Kind::FileCommand => self
                 .input_files()
                 .chain(self.stdin)

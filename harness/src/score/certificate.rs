@@ -7,7 +7,7 @@ use tourgate_solver::{self as solver, Instance, Length, Tour};
 
 use super::Lower;
 use crate::error::{Result, ensure, error};
-use crate::input::{self, InputError};
+use crate::input::{self, InFile, InputError};
 use crate::instance::{Fingerprint, Problem};
 use crate::output;
 use crate::suite::LowerKind;

@@ -51,7 +51,7 @@ pub(crate) struct Score {
 impl Score {
     /// Without times. It fails if the tour contradicts a proof: then no figure can be trusted.
     pub(crate) fn new(problem: &Problem, answer: &Answer, lower: Lower) -> Result<Self> {
-        let Problem { name, instance, .. } = problem;
+        let tourgate_formats::DataSet { name, instance, .. } = &**problem;
         let length = answer.as_ref().ok().map(|tour| instance.length(tour));
         let distance = |length| Distance::new(length, instance);
         if let Some(length) = length.filter(|_| lower.kind.is_proven()) {

@@ -14,7 +14,6 @@ use tourgate_solver::Instance;
 
 use crate::engine::{Context, Run, call_settings};
 use crate::error::{self, Error, Result, ensure, error};
-use crate::instance::tsplib;
 use crate::output::{self, Finished, Guard};
 use crate::quantity::{Bytes, Percent, Seconds};
 use crate::run::{Choice, Functions, Solver};
@@ -198,8 +197,9 @@ impl Stress {
             problem.fingerprint().to_seed() >> 40
         );
         let path = folder.join(format!("{name}.tsp"));
-        let written =
-            output::replace(&path, |file| tsplib::write_instance(file, &name, &problem.instance));
+        let written = output::replace(&path, |file| {
+            tourgate_formats::write_tsplib(file, &name, &problem.instance)
+        });
         let from_suite = match self.run.suite.folder() {
             Some(home) => path
                 .strip_prefix(home)

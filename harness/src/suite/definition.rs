@@ -5,10 +5,11 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Deserializer, de};
 use toml::Spanned;
+use tourgate_formats::internal::number_or_text;
 
 use super::{LowerChoice, catalogue};
 use crate::input::{InputError, line_at};
-use crate::instance::{Distribution, ReadOptions, number_or_text};
+use crate::instance::{Distribution, ReadOptions};
 use crate::quantity::{Percent, Seconds};
 use crate::words::{printable, shown};
 
@@ -116,9 +117,12 @@ pub(super) struct Generated {
 
 impl Definition {
     pub(super) fn parse(text: &str, default_name: &str) -> Result<Self, InputError> {
-        let mut suite: Self = toml::from_str(text).map_err(|error| InputError {
-            line: error.span().map(|span| line_at(text, span.start)),
-            cause: format!("not a valid suite: {}", error.message()),
+        let mut suite: Self = toml::from_str(text).map_err(|error| {
+            let cause = format!("not a valid suite: {}", error.message());
+            match error.span() {
+                Some(span) => InputError::at(line_at(text, span.start), cause),
+                None => InputError::whole(cause),
+            }
         })?;
         suite.name = printable(if suite.name.is_empty() { default_name } else { &suite.name });
         // `stress` needs only a solver.
@@ -168,15 +172,12 @@ impl Definition {
 impl GroupDefinition {
     /// Its `read` table, with the keys that may also stand beside that.
     pub(super) fn read_options(&self) -> ReadOptions {
-        let Self { open, start, end, optima, .. } = self;
-        ReadOptions {
-            open: *open,
-            start: start.clone(),
-            end: end.clone(),
-            optima: optima.clone(),
-            ..ReadOptions::default()
-        }
-        .or(&self.read)
+        let mut beside = ReadOptions::default();
+        beside.open = self.open;
+        beside.start = self.start.clone();
+        beside.end = self.end.clone();
+        beside.optima = self.optima.clone();
+        beside.or(&self.read)
     }
 
     pub(crate) fn public_entries(&self) -> impl Iterator<Item = &'static catalogue::Entry> {

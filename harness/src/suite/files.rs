@@ -9,7 +9,7 @@ use tourgate_solver::Metric;
 use super::catalogue::Entry;
 use super::{Only, PublicData, Suite};
 use crate::error::{self, Result, ensure};
-use crate::instance::portable;
+use crate::instance::{instances, portable};
 use crate::monitor::Monitor;
 use crate::output::{self, Guard};
 use crate::words::file_name;
@@ -68,8 +68,7 @@ pub(crate) fn export(
 ) -> Result<(Vec<Exported>, Result<()>)> {
     let groups = suite.load(only, data, monitor)?;
     let problems = || groups.iter().flat_map(|group| &group.problems);
-    problems()
-        .try_for_each(|problem| portable::require_closed_plane(problem, "the judge format"))?;
+    problems().try_for_each(|problem| problem.require_closed_plane("the judge format"))?;
     let paths: Vec<PathBuf> =
         groups.iter().map(|group| folder.join(file_name(&group.name) + ".in")).collect();
     ensure!(
@@ -89,7 +88,9 @@ pub(crate) fn export(
     }
     let mut exported = Vec::new();
     let written = error::all(groups.iter().zip(paths).map(|(group, path)| {
-        output::replace(&path, |output| portable::write_judge(output, &group.problems))?;
+        output::replace(&path, |output| {
+            portable::write_judge(output, &instances(&group.problems))
+        })?;
         let instances = group.problems.len();
         let path = path.display().to_string();
         exported.push(Exported { group: group.name.clone(), instances, path });

@@ -6,9 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::{GroupDefinition, LowerChoice, Only, PublicData, Suite, catalogue};
 use crate::error::{Result, ensure, error};
-use crate::instance::{
-    self, Distribution, Fingerprint, Problem, ReadOptions, Reader, split_neighbor_name,
-};
+use crate::instance::{self, Distribution, Fingerprint, Problem, Reader, split_neighbor_name};
 use crate::monitor::Monitor;
 use crate::quantity::Percent;
 
@@ -183,9 +181,9 @@ impl Suite {
         }
         let read = &self.read.or(&own);
         // A group's own metric is for its files.
-        let adapt = |problem: Problem| {
-            problem.adapted(&ReadOptions { metric: self.read.metric, ..read.clone() })
-        };
+        let mut of_others = read.clone();
+        of_others.metric = self.read.metric;
+        let adapt = |problem: Problem| problem.adapted(&of_others);
         let mut reader = Reader::new(read, monitor);
         let mut sources = Vec::new();
         let mut paths = Vec::new();
@@ -193,9 +191,9 @@ impl Suite {
             // The worked example travels with the program, so a copy of a built-in suite runs anywhere.
             let is_own = self.path.is_some() && self.matching(pattern).is_ok();
             if pattern == EXAMPLE.0 && !is_own {
-                let example = instance::parse(EXAMPLE.1.to_owned(), "example", read);
-                let example = example.map_err(|error| error.in_file(Path::new(EXAMPLE.0)))?;
-                sources.push(example.problems.into_iter().map(adapt).collect::<Result<_>>()?);
+                let example = tourgate_formats::read(EXAMPLE.1.as_bytes(), "example", read)
+                    .map_err(|error| instance::read_error(error, Path::new(EXAMPLE.0)))?;
+                sources.push(example.data_sets.into_iter().map(Problem::from).collect());
                 continue;
             }
             for path in self.matching(pattern)? {

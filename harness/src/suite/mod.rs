@@ -19,7 +19,7 @@ use std::path::{Path, PathBuf};
 use tourgate_solver::Instance;
 
 use crate::error::{Error, Result, bail};
-use crate::input::{self, InputError};
+use crate::input::{self, InFile, InputError};
 use crate::instance::{Ids, Problem, ReadOptions};
 use crate::quantity::Percent;
 use crate::words::printable;

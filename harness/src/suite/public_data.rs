@@ -7,8 +7,8 @@ use std::time::Duration;
 use super::catalogue::{Collection, Entry};
 use super::download;
 use crate::error::{Result, bail, ensure, error};
-use crate::input::{self, InputError};
-use crate::instance::{self, Distribution, Problem, ReadOptions};
+use crate::input::{self, InFile, InputError};
+use crate::instance::{self, Distribution, Problem};
 use crate::monitor::Monitor;
 use crate::output;
 
@@ -138,13 +138,11 @@ fn read_checked(path: &Path, entry: &Entry) -> Result<Problem> {
 }
 
 fn parse_checked(text: String, entry: &Entry) -> Result<Problem, InputError> {
-    let found = instance::parse(text, &entry.name, &ReadOptions::default())?
-        .problems
+    let found = instance::read_text(text, &entry.name)?
         .pop()
         .filter(|problem| *problem.fingerprint() == entry.fingerprint);
-    let mut problem = found.ok_or_else(|| {
+    let problem = found.ok_or_else(|| {
         InputError::whole(format!("its content is not that of the published {}", entry.name))
     })?;
-    problem.name.clone_from(&entry.name);
-    Ok(problem)
+    Ok(problem.called(&entry.name))
 }

@@ -7,8 +7,8 @@ use super::tour_format::TourFormat;
 use super::{Plot, Source};
 use crate::engine::Context;
 use crate::error::{self, IoContext, Result, error};
-use crate::input::is_stdin;
-use crate::instance::{Problem, portable};
+use crate::input::{InFile, is_stdin};
+use crate::instance::Problem;
 use crate::output::{self, Guard};
 use crate::quantity::Distance;
 use crate::report::views::Tours;
@@ -101,9 +101,9 @@ impl Method {
         context: &Context,
     ) -> Result<Tours<'a>> {
         if self.algorithm == Algorithm::Reference {
-            problems.iter().try_for_each(|problem| {
-                portable::require_closed_plane(problem, "the reference method")
-            })?;
+            problems
+                .iter()
+                .try_for_each(|problem| problem.require_closed_plane("the reference method"))?;
         }
         let solve = |index: usize, context: &Context| {
             let start = if index == 0 { self.start } else { Instant::now() };

@@ -2,17 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
+use tourgate_formats::internal::read_strictly;
+use tourgate_formats::read_tours;
 use tourgate_solver::Tour;
 
 use crate::engine::Context;
 use crate::error::{Result, ensure};
-use crate::input::{self, InputError, is_stdin};
-use crate::instance::{Problem, ReadOptions};
+use crate::input::{self, InFile, InputError, is_stdin};
+use crate::instance::{Problem, ReadOptions, data_sets};
 use crate::output::Guard;
 use crate::report::plot;
 use crate::score::given;
 use crate::suite::load_target;
-use crate::verify::{Answer, read_strictly, read_tours};
+use crate::verify::{Answer, answers};
 
 pub(crate) struct Source {
     path: PathBuf,
@@ -52,8 +54,8 @@ impl Source {
             path.metadata().map_err(|cause| InputError::whole(cause).in_file(path))?;
         }
         Ok(match input::load(path) {
-            Ok(text) if is_strict => read_strictly(&text, &self.problems),
-            Ok(text) => read_tours(&text, &self.problems, &self.read),
+            Ok(text) if is_strict => answers(read_strictly(&text, &data_sets(&self.problems))),
+            Ok(text) => answers(read_tours(&text, &data_sets(&self.problems), &self.read)),
             Err(error) => vec![Err(error.into()); self.problems.len()],
         })
     }

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use tourgate_solver::{Metric, Route, Tour, judge};
 
 use crate::error::{Result, bail, ensure};
-use crate::instance::{Problem, portable, tsplib};
+use crate::instance::{Problem, portable};
 use crate::quantity::Distance;
 
 #[rustfmt::skip]
@@ -42,7 +42,7 @@ impl TourFormat {
                 "--tour {path}: no .{other} is written; name a .csv, .json, .geojson, .gpx, .tour or .txt"
             ),
             _ if problems.len() > 1 || first.is_judge_set => return Ok(Self::Judge),
-            _ if first.rows.is_some() => Self::Rows,
+            _ if first.has_rows() => Self::Rows,
             _ => Self::Tsplib,
         };
         ensure!(
@@ -71,17 +71,17 @@ impl TourFormat {
         let mut all = problems.iter().zip(tours);
         let problem = &problems[0];
         let tour = tours[0];
-        match (self, &problem.rows) {
-            (Self::Tsplib, _) => tsplib::write_tour(file, problem, tour),
-            (Self::Judge, _) => all.try_for_each(|(problem, tour)| {
+        match self {
+            Self::Tsplib => tourgate_formats::write_tsplib_tour(file, problem, tour),
+            Self::Judge => all.try_for_each(|(problem, tour)| {
                 judge::write_answer(&mut file, &problem.instance, tour)
             }),
-            (Self::Rows, Some(rows)) => rows.write(file, tour),
-            (Self::Rows, None) if problem.city_names.is_empty() => {
+            Self::Rows if problem.has_rows() => problem.write_rows(file, tour),
+            Self::Rows if problem.city_names.is_empty() => {
                 writeln!(file, "id")?;
                 tour.order().iter().try_for_each(|&city| writeln!(file, "{}", problem.ids.id(city)))
             }
-            (Self::Rows, None) => {
+            Self::Rows => {
                 let mut rows = csv::Writer::from_writer(file);
                 ["name".to_owned()]
                     .into_iter()
@@ -89,16 +89,16 @@ impl TourFormat {
                     .try_for_each(|label| rows.write_record([label]))?;
                 rows.flush()
             }
-            (Self::Json, _) if problems.len() == 1 => writeln!(file, "{}", to_json(problem, tour)),
-            (Self::Json, _) => {
+            Self::Json if problems.len() == 1 => writeln!(file, "{}", to_json(problem, tour)),
+            Self::Json => {
                 writeln!(
                     file,
                     "{}",
                     Value::from_iter(all.map(|(problem, tour)| to_json(problem, tour)))
                 )
             }
-            (Self::GeoJson, _) => writeln!(file, "{}", to_geo_json(problem, tour)),
-            (Self::Gpx, _) => write_gpx(file, problem, tour),
+            Self::GeoJson => writeln!(file, "{}", to_geo_json(problem, tour)),
+            Self::Gpx => write_gpx(file, problem, tour),
         }
     }
 }

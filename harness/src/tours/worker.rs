@@ -9,8 +9,8 @@ use tourgate_solver::{Instance, Length, Metric, Progress, Tour, judge, solve};
 
 use super::solve::Method;
 use crate::error::{IoContext, Result, error};
-use crate::input;
-use crate::instance::{self, ReadOptions};
+use crate::input::{self, InFile};
+use crate::instance;
 
 /// After printing a tour it waits this many times as long as that took, and this share of its age.
 const PAUSE_PER_COST: u32 = 100;
@@ -53,9 +53,8 @@ pub(crate) fn work(
             answer(&set, false)?;
         }
     } else {
-        let problems = input::decode(input)
-            .and_then(|text| instance::parse(text, "", &ReadOptions::default()));
-        let problems = problems.map_err(|error| error.in_file(Path::new("-")))?.problems;
+        let problems = input::decode(input).and_then(|text| instance::read_text(text, ""));
+        let problems = problems.map_err(|error| error.in_file(Path::new("-")))?;
         problems.iter().try_for_each(|problem| answer(&problem.instance, true))?;
     }
     output.flush().or_cannot("write the answer")

@@ -1,50 +1,63 @@
 //! Data flows one way, and the imports show it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-/// The names that follow each `crate::` in a file, outside comments.
-fn imports(source: &str) -> Vec<&str> {
-    let code = source.lines().filter(|line| !line.trim_start().starts_with("//"));
-    let paths = code.flat_map(|line| line.split("crate::").skip(1));
-    let names = paths.flat_map(|rest| match rest.strip_prefix('{') {
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
+
+/// Each source file under a folder, by its path from there, with its code but not its comments.
+fn sources(folder: &str) -> Vec<(PathBuf, String)> {
+    let folder = root().join(folder);
+    let files = walkdir::WalkDir::new(&folder).into_iter().map(|entry| entry.unwrap().into_path());
+    let read = |path: PathBuf| {
+        let text = std::fs::read_to_string(&path).unwrap();
+        let code: Vec<_> = text.lines().filter(|line| !line.trim().starts_with("//")).collect();
+        (path.strip_prefix(&folder).unwrap().with_extension(""), code.join(" "))
+    };
+    files.filter(|path| path.is_file()).map(read).collect()
+}
+
+fn is_separator(letter: char) -> bool {
+    !letter.is_alphanumeric() && letter != '_'
+}
+
+/// The names that follow each `prefix` in the code.
+fn imports<'a>(code: &'a str, prefix: &str) -> Vec<&'a str> {
+    let names = code.split(prefix).skip(1).flat_map(|rest| match rest.strip_prefix('{') {
         Some(list) => list.split(['}', ';']).next().unwrap().split(", ").collect(),
         None => vec![rest],
     });
-    names
-        .map(|name| {
-            name.split(|letter: char| !letter.is_alphanumeric() && letter != '_').next().unwrap()
-        })
-        .collect()
+    names.map(|name| name.trim().split(is_separator).next().unwrap()).collect()
 }
 
 #[test]
 fn a_module_imports_only_from_those_before_it_in_the_manual() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
-    let manual = std::fs::read_to_string(root.join("docs/developing.md")).unwrap();
-    for (package, block) in ["harness", "solver"].into_iter().zip(manual.split("```text\n").skip(1))
-    {
+    let manual = std::fs::read_to_string(root().join("docs/developing.md")).unwrap();
+    let folders = [
+        ("harness/src", "crate::"),
+        ("solver/src", "crate::"),
+        ("formats/src", "crate::"),
+        ("formats/src/instance/table", "super::"),
+    ];
+    let blocks: Vec<_> = manual.split("```text\n").skip(1).collect();
+    assert_eq!(blocks.len(), folders.len());
+    for ((folder, prefix), block) in folders.into_iter().zip(blocks) {
         let rows =
             block.split("```").next().unwrap().lines().map(|line| line.split_once(':').unwrap().1);
         let order: Vec<_> =
             rows.flat_map(|row| row.split([' ', '→'])).filter(|word| !word.is_empty()).collect();
         let place = |module: &str| order.iter().position(|layer| *layer == module);
-        let folder = root.join(package).join("src");
-        for file in walkdir::WalkDir::new(&folder)
-            .into_iter()
-            .flatten()
-            .filter(|entry| entry.path().is_file())
-        {
-            let path = file.path().strip_prefix(&folder).unwrap().with_extension("");
+        for (path, code) in sources(folder) {
             let module = path.iter().next().unwrap().to_str().unwrap();
-            if ["lib", "main", "bin", "fuzzing", "test_support"].contains(&module)
+            if ["lib", "mod", "main", "bin", "fuzzing", "test_support"].contains(&module)
                 || path.ends_with("tests")
             {
                 continue;
             }
-            let source = std::fs::read_to_string(file.path()).unwrap();
             assert!(place(module).is_some(), "the manual lacks {module}");
-            assert!(module == "cli" || !source.contains("clap"), "{path:?} uses clap");
-            for import in imports(&source) {
+            assert!(module == "cli" || !code.contains("clap"), "{path:?} uses clap");
+            for import in imports(&code, prefix) {
                 assert!(
                     place(import).is_some() && place(import) <= place(module),
                     "{path:?} imports {import}"

@@ -8,7 +8,7 @@ use crate::quantity::{Distance, Pair};
 
 /// Two tours of one instance as SVG: the edges that both have are faint, and the others stand out.
 pub(crate) fn to_svg(problem: &Problem, tours: Pair<&Tour>) -> Option<String> {
-    let Problem { name, instance, .. } = problem;
+    let tourgate_formats::DataSet { name, instance, .. } = &**problem;
     let canvas = Canvas::new(&project(instance.points()?, instance.metric()));
     let edges = tours.map(|tour| {
         let closing = tour.order().first().filter(|_| instance.route() == Route::Closed);

@@ -6,7 +6,7 @@ use tourgate_solver::{Route, Tour, reference_grid};
 
 use super::picture::{Canvas, Picture, Pixel, Stroke, project};
 use crate::error::{Result, bail, ensure, error};
-use crate::instance::{Problem, portable};
+use crate::instance::Problem;
 use crate::output;
 use crate::quantity::Distance;
 
@@ -34,7 +34,7 @@ pub(crate) fn check(path: &Path, problem: &Problem, rectangles: bool) -> Result<
         problem.name
     );
     if rectangles {
-        portable::require_plane(problem, "--rectangles")?;
+        problem.require_plane("--rectangles")?;
     }
     Ok(())
 }
@@ -75,7 +75,7 @@ fn arrowheads(path: &[Pixel]) -> Vec<Vec<Pixel>> {
 
 impl Picture {
     fn new(problem: &Problem, tour: &Tour, rectangles: bool) -> Self {
-        let Problem { name, instance, .. } = problem;
+        let tourgate_formats::DataSet { name, instance, .. } = &**problem;
         let is_open = instance.route() != Route::Closed;
         let places = project(instance.points().unwrap_or_default(), instance.metric());
         let canvas = Canvas::new(&places);

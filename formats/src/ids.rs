@@ -1,0 +1,44 @@
+use std::collections::HashMap;
+
+/// The numbers that a file gives its cities.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Ids {
+    /// The ids count up from this one.
+    From(i64),
+    /// Each city has an id of its own.
+    Listed(Vec<i64>),
+}
+
+impl Ids {
+    /// The ids of the cities in turn.
+    pub fn new(ids: Vec<i64>) -> Self {
+        let counts_up = ids.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1]));
+        match ids.first() {
+            Some(&first) if counts_up => Self::From(first),
+            _ => Self::Listed(ids),
+        }
+    }
+
+    /// The id of a city, which is counted from 0.
+    pub fn id(&self, city: u32) -> i64 {
+        match self {
+            Self::From(first) => first + i64::from(city),
+            Self::Listed(ids) => ids[city as usize],
+        }
+    }
+
+    /// The city with each id, or the first id that is no city.
+    pub fn cities(&self, ids: &[i64], count: usize) -> Result<Vec<u32>, i64> {
+        let listed: HashMap<i64, u32> = match self {
+            Self::From(_) => HashMap::new(),
+            Self::Listed(all) => all.iter().copied().zip(0..).collect(),
+        };
+        let city = |id: i64| match self {
+            Self::From(first) => {
+                u32::try_from(id.checked_sub(*first)?).ok().filter(|&city| (city as usize) < count)
+            }
+            Self::Listed(_) => listed.get(&id).copied(),
+        };
+        ids.iter().map(|&id| city(id).ok_or(id)).collect()
+    }
+}

@@ -1,0 +1,79 @@
+//! Reading tours. No tour is trusted: each is checked to be a permutation, and so is any length
+//! that is claimed for it.
+
+mod answers;
+mod claim;
+mod edges;
+mod json;
+mod optima;
+mod order;
+mod output;
+mod own_terms;
+mod printed;
+mod stopped;
+mod tour_file;
+mod transcript;
+mod tsplib;
+
+use tourgate_solver::Tour;
+
+use crate::data_set::DataSet;
+use crate::input::InputError;
+use crate::options::ReadOptions;
+pub use answers::read_strictly;
+pub use optima::read_optima;
+pub use order::{verify_order, verify_places, without_closing};
+pub use output::{OutputFormat, interim_tour, read_output, tour_in};
+pub use stopped::read_stopped_output;
+
+/// The ways in which an answer can be wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FaultKind {
+    /// The tour does not visit each city once, or breaks the route's rules.
+    InvalidTour,
+    /// The length that is claimed for the tour is not its length.
+    WrongLength,
+    /// No tour can be read.
+    Unreadable,
+}
+
+/// Why an answer holds no valid tour.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{error}")]
+#[non_exhaustive]
+pub struct Fault {
+    /// The way in which the answer is wrong.
+    pub kind: FaultKind,
+    /// The fault in words, and its line in the answer.
+    pub error: InputError,
+}
+
+impl Fault {
+    fn new(kind: FaultKind, message: impl ToString) -> Self {
+        Self { kind, error: InputError::whole(message) }
+    }
+}
+
+impl From<InputError> for Fault {
+    fn from(error: InputError) -> Self {
+        Self { kind: FaultKind::Unreadable, error }
+    }
+}
+
+type Answer = Result<Tour, Fault>;
+
+/// Reads and verifies a tour for each data set, in any of the forms that programs write.
+///
+/// A tour may also be the rows of its data set's table in another order. The `options` say how to
+/// read those, so pass the ones that the data set was read with.
+pub fn read_tours(
+    text: &str,
+    data_sets: &[&DataSet],
+    options: &ReadOptions,
+) -> Vec<Result<Tour, Fault>> {
+    match data_sets {
+        [] => Vec::new(),
+        [data_set] => vec![tour_file::read_tour(text, data_set, &data_set.ids, options)],
+        _ => answers::read_answers(text, data_sets, claim::Seen::Anything),
+    }
+}
