@@ -179,7 +179,7 @@ fn entrants(run: &Run) -> Result<Vec<Solver>> {
         );
     }
     let solvers = run.build_here(solvers)?;
-    let absences: Vec<_> = solvers.iter().filter_map(|solver| solver.absence.as_ref()).collect();
+    let absences: Vec<_> = solvers.iter().filter_map(|solver| solver.absence()).collect();
     if absences.len() == solvers.len() {
         return Err(absences[0].clone());
     }
@@ -191,9 +191,7 @@ fn entrants(run: &Run) -> Result<Vec<Solver>> {
 
 /// Its time for a tiny instance, with no time to spend.
 fn startup(run: &Run, solver: &Solver) -> Result<Option<Seconds>> {
-    let is_process =
-        |solver: &Solver| solver.algorithm().is_none() || run.context.host.helper().is_some();
-    let Some(idling) = solver.idling().filter(is_process) else { return Ok(None) };
+    let Some(idling) = solver.idling(&run.context.host) else { return Ok(None) };
     let problem = Problem::generated(Distribution::Uniform, STARTUP_CITIES, 1, 1)?.remove(0);
     let (_, measured) = run.probe(&idling, &problem, STARTUP_TIMEOUT, &mut Functions::default())?;
     Ok(measured.answer.is_ok().then_some(measured.cost.seconds))

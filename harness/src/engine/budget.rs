@@ -65,7 +65,13 @@ impl Budget {
             (None, Some(budget)) => budget.0.max(grace.0),
             (None, None) => f64::INFINITY,
         };
-        let least = least + invocation.overrun_at().unwrap_or_default().0;
+        let least = least
+            + invocation
+                .solver
+                .settings
+                .overrun_at(invocation.problems.len())
+                .unwrap_or_default()
+                .0;
         let left = self.given.unwrap_or(DEFAULT_BUDGET).0 - self.spent().0;
         let allowed = (10.0 * left.max(least)).ceil() / 10.0;
         let timeout = Seconds(invocation.limits.timeout.0.min(allowed));

@@ -32,13 +32,12 @@ impl Run {
         if let Some(build) = self.build_step(&self.suite).filter(|_| self.needs_build(&solvers)) {
             build.run("the working tree", &Vec::new(), &self.context)?;
         }
-        Ok(solvers.into_iter().map(Solver::located).collect())
+        Ok(solvers.iter().map(Solver::located).collect())
     }
 
     /// The suite's build is not for a built-in solver, nor for a function that is already loaded.
     pub(crate) fn needs_build(&self, solvers: &[Solver]) -> bool {
-        self.build.is_some()
-            || solvers.iter().any(|solver| solver.algorithm().is_none() && !solver.is_function())
+        self.build.is_some() || solvers.iter().any(|solver| solver.program().is_some())
     }
 }
 

@@ -60,7 +60,7 @@ impl Run {
     ) -> Result<(Attempt, Vec<Measured>)> {
         let monitor = &self.context.monitor;
         monitor.check()?;
-        let attempt = Attempt::run(invocation, functions, monitor)?;
+        let attempt = invocation.run(functions, monitor)?;
         // A solver that has seen the cancellation may have cut its work short.
         monitor.check()?;
         let mut answers = verify_reply(&attempt.reply, invocation.problems);
@@ -147,7 +147,7 @@ fn trace(invocation: Invocation<'_>, attempt: &Attempt, answer: &Answer) -> Trac
             instance.length(&interim_tour(line, problem)?)
         } else {
             // A log cannot be believed where it promises more than the answer keeps.
-            invocation.claim(line).filter(|&claimed| claimed >= instance.length(tour))?
+            invocation.logged_length(line).filter(|&claimed| claimed >= instance.length(tour))?
         };
         Some(Distance::new(length, instance))
     }))
@@ -158,6 +158,6 @@ fn overrun(invocation: Invocation<'_>, took: Seconds) -> Option<String> {
     let instances = invocation.problems.len();
     let each =
         if instances > 1 { format!(" for each of {instances} instances") } else { String::new() };
-    (took > invocation.overrun_at()?)
+    (took > invocation.solver.settings.overrun_at(instances)?)
         .then(|| format!("it overran the --time-limit of {limit} s{each}, and took {took}"))
 }

@@ -318,16 +318,16 @@ fn entrant(
 ) -> Entrant {
     let conditions = |group: &Group| {
         let words =
-            json!([solver.definition, solver.describe_settings(), solver.absence.is_some()]);
+            json!([solver.definition, solver.describe_settings(), solver.absence().is_some()]);
         let lower = json!([run.lower_choice(group), group.optima.is_some()]);
         let terms = json!([words, run.limits(solver, 1), lower]).to_string()
-            + solver.answer.as_deref().unwrap_or("");
+            + solver.answer_file().unwrap_or("");
         Arc::new(Conditions {
             group: group.name.clone(),
             threshold: Some(group.threshold).filter(|threshold| threshold.0.is_finite()),
             solver: solver.name.clone(),
             settings: solver.describe_settings(),
-            family: solver.program_name(),
+            family: solver.family(),
             terms: Fingerprint::of_text(&terms),
             program: ProgramFiles::default(),
             startup_seconds: None,

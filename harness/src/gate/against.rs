@@ -27,8 +27,7 @@ pub(super) fn run(
     functions: &mut Functions<'_>,
 ) -> Result<Finished<Report>> {
     let run = &gate.run;
-    let guard =
-        Guard::default().reads("a file of the solver", solver.clone().located().files(None));
+    let guard = Guard::default().reads("a file of the solver", solver.located().files(None));
     let (mut solvers, revision) = sides(gate, base, solver)?;
     let mut budget = Budget::starting_now(gate.budget.or(run.suite.definition.budget));
     let overlap = revision
@@ -134,7 +133,7 @@ fn sides(gate: &Gate, base: &Base, solver: Solver) -> Result<(Pair<Solver>, Opti
                     return Ok((solvers, Some(revision)));
                 }
                 (.., Some(Choice::Command { line, .. })) => {
-                    Choice::Command { line, answer: solver.answer.clone() }
+                    Choice::Command { line, answer: solver.answer_file().map(str::to_owned) }
                 }
                 (.., Some(choice)) => choice,
                 (None, ..) => {

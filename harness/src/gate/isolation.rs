@@ -14,7 +14,7 @@ use super::revision::{Revision, inside};
 use crate::engine::{Budget, Run};
 use crate::error::{IoContext, Result};
 use crate::instance::{Distribution, Problem};
-use crate::platform;
+use crate::platform::{self, Environment};
 use crate::quantity::Pair;
 use crate::run::{Attempt, Functions, Solver};
 use crate::suite::Group;
@@ -67,7 +67,8 @@ pub(super) fn ensure(
                 .iter()
                 .map(|root| tree.root.join(root))
                 .chain(inherited.unwrap_or_default());
-            solver.environment.push(("PYTHONPATH".to_owned(), env::join_paths(paths).ok()));
+            let variable = ("PYTHONPATH".to_owned(), env::join_paths(paths).ok());
+            *solver = solver.with_program(|program| program.environment.push(variable));
         }
         loaded = probe.loaded_files(&solvers.base)?;
     }
@@ -92,8 +93,7 @@ pub(super) fn ensure(
     if base.definition != change.definition {
         return Ok(None);
     }
-    let is_one_command = (&base.program, &base.arguments, &base.environment)
-        == (&change.program, &change.arguments, &change.environment);
+    let is_one_command = launch(base) == launch(change);
     if is_one_command && probe.answers_in_an_empty_folder(base)? {
         let advice = format!(
             "The code differs from {name}, but `{definition}` also runs without it. Name the solver by a path in the checkout."
@@ -116,6 +116,11 @@ pub(super) fn ensure(
     }))
 }
 
+/// All that a solver is started with, but for its folder.
+fn launch(solver: &Solver) -> Option<(Option<&Path>, &[String], &Environment)> {
+    solver.program().map(|program| (program.found(), &program.arguments[..], &program.environment))
+}
+
 struct Probe<'a> {
     run: &'a Run,
     problem: Problem,
@@ -134,7 +139,7 @@ impl Probe<'_> {
     fn answers_in_an_empty_folder(&self, solver: &Solver) -> Result<bool> {
         let empty = platform::scratch_folder().or_cannot("make a temporary folder")?;
         Ok(self
-            .call(&solver.restarted(|copy| copy.working_folder = Some(empty.path().to_owned())))?
+            .call(&solver.with_program(|copy| copy.working_folder = Some(empty.path().to_owned())))?
             .1)
     }
 
@@ -146,14 +151,15 @@ impl Probe<'_> {
             ("LD_DEBUG", "libs".into()),
             ("LD_DEBUG_OUTPUT", logs.path().join("loader").into()),
         ];
-        let verbose = solver.restarted(|copy| {
+        let verbose = solver.with_program(|copy| {
             copy.environment.extend(variables.map(|(name, value)| (name.to_owned(), Some(value))))
         });
         let python = self.call(&verbose)?.0.stderr(u64::MAX).unwrap_or_default();
         let loader = fs::read_dir(logs.path()).into_iter().flatten().flatten();
         let loader: String = loader.filter_map(|log| fs::read_to_string(log.path()).ok()).collect();
 
-        let folder = solver.working_folder.clone().unwrap_or_default();
+        let folder =
+            solver.program().and_then(|program| program.working_folder.clone()).unwrap_or_default();
         let markers = [
             " matches ",
             "# code object from ",

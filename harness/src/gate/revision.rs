@@ -14,7 +14,7 @@ use crate::error::{IoContext, Result, bail, ensure};
 use crate::git::{LOCATION_VARIABLES, Repository};
 use crate::platform::{self, Environment};
 use crate::quantity::Pair;
-use crate::run::{Choice, Kind, Solver};
+use crate::run::{Choice, Program, ProgramName, Solver, value_of};
 use crate::suite::Suite;
 use crate::words::counted;
 
@@ -170,57 +170,65 @@ impl Revision {
         Ok(found)
     }
 
-    /// The same command, with each path into the checkout leading into the `tree`.
+    /// The same solver, with each path into the checkout leading into the `tree`.
     fn move_into(&self, tree: &Tree, Side { name, solver, .. }: Side<'_>) -> Result<Solver> {
-        let in_checkout = solver.clone().located();
-        let folder = solver.working_folder.clone().unwrap_or_else(|| ".".into());
-        let word = |word: &String| {
-            let value = word.split_once('=').map_or(&**word, |(_, value)| value);
+        let Some(program) = solver.program() else { return Ok(solver) };
+        let moved = self.move_program(program, tree, name)?;
+        solver.with_program(|program| *program = moved).required()
+    }
+
+    fn move_program(&self, program: &Program, tree: &Tree, name: &str) -> Result<Program> {
+        let folder = program.working_folder.clone().unwrap_or_else(|| ".".into());
+        let move_word = |word: &mut String| {
+            let value = value_of(word);
             let is_outside =
                 |path: &PathBuf| path.exists() && inside(&self.repository, path).is_none();
             let path = if Path::new(value).is_absolute() {
                 self.counterpart(tree, value.as_ref()).filter(|there| there.exists())
+            } else if value.starts_with("..") {
+                std::path::absolute(folder.join(value)).ok().filter(is_outside)
             } else {
-                std::path::absolute(folder.join(value))
-                    .ok()
-                    .filter(|path| value.starts_with("..") && is_outside(path))
+                None
             };
-            path.map_or(word.clone(), |path| {
-                format!("{}{}", &word[..word.len() - value.len()], path.display())
-            })
+            if let Some(path) = path {
+                *word = format!("{}{}", &word[..word.len() - value.len()], path.display());
+            }
         };
-        let mut moved = solver.clone();
-        moved.program_word = word(&solver.program_word);
-        moved.arguments = solver.arguments.iter().map(word).collect();
+        let mut moved = program.clone();
+        if let ProgramName::Word(word) | ProgramName::Peer { word, .. } = &mut moved.name {
+            move_word(word);
+        }
+        moved.arguments.iter_mut().for_each(move_word);
         moved.working_folder = Some(self.folder_in(tree, name, &folder)?);
         moved.environment = environment();
         moved.copy_of_checkout = Some((tree.root.clone(), self.repository.top.clone()));
-        let mut moved = moved.located();
-        if moved.program.as_ref().is_some_and(|program| program.starts_with(&tree.root)) {
+        moved.locate();
+        if moved.found().is_some_and(|path| path.starts_with(&tree.root)) {
             return Ok(moved);
         }
+
         // What is left is a program on PATH, or one that only the checkout has.
-        let there =
-            in_checkout.program.as_ref().and_then(|program| self.counterpart(tree, program));
-        let is_interpreter = solver.kind == Kind::Python
-            || moved.files(None)[1..].iter().any(|file| file.is_file())
-            || solver.arguments.first().is_some_and(|first| first == "-m");
-        match (there, in_checkout.program) {
-            (Some(there), _) if there.is_file() && solver.kind != Kind::Python => {
-                (moved.program, moved.absence) = (Some(there), None)
-            }
-            (None, Some(program)) => (moved.program, moved.absence) = (Some(program), None),
-            (Some(_), Some(program)) if is_interpreter => {
-                (moved.program, moved.absence) = (Some(program), None)
-            }
-            (_, program) if program.is_some() || solver.program_word.starts_with('.') => bail!(
+        let mut in_checkout = program.clone();
+        in_checkout.locate();
+        let found = in_checkout.found().map(Path::to_owned);
+        let (ProgramName::Word(word) | ProgramName::Peer { word, .. }) = &program.name else {
+            // The project's Python serves both sides.
+            return Ok(Program { path: in_checkout.path, ..moved });
+        };
+        let is_interpreter = moved.argument_paths().any(|file| file.is_file())
+            || program.arguments.first().is_some_and(|first| first == "-m");
+        let path = match (found.as_ref().and_then(|path| self.counterpart(tree, path)), found) {
+            (Some(there), _) if there.is_file() => there,
+            (None, Some(path)) => path,
+            (Some(_), Some(path)) if is_interpreter => path,
+            (_, None) if !word.starts_with('.') => return Ok(moved),
+            _ => bail!(
                 Solver,
                 "{name} has no {}; give --build, or `build` in the suite, to make it, or list it under `shared`",
-                solver.program_word.trim_start_matches("./")
+                word.trim_start_matches("./")
             ),
-            _ => {}
-        }
-        moved.required()
+        };
+        Ok(Program { path: Some(Ok(path)), ..moved })
     }
 
     /// Whether the next gate may use these builds as they are.

@@ -13,7 +13,7 @@ use crate::error::{Result, bail};
 use crate::instance::{Distribution, Problem};
 use crate::platform::{STDERR, STDIN, STDOUT, TOUR};
 use crate::quantity::Seconds;
-use crate::run::{Choice, Functions, InputFile, Kind, Solver};
+use crate::run::{Choice, Functions, InputFile, Solver};
 use crate::verify::{Fault, Verdict};
 
 const PROBE_CITIES: usize = 10;
@@ -58,7 +58,7 @@ pub(super) fn working(run: &Run, solver: Solver, own: Option<&Problem>) -> Resul
             .map(|mut all| all.remove(0))
     };
     let probe = Probe { run, problem: own.cloned().map_or_else(gentle, Ok)? };
-    let is_command = matches!(solver.kind, Kind::FileCommand | Kind::JudgeCommand);
+    let is_command = solver.is_command();
     if !is_command {
         solver.check_applies(&probe.problem)?;
     }
@@ -72,7 +72,7 @@ pub(super) fn working(run: &Run, solver: Solver, own: Option<&Problem>) -> Resul
     for line in other_forms(&solver.definition).into_iter().filter(|_| is_command && to_beat > 0.0)
     {
         task.advance(0.0, &line);
-        let Ok(other) = (Choice::Command { line, answer: solver.answer.clone() })
+        let Ok(other) = (Choice::Command { line, answer: solver.answer_file().map(str::to_owned) })
             .solver(run.settings, &run.suite)
         else {
             continue;
@@ -108,7 +108,7 @@ pub(super) fn working(run: &Run, solver: Solver, own: Option<&Problem>) -> Resul
             );
         }
     };
-    if (&found.definition, &found.answer) != (&solver.definition, &solver.answer) {
+    if found.as_flags() != solver.as_flags() {
         run.context.monitor.note(format!("it works as {}", found.as_flags()));
     }
     Ok(found)
@@ -149,10 +149,19 @@ impl Probe<'_> {
                 Verdict::UnreadableOutput | Verdict::InvalidTour | Verdict::WrongLength
             )
         });
-        for path in tried.written.iter().filter(|_| has_ended && !tried.solver.answers_in_a_file())
+        let solver = &tried.solver;
+        if !has_ended
+            || !solver.is_command()
+            || solver.has("{tour}")
+            || solver.answer_file().is_some()
         {
-            let with_file = self
-                .call(tried.solver.restarted(|copy| copy.answer = Some(path.clone())), timeout)?;
+            return Ok(tried);
+        }
+        for path in &tried.written {
+            let choice =
+                Choice::Command { line: solver.definition.clone(), answer: Some(path.clone()) };
+            let with_file =
+                self.call(choice.solver(solver.settings, &self.run.suite)?.located(), timeout)?;
             if with_file.deviation.is_ok() {
                 return Ok(with_file);
             }

@@ -17,7 +17,7 @@ use crate::instance::Problem;
 use crate::output;
 use crate::quantity::{Bytes, Percent, Seconds};
 use crate::record::{Record, StoredAs};
-use crate::run::{Choice, Functions, Kind, Solver};
+use crate::run::{Choice, Functions, Solver};
 use crate::suite::{Group, LOCAL};
 use crate::words::printable;
 use suite_file::{FittedGroup, SuiteFile};
@@ -76,9 +76,8 @@ impl Init<'_> {
         let mut record = measure(run, &solver, &groups)?;
         let hurried = match solver.settings.time_limit {
             Some(limit) => {
-                let hurried = solver.restarted(|copy| {
-                    copy.settings.time_limit = Some(Seconds(BUSY_SHARE * limit.0))
-                });
+                let mut hurried = solver.clone();
+                hurried.settings.time_limit = Some(Seconds(BUSY_SHARE * limit.0));
                 measure(run, &hurried, &groups).ok()
             }
             None => None,
@@ -185,7 +184,7 @@ fn note_use_of_seed(run: &Run, solver: &Solver, problem: &Problem) -> Result<()>
     thread::sleep(repeats::CLOCK_TICK);
     let varies = length(1)? != first;
     let takes_seed = solver.has("{seed}");
-    let note = if varies && (takes_seed || solver.kind == Kind::Python) {
+    let note = if varies && (takes_seed || !solver.is_command()) {
         "the solver's tours vary from run to run with one seed, so a failure may not repeat"
     } else if varies {
         "the solver's tours vary from run to run; give it {seed}, and an unchanged one passes sooner and a failure repeats"

@@ -5,7 +5,7 @@ use std::fmt;
 use super::drafts::{Contents, Draft};
 use super::noise::Noise;
 use crate::quantity::{Percent, Seconds};
-use crate::run::{Kind, Solver};
+use crate::run::Solver;
 
 /// The budget that a gate has anyway, and how many times the usual time it should be at least.
 const DEFAULT_BUDGET: f64 = 600.0;
@@ -69,10 +69,9 @@ impl fmt::Display for SuiteFile<'_> {
             )?;
         }
         writeln!(file, "inconclusive = \"fail\"  # what is not shown has not passed")?;
-        let key = if solver.kind == Kind::Python { "function" } else { "command" };
+        let key = if solver.is_command() { "command" } else { "function" };
         let answer = solver
-            .answer
-            .as_ref()
+            .answer_file()
             .map_or(String::new(), |path| format!(", answer = {}", quoted(path)));
         writeln!(file, "\n[solvers]\nmine = {{ {key} = {}{answer} }}", quoted(&solver.definition))?;
         self.groups.iter().try_for_each(|group| write!(file, "\n{group}"))

@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 use tourgate_solver::Algorithm;
 
 use super::input_file::InputFile;
-use super::peer::Peer;
-use super::solver::{Kind, Solver};
-use super::{Settings, python};
+use super::protocol::{
+    BuiltIn, Command, FileCommand, Function, JudgeCommand, Peer, PeerSolver, Protocol,
+    PythonFunction, split_function,
+};
+use super::{Program, ProgramName, Settings, Solver};
 use crate::error::{Result, bail, ensure, error};
 use crate::suite::{NamedSolver, Suite};
 
@@ -46,7 +48,7 @@ impl Choice {
             || is_peer
         {
             Some(Self::Named(text.to_owned()))
-        } else if first == text && python::split_function(text).is_some() {
+        } else if first == text && split_function(text).is_some() {
             Some(Self::Python(text.to_owned()))
         } else {
             (is_path || first != text).then(|| Self::command(text))
@@ -64,10 +66,10 @@ impl Choice {
             (Self::OfSuite, None) => here.known("tuned"),
             #[cfg(feature = "cli")]
             (Self::Algorithm(algorithm), _) => here.known(&algorithm.to_string()),
-            (Self::Function { index, name, file }, _) => Ok(Solver {
-                program: file.clone(),
-                ..Solver::new(Kind::Function(*index), name, settings)
-            }),
+            (Self::Function { index, name, file }, _) => {
+                let function = Function { index: *index, file: file.clone() };
+                Ok(Solver::new(Protocol::Function(function), name, settings))
+            }
         }
     }
 }
@@ -81,11 +83,6 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn solver(self, kind: Kind, definition: &str) -> Solver {
-        let working_folder = self.folder.map(Path::to_owned);
-        Solver { working_folder, ..Solver::new(kind, definition, self.settings) }
-    }
-
     fn named(self, spec: &str) -> Result<Solver> {
         let (label, spec) = split_label(spec);
         let in_suite = Self { folder: self.suite.folder(), ..self };
@@ -105,7 +102,7 @@ impl Reader<'_> {
         if let Ok(algorithm) = program_word.parse() {
             let settings = self.settings.overridden_by(&arguments);
             let settings = settings.map_err(|cause| error!(Usage, "in {spec:?}: {cause}"))?;
-            return Ok(Solver::new(Kind::BuiltIn(algorithm), spec, settings));
+            return Ok(Solver::new(Protocol::BuiltIn(BuiltIn(algorithm)), spec, settings));
         }
         let Some(peer) = Peer::called(&program_word) else {
             let named: String =
@@ -115,22 +112,20 @@ impl Reader<'_> {
                 "there is no solver {program_word:?}: name tuned, reference, linkern, lkh{named}, concorde, ga-eax, or run any program with --command"
             );
         };
-        let arguments = peer.options(arguments, self.settings, self.folder);
-        let arguments = arguments.map_err(|cause| error!(Usage, "in {spec:?}: {cause}"))?;
-        Ok(Solver { program_word, arguments, ..self.solver(Kind::Peer(peer), spec) })
+        let peer = PeerSolver::new(peer, program_word, arguments, self.settings, self.folder)
+            .map_err(|cause| error!(Usage, "in {spec:?}: {cause}"))?;
+        Ok(Solver::new(Protocol::Peer(peer), spec, self.settings))
     }
 
     fn python(self, function: &str) -> Result<Solver> {
-        let Some((module, _)) = python::split_function(function) else {
+        let Some((module, _)) = split_function(function) else {
             bail!(
                 Usage,
                 "expected a function as MODULE:NAME, such as solver:solve, and found {function:?}"
             );
         };
-        Ok(Solver {
-            arguments: python::module_files(module),
-            ..self.solver(Kind::Python, function)
-        })
+        let protocol = Protocol::Python(PythonFunction::new(module, self.folder));
+        Ok(Solver::new(protocol, function, self.settings))
     }
 
     fn command(self, line: &str, answer: Option<&String>) -> Result<Solver> {
@@ -148,28 +143,25 @@ impl Reader<'_> {
                 InputFile::ALL.map(InputFile::placeholder).join(", ")
             );
         }
-        let answer = answer.cloned();
-        let solver = Solver {
-            program_word,
-            arguments,
-            stdin,
-            answer,
-            ..self.solver(Kind::FileCommand, line)
-        };
+        let program = Program::new(ProgramName::Word(program_word), arguments, self.folder);
+        let writes_tour = program.has("{tour}");
         ensure!(
-            !(solver.has("{tour}") && solver.answer.is_some()),
+            !(writes_tour && answer.is_some()),
             Usage,
             "the command has {{tour}}, so it needs no --answer"
         );
-        if stdin.is_some() || solver.input_files().next().is_some() {
-            return Ok(solver);
-        }
-        ensure!(
-            !solver.has("{tour}"),
-            Usage,
-            "the command has {{tour}} but no {{instance}}; give both, or neither for the judge format"
-        );
-        Ok(Solver { kind: Kind::JudgeCommand, ..solver })
+        let file = FileCommand { command: Command { program, answer: answer.cloned() }, stdin };
+        let protocol = if file.inputs().next().is_some() {
+            Protocol::File(file)
+        } else {
+            ensure!(
+                !writes_tour,
+                Usage,
+                "the command has {{tour}} but no {{instance}}; give both, or neither for the judge format"
+            );
+            Protocol::Judge(JudgeCommand(file.command))
+        };
+        Ok(Solver::new(protocol, line, self.settings))
     }
 }
 

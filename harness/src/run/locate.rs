@@ -2,17 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::peer::Peer;
 use crate::error::{IoContext, Result, bail, error};
 
-/// From the suite's folder, and failing that from the caller's.
-pub(super) fn peer(peer: Peer, word: &str, folder: Option<&Path>) -> Result<PathBuf> {
-    let is_bare = word.eq_ignore_ascii_case(peer.name());
-    let as_built = is_bare.then(|| program(peer.program(), None).ok()).flatten();
-    as_built.or_else(|| program(word, folder).ok()).map_or_else(|| program(word, None), Ok)
-}
-
-/// On PATH, or by a path from `folder`.
+/// Finds a program on PATH, or by a path from `folder`.
 pub(super) fn program(word: &str, folder: Option<&Path>) -> Result<PathBuf> {
     let found = which::which_in(word, std::env::var_os("PATH"), absolute(folder)?).ok();
     match found.or_else(|| courier_beside_this_program(word)) {

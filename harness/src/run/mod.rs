@@ -6,20 +6,23 @@ mod choice;
 mod input_file;
 mod invocation;
 mod locate;
-mod peer;
 mod plan;
-mod python;
+mod process;
+mod program;
+mod protocol;
 mod reply;
 mod settings;
 mod solver;
 mod stderr;
 
-pub(crate) use attempt::{Attempt, Functions, new_folder};
+pub(crate) use attempt::{Attempt, new_folder};
 pub(crate) use choice::{Choice, split_label};
 #[cfg(feature = "cli")]
 pub(crate) use input_file::InputFile;
 pub(crate) use invocation::Invocation;
 pub(crate) use plan::{Job, Shard, plan};
+pub(crate) use program::{Program, ProgramName, value_of};
+pub(crate) use protocol::Functions;
 pub(crate) use reply::{Failure, Reply};
 pub(crate) use settings::Settings;
-pub(crate) use solver::{Kind, Solver};
+pub(crate) use solver::Solver;

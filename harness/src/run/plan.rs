@@ -6,11 +6,8 @@ use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
 
-use tourgate_solver::{Metric, Point, Route};
-
-use super::solver::{Kind, Solver};
+use super::solver::Solver;
 use crate::error::{Result, ensure};
-use crate::instance::Problem;
 use crate::platform::Host;
 use crate::suite::Group;
 
@@ -34,7 +31,7 @@ pub(crate) fn plan(
     for (group, loaded) in groups.iter().enumerate() {
         for (index, solver) in solvers.iter().enumerate() {
             loaded.problems.iter().try_for_each(|problem| solver.check_applies(problem))?;
-            for problems in batches(solver, loaded, host) {
+            for problems in solver.batches(loaded, host) {
                 jobs.extend(seeds.clone().map(|seed| Job {
                     solver: index,
                     group,
@@ -46,35 +43,6 @@ pub(crate) fn plan(
     }
     jobs.sort_by_key(|job| (job.group, job.problems.start, job.seed));
     Ok(jobs)
-}
-
-fn batches(solver: &Solver, group: &Group, host: &Host) -> Vec<Range<usize>> {
-    let singly =
-        |range: Range<usize>| range.map(|index| index..index + 1).collect::<Vec<Range<usize>>>();
-    let fits_judge_format = |problem: &Problem| {
-        let instance = &problem.instance;
-        let is_in_range =
-            |points: &[Point]| points.iter().all(|point| point.check(Metric::Euc2d).is_ok());
-        matches!(instance.metric(), Metric::Euc2d | Metric::Euclidean)
-            && instance.route() == Route::Closed
-            && instance.plane().is_some_and(is_in_range)
-    };
-    let all = 0..group.problems.len();
-    match solver.kind {
-        Kind::JudgeCommand => vec![all],
-        Kind::BuiltIn(_) if host.helper().is_some() => {
-            let split = |source: Range<usize>| {
-                if source.len() > 1 && group.problems[source.clone()].iter().all(fits_judge_format)
-                {
-                    vec![source]
-                } else {
-                    singly(source)
-                }
-            };
-            group.sources.iter().cloned().flat_map(split).collect()
-        }
-        _ => singly(all),
-    }
 }
 
 /// Part `index` of `count`, counted from 1.

@@ -6,6 +6,10 @@ use tourgate_solver::{Algorithm, Effort, Options};
 
 use crate::quantity::{Bytes, Seconds};
 
+/// Starting and reading take their time, so only what is past both of these is an overrun.
+const OVERRUN_SHARE: f64 = 0.2;
+const OVERRUN_FLOOR: Seconds = Seconds(0.25);
+
 /// The settings of the built-in algorithms. Other solvers are told the time limit.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Settings {
@@ -16,7 +20,7 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
-    /// With those in `words` in place of its own: what follows a built-in solver's name.
+    /// Applies the `words` that follow a built-in solver's name.
     pub(super) fn overridden_by(mut self, words: &[String]) -> Result<Self, String> {
         fn parse<T: FromStr<Err: ToString>>(flag: &str, value: Option<&str>) -> Result<T, String> {
             let value = value.ok_or_else(|| format!("{flag} needs a value"))?;
@@ -50,7 +54,13 @@ impl Settings {
         flags.into_iter().filter_map(|(flag, value)| Some([flag.to_owned(), value?]))
     }
 
-    /// The time limit counts from `start`.
+    /// The time after which a call with this many instances has overrun its time limit.
+    pub(crate) fn overrun_at(self, instances: usize) -> Option<Seconds> {
+        let allowed = self.time_limit?.0 * instances as f64;
+        Some(Seconds(allowed + OVERRUN_FLOOR.0.max(OVERRUN_SHARE * allowed)))
+    }
+
+    /// The options of a built-in algorithm. The time limit counts from `start`.
     pub(crate) fn options(
         self,
         algorithm: Algorithm,

@@ -1,32 +1,18 @@
-//! What to run: a built-in algorithm, a peer through its adapter, anybody's command, or a function.
+//! What to run: a name, its settings, and the protocol by which it is called.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use tourgate_solver::{Algorithm, Effort};
+use tourgate_solver::Algorithm;
 
-use super::input_file::InputFile;
-use super::peer::Peer;
-use super::python::Interpreters;
-use super::{Settings, locate};
-use crate::error::{Error, Result, error};
+use super::Settings;
+use super::program::Program;
+use super::protocol::{BuiltIn, Function, Protocol};
+use crate::error::{Error, Result};
 use crate::instance::Problem;
-use crate::platform::{Environment, Limits};
-use crate::quantity::Seconds;
-use crate::words::{counted, printable};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Kind {
-    BuiltIn(Algorithm),
-    Peer(Peer),
-    /// It reads all of a group's sets on standard input.
-    JudgeCommand,
-    /// It is given one instance, by a placeholder.
-    FileCommand,
-    /// A Python function, in an interpreter that stays alive between calls.
-    Python,
-    /// The function at this index of the caller's `Functions`.
-    Function(usize),
-}
+use crate::platform::{Host, Limits};
+use crate::suite::Group;
+use crate::words::printable;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Solver {
@@ -34,184 +20,143 @@ pub(crate) struct Solver {
     /// The words that it was given by.
     pub(crate) definition: String,
     pub(crate) settings: Settings,
-    pub(crate) kind: Kind,
-    /// The first of its words.
-    pub(crate) program_word: String,
-    /// `None` until it is located, and for what is built in: that runs in the host's helper.
-    pub(crate) program: Option<PathBuf>,
-    /// Why its program cannot be found. Every call of it then fails.
-    pub(crate) absence: Option<Error>,
-    pub(crate) arguments: Vec<String>,
-    /// What follows `<` in its command.
-    pub(super) stdin: Option<InputFile>,
-    /// The file that it chooses to write its answer to, with placeholders.
-    pub(crate) answer: Option<String>,
-    pub(crate) working_folder: Option<PathBuf>,
-    pub(crate) environment: Environment,
-    /// The copy that it runs in and the checkout, so that messages can name the checkout.
-    pub(crate) copy_of_checkout: Option<(PathBuf, PathBuf)>,
-    pub(super) interpreters: Interpreters,
+    pub(super) protocol: Protocol,
 }
 
 impl Solver {
-    pub(super) fn new(kind: Kind, definition: &str, settings: Settings) -> Self {
-        Self {
-            name: printable(definition),
-            definition: definition.to_owned(),
-            settings,
-            kind,
-            program_word: String::new(),
-            program: None,
-            absence: None,
-            arguments: Vec::new(),
-            stdin: None,
-            answer: None,
-            working_folder: None,
-            environment: Vec::new(),
-            copy_of_checkout: None,
-            interpreters: Interpreters::default(),
-        }
+    pub(super) fn new(protocol: Protocol, definition: &str, settings: Settings) -> Self {
+        Self { name: printable(definition), definition: definition.to_owned(), settings, protocol }
     }
 
     pub(crate) fn called(self, name: &str) -> Self {
         Self { name: printable(name), ..self }
     }
 
-    /// With its program looked for as the files stand now, so after any build.
-    pub(crate) fn located(self) -> Self {
-        let word = &self.program_word;
-        let folder = self.working_folder.as_deref();
-        let found = match self.kind {
-            Kind::BuiltIn(_) | Kind::Function(_) => return self,
-            Kind::Peer(peer) => locate::peer(peer, word, folder),
-            Kind::Python => locate::python(folder),
-            Kind::JudgeCommand | Kind::FileCommand => locate::program(word, folder),
-        };
-        let program = found.clone().ok();
-        let absence = found.err();
-        Self { program, absence, interpreters: Interpreters::default(), ..self }
+    /// Its program, unless it is built in or a function in this process.
+    pub(crate) fn program(&self) -> Option<&Program> {
+        self.protocol.program()
     }
 
-    /// A changed copy, which shares no running interpreter with this one.
-    pub(crate) fn restarted(&self, change: impl FnOnce(&mut Self)) -> Self {
-        let mut copy = Self { interpreters: Interpreters::default(), ..self.clone() };
-        change(&mut copy);
+    /// A copy whose program, if it has one, is changed in this way.
+    pub(crate) fn with_program(&self, change: impl FnOnce(&mut Program)) -> Self {
+        let mut copy = self.clone();
+        if let Some(program) = copy.protocol.program_mut() {
+            change(program);
+        }
         copy
+    }
+
+    /// A copy with its program looked for as the files stand now, so after any build.
+    pub(crate) fn located(&self) -> Self {
+        self.with_program(Program::locate)
+    }
+
+    /// Why its program cannot be found. Every call of it then fails.
+    pub(crate) fn absence(&self) -> Option<&Error> {
+        self.program()?.absence()
     }
 
     /// Fails if its program was not found.
     pub(crate) fn required(self) -> Result<Self> {
-        self.absence.clone().map_or(Ok(self), Err)
+        match self.absence() {
+            Some(error) => Err(error.clone()),
+            None => Ok(self),
+        }
     }
 
-    /// The same, told to do as little as it can. `None` if it cannot be, or has no start-up.
-    pub(crate) fn idling(&self) -> Option<Self> {
-        let (effort, time_limit) = match self.kind {
-            Kind::Function(_) | Kind::Python | Kind::Peer(Peer::GaEax) => return None,
-            Kind::BuiltIn(_) => (Effort::new(0.0), None),
-            Kind::Peer(_) => (None, None),
-            _ => (None, Some(Seconds(0.0))),
-        };
-        Some(Self { settings: Settings { effort, time_limit, ..self.settings }, ..self.clone() })
+    /// A copy that is told to do as little as it can, if it has a start-up to measure.
+    pub(crate) fn idling(&self, host: &Host) -> Option<Self> {
+        let executor = self.protocol.executor();
+        executor.as_process(host)?;
+        Some(Self { settings: executor.idle_settings(self.settings)?, ..self.clone() })
+    }
+
+    pub(crate) fn algorithm(&self) -> Option<Algorithm> {
+        if let Protocol::BuiltIn(BuiltIn(algorithm)) = self.protocol {
+            Some(algorithm)
+        } else {
+            None
+        }
     }
 
     /// Whether it is the user's own code, which a build makes and an edit changes.
     pub(crate) fn is_users_code(&self) -> bool {
-        !matches!(self.kind, Kind::BuiltIn(_) | Kind::Peer(_))
+        !matches!(self.protocol, Protocol::BuiltIn(_) | Protocol::Peer(_))
     }
 
+    /// Whether it is a function in this process.
     pub(crate) fn is_function(&self) -> bool {
-        matches!(self.kind, Kind::Function(_))
+        matches!(self.protocol, Protocol::Function(_))
     }
 
+    /// Whether it is the user's own command line.
+    #[cfg(feature = "cli")]
+    pub(crate) fn is_command(&self) -> bool {
+        self.protocol.command().is_some()
+    }
+
+    /// Whether its arguments have this placeholder.
     pub(crate) fn has(&self, placeholder: &str) -> bool {
-        self.arguments.iter().any(|argument| argument.contains(placeholder))
+        self.program().is_some_and(|program| program.has(placeholder))
     }
 
-    pub(crate) fn answers_in_a_file(&self) -> bool {
-        self.has("{tour}") || self.answer.is_some()
+    /// The file that it chooses to write its answer to, with placeholders.
+    pub(crate) fn answer_file(&self) -> Option<&str> {
+        self.protocol.command()?.answer.as_deref()
     }
 
-    /// The files that its arguments ask for.
-    pub(super) fn input_files(&self) -> impl Iterator<Item = InputFile> {
-        InputFile::ALL.into_iter().filter(|input| self.has(input.placeholder()))
-    }
-
-    pub(crate) fn algorithm(&self) -> Option<Algorithm> {
-        if let Kind::BuiltIn(algorithm) = self.kind { Some(algorithm) } else { None }
-    }
-
-    /// What its settings share: the program and its threads, or for a command the whole line.
-    pub(crate) fn program_name(&self) -> String {
-        match (self.kind, self.settings.threads) {
-            (Kind::BuiltIn(algorithm), Some(threads)) => {
-                format!("{algorithm} on {}", counted(threads.get(), "thread"))
-            }
-            (Kind::BuiltIn(algorithm), None) => algorithm.to_string(),
-            (Kind::Peer(peer), _) => peer.name().to_owned(),
-            _ => printable(&self.definition),
-        }
+    /// The name that all settings of its program share.
+    pub(crate) fn family(&self) -> String {
+        let family = self.protocol.executor().family(self.settings);
+        family.unwrap_or_else(|| printable(&self.definition))
     }
 
     /// The flags that name it on a command line.
     pub(crate) fn as_flags(&self) -> String {
-        let flag = match self.kind {
-            Kind::JudgeCommand | Kind::FileCommand => "--command",
-            Kind::Python | Kind::Function(_) => "--function",
-            Kind::BuiltIn(_) | Kind::Peer(_) => "--solver",
-        };
-        let answer =
-            self.answer.as_ref().map(|path| format!(" --answer {}", shell_words::quote(path)));
-        format!("{flag} {}{}", shell_words::quote(&self.definition), answer.unwrap_or_default())
+        let mut words = vec![self.protocol.executor().flag(), &self.definition];
+        if let Some(path) = self.answer_file() {
+            words.extend(["--answer", path]);
+        }
+        shell_words::join(words)
     }
 
-    /// All that defines it beyond its name.
+    /// All that defines it beyond its name, in words.
     pub(crate) fn describe_settings(&self) -> String {
         let definition =
             Some(printable(&self.definition)).filter(|definition| *definition != self.name);
-        let unsaid = self.settings.flags().filter(|[flag, _]| !self.definition_sets(flag));
+        // A command's flag of the same name is its own affair, and may hold just a placeholder.
+        let is_said = |flag: &str| self.algorithm().is_some() && self.definition.contains(flag);
+        let unsaid = self.settings.flags().filter(|[flag, _]| !is_said(flag));
         definition.into_iter().chain(unsaid.flatten()).collect::<Vec<String>>().join(" ")
     }
 
-    /// A command's flag of the same name is its own affair, and may hold just a placeholder.
-    fn definition_sets(&self, flag: &str) -> bool {
-        self.algorithm().is_some() && self.definition.contains(flag)
-    }
-
-    /// A path for each of its words: the program, and each argument as if it named a file.
+    /// A path for each of its words: the program, and each argument as if it named a file. What is
+    /// built in has the `helper` for its program.
     pub(crate) fn files(&self, helper: Option<&Path>) -> Vec<PathBuf> {
-        let folder = self.working_folder.clone().unwrap_or_default();
-        let path =
-            |word: &String| folder.join(word.split_once('=').map_or(&**word, |(_, value)| value));
-        let program = self.program.as_deref().or(helper).map(Path::to_owned);
-        let program = program.or_else(|| std::env::current_exe().ok()).unwrap_or_default();
-        std::iter::once(program).chain(self.arguments.iter().map(path)).collect()
+        let own = match &self.protocol {
+            Protocol::Function(Function { file, .. }) => file.as_deref(),
+            _ => self.program().and_then(Program::found),
+        };
+        let first = own.or(helper).map(Path::to_owned).or_else(|| std::env::current_exe().ok());
+        let arguments = self.program().into_iter().flat_map(Program::argument_paths);
+        std::iter::once(first.unwrap_or_default()).chain(arguments).collect()
     }
 
+    /// Fails if it cannot be given this problem.
     pub(crate) fn check_applies(&self, problem: &Problem) -> Result<()> {
-        match self.kind {
-            _ if self.absence.is_some() => Ok(()),
-            Kind::BuiltIn(Algorithm::Reference) => {
-                problem.require_closed_plane("the reference method")
-            }
-            Kind::JudgeCommand => {
-                problem.require_closed_plane("the judge protocol").map_err(|cause| {
-                    error!(Usage, "{cause}; give the command {{instance}} and {{tour}}")
-                })
-            }
-            Kind::FileCommand => self
-                .input_files()
-                .chain(self.stdin)
-                .try_for_each(|input| input.check_applies(problem)),
-            Kind::Peer(peer) => peer.check_applies(problem),
-            Kind::BuiltIn(_) | Kind::Function(_) | Kind::Python => Ok(()),
+        if self.absence().is_some() {
+            return Ok(());
         }
+        self.protocol.executor().check_applies(problem)
+    }
+
+    /// The parts of a group's problems that it takes in one call each.
+    pub(crate) fn batches(&self, group: &Group, host: &Host) -> Vec<Range<usize>> {
+        self.protocol.executor().batches(group, host)
     }
 
     /// What is known to go wrong with it on this problem.
     pub(crate) fn caveats(&self, problem: &Problem, limits: Limits) -> Vec<String> {
-        let Kind::Peer(peer) = self.kind else { return Vec::new() };
-        let caveats = peer.caveats(&problem.instance, self.settings, limits).into_iter();
-        caveats.map(|caveat| format!("{} {caveat}", peer.name())).collect()
+        self.protocol.executor().caveats(&problem.instance, self.settings, limits)
     }
 }

@@ -216,7 +216,7 @@ impl Stress {
                 self.repeat_command(
                     solver,
                     failure.verdict,
-                    if solver.working_folder.is_some() { &from_suite } else { &path },
+                    if working_folder(solver).is_some() { &from_suite } else { &path },
                 )
             }),
             suite_line: format!(
@@ -256,11 +256,13 @@ impl Stress {
             solver.as_flags(),
             flags.into_iter().flatten().collect::<Vec<_>>().join(" ")
         );
-        solver
-            .working_folder
-            .as_ref()
+        working_folder(solver)
             .map_or(command.clone(), |folder| format!("(cd {} && {command})", quoted(folder)))
     }
+}
+
+fn working_folder(solver: &Solver) -> Option<&Path> {
+    solver.program()?.working_folder.as_deref()
 }
 
 fn shown(input: &Input) -> Option<String> {

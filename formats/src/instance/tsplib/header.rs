@@ -7,7 +7,7 @@ use crate::words::shown;
 /// each counted from 1, or 0 if it is free.
 pub(super) const OPEN_ROUTE: &str = "OPEN_ROUTE";
 
-/// In the names of sections that make it another data set, whatever its TYPE says.
+/// In the names of sections that make it another problem, whatever its TYPE says.
 #[rustfmt::skip]
 const CONSTRAINT_WORDS: &[&str] = &[
     "EDGE", "SET", "TIME", "PICKUP", "PRECEDENCE", "LIMIT", "SCORE", "PRIZE", "PROFIT", "ITEMS", "REQUIRED", "BACKHAUL", "COORD",

@@ -25,13 +25,15 @@ use serde_json::json;
 use tempfile::TempDir;
 use tourgate_solver::{Instance, Route};
 
-use super::reply::{Failure, Reply, failure_of};
+use super::{Executor, Functions};
 use crate::error::{IoContext, Result};
-use crate::instance::{Problem, portable};
+use crate::instance::portable;
 use crate::monitor::Monitor;
 use crate::output::buffered;
-use crate::platform::{self, Cost, Environment, Host, Launch, Limits};
+use crate::platform::{self, Cost, Launch, Limits, Stamps};
 use crate::quantity::{Bytes, Seconds};
+use crate::run::reply::{Failure, Reply, failure_of};
+use crate::run::{Attempt, Invocation, Program, ProgramName};
 
 const SCRIPT: (&str, &str) = ("function_host.py", include_str!("function_host.py"));
 /// Importing a large library or a model may take this long, whatever the timeout of a call is.
@@ -41,7 +43,7 @@ const OUTPUT_LIMIT: Bytes = Bytes::megabytes(256);
 const POLL: Duration = Duration::from_millis(20);
 
 /// The module and the callable of `MODULE:CALLABLE`. The module may be the path of a `.py` file.
-pub(super) fn split_function(text: &str) -> Option<(&str, &str)> {
+pub(in crate::run) fn split_function(text: &str) -> Option<(&str, &str)> {
     let is_dotted = |name: &str| {
         name.split('.').all(|part| {
             !part.is_empty()
@@ -54,7 +56,7 @@ pub(super) fn split_function(text: &str) -> Option<(&str, &str)> {
 }
 
 /// The files that may hold a module, from the project's folder.
-pub(super) fn module_files(module: &str) -> Vec<String> {
+fn module_files(module: &str) -> Vec<String> {
     let path = module.replace('.', "/");
     if module.ends_with(".py") {
         vec![module.to_owned()]
@@ -63,22 +65,45 @@ pub(super) fn module_files(module: &str) -> Vec<String> {
     }
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Call<'a> {
-    pub(super) python: &'a Path,
-    pub(super) function: &'a str,
-    pub(super) working_folder: Option<&'a Path>,
-    pub(super) environment: &'a Environment,
-    pub(super) problem: &'a Problem,
-    pub(super) seed: u64,
-    pub(super) time_limit: Option<Seconds>,
-    pub(super) limits: Limits,
-    pub(super) host: &'a Host,
+#[derive(Clone, Debug)]
+pub(in crate::run) struct PythonFunction {
+    /// The interpreter. Its arguments are the files that may hold the module.
+    pub(super) program: Program,
+    interpreters: Interpreters,
+}
+
+impl PythonFunction {
+    pub(in crate::run) fn new(module: &str, folder: Option<&Path>) -> Self {
+        let program = Program::new(ProgramName::Python, module_files(module), folder);
+        Self { program, interpreters: Interpreters::default() }
+    }
+
+    /// Lets go of its interpreters, so that the program can be changed.
+    pub(super) fn restart(&mut self) -> &mut Program {
+        self.interpreters = Interpreters::default();
+        &mut self.program
+    }
+}
+
+impl Executor for PythonFunction {
+    fn run(
+        &self,
+        invocation: Invocation<'_>,
+        _: &mut Functions<'_>,
+        monitor: &Monitor,
+    ) -> Result<Attempt> {
+        let (reply, cost, scratch) = self.interpreters.call(&self.program, invocation, monitor)?;
+        Ok(Attempt { reply, cost, scratch: Some(scratch), stamps: Stamps::default() })
+    }
+
+    fn flag(&self) -> &'static str {
+        "--function"
+    }
 }
 
 /// One solver's interpreters: as many as it has had calls at once.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Interpreters(Arc<Mutex<Pool>>);
+struct Interpreters(Arc<Mutex<Pool>>);
 
 #[derive(Debug, Default)]
 struct Pool {
@@ -119,9 +144,10 @@ struct Returned {
 
 impl Interpreters {
     /// The reply, its cost, and the folder with the interpreter's logs.
-    pub(super) fn call(
+    fn call(
         &self,
-        call: Call<'_>,
+        python: &Program,
+        call: Invocation<'_>,
         monitor: &Monitor,
     ) -> Result<(Reply, Cost, Arc<TempDir>)> {
         let pool = || self.0.lock().expect("a list does not panic");
@@ -129,7 +155,7 @@ impl Interpreters {
             let mut pool = pool();
             (pool.idle.pop(), pool.form.clone())
         };
-        let started = idle.map_or_else(|| Interpreter::start(call, monitor), Ok);
+        let started = idle.map_or_else(|| Interpreter::start(python, call, monitor), Ok);
         let mut interpreter = started.or_cannot("start Python")?;
         let start = Instant::now();
         let scratch = interpreter.scratch.clone();
@@ -166,7 +192,7 @@ impl Interpreters {
 
 impl Interpreter {
     /// It has no socket if it ended, or hung, before the function was imported.
-    fn start(call: Call<'_>, monitor: &Monitor) -> io::Result<Self> {
+    fn start(python: &Program, call: Invocation<'_>, monitor: &Monitor) -> io::Result<Self> {
         let scratch = Arc::new(platform::scratch_folder()?);
         let script = scratch.path().join(SCRIPT.0);
         std::fs::write(&script, SCRIPT.1)?;
@@ -174,11 +200,15 @@ impl Interpreter {
         listener.set_nonblocking(true)?;
         let secret = format!("{:x}", RandomState::new().hash_one(scratch.path()));
         let address = format!("{} {secret}", listener.local_addr()?.port());
-        let mut environment = call.environment.clone();
+        let mut environment = python.environment.clone();
         environment.push(("TOURGATE_HARNESS".to_owned(), Some(address.into())));
         let launch = Launch {
-            words: vec![call.python.into(), script.into(), call.function.into()],
-            working_folder: call.working_folder.map(Into::into),
+            words: vec![
+                python.found().unwrap_or(Path::new("python3")).into(),
+                script.into(),
+                (&call.solver.definition).into(),
+            ],
+            working_folder: python.working_folder.clone().map(Into::into),
             environment,
             folder: scratch.path().into(),
             limits: Limits { timeout: Seconds(Seconds::MOST), ..call.limits },
@@ -232,11 +262,11 @@ impl Interpreter {
 
     fn ask(
         &mut self,
-        call: Call<'_>,
+        call: Invocation<'_>,
         form: Option<String>,
         monitor: &Monitor,
     ) -> io::Result<Returned> {
-        let tourgate_formats::DataSet { name, instance, .. } = &**call.problem;
+        let tourgate_formats::DataSet { name, instance, .. } = &*call.problems[0];
         let ends = match instance.route() {
             Route::Open { start, end } => Some([start, end]),
             _ => None,
@@ -245,7 +275,7 @@ impl Interpreter {
         let request = json!({
             "name": name, "cities": instance.cities(), "metric": instance.metric().name(),
             "symmetric": instance.is_symmetric(), "whole_distances": instance.is_rounded() && instance.is_complete(),
-            "ends": ends, "values": coordinates.len(), "seed": call.seed, "time_limit": call.time_limit, "form": form,
+            "ends": ends, "values": coordinates.len(), "seed": call.seed, "time_limit": call.solver.settings.time_limit, "form": form,
         });
         self.send(&format!("{request}\n"), coordinates.into_iter())?;
         loop {

@@ -1,18 +1,24 @@
 //! What the field's well-known solvers need to be told, what they report, and where they fail.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::path::Path;
 
+use tourgate_formats::internal::OutputFormat;
+use tourgate_formats::write_tsplib;
 use tourgate_solver::{Effort, Instance, Length, Metric, Options, Route, solve};
 
-use super::Settings;
+use super::{Executor, Functions};
 use crate::error::{Result, ensure};
 use crate::instance::{Problem, portable};
-use crate::platform::{Limits, TOUR};
+use crate::monitor::Monitor;
+use crate::platform::{Host, Limits, TOUR};
 use crate::quantity::Bytes;
+use crate::run::process::{self, AnswerSource, Process, Start, write_file};
+use crate::run::{Attempt, Invocation, Program, ProgramName, Settings};
 
-pub(super) const INSTANCE: &str = "instance.tsp";
-pub(super) const PARAMETERS: &str = "lkh.par";
+const INSTANCE: &str = "instance.tsp";
+const PARAMETERS: &str = "lkh.par";
 
 /// Their kicks and trials end at n, however much time is left, unless they are told to go on.
 const ENDLESS: &str = "2000000000";
@@ -26,23 +32,142 @@ const LKH_SLOW_TO_PREPARE: usize = 2000;
 const GA_DEFAULTS: [&str; 3] = ["100", "30", "-1"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Peer {
+pub(in crate::run) enum Peer {
     Linkern,
     Lkh,
     Concorde,
-    /// In the version that restarts, and takes a time and a seed.
+    /// GA-EAX in the version that restarts, and takes a time and a seed.
     GaEax,
+}
+
+#[derive(Clone, Debug)]
+pub(in crate::run) struct PeerSolver {
+    peer: Peer,
+    pub(super) program: Program,
+}
+
+impl PeerSolver {
+    /// `word` names its program, and `given` are the user's options, whose paths start at `folder`.
+    pub(in crate::run) fn new(
+        peer: Peer,
+        word: String,
+        given: Vec<String>,
+        settings: Settings,
+        folder: Option<&Path>,
+    ) -> Result<Self, &'static str> {
+        let as_built = word.eq_ignore_ascii_case(peer.name()).then(|| peer.program());
+        let name = ProgramName::Peer { word, as_built };
+        Ok(Self {
+            peer,
+            program: Program::new(name, peer.options(given, settings, folder)?, folder),
+        })
+    }
+}
+
+impl Executor for PeerSolver {
+    fn run(
+        &self,
+        invocation: Invocation<'_>,
+        _: &mut Functions<'_>,
+        monitor: &Monitor,
+    ) -> Result<Attempt> {
+        process::run(self, invocation, monitor)
+    }
+
+    fn as_process(&self, _: &Host) -> Option<&dyn Process> {
+        Some(self)
+    }
+
+    fn flag(&self) -> &'static str {
+        "--solver"
+    }
+
+    fn check_applies(&self, problem: &Problem) -> Result<()> {
+        self.peer.check_applies(problem)
+    }
+
+    fn idle_settings(&self, settings: Settings) -> Option<Settings> {
+        // GA-EAX runs for a second at least.
+        (self.peer != Peer::GaEax).then_some(Settings {
+            effort: None,
+            time_limit: None,
+            ..settings
+        })
+    }
+
+    fn family(&self, _: Settings) -> Option<String> {
+        Some(self.peer.name().to_owned())
+    }
+
+    fn caveats(&self, instance: &Instance, settings: Settings, limits: Limits) -> Vec<String> {
+        let caveats = self.peer.caveats(instance, settings, limits).into_iter();
+        caveats.map(|caveat| format!("{} {caveat}", self.peer.name())).collect()
+    }
+
+    fn prints_tours(&self) -> bool {
+        false
+    }
+
+    fn logged_length(&self, line: &str, instance: &Instance) -> Option<Length> {
+        let is_handed_as_it_is =
+            instance.is_rounded() && instance.is_complete() && instance.route() == Route::Closed;
+        if is_handed_as_it_is { self.peer.claim(line) } else { None }
+    }
+}
+
+impl Process for PeerSolver {
+    fn write_inputs(&self, invocation: Invocation<'_>, folder: &Path) -> Result<()> {
+        let instance = &invocation.problems[0].instance;
+        let handed = if invocation.is_open() {
+            Cow::Owned(portable::with_depot(instance))
+        } else {
+            portable::for_tsplib(instance)
+        };
+        if self.peer == Peer::Lkh {
+            let given = invocation.arguments(&self.program.arguments, Path::new(""));
+            write_file(folder, PARAMETERS, |file| {
+                write_lkh_parameters(
+                    file,
+                    &handed,
+                    invocation.seed,
+                    invocation.solver.settings,
+                    &given,
+                )
+            })?;
+        }
+        write_file(folder, INSTANCE, |file| write_tsplib(file, "instance", &handed))
+    }
+
+    fn start(&self, invocation: Invocation<'_>, folder: &Path) -> Start {
+        let given = invocation.arguments(&self.program.arguments, folder);
+        let arguments = self.peer.arguments(invocation.seed, invocation.solver.settings, &given);
+        Start {
+            words: self.program.words(arguments),
+            // LKH gives `$` in a path a meaning, and all peers leave files about.
+            working_folder: Some(folder.to_owned()),
+            answer: match self.peer {
+                Peer::GaEax => AnswerSource::LastPrintedTour,
+                Peer::Linkern | Peer::Lkh | Peer::Concorde => AnswerSource::TourFile,
+            },
+            format: if invocation.is_open() {
+                OutputFormat::ThroughDepot
+            } else {
+                OutputFormat::Tour
+            },
+            cut_off: None,
+        }
+    }
 }
 
 impl Peer {
     /// A peer is known by how its program's name begins.
-    pub(super) fn called(program: &str) -> Option<Self> {
+    pub(in crate::run) fn called(program: &str) -> Option<Self> {
         let name = Path::new(program).file_name()?.to_string_lossy().to_lowercase();
         let all = [Self::Linkern, Self::Lkh, Self::Concorde, Self::GaEax];
         all.into_iter().find(|peer| name.starts_with(&peer.name().to_lowercase()))
     }
 
-    pub(super) fn name(self) -> &'static str {
+    fn name(self) -> &'static str {
         match self {
             Self::Linkern => "linkern",
             Self::Lkh => "LKH",
@@ -52,7 +177,7 @@ impl Peer {
     }
 
     /// What its own build calls its program.
-    pub(super) fn program(self) -> &'static str {
+    fn program(self) -> &'static str {
         match self {
             Self::Linkern => "linkern",
             Self::Lkh => "LKH",
@@ -62,7 +187,7 @@ impl Peer {
     }
 
     /// Checks the user's options. LKH runs among its files, so paths in them are made absolute.
-    pub(super) fn options(
+    fn options(
         self,
         given: Vec<String>,
         settings: Settings,
@@ -89,7 +214,7 @@ impl Peer {
         }
     }
 
-    pub(super) fn arguments(self, seed: u64, settings: Settings, given: &[String]) -> Vec<String> {
+    fn arguments(self, seed: u64, settings: Settings, given: &[String]) -> Vec<String> {
         let seed = positive(seed).to_string();
         let limit = settings.time_limit.map(|limit| limit.0);
         let given: Vec<_> = given.iter().map(String::as_str).collect();
@@ -114,7 +239,7 @@ impl Peer {
     }
 
     /// The length that a line of its log says it has reached.
-    pub(super) fn claim(self, line: &str) -> Option<Length> {
+    fn claim(self, line: &str) -> Option<Length> {
         let labels: &[&str] = match self {
             Self::Linkern => &["Steps   Best:", "Starting Cycle:", "LK Cycle:"],
             Self::Lkh if line.starts_with("* ") => &["Cost ="],
@@ -124,7 +249,7 @@ impl Peer {
         rest.trim_start().split([',', ' ', '\r', '\n']).next()?.parse().ok().map(Length::new)
     }
 
-    pub(super) fn check_applies(self, problem: &Problem) -> Result<()> {
+    fn check_applies(self, problem: &Problem) -> Result<()> {
         let tourgate_formats::DataSet { name, instance, .. } = &**problem;
         let peer = self.name();
         ensure!(
@@ -142,12 +267,7 @@ impl Peer {
     }
 
     /// What will go wrong on this instance that no adapter can mend.
-    pub(super) fn caveats(
-        self,
-        instance: &Instance,
-        settings: Settings,
-        limits: Limits,
-    ) -> Vec<String> {
+    fn caveats(self, instance: &Instance, settings: Settings, limits: Limits) -> Vec<String> {
         let cities = instance.cities();
         let metric = instance.metric();
         let fewest = match self {
@@ -199,7 +319,7 @@ impl Peer {
 }
 
 /// A later line overrides an earlier one, so the user's options come last.
-pub(super) fn write_lkh_parameters(
+fn write_lkh_parameters(
     file: &mut dyn Write,
     handed: &Instance,
     seed: u64,
