@@ -42,7 +42,7 @@ pub enum HashLine {
 
 /// How to read a file, where its content does not say. A column is given by its name, or by its
 /// number from 1.
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct ReadOptions {

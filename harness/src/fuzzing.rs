@@ -1,7 +1,7 @@
 //! A way in for the fuzzer, to what is not public.
 
 use crate::compare::ranking::Standings;
-use crate::gate::VerdictOptions;
+use crate::gate::ConclusionOptions;
 use crate::record::{Record, Results, Selection};
 use crate::report::Format::*;
 use crate::report::{document, html};
@@ -19,7 +19,7 @@ pub fn exercise_record(text: &str) {
     let written = run.to_csv();
     assert_eq!(Record::parse(&written).map(|run| run.to_csv()), Ok(written));
 
-    let judge = VerdictOptions { lists_instances: true, ..VerdictOptions::default() };
+    let judge = ConclusionOptions { lists_instances: true, ..ConclusionOptions::default() };
     let comparison = Some(crate::compare::Comparison::of_records(
         &Selection::just(run.clone(), None),
         &run,

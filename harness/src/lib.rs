@@ -60,7 +60,10 @@ mod git;
 mod init;
 mod input;
 mod instance;
+mod margins;
 mod monitor;
+#[cfg(feature = "cli")]
+mod options;
 mod output;
 mod platform;
 mod quantity;
@@ -69,6 +72,7 @@ mod record;
 mod report;
 mod run;
 mod score;
+mod setup;
 mod stress;
 mod suite;
 #[cfg(feature = "cli")]

@@ -6,14 +6,15 @@ use std::path::{Path, PathBuf};
 use tourgate_solver::Instance;
 
 use crate::compare::ranking::Standings;
-use crate::engine::{Context, Engine, Run, Storage, run_settings};
+use crate::engine::{Engine, Storage};
 use crate::error::{self, Error, Result, ensure, error};
 use crate::instance::{Distribution, Problem};
-use crate::output::{self, Finished, Guard};
+use crate::output::{Finished, Guard};
 use crate::quantity::{Percent, Seconds};
 use crate::record::{StoredAs, folder};
-use crate::report::{RaceReport, plot};
+use crate::report::{Outputs, RaceReport, plot};
 use crate::run::{Choice, Functions, Solver, split_label};
+use crate::setup::{Builder, Context, RunOptions, Setup, run_settings};
 use crate::suite::Suite;
 
 /// A start-up is timed on an instance of this size, and given up after this long.
@@ -40,21 +41,29 @@ const STARTUP_TIMEOUT: Seconds = Seconds(10.0);
 /// ```
 #[must_use = "a race does nothing until it is run"]
 pub struct Race<'a> {
-    pub(crate) run: Run,
-    pub(crate) functions: Functions<'a>,
+    builder: Builder,
+    options: RaceOptions,
+    functions: Functions<'a>,
+}
+
+/// Each field means what its flag does.
+#[derive(Default)]
+pub(crate) struct RaceOptions {
+    pub(crate) run: RunOptions,
     pub(crate) relative_to: Option<String>,
     pub(crate) target: Option<Percent>,
     pub(crate) plot: Option<PathBuf>,
+    pub(crate) outputs: Outputs,
 }
 
 impl<'a> Race<'a> {
     /// A race with one seed. Without entrants it has the suite's solvers, or the built-in ones.
     pub fn new(suite: Suite) -> Self {
-        Self::from_run(Run::new(suite, Context::default()))
-    }
-
-    pub(crate) fn from_run(run: Run) -> Self {
-        Self { run, functions: Functions::default(), relative_to: None, target: None, plot: None }
+        Self {
+            builder: Builder::new(suite),
+            options: RaceOptions::default(),
+            functions: Functions::default(),
+        }
     }
 
     /// Enters a function, which runs on this thread as in [`Gate::run`](crate::Gate::run).
@@ -63,37 +72,37 @@ impl<'a> Race<'a> {
         name: &str,
         solver: impl FnMut(&Instance, u64) -> Vec<usize> + 'a,
     ) -> Self {
-        self.run.solvers.push(self.functions.add_plain(name, solver));
+        self.options.run.solvers.push(self.functions.add_plain(name, solver));
         self
     }
 
     /// Enters a solver by its name, as in `"quick=tuned --effort 0.1"` or `"lkh"`.
     pub fn solver(mut self, name_and_options: &str) -> Self {
-        self.run.solvers.push(Choice::Named(name_and_options.to_owned()));
+        self.options.run.solvers.push(Choice::Named(name_and_options.to_owned()));
         self
     }
 
     /// Enters a program, as in `"mine=./solver {instance}"`.
     pub fn command(mut self, line: &str) -> Self {
-        self.run.solvers.push(Choice::command(line));
+        self.options.run.solvers.push(Choice::command(line));
         self
     }
 
     /// The entrant that ratios refer to. The default is the first.
     pub fn relative_to(mut self, name: impl Into<String>) -> Self {
-        self.relative_to = Some(name.into());
+        self.options.relative_to = Some(name.into());
         self
     }
 
     /// Takes the time until this deviation, in percent, is reached. The default is 1.
     pub fn target(mut self, percent: f64) -> Self {
-        self.target = self.run.valid("target", Percent::margin(percent));
+        self.options.target = self.builder.valid("target", Percent::margin(percent));
         self
     }
 
     /// Draws deviation against time in this SVG file.
     pub fn plot(mut self, path: impl Into<PathBuf>) -> Self {
-        self.plot = Some(path.into());
+        self.options.plot = Some(path.into());
         self
     }
 
@@ -101,58 +110,60 @@ impl<'a> Race<'a> {
 
     /// An error means that there is no ranking, or that the study could not be written.
     pub fn run(self) -> Result<RaceReport, Error> {
-        self.finish(Guard::default())?.into_result()
-    }
-
-    pub(crate) fn finish(mut self, outputs: Guard) -> Result<Finished<RaceReport>> {
-        let run = &self.run;
-        run.check()?;
-        self.plot.iter().try_for_each(|path| plot::race::check_name(path))?;
-        let groups = run.load_groups()?;
-        let solvers = entrants(run)?;
-        let names: Vec<_> = solvers.iter().map(|solver| solver.name.as_str()).collect();
-        let reference = self
-            .relative_to
-            .as_ref()
-            .map_or(Some(0), |chosen| names.iter().position(|name| name == chosen));
-        let reference = reference.ok_or_else(|| {
-            error!(Usage, "--relative-to names no entrant; they are {}", names.join(", "))
-        })?;
-
-        let storage =
-            Storage { stored_as: StoredAs::Study, records: Path::new("results"), context: "" };
-        let engine = Engine::new(run, &groups, &solvers, run.seeds_or(1)?, storage)?;
-        let destination = match run.record.as_deref() {
-            Some(file) if run.resume && file.is_file() => Some(file.to_owned()),
-            target => target
-                .map(|target| folder::study_destination(target, &engine.heading()))
-                .transpose()?,
-        };
-        engine
-            .guard(
-                folder::spare_stored(outputs.writes("--plot", &self.plot))
-                    .writes("--record", destination),
-            )
-            .check()?;
-        engine.resume()?;
-        for solver in engine.jobs_to_run().map(|job| job.solver).collect::<BTreeSet<_>>() {
-            engine.set_startup(solver, startup(run, &solvers[solver])?);
-        }
-        let results = engine.execute(&mut self.functions, None)?;
-        let saved = engine.into_store().save_study(&results, &run.context.monitor);
-        let standings = Standings::new(results, reference, self.target);
-        let drawn =
-            self.plot.map(|path| output::replace_text(&path, &plot::race::render(&standings)));
-        Ok(Finished {
-            result: RaceReport(standings),
-            written: error::all([saved].into_iter().chain(drawn)),
-        })
+        let (suite, context) = self.builder.finish()?;
+        run(suite, self.options, context, self.functions)?.into_result()
     }
 }
 
+pub(crate) fn run(
+    suite: Suite,
+    options: RaceOptions,
+    context: Context,
+    mut functions: Functions<'_>,
+) -> Result<Finished<RaceReport>> {
+    let RaceOptions { run, relative_to, target, plot, outputs } = options;
+    let setup = &Setup::new(suite, run, context)?;
+    if let Some(path) = &plot {
+        plot::race::check_name(path)?;
+    }
+    let groups = setup.load_groups()?;
+    let solvers = entrants(setup)?;
+    let names: Vec<_> = solvers.iter().map(|solver| solver.name.as_str()).collect();
+    let reference =
+        relative_to.as_ref().map_or(Some(0), |chosen| names.iter().position(|name| name == chosen));
+    let reference = reference.ok_or_else(|| {
+        error!(Usage, "--relative-to names no entrant; they are {}", names.join(", "))
+    })?;
+
+    let storage =
+        Storage { stored_as: StoredAs::Study, records: Path::new("results"), context: "" };
+    let engine = Engine::new(setup, &groups, &solvers, setup.seeds()?, storage)?;
+    let destination = match setup.options.record.as_deref() {
+        Some(file) if setup.options.resume && file.is_file() => Some(file.to_owned()),
+        target => {
+            target.map(|target| folder::study_destination(target, &engine.heading())).transpose()?
+        }
+    };
+    engine
+        .guard(
+            folder::spare_stored(outputs.guard(Guard::default()).writes("--plot", &plot))
+                .writes("--record", destination),
+        )
+        .check()?;
+    engine.resume()?;
+    for solver in engine.jobs_to_run().map(|job| job.solver).collect::<BTreeSet<_>>() {
+        engine.set_startup(solver, startup(setup, &solvers[solver])?);
+    }
+    let results = engine.execute(&mut functions, None)?;
+    let saved = engine.into_store().save_study(&results, &setup.context.monitor);
+    let report = RaceReport(Standings::new(results, reference, target));
+    let written = error::all([saved, report.write(&outputs, plot.as_deref())]);
+    Ok(Finished { result: report, written })
+}
+
 /// In the order of entry. A program that is missing loses, and does not end the race.
-fn entrants(run: &Run) -> Result<Vec<Solver>> {
-    let of_suite = run.suite.definition.solver_names();
+fn entrants(setup: &Setup) -> Result<Vec<Solver>> {
+    let of_suite = setup.suite.definition.solver_names();
     let default = if of_suite.is_empty() { vec!["tuned", "reference"] } else { of_suite };
     let default: Vec<_> = default.into_iter().map(|name| Choice::Named(name.to_owned())).collect();
     let solver = |choice: &Choice| {
@@ -165,11 +176,11 @@ fn entrants(run: &Run) -> Result<Vec<Solver>> {
             label = Some(name.to_owned());
             *words = rest.to_owned();
         }
-        let solver = choice.solver(run.solver_settings(), &run.suite)?;
+        let solver = choice.solver(setup.solver_settings(), &setup.suite)?;
         let name = label.unwrap_or_else(|| solver.name.clone());
         Ok(solver.called(&name))
     };
-    let choices = if run.solvers.is_empty() { &default } else { &run.solvers };
+    let choices = if setup.options.solvers.is_empty() { &default } else { &setup.options.solvers };
     let solvers: Vec<Solver> = choices.iter().map(solver).collect::<Result<_>>()?;
     for (index, Solver { name, .. }) in solvers.iter().enumerate() {
         ensure!(
@@ -178,21 +189,22 @@ fn entrants(run: &Run) -> Result<Vec<Solver>> {
             "two entrants are called {name}; label one, as in 'second={name}'"
         );
     }
-    let solvers = run.build_here(solvers)?;
+    let solvers = setup.build_here(solvers)?;
     let absences: Vec<_> = solvers.iter().filter_map(|solver| solver.absence()).collect();
     if absences.len() == solvers.len() {
         return Err(absences[0].clone());
     }
     for absence in absences.iter() {
-        run.context.monitor.warn(absence.to_string());
+        setup.context.monitor.warn(absence.to_string());
     }
     Ok(solvers)
 }
 
 /// Its time for a tiny instance, with no time to spend.
-fn startup(run: &Run, solver: &Solver) -> Result<Option<Seconds>> {
-    let Some(idling) = solver.idling(&run.context.host) else { return Ok(None) };
+fn startup(setup: &Setup, solver: &Solver) -> Result<Option<Seconds>> {
+    let Some(idling) = solver.idling(&setup.context.host) else { return Ok(None) };
     let problem = Problem::generated(Distribution::Uniform, STARTUP_CITIES, 1, 1)?.remove(0);
-    let (_, measured) = run.probe(&idling, &problem, STARTUP_TIMEOUT, &mut Functions::default())?;
+    let (_, measured) =
+        setup.probe(&idling, &problem, STARTUP_TIMEOUT, &mut Functions::default())?;
     Ok(measured.answer.is_ok().then_some(measured.cost.seconds))
 }

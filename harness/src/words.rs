@@ -8,3 +8,9 @@ pub(crate) fn file_name(name: &str) -> String {
     let plain = name.trim_start_matches('.').replace(|character: char| !is_plain(character), "_");
     if plain.is_empty() { "_".to_owned() } else { plain.chars().take(50).collect() }
 }
+
+/// A flag and its value, as a shell takes them. A value that looks like a flag is joined by `=`.
+pub(crate) fn flag_with_value(name: &str, value: &str) -> String {
+    let joint = if value.starts_with('-') { '=' } else { ' ' };
+    format!("--{name}{joint}{}", shell_words::quote(value))
+}

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use super::Status;
-use super::flags::{DataFlags, OnlyFlag};
+use super::flags::{Flags, context};
 use super::print::Output;
 use crate::error::{self, Result};
+use crate::options::DataOptions;
 use crate::report::document::{Block, Table, plain};
-use crate::suite::Suite;
 use crate::suite::files::{self, Exported, Found};
+use crate::suite::{Only, Suite};
 
 #[derive(clap::Args)]
 pub(super) struct Fetch {
@@ -16,22 +17,17 @@ pub(super) struct Fetch {
     #[arg(default_value = "dec")]
     suite: PathBuf,
     #[command(flatten)]
-    only: OnlyFlag,
+    only: Flags<Only>,
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    data: DataFlags,
+    data: Flags<DataOptions>,
 }
 
 pub(super) fn fetch(Fetch { suite, only, output, data }: Fetch) -> Result<Status> {
-    let context = data.context();
-    let found = files::fetch(
-        &Suite::open(suite)?,
-        &only.get(),
-        output.guard(),
-        &context.data,
-        &context.monitor,
-    )?;
+    let context = context(&data);
+    let found =
+        files::fetch(&Suite::open(suite)?, &only, output.guard(), &context.data, &context.monitor)?;
     output.print_list(&found, |found| {
         let row = |entry: &Found| {
             vec![plain(entry.instance), plain(entry.cities), plain(&entry.location)]
@@ -49,18 +45,18 @@ pub(super) struct Export {
     #[arg(value_name = "DIR")]
     folder: PathBuf,
     #[command(flatten)]
-    only: OnlyFlag,
+    only: Flags<Only>,
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    data: DataFlags,
+    data: Flags<DataOptions>,
 }
 
 pub(super) fn export(Export { suite, folder, only, output, data }: Export) -> Result<Status> {
-    let context = data.context();
+    let context = context(&data);
     let (exported, written) = files::export(
         &Suite::open(suite)?,
-        &only.get(),
+        &only,
         &folder,
         output.guard(),
         &context.data,

@@ -2,6 +2,7 @@
 
 mod bound;
 mod check;
+mod conclusion;
 mod files;
 mod flags;
 mod gate;
@@ -17,13 +18,12 @@ mod signals;
 mod solve;
 mod stress;
 mod values;
-mod verdict;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use clap_complete::Shell;
 
 use crate::error::{ErrorKind, Result};
@@ -116,22 +116,21 @@ fn run(words: impl IntoIterator<Item = OsString>, start: Instant) -> Result<Stat
     };
     let command =
         Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command;
-    let given: &ArgMatches = matches.subcommand().map_or(&matches, |(_, given)| given);
     // A solver that aborts has crashed, and must say so.
     if !matches!(command, Command::Worker { .. }) {
         signals::exit_on_abort(WRONG_CALL);
     }
     match command {
-        Command::Gate(arguments) => gate::run(&arguments, given),
-        Command::Init(arguments) => init::run(&arguments),
-        Command::Stress(arguments) => stress::run(&arguments),
+        Command::Gate(arguments) => gate::run(*arguments),
+        Command::Init(arguments) => init::run(*arguments),
+        Command::Stress(arguments) => stress::run(*arguments),
         Command::Solve(arguments) => solve::run(arguments, start),
         Command::Check(arguments) => check::run(arguments),
         Command::Bound(arguments) => bound::run(arguments, start),
         Command::Generate(arguments) => generate::run(arguments),
         Command::Fetch(arguments) => files::fetch(arguments),
         Command::Export(arguments) => files::export(arguments),
-        Command::Race(arguments) => race::run(&arguments, given),
+        Command::Race(arguments) => race::run(*arguments),
         Command::Compare(arguments) => records::compare(arguments),
         Command::Merge(arguments) => records::merge(arguments),
         Command::Report(arguments) => report::run(arguments),

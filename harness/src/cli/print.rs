@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use crate::compare::ranking::Standings;
 use crate::error::{IoContext, Result};
 use crate::input::is_stdin;
 use crate::output::{self, Guard};
@@ -13,7 +12,7 @@ use crate::record::{csv, folder};
 use crate::report::document::Block;
 use crate::report::terminal::{self, Screen};
 use crate::report::views::Tours;
-use crate::report::{json, latex, markdown, views};
+use crate::report::{self, Outputs, json, latex, markdown};
 use crate::words::printable;
 
 /// Writes to `path`, or to standard output for none or `-`. A closed pipe is no error.
@@ -107,8 +106,16 @@ impl Output {
         self.print(|| view(results), &Results { results }, results.iter())
     }
 
-    pub(super) fn print_race(&self, race: &Standings) -> Result<()> {
-        self.print(|| views::race(race), race, race.rows())
+    /// The same choice, for a run that writes its own reports.
+    pub(super) fn outputs(&self) -> Outputs {
+        let format = match self.format {
+            Format::Table => report::Format::Table,
+            Format::Json => report::Format::Json,
+            Format::Csv => report::Format::Csv,
+            Format::Markdown => report::Format::Markdown,
+            Format::Latex => report::Format::Latex,
+        };
+        Outputs { format, output: self.output.clone(), reports: Vec::new() }
     }
 
     pub(super) fn print_tours(&self, tours: &Tours<'_>) -> Result<()> {

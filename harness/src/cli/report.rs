@@ -1,10 +1,11 @@
 use std::path::PathBuf;
 
+use super::flags::Flags;
 use super::print::{emit_text, say};
-use super::verdict::MarginFlags;
 use super::{Status, progress};
 use crate::error::Result;
 use crate::input::is_stdin;
+use crate::margins::Margins;
 use crate::output::Guard;
 use crate::report::history;
 use crate::words::counted;
@@ -21,14 +22,13 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "DIR")]
     criterion: Option<PathBuf>,
     #[command(flatten)]
-    margins: MarginFlags,
+    margins: Flags<Margins>,
 }
 
 pub(super) fn run(Arguments { records, output, criterion, margins }: Arguments) -> Result<Status> {
     let guard = Guard::default().writes("--output", [&output]);
     let monitor = progress::monitor();
-    let (page, runs) =
-        history::page(&records, criterion.as_deref(), &margins.get(), guard, &monitor)?;
+    let (page, runs) = history::page(&records, criterion.as_deref(), &margins, guard, &monitor)?;
     emit_text(Some(&output), &page)?;
     if !is_stdin(&output) {
         say(format!("wrote {} from {}", output.display(), counted(runs, "run")));

@@ -4,10 +4,11 @@ use std::time::Instant;
 
 use tourgate_solver::{Algorithm, Metric};
 
-use super::flags::{PlotFlags, SettingsFlags, SourceFlags};
+use super::flags::{Flags, PlotFlags, SourceFlags, use_threads};
 use super::print::{Output, emit};
 use super::{Status, signals};
 use crate::error::{self, Result};
+use crate::run::Settings;
 use crate::suite::LowerChoice;
 use crate::tours::solve::{Method, Request, Solved};
 use crate::tours::worker;
@@ -42,15 +43,16 @@ pub(super) struct MethodFlags {
     #[arg(long, default_value_t = 1, value_name = "N", help_heading = "Solver")]
     seed: u64,
     #[command(flatten)]
-    settings: SettingsFlags,
+    settings: Flags<Settings>,
 }
 
 impl MethodFlags {
     fn apply(&self, start: Instant) -> Result<Method> {
+        use_threads(self.settings.threads)?;
         Ok(Method {
             algorithm: self.algorithm,
             seed: self.seed,
-            settings: self.settings.apply()?,
+            settings: self.settings.options,
             start,
         })
     }

@@ -3,10 +3,10 @@
 use super::evidence::{Evidence, Finding};
 use super::figure::Figure;
 use super::group_change::{Costs, GroupChange};
-use super::margins::Margins;
 use super::pairing::Runs;
 use super::statistics::Estimate;
 use super::trials::{LEAST_SECONDS, Trials};
+use crate::margins::Margins;
 use crate::quantity::{Pair, Percent, Seconds};
 use crate::record::Outcome;
 
@@ -44,7 +44,7 @@ pub(super) fn judge(
         (None, _) => {}
         (_, None) => change.doubt("its time cannot be compared"),
         (Some(margin), Some(Pair { base, change: new })) => {
-            let allowed = allowance(base.0, margin, margins.time_floor.0);
+            let allowed = allowance(base.0, margin, margins.time_floor().0);
             let reason = format!("time rose from {base} to {new}");
             match evidence.trials {
                 Some(trials) => judge_slowdown(
@@ -75,7 +75,7 @@ pub(super) fn judge(
         (_, None) => change.doubt("its peak memory cannot be compared"),
         (Some(margin), Some(Pair { base, change: new })) => {
             if new.0 as f64 - base.0 as f64
-                > allowance(base.0 as f64, margin, margins.memory_floor.0 as f64)
+                > allowance(base.0 as f64, margin, margins.memory_floor().0 as f64)
             {
                 change.regress(format!("peak memory rose from {base} to {new}"));
             }

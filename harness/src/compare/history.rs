@@ -6,7 +6,7 @@ use super::{Comparison, Margins};
 use crate::git::Graph;
 use crate::instance::Fingerprint;
 use crate::record::folder::Stored;
-use crate::record::{Criteria, Origin, Outcome, Record, RecordedVerdict, Selection};
+use crate::record::{Criteria, Origin, Outcome, Record, RecordedOutcomes, Selection};
 
 /// How many earlier commits are searched for a group that the nearest one has no answers for.
 const LOOK_BACK: usize = 50;
@@ -21,7 +21,7 @@ pub(crate) struct Step<'a> {
     /// The first line of its commit's message, if git knows it.
     pub(crate) subject: Option<&'a str>,
     /// The one that was recorded with it; or else what `compare` says against the runs before it.
-    pub(crate) verdicts: Vec<RecordedVerdict>,
+    pub(crate) verdicts: Vec<RecordedOutcomes>,
 }
 
 impl Step<'_> {

@@ -3,11 +3,11 @@
 use super::evidence::{Evidence, Finding};
 use super::figure::Figure;
 use super::group_change::{Change, GroupChange};
-use super::margins::{DEFAULT_TOLERANCE, Margins};
 use super::pairing::{Mover, Pairing};
 use super::statistics::Test;
 use super::trials::{LEAST_ROUNDS, Trials};
 use super::{cost, integral};
+use crate::margins::{DEFAULT_TOLERANCE, Margins};
 use crate::quantity::Percent;
 use crate::record::Outcome;
 use crate::score::GroupResult;

@@ -9,7 +9,6 @@ mod group_change;
 pub(crate) mod history;
 mod integral;
 mod judge;
-mod margins;
 mod pairing;
 pub(crate) mod ranking;
 mod statistics;
@@ -21,15 +20,15 @@ use std::collections::HashSet;
 
 use crate::error::{Result, ensure};
 use crate::instance::Fingerprint;
+pub(crate) use crate::margins::{DEFAULT_TOLERANCE, Margins};
 use crate::quantity::{Pair, Percent};
-use crate::record::{Criteria, GroupOutcome, Origin, Outcome, Record, RecordedVerdict, Selection};
+use crate::record::{Criteria, GroupOutcome, Origin, Outcome, Record, RecordedOutcomes, Selection};
 use crate::score::{GroupResult, Score};
 use crate::suite::{Inconclusive, Only};
 use crate::words::some_of;
 use evidence::Evidence;
 pub(crate) use group_change::GroupChange;
 use judge::Errors;
-pub(crate) use margins::{DEFAULT_TOLERANCE, Margins};
 pub(crate) use pairing::Mover;
 use pairing::{Index, Pairing};
 use statistics::FAMILY_ERROR;
@@ -126,13 +125,13 @@ impl Comparison {
         self.groups.iter().map(|group| group.outcome).max().unwrap_or(Outcome::Inconclusive)
     }
 
-    pub(crate) fn verdict(&self) -> RecordedVerdict {
+    pub(crate) fn verdict(&self) -> RecordedOutcomes {
         let verdict = |group: &GroupChange| GroupOutcome {
             name: group.name.clone(),
             outcome: group.outcome,
             reason: group.reasons().join("; "),
         };
-        RecordedVerdict {
+        RecordedOutcomes {
             baseline: self.base.label(),
             groups: self.groups.iter().map(verdict).collect(),
         }

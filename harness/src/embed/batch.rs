@@ -12,7 +12,7 @@ use tourgate_solver::{Instance, Length, Tour};
 use super::call::on_threads;
 use super::{Call, Keywords};
 use crate::error::{IoContext, Result, ensure, error};
-use crate::instance::{Distribution, Ids, Problem, ReadOptions};
+use crate::instance::{Distribution, Ids, Problem, ReadOptions, check_columns};
 use crate::output::{self, Guard};
 use crate::report::{plot, views};
 use crate::score::given;
@@ -55,7 +55,7 @@ impl Batch {
 
     /// From a file, or by a public name.
     pub fn read(path: &Path, mut keywords: Keywords, call: &Call) -> Result<Self> {
-        let read = keywords.read_options()?;
+        let read = keywords.take()?;
         let context = call.context(keywords.public_data()?);
         keywords.finish("reading a file")?;
         on_threads(None, || Source::load(path, read, &context).map(Self))
@@ -176,8 +176,7 @@ impl Batch {
         let data = keywords.public_data()?;
         let algorithm = keywords.value("algorithm")?.unwrap_or_default();
         let seed = keywords.value("seed")?.unwrap_or(1);
-        let method =
-            Method { algorithm, seed, settings: keywords.settings()?, start: Instant::now() };
+        let method = Method { algorithm, seed, settings: keywords.take()?, start: Instant::now() };
         keywords.finish("solving")?;
         on_threads(method.settings.threads, || {
             let valid = |answer: Answer| {
@@ -244,7 +243,9 @@ fn in_memory_options(keywords: &mut Keywords) -> Result<ReadOptions> {
     let of_files =
         ["cost", "part", "skip", "decimal", "hash"].into_iter().find(|key| keywords.has(key));
     of_files.map_or(Ok(()), |key| Err(error!(Usage, "{key} applies only to files")))?;
-    keywords.read_options()
+    let read = keywords.take()?;
+    check_columns(&read)?;
+    Ok(read)
 }
 
 fn scored(found: views::Tours<'_>) -> Scored {

@@ -2,10 +2,10 @@ use std::num::NonZeroUsize;
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
 
-use crate::engine::Context;
 use crate::error::{Result, error};
 use crate::monitor::{Event, Monitor};
 use crate::platform::Host;
+use crate::setup::Context;
 use crate::suite::PublicData;
 
 /// One call into the library. Another thread may cancel it.

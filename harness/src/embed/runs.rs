@@ -6,16 +6,15 @@ use tourgate_formats::internal::without_closing;
 
 use super::call::on_threads;
 use super::{Batch, Call, Keywords};
-use crate::engine::{Context, Run};
-use crate::error::{Result, bail, ensure, error};
-use crate::gate::{Base, Gate};
+use crate::error::{Result, bail, error};
+use crate::gate::{self, Base, GateOptions};
 use crate::output::Guard;
-use crate::race::Race;
+use crate::race::{self, RaceOptions};
 use crate::report::document::Table;
 use crate::report::{RaceReport, Report, html, plot};
 use crate::run::{Choice, Functions, Reply};
-use crate::stress::{Stress, StressReport};
-use crate::suite::{LOCAL, Suite};
+use crate::stress::{self, StressOptions, StressReport};
+use crate::suite::Suite;
 
 /// A solver as Python gives it.
 pub enum Entrant {
@@ -67,52 +66,30 @@ impl Finding {
     ) -> Result<Self> {
         on_threads(None, || {
             let context = call.context(keywords.public_data()?);
-            let threshold = keywords.value("threshold")?;
+            let has_threshold = keywords.has("threshold");
             let suite = match targets {
                 Targets::Instances(batch) => Suite::of_problems(&batch.0.problems),
                 Targets::Paths(paths) => Suite::to_gate(
                     &paths,
-                    threshold.is_some(),
-                    &keywords.read_options()?,
+                    has_threshold,
+                    &keywords.take()?,
                     &context.data,
                     &context.monitor,
                 )?,
             };
-            let mut gate = Gate::from_run(Run::new(suite, context));
             let mut functions = Functions::default();
-            gate.run.solvers = one_solver(
-                solver.map(|solver| choice(solver, ask, &mut functions)),
-                &mut keywords,
-            )?;
-            gate.against = against.map(|base| match base {
+            let mut options = GateOptions::default();
+            options.run.solvers.extend(solver.map(|solver| choice(solver, ask, &mut functions)));
+            options.against = against.map(|base| match base {
                 Entrant::Named(name) => Base::Named(name),
                 function => Base::Solver(choice(function, ask, &mut functions)),
             });
-            if !matches!(gate.against, Some(Base::Named(_))) {
-                refuse_options_of_processes(&gate.run.solvers, &keywords)?;
+            if !matches!(options.against, Some(Base::Named(_))) {
+                refuse_options_of_processes(&options.run.solvers, &keywords)?;
             }
-            keywords.set_run(&mut gate.run)?;
-            gate.threshold = threshold;
-            gate.tighten = keywords.flag("tighten")?;
-            let has_own_measure =
-                threshold.is_some() || gate.run.lower.is_some() || gate.run.shard.is_some();
-            ensure!(
-                !(gate.tighten && has_own_measure),
-                Usage,
-                "tighten cannot go with threshold, lower or shard"
-            );
-            gate.budget = keywords.value("budget")?;
-            gate.draws = keywords.value("draws")?;
-            gate.fresh = keywords.flag("fresh")?;
-            let verdict = &mut gate.verdict;
-            verdict.baseline = keywords.value("baseline")?;
-            verdict.inconclusive = keywords.choice("inconclusive")?;
-            verdict.margins = keywords.margins()?;
-            verdict.reports = keywords.reports()?;
-            verdict.lists_instances = keywords.flag("instances")? | keywords.flag("verbose")?;
-            verdict.records = keywords.value("records")?.unwrap_or(verdict.records.clone());
+            let options = keywords.add_to(options)?;
             keywords.finish("this gate")?;
-            let mut report = gate.finish(functions)?.into_result()?;
+            let mut report = gate::run(suite, options, context, functions)?.into_result()?;
             // They reach Python as its own warnings.
             report.warnings.clear();
             Ok(Self(Found::Gate(report.into())))
@@ -133,36 +110,17 @@ impl Finding {
                 Targets::Instances(batch) => Suite::of_problems(&batch.0.problems),
                 Targets::Paths(paths) => {
                     let paths = if paths.is_empty() { vec!["builtin".into()] } else { paths };
-                    Suite::of_targets(
-                        &paths,
-                        &keywords.read_options()?,
-                        &context.data,
-                        &context.monitor,
-                    )?
+                    Suite::of_targets(&paths, &keywords.take()?, &context.data, &context.monitor)?
                 }
             };
-            let mut race = Race::from_run(Run::new(suite, context));
-            race.run.solvers = entrants
-                .into_iter()
-                .map(|entrant| choice(entrant, ask, &mut race.functions))
-                .collect();
-            race.run.solvers.extend(keywords.list("algorithm").into_iter().map(Choice::Named));
-            race.run.solvers.extend(keywords.list("command").into_iter().map(Choice::command));
-            race.run.solvers.extend(keywords.list("function").into_iter().map(Choice::Python));
-            refuse_options_of_processes(&race.run.solvers, &keywords)?;
-            keywords.set_run(&mut race.run)?;
-            race.relative_to = keywords.value("relative_to")?;
-            race.target = keywords.value("target")?;
-            race.plot = keywords.value("plot")?;
-            let reports = keywords.reports()?;
+            let mut functions = Functions::default();
+            let mut options = RaceOptions { outputs: keywords.take()?, ..RaceOptions::default() };
+            options.run.solvers =
+                entrants.into_iter().map(|entrant| choice(entrant, ask, &mut functions)).collect();
+            refuse_options_of_processes(&options.run.solvers, &keywords)?;
+            let options = keywords.add_to(options)?;
             keywords.finish("this race")?;
-            let outputs = reports
-                .iter()
-                .fold(Guard::default(), |guard, (_, path, key)| guard.writes(key, [path]));
-            let report = race.finish(outputs)?.into_result()?;
-            for (format, path, _) in reports {
-                crate::output::replace_text(&path, &report.render(format)?)?;
-            }
+            let report = race::run(suite, options, context, functions)?.into_result()?;
             Ok(Self(Found::Race(report.into())))
         })
     }
@@ -176,24 +134,16 @@ impl Finding {
         call: &Call,
     ) -> Result<Self> {
         on_threads(None, || {
-            let suite = suite.or(Some(PathBuf::from(LOCAL)).filter(|path| path.exists()));
-            let context: Context = call.context(Default::default());
-            let mut run =
-                Run::new(suite.map_or_else(|| Ok(Suite::default()), Suite::open)?, context);
+            let suite = Suite::to_stress(suite.as_deref())?;
             let mut functions = Functions::default();
-            run.solvers = one_solver(
-                solver.map(|solver| choice(solver, ask, &mut functions)),
-                &mut keywords,
-            )?;
-            refuse_options_of_processes(&run.solvers, &keywords)?;
-            keywords.set_calls(&mut run)?;
-            let stress = Stress {
-                run,
-                budget: keywords.value("budget")?,
-                threshold: keywords.value("threshold")?,
-            };
+            let mut options = StressOptions::default();
+            options.run.solvers.extend(solver.map(|solver| choice(solver, ask, &mut functions)));
+            refuse_options_of_processes(&options.run.solvers, &keywords)?;
+            let options = keywords.add_to(options)?;
             keywords.finish("a stress test")?;
-            Ok(Self(Found::Stress(stress.finish(functions, Guard::default())?.into_result()?)))
+            let context = call.context(Default::default());
+            let finished = stress::run(suite, options, context, functions, Guard::default())?;
+            Ok(Self(Found::Stress(finished.into_result()?)))
         })
     }
 
@@ -241,24 +191,11 @@ fn choice<'a>(entrant: Entrant, ask: &'a Ask<'a>, functions: &mut Functions<'a>)
     Choice::Function { index, name, file }
 }
 
-/// None, or the one that is `given` or that a keyword names.
-fn one_solver(given: Option<Choice>, keywords: &mut Keywords) -> Result<Vec<Choice>> {
-    let command = match keywords.value("command")? {
-        Some(line) => Some(Choice::Command { line, answer: keywords.value("answer")? }),
-        None => None,
-    };
-    let named = [
-        command,
-        keywords.value("function")?.map(Choice::Python),
-        keywords.value("algorithm")?.map(Choice::Algorithm),
-    ];
-    let solvers: Vec<_> = given.into_iter().chain(named.into_iter().flatten()).collect();
-    ensure!(solvers.len() <= 1, Usage, "give one solver, not two");
-    Ok(solvers)
-}
-
+/// A function in this process cannot be limited, measured or built, so such options are refused.
 fn refuse_options_of_processes(solvers: &[Choice], keywords: &Keywords) -> Result<()> {
-    let are_functions = !solvers.is_empty()
+    let names_others = ["algorithm", "command", "function"].iter().any(|key| keywords.has(key));
+    let are_functions = !names_others
+        && !solvers.is_empty()
         && solvers.iter().all(|solver| matches!(solver, Choice::Function { .. }));
     let of_processes =
         ["memory_limit", "memory_margin", "jobs", "build", "effort", "memory", "threads"];

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::sync::Mutex;
 use std::time::Instant;
 
-use super::{Measured, Run};
+use super::Measured;
 use crate::error::Result;
 use crate::platform::Limits;
 use crate::quantity::Seconds;
 use crate::run::{Functions, Invocation};
+use crate::setup::Setup;
 use crate::verify::Verdict;
 
 const DEFAULT_BUDGET: Seconds = Seconds(600.0);
@@ -78,15 +79,15 @@ impl Budget {
         Invocation { limits: Limits { timeout, ..invocation.limits }, ..invocation }
     }
 
-    /// As [`Run::call`], within the budget.
+    /// As [`Setup::call`], within the budget.
     pub(crate) fn call(
         &self,
-        run: &Run,
+        setup: &Setup,
         invocation: Invocation<'_>,
         functions: &mut Functions<'_>,
     ) -> Result<Vec<Measured>> {
         let limited = self.limit(invocation);
-        let mut measured = run.call(limited, functions)?;
+        let mut measured = setup.call(limited, functions)?;
         let mut seen = self.seen.lock().expect("a map does not panic");
         let faults = measured.iter_mut().filter_map(|each| each.answer.as_mut().err());
         for fault in faults.filter(|fault| fault.verdict == Verdict::TimeLimit) {

@@ -2,13 +2,13 @@
 
 use tourgate_formats::internal::interim_tour;
 
-use super::Run;
 use crate::error::{IoContext, Result};
 use crate::instance::Problem;
 use crate::platform::{Cost, Limits};
 use crate::quantity::{Distance, Seconds};
 use crate::run::{Attempt, Functions, Invocation, Solver};
 use crate::score::{Lower, Score, Trace};
+use crate::setup::Setup;
 use crate::verify::{Answer, verify_reply};
 
 /// One solver's answer to one instance, and what it cost.
@@ -24,7 +24,7 @@ pub(crate) struct Measured {
     is_trace_verified: bool,
 }
 
-impl Run {
+impl Setup {
     pub(crate) fn invocation<'a>(
         &'a self,
         solver: &'a Solver,
@@ -43,7 +43,7 @@ impl Run {
     ) -> Result<Vec<Measured>> {
         let (attempt, measured) = self.attempt(invocation, functions)?;
         let has_failed = measured.iter().any(|each| each.answer.is_err());
-        if let Some(keep) = self.keep.as_ref().filter(|_| has_failed) {
+        if let Some(keep) = self.options.keep.as_ref().filter(|_| has_failed) {
             let kept = attempt.keep(invocation, keep);
             let monitor = &self.context.monitor;
             let kept = kept.or_cannot("keep a failure");
@@ -105,7 +105,8 @@ impl Run {
         timeout: Seconds,
         functions: &mut Functions<'_>,
     ) -> Result<(Attempt, Measured)> {
-        let invocation = self.invocation(solver, std::slice::from_ref(problem), self.first_seed);
+        let invocation =
+            self.invocation(solver, std::slice::from_ref(problem), self.options.first_seed);
         let limits = Limits { timeout, ..invocation.limits };
         let (attempt, mut measured) =
             self.attempt(Invocation { limits, ..invocation }, functions)?;

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use serde_json::json;
 
 use super::progress::Progress;
-use super::{Budget, Measured, Run};
+use super::{Budget, Measured};
 use crate::error::Result;
 use crate::instance::{Fingerprint, Problem};
 use crate::output::Guard;
@@ -19,6 +19,7 @@ use crate::record::{
 };
 use crate::run::{Functions, Job, Settings, Shard, Solver, plan};
 use crate::score::{Lower, Score};
+use crate::setup::Setup;
 use crate::suite::{Group, LowerChoice};
 use crate::words::some_of;
 
@@ -26,7 +27,7 @@ use crate::words::some_of;
 const SMALL_CITIES: usize = 1000;
 
 pub(crate) struct Engine<'a> {
-    pub(crate) run: &'a Run,
+    pub(crate) setup: &'a Setup,
     pub(crate) groups: &'a [Group],
     pub(crate) solvers: &'a [Solver],
     pub(crate) seeds: Range<u64>,
@@ -56,41 +57,54 @@ pub(crate) struct Storage<'a> {
 impl<'a> Engine<'a> {
     /// The last of the `solvers` is the one that a record is of.
     pub(crate) fn new(
-        run: &'a Run,
+        setup: &'a Setup,
         groups: &'a [Group],
         solvers: &'a [Solver],
         seeds: Range<u64>,
         storage: Storage<'_>,
     ) -> Result<Self> {
-        let mut jobs = plan(solvers, groups, seeds.clone(), &run.context.host)?;
-        if let Some(shard) = run.shard {
+        let mut jobs = plan(solvers, groups, seeds.clone(), &setup.context.host)?;
+        if let Some(shard) = setup.options.shard {
             jobs = shard.select(&jobs, groups)?;
         }
-        let plan = plan_fingerprint(run, groups, solvers, &seeds, storage.context);
-        let suite = &run.suite;
+        let plan = plan_fingerprint(setup, groups, solvers, &seeds, storage.context);
+        let suite = &setup.suite;
         let subject = &solvers[solvers.len() - 1];
         let origin = Origin {
-            shard: run.shard.map(Shard::in_words).unwrap_or_default(),
-            whole_suite: suite.group_names().iter().all(|name| run.only.has(name)),
+            shard: setup.options.shard.map(Shard::in_words).unwrap_or_default(),
+            whole_suite: suite.group_names().iter().all(|name| setup.options.only.has(name)),
             ..Origin::here_and_now(
                 &suite.definition.name,
                 subject,
                 plan,
                 storage.records,
-                &run.context.monitor,
+                &setup.context.monitor,
             )
         };
-        let is_growing = storage.stored_as == StoredAs::Study && run.record.is_some();
-        let code = is_growing.then(|| CodeState::since(&origin.commit, &not_code(run))).flatten();
+        let is_growing = storage.stored_as == StoredAs::Study && setup.options.record.is_some();
+        let code = is_growing.then(|| CodeState::since(&origin.commit, &not_code(setup))).flatten();
         let entrants = solvers
             .iter()
-            .map(|solver| entrant(run, groups, solver, &origin, code.as_ref()))
+            .map(|solver| entrant(setup, groups, solver, &origin, code.as_ref()))
             .collect();
-        let store =
-            Mutex::new(Store::new(storage.stored_as, run.record.as_deref(), origin, entrants));
+        let store = Mutex::new(Store::new(
+            storage.stored_as,
+            setup.options.record.as_deref(),
+            origin,
+            entrants,
+        ));
         let bounds =
             groups.iter().map(|group| vec![Bounds::default(); group.problems.len()]).collect();
-        Ok(Self { run, groups, solvers, seeds, jobs, stored_as: storage.stored_as, store, bounds })
+        Ok(Self {
+            setup,
+            groups,
+            solvers,
+            seeds,
+            jobs,
+            stored_as: storage.stored_as,
+            store,
+            bounds,
+        })
     }
 
     pub(crate) fn store(&self) -> MutexGuard<'_, Store> {
@@ -103,8 +117,8 @@ impl<'a> Engine<'a> {
 
     /// Adds the run's inputs to the caller's outputs.
     pub(crate) fn guard(&self, outputs: Guard) -> Guard {
-        let suite = &self.run.suite;
-        let helper = self.run.context.host.helper();
+        let suite = &self.setup.suite;
+        let helper = self.setup.context.host.helper();
         outputs
             .reads("the suite", &suite.path)
             .reads("an instance", suite.instance_paths(self.groups))
@@ -123,15 +137,15 @@ impl<'a> Engine<'a> {
 
     /// Takes in the results of earlier starts, if the run asks for that.
     pub(crate) fn resume(&self) -> Result<()> {
-        let monitor = &self.run.context.monitor;
-        if !self.run.resume {
+        let monitor = &self.setup.context.monitor;
+        if !self.setup.options.resume {
             self.store().warn_of_earlier_start(monitor);
             return Ok(());
         }
         let planned = self.jobs.iter().flat_map(|job| {
             self.problems(job).iter().map(|problem| (job.solver, job.group, problem, job.seed))
         });
-        self.store().resume(planned, &not_code(self.run), monitor)
+        self.store().resume(planned, &not_code(self.setup), monitor)
     }
 
     pub(crate) fn problems(&self, job: &Job) -> &'a [Problem] {
@@ -152,11 +166,11 @@ impl<'a> Engine<'a> {
         functions: &mut Functions<'_>,
         budget: Option<&Budget>,
     ) -> Result<Results> {
-        let monitor = &self.run.context.monitor;
+        let monitor = &self.setup.context.monitor;
         self.warn_of_caveats();
         self.find_lowers()?;
         let progress = Mutex::new(Progress::begin(&self.jobs, self.groups, self.solvers, monitor));
-        let done = self.run.for_each(&self.jobs, functions, |job, functions| {
+        let done = self.setup.for_each(&self.jobs, functions, |job, functions| {
             let results = match self.recall(job) {
                 Some(results) => results,
                 None => {
@@ -192,7 +206,7 @@ impl<'a> Engine<'a> {
     /// For a run that stops short.
     pub(crate) fn advise_resuming(&self) {
         for advice in self.store().advice().iter() {
-            self.run.context.monitor.note(advice);
+            self.setup.context.monitor.note(advice);
         }
     }
 
@@ -204,10 +218,10 @@ impl<'a> Engine<'a> {
         budget: Option<&Budget>,
     ) -> Result<Vec<Score>> {
         let invocation =
-            self.run.invocation(&self.solvers[job.solver], self.problems(job), job.seed);
+            self.setup.invocation(&self.solvers[job.solver], self.problems(job), job.seed);
         let measured = match budget {
-            Some(budget) => budget.call(self.run, invocation, functions),
-            None => self.run.call(invocation, functions),
+            Some(budget) => budget.call(self.setup, invocation, functions),
+            None => self.setup.call(invocation, functions),
         };
         job.problems
             .clone()
@@ -233,14 +247,14 @@ impl<'a> Engine<'a> {
             !score.lower_kind.is_a_tour()
                 && score.deviation.is_none_or(|deviation| deviation > group.threshold)
         } else {
-            score.lower_kind.is_loose() && self.run.lower_choice(group) == LowerChoice::Published
+            score.lower_kind.is_loose() && self.setup.lower_choice(group) == LowerChoice::Published
         };
         let optimum = measured.answer.as_ref().ok().filter(|_| misleads).and_then(|tour| {
             match bounds.optimum.get() {
                 Some(optimum) => {
                     (optimum.length == problem.instance.length(tour)).then_some(*optimum)
                 }
-                None => self.run.context.lower_finder().if_optimal(problem, tour, is_gate),
+                None => self.setup.context.lower_finder().if_optimal(problem, tour, is_gate),
             }
         });
         optimum.map_or(Ok(score), |optimum| {
@@ -260,13 +274,13 @@ impl<'a> Engine<'a> {
             let caveats = self
                 .solvers
                 .iter()
-                .flat_map(|solver| solver.caveats(problem, self.run.limits(solver, 1)));
+                .flat_map(|solver| solver.caveats(problem, self.setup.limits(solver, 1)));
             for caveat in caveats {
                 affected.entry(caveat).or_default().insert(&problem.name);
             }
         }
         for (caveat, names) in affected {
-            self.run
+            self.setup
                 .context
                 .monitor
                 .warn(format!("{caveat}: {}", some_of(&names.into_iter().collect::<Vec<_>>())));
@@ -284,9 +298,9 @@ impl<'a> Engine<'a> {
         let (small, large): (Vec<_>, Vec<_>) =
             places.collect::<BTreeSet<_>>().into_iter().partition(is_small);
         let find = |(group, problem)| {
-            self.run.context.monitor.check()?;
+            self.setup.context.monitor.check()?;
             self.lower(group, problem);
-            self.run.context.monitor.check()
+            self.setup.context.monitor.check()
         };
         small.into_par_iter().try_for_each(find)?;
         large.into_iter().try_for_each(find)
@@ -296,21 +310,21 @@ impl<'a> Engine<'a> {
         let slot = &self.bounds[group][problem].chosen;
         let group = &self.groups[group];
         *slot.get_or_init(|| {
-            self.run
+            self.setup
                 .context
                 .lower_finder()
-                .find(&group.problems[problem], self.run.lower_choice(group))
+                .find(&group.problems[problem], self.setup.lower_choice(group))
         })
     }
 }
 
 /// An edit to the suite shows in each solver's own conditions.
-fn not_code(run: &Run) -> Vec<&Path> {
-    run.suite.path.as_deref().into_iter().collect()
+fn not_code(setup: &Setup) -> Vec<&Path> {
+    setup.suite.path.as_deref().into_iter().collect()
 }
 
 fn entrant(
-    run: &Run,
+    setup: &Setup,
     groups: &[Group],
     solver: &Solver,
     origin: &Origin,
@@ -319,8 +333,8 @@ fn entrant(
     let conditions = |group: &Group| {
         let words =
             json!([solver.definition, solver.describe_settings(), solver.absence().is_some()]);
-        let lower = json!([run.lower_choice(group), group.optima.is_some()]);
-        let terms = json!([words, run.limits(solver, 1), lower]).to_string()
+        let lower = json!([setup.lower_choice(group), group.optima.is_some()]);
+        let terms = json!([words, setup.limits(solver, 1), lower]).to_string()
             + solver.answer_file().unwrap_or("");
         Arc::new(Conditions {
             group: group.name.clone(),
@@ -336,13 +350,13 @@ fn entrant(
             code: code.filter(|_| solver.is_users_code()).cloned().unwrap_or_default(),
         })
     };
-    let files = solver.files(run.context.host.helper().as_deref());
+    let files = solver.files(setup.context.host.helper().as_deref());
     Entrant { conditions: groups.iter().map(conditions).collect(), files, has_run: false }
 }
 
 /// All that decides the results. The number of threads does not, so shards may differ in it.
 fn plan_fingerprint(
-    run: &Run,
+    setup: &Setup,
     groups: &[Group],
     solvers: &[Solver],
     seeds: &Range<u64>,
@@ -356,18 +370,24 @@ fn plan_fingerprint(
         .iter()
         .map(|group| {
             let contents: Vec<_> = group.problems.iter().map(content).collect();
-            json!([group.name, group.threshold, group.tolerance, run.lower_choice(group), contents])
+            json!([
+                group.name,
+                group.threshold,
+                group.tolerance,
+                setup.lower_choice(group),
+                contents
+            ])
         })
         .collect();
     let solvers = solvers.iter().map(|solver| {
         let effort = solver.settings.effort.map(|effort| effort.to_string());
         let Settings { time_limit, memory, .. } = solver.settings;
         let plan =
-            json!([solver.name, solver.definition, effort, time_limit, run.limits(solver, 1)]);
+            json!([solver.name, solver.definition, effort, time_limit, setup.limits(solver, 1)]);
         // Stored plans without this setting must keep their fingerprints.
         memory.map_or(plan.clone(), |memory| json!([plan, memory]))
     });
-    let parts = [json!(run.suite.definition.name)]
+    let parts = [json!(setup.suite.definition.name)]
         .into_iter()
         .chain(solvers)
         .chain([json!(seeds), json!(groups)]);

@@ -2,11 +2,11 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::Run;
 use crate::error::{Result, error};
 use crate::run::Functions;
+use crate::setup::Setup;
 
-impl Run {
+impl Setup {
     /// The result of `work` for each job. No job starts after an error. If there are `functions`,
     /// all jobs run on this thread.
     pub(crate) fn for_each<J: Sync, T: Send>(
@@ -15,7 +15,7 @@ impl Run {
         functions: &mut Functions<'_>,
         work: impl Fn(&J, &mut Functions<'_>) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let threads = self.jobs.get().min(jobs.len());
+        let threads = self.options.jobs.get().min(jobs.len());
         if threads <= 1 || !functions.is_empty() {
             return jobs.iter().map(|job| work(job, functions)).collect();
         }
@@ -23,10 +23,10 @@ impl Run {
         let take_jobs = || {
             let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
             let stop = |_: &_| next.store(jobs.len(), Ordering::Relaxed);
-            let run = |index: usize| {
+            let setup = |index: usize| {
                 (index, work(&jobs[index], &mut Functions::default()).inspect_err(stop))
             };
-            indices.take_while(|&index| index < jobs.len()).map(run).collect::<Vec<_>>()
+            indices.take_while(|&index| index < jobs.len()).map(setup).collect::<Vec<_>>()
         };
         // Parallel loops inside a job then use this pool. The global one may have no free thread:
         // with `--threads 1` its only one is the caller, which waits here.

@@ -1,8 +1,9 @@
 //! A gate that compares the solver with a base: a revision's solver, or another one.
 
 use super::revision::Revision;
+use super::run::GateRun;
 use super::trials::{self, BASE, CHANGE, GroupTrials};
-use super::{Base, Gate, isolation, loosening, repeats};
+use super::{Base, isolation, loosening, repeats};
 use crate::compare::{Comparison, GroupChange};
 use crate::engine::{Budget, Engine};
 use crate::error::{Result, bail, ensure};
@@ -20,26 +21,26 @@ use crate::words::{counted, some_of};
 const STARVED_SHARE: f64 = 0.75;
 
 pub(super) fn run(
-    gate: &Gate,
+    gate: &GateRun,
     base: &Base,
     groups: &[Group],
     solver: Solver,
     functions: &mut Functions<'_>,
 ) -> Result<Finished<Report>> {
-    let run = &gate.run;
+    let setup = &gate.setup;
     let guard = Guard::default().reads("a file of the solver", solver.located().files(None));
     let (mut solvers, revision) = sides(gate, base, solver)?;
-    let mut budget = Budget::starting_now(gate.budget.or(run.suite.definition.budget));
+    let mut budget = Budget::starting_now(gate.options.budget.or(setup.suite.definition.budget));
     let overlap = revision
         .as_ref()
-        .map(|revision| isolation::ensure(run, revision, &mut solvers, groups, &budget));
+        .map(|revision| isolation::ensure(setup, revision, &mut solvers, groups, &budget));
     let overlap = overlap.transpose()?.flatten();
 
     let solvers = [solvers.base, solvers.change];
     let commit = revision.as_ref().map_or("", |revision| &revision.commit);
-    let first_seed = run.seeds_or(1)?.start;
+    let first_seed = setup.seeds()?.start;
     let engine =
-        Engine::new(run, groups, &solvers, first_seed..first_seed + 1, gate.storage(commit))?;
+        Engine::new(setup, groups, &solvers, first_seed..first_seed + 1, gate.storage(commit))?;
     gate.prepare(&engine, guard)?;
     budget.excluding(|| engine.find_lowers())?;
     let results = engine.execute(functions, Some(&budget))?;
@@ -57,16 +58,23 @@ pub(super) fn run(
     let records = origins
         .map(|(origin, side)| Record::of_solver(origin, &results, &solvers[side].name, groups, 1));
 
-    let draws = gate.draws.unwrap_or_else(|| fastrand::u32(1..1_000_000_000));
-    let tried =
-        trials::run(&engine, records.as_ref(), &gate.verdict.margins, draws, &budget, functions);
+    let draws = gate.options.draws.unwrap_or_else(|| fastrand::u32(1..1_000_000_000));
+    let tried = trials::run(
+        &engine,
+        records.as_ref(),
+        &gate.options.conclusion.margins,
+        draws,
+        &budget,
+        functions,
+    );
     let tried = tried.inspect_err(|_| engine.advise_resuming())?;
     let changes = tried.iter().map(|group| group.change.clone()).collect();
-    let mut comparison = Comparison::new(records.as_ref(), changes, &gate.verdict.margins);
+    let mut comparison =
+        Comparison::new(records.as_ref(), changes, &gate.options.conclusion.margins);
     comparison.draws = comparison.groups.iter().any(|group| group.fresh).then_some(draws);
     describe_trials(&mut comparison, &tried, &budget);
     for group in &tried {
-        for folder in run.keep.iter() {
+        for folder in setup.options.keep.iter() {
             group.keep_worst(folder, gate.monitor());
         }
     }
@@ -106,15 +114,15 @@ pub(super) fn run(
 }
 
 /// Both solvers, built and ready to run.
-fn sides(gate: &Gate, base: &Base, solver: Solver) -> Result<(Pair<Solver>, Option<Revision>)> {
-    let run = &gate.run;
+fn sides(gate: &GateRun, base: &Base, solver: Solver) -> Result<(Pair<Solver>, Option<Revision>)> {
+    let setup = &gate.setup;
     let choice = match base {
         Base::Solver(choice) => choice.clone(),
         Base::Named(name) => {
             let repository = Repository::here()?;
             let commit =
                 repository.as_ref().map(|found| found.resolve(name)).transpose()?.flatten();
-            match (repository, commit, Choice::guess(name, &run.suite)) {
+            match (repository, commit, Choice::guess(name, &setup.suite)) {
                 (Some(repository), Some(commit), _) => {
                     ensure!(
                         !solver.is_function(),
@@ -122,7 +130,7 @@ fn sides(gate: &Gate, base: &Base, solver: Solver) -> Result<(Pair<Solver>, Opti
                         "a function in this process cannot be run at another revision"
                     );
                     let is_in_process =
-                        solver.algorithm().is_some() && run.context.host.helper().is_none();
+                        solver.algorithm().is_some() && setup.context.host.helper().is_none();
                     ensure!(
                         !is_in_process,
                         Usage,
@@ -150,11 +158,11 @@ fn sides(gate: &Gate, base: &Base, solver: Solver) -> Result<(Pair<Solver>, Opti
             }
         }
     };
-    let mut base = choice.solver(run.solver_settings(), &run.suite)?;
+    let mut base = choice.solver(setup.solver_settings(), &setup.suite)?;
     if base.name == solver.name {
         base.name += " (the base)";
     }
-    let mut built = run.build_here(vec![base, solver])?;
+    let mut built = setup.build_here(vec![base, solver])?;
     Ok((
         Pair { change: built.remove(CHANGE).required()?, base: built.remove(BASE).required()? },
         None,

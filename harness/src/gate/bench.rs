@@ -8,11 +8,13 @@ use tourgate_formats::internal::verify_places;
 use tourgate_solver::Instance;
 
 use super::Gate;
+use super::run::GateRun;
 use crate::error::{Error, Result};
 use crate::instance::Problem;
 use crate::output;
 use crate::report::criterion::{self as estimates, Benchmark};
 use crate::score::Score;
+use crate::setup::Setup;
 use crate::suite::Group;
 use crate::verify::Fault;
 
@@ -38,8 +40,9 @@ impl Gate {
         criterion: &mut Criterion,
         mut solver: impl FnMut(&Instance, u64) -> Vec<usize>,
     ) -> Result<(), Error> {
-        self.check()?;
-        for group in self.run.load_groups()? {
+        let (suite, context) = self.builder.finish()?;
+        let GateRun { setup, .. } = GateRun::new(suite, self.options, context)?;
+        for group in setup.load_groups()? {
             let mut benchmarks = criterion.benchmark_group(&group.name);
             for (place, problem) in group.problems.iter().enumerate() {
                 let is_repeated =
@@ -47,39 +50,42 @@ impl Gate {
                 let suffix = if is_repeated { format!(" ({})", place + 1) } else { String::new() };
                 let input = format!("{}{suffix}", problem.name);
                 let mut timing =
-                    Timing { problem, seed: self.run.first_seed, samples: 0, worst: None };
+                    Timing { problem, seed: setup.options.first_seed, samples: 0, worst: None };
                 benchmarks.throughput(Throughput::Elements(problem.instance.cities() as u64));
                 benchmarks.bench_function(BenchmarkId::new(&self.name, &input), |bencher| {
                     bencher.iter_custom(|calls| timing.sample(calls, &mut solver));
                 });
-                self.show_deviation(&group, input, timing)?;
+                show_deviation(&setup, &group, &self.name, input, timing)?;
             }
             benchmarks.finish();
         }
         Ok(())
     }
+}
 
-    fn show_deviation(&self, group: &Group, input: String, timing: Timing<'_>) -> Result<()> {
-        // Criterion's filter has left it out.
-        let Some((_, tour)) = timing.worst else { return Ok(()) };
-        let choice = self.run.lower_choice(group);
-        let lower = self.run.context.lower_finder().find(timing.problem, choice);
-        let Some(deviation) = Score::new(timing.problem, &Ok(tour), lower)?.deviation else {
-            return Ok(());
-        };
-        println!("{:24}deviation: {deviation} from the {}\n", "", lower.kind.in_words());
-        // `cargo test` takes one sample and saves no time, so the saved deviation must stay too.
-        if timing.samples == 1 {
-            return Ok(());
-        }
-        let group_id = group.name.clone();
-        let function_id = Some(self.name.clone());
-        let benchmark = Benchmark { group_id, function_id, value_str: Some(input) };
-        output::replace_text(
-            &benchmark.deviation_path(&estimates::home()),
-            &deviation.0.to_string(),
-        )
+fn show_deviation(
+    setup: &Setup,
+    group: &Group,
+    function: &str,
+    input: String,
+    timing: Timing<'_>,
+) -> Result<()> {
+    // Criterion's filter has left it out.
+    let Some((_, tour)) = timing.worst else { return Ok(()) };
+    let choice = setup.lower_choice(group);
+    let lower = setup.context.lower_finder().find(timing.problem, choice);
+    let Some(deviation) = Score::new(timing.problem, &Ok(tour), lower)?.deviation else {
+        return Ok(());
+    };
+    println!("{:24}deviation: {deviation} from the {}\n", "", lower.kind.in_words());
+    // `cargo test` takes one sample and saves no time, so the saved deviation must stay too.
+    if timing.samples == 1 {
+        return Ok(());
     }
+    let group_id = group.name.clone();
+    let function_id = Some(function.to_owned());
+    let benchmark = Benchmark { group_id, function_id, value_str: Some(input) };
+    output::replace_text(&benchmark.deviation_path(&estimates::home()), &deviation.0.to_string())
 }
 
 struct Timing<'a> {

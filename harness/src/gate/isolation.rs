@@ -11,12 +11,13 @@ use std::{env, fs};
 use walkdir::WalkDir;
 
 use super::revision::{Revision, inside};
-use crate::engine::{Budget, Run};
+use crate::engine::Budget;
 use crate::error::{IoContext, Result};
 use crate::instance::{Distribution, Problem};
 use crate::platform::{self, Environment};
 use crate::quantity::Pair;
 use crate::run::{Attempt, Functions, Solver};
+use crate::setup::Setup;
 use crate::suite::Group;
 
 /// Above this size, a small generated instance stands in for the suite's smallest.
@@ -34,7 +35,7 @@ pub(super) struct Overlap {
 
 /// Leads Python to each side's own packages, and returns any overlap that is left.
 pub(super) fn ensure(
-    run: &Run,
+    setup: &Setup,
     revision: &Revision,
     solvers: &mut Pair<Solver>,
     groups: &[Group],
@@ -52,7 +53,7 @@ pub(super) fn ensure(
         None => Problem::generated(Distribution::Uniform, 20, 1, 1)?.remove(0),
     };
     solvers.base.check_applies(&problem)?;
-    let probe = Probe { run, problem, budget };
+    let probe = Probe { setup, problem, budget };
     let mut loaded = probe.loaded_files(&solvers.base)?;
     let import_roots: BTreeSet<_> =
         loaded.iter().filter_map(|file| import_root(revision, file)).collect();
@@ -122,17 +123,20 @@ fn launch(solver: &Solver) -> Option<(Option<&Path>, &[String], &Environment)> {
 }
 
 struct Probe<'a> {
-    run: &'a Run,
+    setup: &'a Setup,
     problem: Problem,
     budget: &'a Budget,
 }
 
 impl Probe<'_> {
     fn call(&self, solver: &Solver) -> Result<(Attempt, bool)> {
-        let invocation =
-            self.run.invocation(solver, std::slice::from_ref(&self.problem), self.run.first_seed);
+        let invocation = self.setup.invocation(
+            solver,
+            std::slice::from_ref(&self.problem),
+            self.setup.options.first_seed,
+        );
         let (attempt, measured) =
-            self.run.attempt(self.budget.limit(invocation), &mut Functions::default())?;
+            self.setup.attempt(self.budget.limit(invocation), &mut Functions::default())?;
         Ok((attempt, measured[0].answer.is_ok()))
     }
 

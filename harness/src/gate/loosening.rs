@@ -2,17 +2,17 @@
 
 use std::collections::HashSet;
 
-use super::Gate;
 use super::revision::Revision;
+use super::run::GateRun;
 use crate::compare::DEFAULT_TOLERANCE;
 use crate::instance::Fingerprint;
 use crate::quantity::Percent;
 use crate::suite::{Definition, GroupDefinition, Inconclusive, Suite};
 
 /// A sentence for each way in which the suite asks less than it did at the revision.
-pub(super) fn of_suite(gate: &Gate, revision: &Revision) -> Vec<String> {
+pub(super) fn of_suite(gate: &GateRun, revision: &Revision) -> Vec<String> {
     let path = gate
-        .run
+        .setup
         .suite
         .path
         .as_deref()
@@ -20,8 +20,8 @@ pub(super) fn of_suite(gate: &Gate, revision: &Revision) -> Vec<String> {
     let Some(path) = path.filter(|path| path.is_file()) else { return Vec::new() };
     let changes = match Suite::open(path) {
         Ok(base) => [
-            of_groups(&base, &gate.run.suite),
-            of_settings(&base.definition, &gate.run.suite.definition),
+            of_groups(&base, &gate.setup.suite),
+            of_settings(&base.definition, &gate.setup.suite.definition),
         ],
         Err(_) => {
             return vec![format!(
@@ -97,7 +97,7 @@ fn of_settings(old: &Definition, new: &Definition) -> Vec<String> {
     let memory = |suite: &Definition| {
         suite.memory_limit.filter(|&megabytes| megabytes > 0).unwrap_or(u32::MAX)
     };
-    let timeout = |suite: &Definition| suite.timeout.unwrap_or(crate::engine::DEFAULT_TIMEOUT);
+    let timeout = |suite: &Definition| suite.timeout.unwrap_or(crate::setup::DEFAULT_TIMEOUT);
     let changes = [
         (fails(old) && !fails(new), "an inconclusive comparison passes"),
         (memory(new) > memory(old), "the memory limit is raised"),

@@ -3,18 +3,19 @@
 mod against;
 #[cfg(feature = "criterion")]
 mod bench;
-mod conclude;
+mod conclusion;
 mod isolation;
 mod loosening;
+mod options;
 #[cfg(feature = "cli")]
 pub(crate) mod recorded;
 pub(crate) mod repeats;
 mod revision;
+mod run;
 #[cfg(feature = "cli")]
 pub(crate) mod thresholds;
 mod tree;
 mod trials;
-mod verdict;
 mod workspace;
 
 use std::path::PathBuf;
@@ -22,13 +23,15 @@ use std::time::Duration;
 
 use tourgate_solver::Instance;
 
-use crate::engine::{Context, Run, run_settings};
 use crate::error::Error;
-use crate::quantity::{Bytes, Percent, Seconds};
-use crate::report::{Format, Report};
+use crate::quantity::{Bytes, Percent};
+use crate::report::{ExtraReport, Format, Report};
 use crate::run::{Choice, Functions};
+use crate::setup::{Builder, run_settings};
 use crate::suite::{Inconclusive, Suite};
-pub(crate) use verdict::VerdictOptions;
+pub(crate) use conclusion::ConclusionOptions;
+pub(crate) use options::{Base, GateOptions};
+pub(crate) use run::run;
 
 /// Runs a solver over a [`Suite`], verifies every tour, and holds each group's mean deviation
 /// against its threshold. Each setting has the name and the meaning of a flag of `tourgate gate`.
@@ -62,49 +65,19 @@ pub(crate) use verdict::VerdictOptions;
 #[derive(Clone)]
 #[must_use = "a gate does nothing until it is run"]
 pub struct Gate {
-    pub(crate) run: Run,
-    pub(crate) verdict: VerdictOptions,
-    /// In place of each group's own.
-    pub(crate) threshold: Option<Percent>,
-    pub(crate) against: Option<Base>,
-    pub(crate) budget: Option<Seconds>,
-    pub(crate) draws: Option<u32>,
-    pub(crate) fresh: bool,
-    #[cfg(feature = "cli")]
-    pub(crate) tighten: bool,
-    /// The command that runs the same solver on the same suite, for a report to build on.
-    pub(crate) command: Option<String>,
-    /// Of a function.
+    builder: Builder,
+    options: GateOptions,
+    /// What a function is called.
     name: String,
-}
-
-/// What the solver is compared with, trial by trial.
-#[derive(Clone)]
-pub(crate) enum Base {
-    /// A git revision, or failing that a solver.
-    Named(String),
-    Solver(Choice),
 }
 
 /// Settings.
 impl Gate {
     /// A gate with one seed, and with no record or baseline.
     pub fn new(suite: Suite) -> Self {
-        Self::from_run(Run::new(suite, Context::default()))
-    }
-
-    pub(crate) fn from_run(run: Run) -> Self {
         Self {
-            run,
-            verdict: VerdictOptions::default(),
-            threshold: None,
-            against: None,
-            budget: None,
-            draws: None,
-            fresh: false,
-            #[cfg(feature = "cli")]
-            tighten: false,
-            command: None,
+            builder: Builder::new(suite),
+            options: GateOptions::default(),
             name: "function".to_owned(),
         }
     }
@@ -117,91 +90,99 @@ impl Gate {
     }
 
     /// One threshold, in percent, in place of each group's own.
-    pub fn threshold(self, percent: f64) -> Self {
-        Self { threshold: Some(Percent(percent)), ..self }
+    pub fn threshold(mut self, percent: f64) -> Self {
+        self.options.threshold = Some(Percent(percent));
+        self
     }
 
     /// Compares with this record, or with the records of this git revision.
     pub fn baseline(mut self, record_or_revision: impl Into<PathBuf>) -> Self {
-        self.verdict.baseline = Some(record_or_revision.into());
+        self.options.conclusion.baseline = Some(record_or_revision.into());
         self
     }
 
     /// The folder in which a revision's records are looked up. The default is `results`.
     pub fn records(mut self, folder: impl Into<PathBuf>) -> Self {
-        self.verdict.records = folder.into();
+        self.options.conclusion.records = folder.into();
         self
     }
 
     /// Compares with a base on fresh trials, until a verdict is certain. The base is a git
     /// revision, or else another solver: a name, a command, or a Python function.
-    pub fn against(self, base: impl Into<String>) -> Self {
-        Self { against: Some(Base::Named(base.into())), ..self }
+    pub fn against(mut self, base: impl Into<String>) -> Self {
+        self.options.against = Some(Base::Named(base.into()));
+        self
     }
 
     /// After this long, a comparison on trials ends with what it has.
-    pub fn budget(self, time: Duration) -> Self {
-        Self { budget: Some(time.into()), ..self }
+    pub fn budget(mut self, time: Duration) -> Self {
+        self.options.budget = Some(time.into());
+        self
     }
 
     /// Repeats the instances that an earlier comparison drew. Its report has the number.
-    pub fn draws(self, number: u32) -> Self {
-        Self { draws: Some(number), ..self }
+    pub fn draws(mut self, number: u32) -> Self {
+        self.options.draws = Some(number);
+        self
     }
 
     /// Trials use neighbours of your own instances: shuffled, turned, and with a few cities dropped.
-    pub fn fresh(self) -> Self {
-        Self { fresh: true, ..self }
+    pub fn fresh(mut self) -> Self {
+        self.options.fresh = true;
+        self
     }
 
     /// The rise in a group's deviation, in points, that is still no regression.
     pub fn tolerance(mut self, points: f64) -> Self {
-        self.verdict.margins.tolerance = self.run.valid("tolerance", Percent::margin(points));
+        self.options.conclusion.margins.tolerance =
+            self.builder.valid("tolerance", Percent::margin(points));
         self
     }
 
     /// A group's time may rise by this share, or by `floor` if that is more.
     pub fn time_margin(mut self, percent: f64, floor: Duration) -> Self {
-        self.verdict.margins.time_margin = self.run.valid("time margin", Percent::margin(percent));
-        self.verdict.margins.time_floor = floor.into();
+        self.options.conclusion.margins.time_margin =
+            self.builder.valid("time margin", Percent::margin(percent));
+        self.options.conclusion.margins.time_floor = Some(floor.into());
         self
     }
 
     /// The [`time_margin`](Self::time_margin) is for the time to this deviation, in percent.
     pub fn target(mut self, percent: f64) -> Self {
-        self.verdict.margins.target = self.run.valid("target", Percent::margin(percent));
+        self.options.conclusion.margins.target =
+            self.builder.valid("target", Percent::margin(percent));
         self
     }
 
     /// Holds the primal integral to the tolerance too. It needs a [`time_limit`](Self::time_limit).
     pub fn integral(mut self) -> Self {
-        self.verdict.margins.integral = true;
+        self.options.conclusion.margins.integral = true;
         self
     }
 
     /// A group's peak memory may rise by this share, or by `floor_megabytes` if that is more.
     pub fn memory_margin(mut self, percent: f64, floor_megabytes: u32) -> Self {
-        self.verdict.margins.memory_margin =
-            self.run.valid("memory margin", Percent::margin(percent));
-        self.verdict.margins.memory_floor = Bytes::megabytes(floor_megabytes);
+        self.options.conclusion.margins.memory_margin =
+            self.builder.valid("memory margin", Percent::margin(percent));
+        self.options.conclusion.margins.memory_floor = Some(Bytes::megabytes(floor_megabytes));
         self
     }
 
     /// Whether an inconclusive comparison fails the gate, in place of the suite's choice.
     pub fn inconclusive(mut self, policy: Inconclusive) -> Self {
-        self.verdict.inconclusive = Some(policy);
+        self.options.conclusion.inconclusive = Some(policy);
         self
     }
 
     /// Also writes the report to this file. It may be called again for other formats.
     pub fn report(mut self, format: Format, path: impl Into<PathBuf>) -> Self {
-        self.verdict.reports.push((format, path.into(), "--report"));
+        self.options.conclusion.outputs.reports.push(ExtraReport(format, path.into()));
         self
     }
 
     /// Lists each instance in the table too.
     pub fn instances(mut self) -> Self {
-        self.verdict.lists_instances = true;
+        self.options.conclusion.lists_instances = true;
         self
     }
 }
@@ -246,7 +227,7 @@ impl Gate {
         base: impl FnMut(&Instance, u64) -> Vec<usize>,
     ) -> Result<Report, Error> {
         let mut functions = Functions::default();
-        self.against = Some(Base::Solver(functions.add_plain("the base", base)));
+        self.options.against = Some(Base::Solver(functions.add_plain("the base", base)));
         let choice = functions.add_plain(&self.name, solver);
         self.run_choice(choice, functions)
     }
@@ -269,7 +250,8 @@ impl Gate {
     }
 
     fn run_choice(mut self, choice: Choice, functions: Functions<'_>) -> Result<Report, Error> {
-        self.run.solvers = vec![choice];
-        self.finish(functions)?.into_result()
+        self.options.run.solvers = vec![choice];
+        let (suite, context) = self.builder.finish()?;
+        run(suite, self.options, context, functions)?.into_result()
     }
 }

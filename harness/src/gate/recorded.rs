@@ -3,22 +3,23 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::VerdictOptions;
+use super::ConclusionOptions;
+use crate::compare::ranking::Standings;
 use crate::compare::{Comparison, check_overlap, narrow};
-use crate::error::Result;
+use crate::error::{self, Result, ensure};
 use crate::instance::Fingerprint;
 use crate::monitor::Monitor;
 use crate::output::{Finished, Guard};
 use crate::record::folder::{self, Stored};
-use crate::record::{self, Criteria, Record, Selection, is_study};
-use crate::report::Report;
+use crate::record::{self, Criteria, Record, Results, Selection, is_study};
+use crate::report::{RaceReport, Report, plot};
 use crate::suite::Only;
 
 /// Holds a record or a revision against the baseline.
 pub(crate) fn compare(
     new: &Path,
     only: &Only,
-    options: &VerdictOptions,
+    options: &ConclusionOptions,
     monitor: &Monitor,
 ) -> Result<Finished<Report>> {
     options.margins.check()?;
@@ -45,12 +46,68 @@ pub(crate) fn compare(
     Ok(options.deliver(report, Ok(())))
 }
 
+/// Each field means what its flag does.
+#[derive(Default)]
+pub(crate) struct MergeOptions {
+    pub(crate) only: Only,
+    pub(crate) record: Option<PathBuf>,
+    pub(crate) plot: Option<PathBuf>,
+    pub(crate) conclusion: ConclusionOptions,
+}
+
+pub(crate) enum Merged {
+    Gate(Box<Finished<Report>>),
+    Race(Box<Finished<RaceReport>>),
+}
+
 /// Joins the shards in these files and folders into the run that one machine would have given.
 pub(crate) fn merge(
     sources: &[PathBuf],
+    options: &MergeOptions,
+    monitor: &Monitor,
+) -> Result<Merged> {
+    if let Some(study) = record::latest_study(sources)? {
+        return Ok(Merged::Race(finish_study(study, options, monitor)?.into()));
+    }
+    let MergeOptions { only, record, plot, conclusion } = options;
+    ensure!(plot.is_none(), Usage, "--plot is for a study, and these are records of a gate");
+    Ok(Merged::Gate(merge_gate(sources, only, record.as_deref(), conclusion, monitor)?.into()))
+}
+
+fn finish_study(
+    study: Results,
+    options: &MergeOptions,
+    monitor: &Monitor,
+) -> Result<Finished<RaceReport>> {
+    let MergeOptions { only, record, plot, conclusion } = options;
+    let is_plain =
+        conclusion.baseline.is_none() && !conclusion.margins.is_set() && only.0.is_empty();
+    ensure!(is_plain, Usage, "a study takes no baseline, margin or --only");
+    conclusion.margins.check_floors()?;
+    if let Some(path) = plot {
+        plot::race::check_name(path)?;
+    }
+    let destination = record
+        .as_ref()
+        .map(|target| folder::study_destination(target, &study.heading))
+        .transpose()?;
+    let outputs = conclusion.outputs.guard(Guard::default()).writes("--plot", plot);
+    folder::spare_stored(outputs).writes("--record", destination).check()?;
+    let saved = record.as_ref().map_or(Ok(()), |target| {
+        let path = folder::save_study(&study, target)?;
+        monitor.note(format!("recorded {}", path.display()));
+        Ok(())
+    });
+    let report = RaceReport(Standings::new(study, 0, conclusion.margins.target));
+    let written = error::all([saved, report.write(&conclusion.outputs, plot.as_deref())]);
+    Ok(Finished { result: report, written })
+}
+
+fn merge_gate(
+    sources: &[PathBuf],
     only: &Only,
     target: Option<&Path>,
-    options: &VerdictOptions,
+    options: &ConclusionOptions,
     monitor: &Monitor,
 ) -> Result<Finished<Report>> {
     options.margins.check().and(options.check_has_baseline())?;
@@ -89,7 +146,7 @@ fn prepare(
     guard: Guard,
     only: &Only,
     target: Option<&Path>,
-    options: &VerdictOptions,
+    options: &ConclusionOptions,
     monitor: &Monitor,
 ) -> Result<(Record, Option<Selection>)> {
     only.check(&record.groups.iter().map(|group| group.name.as_str()).collect::<Vec<_>>())?;

@@ -117,5 +117,5 @@ fn with_passes(
 fn ignores_seeds(group: &GroupResult) -> bool {
     let mut instances = group.results.chunk_by(|a: &Score, b| a.fingerprint == b.fingerprint);
     group.deviation().is_some_and(|deviation| deviation.0 > 0.0)
-        && instances.all(|runs| runs.iter().all(|run| run.length == runs[0].length))
+        && instances.all(|runs| runs.iter().all(|setup| setup.length == runs[0].length))
 }

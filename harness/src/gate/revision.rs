@@ -6,15 +6,15 @@ use std::{env, fs};
 
 use walkdir::WalkDir;
 
-use super::Gate;
+use super::run::GateRun;
 use super::tree::{Source, Sources, Tree};
 use super::workspace::Workspace;
-use crate::engine::{Build, Run};
 use crate::error::{IoContext, Result, bail, ensure};
 use crate::git::{LOCATION_VARIABLES, Repository};
 use crate::platform::{self, Environment};
 use crate::quantity::Pair;
 use crate::run::{Choice, Program, ProgramName, Solver, value_of};
+use crate::setup::{Build, Setup};
 use crate::suite::Suite;
 use crate::words::counted;
 
@@ -51,17 +51,17 @@ struct Side<'a> {
 impl Revision {
     /// `solver` is the working tree's, and is not yet located.
     pub(super) fn build(
-        gate: &Gate,
+        gate: &GateRun,
         repository: Repository,
         name: &str,
         commit: String,
         solver: Solver,
     ) -> Result<(Self, Pair<Solver>)> {
-        let run = &gate.run;
+        let setup = &gate.setup;
         let export = platform::scratch_folder().or_cannot("make a temporary folder")?;
         let exported = repository.export(&commit, export.path());
         gate.monitor().check().and(exported)?;
-        let base_suite = suite_in(&run.suite, &repository, export.path());
+        let base_suite = suite_in(&setup.suite, &repository, export.path());
         let base_solver = own_solver(gate, &base_suite).unwrap_or_else(|| solver.clone());
         let head = repository.head()?;
         let sides = Pair {
@@ -74,20 +74,20 @@ impl Revision {
             change: Side {
                 name: "the working tree",
                 commit: head.as_deref(),
-                suite: &run.suite,
+                suite: &setup.suite,
                 solver,
             },
         };
 
-        let shared = shared_paths(&run.suite, &repository)?;
-        let is_built = run.build_step(&run.suite).is_some();
+        let shared = shared_paths(&setup.suite, &repository)?;
+        let is_built = setup.build_step(&setup.suite).is_some();
         let workspace =
-            Workspace::open(&repository, run.context.data.cache_folder().filter(|_| is_built))?;
+            Workspace::open(&repository, setup.context.data.cache_folder().filter(|_| is_built))?;
         let sources = Pair {
             base: exported_sources(export.path()),
             change: working_sources(gate, &repository, &shared)?,
         };
-        let records = repository.inside(&gate.verdict.records);
+        let records = repository.inside(&gate.options.conclusion.records);
         let is_record = |path: &Path| {
             records.as_ref().is_some_and(|folder| path.starts_with(folder))
                 && path.extension().is_some_and(|end| end == "csv")
@@ -106,7 +106,7 @@ impl Revision {
             Tree::new(
                 root,
                 sources,
-                &recipe(run, side.suite),
+                &recipe(setup, side.suite),
                 &version(side.commit, &repository, &shared),
             )
         });
@@ -122,11 +122,11 @@ impl Revision {
         };
 
         // The base is built first: what a build installs is then left as the working tree's.
-        revision.prepare(run, &revision.trees.base, &sides.base)?;
+        revision.prepare(setup, &revision.trees.base, &sides.base)?;
         // A file's time comes from a coarser clock, which must have left the first build behind.
         std::thread::sleep(std::time::Duration::from_millis(30));
         let start = SystemTime::now() - std::time::Duration::from_millis(15);
-        let is_built = revision.prepare(run, &revision.trees.change, &sides.change)?;
+        let is_built = revision.prepare(setup, &revision.trees.change, &sides.change)?;
         revision.second_build = is_built.then(|| start..=SystemTime::now());
         let base = revision.move_into(&revision.trees.base, sides.base)?;
         let change = revision.move_into(&revision.trees.change, sides.change)?;
@@ -134,7 +134,7 @@ impl Revision {
     }
 
     /// Returns whether a build ran.
-    fn prepare(&self, run: &Run, tree: &Tree, side: &Side<'_>) -> Result<bool> {
+    fn prepare(&self, setup: &Setup, tree: &Tree, side: &Side<'_>) -> Result<bool> {
         let Side { name, .. } = side;
         if !tree.refresh().or_cannot(format_args!("copy the files of {name}"))? {
             return Ok(false);
@@ -148,12 +148,12 @@ impl Revision {
                 .and_then(|()| platform::link(&self.repository.top.join(path), &link));
             linked.or_cannot(format_args!("share {}", path.display()))?;
         }
-        let build = run
+        let build = setup
             .build_step(side.suite)
-            .filter(|_| run.needs_build(std::slice::from_ref(&side.solver)));
+            .filter(|_| setup.needs_build(std::slice::from_ref(&side.solver)));
         let Some(build) = build else { return Ok(false) };
         let folder = self.folder_in(tree, name, &build.folder)?;
-        Build { folder, ..build }.run(name, &environment(), &run.context)?;
+        Build { folder, ..build }.run(name, &environment(), &setup.context)?;
         tree.note_build();
         Ok(true)
     }
@@ -276,10 +276,10 @@ fn suite_in(suite: &Suite, repository: &Repository, export: &Path) -> Suite {
 }
 
 /// What the base's own suite means by the solver that is gated, if it has that.
-fn own_solver(gate: &Gate, suite: &Suite) -> Option<Solver> {
-    let choice = gate.choice();
+fn own_solver(gate: &GateRun, suite: &Suite) -> Option<Solver> {
+    let choice = gate.setup.options.one_solver().ok()?;
     let lacks_it = matches!(choice, Choice::OfSuite) && suite.definition.solver.is_none();
-    choice.solver(gate.run.solver_settings(), suite).ok().filter(|_| !lacks_it)
+    choice.solver(gate.setup.solver_settings(), suite).ok().filter(|_| !lacks_it)
 }
 
 fn shared_paths(suite: &Suite, repository: &Repository) -> Result<Vec<PathBuf>> {
@@ -304,14 +304,14 @@ fn exported_sources(folder: &Path) -> Sources {
 }
 
 /// The tracked files as they are now, and the new ones that git does not ignore.
-fn working_sources(gate: &Gate, repository: &Repository, shared: &[PathBuf]) -> Result<Sources> {
-    let run = &gate.run;
-    let outputs = gate.verdict.reports.iter().map(|(_, path, _)| path.clone());
+fn working_sources(gate: &GateRun, repository: &Repository, shared: &[PathBuf]) -> Result<Sources> {
+    let setup = &gate.setup;
+    let outputs = gate.options.conclusion.outputs.files().map(|(_, path)| path.to_owned());
     let own = [
-        run.context.data.cache_folder(),
+        setup.context.data.cache_folder(),
         Some(env::temp_dir()),
-        run.keep.clone(),
-        run.record.clone(),
+        setup.options.keep.clone(),
+        setup.options.record.clone(),
     ];
     let own = own.into_iter().flatten().chain(outputs).filter_map(|path| repository.inside(&path));
     let left_out: Vec<_> =
@@ -334,9 +334,9 @@ fn working_sources(gate: &Gate, repository: &Repository, shared: &[PathBuf]) -> 
     Ok(tracked.chain(new.map(|path| (path, false))).filter_map(source).collect())
 }
 
-fn recipe(run: &Run, suite: &Suite) -> String {
+fn recipe(setup: &Setup, suite: &Suite) -> String {
     let build =
-        run.build_step(suite).map(|build| (build.line, std::path::absolute(build.folder).ok()));
+        setup.build_step(suite).map(|build| (build.line, std::path::absolute(build.folder).ok()));
     format!("{build:?} {:?}", BUILD_VARIABLES.map(env::var_os))
 }
 

@@ -1,6 +1,5 @@
 //! Thresholds from what a solver has reached.
 
-use crate::engine::Run;
 use crate::error::{Result, ensure, error};
 use crate::input::InFile;
 use crate::monitor::Monitor;
@@ -8,6 +7,7 @@ use crate::quantity::{Percent, mean, standard_deviation};
 use crate::report::Report;
 use crate::run::{Choice, Solver};
 use crate::score::GroupResult;
+use crate::setup::Setup;
 use crate::suite::Suite;
 use crate::{input, output};
 
@@ -33,8 +33,8 @@ pub(crate) fn fitted(group: &GroupResult, noise: Option<Percent>) -> Option<Perc
 }
 
 /// A suite's thresholds are about its own solver, with its own settings.
-pub(super) fn check_can_tighten(run: &Run, solver: &Solver) -> Result<()> {
-    let (suite, definition) = (&run.suite, &run.suite.definition);
+pub(super) fn check_can_tighten(setup: &Setup, solver: &Solver) -> Result<()> {
+    let (suite, definition) = (&setup.suite, &setup.suite.definition);
     let path = suite.path.as_deref().filter(|path| path.is_file());
     output::check_writable(
         path.ok_or(error!(Usage, "--tighten needs a suite in a file of your own"))?,
@@ -46,7 +46,9 @@ pub(super) fn check_can_tighten(run: &Run, solver: &Solver) -> Result<()> {
         None => names.into_iter().map(|name| Choice::Named(name.to_owned())).collect(),
     };
     let is_the_same = |choice: &Choice| {
-        choice.solver(run.settings, suite).is_ok_and(|own| own.definition == solver.definition)
+        choice
+            .solver(setup.options.settings, suite)
+            .is_ok_and(|own| own.definition == solver.definition)
     };
     ensure!(
         own.iter().any(is_the_same),
@@ -55,9 +57,10 @@ pub(super) fn check_can_tighten(run: &Run, solver: &Solver) -> Result<()> {
         solver.name
     );
     ensure!(
-        run.settings.effort.is_none()
-            && run.settings.memory.is_none()
-            && run
+        setup.options.settings.effort.is_none()
+            && setup.options.settings.memory.is_none()
+            && setup
+                .options
                 .settings
                 .time_limit
                 .is_none_or(|limit| definition.time_limit.is_none_or(|own| own == limit)),

@@ -63,7 +63,7 @@ pub(super) fn run<'a>(
     budget: &Budget,
     functions: &mut Functions<'_>,
 ) -> Result<Vec<GroupTrials<'a>>> {
-    let run = engine.run;
+    let setup = engine.setup;
     let count = engine.groups.len();
     let begin = |index| {
         GroupTrials::new(
@@ -75,7 +75,7 @@ pub(super) fn run<'a>(
         )
     };
     let mut groups: Vec<_> = (0..count).map(begin).collect();
-    let task = run.context.monitor.task("comparing");
+    let task = setup.context.monitor.task("comparing");
     while budget.share_spent() < 1.0 {
         // Each group gets the same time, so that a slow one cannot starve the others.
         let open =
@@ -83,10 +83,10 @@ pub(super) fn run<'a>(
         let Some(group) = open.min_by_key(|group| group.spent) else { break };
         let start = Instant::now();
         let numbers = group.trials.rounds
-            ..group.trials.rounds + run.jobs.get().min(group.rounds_left(engine));
+            ..group.trials.rounds + setup.options.jobs.get().min(group.rounds_left(engine));
         let rounds: Vec<Round<'_>> =
             numbers.map(|number| group.draw(engine, number)).collect::<Result<_>>()?;
-        let played = run.for_each(&rounds, functions, |round, functions| {
+        let played = setup.for_each(&rounds, functions, |round, functions| {
             round.play(engine, budget, functions)
         })?;
         let mut is_due = false;
@@ -105,7 +105,7 @@ pub(super) fn run<'a>(
             if group.is_settled {
                 let outcome = views::changes::outcome(group.change.outcome);
                 let trials = counted(group.trials.count, "trial");
-                run.context.monitor.tell(Event::Interim(&format!(
+                setup.context.monitor.tell(Event::Interim(&format!(
                     "{}: {} after {trials}",
                     group.group.name, outcome.words
                 )));
@@ -154,7 +154,7 @@ impl<'a> GroupTrials<'a> {
     /// `--seeds N` allows N trials for each of the suite's instances.
     fn rounds_left(&self, engine: &Engine<'_>) -> usize {
         let per_seed = if self.is_round_a_pass() { 1 } else { self.group.problems.len() };
-        engine.run.seeds.map_or(usize::MAX, |seeds| usize::from(seeds.get()) * per_seed)
+        engine.setup.options.seeds.map_or(usize::MAX, |seeds| usize::from(seeds.get()) * per_seed)
             - self.trials.rounds
     }
 
@@ -287,12 +287,12 @@ impl Round<'_> {
     ) -> Result<Vec<Pair<Measured>>> {
         let mut sides: Pair<Vec<(usize, Measured)>> = Pair::default();
         for (side, part) in &self.calls {
-            let invocation = engine.run.invocation(
+            let invocation = engine.setup.invocation(
                 &engine.solvers[*side],
                 &self.problems[part.clone()],
                 self.seed,
             );
-            let measured = part.clone().zip(budget.call(engine.run, invocation, functions)?);
+            let measured = part.clone().zip(budget.call(engine.setup, invocation, functions)?);
             if *side == BASE { sides.base.extend(measured) } else { sides.change.extend(measured) }
         }
         let Pair { base, change } = sides.map(|mut side| {

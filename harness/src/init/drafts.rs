@@ -5,11 +5,11 @@ use std::path::PathBuf;
 
 use super::noise::above_reference;
 use crate::compare::LEAST_ROUNDS;
-use crate::engine::{Context, Run};
 use crate::error::{Result, error};
 use crate::instance::{Distribution, Problem, ReadOptions};
 use crate::quantity::{Percent, Seconds};
 use crate::run::{Functions, Solver};
+use crate::setup::{Context, Setup};
 use crate::suite::{Group, LowerChoice, catalogue, load_target};
 use crate::verify::Verdict;
 use crate::words::printable;
@@ -103,15 +103,16 @@ struct SizeResult {
 }
 
 /// Climbs the sizes for as long as the least number of trials fits into half the `budget`.
-pub(super) fn of_sizes(run: &Run, solver: &Solver, budget: Seconds) -> Result<Vec<Draft>> {
-    let monitor = &run.context.monitor;
+pub(super) fn of_sizes(setup: &Setup, solver: &Solver, budget: Seconds) -> Result<Vec<Draft>> {
+    let monitor = &setup.context.monitor;
     let task = monitor.task("sizing");
     let try_size = |kind: Distribution, cities: usize, timeout: Seconds| {
         task.advance(0.0, format!("{cities} cities"));
         let problem = Problem::generated(kind, cities, 1, 1)?.remove(0);
-        let (_, measured) = run.probe(solver, &problem, timeout, &mut Functions::default())?;
+        let (_, measured) = setup.probe(solver, &problem, timeout, &mut Functions::default())?;
         Ok::<_, crate::error::Error>(measured.answer.map(|tour| {
-            let deviation = above_reference(run, &problem, problem.instance.length(&tour).units());
+            let deviation =
+                above_reference(setup, &problem, problem.instance.length(&tour).units());
             SizeResult {
                 cities,
                 seconds: measured.cost.seconds.0,
@@ -119,7 +120,7 @@ pub(super) fn of_sizes(run: &Run, solver: &Solver, budget: Seconds) -> Result<Ve
             }
         }))
     };
-    let first_timeout = run.timeout.unwrap_or(FIRST_TIMEOUT);
+    let first_timeout = setup.options.timeout.unwrap_or(FIRST_TIMEOUT);
     let gentle = try_size(Distribution::SmallSquare, SIZES[0], first_timeout)?;
     let gentle = gentle.map_err(|fault| {
         error!(Solver, "on {} cities: {}: {}", SIZES[0], fault.verdict, fault.error)

@@ -8,12 +8,12 @@ use std::time::SystemTime;
 use walkdir::WalkDir;
 
 use super::noise::above_reference;
-use crate::engine::Run;
 use crate::error::{Result, bail};
 use crate::instance::{Distribution, Problem};
 use crate::platform::{STDERR, STDIN, STDOUT, TOUR};
 use crate::quantity::Seconds;
 use crate::run::{Choice, Functions, InputFile, Solver};
+use crate::setup::Setup;
 use crate::verify::{Fault, Verdict};
 
 const PROBE_CITIES: usize = 10;
@@ -36,7 +36,7 @@ const WRAPPER: &str = "
       print(said.splitlines()[-1])                                  # the cities in visiting order";
 
 struct Probe<'a> {
-    run: &'a Run,
+    setup: &'a Setup,
     problem: Problem,
 }
 
@@ -52,28 +52,29 @@ struct Tried {
 }
 
 /// The solver as it is given, or else in the form that works. `own` is the user's smallest instance.
-pub(super) fn working(run: &Run, solver: Solver, own: Option<&Problem>) -> Result<Solver> {
+pub(super) fn working(setup: &Setup, solver: Solver, own: Option<&Problem>) -> Result<Solver> {
     let gentle = || {
         Problem::generated(Distribution::SmallSquare, PROBE_CITIES, 1, 1)
             .map(|mut all| all.remove(0))
     };
-    let probe = Probe { run, problem: own.cloned().map_or_else(gentle, Ok)? };
+    let probe = Probe { setup, problem: own.cloned().map_or_else(gentle, Ok)? };
     let is_command = solver.is_command();
     if !is_command {
         solver.check_applies(&probe.problem)?;
     }
-    let given = probe.with_any_answer(solver.clone(), run.timeout.unwrap_or(FIRST_TIMEOUT))?;
+    let given =
+        probe.with_any_answer(solver.clone(), setup.options.timeout.unwrap_or(FIRST_TIMEOUT))?;
     let is_hung = given.deviation.as_ref().is_err_and(|fault| fault.verdict == Verdict::TimeLimit);
     let timeout = Seconds(OTHER_TIMEOUT.0 + if is_hung { 0.0 } else { 3.0 * given.seconds.0 });
     let to_beat =
         given.deviation.clone().map_or(f64::INFINITY, |deviation| deviation - SUSPECT_DEVIATION);
     let mut best: Option<(f64, Solver)> = None;
-    let task = run.context.monitor.task("sizing");
+    let task = setup.context.monitor.task("sizing");
     for line in other_forms(&solver.definition).into_iter().filter(|_| is_command && to_beat > 0.0)
     {
         task.advance(0.0, &line);
         let Ok(other) = (Choice::Command { line, answer: solver.answer_file().map(str::to_owned) })
-            .solver(run.settings, &run.suite)
+            .solver(setup.options.settings, &setup.suite)
         else {
             continue;
         };
@@ -109,7 +110,7 @@ pub(super) fn working(run: &Run, solver: Solver, own: Option<&Problem>) -> Resul
         }
     };
     if found.as_flags() != solver.as_flags() {
-        run.context.monitor.note(format!("it works as {}", found.as_flags()));
+        setup.context.monitor.note(format!("it works as {}", found.as_flags()));
     }
     Ok(found)
 }
@@ -161,7 +162,7 @@ impl Probe<'_> {
             let choice =
                 Choice::Command { line: solver.definition.clone(), answer: Some(path.clone()) };
             let with_file =
-                self.call(choice.solver(solver.settings, &self.run.suite)?.located(), timeout)?;
+                self.call(choice.solver(solver.settings, &self.setup.suite)?.located(), timeout)?;
             if with_file.deviation.is_ok() {
                 return Ok(with_file);
             }
@@ -182,7 +183,7 @@ impl Probe<'_> {
         }
         let before = times_here();
         let (attempt, measured) =
-            self.run.probe(&solver, &self.problem, timeout, &mut Functions::default())?;
+            self.setup.probe(&solver, &self.problem, timeout, &mut Functions::default())?;
         let changed =
             times_here().into_iter().filter(|(path, time)| before.get(path) != Some(time));
         let mut written: Vec<_> =
@@ -203,7 +204,8 @@ impl Probe<'_> {
         }
         let instance = &self.problem.instance;
         let deviation = measured.answer.map(|tour| {
-            above_reference(self.run, &self.problem, instance.length(&tour).units()).unwrap_or(0.0)
+            above_reference(self.setup, &self.problem, instance.length(&tour).units())
+                .unwrap_or(0.0)
         });
         Ok(Tried { solver, deviation, seconds: measured.cost.seconds, transcript, written })
     }

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::thread;
 
 use crate::compare::{DEFAULT_TOLERANCE, LEAST_ROUNDS, resolution};
-use crate::engine::{Engine, Run, Storage};
+use crate::engine::{Engine, Storage};
 use crate::error::{Result, bail, ensure, error};
 use crate::gate::{repeats, thresholds};
 use crate::git::Repository;
@@ -18,11 +18,13 @@ use crate::output;
 use crate::quantity::{Bytes, Percent, Seconds};
 use crate::record::{Record, StoredAs};
 use crate::run::{Choice, Functions, Solver};
-use crate::suite::{Group, LOCAL};
+use crate::setup::{Context, RunOptions, Setup};
+use crate::suite::{Group, LOCAL, Suite};
 use crate::words::printable;
 use suite_file::{FittedGroup, SuiteFile};
 
 const WORKFLOW: &str = ".github/workflows/tourgate.yml";
+const DEFAULT_BUDGET: Seconds = Seconds(60.0);
 const FIRST_MEMORY_LIMIT: Bytes = Bytes::megabytes(2048);
 /// For a command with `{time_limit}`, unless the user gives one.
 const DEFAULT_TIME_LIMIT: Seconds = Seconds(0.1);
@@ -36,12 +38,18 @@ const LEAST_MEGABYTES: u32 = 512;
 /// A solver with a time limit meets its thresholds with this share of a core too.
 const BUSY_SHARE: f64 = 0.25;
 
-pub(crate) struct Init<'a> {
-    /// Its solver is a command or a Python function.
-    pub(crate) run: Run,
-    pub(crate) instances: &'a [PathBuf],
-    /// What a gate against a revision should take at most.
-    pub(crate) budget: Seconds,
+/// Each field means what its flag does.
+#[derive(Default)]
+pub(crate) struct InitOptions {
+    pub(crate) run: RunOptions,
+    pub(crate) budget: Option<Seconds>,
+    pub(crate) workflow: Option<String>,
+}
+
+/// What `init` has written.
+pub(crate) struct Written {
+    pub(crate) suite: Option<Fitted>,
+    pub(crate) workflow: Option<PathBuf>,
 }
 
 pub(crate) struct Fitted {
@@ -52,98 +60,113 @@ pub(crate) struct Fitted {
     pub(crate) time: Seconds,
 }
 
-impl Init<'_> {
-    /// Writes the suite.
-    pub(crate) fn run(mut self) -> Result<Fitted> {
-        refuse_to_overwrite(LOCAL.as_ref())?;
-        let given_memory = self.run.memory_limit;
-        self.run.memory_limit = given_memory.or(Some(FIRST_MEMORY_LIMIT));
-        let choice = self.run.solvers.first().cloned().unwrap_or_default();
-        if matches!(&choice, Choice::Command { line, .. } if line.contains("{time_limit}")) {
-            self.run.settings.time_limit.get_or_insert(DEFAULT_TIME_LIMIT);
-        }
-        let run = &self.run;
-        let given = drafts::of_instances(self.instances, &run.context)?;
-        let solver =
-            run.build_here(vec![choice.solver(run.settings, &run.suite)?])?.remove(0).required()?;
-        let problems = given.iter().flat_map(|draft| &draft.group.problems);
-        let solver =
-            forms::working(run, solver, problems.min_by_key(|problem| problem.instance.cities()))?;
-        let drafts =
-            if given.is_empty() { drafts::of_sizes(run, &solver, self.budget)? } else { given };
+/// Writes a suite if the options name a solver, and a workflow if they ask for one.
+pub(crate) fn run(
+    instances: &[PathBuf],
+    options: InitOptions,
+    context: Context,
+) -> Result<Written> {
+    let has_solver = !options.run.solvers.is_empty();
+    ensure!(
+        has_solver || (options.workflow.is_some() && instances.is_empty()),
+        Usage,
+        "init needs your solver, as --command or --function; or --workflow alone"
+    );
+    let workflow = options.workflow.as_deref().map(Workflow::new).transpose()?;
+    let budget = options.budget.unwrap_or(DEFAULT_BUDGET);
+    let suite = if has_solver { Some(fit(instances, options.run, budget, context)?) } else { None };
+    Ok(Written { suite, workflow: workflow.map(Workflow::write).transpose()? })
+}
 
-        let groups: Vec<_> = drafts.iter().map(|draft| draft.group.clone()).collect();
-        let mut record = measure(run, &solver, &groups)?;
-        let hurried = match solver.settings.time_limit {
-            Some(limit) => {
-                let mut hurried = solver.clone();
-                hurried.settings.time_limit = Some(Seconds(BUSY_SHARE * limit.0));
-                measure(run, &hurried, &groups).ok()
-            }
-            None => None,
-        };
-        let mut fitted = Vec::new();
-        let mut time = 2.0 * record.groups.iter().map(|group| group.seconds().0).sum::<f64>();
-        let share = TYPICAL_SHARE * self.budget.0 / groups.len() as f64;
-        for (index, (draft, result)) in drafts.into_iter().zip(&mut record.groups).enumerate() {
-            let noise = noise::measure(run, &solver, &draft.group)?;
-            let (tolerance, rounds) =
-                affordable_tolerance(noise.spread, share / noise.round.0, groups.len());
-            time += rounds as f64 * noise.round.0;
-            let results =
-                [&*result].into_iter().chain(hurried.as_ref().map(|record| &record.groups[index]));
-            let threshold =
-                results.filter_map(|result| thresholds::fitted(result, Some(noise.spread)));
-            let threshold = threshold.max_by(|a, b| a.0.total_cmp(&b.0));
-            result.threshold =
-                threshold.ok_or(error!(Solver, "{} has no deviation", result.name))?;
-            result.tolerance = Some(tolerance);
-            let reached = result.deviation().unwrap_or_default();
-            fitted.push(FittedGroup {
-                draft,
-                threshold: result.threshold,
-                reached,
-                tolerance,
-                noise,
-            });
-        }
-        let largest = groups
-            .iter()
-            .flat_map(|group| &group.problems)
-            .max_by_key(|problem| problem.instance.cities());
-        largest.map_or(Ok(()), |problem| note_use_of_seed(run, &solver, problem))?;
-
-        let scores = || record.scores().map(|(_, score)| score);
-        let longest = scores()
-            .map(|score| score.seconds.0 * score.instances_in_process as f64)
-            .fold(0.0, f64::max);
-        let peak = scores().filter_map(|score| score.peak_memory_bytes).max().unwrap_or_default();
-        let memory =
-            ((MEMORY_FACTOR * peak.in_megabytes()) as u32).next_power_of_two().max(LEAST_MEGABYTES);
-        let rise = Percent(2.0 * fitted.iter().map(|group| group.tolerance.0).fold(0.0, f64::max));
-        let file = SuiteFile {
-            solver: &solver,
-            build: run.build.as_deref(),
-            // A build would install them for each side.
-            shares_node_modules: run.build.is_none() && Path::new("node_modules").is_dir(),
-            timeout: run
-                .timeout
-                .unwrap_or(Seconds(LEAST_TIMEOUT.0.max(TIMEOUT_FACTOR * longest).ceil())),
-            memory_megabytes: given_memory.map_or(memory, |limit| limit.in_megabytes() as u32),
-            usual_time: Seconds(time),
-            branch: &default_branch(),
-            groups: &fitted,
-        };
-        output::create_new(LOCAL.as_ref(), &file.to_string())?;
-        Ok(Fitted { record, rise, time: Seconds(time) })
+/// Writes a suite with which a gate against a revision takes at most the `budget`.
+fn fit(
+    instances: &[PathBuf],
+    mut options: RunOptions,
+    budget: Seconds,
+    context: Context,
+) -> Result<Fitted> {
+    refuse_to_overwrite(LOCAL.as_ref())?;
+    let given_memory = options.memory_limit;
+    options.memory_limit = given_memory.or(Some(FIRST_MEMORY_LIMIT));
+    let choice = options.one_solver()?;
+    if matches!(&choice, Choice::Command { line, .. } if line.contains("{time_limit}")) {
+        options.settings.time_limit.get_or_insert(DEFAULT_TIME_LIMIT);
     }
+    let setup = &Setup::new(Suite::default(), options, context)?;
+    let given = drafts::of_instances(instances, &setup.context)?;
+    let solver = setup
+        .build_here(vec![choice.solver(setup.options.settings, &setup.suite)?])?
+        .remove(0)
+        .required()?;
+    let problems = given.iter().flat_map(|draft| &draft.group.problems);
+    let solver =
+        forms::working(setup, solver, problems.min_by_key(|problem| problem.instance.cities()))?;
+    let drafts = if given.is_empty() { drafts::of_sizes(setup, &solver, budget)? } else { given };
+
+    let groups: Vec<_> = drafts.iter().map(|draft| draft.group.clone()).collect();
+    let mut record = measure(setup, &solver, &groups)?;
+    let hurried = match solver.settings.time_limit {
+        Some(limit) => {
+            let mut hurried = solver.clone();
+            hurried.settings.time_limit = Some(Seconds(BUSY_SHARE * limit.0));
+            measure(setup, &hurried, &groups).ok()
+        }
+        None => None,
+    };
+    let mut fitted = Vec::new();
+    let mut time = 2.0 * record.groups.iter().map(|group| group.seconds().0).sum::<f64>();
+    let share = TYPICAL_SHARE * budget.0 / groups.len() as f64;
+    for (index, (draft, result)) in drafts.into_iter().zip(&mut record.groups).enumerate() {
+        let noise = noise::measure(setup, &solver, &draft.group)?;
+        let (tolerance, rounds) =
+            affordable_tolerance(noise.spread, share / noise.round.0, groups.len());
+        time += rounds as f64 * noise.round.0;
+        let results =
+            [&*result].into_iter().chain(hurried.as_ref().map(|record| &record.groups[index]));
+        let threshold = results.filter_map(|result| thresholds::fitted(result, Some(noise.spread)));
+        let threshold = threshold.max_by(|a, b| a.0.total_cmp(&b.0));
+        result.threshold = threshold.ok_or(error!(Solver, "{} has no deviation", result.name))?;
+        result.tolerance = Some(tolerance);
+        let reached = result.deviation().unwrap_or_default();
+        fitted.push(FittedGroup { draft, threshold: result.threshold, reached, tolerance, noise });
+    }
+    let largest = groups
+        .iter()
+        .flat_map(|group| &group.problems)
+        .max_by_key(|problem| problem.instance.cities());
+    largest.map_or(Ok(()), |problem| note_use_of_seed(setup, &solver, problem))?;
+
+    let scores = || record.scores().map(|(_, score)| score);
+    let longest = scores()
+        .map(|score| score.seconds.0 * score.instances_in_process as f64)
+        .fold(0.0, f64::max);
+    let peak = scores().filter_map(|score| score.peak_memory_bytes).max().unwrap_or_default();
+    let memory =
+        ((MEMORY_FACTOR * peak.in_megabytes()) as u32).next_power_of_two().max(LEAST_MEGABYTES);
+    let rise = Percent(2.0 * fitted.iter().map(|group| group.tolerance.0).fold(0.0, f64::max));
+    let file = SuiteFile {
+        solver: &solver,
+        build: setup.options.build.as_deref(),
+        // A build would install them for each side.
+        shares_node_modules: setup.options.build.is_none() && Path::new("node_modules").is_dir(),
+        timeout: setup
+            .options
+            .timeout
+            .unwrap_or(Seconds(LEAST_TIMEOUT.0.max(TIMEOUT_FACTOR * longest).ceil())),
+        memory_megabytes: given_memory.map_or(memory, |limit| limit.in_megabytes() as u32),
+        usual_time: Seconds(time),
+        branch: &default_branch(),
+        groups: &fitted,
+    };
+    output::create_new(LOCAL.as_ref(), &file.to_string())?;
+    Ok(Fitted { record, rise, time: Seconds(time) })
 }
 
 /// One pass over the groups. A bad answer is an error.
-fn measure(run: &Run, solver: &Solver, groups: &[Group]) -> Result<Record> {
+fn measure(setup: &Setup, solver: &Solver, groups: &[Group]) -> Result<Record> {
     let storage =
         Storage { stored_as: StoredAs::Record, records: Path::new("results"), context: "" };
-    let engine = Engine::new(run, groups, std::slice::from_ref(solver), run.seeds_or(1)?, storage)?;
+    let engine = Engine::new(setup, groups, std::slice::from_ref(solver), setup.seeds()?, storage)?;
     let results = engine.execute(&mut Functions::default(), None)?;
     if let Some(score) =
         results.rows.iter().map(|row| &row.score).find(|score| score.deviation.is_none())
@@ -173,11 +196,11 @@ fn affordable_tolerance(noise: Percent, rounds: f64, groups: usize) -> (Percent,
     )
 }
 
-fn note_use_of_seed(run: &Run, solver: &Solver, problem: &Problem) -> Result<()> {
+fn note_use_of_seed(setup: &Setup, solver: &Solver, problem: &Problem) -> Result<()> {
     let length = |seed: u64| {
-        let invocation = run.invocation(solver, std::slice::from_ref(problem), seed);
+        let invocation = setup.invocation(solver, std::slice::from_ref(problem), seed);
         Ok::<_, crate::error::Error>(
-            run.call(invocation, &mut Functions::default())?[0].length(problem),
+            setup.call(invocation, &mut Functions::default())?[0].length(problem),
         )
     };
     let first = length(1)?;
@@ -193,7 +216,7 @@ fn note_use_of_seed(run: &Run, solver: &Solver, problem: &Problem) -> Result<()>
     } else {
         return Ok(());
     };
-    run.context.monitor.note(note);
+    setup.context.monitor.note(note);
     Ok(())
 }
 
@@ -214,14 +237,14 @@ fn refuse_to_overwrite(path: &Path) -> Result<()> {
 }
 
 /// A GitHub workflow that gates the current folder.
-pub(crate) struct Workflow {
-    pub(crate) path: PathBuf,
+struct Workflow {
+    path: PathBuf,
     text: String,
 }
 
 impl Workflow {
     /// `action` is such as `owner/tourgate@main`.
-    pub(crate) fn new(action: &str) -> Result<Self> {
+    fn new(action: &str) -> Result<Self> {
         // GitHub looks for workflows only at the top of a repository.
         let folder = Repository::here()?
             .and_then(|repository| repository.inside(".".as_ref()))
@@ -241,7 +264,8 @@ impl Workflow {
         Ok(Self { path, text })
     }
 
-    pub(crate) fn write(&self) -> Result<()> {
-        output::create_new(&self.path, &self.text)
+    fn write(self) -> Result<PathBuf> {
+        output::create_new(&self.path, &self.text)?;
+        Ok(self.path)
     }
 }

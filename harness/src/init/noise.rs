@@ -4,11 +4,11 @@ use std::time::Instant;
 
 use tourgate_solver::{Effort, Options, solve};
 
-use crate::engine::Run;
 use crate::error::Result;
 use crate::instance::Problem;
 use crate::quantity::{Percent, Seconds, standard_deviation};
 use crate::run::{Functions, Solver};
+use crate::setup::Setup;
 use crate::suite::Group;
 
 /// A slow solver gets fewer trials than the second, but never fewer than the first.
@@ -31,8 +31,8 @@ pub(super) struct Noise {
 
 /// A neutral change gives each instance another tour of the same quality. How far such tours lie
 /// apart shows in how the deviation varies between fresh instances.
-pub(super) fn measure(run: &Run, solver: &Solver, group: &Group) -> Result<Noise> {
-    let task = run.context.monitor.task("sizing");
+pub(super) fn measure(setup: &Setup, solver: &Solver, group: &Group) -> Result<Noise> {
+    let task = setup.context.monitor.task("sizing");
     let start = Instant::now();
     let mut deviations = Vec::new();
     let mut seconds = Vec::new();
@@ -44,16 +44,16 @@ pub(super) fn measure(run: &Run, solver: &Solver, group: &Group) -> Result<Noise
         task.advance(0.0, format!("the noise of {}", group.name));
         let began = Instant::now();
         let problem = original.draw_like(FIRST_SEED + number)?;
-        let invocation = run.invocation(
+        let invocation = setup.invocation(
             solver,
             std::slice::from_ref(&problem),
-            run.first_seed + u64::from(number),
+            setup.options.first_seed + u64::from(number),
         );
-        let measured = run.call(invocation, &mut Functions::default())?.remove(0);
+        let measured = setup.call(invocation, &mut Functions::default())?.remove(0);
         seconds.push(began.elapsed().as_secs_f64());
         match &measured.answer {
             Ok(tour) => deviations.extend(above_reference(
-                run,
+                setup,
                 &problem,
                 problem.instance.length(tour).units(),
             )),
@@ -70,7 +70,7 @@ pub(super) fn measure(run: &Run, solver: &Solver, group: &Group) -> Result<Noise
         } else {
             "so its trials use only its own instances"
         };
-        run.context.monitor.warn(format!(
+        setup.context.monitor.warn(format!(
             "{}: the solver fails on {} of {trials} fresh instances, {consequence}; first on {first}",
             group.name,
             failures.len()
@@ -85,10 +85,10 @@ pub(super) fn measure(run: &Run, solver: &Solver, group: &Group) -> Result<Noise
 }
 
 /// In percent above the built-in solver's tour, or 0 if it is shorter than that.
-pub(super) fn above_reference(run: &Run, problem: &Problem, length: i64) -> Option<f64> {
+pub(super) fn above_reference(setup: &Setup, problem: &Problem, length: i64) -> Option<f64> {
     let mut options = Options::default();
     options.effort = Effort::new(REFERENCE_EFFORT);
-    options.control = run.context.monitor.control();
+    options.control = setup.context.monitor.control();
     let reference = problem.instance.length(&solve(&problem.instance, &options).ok()?).units();
     (reference > 0).then(|| (100.0 * (length - reference) as f64 / reference as f64).max(0.0))
 }

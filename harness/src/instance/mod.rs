@@ -10,6 +10,8 @@ pub(crate) use fingerprint::Fingerprint;
 pub use generate::{Distribution, generate};
 pub(crate) use neighbor::split_neighbor_name;
 pub(crate) use problem::{Problem, data_sets, instances};
+#[cfg(feature = "cli")]
+pub(crate) use reader::check_columns;
 pub(crate) use reader::{Reader, read_error, read_text};
 pub(crate) use tourgate_formats::internal::portable;
 pub(crate) use tourgate_formats::{Ids, ReadOptions};

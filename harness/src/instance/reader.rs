@@ -60,3 +60,17 @@ pub(crate) fn read_error(error: ReadError, path: &Path) -> Error {
         ReadError::Options(cause) => error!(Usage, "{cause}"),
     }
 }
+
+/// Refuses columns that do not make a position.
+#[cfg(feature = "cli")]
+pub(crate) fn check_columns(read: &ReadOptions) -> Result<()> {
+    let are_paired =
+        read.x.is_some() == read.y.is_some() && read.lat.is_some() == read.lon.is_some();
+    let is_one_kind = if read.x.is_some() { read.lat.is_none() } else { read.z.is_none() };
+    crate::error::ensure!(
+        are_paired && is_one_kind,
+        Usage,
+        "give the columns as --x and --y, with or without --z, or as --lat and --lon"
+    );
+    Ok(())
+}

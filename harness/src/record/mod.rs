@@ -40,7 +40,7 @@ pub(crate) struct Record {
     /// For each score in turn, its place in the unsharded run.
     positions: Vec<usize>,
     /// How it fared, if it was held against a baseline.
-    pub(crate) verdict: Option<RecordedVerdict>,
+    pub(crate) verdict: Option<RecordedOutcomes>,
 }
 
 /// How a group compares with a baseline, from the best news to the worst.
@@ -60,7 +60,7 @@ pub enum Outcome {
 
 /// What a record keeps of a comparison, so that no later report has to work it out again.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct RecordedVerdict {
+pub(crate) struct RecordedOutcomes {
     /// The baseline's label.
     pub(crate) baseline: String,
     pub(crate) groups: Vec<GroupOutcome>,

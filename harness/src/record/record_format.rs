@@ -6,7 +6,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::csv::{self, Rows};
-use super::{GroupOutcome, Origin, Outcome, Place, ProgramFiles, Record, RecordedVerdict};
+use super::{GroupOutcome, Origin, Outcome, Place, ProgramFiles, Record, RecordedOutcomes};
 use crate::error::Result;
 use crate::input::{self, InFile, InputError};
 use crate::instance::Fingerprint;
@@ -147,7 +147,7 @@ impl Reading {
         let edits = first.edits.clone();
         let program = first.program.clone();
         let origin = Origin { edits, program, whole_suite: first.whole_suite, ..origin };
-        let verdict = (!first.baseline.is_empty()).then(|| RecordedVerdict {
+        let verdict = (!first.baseline.is_empty()).then(|| RecordedOutcomes {
             baseline: first.baseline.clone(),
             groups: verdicts(&appendices),
         });

@@ -21,6 +21,7 @@ pub(crate) fn page(
     outputs: Guard,
     monitor: &Monitor,
 ) -> Result<(String, usize)> {
+    margins.check_floors()?;
     let home = criterion_home.map_or_else(criterion::home, Path::to_owned);
     let benchmarks = html::estimates(&home, monitor);
     let (mut records, mut faults) =

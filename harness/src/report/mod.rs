@@ -14,6 +14,7 @@ pub(crate) mod json;
 mod junit;
 pub(crate) mod latex;
 pub(crate) mod markdown;
+mod outputs;
 pub(crate) mod plot;
 mod race;
 mod run_result;
@@ -25,6 +26,7 @@ use std::fmt;
 use crate::compare::Comparison;
 use crate::record::{Outcome, Record};
 use crate::suite::Inconclusive;
+pub(crate) use outputs::{ExtraReport, Outputs};
 pub use race::RaceReport;
 pub use run_result::RunResult;
 

@@ -1,13 +1,15 @@
 //! A race in each format that has a meaning for it.
 
 use std::fmt;
+use std::path::Path;
 
 use serde::Serialize;
 
 use super::terminal::{self, Screen};
-use super::{Format, RunResult, json, latex, markdown, views};
+use super::{Format, Outputs, RunResult, json, latex, markdown, plot, views};
 use crate::compare::ranking::Standings;
-use crate::error::{Error, Result, bail};
+use crate::error::{self, Error, Result, bail};
+use crate::output::replace_text;
 use crate::record::csv;
 
 /// What a [`Race`](crate::Race) has found. It prints as the leaderboard.
@@ -37,6 +39,14 @@ impl RaceReport {
     /// As the command line writes it: a table, JSON, CSV, Markdown or LaTeX.
     pub fn render(&self, format: Format) -> Result<String, Error> {
         self.0.render(format, Screen::default())
+    }
+
+    /// Writes the `outputs` that are files, and the `plot`. One that fails does not cost the others.
+    pub(crate) fn write(&self, outputs: &Outputs, plot: Option<&Path>) -> Result<()> {
+        let reports =
+            outputs.files().map(|(format, path)| replace_text(path, &self.render(format)?));
+        let drawn = plot.map(|path| replace_text(path, &plot::race::render(&self.0)));
+        error::all(reports.chain(drawn))
     }
 }
 

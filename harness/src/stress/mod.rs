@@ -12,11 +12,11 @@ use std::time::{Duration, Instant};
 
 use tourgate_solver::Instance;
 
-use crate::engine::{Context, Run, call_settings};
 use crate::error::{self, Error, Result, ensure, error};
 use crate::output::{self, Finished, Guard};
 use crate::quantity::{Bytes, Percent, Seconds};
 use crate::run::{Choice, Functions, Solver};
+use crate::setup::{Builder, Context, RunOptions, Setup, call_settings};
 use crate::suite::Suite;
 use crate::verify::Verdict;
 use input::Input;
@@ -57,7 +57,14 @@ const ANY_TOUR: &str = "--threshold 1e9";
 #[derive(Clone)]
 #[must_use = "a stress test does nothing until it is run"]
 pub struct Stress {
-    pub(crate) run: Run,
+    builder: Builder,
+    options: StressOptions,
+}
+
+/// Each field means what its flag does.
+#[derive(Clone, Default)]
+pub(crate) struct StressOptions {
+    pub(crate) run: RunOptions,
     pub(crate) budget: Option<Seconds>,
     pub(crate) threshold: Option<Percent>,
 }
@@ -65,24 +72,25 @@ pub struct Stress {
 impl Stress {
     /// Of the suite it takes the solvers, the build, the limits and the `[stress]` table.
     pub fn new(suite: Suite) -> Self {
-        Self { run: Run::new(suite, Context::default()), budget: None, threshold: None }
+        Self { builder: Builder::new(suite), options: StressOptions::default() }
     }
 
     /// How long it searches. The default is 30 seconds.
-    pub fn budget(self, time: Duration) -> Self {
-        Self { budget: Some(time.into()), ..self }
+    pub fn budget(mut self, time: Duration) -> Self {
+        self.options.budget = Some(time.into());
+        self
     }
 
     /// A tour more than this many percent above [`lower`](Self::lower) is a fault too. That is
     /// the proven optimum, unless another is chosen.
     pub fn threshold(mut self, percent: f64) -> Self {
-        self.threshold = self.run.valid("threshold", Percent::margin(percent));
+        self.options.threshold = self.builder.valid("threshold", Percent::margin(percent));
         self
     }
 
     /// The seed of the inputs, and the one that the solver gets. The default is 1.
     pub fn seed(mut self, seed: u64) -> Self {
-        self.run.first_seed = seed;
+        self.options.run.first_seed = seed;
         self
     }
 
@@ -113,80 +121,76 @@ impl Stress {
         choice: Choice,
         functions: Functions<'_>,
     ) -> Result<StressReport, Error> {
-        self.run.solvers = vec![choice];
-        self.finish(functions, Guard::default())?.into_result()
+        self.options.run.solvers = vec![choice];
+        let (suite, context) = self.builder.finish()?;
+        run(suite, self.options, context, functions, Guard::default())?.into_result()
     }
+}
 
-    pub(crate) fn finish(
-        mut self,
-        mut functions: Functions<'_>,
-        outputs: Guard,
-    ) -> Result<Finished<StressReport>> {
-        self.run.check()?;
-        ensure!(
-            self.run.lower.is_none() || self.threshold.is_some(),
-            Usage,
-            "--lower needs --threshold"
-        );
-        let budget = self.budget.unwrap_or(DEFAULT_BUDGET);
-        ensure!(budget.0 > 0.0, Usage, "with a budget of 0, nothing is tried");
-        if self.run.suite.definition.memory_limit.is_none() {
-            self.run.memory_limit.get_or_insert(DEFAULT_MEMORY_LIMIT);
-        }
-        let folder = self.run.keep.take().unwrap_or_else(|| DEFAULT_FOLDER.into());
-        ensure!(
-            folder.is_dir() || !folder.exists(),
-            Usage,
-            "{} is no folder; give --keep one",
-            folder.display()
-        );
-        let run = &self.run;
-        let solver = run
-            .solvers
-            .first()
-            .cloned()
-            .unwrap_or_default()
-            .solver(run.solver_settings(), &run.suite)?;
-        let solver = run.build_here(vec![solver])?.remove(0).required()?;
-        outputs
-            .reads("the suite", &run.suite.path)
-            .reads("a file of the solver", solver.files(None))
-            .check()?;
-
-        let start = Instant::now();
-        let oracle = Oracle {
-            run,
-            solver: &solver,
-            functions: &mut functions,
-            threshold: self.threshold,
-            calls: 0,
-        };
-        let mut search = Search::new(oracle, budget);
-        search.run()?;
-        ensure!(search.oracle.calls > 0, Usage, "no input fits the suite's [stress] table");
-        search.found.sort_by_key(|found| found.cause);
-        let saved = search.found.iter().map(|found| self.save(found, &solver, &folder));
-        let (faults, written): (Vec<_>, Vec<_>) =
-            saved.collect::<Result<Vec<_>>>()?.into_iter().unzip();
-        let result = StressReport {
-            passed: faults.is_empty(),
-            solver: solver.name.clone(),
-            calls: search.oracle.calls,
-            most_cities: search.largest_tried,
-            matrices: search.takes_matrices,
-            seconds: start.elapsed().into(),
-            faults,
-        };
-        Ok(Finished { result, written: error::all(written) })
+/// `outputs` are the files that the front will write.
+pub(crate) fn run(
+    suite: Suite,
+    options: StressOptions,
+    context: Context,
+    mut functions: Functions<'_>,
+    outputs: Guard,
+) -> Result<Finished<StressReport>> {
+    let StressOptions { mut run, budget, threshold } = options;
+    ensure!(run.lower.is_none() || threshold.is_some(), Usage, "--lower needs --threshold");
+    let budget = budget.unwrap_or(DEFAULT_BUDGET);
+    ensure!(budget.0 > 0.0, Usage, "with a budget of 0, nothing is tried");
+    if suite.definition.memory_limit.is_none() {
+        run.memory_limit.get_or_insert(DEFAULT_MEMORY_LIMIT);
     }
+    let folder = run.keep.take().unwrap_or_else(|| DEFAULT_FOLDER.into());
+    ensure!(
+        folder.is_dir() || !folder.exists(),
+        Usage,
+        "{} is no folder; give --keep one",
+        folder.display()
+    );
+    let setup = &Setup::new(suite, run, context)?;
+    let solver = setup.options.one_solver()?.solver(setup.solver_settings(), &setup.suite)?;
+    let solver = setup.build_here(vec![solver])?.remove(0).required()?;
+    outputs
+        .reads("the suite", &setup.suite.path)
+        .reads("a file of the solver", solver.files(None))
+        .check()?;
 
-    /// Its name holds a fingerprint, so that no file is replaced by another input.
-    fn save(
-        &self,
-        Found { input, failure, cause }: &Found,
-        solver: &Solver,
-        folder: &Path,
-    ) -> Result<(StressFault, Result<()>)> {
+    let start = Instant::now();
+    let oracle = Oracle { setup, solver: &solver, functions: &mut functions, threshold, calls: 0 };
+    let mut search = Search::new(oracle, budget);
+    search.run()?;
+    ensure!(search.oracle.calls > 0, Usage, "no input fits the suite's [stress] table");
+    search.found.sort_by_key(|found| found.cause);
+    let saver = Saver { setup, solver: &solver, threshold, folder: &folder };
+    let saved = search.found.iter().map(|found| saver.save(found));
+    let (faults, written): (Vec<_>, Vec<_>) =
+        saved.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+    let result = StressReport {
+        passed: faults.is_empty(),
+        solver: solver.name.clone(),
+        calls: search.oracle.calls,
+        most_cities: search.largest_tried,
+        matrices: search.takes_matrices,
+        seconds: start.elapsed().into(),
+        faults,
+    };
+    Ok(Finished { result, written: error::all(written) })
+}
+
+/// Saves the inputs that break one solver.
+struct Saver<'a> {
+    setup: &'a Setup,
+    solver: &'a Solver,
+    threshold: Option<Percent>,
+    folder: &'a Path,
+}
+
+impl Saver<'_> {
+    /// Saves one input. Its name holds a fingerprint, so that no file is replaced by another input.
+    fn save(&self, Found { input, failure, cause }: &Found) -> Result<(StressFault, Result<()>)> {
+        let Self { solver, folder, .. } = *self;
         let problem =
             input.problem().ok_or(error!(Contradiction, "an input that failed is no instance"))?;
         let is_too_long = failure.verdict == Verdict::Valid;
@@ -200,7 +204,7 @@ impl Stress {
         let written = output::replace(&path, |file| {
             tourgate_formats::write_tsplib(file, &name, &problem.instance)
         });
-        let from_suite = match self.run.suite.folder() {
+        let from_suite = match self.setup.suite.folder() {
             Some(home) => path
                 .strip_prefix(home)
                 .map_or_else(|_| std::path::absolute(&path).unwrap_or_default(), PathBuf::from),
@@ -231,8 +235,9 @@ impl Stress {
 
     fn repeat_command(&self, solver: &Solver, verdict: Verdict, path: &Path) -> String {
         let quoted = |path: &Path| shell_words::quote(&path.to_string_lossy()).into_owned();
-        let run = &self.run;
-        let lower = serde_json::json!(run.lower.unwrap_or(crate::suite::LowerChoice::Optimum));
+        let setup = self.setup;
+        let lower =
+            serde_json::json!(setup.options.lower.unwrap_or(crate::suite::LowerChoice::Optimum));
         let threshold = self.threshold.filter(|_| verdict == Verdict::Valid);
         let flags = [
             Some(threshold.map_or(ANY_TOUR.to_owned(), |threshold| {
@@ -243,12 +248,13 @@ impl Stress {
                 )
             })),
             (verdict == Verdict::TimeLimit).then(|| REPEAT_TIMEOUT.to_owned()),
-            run.limits(solver, 1)
+            setup
+                .limits(solver, 1)
                 .memory
                 .filter(|_| matches!(verdict, Verdict::MemoryLimit | Verdict::TimeLimit))
                 .map(|limit| format!("--memory-limit {:.0}", limit.in_megabytes())),
             solver.settings.time_limit.map(|limit| format!("--time-limit {}", limit.0)),
-            (run.first_seed != 1).then(|| format!("--seed {}", run.first_seed)),
+            (setup.options.first_seed != 1).then(|| format!("--seed {}", setup.options.first_seed)),
         ];
         let command = format!(
             "tourgate gate {} {} {}",

@@ -5,12 +5,12 @@ use std::time::{Duration, Instant};
 use tourgate_solver::{Metric, Tour};
 
 use super::input::Input;
-use crate::engine::Run;
 use crate::error::Result;
 use crate::instance::{Ids, Problem};
 use crate::quantity::{Percent, Seconds};
 use crate::run::{Functions, Solver};
 use crate::score::{LowerFinder, Score};
+use crate::setup::Setup;
 use crate::suite::{LowerChoice, LowerKind};
 use crate::verify::Verdict;
 
@@ -18,7 +18,7 @@ use crate::verify::Verdict;
 const PROOF_TIME: Duration = Duration::from_secs(1);
 
 pub(super) struct Oracle<'a, 'f> {
-    pub(super) run: &'a Run,
+    pub(super) setup: &'a Setup,
     pub(super) solver: &'a Solver,
     pub(super) functions: &'a mut Functions<'f>,
     /// A valid tour above it is a failure too.
@@ -61,7 +61,7 @@ impl Oracle<'_, '_> {
     ) -> Result<Result<Seconds, Failure>> {
         let Some(problem) = input.problem() else { return Ok(Ok(Seconds(0.0))) };
         self.calls += 1;
-        let (_, measured) = self.run.probe(self.solver, &problem, timeout, self.functions)?;
+        let (_, measured) = self.setup.probe(self.solver, &problem, timeout, self.functions)?;
         Ok(match measured.answer {
             Err(fault) => Err(Failure {
                 verdict: fault.verdict,
@@ -75,12 +75,12 @@ impl Oracle<'_, '_> {
     /// points must be too long in both.
     fn excess(&self, input: &Input, problem: &Problem, tour: Tour) -> Result<Option<Failure>> {
         let Some(threshold) = self.threshold else { return Ok(None) };
-        let choice = self.run.lower.unwrap_or(LowerChoice::Optimum);
+        let choice = self.setup.options.lower.unwrap_or(LowerChoice::Optimum);
         let over = |problem: &Problem, slack: f64| {
             let finder = LowerFinder {
                 cache: None,
                 deadline: Some(Instant::now() + PROOF_TIME),
-                ..self.run.context.lower_finder()
+                ..self.setup.context.lower_finder()
             };
             let score = Score::new(problem, &Ok(tour.clone()), finder.find(problem, choice))?;
             let is_measured =

@@ -69,10 +69,10 @@ pub(super) struct Search<'a, 'f> {
 
 impl<'a, 'f> Search<'a, 'f> {
     pub(super) fn new(oracle: Oracle<'a, 'f>, budget: Seconds) -> Self {
-        let limits = oracle.run.suite.definition.stress;
+        let limits = oracle.setup.suite.definition.stress;
         let most_cities = if oracle.threshold.is_some() { MOST_PROVEN_CITIES } else { usize::MAX };
         Self {
-            rng: Rng::with_seed(oracle.run.first_seed),
+            rng: Rng::with_seed(oracle.setup.options.first_seed),
             oracle,
             limits,
             start: Instant::now(),
@@ -100,7 +100,7 @@ impl<'a, 'f> Search<'a, 'f> {
         if !self.begin(first_sizes)? {
             return Ok(());
         }
-        let monitor = self.oracle.run.context.monitor.clone();
+        let monitor = self.oracle.setup.context.monitor.clone();
         let task = monitor.task("stressing");
         let matrices = if self.takes_matrices { &MATRIX_SHAPES[..] } else { &[] };
         let shapes: Vec<_> = POINT_SHAPES.iter().chain(matrices).copied().collect();
@@ -142,7 +142,7 @@ impl<'a, 'f> Search<'a, 'f> {
 
     /// Returns whether the solver works on any ordinary input.
     fn begin(&mut self, sizes: [usize; 3]) -> Result<bool> {
-        let timeout = self.oracle.run.limits(self.oracle.solver, 1).timeout;
+        let timeout = self.oracle.setup.limits(self.oracle.solver, 1).timeout;
         let timeout = Seconds(timeout.0.min((self.budget.0 / 3.0).max(5.0)));
         let mut first_failure = None;
         for cities in sizes {
@@ -202,7 +202,7 @@ impl<'a, 'f> Search<'a, 'f> {
     }
 
     fn timeout(&self, usual: Seconds, Timeout { factor, slack }: Timeout) -> Seconds {
-        let given = self.oracle.run.limits(self.oracle.solver, 1).timeout.0;
+        let given = self.oracle.setup.limits(self.oracle.solver, 1).timeout.0;
         let told = self.oracle.solver.settings.time_limit.unwrap_or_default().0;
         Seconds(given.min(
             (10.0 * (factor * usual.0.max(self.first_time.0).max(told) + slack)).ceil() / 10.0,

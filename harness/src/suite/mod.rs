@@ -129,6 +129,12 @@ impl Suite {
         self.path.as_ref()?.parent().filter(|folder| !folder.as_os_str().is_empty())
     }
 
+    /// Whether the caller has a say in how its instances are read or measured.
+    #[cfg(feature = "cli")]
+    pub(crate) fn is_read_otherwise(&self) -> bool {
+        self.read != ReadOptions::default()
+    }
+
     pub(crate) fn group_names(&self) -> Vec<&str> {
         let defined = self.definition.groups().map(|group| group.name.as_str());
         defined.chain(self.given.iter().map(|group| group.name.as_str())).collect()

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Group, PublicData, Suite, catalogue};
 use crate::error::{Result, ensure};
-use crate::instance::{Problem, ReadOptions, Reader, split_neighbor_name};
+use crate::instance::{Problem, ReadOptions, Reader, check_columns, split_neighbor_name};
 use crate::monitor::Monitor;
 use crate::quantity::Percent;
 use crate::words::printable;
@@ -20,6 +20,7 @@ pub(crate) fn load_target(
     data: &PublicData,
     monitor: &Monitor,
 ) -> Result<Vec<Problem>> {
+    check_columns(options)?;
     let is_name = !target.exists() && !crate::input::is_stdin(target);
     let Some(name) = target.to_str().filter(|_| is_name) else {
         return Reader::new(options, monitor).read(target);
@@ -60,7 +61,7 @@ impl Suite {
     ) -> Result<Self> {
         if let Some(suite) = targets.iter().find(|target| Self::is_suite(target)) {
             ensure!(targets.len() == 1, Usage, "name one suite, or instances, but not both");
-            return Ok(Self { read: read.clone(), ..Self::open(suite)? });
+            return Self::open(suite)?.read_with(read);
         }
         let mut suite = Self::new(Self::OF_INSTANCES);
         for target in targets {
@@ -92,10 +93,24 @@ impl Suite {
         match targets {
             [] => of(&[if Path::new(LOCAL).exists() { LOCAL } else { "builtin" }.into()]),
             [target] if !has_threshold && !Self::is_suite(target) => match Self::open(target) {
-                Ok(suite) => Ok(Self { read: read.clone(), ..suite }),
+                Ok(suite) => suite.read_with(read),
                 Err(error) => of(targets).map_err(|_| error),
             },
             _ => of(targets),
+        }
+    }
+
+    fn read_with(self, read: &ReadOptions) -> Result<Self> {
+        check_columns(read)?;
+        Ok(Self { read: read.clone(), ..self })
+    }
+
+    /// The suite that is named, or else the local one, or else an empty one.
+    pub(crate) fn to_stress(named: Option<&Path>) -> Result<Self> {
+        match named {
+            Some(path) => Self::open(path),
+            None if Path::new(LOCAL).exists() => Self::open(LOCAL),
+            None => Ok(Self::default()),
         }
     }
 

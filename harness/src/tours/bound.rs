@@ -5,7 +5,6 @@ use serde::Serialize;
 use tourgate_solver::QuickBounds;
 
 use super::Source;
-use crate::engine::Context;
 use crate::error::{Result, ensure};
 use crate::instance::{Fingerprint, Problem};
 use crate::monitor::Monitor;
@@ -13,6 +12,7 @@ use crate::output::Guard;
 use crate::quantity::{Distance, Seconds};
 use crate::score::certificate::{self, Certificate};
 use crate::score::{Lower, LowerFinder};
+use crate::setup::Context;
 use crate::suite::LowerKind;
 
 /// What to find beside the quick bounds.

@@ -4,13 +4,13 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use super::{Plot, Source};
-use crate::engine::Context;
 use crate::error::{self, Result};
 use crate::instance::Problem;
 use crate::output::Guard;
 use crate::quantity::Percent;
 use crate::report::views::Tours;
 use crate::score::Score;
+use crate::setup::Context;
 use crate::suite::LowerChoice;
 use crate::verify::Answer;
 

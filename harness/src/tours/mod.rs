@@ -12,10 +12,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use crate::engine::Context;
 use crate::error::Result;
 use crate::instance::Problem;
 use crate::quantity::Seconds;
+use crate::setup::Context;
 pub(crate) use source::{Plot, Source};
 
 /// Sets up to this size are worked on side by side, unless the clock decides.

@@ -5,7 +5,6 @@ use tourgate_solver::{Algorithm, Progress, SolveError, Tour, solve};
 
 use super::tour_format::TourFormat;
 use super::{Plot, Source};
-use crate::engine::Context;
 use crate::error::{self, IoContext, Result, error};
 use crate::input::{InFile, is_stdin};
 use crate::instance::Problem;
@@ -14,6 +13,7 @@ use crate::quantity::Distance;
 use crate::report::views::Tours;
 use crate::run::Settings;
 use crate::score::{LowerFinder, Score};
+use crate::setup::Context;
 use crate::suite::LowerChoice;
 use crate::verify::{Fault, Verdict};
 

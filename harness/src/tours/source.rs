@@ -6,13 +6,13 @@ use tourgate_formats::internal::read_strictly;
 use tourgate_formats::read_tours;
 use tourgate_solver::Tour;
 
-use crate::engine::Context;
 use crate::error::{Result, ensure};
 use crate::input::{self, InFile, InputError, is_stdin};
 use crate::instance::{Problem, ReadOptions, data_sets};
 use crate::output::Guard;
 use crate::report::plot;
 use crate::score::given;
+use crate::setup::Context;
 use crate::suite::load_target;
 use crate::verify::{Answer, answers};
 

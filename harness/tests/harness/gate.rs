@@ -168,3 +168,24 @@ fn exported_files_hold_the_same_instances() {
         desk.run("gate suite.toml --only large --format json").each("fingerprint")
     );
 }
+
+#[test]
+fn tighten_takes_no_flag_that_changes_the_measure() {
+    let desk = Desk::nearest();
+    let suite = desk.read("tourgate.toml");
+    for flags in ["--optima 999999999", "--open", "--end 3", "--metric MAN_2D", "--lower bounds"] {
+        desk.run(&format!("gate --tighten {flags}")).refuses("only the suite's own measure");
+    }
+    assert_eq!(desk.read("tourgate.toml"), suite);
+}
+
+#[test]
+fn the_command_that_repeats_a_result_measures_it_alike() {
+    let desk = Desk::nearest();
+    desk.write("settings", "swaps=3");
+    let flags = "--lower held-karp --open --threads 1";
+    let ran = desk.run(&format!("gate --against main --draws 1 --jobs 2 {flags}")).exits(1);
+    let repeat = ran.out.split("repeat it with: tourgate ").nth(1).unwrap().lines().next().unwrap();
+    assert!(repeat.starts_with("gate --lower held-karp --threads 1 --open --only "), "{repeat}");
+    assert_eq!(desk.run(&format!("{repeat} --format json")).each("lower_kind"), ["held-karp"]);
+}

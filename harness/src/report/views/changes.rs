@@ -4,7 +4,7 @@ use crate::record::Outcome;
 use crate::report::Report;
 use crate::report::document::{Block, Table, Text, Tone, optional, plain};
 use crate::suite::Inconclusive;
-use crate::words::counted;
+use crate::words::{counted, flag_with_value};
 
 const MOVERS_SHOWN: usize = 8;
 
@@ -62,10 +62,9 @@ let to = length(*new_length);
     }).into_iter().collect();
     let failed = group.failure.as_ref().map(|failure| (&failure.instance, failure.seed));
     if let Some((instance, seed)) = failed.or(worst.map(|worst| (&worst.instance, worst.seed))) {
-        let instance = shell_words::quote(instance);
+        let only = flag_with_value("only", instance);
         let seed = with_seed(seed, " --seed ");
-        let repeat =
-            |command| format!("repeat it with: {command} --only {instance}{seed} --instances");
+        let repeat = |command| format!("repeat it with: {command} {only}{seed} --instances");
         lines.extend(report.command.as_ref().map(repeat));
     }
     lines.extend(group.left_out.iter().map(|what| format!("left out: {what}")));

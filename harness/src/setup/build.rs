@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::{Context, Run};
+use super::{Context, Setup};
 use crate::error::{IoContext, Result, bail};
 use crate::platform::{self, End, Environment, Launch, Limits, STDERR, STDOUT};
 use crate::quantity::{Bytes, Seconds};
@@ -18,10 +18,10 @@ pub(crate) struct Build<'a> {
     pub(crate) folder: PathBuf,
 }
 
-impl Run {
+impl Setup {
     /// The caller's runs where the caller is, and that of the `suite` in the suite's folder.
     pub(crate) fn build_step<'a>(&'a self, suite: &'a Suite) -> Option<Build<'a>> {
-        let own = self.build.as_deref().map(|line| (line, None));
+        let own = self.options.build.as_deref().map(|line| (line, None));
         let of_suite = suite.definition.build.as_deref().map(|line| (line, suite.folder()));
         let (line, folder) = own.or(of_suite)?;
         Some(Build { line, folder: folder.unwrap_or(Path::new(".")).to_owned() })
@@ -37,7 +37,7 @@ impl Run {
 
     /// The suite's build is not for a built-in solver, nor for a function that is already loaded.
     pub(crate) fn needs_build(&self, solvers: &[Solver]) -> bool {
-        self.build.is_some() || solvers.iter().any(|solver| solver.program().is_some())
+        self.options.build.is_some() || solvers.iter().any(|solver| solver.program().is_some())
     }
 }
 

@@ -7,31 +7,35 @@ use crate::error::{self, Result, ensure};
 use crate::monitor::Monitor;
 use crate::output::{self, Finished, Guard};
 use crate::record::{Criteria, Origin, Record, Selection, folder, is_study};
-use crate::report::{Format, Report};
+use crate::report::{Outputs, Report};
 use crate::suite::Inconclusive;
 
 /// What a finished run is held against, and where the results go.
 #[derive(Clone, Debug)]
-pub(crate) struct VerdictOptions {
+pub(crate) struct ConclusionOptions {
     pub(crate) baseline: Option<PathBuf>,
     /// Where revisions are looked up.
     pub(crate) records: PathBuf,
     pub(crate) margins: Margins,
     pub(crate) inconclusive: Option<Inconclusive>,
-    /// Each with the flag that asks for it.
-    pub(crate) reports: Vec<(Format, PathBuf, &'static str)>,
+    pub(crate) outputs: Outputs,
     pub(crate) lists_instances: bool,
 }
 
-impl Default for VerdictOptions {
+impl Default for ConclusionOptions {
     fn default() -> Self {
-        let (baseline, margins, inconclusive, reports) = Default::default();
-        let records = PathBuf::from("results");
-        Self { baseline, records, margins, inconclusive, reports, lists_instances: false }
+        Self {
+            baseline: None,
+            records: PathBuf::from("results"),
+            margins: Margins::default(),
+            inconclusive: None,
+            outputs: Outputs::default(),
+            lists_instances: false,
+        }
     }
 }
 
-impl VerdictOptions {
+impl ConclusionOptions {
     /// A margin without a baseline would be a check that cannot fail.
     pub(super) fn check_has_baseline(&self) -> Result<()> {
         let needless = self.baseline.is_none() && self.margins.is_set();
@@ -64,14 +68,9 @@ impl VerdictOptions {
         let mut guard = guard.reads("the baseline", sources).writes("--record", record);
         guard = guard.reads("the record", target);
         // Only a file that exists can be one of a folder's records, and a report may be written again.
-        let is_record = |path: &&PathBuf| path.is_file() && self.is_among_records(path, target);
-        guard =
-            guard.reads("a record", self.reports.iter().map(|report| &report.1).filter(is_record));
-        self.reports
-            .iter()
-            .fold(guard, |guard, (_, path, flag)| guard.writes(flag, [path]))
-            .sparing("a study", is_study)
-            .check()
+        let files = self.outputs.files().map(|(_, path)| path);
+        let records = files.filter(|path| path.is_file() && self.is_among_records(path, target));
+        self.outputs.guard(guard.reads("a record", records)).sparing("a study", is_study).check()
     }
 
     fn is_among_records(&self, path: &Path, target: Option<&Path>) -> bool {
@@ -120,9 +119,9 @@ impl VerdictOptions {
 
     /// One file that cannot be written does not cost the others.
     pub(super) fn deliver(&self, report: Report, saved: Result<()>) -> Finished<Report> {
-        let reports = self.reports.iter();
+        let reports = self.outputs.files();
         let written =
-            reports.map(|(format, path, _)| output::replace_text(path, &report.render(*format)));
+            reports.map(|(format, path)| output::replace_text(path, &report.render(format)));
         Finished { written: error::all([saved].into_iter().chain(written)), result: report }
     }
 }

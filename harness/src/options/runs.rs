@@ -1,0 +1,175 @@
+//! The options of each command that runs solvers or joins their results.
+
+use super::declaration::{Declaration, Options, under, within};
+use crate::gate::recorded::MergeOptions;
+use crate::gate::{Base, ConclusionOptions, GateOptions};
+use crate::init::InitOptions;
+use crate::race::RaceOptions;
+use crate::setup::RunOptions;
+use crate::stress::StressOptions;
+use crate::suite::Only;
+
+impl Options for GateOptions {
+    fn declarations() -> Vec<Declaration<Self>> {
+        let mut all = vec![
+Declaration::value("threshold", "PERCENT", "The mean deviation that a file may have [default: its own]", |options: &mut Self, value| options.threshold = Some(value)),
+Declaration::switch("tighten", "If the gate passes, lower the suite's thresholds to a little above what was reached", |options: &mut Self| options.tighten = true).not_repeated(),
+];
+        all.extend(within(|options: &mut Self| &mut options.run, RunOptions::declare_one_solver()));
+        all.extend(within(|options: &mut Self| &mut options.run, RunOptions::declare_running()));
+        let of_trials = [
+            Declaration::value(
+                "against",
+                "REV|SOLVER",
+                "Compare with this git revision or other solver on fresh trials, and fail on a regression",
+                |options: &mut Self, value| options.against = Some(Base::Named(value)),
+            ),
+            Declaration::value(
+                "budget",
+                "SECONDS",
+                "With --against: end after this long [default: the suite's, or 600]",
+                |options: &mut Self, value| options.budget = Some(value),
+            ),
+            Declaration::value(
+                "draws",
+                "NUMBER",
+                "With --against: repeat the instances that an earlier gate drew, by the number in its report",
+                |options: &mut Self, value| options.draws = Some(value),
+            ),
+            Declaration::switch(
+                "fresh",
+                "With --against: try neighbours of your own instances, as `fresh = true` in a suite does",
+                |options: &mut Self| options.fresh = true,
+            ),
+        ];
+        all.extend(under("Regressions", of_trials.map(Declaration::not_repeated)));
+        all.extend(within(
+            |options: &mut Self| &mut options.conclusion,
+            ConclusionOptions::declare_with_baseline(),
+        ));
+        all
+    }
+}
+
+impl Options for RaceOptions {
+    fn declarations() -> Vec<Declaration<Self>> {
+        let mut all = within(|options: &mut Self| &mut options.run, RunOptions::declare_entrants());
+        all.extend(under(
+            "Solver",
+            [Declaration::value(
+                "relative-to",
+                "NAME",
+                "The entrant that ratios refer to [default: the first]",
+                |options: &mut Self, value| options.relative_to = Some(value),
+            )],
+        ));
+        all.extend(within(|options: &mut Self| &mut options.run, RunOptions::declare_running()));
+        all.extend(under(
+            "Output",
+            [
+                Declaration::value(
+                    "target",
+                    "PERCENT",
+                    "Take the time until this deviation is reached [default: 1]",
+                    |options: &mut Self, value| options.target = Some(value),
+                ),
+                Declaration::path(
+                    "plot",
+                    "PATH",
+                    "Draw deviation against time, as SVG",
+                    |options: &mut Self, value| options.plot = Some(value),
+                ),
+            ],
+        ));
+        all
+    }
+}
+
+impl Options for StressOptions {
+    fn declarations() -> Vec<Declaration<Self>> {
+        let mut all = vec![
+            Declaration::value(
+                "budget",
+                "SECONDS",
+                "Search for this long [default: 30]",
+                |options: &mut Self, value| options.budget = Some(value),
+            ),
+            Declaration::path(
+                "keep",
+                "DIR",
+                "Save the shrunk inputs here [default: stress]",
+                |options: &mut Self, value| options.run.keep = Some(value),
+            ),
+            Declaration::value(
+                "threshold",
+                "PERCENT",
+                "A tour that deviates by more is a fault too; 0 holds an exact solver to the optimum",
+                |options: &mut Self, value| options.threshold = Some(value),
+            ),
+            Declaration::choice(
+                "lower",
+                "LOWER",
+                "What --threshold measures against [default: optimum]",
+                |options: &mut Self, value| options.run.lower = Some(value),
+            ),
+            Declaration::value(
+                "seed",
+                "N",
+                "The seed of the inputs, and the one that the solver gets [default: 1]",
+                |options: &mut Self, value| options.run.first_seed = value,
+            ),
+        ];
+        all.extend(within(|options: &mut Self| &mut options.run, RunOptions::declare_one_solver()));
+        all.extend(within(|options: &mut Self| &mut options.run, RunOptions::declare_limits()));
+        all
+    }
+}
+
+impl Options for InitOptions {
+    fn declarations() -> Vec<Declaration<Self>> {
+        let mut all = vec![
+            Declaration::value(
+                "budget",
+                "SECONDS",
+                "Choose sizes and a tolerance with which `gate --against` takes at most about this long [default: 60]",
+                |options: &mut Self, value| options.budget = Some(value),
+            ),
+            Declaration::value(
+                "workflow",
+                "OWNER/tourgate@REF",
+                "Write a GitHub workflow that gates pull requests, with the action in tourgate's repository",
+                |options: &mut Self, value| options.workflow = Some(value),
+            ),
+        ];
+        all.extend(within(|options: &mut Self| &mut options.run, RunOptions::declare_own_solver()));
+        all.extend(under("Solver", [Declaration::value("time-limit", "SECONDS", "The time that the solver is told it has for each instance [default: 0.1, if it takes {time_limit}]", |options: &mut Self, value| options.run.settings.time_limit = Some(value)),
+]));
+        all.extend(within(|options: &mut Self| &mut options.run, RunOptions::declare_limits()));
+        all
+    }
+}
+
+impl Options for MergeOptions {
+    fn declarations() -> Vec<Declaration<Self>> {
+        let mut all = within(|options: &mut Self| &mut options.only, Only::declarations());
+        all.extend([
+            Declaration::path(
+                "record",
+                "PATH",
+                "Save the joined results as CSV: a new file, or a folder to name one in",
+                |options: &mut Self, value| options.record = Some(value),
+            ),
+            Declaration::path(
+                "plot",
+                "PATH",
+                "Draw a study's deviation against time, as SVG",
+                |options: &mut Self, value| options.plot = Some(value),
+            ),
+        ]);
+        all.extend(within(
+            |options: &mut Self| &mut options.conclusion,
+            ConclusionOptions::declare_with_baseline(),
+        ));
+        all
+    }
+}
