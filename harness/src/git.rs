@@ -1,17 +1,48 @@
 //! Questions to git. None of them changes the checkout, its index or its references.
 
 use std::collections::HashMap;
+use std::fmt;
 use std::fs;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 use std::time::{Duration, SystemTime};
 
+use serde::{Deserialize, Serialize};
+
 use crate::error::{IoContext, Result, error};
 
 pub(crate) struct Repository {
     /// The top of its working tree.
     pub(crate) top: PathBuf,
+}
+
+/// A commit's full hash.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct CommitId(String);
+
+impl CommitId {
+    /// A hash as it was stored.
+    pub(crate) fn from_digits(digits: &str) -> Self {
+        Self(digits.to_owned())
+    }
+
+    /// The start of the hash, which is enough for people.
+    pub(crate) fn short(&self) -> String {
+        self.0.chars().take(8).collect()
+    }
+
+    /// A record may have been edited, and nothing else may be handed to git as a commit.
+    fn is_a_hash(&self) -> bool {
+        self.0.len() >= 40 && self.0.bytes().all(|byte| byte.is_ascii_hexdigit())
+    }
+}
+
+impl fmt::Display for CommitId {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(formatter)
+    }
 }
 
 /// Where a commit lies in history.
@@ -51,17 +82,19 @@ impl Repository {
         Ok(if output.status.code() == Some(1) { None } else { Some(text(&answer(output)?)) })
     }
 
-    fn commit_named(&self, name: &str) -> Result<Option<String>> {
+    fn commit_named(&self, name: &str) -> Result<Option<CommitId>> {
         let commit = format!("{name}^{{commit}}");
-        self.ask_whether(&["rev-parse", "--verify", "--quiet", "--end-of-options", &commit])
+        let hash =
+            self.ask_whether(&["rev-parse", "--verify", "--quiet", "--end-of-options", &commit])?;
+        Ok(hash.map(CommitId))
     }
 
-    pub(crate) fn head(&self) -> Result<Option<String>> {
+    pub(crate) fn head(&self) -> Result<Option<CommitId>> {
         self.commit_named("HEAD")
     }
 
     /// A branch that only a remote has will do: a pull request's checkout has no `main` of its own.
-    pub(crate) fn resolve(&self, revision: &str) -> Result<Option<String>> {
+    pub(crate) fn resolve(&self, revision: &str) -> Result<Option<CommitId>> {
         if let Some(commit) = self.commit_named(revision)? {
             return Ok(Some(commit));
         }
@@ -78,7 +111,7 @@ impl Repository {
         self.ask(&["rev-parse", "--is-shallow-repository"]).is_ok_and(|answer| answer == "true")
     }
 
-    pub(crate) fn age(&self, commit: &str) -> Result<Age> {
+    pub(crate) fn age(&self, CommitId(commit): &CommitId) -> Result<Age> {
         let seconds =
             self.ask(&["log", "-1", "--no-show-signature", "--format=%ct", commit, "--"])?;
         let since_epoch = seconds.parse().ok().map(Duration::from_secs);
@@ -89,7 +122,7 @@ impl Repository {
     }
 
     /// The uncommitted changes to the code. Untracked files and the folder of records are no code.
-    pub(crate) fn edits(&self, head: &str, records: &Path) -> Result<Vec<u8>> {
+    pub(crate) fn edits(&self, CommitId(head): &CommitId, records: &Path) -> Result<Vec<u8>> {
         // `git diff` would refresh the index, and obey the user's taste in its output.
         let mut command =
             self.command(&["diff-index", "--binary", "--ignore-submodules=untracked"]);
@@ -98,7 +131,12 @@ impl Repository {
     }
 
     /// Whether the code differs between two commits.
-    pub(crate) fn differ(&self, a: &str, b: &str, records: &Path) -> Result<bool> {
+    pub(crate) fn differ(
+        &self,
+        CommitId(a): &CommitId,
+        CommitId(b): &CommitId,
+        records: &Path,
+    ) -> Result<bool> {
         let exclusion = self.exclusion(records);
         let arguments = ["diff-tree", "-r", "--quiet", a, b, "--", "."].into_iter();
         let arguments: Vec<&str> = arguments.chain(exclusion.as_deref()).collect();
@@ -127,12 +165,12 @@ impl Repository {
     }
 
     /// All that is known here of these commits and their ancestors.
-    pub(crate) fn graph<'a>(&self, commits: impl Iterator<Item = &'a str>) -> Result<Graph> {
-        let is_hash = |commit: &&str| {
-            commit.len() >= 40 && commit.bytes().all(|byte| byte.is_ascii_hexdigit())
-        };
+    pub(crate) fn graph<'a>(&self, commits: impl Iterator<Item = &'a CommitId>) -> Result<Graph> {
         let mut list = tempfile::tempfile().or_cannot("make a temporary file")?;
-        let names: String = commits.filter(is_hash).map(|commit| format!("{commit}\n")).collect();
+        let names: String = commits
+            .filter(|commit| commit.is_a_hash())
+            .map(|commit| format!("{commit}\n"))
+            .collect();
         let written = list.write_all(names.as_bytes());
         written.and_then(|()| std::io::Seek::rewind(&mut list)).or_cannot("ask git")?;
         let mut command = self.command(&["rev-list", "--ignore-missing", "--date-order"]);
@@ -142,7 +180,7 @@ impl Repository {
 
     /// How many commits of `other` the checked-out commit lacks, and their merge base. `None` if
     /// it lacks none, or a shallow clone hides the answer.
-    pub(crate) fn behind(&self, other: &str) -> Option<(usize, String)> {
+    pub(crate) fn behind(&self, CommitId(other): &CommitId) -> Option<(usize, String)> {
         let merge_base = self.ask(&["merge-base", "HEAD", other]).ok()?;
         let count = self.ask(&["rev-list", "--count", &format!("{merge_base}..{other}"), "--"]);
         Some((count.ok()?.parse().ok().filter(|&count| count > 0)?, merge_base))
@@ -161,7 +199,7 @@ impl Repository {
     }
 
     /// The files of `commit` that the working tree has edited or removed, as paths from the top.
-    pub(crate) fn edited_since(&self, commit: &str) -> Result<Vec<PathBuf>> {
+    pub(crate) fn edited_since(&self, CommitId(commit): &CommitId) -> Result<Vec<PathBuf>> {
         let flags = ["--numstat", "-z", "--diff-filter=MDT", "--end-of-options"];
         let listing = self.ask(&[&["diff-index"], &flags[..], &[commit, "--"]].concat())?;
         // A file whose time alone has changed has no added or removed line.
@@ -189,7 +227,7 @@ impl Repository {
     }
 
     /// Writes the files of `commit` to `folder`, with those of its submodules that are at hand.
-    pub(crate) fn export(&self, commit: &str, folder: &Path) -> Result<()> {
+    pub(crate) fn export(&self, CommitId(commit): &CommitId, folder: &Path) -> Result<()> {
         let scratch = tempfile::tempdir().or_cannot("make a temporary folder")?;
         let mut command = self.command(&["-c", "core.sparseCheckout=false"]);
         command.args(["-c", "core.splitIndex=false", "-c", "core.fsmonitor=false"]);
@@ -203,7 +241,7 @@ impl Repository {
             if let Some((commit, path)) = link
                 && let Some(submodule) = self.submodule(path.as_ref())
             {
-                let exported = submodule.export(commit, &folder.join(path));
+                let exported = submodule.export(&CommitId(commit.to_owned()), &folder.join(path));
                 let advice = format!("in the submodule {path}, which may need `git fetch`");
                 exported.map_err(|error| error.after(advice))?;
             }
@@ -213,7 +251,7 @@ impl Repository {
 
     /// Makes `folder` a repository at `commit`, with this one's objects and tags, so that a build
     /// there can call `git describe`.
-    pub(crate) fn lend_history(&self, commit: &str, folder: &Path) -> Result<()> {
+    pub(crate) fn lend_history(&self, CommitId(commit): &CommitId, folder: &Path) -> Result<()> {
         let path = |name: &str| {
             self.ask(&["rev-parse", "--git-path", name]).map(|path| self.top.join(path))
         };
@@ -271,12 +309,12 @@ fn text(bytes: &[u8]) -> String {
 }
 
 #[derive(Default)]
-pub(crate) struct Graph(HashMap<String, Commit>);
+pub(crate) struct Graph(HashMap<CommitId, Commit>);
 
 pub(crate) struct Commit {
     /// Counted from the newest; a parent's is greater than its child's.
     pub(crate) place: usize,
-    parents: Vec<String>,
+    parents: Vec<CommitId>,
     #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub(crate) subject: String,
 }
@@ -286,24 +324,28 @@ impl Graph {
         let lines: Vec<&str> = listing.split('\n').collect();
         let entry = |(place, pair): (usize, &[&str])| {
             let (parents, subject) = pair[1].split_once('\t')?;
-            let parents = parents.split_whitespace().map(str::to_owned).collect();
+            let parents =
+                parents.split_whitespace().map(|hash| CommitId(hash.to_owned())).collect();
             let commit = Commit { place, parents, subject: subject.to_owned() };
-            Some((pair[0].strip_prefix("commit ")?.to_owned(), commit))
+            Some((CommitId(pair[0].strip_prefix("commit ")?.to_owned()), commit))
         };
         Self(lines.chunks_exact(2).enumerate().filter_map(entry).collect())
     }
 
-    pub(crate) fn get(&self, commit: &str) -> Option<&Commit> {
+    pub(crate) fn get(&self, commit: &CommitId) -> Option<&Commit> {
         self.0.get(commit)
     }
 
     /// Without the commit itself, the nearest first.
-    pub(crate) fn ancestors<'a>(&'a self, commit: &str) -> impl Iterator<Item = &'a str> + use<'a> {
-        let parents = move |commit: &str| {
+    pub(crate) fn ancestors<'a>(
+        &'a self,
+        commit: &CommitId,
+    ) -> impl Iterator<Item = &'a CommitId> + use<'a> {
+        let parents = move |commit: &CommitId| {
             let parents = self.get(commit).into_iter().flat_map(|commit| &commit.parents);
-            parents.filter_map(|parent| Some((self.get(parent)?.place, parent.as_str())))
+            parents.filter_map(|parent| Some((self.get(parent)?.place, parent)))
         };
-        let mut pending: std::collections::BTreeSet<(usize, &str)> = parents(commit).collect();
+        let mut pending: std::collections::BTreeSet<(usize, &CommitId)> = parents(commit).collect();
         std::iter::from_fn(move || {
             let (_, nearest) = pending.pop_first()?;
             pending.extend(parents(nearest));

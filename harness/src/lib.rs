@@ -44,6 +44,7 @@
 //! | `png` | yes | tours as PNG |
 //! | `criterion` | no | `Gate::bench` |
 
+mod checkout;
 #[cfg(feature = "cli")]
 mod cli;
 mod compare;
@@ -60,12 +61,14 @@ mod git;
 mod init;
 mod input;
 mod instance;
+mod lower;
 mod margins;
 mod monitor;
 #[cfg(feature = "cli")]
 mod options;
 mod output;
 mod platform;
+mod problem;
 mod quantity;
 mod race;
 mod record;

@@ -24,6 +24,20 @@ pub(crate) struct Margins {
 }
 
 impl Margins {
+    /// These margins, with the `other` ones where these are not set.
+    #[cfg(feature = "cli")]
+    pub(crate) fn or(self, other: Self) -> Self {
+        Self {
+            tolerance: self.tolerance.or(other.tolerance),
+            time_margin: self.time_margin.or(other.time_margin),
+            time_floor: self.time_floor.or(other.time_floor),
+            memory_margin: self.memory_margin.or(other.memory_margin),
+            memory_floor: self.memory_floor.or(other.memory_floor),
+            target: self.target.or(other.target),
+            integral: self.integral || other.integral,
+        }
+    }
+
     pub(crate) fn time_floor(&self) -> Seconds {
         self.time_floor.unwrap_or(DEFAULT_TIME_FLOOR)
     }

@@ -1,7 +1,7 @@
 //! Several solvers on the same instances, side by side.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use tourgate_solver::Instance;
 
@@ -10,8 +10,9 @@ use crate::engine::{Engine, Storage};
 use crate::error::{self, Error, Result, ensure, error};
 use crate::instance::{Distribution, Problem};
 use crate::output::{Finished, Guard};
+use crate::problem::tsp::{self, Proving};
 use crate::quantity::{Percent, Seconds};
-use crate::record::{StoredAs, folder};
+use crate::record::{RunKind, folder};
 use crate::report::{Outputs, RaceReport, plot};
 use crate::run::{Choice, Functions, Solver, split_label};
 use crate::setup::{Builder, Context, RunOptions, Setup, run_settings};
@@ -135,28 +136,24 @@ pub(crate) fn run(
         error!(Usage, "--relative-to names no entrant; they are {}", names.join(", "))
     })?;
 
-    let storage =
-        Storage { stored_as: StoredAs::Study, records: Path::new("results"), context: "" };
-    let engine = Engine::new(setup, &groups, &solvers, setup.seeds()?, storage)?;
+    let workloads = tsp::workloads(groups, setup, Proving::WhereLoose);
+    let engine =
+        Engine::new(setup, workloads, solvers, setup.seeds()?, Storage::plain(RunKind::Race))?;
     let destination = match setup.options.record.as_deref() {
         Some(file) if setup.options.resume && file.is_file() => Some(file.to_owned()),
-        target => {
-            target.map(|target| folder::study_destination(target, &engine.heading())).transpose()?
-        }
+        Some(target) => Some(folder::destination(target, RunKind::Race, &engine.store().origin)?),
+        None => None,
     };
-    engine
-        .guard(
-            folder::spare_stored(outputs.guard(Guard::default()).writes("--plot", &plot))
-                .writes("--record", destination),
-        )
-        .check()?;
+    let files = folder::spare_stored(outputs.guard(Guard::default()).writes("--plot", &plot));
+    engine.guard(files.writes("--record", destination)).check()?;
     engine.resume()?;
     for solver in engine.jobs_to_run().map(|job| job.solver).collect::<BTreeSet<_>>() {
-        engine.set_startup(solver, startup(setup, &solvers[solver])?);
+        let startup = startup(setup, &engine.solvers[solver])?;
+        engine.store().entrant(solver).update(|conditions| conditions.startup_seconds = startup);
     }
-    let results = engine.execute(&mut functions, None)?;
-    let saved = engine.into_store().save_study(&results, &setup.context.monitor);
-    let report = RaceReport(Standings::new(results, reference, target));
+    let results = engine.run_plan(&mut functions, None)?;
+    let saved = engine.save(&results);
+    let report = RaceReport(Standings::new(&results, reference, target));
     let written = error::all([saved, report.write(&outputs, plot.as_deref())]);
     Ok(Finished { result: report, written })
 }

@@ -11,10 +11,10 @@ use crate::suite::Only;
 
 #[derive(clap::Args)]
 pub(super) struct Compare {
-    /// The baseline: a record, or a git revision such as main or HEAD~3
+    /// The baseline: a record, or a git revision such as main or HEAD~3. Alone, the record of a `gate --against`, to judge it again
     base: PathBuf,
     /// The run to judge, likewise
-    new: PathBuf,
+    new: Option<PathBuf>,
     #[command(flatten)]
     only: Flags<Only>,
     #[command(flatten)]
@@ -22,7 +22,11 @@ pub(super) struct Compare {
 }
 
 pub(super) fn compare(Compare { base, new, only, conclusion }: Compare) -> Result<Status> {
-    let options = ConclusionOptions { baseline: Some(base), ..conclusion.options };
+    let (baseline, new) = match new {
+        Some(new) => (Some(base), new),
+        None => (None, base),
+    };
+    let options = ConclusionOptions { baseline, ..conclusion.options };
     let finished = recorded::compare(&new, &only, &options, &progress::monitor())?;
     conclusion::print(&finished, &options.outputs)
 }

@@ -1,62 +1,105 @@
 //! What is known of one group on both sides, and what it says about one figure.
 
-use super::figure::Figure;
+use super::figure::{Figure, Margin, Pooling};
 use super::pairing::Pairing;
 use super::statistics::{Estimate, Test};
-use super::trials::Trials;
-use crate::quantity::Percent;
+use super::trials::{LEAST_LEVEL, Trials};
+use crate::quantity::{Pair, Percent};
 use crate::record::Outcome;
+use crate::score::Score;
 
+/// All that a group's outcome is decided from.
+#[derive(Default)]
 pub(super) struct Evidence<'a> {
-    /// Of the suite's own instances.
+    pub(super) name: &'a str,
+    /// The tolerance that the suite gives the group.
+    pub(super) tolerance: Option<Percent>,
+    /// The change's results on the suite's own instances.
+    pub(super) own: &'a [Score],
+    /// Those results, matched with the base's.
     pub(super) pairing: Pairing<'a>,
     /// Where there are trials, they alone decide: a solver can know the suite's own instances.
     pub(super) trials: Option<&'a Trials>,
+    /// The base's instances in a group of this name that the change has nowhere.
+    pub(super) vanished: Vec<&'a str>,
+    /// The reasons why the results may not be those of the two sides.
+    pub(super) caveats: Vec<&'a str>,
 }
 
-/// An estimate, and the chance that its interval may have of missing the truth.
+/// An estimate of how much a figure has risen, and what it is held to.
 #[derive(Clone, Copy)]
 pub(super) struct Finding {
     pub(super) estimate: Estimate,
+    /// The rise that is still no regression.
+    pub(super) allowed: f64,
+    /// Whether both of those are logarithms of ratios, and not in the figure's own unit.
+    pub(super) is_a_ratio: bool,
+    /// The chance that its interval may have of missing the truth.
     pub(super) error: f64,
 }
 
 impl Evidence<'_> {
-    /// In trials, any group may yet be tested, and its interval must hold from the first round.
+    /// Whether its deviation is tested, and so needs a share of the error. In trials any group may
+    /// yet be, and its interval must hold from the first round.
     pub(super) fn is_statistical(&self) -> bool {
-        let test =
-            || self.pairing.by_seed(Figure::Deviation).map(|sides| Estimate::of_runs(&sides).test);
-        self.trials.is_some()
-            || test().is_some_and(|test| !matches!(test, Test::Exact | Test::None))
+        let sides = self.pairing.by_seed(Figure::Deviation);
+        let test = sides.map(|sides| Estimate::of_runs(&sides).test);
+        self.trials.is_some() || test.is_some_and(|test| !matches!(test, Test::Exact | Test::None))
     }
 
-    /// The finding that decides. Where the sides' seeds differ, those that they share are tested
-    /// too, and the two tests share the `error`. The shared seeds can show a regression, but can
-    /// rule one out only if the change has no others.
-    pub(super) fn find(&self, figure: Figure, tolerance: Percent, error: f64) -> Option<Finding> {
-        if let Some(trials) = self.trials {
-            let sample = if matches!(figure, Figure::Deviation) {
-                trials.deviation
-            } else {
-                trials.integral
-            };
-            return (sample.count > 0)
-                .then(|| Finding { estimate: Estimate::sequential(sample), error });
+    /// Each side's level of a figure in one pass over the group, if both were measured alike.
+    pub(super) fn levels(&self, figure: Figure) -> Option<Pair<f64>> {
+        match self.trials {
+            Some(trials) => trials.levels(figure),
+            None => Some(self.pairing.by_seed(figure)?.map(|passes| match figure.pooling() {
+                Pooling::Mean | Pooling::Sum => passes.values().sum::<f64>() / passes.len() as f64,
+                Pooling::Peak => passes.into_values().fold(0.0, f64::max),
+            })),
         }
-        let sides = self.pairing.by_seed(figure)?;
-        let all = Finding { estimate: Estimate::of_runs(&sides), error };
-        let Some(shared) = Estimate::of_shared_seeds(&sides) else { return Some(all) };
-        let [all, shared] =
-            [all.estimate, shared].map(|estimate| Finding { estimate, error: error / 2.0 });
-        let shares_all_seeds = sides.change.keys().all(|seed| sides.base.contains_key(seed));
-        let prefers_shared = match (all.outcome(tolerance), shared.outcome(tolerance)) {
-            (Outcome::Regressed, _) => false,
-            (_, Outcome::Regressed) => true,
-            (Outcome::Inconclusive, Outcome::Ok | Outcome::Improved) => shares_all_seeds,
-            _ => false,
-        };
-        Some(if prefers_shared { shared } else { all })
     }
+
+    /// Tests a figure against its margin.
+    pub(super) fn find(&self, figure: Figure, margin: Margin, error: f64) -> Option<Finding> {
+        let levels = self.levels(figure)?;
+        let allowed = margin.allowance(levels.base);
+        let finding = |estimate| Finding { estimate, allowed, is_a_ratio: false, error };
+        Some(match (figure.pooling(), self.trials) {
+            (Pooling::Mean, Some(trials)) => {
+                finding(Estimate::sequential(trials.tally(figure).differences))
+            }
+            (Pooling::Mean, None) => {
+                let sides = self.pairing.by_seed(figure)?;
+                let all = finding(Estimate::of_runs(&sides));
+                let shares_all_seeds =
+                    sides.change.keys().all(|seed| sides.base.contains_key(seed));
+                match Estimate::of_shared_seeds(&sides) {
+                    Some(shared) => decisive(all, finding(shared), shares_all_seeds),
+                    None => all,
+                }
+            }
+            (Pooling::Sum, Some(trials)) => Finding {
+                estimate: Estimate::sequential(trials.tally(figure).log_ratios),
+                allowed: (allowed / levels.base.max(LEAST_LEVEL)).ln_1p(),
+                is_a_ratio: true,
+                error,
+            },
+            (Pooling::Sum, None) | (Pooling::Peak, _) => finding(Estimate::exact(levels.rise())),
+        })
+    }
+}
+
+/// Where the sides' seeds differ, those that they share are tested too, and the two tests share
+/// the error. The shared seeds can show a regression, but can rule one out only if the change has
+/// no others.
+fn decisive(all: Finding, shared: Finding, shares_all_seeds: bool) -> Finding {
+    let [all, shared] = [all, shared].map(|test| Finding { error: test.error / 2.0, ..test });
+    let prefers_shared = match (all.outcome(), shared.outcome()) {
+        (Outcome::Regressed, _) => false,
+        (_, Outcome::Regressed) => true,
+        (Outcome::Inconclusive, Outcome::Ok | Outcome::Improved) => shares_all_seeds,
+        _ => false,
+    };
+    if prefers_shared { shared } else { all }
 }
 
 impl Finding {
@@ -64,7 +107,8 @@ impl Finding {
         self.estimate.interval(self.error)
     }
 
-    pub(super) fn outcome(self, Percent(tolerance): Percent) -> Outcome {
+    pub(super) fn outcome(self) -> Outcome {
+        let tolerance = self.allowed;
         match self.interval() {
             Some([low, _]) if low > 0.0 && self.estimate.change > tolerance => Outcome::Regressed,
             Some([_, high]) if high < 0.0 && -self.estimate.change > tolerance => Outcome::Improved,
@@ -74,7 +118,8 @@ impl Finding {
     }
 
     /// About how many seeds or rounds would settle its outcome.
-    pub(super) fn seeds_needed(self, Percent(tolerance): Percent) -> Option<usize> {
+    pub(super) fn seeds_needed(self) -> Option<usize> {
+        let tolerance = self.allowed;
         let change = self.estimate.change;
         self.estimate
             .seeds_needed(if change > tolerance { change } else { tolerance - change }, self.error)

@@ -1,11 +1,14 @@
 //! One group's outcome, and the reasons for it.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 
+use super::figure::Figure;
 use super::pairing::Mover;
 use super::statistics::Test;
 use super::trials::Failure;
-use crate::quantity::{Bytes, Pair, Percent, Seconds};
+use crate::quantity::{Pair, Percent};
 use crate::record::Outcome;
 
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -15,30 +18,9 @@ pub(crate) struct Change {
     /// `None` while the data bound nothing.
     pub(crate) interval: Option<[Percent; 2]>,
     pub(crate) test: Test,
-    #[serde(flatten)]
-    pub(crate) costs: Costs,
     /// In trials, each round has a seed of its own.
     pub(crate) base_seeds: usize,
     pub(crate) new_seeds: usize,
-}
-
-/// Of the instances that were measured alike on both sides.
-#[derive(Clone, Copy, Debug, Serialize)]
-pub(crate) struct Costs {
-    pub(crate) base_seconds: Option<Seconds>,
-    pub(crate) new_seconds: Option<Seconds>,
-    pub(crate) base_peak_memory_bytes: Option<Bytes>,
-    pub(crate) new_peak_memory_bytes: Option<Bytes>,
-}
-
-impl Costs {
-    pub(crate) fn seconds(self) -> Option<Pair<Seconds>> {
-        Pair { base: self.base_seconds, change: self.new_seconds }.transpose()
-    }
-
-    pub(crate) fn memory(self) -> Option<Pair<Bytes>> {
-        Pair { base: self.base_peak_memory_bytes, change: self.new_peak_memory_bytes }.transpose()
-    }
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -54,6 +36,9 @@ pub(crate) struct GroupChange {
     /// `None` without pairs.
     #[serde(flatten)]
     pub(crate) measured: Option<Change>,
+    /// Each side's level of the figures that were measured alike on both.
+    #[serde(skip)]
+    pub(crate) levels: BTreeMap<Figure, Pair<f64>>,
     /// The rise of the primal integral, where that is gated.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) integral_change: Option<Percent>,
@@ -88,6 +73,7 @@ impl GroupChange {
             fresh: false,
             tolerance,
             measured: None,
+            levels: BTreeMap::new(),
             integral_change: None,
             regressions: Vec::new(),
             movers: Vec::new(),
@@ -109,7 +95,7 @@ impl GroupChange {
         self.seeds_needed = None;
     }
 
-    pub(crate) fn doubt(&mut self, reason: impl ToString) {
+    pub(super) fn doubt(&mut self, reason: impl ToString) {
         self.doubts.push(reason.to_string());
         self.outcome = self.outcome.max(Outcome::Inconclusive);
     }

@@ -2,9 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use super::{Comparison, Margins};
-use crate::git::Graph;
+use super::Comparison;
+use crate::git::{CommitId, Graph};
 use crate::instance::Fingerprint;
+use crate::margins::Margins;
+use crate::quantity::Pair;
 use crate::record::folder::Stored;
 use crate::record::{Criteria, Origin, Outcome, Record, RecordedOutcomes, Selection};
 
@@ -21,12 +23,12 @@ pub(crate) struct Step<'a> {
     /// The first line of its commit's message, if git knows it.
     pub(crate) subject: Option<&'a str>,
     /// The one that was recorded with it; or else what `compare` says against the runs before it.
-    pub(crate) verdicts: Vec<RecordedOutcomes>,
+    pub(crate) outcomes: Vec<RecordedOutcomes>,
 }
 
 impl Step<'_> {
     pub(crate) fn outcome(&self) -> Option<Outcome> {
-        self.verdicts.iter().flat_map(|verdict| &verdict.groups).map(|group| group.outcome).max()
+        self.outcomes.iter().flat_map(|outcomes| &outcomes.groups).map(|group| group.outcome).max()
     }
 }
 
@@ -52,7 +54,7 @@ pub(crate) fn lineages<'a>(
 /// A suite's runs are one story even if a commit changes the solver's settings. They are several
 /// once some commit was measured with more than one solver.
 fn suites_with_several_solvers(records: &[Stored]) -> BTreeSet<&str> {
-    let mut solvers_at: BTreeMap<(&str, &str), BTreeSet<String>> = BTreeMap::new();
+    let mut solvers_at: BTreeMap<(&str, &Option<CommitId>), BTreeSet<String>> = BTreeMap::new();
     for (_, Record { origin, .. }) in records {
         let solvers = solvers_at.entry((&origin.suite, &origin.commit)).or_default();
         solvers.insert(origin.solver_with_settings());
@@ -71,7 +73,8 @@ fn in_order_of_ancestry<'a>(records: &'a [Stored], graph: &Graph) -> Vec<&'a Sto
         let depth = if trusts_depths { origin.commit_depth } else { 0 };
         (depth, origin.date(), origin.commit_depth, &origin.commit, origin.dirty, &origin.time)
     });
-    let place = |record: &Stored| graph.get(&record.1.origin.commit).map(|commit| commit.place);
+    let place =
+        |record: &Stored| graph.get(record.1.origin.commit.as_ref()?).map(|commit| commit.place);
     let mut known: Vec<&Stored> =
         ordered.iter().copied().filter(|stored| place(stored).is_some()).collect();
     known.sort_by_key(|record| std::cmp::Reverse(place(record)));
@@ -84,20 +87,23 @@ fn in_order_of_ancestry<'a>(records: &'a [Stored], graph: &Graph) -> Vec<&'a Sto
 
 impl<'a> Lineage<'a> {
     fn new(records: &[&'a Stored], graph: &'a Graph, margins: &Margins) -> Self {
-        let mut at_commit: HashMap<&str, Vec<&Stored>> = HashMap::new();
+        let mut at_commit: HashMap<Option<&CommitId>, Vec<&Stored>> = HashMap::new();
         for record in records {
-            at_commit.entry(&record.1.origin.commit).or_default().push(record);
+            at_commit.entry(record.1.origin.commit.as_ref()).or_default().push(record);
         }
         let step = |(place, (_, run)): (usize, &&'a Stored)| {
             let earlier = earlier_states(&run.origin, &records[..place], &at_commit, graph);
-            let asked_anew = run.verdict.is_none() || margins.is_set();
+            let asked_anew = run.outcomes.is_none() || margins.is_set();
             let base = asked_anew.then(|| baseline(run, earlier)).flatten();
-            let own = base.map(|base| Comparison::of_records(&base, run, margins).verdict());
-            let subject = graph.get(&run.origin.commit).map(|commit| commit.subject.as_str());
+            let own = base.map(|base| {
+                Comparison::of_records(Pair { base: &base.record, change: run }, margins).outcomes()
+            });
+            let commit = run.origin.commit.as_ref().and_then(|commit| graph.get(commit));
+            let subject = commit.map(|commit| commit.subject.as_str());
             Step {
                 record: run,
                 subject,
-                verdicts: run.verdict.iter().cloned().chain(own).collect(),
+                outcomes: run.outcomes.iter().cloned().chain(own).collect(),
             }
         };
         Self { steps: records.iter().enumerate().map(step).collect() }
@@ -108,24 +114,24 @@ impl<'a> Lineage<'a> {
 fn earlier_states<'a>(
     origin: &'a Origin,
     before: &'a [&'a Stored],
-    at_commit: &'a HashMap<&str, Vec<&'a Stored>>,
+    at_commit: &'a HashMap<Option<&'a CommitId>, Vec<&'a Stored>>,
     graph: &'a Graph,
 ) -> Box<dyn Iterator<Item = Vec<&'a Stored>> + 'a> {
     let is_edit_of = |other: &Origin| origin.dirty && !other.dirty;
     let is_same_commit = |a: &&Stored, b: &&Stored| {
-        !a.1.origin.commit.is_empty() && a.1.origin.commit == b.1.origin.commit
+        a.1.origin.commit.is_some() && a.1.origin.commit == b.1.origin.commit
     };
     let own =
-        at_commit[origin.commit.as_str()].iter().filter(|stored| is_edit_of(&stored.1.origin));
+        at_commit[&origin.commit.as_ref()].iter().filter(|stored| is_edit_of(&stored.1.origin));
     let own = std::iter::once(own.copied().collect::<Vec<&Stored>>());
-    let mut ancestors =
-        graph.ancestors(&origin.commit).filter_map(|ancestor| at_commit.get(ancestor)).peekable();
+    let ancestors = origin.commit.iter().flat_map(|commit| graph.ancestors(commit));
+    let mut ancestors = ancestors.filter_map(|ancestor| at_commit.get(&Some(ancestor))).peekable();
     if ancestors.peek().is_some() {
         return Box::new(own.chain(ancestors.cloned()));
     }
     // Outside git, or where a shallow clone or a rebase hides the ancestry, the order must do.
     let is_other = move |state: &&[&Stored]| {
-        origin.commit.is_empty() || state[0].1.origin.commit != origin.commit
+        origin.commit.is_none() || state[0].1.origin.commit != origin.commit
     };
     Box::new(own.chain(before.chunk_by(is_same_commit).rev().filter(is_other).map(<[_]>::to_vec)))
 }
@@ -138,7 +144,7 @@ fn baseline<'a>(run: &Record, states: impl Iterator<Item = Vec<&'a Stored>>) -> 
     let mut base = choices.next()?;
     if !run.origin.whole_suite {
         let has_run = |name: &str| run.groups.iter().any(|group| group.name == name);
-        base.record.retain(|group| has_run(&group.name) || wanted.overlaps(group));
+        base.record.groups.retain(|group| has_run(&group.name) || wanted.overlaps(group));
     }
     let answered = |base: &Selection| -> HashSet<Fingerprint> {
         let valid = base.record.scores().filter(|(_, score)| score.is_valid());
@@ -156,7 +162,6 @@ fn baseline<'a>(run: &Record, states: impl Iterator<Item = Vec<&'a Stored>>) -> 
         for mut group in older.record.groups {
             group.results.retain(|score| is_lacking(&score.fingerprint));
             if group.results.iter().any(|score| score.is_valid()) {
-                base.dirty_groups.extend(older.dirty_groups.get(&group.name).cloned());
                 base.record.groups.push(group);
             }
         }

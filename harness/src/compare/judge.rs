@@ -1,105 +1,150 @@
-//! From one group's evidence to its outcome.
+//! From one group's evidence to its outcome. Nothing else sets or changes an outcome.
 
 use super::evidence::{Evidence, Finding};
-use super::figure::Figure;
+use super::figure::{Figure, Margin};
 use super::group_change::{Change, GroupChange};
+use super::obstacle;
 use super::pairing::{Mover, Pairing};
 use super::statistics::Test;
 use super::trials::{LEAST_ROUNDS, Trials};
-use super::{cost, integral};
 use crate::margins::{DEFAULT_TOLERANCE, Margins};
 use crate::quantity::Percent;
 use crate::record::Outcome;
-use crate::score::GroupResult;
 use crate::words::{counted, some_of};
 
 const MOVERS_KEPT: usize = 5;
-/// A loss on one instance stands out from the first of these, in points. Among noisy trials it
-/// must also pass this many standard deviations, but the second always stands out.
-const OUTLIER_POINTS: std::ops::Range<f64> = 5.0..12.0;
+/// A loss on one instance never stands out below this many points.
+const LEAST_OUTLIER_POINTS: f64 = 5.0;
+/// From this many points it always does.
+const CERTAIN_OUTLIER_POINTS: f64 = 12.0;
+/// In between, it must pass this many standard deviations of the trials.
 const OUTLIER_DEVIATIONS: f64 = 5.0;
 
-/// The chances of missing the truth that one group's intervals may have.
-#[derive(Clone, Copy)]
-pub(super) struct Errors {
-    pub(super) deviation: f64,
-    pub(super) time: f64,
-}
-
-pub(super) fn judge(
-    group: &GroupResult,
-    evidence: &Evidence<'_>,
-    margins: &Margins,
-    errors: Errors,
-) -> GroupChange {
-    let tolerance = margins.tolerance.or(group.tolerance).unwrap_or(DEFAULT_TOLERANCE);
+/// `error` is the chance that each of the group's intervals may have of missing the truth.
+pub(super) fn judge(evidence: &Evidence<'_>, margins: &Margins, error: f64) -> GroupChange {
+    let tolerance = margins.tolerance.or(evidence.tolerance).unwrap_or(DEFAULT_TOLERANCE);
     let mut change = GroupChange {
         paired: evidence.pairing.pairs.len(),
-        ..GroupChange::unmeasured(&group.name, tolerance)
+        ..GroupChange::unmeasured(evidence.name, tolerance)
     };
     let mut movers = Vec::new();
-    if let Some(finding) = evidence.find(Figure::Deviation, tolerance, errors.deviation) {
+    if let Some(finding) = evidence.find(Figure::Deviation, Margin::Points(tolerance.0), error) {
         let test = finding.estimate.test;
-        let is_level = finding.estimate.change == 0.0;
-        movers = evidence.pairing.movers(test == Test::Paired || (test == Test::Exact && is_level));
-        judge_deviation(&mut change, evidence, finding, margins);
-        cost::judge(&mut change, evidence, margins, errors.time);
-        if margins.integral {
-            integral::judge(&mut change, evidence, errors.deviation);
+        let is_level = test == Test::Exact && finding.estimate.change == 0.0;
+        movers = evidence.pairing.movers(test == Test::Paired || is_level);
+        change.measured = Some(measured(evidence, finding));
+        // Only the deviation can make a group `improved`. Any figure can make it worse.
+        change.outcome = finding.outcome().min(Outcome::Ok);
+        for figure in Figure::ALL {
+            change.levels.extend(evidence.levels(figure).map(|levels| (figure, levels)));
+            if let Some(margin) = figure.margin(margins, tolerance) {
+                match obstacle::find(figure, &evidence.pairing, margins) {
+                    Some(obstacle) => change.doubt(obstacle),
+                    None => {
+                        hold_to_margin(&mut change, figure, evidence.find(figure, margin, error))
+                    }
+                }
+            }
         }
     }
     note_left_out(&mut change, &evidence.pairing);
     change.worst = worst(&change, &movers, evidence.trials);
     movers.sort_by(|a, b| b.change.0.abs().total_cmp(&a.change.0.abs()));
     change.movers = movers.into_iter().take(MOVERS_KEPT).collect();
-    for trials in evidence.trials.into_iter() {
+    if let Some(trials) = evidence.trials {
         judge_failures(&mut change, trials);
     }
-    let invalid = group.results.iter().filter(|score| !score.is_valid());
+    let invalid = evidence.own.iter().filter(|score| !score.is_valid());
     let invalid: Vec<_> =
         invalid.map(|score| format!("{} ({})", score.instance, score.verdict)).collect();
     if !invalid.is_empty() {
         change.regress(format!("no valid answer for {}", some_of(&invalid)));
     }
+    if !evidence.vanished.is_empty() {
+        change.regress(format!("{} vanished", some_of(&evidence.vanished)));
+    }
+    for caveat in &evidence.caveats {
+        change.doubt(caveat);
+    }
     change
 }
 
-fn judge_deviation(
-    change: &mut GroupChange,
-    evidence: &Evidence<'_>,
-    finding: Finding,
-    margins: &Margins,
-) {
-    let rise = finding.estimate.change;
-    let test = finding.estimate.test;
-    let tolerance = change.tolerance.0;
-    let rounds = evidence.trials.map(|trials| trials.deviation.count);
+fn measured(evidence: &Evidence<'_>, finding: Finding) -> Change {
+    let rounds = evidence.trials.map(Trials::compared_rounds);
     let seeds = evidence.pairing.seeds.as_ref().map(|seeds| rounds.unwrap_or(seeds.len()));
-    change.measured = Some(Change {
-        change: Percent(rise),
+    Change {
+        change: Percent(finding.estimate.change),
         interval: finding.interval().map(|ends| ends.map(Percent)),
-        test,
-        costs: cost::measure(evidence, margins),
+        test: finding.estimate.test,
         base_seeds: seeds.base,
         new_seeds: seeds.change,
-    });
-    change.outcome = finding.outcome(change.tolerance);
-    let doubt = match (change.outcome, finding.interval()) {
-        (Outcome::Regressed, _) => {
-            return change.regress(format!(
-                "deviation rose by {rise:.3} points, over the tolerance of {tolerance}"
-            ));
+    }
+}
+
+fn hold_to_margin(change: &mut GroupChange, figure: Figure, finding: Option<Finding>) {
+    let Some(finding) = finding else {
+        return change
+            .doubt(format!("its {} cannot be compared", figure.name().trim_start_matches("the ")));
+    };
+    let rise = finding.estimate.change;
+    if figure == Figure::PrimalIntegral {
+        change.integral_change = Some(Percent(rise));
+    }
+    match finding.outcome() {
+        Outcome::Regressed => change.regress(describe_regression(change, figure, finding)),
+        Outcome::Inconclusive => {
+            change.lack_seeds(describe_doubt(figure, finding), finding.seeds_needed())
         }
-        (Outcome::Ok | Outcome::Improved, _) => return,
-        (_, Some([_, high])) => format!(
-            "a rise of up to {high:.3} points is not ruled out, and the tolerance is {tolerance}"
+        // No column of the table shows it.
+        _ if figure == Figure::PrimalIntegral => {
+            change.remarks.push(format!("{} changed by {rise:+.3} points", figure.name()));
+        }
+        Outcome::Ok | Outcome::Improved => {}
+    }
+}
+
+fn describe_regression(change: &GroupChange, figure: Figure, finding: Finding) -> String {
+    let name = figure.name();
+    if !figure.is_a_cost() {
+        let Finding { estimate, allowed, .. } = finding;
+        return format!(
+            "{name} rose by {:.3} points, over the tolerance of {allowed}",
+            estimate.change
+        );
+    }
+    let levels = change.levels[&figure].map(|level| figure.show(level));
+    let by = match finding.interval() {
+        Some([low, high]) if finding.is_a_ratio => {
+            format!(", by {:.0}% to {:.0}%", percent_of(low), percent_of(high))
+        }
+        _ => String::new(),
+    };
+    format!("{name} rose from {} to {}{by}", levels.base, levels.change)
+}
+
+fn describe_doubt(figure: Figure, finding: Finding) -> String {
+    let worsening = figure.worsening();
+    match finding.interval() {
+        Some([_, high]) if finding.is_a_ratio => {
+            format!("{worsening} of up to {:.0}% is not ruled out", percent_of(high))
+        }
+        Some([_, high]) => format!(
+            "{worsening} of up to {high:.3} points is not ruled out, and the tolerance is {}",
+            finding.allowed
         ),
-        (_, None) if test == Test::None => {
+        None if finding.estimate.test == Test::None => {
             "one seed on each side, and not the same one, cannot tell a change from noise".into()
         }
-        (_, None) => "there are too few seeds to tell a change from noise".to_owned(),
-    };
-    change.lack_seeds(doubt, finding.seeds_needed(change.tolerance));
+        None if finding.estimate.test == Test::Sequential => {
+            format!("there are too few trials to tell {worsening} from noise")
+        }
+        None => format!("there are too few seeds to tell {worsening} from noise"),
+    }
+}
+
+/// The rise in percent that the logarithm of a ratio stands for.
+fn percent_of(logarithm: f64) -> f64 {
+    100.0 * logarithm.exp_m1()
 }
 
 fn worst(change: &GroupChange, movers: &[Mover], trials: Option<&Trials>) -> Option<Mover> {
@@ -108,18 +153,21 @@ fn worst(change: &GroupChange, movers: &[Mover], trials: Option<&Trials>) -> Opt
     if change.outcome == Outcome::Regressed {
         return of_trials.or(of_suite).filter(|worst| worst.change.0 > 0.0).cloned();
     }
-    let noise = trials.map_or(0.0, |trials| trials.deviation.variance.sqrt());
-    let least = (OUTLIER_DEVIATIONS * noise).clamp(OUTLIER_POINTS.start, OUTLIER_POINTS.end);
+    let noise =
+        trials.map_or(0.0, |trials| trials.tally(Figure::Deviation).differences.variance.sqrt());
+    let least = (OUTLIER_DEVIATIONS * noise).clamp(LEAST_OUTLIER_POINTS, CERTAIN_OUTLIER_POINTS);
     of_suite.into_iter().chain(of_trials).find(|worst| worst.change.0 >= least).cloned()
 }
 
 fn judge_failures(change: &mut GroupChange, trials: &Trials) {
     change.trials = Some(trials.count);
-    change.fresh = trials.drawn_instances > 0;
+    change.fresh = trials.has_fresh;
     let all = counted(trials.count, "trial");
     for (failures, who) in [
         (&trials.failures_of_both, "both sides fail"),
         (&trials.failures_of_base, "only the base fails"),
+        (&trials.overruns.base, "the base overruns its time limit"),
+        (&trials.overruns.change, "the change overruns its time limit"),
     ] {
         let remark = |first| format!("{who} in {} of {all}, first on {first}", failures.count);
         change.remarks.extend(failures.first.as_ref().map(remark));
@@ -130,10 +178,10 @@ fn judge_failures(change: &mut GroupChange, trials: &Trials) {
     }
     if trials.rounds == 0 {
         change.doubt("the budget left no time for a trial");
-    } else if 2 * trials.deviation.count < trials.rounds {
+    } else if 2 * trials.compared_rounds() < trials.rounds {
         change.doubt("most trials have no two tours to compare");
         change.is_open = false;
-    } else if change.outcome < Outcome::Inconclusive && trials.deviation.count < LEAST_ROUNDS {
+    } else if change.outcome < Outcome::Inconclusive && trials.compared_rounds() < LEAST_ROUNDS {
         let share = trials.hidden_share().0.ceil();
         change.remarks.push(format!("{all} rule out only a failure or a large loss that comes more often than {share} times in 100"));
     }

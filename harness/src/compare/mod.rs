@@ -1,14 +1,13 @@
-//! What changed between two runs, and whether that is a regression. The verdict is decided here,
+//! What changed between two runs, and whether that is a regression. The outcome is decided here,
 //! once, and under one rule: `ok` needs evidence.
 
-mod cost;
 mod evidence;
 mod figure;
 mod group_change;
 #[cfg(feature = "cli")]
 pub(crate) mod history;
-mod integral;
 mod judge;
+mod obstacle;
 mod pairing;
 pub(crate) mod ranking;
 mod statistics;
@@ -18,17 +17,19 @@ mod trials;
 
 use std::collections::HashSet;
 
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, error};
 use crate::instance::Fingerprint;
-pub(crate) use crate::margins::{DEFAULT_TOLERANCE, Margins};
-use crate::quantity::{Pair, Percent};
-use crate::record::{Criteria, GroupOutcome, Origin, Outcome, Record, RecordedOutcomes, Selection};
+use crate::margins::Margins;
+use crate::quantity::{Pair, Seconds};
+use crate::record::{
+    Against, Criteria, GroupOutcome, Origin, Outcome, Record, RecordedOutcomes, Results, Selection,
+};
 use crate::score::{GroupResult, Score};
 use crate::suite::{Inconclusive, Only};
-use crate::words::some_of;
+use crate::words::{counted, some_of};
 use evidence::Evidence;
+pub(crate) use figure::Figure;
 pub(crate) use group_change::GroupChange;
-use judge::Errors;
 pub(crate) use pairing::Mover;
 use pairing::{Index, Pairing};
 use statistics::FAMILY_ERROR;
@@ -37,7 +38,7 @@ pub(crate) use statistics::Test;
 pub(crate) use statistics::{interval_of_mean, resolution};
 #[cfg(feature = "cli")]
 pub(crate) use trials::LEAST_ROUNDS;
-pub(crate) use trials::{Trial, Trials};
+pub(crate) use trials::{Trials, settle_lower};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Comparison {
@@ -49,27 +50,35 @@ pub(crate) struct Comparison {
     pub(crate) notes: Vec<String>,
 }
 
-/// The outcome of one of `groups` groups, from its `trials` so far and the suite's own instances.
+/// Judges one of `groups` groups, by its `trials` so far and its results on the suite's `own`
+/// instances. `caveat` says why those may mislead.
 pub(crate) fn judge_trials(
     own: Pair<&GroupResult>,
     trials: &Trials,
+    caveat: Option<&str>,
     margins: &Margins,
     groups: usize,
 ) -> GroupChange {
     let sides = own.map(|group| Index::new(std::slice::from_ref(group)));
-    let evidence = Evidence { pairing: Pairing::new(sides.as_ref(), 0), trials: Some(trials) };
-    let error = FAMILY_ERROR / groups as f64;
-    judge::judge(own.change, &evidence, margins, Errors { deviation: error, time: error })
+    let evidence = Evidence {
+        name: &own.change.name,
+        tolerance: own.change.tolerance,
+        own: &own.change.results,
+        pairing: Pairing::new(sides.as_ref(), 0, margins),
+        trials: Some(trials),
+        vanished: Vec::new(),
+        caveats: caveat.into_iter().collect(),
+    };
+    judge::judge(&evidence, margins, FAMILY_ERROR / groups as f64)
 }
 
 impl Comparison {
-    /// Of groups that are judged already.
-    pub(crate) fn new(sides: Pair<&Record>, groups: Vec<GroupChange>, margins: &Margins) -> Self {
+    fn new(sides: Pair<&Record>, groups: Vec<GroupChange>, margins: &Margins) -> Self {
+        let mut notes = Vec::new();
         let target = margins.timed_target();
-        let mut notes: Vec<_> = target
-            .map(|target| format!("The times are those to a deviation of {}%.", target.0))
-            .into_iter()
-            .collect();
+        if let Some(target) = target {
+            notes.push(format!("The times are those to a deviation of {}%.", target.0));
+        }
         let mut scores = sides.both().flat_map(Record::scores).map(|(_, score)| score);
         if (target.is_some() || margins.integral) && scores.any(Score::has_unverified_trace) {
             notes.push(
@@ -80,44 +89,112 @@ impl Comparison {
         Self { base: sides.base.origin.clone(), groups, draws: None, notes }
     }
 
-    /// Of two finished runs, each with its seeds chosen beforehand.
-    pub(crate) fn of_records(base: &Selection, change: &Record, margins: &Margins) -> Self {
-        let records = Pair { base: &base.record, change };
-        let sides = records.map(|record| Index::new(&record.groups));
-        let pair =
-            |group: usize| Evidence { pairing: Pairing::new(sides.as_ref(), group), trials: None };
-        let evidence: Vec<_> = (0..change.groups.len()).map(pair).collect();
-        // Bonferroni's correction.
-        let share = |count: usize| FAMILY_ERROR / count.max(1) as f64;
-        let tested = evidence.iter().filter(|evidence| evidence.is_statistical()).count();
-        let errors = Errors { deviation: share(tested), time: share(evidence.len()) };
-        let judge = |(group, evidence): (_, &Evidence<'_>)| {
-            let mut change = judge::judge(group, evidence, margins, errors);
-            if evidence.pairing.pairs.iter().any(|pair| base.dirty_groups.contains(pair.base.group))
-            {
-                change.doubt("the baseline was recorded with uncommitted changes");
-            }
-            change
+    /// Compares two sides by each group's `trials`. `took` is their time, if they have just run.
+    pub(crate) fn of_trials(
+        own: Pair<&Record>,
+        trials: &[Trials],
+        Against { margins, caveats, .. }: &Against,
+        took: Option<Seconds>,
+    ) -> Self {
+        let judge = |(group, of_group): (usize, &Trials)| {
+            let own = own.map(|record| &record.groups[group]);
+            let caveat = caveats.get(&own.change.name).map(String::as_str);
+            judge_trials(own, of_group, caveat, margins, trials.len())
         };
         let mut comparison =
-            Self::new(records, change.groups.iter().zip(&evidence).map(judge).collect(), margins);
-        for (group, instances) in base.record.groups.iter().zip(&sides.base.groups) {
-            let vanished = instances.iter().filter(|(instance, _)| !sides.change.has(instance));
-            let names: Vec<_> = vanished.map(|(_, runs)| runs.first().instance.as_str()).collect();
-            if !names.is_empty() {
-                comparison.group(&group.name).regress(format!("{} vanished", some_of(&names)));
-            }
+            Self::new(own, trials.iter().enumerate().map(judge).collect(), margins);
+        if trials.iter().any(|group| group.has_fresh) {
+            comparison.draws = own.change.origin.draws;
+        }
+        comparison.describe_trials(trials, took);
+        if let Some((_, failed)) = own.base.scores().find(|(_, score)| !score.is_valid()) {
+            let Score { instance, verdict, message, .. } = failed;
+            let base = &own.base.origin.solver;
+            comparison.notes.push(format!("With {base}, {instance}: {verdict}: {message}"));
         }
         comparison
     }
 
-    fn group(&mut self, name: &str) -> &mut GroupChange {
-        let place = self.groups.iter().position(|group| group.name == name);
-        let place = place.unwrap_or_else(|| {
-            self.groups.push(GroupChange::unmeasured(name, Percent(0.0)));
-            self.groups.len() - 1
-        });
-        &mut self.groups[place]
+    /// Compares two sides again, by the trials that their table holds.
+    pub(crate) fn of_recorded_trials(results: &Results) -> Result<Self> {
+        let against = results.against.as_ref().ok_or_else(|| {
+            error!(Record, "this record has one side only; name a baseline before it")
+        })?;
+        let own = Pair { base: results.record_of(&against.base), change: results.record() };
+        let (_, rows) = results.split_at_trials();
+        let of_group = |group: &GroupResult| {
+            let mut trials = Trials::new(group, &against.margins);
+            let by_group = rows.chunk_by(|a, b| a.conditions.group == b.conditions.group);
+            for rows in by_group.filter(|rows| rows[0].conditions.group == group.name) {
+                trials.add_rows(rows);
+            }
+            trials
+        };
+        let trials: Vec<_> = own.base.groups.iter().map(of_group).collect();
+        Ok(Self::of_trials(own.as_ref(), &trials, against, None))
+    }
+
+    fn describe_trials(&mut self, trials: &[Trials], took: Option<Seconds>) {
+        let all = counted(trials.iter().map(|group| group.count).sum(), "trial");
+        let took = took.map_or(String::new(), |time| format!(", in {time}"));
+        let repeat = self
+            .draws
+            .map_or(String::new(), |draws| format!(" --draws {draws} repeats their instances."));
+        let groups = || self.groups.iter().zip(trials);
+        let note = if groups().all(|(change, trials)| trials.settle(change)) {
+            format!("Both sides ran {all}{took}.{repeat}")
+        } else {
+            format!("The budget ended after {all}{took}; --budget and --seeds raise it.{repeat}")
+        };
+        let fixed = groups().filter(|(_, trials)| trials.has_fixed);
+        let fixed: Vec<_> = fixed.map(|(change, _)| change.name.clone()).collect();
+        self.notes.push(note);
+        if !fixed.is_empty() {
+            self.notes.push(format!(
+                "For {}, the verdict is about those instances alone. `fresh = true` in the suite, or --fresh, tries their neighbours.",
+                some_of(&fixed)
+            ));
+        }
+    }
+
+    /// Compares two finished runs, each with its seeds chosen beforehand.
+    pub(crate) fn of_records(records: Pair<&Record>, margins: &Margins) -> Self {
+        let sides = records.map(|record| Index::new(&record.groups));
+        let mut all: Vec<Evidence<'_>> = Vec::new();
+        for (place, group) in records.change.groups.iter().enumerate() {
+            let pairing = Pairing::new(sides.as_ref(), place, margins);
+            let mut caveats = Vec::new();
+            if pairing.pairs.iter().any(|pair| pair.base.group.is_dirty) {
+                caveats.push("the baseline was recorded with uncommitted changes");
+            }
+            if group.is_dirty {
+                caveats.push("it was recorded with uncommitted changes");
+            }
+            let GroupResult { name, tolerance, results, .. } = group;
+            all.push(Evidence {
+                name,
+                tolerance: *tolerance,
+                own: results,
+                pairing,
+                caveats,
+                ..Evidence::default()
+            });
+        }
+        for (group, instances) in records.base.groups.iter().zip(&sides.base.groups) {
+            let vanished = instances.iter().filter(|(instance, _)| !sides.change.has(instance));
+            let vanished: Vec<_> =
+                vanished.map(|(_, runs)| runs.first().instance.as_str()).collect();
+            match all.iter_mut().find(|evidence| evidence.name == group.name) {
+                Some(evidence) => evidence.vanished.extend(vanished),
+                None if vanished.is_empty() => {}
+                None => all.push(Evidence { name: &group.name, vanished, ..Evidence::default() }),
+            }
+        }
+        // This is Bonferroni's correction.
+        let tested = all.iter().filter(|evidence| evidence.is_statistical()).count();
+        let error = FAMILY_ERROR / tested.max(1) as f64;
+        let groups = all.iter().map(|evidence| judge::judge(evidence, margins, error));
+        Self::new(records, groups.collect(), margins)
     }
 
     /// That of the group that fared worst.
@@ -125,15 +202,15 @@ impl Comparison {
         self.groups.iter().map(|group| group.outcome).max().unwrap_or(Outcome::Inconclusive)
     }
 
-    pub(crate) fn verdict(&self) -> RecordedOutcomes {
-        let verdict = |group: &GroupChange| GroupOutcome {
+    pub(crate) fn outcomes(&self) -> RecordedOutcomes {
+        let outcome = |group: &GroupChange| GroupOutcome {
             name: group.name.clone(),
             outcome: group.outcome,
             reason: group.reasons().join("; "),
         };
         RecordedOutcomes {
             baseline: self.base.label(),
-            groups: self.groups.iter().map(verdict).collect(),
+            groups: self.groups.iter().map(outcome).collect(),
         }
     }
 }
@@ -171,5 +248,5 @@ pub(crate) fn narrow(
         });
     }
     groups.retain(|group| !group.results.is_empty());
-    base.record = Record::whole(base.record.origin.clone(), groups);
+    base.record.groups = groups;
 }

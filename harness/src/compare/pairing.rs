@@ -4,15 +4,16 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use serde::Serialize;
 
-use super::figure::{Figure, Scale, length};
+use super::figure::{Figure, Pooling, Scale, length};
 use super::statistics::BySeed;
 use crate::instance::Fingerprint;
-use crate::quantity::{Bytes, Pair, Percent, mean};
+use crate::margins::Margins;
+use crate::quantity::{Pair, Percent, mean};
 use crate::score::{GroupResult, Score};
 
 /// One side's results on one instance in one group.
 pub(super) struct Runs<'a> {
-    pub(super) group: &'a str,
+    pub(super) group: &'a GroupResult,
     /// By seed. An instance that a group lists twice counts once.
     scores: BTreeMap<Option<u64>, &'a Score>,
     /// Which of the index's `batches` it was in.
@@ -68,7 +69,7 @@ impl<'a> Index<'a> {
             }
             let runs = instances.entry(&score.fingerprint).or_insert_with(|| {
                 self.groups_with.entry(&score.fingerprint).or_default().push(self.groups.len());
-                Runs { group: &group.name, scores: BTreeMap::new(), batch: self.batches.len() - 1 }
+                Runs { group, scores: BTreeMap::new(), batch: self.batches.len() - 1 }
             });
             let held = runs.scores.entry(score.seed).or_insert(score);
             if held.is_valid() {
@@ -86,7 +87,7 @@ impl<'a> Index<'a> {
     fn find(&self, instance: &Fingerprint, name: &str) -> Option<&Runs<'a>> {
         let found =
             self.groups_with.get(instance)?.iter().map(|&group| &self.groups[group][instance]);
-        found.min_by_key(|runs| (runs.valid().next().is_none(), runs.group != name))
+        found.min_by_key(|runs| (runs.valid().next().is_none(), runs.group.name != name))
     }
 }
 
@@ -104,6 +105,7 @@ pub(super) struct Pairing<'a> {
     pub(super) unanswered: Vec<&'a str>,
     /// Its seeds that are left out because some instance has no valid answer with them.
     pub(super) seeds_left_out: usize,
+    margins: Margins,
 }
 
 /// An instance whose length has changed.
@@ -132,10 +134,10 @@ impl Mover {
 
 impl<'a> Pairing<'a> {
     /// For the change's group at this place.
-    pub(super) fn new(sides: Pair<&'a Index<'a>>, group: usize) -> Self {
-        let mut pairing = Self::default();
+    pub(super) fn new(sides: Pair<&'a Index<'a>>, group: usize, margins: &Margins) -> Self {
+        let mut pairing = Self { margins: *margins, ..Self::default() };
         for (instance, change) in &sides.change.groups[group] {
-            match sides.base.find(instance, change.group) {
+            match sides.base.find(instance, &change.group.name) {
                 None => pairing.added.push(&change.first().instance),
                 // A bad answer of the change is a regression, and needs no comparing.
                 Some(_) if change.valid().count() < change.scores.len() => {}
@@ -194,32 +196,38 @@ impl<'a> Pairing<'a> {
         self.pairs.len() - self.timed.len()
     }
 
-    /// With each seed: the time of a pass, or the mean of another figure. `None` without pairs.
+    /// Each side's level of a figure in its pass with each seed. It is `None` without pairs, and
+    /// where a side has no value at all.
     pub(super) fn by_seed(&self, figure: Figure) -> Option<Pair<BySeed>> {
-        let is_time = matches!(figure, Figure::Seconds(_));
-        let pairs = if is_time { &self.timed } else { &self.pairs };
-        let mut sums: Pair<BySeed> =
-            self.seeds.as_ref().map(|seeds| seeds.iter().map(|&seed| (seed, 0.0)).collect());
+        let pairs = if figure.is_a_cost() { &self.timed } else { &self.pairs };
+        let mut levels: Pair<BySeed> = Pair::default();
         for &pair in pairs {
-            let scale = scale(pair);
-            for (sums, runs) in [(&mut sums.base, pair.base), (&mut sums.change, pair.change)] {
-                for (seed, sum) in sums.iter_mut() {
-                    *sum += scale.measure(figure, runs.scores[seed]);
+            let scale = self.scale(pair);
+            for (levels, runs, seeds) in [
+                (&mut levels.base, pair.base, &self.seeds.base),
+                (&mut levels.change, pair.change, &self.seeds.change),
+            ] {
+                for seed in seeds {
+                    let Some(value) = figure.value(runs.scores[seed], scale) else { continue };
+                    let level = levels.entry(*seed).or_default();
+                    *level = match figure.pooling() {
+                        Pooling::Mean | Pooling::Sum => *level + value,
+                        Pooling::Peak => level.max(value),
+                    };
                 }
             }
         }
-        let divisor = if is_time { 1.0 } else { pairs.len() as f64 };
-        for sum in sums.base.values_mut().chain(sums.change.values_mut()) {
-            *sum /= divisor;
+        if figure.pooling() == Pooling::Mean {
+            for sum in levels.base.values_mut().chain(levels.change.values_mut()) {
+                *sum /= pairs.len() as f64;
+            }
         }
-        (!pairs.is_empty()).then_some(sums)
+        (!levels.base.is_empty() && !levels.change.is_empty()).then_some(levels)
     }
 
-    pub(super) fn peak_memory(&self) -> Pair<Option<Bytes>> {
-        let peaks = self.timed.iter().map(|pair| {
-            pair.map(|runs| runs.valid().filter_map(|score| score.peak_memory_bytes).max())
-        });
-        peaks.fold(Pair::default(), |most, peak| most.zip(peak).map(|(most, peak)| most.max(peak)))
+    fn scale(&self, pair: Pair<&Runs<'_>>) -> Scale {
+        let scores = pair.base.scores.values().chain(pair.change.scores.values());
+        Scale::new(scores.copied(), &self.margins)
     }
 
     /// Over the seeds that both sides have, if `shared`.
@@ -234,12 +242,8 @@ impl<'a> Pairing<'a> {
             let lengths = pair.zip(seeds.as_ref()).map(|(runs, seeds)| {
                 mean(&seeds.iter().map(|seed| length(runs.scores[seed])).collect::<Vec<_>>())
             });
-            Mover::new(&pair.change.first().instance, only_seed, lengths, scale(pair))
+            Mover::new(&pair.change.first().instance, only_seed, lengths, self.scale(pair))
         };
         self.pairs.iter().map(mover).filter(|mover| mover.change.0.abs() > 0.0).collect()
     }
-}
-
-fn scale(pair: Pair<&Runs<'_>>) -> Scale {
-    Scale::new(pair.base.scores.values().chain(pair.change.scores.values()).copied())
 }

@@ -107,6 +107,11 @@ impl Estimate {
             .then_some(shared)
     }
 
+    /// A change that is known, and not estimated.
+    pub(super) fn exact(change: f64) -> Self {
+        Self { test: Test::Exact, change, samples: Pair::default() }
+    }
+
     /// From the differences of the trials so far.
     pub(super) fn sequential(differences: Sample) -> Self {
         let is_exact = differences.variance == 0.0 && differences.count >= LEAST_EQUAL;

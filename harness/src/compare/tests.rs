@@ -1,29 +1,15 @@
 //! Seeded simulations of a random solver. `--nocapture` shows the rates that the manual gives.
 
-use std::sync::LazyLock;
-
 use super::statistics::{Estimate, Sample};
-use super::{Comparison, Margins, Test, Trial, Trials, judge_trials};
-use crate::instance::{Distribution, Fingerprint, Problem};
-use crate::monitor::Monitor;
+use super::{Comparison, Test, Trials, judge_trials};
+use crate::instance::Fingerprint;
+use crate::margins::Margins;
 use crate::quantity::{Distance, Pair, Percent, Seconds};
-use crate::record::{Origin, Outcome, Record, Selection};
-use crate::run::Choice;
-use crate::score::{GroupResult, Lower, Score};
-use crate::suite::LowerKind;
+use crate::record::{Origin, Outcome, Record, Trial};
+use crate::score::{GroupResult, Score};
 
 const COMPARISONS: usize = 1000;
 const SEED_COUNTS: [usize; 5] = [1, 2, 3, 5, 10];
-
-static BLANK: LazyLock<(Origin, Score)> = LazyLock::new(|| {
-    let problem = Problem::generated(Distribution::Uniform, 2, 1, 1).unwrap().remove(0);
-    let tour = tourgate_solver::Tour::new(vec![0, 1], 2).unwrap();
-    let lower = Lower { length: Default::default(), kind: LowerKind::BestKnown };
-    let solver = Choice::OfSuite.solver(Default::default(), &Default::default()).unwrap();
-    let plan = Fingerprint::of_text("");
-    let origin = Origin::here_and_now("", &solver, plan, "".as_ref(), &Monitor::default());
-    (origin, Score::new(&problem, &Ok(tour), lower).unwrap())
-});
 
 /// Each group has one instance, with these deviations for seeds 0, 1, …
 fn run(groups: &[Vec<f64>]) -> Record {
@@ -32,9 +18,7 @@ fn run(groups: &[Vec<f64>]) -> Record {
         let score = |(seed, deviation): (u64, &f64)| Score {
             seed: Some(seed),
             fingerprint: fingerprint.clone(),
-            lower: Distance::Real(100.0),
-            length: Some(Distance::Real(100.0 + deviation)),
-            ..BLANK.1.clone()
+            ..score(*deviation, 0.0)
         };
         let results: Vec<_> = (0..).zip(deviations).map(score).collect();
         let name = number.to_string();
@@ -45,15 +29,18 @@ fn run(groups: &[Vec<f64>]) -> Record {
             tolerance: None,
             expected,
             results,
-            is_excused: false,
+            is_dirty: false,
         }
     };
-    Record::whole(BLANK.0.clone(), groups.iter().enumerate().map(group).collect())
+    Record::new(
+        Origin::new("", Fingerprint::of_text("")),
+        groups.iter().enumerate().map(group).collect(),
+    )
 }
 
 fn compare_groups(base: &[Vec<f64>], new: &[Vec<f64>], tolerance: f64) -> Comparison {
     let margins = Margins { tolerance: Some(Percent(tolerance)), ..Margins::default() };
-    Comparison::of_records(&Selection::just(run(base), None), &run(new), &margins)
+    Comparison::of_records(Pair { base: &run(base), change: &run(new) }, &margins)
 }
 
 fn compare(base: &[f64], new: &[f64], tolerance: f64) -> super::GroupChange {
@@ -191,20 +178,20 @@ impl Noise {
 }
 
 fn score(deviation: f64, seconds: f64) -> Score {
-    let lower = Distance::Real(100.0);
-    let length = Some(Distance::Real(100.0 + deviation));
-    Score { lower, length, seconds: Seconds(seconds), ..BLANK.1.clone() }
+    let score = Score::of_length(Distance::Real(100.0 + deviation), Distance::Real(100.0));
+    Score { seconds: Seconds(seconds), ..score }
 }
 
 /// The outcome under the gate's rule for stopping, and the trials that it took.
 fn on_trials(margins: &Margins, mut trial: impl FnMut() -> Pair<Score>) -> (Outcome, usize) {
     let own = run(&[vec![50.0]]).groups.remove(0);
-    let mut trials = Trials::new(1, 0);
+    let mut trials = Trials::new(&own, margins);
     loop {
-        trials.add_round(&[Trial { scores: trial(), time_weight: 1.0 }], None);
+        let place = Trial { round: trials.rounds + 1, original: 0, is_fresh: true };
+        trials.add_round(&[(place, trial().as_ref())]);
         if trials.is_due() {
-            let change = judge_trials(Pair { base: &own, change: &own }, &trials, margins, 1);
-            if !change.is_open {
+            let change = judge_trials(Pair { base: &own, change: &own }, &trials, None, margins, 1);
+            if trials.settle(&change) {
                 return (change.outcome, trials.count);
             }
         }

@@ -3,13 +3,19 @@
 //! The test counts *rounds*, which are independent and alike. Where all of a group's instances
 //! are drawn afresh, a round is one trial. Otherwise it is a pass, with a trial for each instance.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 
-use super::figure::{Figure, Scale, length};
+use super::figure::{Figure, Pooling, Scale, length};
+use super::group_change::GroupChange;
 use super::pairing::Mover;
 use super::statistics::Sample;
-use crate::quantity::{Bytes, Pair, Percent, mean};
-use crate::score::Score;
+use crate::margins::Margins;
+use crate::quantity::{Distance, Pair, Percent, mean};
+use crate::record::{Outcome, Row, Trial};
+use crate::score::{GroupResult, Score};
+use crate::suite::LowerKind;
 use crate::verify::Verdict;
 
 /// A failure or a large loss in one round of twenty stays hidden in this many with a chance below
@@ -19,40 +25,46 @@ pub(crate) const LEAST_ROUNDS: usize = 60;
 /// The outcome is worked out anew when the rounds have grown by about one part in this many.
 const LOOKS_PER_DOUBLING: usize = 32;
 /// No clock tells shorter times apart, and a ratio needs more than 0.
-pub(super) const LEAST_SECONDS: f64 = 1e-6;
+pub(super) const LEAST_LEVEL: f64 = 1e-6;
 
-pub(crate) struct Trial {
-    pub(crate) scores: Pair<Score>,
-    /// The time of its instance over the mean of the group's, so that a slowdown of the large
-    /// instances counts as much as it does in a pass.
-    pub(crate) time_weight: f64,
-}
-
-/// Its size does not grow with the number of trials.
-#[derive(Clone, Debug, Default)]
+/// Running sums over a group's trials. Their size does not grow with the number of trials.
+#[derive(Clone, Debug)]
 pub(crate) struct Trials {
-    /// How many of the group's instances are drawn afresh, and how many are not.
-    pub(crate) drawn_instances: usize,
-    pub(crate) fixed_instances: usize,
+    margins: Margins,
+    /// The base's time on each of the suite's own instances, over its mean time on them. A
+    /// slowdown of the large instances then counts as much as it does in a pass.
+    weights: Vec<f64>,
     pub(crate) rounds: usize,
     pub(crate) count: usize,
-    /// Of the differences in the rounds that have valid answers on both sides.
-    pub(super) deviation: Sample,
-    pub(super) integral: Sample,
-    /// Of the logarithm of the ratio of times, which a slow spell of the machine leaves alone.
-    pub(super) slowdown: Sample,
-    /// Of a single trial.
-    pub(super) seconds: Pair<Sample>,
-    pub(super) peak_memory: Pair<Option<Bytes>>,
-    pub(crate) worst: Option<Mover>,
-    pub(super) failures_of_change: Failures,
-    pub(super) failures_of_base: Failures,
-    pub(super) failures_of_both: Failures,
+    /// Whether any trial had a fresh instance.
+    pub(crate) has_fresh: bool,
+    /// Whether any trial had one of the suite's own.
+    pub(crate) has_fixed: bool,
+    tallies: BTreeMap<Figure, Tally>,
+    /// The trial in which the change lost most.
+    pub(super) worst: Option<Mover>,
+    pub(super) failures_of_change: Incidents,
+    pub(super) failures_of_base: Incidents,
+    pub(super) failures_of_both: Incidents,
+    pub(super) overruns: Pair<Incidents>,
 }
 
+/// One figure in the trials that have valid answers on both sides.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Tally {
+    /// Each side's value in a single trial.
+    values: Pair<Sample>,
+    peaks: Pair<f64>,
+    /// The mean difference between the sides in each round.
+    pub(super) differences: Sample,
+    /// The same for the logarithms of their ratios, weighted.
+    pub(super) log_ratios: Sample,
+}
+
+/// How often something has gone wrong, and where it first did.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Failures {
-    pub(crate) count: usize,
+pub(super) struct Incidents {
+    pub(super) count: usize,
     pub(super) first: Option<Failure>,
 }
 
@@ -65,57 +77,105 @@ pub(crate) struct Failure {
 }
 
 impl Trials {
-    pub(crate) fn new(drawn_instances: usize, fixed_instances: usize) -> Self {
-        Self { drawn_instances, fixed_instances, ..Self::default() }
+    /// `own` are the base's results on the suite's own instances.
+    pub(crate) fn new(own: &GroupResult, margins: &Margins) -> Self {
+        let times: Vec<_> = own.results.iter().map(|score| score.seconds.0).collect();
+        let usual = mean(&times);
+        Self {
+            margins: *margins,
+            weights: times
+                .iter()
+                .map(|time| if usual > 0.0 { time / usual } else { 1.0 })
+                .collect(),
+            rounds: 0,
+            count: 0,
+            has_fresh: false,
+            has_fixed: false,
+            tallies: BTreeMap::new(),
+            worst: None,
+            failures_of_change: Incidents::default(),
+            failures_of_base: Incidents::default(),
+            failures_of_both: Incidents::default(),
+            overruns: Pair::default(),
+        }
     }
 
-    /// Times are those to the `target`, if there is one.
-    pub(crate) fn add_round(&mut self, round: &[Trial], target: Option<Percent>) {
+    /// Adds rows of whole rounds, in which each row of the base is followed by the change's.
+    pub(crate) fn add_rows(&mut self, rows: &[Row]) {
+        let round_of = |row: &Row| row.trial.map(|trial| trial.round);
+        for round in rows.chunk_by(|a, b| round_of(a) == round_of(b)) {
+            let trials = round.as_chunks().0.iter().filter_map(|[base, change]| {
+                Some((base.trial?, Pair { base: &base.score, change: &change.score }))
+            });
+            self.add_round(&trials.collect::<Vec<_>>());
+        }
+    }
+
+    pub(super) fn add_round(&mut self, round: &[(Trial, Pair<&Score>)]) {
         self.rounds += 1;
         self.count += round.len();
-        let mut deviations = Vec::new();
-        let mut integrals = Vec::new();
-        let mut slowdowns = Vec::new();
-        for Trial { scores, time_weight } in round {
-            let Pair { base, change } = scores;
-            match (base.is_valid(), change.is_valid()) {
-                (true, false) => self.failures_of_change.add(change),
-                (false, true) => self.failures_of_base.add(base),
-                (false, false) => self.failures_of_both.add(change),
-                (true, true) => {
-                    let scale = Scale::new([base, change].into_iter());
-                    let figures =
-                        |figure| scores.as_ref().map(|score| scale.measure(figure, score));
-                    let seconds = figures(Figure::Seconds(target));
-                    deviations.push(figures(Figure::Deviation).rise());
-                    integrals.push(figures(Figure::PrimalIntegral).rise());
-                    slowdowns.push(
-                        time_weight * seconds.map(|time| time.max(LEAST_SECONDS).ln()).rise(),
-                    );
-                    self.seconds.base.push(seconds.base);
-                    self.seconds.change.push(seconds.change);
-                    self.peak_memory = self
-                        .peak_memory
-                        .zip(scores.as_ref())
-                        .map(|(peak, score)| peak.max(score.peak_memory_bytes));
-                    let mover = Mover::new(
-                        &change.instance,
-                        change.seed,
-                        scores.as_ref().map(length),
-                        scale,
-                    );
-                    if mover.change > self.worst.as_ref().map_or(Percent(0.0), |worst| worst.change)
-                    {
-                        self.worst = Some(mover);
-                    }
-                }
+        let mut compared = Vec::new();
+        for &(trial, scores) in round {
+            self.has_fresh |= trial.is_fresh;
+            self.has_fixed |= !trial.is_fresh;
+            if self.note_incidents(scores) {
+                let scale = Scale::new([scores.base, scores.change].into_iter(), &self.margins);
+                self.note_if_worst(scores, scale);
+                compared.push((self.weights[trial.original], scores, scale));
             }
         }
-        if !deviations.is_empty() {
-            self.deviation.push(mean(&deviations));
-            self.integral.push(mean(&integrals));
-            self.slowdown.push(mean(&slowdowns));
+        for figure in Figure::ALL {
+            let weighted = compared.iter().filter_map(|&(weight, scores, scale)| {
+                Some((weight, scores.map(|score| figure.value(score, scale)).transpose()?))
+            });
+            self.tallies.entry(figure).or_default().add_round(&weighted.collect::<Vec<_>>());
         }
+    }
+
+    /// Notes the failures and overruns of one trial. Returns whether both sides have answered.
+    fn note_incidents(&mut self, Pair { base, change }: Pair<&Score>) -> bool {
+        for (overruns, score) in
+            [(&mut self.overruns.base, base), (&mut self.overruns.change, change)]
+        {
+            // In a trial, an overrun is the only remark that a valid answer can have.
+            if score.is_valid() && !score.message.is_empty() {
+                overruns.add(score);
+            }
+        }
+        match (base.is_valid(), change.is_valid()) {
+            (true, true) => return true,
+            (true, false) => self.failures_of_change.add(change),
+            (false, true) => self.failures_of_base.add(base),
+            (false, false) => self.failures_of_both.add(change),
+        }
+        false
+    }
+
+    fn note_if_worst(&mut self, scores: Pair<&Score>, scale: Scale) {
+        let mover =
+            Mover::new(&scores.change.instance, scores.change.seed, scores.map(length), scale);
+        if mover.change > self.worst.as_ref().map_or(Percent(0.0), |worst| worst.change) {
+            self.worst = Some(mover);
+        }
+    }
+
+    pub(super) fn tally(&self, figure: Figure) -> Tally {
+        self.tallies.get(&figure).copied().unwrap_or_default()
+    }
+
+    /// How many rounds have a trial with valid answers on both sides.
+    pub(super) fn compared_rounds(&self) -> usize {
+        self.tally(Figure::Deviation).differences.count
+    }
+
+    /// Each side's level of a figure in one pass over the group.
+    pub(super) fn levels(&self, figure: Figure) -> Option<Pair<f64>> {
+        let Tally { values, peaks, .. } = self.tally(figure);
+        (values.base.count > 0).then(|| match figure.pooling() {
+            Pooling::Mean => values.map(|side| side.mean),
+            Pooling::Sum => values.map(|side| side.mean * self.weights.len() as f64),
+            Pooling::Peak => peaks,
+        })
     }
 
     /// Whether it is time to look at the outcome.
@@ -123,6 +183,13 @@ impl Trials {
         let step = (self.rounds / LOOKS_PER_DOUBLING).next_power_of_two();
         self.failures_of_change.count > 0
             || (self.rounds >= LEAST_ROUNDS && self.rounds.is_multiple_of(step))
+    }
+
+    /// Whether the outcome that these trials have led to needs no further ones.
+    pub(crate) fn settle(&self, change: &GroupChange) -> bool {
+        let has_failed = change.failure.is_some() || self.rounds == 0;
+        (change.outcome == Outcome::Regressed && has_failed)
+            || (self.rounds >= LEAST_ROUNDS && !change.is_open)
     }
 
     /// The instance and the seed that only the change failed, or else on which it lost most.
@@ -137,16 +204,58 @@ impl Trials {
 
     /// Whether every trial gave both sides the same length.
     pub(crate) fn are_all_ties(&self) -> bool {
-        self.worst.is_none() && self.deviation.mean == 0.0
+        self.worst.is_none() && self.tally(Figure::Deviation).differences.mean == 0.0
     }
 
     /// A failure in a greater share of rounds would have shown with a chance of 95%.
     pub(super) fn hidden_share(&self) -> Percent {
-        Percent(100.0 * (1.0 - 0.05_f64.powf(1.0 / self.deviation.count as f64)))
+        Percent(100.0 * (1.0 - 0.05_f64.powf(1.0 / self.compared_rounds() as f64)))
     }
 }
 
-impl Failures {
+impl Tally {
+    /// Adds the values of one round's trials, each with its weight.
+    fn add_round(&mut self, trials: &[(f64, Pair<f64>)]) {
+        if trials.is_empty() {
+            return;
+        }
+        let mut differences = Vec::new();
+        let mut log_ratios = Vec::new();
+        for &(weight, values) in trials {
+            self.values.base.push(values.base);
+            self.values.change.push(values.change);
+            self.peaks = self.peaks.zip(values).map(|(peak, value)| peak.max(value));
+            differences.push(values.rise());
+            log_ratios.push(weight * values.map(|value| value.max(LEAST_LEVEL).ln()).rise());
+        }
+        self.differences.push(mean(&differences));
+        self.log_ratios.push(mean(&log_ratios));
+    }
+}
+
+/// Gives both scores of a trial their `lower`. `own` are the scores on the instance that it stands for.
+///
+/// A fresh instance needs no bound, only a scale for the difference of its two lengths. So its
+/// `lower` is taken to lie as far below the shorter one as it does on the suite's own instance.
+/// That treats both sides alike, and so a neutral change has a mean of 0.
+pub(crate) fn settle_lower(trial: Trial, own: Pair<&Score>, scores: Pair<&mut Score>) {
+    let shorter = |scores: Pair<&Score>| {
+        scores.both().filter_map(|score| Some(score.length?.value())).reduce(f64::min)
+    };
+    let (lower, kind) = if trial.is_fresh {
+        let ratio = shorter(own).map(|length| own.base.lower.value() / length);
+        let ratio = ratio.filter(|ratio| ratio.is_normal()).unwrap_or(1.0);
+        let length = shorter(scores.as_ref().map(|score| &**score)).unwrap_or(0.0);
+        (Distance::Real(ratio * length), LowerKind::Estimated)
+    } else {
+        (own.base.lower, own.base.lower_kind)
+    };
+    for score in scores.both() {
+        score.measure_against(lower, kind);
+    }
+}
+
+impl Incidents {
     fn add(&mut self, score: &Score) {
         let Score { instance, seed, verdict, message, .. } = score.clone();
         self.count += 1;

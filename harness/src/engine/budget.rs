@@ -1,22 +1,20 @@
 //! The time that a comparison may take. It ends a hang, but not a run that is merely under way.
 
 use std::collections::BTreeMap;
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard};
 use std::time::Instant;
 
-use super::Measured;
-use crate::error::Result;
 use crate::platform::Limits;
 use crate::quantity::Seconds;
-use crate::run::{Functions, Invocation};
-use crate::setup::Setup;
+use crate::score::Score;
 use crate::verify::Verdict;
 
 const DEFAULT_BUDGET: Seconds = Seconds(600.0);
 /// Past the budget, a call may take this many times the longest valid one of its size.
 const SLOWDOWN_ALLOWED: f64 = 10.0;
-/// It also gets the first of these, or the second once any call has hung.
+/// A call past the budget gets this much time on top.
 const GRACE: Seconds = Seconds(5.0);
+/// Once any call has hung, it gets only this much on top.
 const GRACE_AFTER_A_HANG: Seconds = Seconds(0.5);
 
 pub(crate) struct Budget {
@@ -28,9 +26,11 @@ pub(crate) struct Budget {
 
 #[derive(Default)]
 struct Seen {
-    /// The longest valid call, by its cities.
+    /// The longest valid call, by the size of its instances.
     longest: BTreeMap<usize, f64>,
     has_hung: bool,
+    /// The time that an earlier start has spent on the results that were recalled.
+    earlier_time: f64,
 }
 
 impl Budget {
@@ -47,7 +47,7 @@ impl Budget {
     }
 
     pub(crate) fn spent(&self) -> Seconds {
-        self.start.elapsed().into()
+        Seconds(self.start.elapsed().as_secs_f64() + self.seen().earlier_time)
     }
 
     /// From 0 at its start to 1 at its end, and beyond.
@@ -55,10 +55,17 @@ impl Budget {
         self.spent().0.max(f64::MIN_POSITIVE) / self.given.unwrap_or(DEFAULT_BUDGET).0
     }
 
-    /// The same call, with a timeout that the budget allows.
-    pub(crate) fn limit<'a>(&self, invocation: Invocation<'a>) -> Invocation<'a> {
-        let seen = self.seen.lock().expect("a map does not panic");
-        let about_as_large = seen.longest.range(invocation.cities() * 9 / 10..);
+    /// Counts the time of work that an earlier start has done.
+    pub(super) fn charge(&self, time: Seconds) {
+        self.seen().earlier_time += time.0;
+    }
+
+    /// The `limits` of a call on instances of this `size`, with a timeout that the budget allows.
+    /// `overrun_at` is the time that the solver is told it has, with its allowance.
+    pub(crate) fn limit(&self, limits: Limits, size: usize, overrun_at: Option<Seconds>) -> Limits {
+        let left = self.given.unwrap_or(DEFAULT_BUDGET).0 - self.spent().0;
+        let seen = self.seen();
+        let about_as_large = seen.longest.range(size * 9 / 10..);
         let grace = if seen.has_hung { GRACE_AFTER_A_HANG } else { GRACE };
         let least = match (about_as_large.map(|(_, &time)| time).reduce(f64::max), self.given) {
             (Some(longest), _) => SLOWDOWN_ALLOWED * longest + grace.0,
@@ -66,40 +73,29 @@ impl Budget {
             (None, Some(budget)) => budget.0.max(grace.0),
             (None, None) => f64::INFINITY,
         };
-        let least = least
-            + invocation
-                .solver
-                .settings
-                .overrun_at(invocation.problems.len())
-                .unwrap_or_default()
-                .0;
-        let left = self.given.unwrap_or(DEFAULT_BUDGET).0 - self.spent().0;
+        let least = least + overrun_at.unwrap_or_default().0;
         let allowed = (10.0 * left.max(least)).ceil() / 10.0;
-        let timeout = Seconds(invocation.limits.timeout.0.min(allowed));
-        Invocation { limits: Limits { timeout, ..invocation.limits }, ..invocation }
+        Limits { timeout: Seconds(limits.timeout.0.min(allowed)), ..limits }
     }
 
-    /// As [`Setup::call`], within the budget.
-    pub(crate) fn call(
-        &self,
-        setup: &Setup,
-        invocation: Invocation<'_>,
-        functions: &mut Functions<'_>,
-    ) -> Result<Vec<Measured>> {
-        let limited = self.limit(invocation);
-        let mut measured = setup.call(limited, functions)?;
-        let mut seen = self.seen.lock().expect("a map does not panic");
-        let faults = measured.iter_mut().filter_map(|each| each.answer.as_mut().err());
-        for fault in faults.filter(|fault| fault.verdict == Verdict::TimeLimit) {
-            seen.has_hung = true;
-            if limited.limits.timeout < invocation.limits.timeout {
-                fault.error.cause += "; that is all that the --budget left it";
-            }
+    /// Learns from the scores of one call how long such a call takes.
+    pub(super) fn observe<'a>(&self, size: usize, scores: impl Iterator<Item = &'a Score> + Clone) {
+        let mut seen = self.seen();
+        seen.has_hung |= scores.clone().any(|score| score.verdict == Verdict::TimeLimit);
+        if scores.clone().all(Score::is_valid) {
+            let longest = seen.longest.entry(size).or_default();
+            *longest = longest.max(scores.map(|score| score.seconds.0).sum());
         }
-        if measured.iter().all(|each| each.answer.is_ok()) {
-            let longest = seen.longest.entry(invocation.cities()).or_default();
-            *longest = longest.max(measured.iter().map(|each| each.cost.seconds.0).sum());
+    }
+
+    /// Says so in a score if the budget, and not the solver's own timeout, has stopped it.
+    pub(super) fn explain_timeout(score: &mut Score) {
+        if score.verdict == Verdict::TimeLimit {
+            score.message += "; that is all that the --budget left it";
         }
-        Ok(measured)
+    }
+
+    fn seen(&self) -> MutexGuard<'_, Seen> {
+        self.seen.lock().expect("a map does not panic")
     }
 }

@@ -2,20 +2,21 @@
 
 use std::collections::BTreeMap;
 
+use super::Job;
 use crate::monitor::{Event, Monitor, Task};
+use crate::problem::Workload;
 use crate::quantity::Percent;
-use crate::run::{Job, Solver};
+use crate::run::Solver;
 use crate::score::Score;
-use crate::suite::Group;
 use crate::words::counted;
 
 pub(super) struct Progress<'a> {
     task: Task<'a>,
     monitor: &'a Monitor,
-    groups: &'a [Group],
+    groups: &'a [Workload],
     solvers: &'a [Solver],
-    cities: usize,
-    cities_done: usize,
+    size: usize,
+    size_done: usize,
     /// By group and solver.
     tallies: BTreeMap<(usize, usize), Tally>,
 }
@@ -31,33 +32,32 @@ struct Tally {
 impl<'a> Progress<'a> {
     pub(super) fn begin(
         jobs: &[Job],
-        groups: &'a [Group],
+        groups: &'a [Workload],
         solvers: &'a [Solver],
         monitor: &'a Monitor,
     ) -> Self {
         let mut tallies = BTreeMap::<_, Tally>::new();
-        let mut cities = 0;
+        let mut size = 0;
         for job in jobs {
             tallies.entry((job.group, job.solver)).or_default().jobs_left += 1;
-            let problems = groups[job.group].problems[job.problems.clone()].iter();
-            cities += problems.map(|problem| problem.instance.cities()).sum::<usize>();
+            size += job.size();
         }
         let task = monitor.task("running");
         task.advance(0.0, "");
-        Self { task, monitor, groups, solvers, cities, cities_done: 0, tallies }
+        Self { task, monitor, groups, solvers, size, size_done: 0, tallies }
     }
 
     pub(super) fn finish<'s>(&mut self, job: &Job, scores: impl Iterator<Item = &'s Score>) {
         let group = &self.groups[job.group];
+        self.size_done += job.size();
         let tally = self.tallies.entry((job.group, job.solver)).or_default();
         for score in scores {
-            self.cities_done += score.cities;
             tally.answers += 1;
             tally.bad_answers += usize::from(score.deviation.is_none());
             tally.total_deviation += score.deviation.unwrap_or_default().0;
         }
-        let detail = format!("{}: {}", group.name, group.problems[job.problems.start].name);
-        self.task.advance(self.cities_done as f64 / self.cities as f64, detail);
+        let detail = format!("{}: {}", group.name, job.labels()[0].name);
+        self.task.advance(self.size_done as f64 / self.size as f64, detail);
         tally.jobs_left -= 1;
         if tally.jobs_left == 0 {
             let result = match tally.bad_answers {

@@ -1,238 +1,203 @@
-//! A gate that compares the solver with a base: a revision's solver, or another one.
+//! A gate that compares the solver with a base, trial by trial.
 
+use std::collections::BTreeMap;
+
+use serde_json::json;
+
+use super::isolation::{self, Overlap};
 use super::revision::Revision;
 use super::run::GateRun;
-use super::trials::{self, BASE, CHANGE, GroupTrials};
-use super::{Base, isolation, loosening, repeats};
-use crate::compare::{Comparison, GroupChange};
-use crate::engine::{Budget, Engine};
-use crate::error::{Result, bail, ensure};
-use crate::git::Repository;
+use super::trials::TrialReading;
+use super::{Base, loosening, repeats, sides};
+use crate::compare::{Comparison, Trials};
+use crate::engine::{Budget, Engine, Storage};
+use crate::error::Result;
+use crate::instance::Problem;
 use crate::output::{Finished, Guard};
+use crate::problem::Workload;
 use crate::quantity::Pair;
-use crate::record::{Origin, Outcome, Record};
+use crate::record::{Against, Record, Results, Row, RunKind};
 use crate::report::Report;
-use crate::run::{Choice, Functions, Solver};
+use crate::run::{Functions, Solver};
 use crate::score::GroupResult;
 use crate::suite::Group;
-use crate::words::{counted, some_of};
 
+/// The places of the two sides among the engine's solvers.
+const BASE: usize = 0;
+const CHANGE: usize = 1;
 /// With less of a core than this, a solver has waited for one.
 const STARVED_SHARE: f64 = 0.75;
 
 pub(super) fn run(
     gate: &GateRun,
     base: &Base,
-    groups: &[Group],
+    groups: Vec<Group>,
     solver: Solver,
     functions: &mut Functions<'_>,
 ) -> Result<Finished<Report>> {
-    let setup = &gate.setup;
     let guard = Guard::default().reads("a file of the solver", solver.located().files(None));
-    let (mut solvers, revision) = sides(gate, base, solver)?;
-    let mut budget = Budget::starting_now(gate.options.budget.or(setup.suite.definition.budget));
-    let overlap = revision
-        .as_ref()
-        .map(|revision| isolation::ensure(setup, revision, &mut solvers, groups, &budget));
-    let overlap = overlap.transpose()?.flatten();
-
-    let solvers = [solvers.base, solvers.change];
-    let commit = revision.as_ref().map_or("", |revision| &revision.commit);
-    let first_seed = setup.seeds()?.start;
-    let engine =
-        Engine::new(setup, groups, &solvers, first_seed..first_seed + 1, gate.storage(commit))?;
+    let (solvers, revision) = sides::build(gate, base, solver)?;
+    let probe = isolation::probe_instance(&groups)?;
+    let workloads = gate.workloads(groups);
+    let storage = Storage {
+        kind: RunKind::Gate,
+        records: &gate.options.conclusion.records,
+        further_terms: terms(gate, revision.as_ref(), &workloads),
+    };
+    let seed = gate.setup.seeds()?.start;
+    let solvers = solvers.both().collect();
+    let mut engine = Engine::new(&gate.setup, workloads, solvers, seed..seed + 1, storage)?;
+    engine.store().origin.draws = gate.options.draws;
     gate.prepare(&engine, guard)?;
-    budget.excluding(|| engine.find_lowers())?;
-    let results = engine.execute(functions, Some(&budget))?;
-    let origin = engine.store().origin_of(&results);
-    let base_origin = Origin {
-        solver: solvers[BASE].name.clone(),
-        settings: solvers[BASE].describe_settings(),
-        ..origin.clone()
-    };
-    let base_origin = match &revision {
-        Some(revision) => base_origin.at(&revision.repository, commit)?,
-        None => base_origin,
-    };
-    let origins = Pair { base: (base_origin, BASE), change: (origin, CHANGE) };
-    let records = origins
-        .map(|(origin, side)| Record::of_solver(origin, &results, &solvers[side].name, groups, 1));
 
-    let draws = gate.options.draws.unwrap_or_else(|| fastrand::u32(1..1_000_000_000));
-    let tried = trials::run(
-        &engine,
-        records.as_ref(),
-        &gate.options.conclusion.margins,
-        draws,
-        &budget,
-        functions,
-    );
-    let tried = tried.inspect_err(|_| engine.advise_resuming())?;
-    let changes = tried.iter().map(|group| group.change.clone()).collect();
-    let mut comparison =
-        Comparison::new(records.as_ref(), changes, &gate.options.conclusion.margins);
-    comparison.draws = comparison.groups.iter().any(|group| group.fresh).then_some(draws);
-    describe_trials(&mut comparison, &tried, &budget);
-    for group in &tried {
-        for folder in setup.options.keep.iter() {
-            group.keep_worst(folder, gate.monitor());
+    let finished = engine.store().finished().cloned();
+    let (results, mut comparison) = match finished {
+        Some(results) => {
+            let comparison = Comparison::of_recorded_trials(&results)?;
+            (results, comparison)
         }
-    }
-    let are_all_ties = tried.iter().all(|group| group.trials.are_all_ties());
-    comparison.notes.extend(first_failure(&records.base));
+        None => measure(gate, &mut engine, revision.as_ref(), probe, functions)?,
+    };
     if let Some(revision) = &revision {
-        let repeats_itself = |functions: &mut Functions<'_>| {
-            let jobs = engine.jobs.iter().filter(|job| job.solver == CHANGE).collect();
-            repeats::varies(&engine, jobs, &records.change.groups, functions).map(|varies| !varies)
-        };
-        let overlap = match overlap {
-            // Other lengths from a solver that repeats itself show that the sides do differ.
-            Some(overlap) if !overlap.is_certain && !are_all_ties && repeats_itself(functions)? => {
-                None
-            }
-            overlap => overlap,
-        };
-        revision.trust_builds(overlap.is_none());
         comparison.notes.extend(loosening::of_suite(gate, revision));
         comparison.notes.extend(revision.remarks());
-        let answers_none = |record: &Record| record.scores().all(|(_, score)| !score.is_valid());
-        if records.as_ref().both().all(answers_none) {
+        if results.rows.iter().all(|row| !row.score.is_valid()) {
             comparison.notes.push(
                 "Both sides run in clean trees, without the files that git ignores. If the solver needs some, list them under `shared` in the suite, or make them with `build`.".to_owned(),
             );
         }
-        if let Some(isolation::Overlap { doubt, advice, .. }) = overlap {
-            for group in comparison.groups.iter_mut() {
-                group.doubt(doubt);
-            }
-            comparison.notes.push(advice);
-        }
     }
-    let Pair { base, mut change } = records;
-    excuse_busy_machine(&engine, &base, &mut change, &mut comparison, functions)?;
-    Ok(gate.deliver(engine, change, Some(comparison)))
+    Ok(gate.deliver(engine, results, Some(comparison)))
 }
 
-/// Both solvers, built and ready to run.
-fn sides(gate: &GateRun, base: &Base, solver: Solver) -> Result<(Pair<Solver>, Option<Revision>)> {
-    let setup = &gate.setup;
-    let choice = match base {
-        Base::Solver(choice) => choice.clone(),
-        Base::Named(name) => {
-            let repository = Repository::here()?;
-            let commit =
-                repository.as_ref().map(|found| found.resolve(name)).transpose()?.flatten();
-            match (repository, commit, Choice::guess(name, &setup.suite)) {
-                (Some(repository), Some(commit), _) => {
-                    ensure!(
-                        !solver.is_function(),
-                        Usage,
-                        "a function in this process cannot be run at another revision"
-                    );
-                    let is_in_process =
-                        solver.algorithm().is_some() && setup.context.host.helper().is_none();
-                    ensure!(
-                        !is_in_process,
-                        Usage,
-                        "a built-in solver is the same at every revision"
-                    );
-                    let (revision, solvers) =
-                        Revision::build(gate, repository, name, commit, solver)?;
-                    return Ok((solvers, Some(revision)));
-                }
-                (.., Some(Choice::Command { line, .. })) => {
-                    Choice::Command { line, answer: solver.answer_file().map(str::to_owned) }
-                }
-                (.., Some(choice)) => choice,
-                (None, ..) => {
-                    bail!(Usage, "--against {name} needs a git checkout, since it names no solver")
-                }
-                (Some(repository), ..) => {
-                    let hint = if repository.is_shallow() {
-                        "; this clone is shallow, so fetch it"
-                    } else {
-                        ""
-                    };
-                    bail!(Usage, "{name} is no git revision here, and no solver{hint}")
-                }
-            }
-        }
-    };
-    let mut base = choice.solver(setup.solver_settings(), &setup.suite)?;
-    if base.name == solver.name {
-        base.name += " (the base)";
-    }
-    let mut built = setup.build_here(vec![base, solver])?;
-    Ok((
-        Pair { change: built.remove(CHANGE).required()?, base: built.remove(BASE).required()? },
-        None,
-    ))
+/// All that decides a comparison's outcome beyond its solvers and its suite. A run that differs in
+/// any of it is another run, and so a resumed one can only repeat what its record says.
+fn terms(gate: &GateRun, revision: Option<&Revision<'_>>, workloads: &[Workload]) -> String {
+    let labels = workloads.iter().flat_map(|workload| workload.instances.labels());
+    let redrawn: Vec<_> = labels.map(|label| label.is_redrawn).collect();
+    let commit = revision.map(|revision| &revision.commit);
+    let margins = gate.options.conclusion.margins;
+    json!([commit, margins, redrawn, gate.setup.options.seeds, env!("CARGO_PKG_VERSION")])
+        .to_string()
 }
 
-fn describe_trials(comparison: &mut Comparison, tried: &[GroupTrials<'_>], budget: &Budget) {
-    let all = counted(tried.iter().map(|group| group.trials.count).sum(), "trial");
-    let took = format!("{all}, in {}", budget.spent());
-    let repeat = comparison
-        .draws
-        .map_or(String::new(), |draws| format!(" --draws {draws} repeats their instances."));
-    comparison.notes.push(if tried.iter().all(|group| group.is_settled) {
-        format!("Both sides ran {took}.{repeat}")
-    } else {
-        format!("The budget ended after {took}; --budget and --seeds raise it.{repeat}")
-    });
-    let fixed = tried.iter().filter(|group| group.trials.fixed_instances > 0);
-    let fixed: Vec<_> = fixed.map(|group| &group.change.name).collect();
-    if !fixed.is_empty() {
-        comparison.notes.push(format!(
-            "For {}, the verdict is about those instances alone. `fresh = true` in the suite, or --fresh, tries their neighbours.",
-            some_of(&fixed)
-        ));
-    }
-}
-
-fn first_failure(base: &Record) -> Option<String> {
-    let (_, score) = base.scores().find(|(_, score)| !score.is_valid())?;
-    Some(format!(
-        "With {}, {}: {}: {}",
-        base.origin.solver, score.instance, score.verdict, score.message
-    ))
-}
-
-/// A solver that watches the clock does less work on a busy machine. If the base suffers alike,
-/// and the trials show no loss, a missed threshold is the machine's doing.
-fn excuse_busy_machine(
-    engine: &Engine<'_>,
-    base: &Record,
-    change: &mut Record,
-    comparison: &mut Comparison,
+/// Runs the suite's own instances, and then trials.
+fn measure(
+    gate: &GateRun,
+    engine: &mut Engine<'_>,
+    revision: Option<&Revision<'_>>,
+    probe: Problem,
     functions: &mut Functions<'_>,
-) -> Result<()> {
-    for (index, GroupChange { outcome, tolerance, remarks, .. }) in
-        comparison.groups.iter_mut().enumerate()
+) -> Result<(Results, Comparison)> {
+    let setup = &gate.setup;
+    let margins = gate.options.conclusion.margins;
+    engine.store().origin.draws.get_or_insert_with(|| fastrand::u32(1..1_000_000_000));
+    let mut budget = Budget::starting_now(gate.options.budget.or(setup.suite.definition.budget));
+    let mut overlap = None;
+    if let Some(revision) = revision {
+        let mut solvers =
+            Pair { base: BASE, change: CHANGE }.map(|side| engine.solvers[side].clone());
+        overlap = isolation::ensure(setup, revision, &mut solvers, probe, &budget)?;
+        engine.solvers = solvers.both().collect();
+    }
+    budget.excluding(|| engine.prepare())?;
+    let mut results = engine.run_plan(functions, Some(&budget))?;
+    let mut base = results.origin.clone().of_solver(&engine.solvers[BASE]);
+    if let Some(revision) = revision {
+        base = base.at(&revision.checkout.repository, &revision.commit)?;
+    }
+    let own = Pair { base: results.record_of(&base), change: results.record() };
+
+    let is_recorded = setup.options.record.is_some();
+    let mut reading = TrialReading::new(own.as_ref(), &margins, is_recorded, gate.monitor());
+    engine.run_trials(&mut reading, &budget, functions)?;
+    let took = budget.spent();
+    for row in reading.rows.into_iter().flatten().flatten() {
+        results.rows.push(Row { position: results.rows.len(), ..row });
+    }
+
+    if overlap.as_ref().is_some_and(|overlap| !overlap.is_certain)
+        && sides_differ(engine, &reading.trials, &own.change, functions)?
     {
-        let sides = Pair { base: &base.groups[index], change: &change.groups[index] };
-        let Some(deviations) = sides.map(GroupResult::deviation).transpose() else { continue };
-        let threshold = sides.change.threshold;
-        let both_miss =
-            deviations.change > threshold && deviations.base.0 + tolerance.0 > threshold.0;
-        let scores = || sides.both().flat_map(|side| &side.results);
-        let cpu: Option<f64> = scores().map(|score| Some(score.cpu_seconds?.0)).sum();
-        let share = cpu.map_or(1.0, |cpu| cpu / scores().map(|score| score.seconds.0).sum::<f64>());
-        if !both_miss || share >= STARVED_SHARE || *outcome >= Outcome::Inconclusive {
-            continue;
-        }
-        let jobs =
-            engine.jobs.iter().filter(|job| job.solver == CHANGE && job.group == index).collect();
-        if engine.solvers[CHANGE].settings.time_limit.is_some()
-            || repeats::varies(engine, jobs, &change.groups, functions)?
-        {
-            change.groups[index].is_excused = true;
-            remarks.push(format!(
-                "its threshold is not held: the solver watches the clock, both sides got {:.0}% of a core, and the base reached {}",
-                100.0 * share,
-                deviations.base
-            ));
+        overlap = None;
+    }
+    if let Some(revision) = revision {
+        revision.trust_builds(overlap.is_none());
+    }
+    let caveats = caveats(engine, own.as_ref(), overlap.as_ref(), functions)?;
+    let against = Against { base, margins, caveats };
+    let mut comparison = Comparison::of_trials(own.as_ref(), &reading.trials, &against, Some(took));
+    comparison.notes.extend(overlap.map(|overlap| overlap.advice));
+    if let Some(folder) = &setup.options.keep {
+        for (worst, change) in reading.worst.iter().zip(&comparison.groups) {
+            if let Some(worst) = worst {
+                worst.keep_if_named(change, folder, gate.monitor());
+            }
         }
     }
-    Ok(())
+    results.against = Some(against);
+    Ok((results, comparison))
+}
+
+/// Other lengths from a solver that repeats itself show that the sides are not one program.
+fn sides_differ(
+    engine: &Engine<'_>,
+    trials: &[Trials],
+    change: &Record,
+    functions: &mut Functions<'_>,
+) -> Result<bool> {
+    if trials.iter().all(Trials::are_all_ties) {
+        return Ok(false);
+    }
+    let jobs = engine.jobs.iter().filter(|job| job.solver == CHANGE).collect();
+    Ok(!repeats::varies(engine, jobs, &change.groups, functions)?)
+}
+
+/// For each group that has one, the reason why its results may mislead.
+fn caveats(
+    engine: &Engine<'_>,
+    own: Pair<&Record>,
+    overlap: Option<&Overlap>,
+    functions: &mut Functions<'_>,
+) -> Result<BTreeMap<String, String>> {
+    let mut caveats = BTreeMap::new();
+    for (group, workload) in engine.workloads.iter().enumerate() {
+        let caveat = match overlap {
+            Some(overlap) => Some(overlap.doubt.to_owned()),
+            None => busy_machine(engine, own, group, functions)?,
+        };
+        caveats.extend(caveat.map(|caveat| (workload.name.clone(), caveat)));
+    }
+    Ok(caveats)
+}
+
+/// A solver that watches the clock does less work on a busy machine. If both sides miss a group's
+/// threshold while they wait for a core, the machine may be the cause. The threshold fails all the
+/// same: a solver that only varies cannot be told from one that watches the clock.
+fn busy_machine(
+    engine: &Engine<'_>,
+    own: Pair<&Record>,
+    group: usize,
+    functions: &mut Functions<'_>,
+) -> Result<Option<String>> {
+    let sides = own.map(|record| &record.groups[group]);
+    let Some(deviations) = sides.map(GroupResult::deviation).transpose() else { return Ok(None) };
+    let both_miss = deviations.both().all(|deviation| deviation > sides.change.threshold);
+    let scores = || sides.both().flat_map(|side| &side.results);
+    let cpu: Option<f64> = scores().map(|score| Some(score.cpu_seconds?.0)).sum();
+    let share = cpu.map_or(1.0, |cpu| cpu / scores().map(|score| score.seconds.0).sum::<f64>());
+    if !both_miss || share >= STARVED_SHARE {
+        return Ok(None);
+    }
+    let jobs =
+        engine.jobs.iter().filter(|job| job.solver == CHANGE && job.group == group).collect();
+    let may_watch_clock = engine.solvers[CHANGE].settings.time_limit.is_some()
+        || repeats::varies(engine, jobs, &own.change.groups, functions)?;
+    Ok(may_watch_clock.then(|| {
+        format!(
+            "a busy machine may be why the threshold is missed: both sides got {:.0}% of a core, and the base reached {}",
+            100.0 * share,
+            deviations.base
+        )
+    }))
 }

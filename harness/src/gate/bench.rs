@@ -74,7 +74,7 @@ fn show_deviation(
     let Some((_, tour)) = timing.worst else { return Ok(()) };
     let choice = setup.lower_choice(group);
     let lower = setup.context.lower_finder().find(timing.problem, choice);
-    let Some(deviation) = Score::new(timing.problem, &Ok(tour), lower)?.deviation else {
+    let Some(deviation) = Score::of_tour(timing.problem, &Ok(tour), lower)?.deviation else {
         return Ok(());
     };
     println!("{:24}deviation: {deviation} from the {}\n", "", lower.kind.in_words());

@@ -1,12 +1,13 @@
-//! The end of a gate, a merge and a comparison: the baseline, the verdict, the record and the reports.
+//! The end of a gate, a merge and a comparison: the baseline, the record and the reports.
 
 use std::path::{Path, PathBuf};
 
-use crate::compare::{Comparison, Margins};
+use crate::compare::Comparison;
 use crate::error::{self, Result, ensure};
+use crate::margins::Margins;
 use crate::monitor::Monitor;
 use crate::output::{self, Finished, Guard};
-use crate::record::{Criteria, Origin, Record, Selection, folder, is_study};
+use crate::record::{Criteria, Origin, Record, Results, RunKind, Selection, folder, is_study};
 use crate::report::{Outputs, Report};
 use crate::suite::Inconclusive;
 
@@ -62,7 +63,7 @@ impl ConclusionOptions {
     ) -> Result<()> {
         let record = target
             .zip(to_record)
-            .map(|(target, origin)| folder::destination(target, origin))
+            .map(|(target, origin)| folder::destination(target, RunKind::Gate, origin))
             .transpose()?;
         let sources = base.iter().flat_map(|base| &base.sources).map(|source| &source.0);
         let mut guard = guard.reads("the baseline", sources).writes("--record", record);
@@ -104,13 +105,23 @@ impl ConclusionOptions {
         }
     }
 
-    pub(crate) fn report(&self, mut run: Record, comparison: Option<Comparison>) -> Report {
-        run.verdict = comparison.as_ref().map(Comparison::verdict);
+    /// The report of a run that is held to its thresholds.
+    pub(crate) fn report(&self, results: Results, comparison: Option<Comparison>) -> Report {
+        let report = self.report_of_change(results.record(), comparison);
+        Report { table: Some(results), ..report }
+    }
+
+    /// The report of a run of which only its change is asked about.
+    pub(super) fn report_of_change(
+        &self,
+        record: Record,
+        comparison: Option<Comparison>,
+    ) -> Report {
         Report {
-            record: run,
+            record,
             comparison,
+            table: None,
             inconclusive: self.inconclusive.unwrap_or_default(),
-            judges_thresholds: true,
             lists_instances: self.lists_instances,
             warnings: Vec::new(),
             command: None,

@@ -10,13 +10,13 @@ use std::{env, fs};
 
 use walkdir::WalkDir;
 
-use super::revision::{Revision, inside};
+use super::revision::Revision;
 use crate::engine::Budget;
 use crate::error::{IoContext, Result};
 use crate::instance::{Distribution, Problem};
 use crate::platform::{self, Environment};
 use crate::quantity::Pair;
-use crate::run::{Attempt, Functions, Solver};
+use crate::run::{Attempt, Functions, Invocation, Solver};
 use crate::setup::Setup;
 use crate::suite::Group;
 
@@ -33,25 +33,26 @@ pub(super) struct Overlap {
     pub(super) is_certain: bool,
 }
 
+/// The instance with which the base is called to see what it loads.
+pub(super) fn probe_instance(groups: &[Group]) -> Result<Problem> {
+    let problems = groups.iter().flat_map(|group| &group.problems);
+    match problems.min_by_key(|problem| problem.instance.cities()) {
+        Some(smallest) if smallest.instance.cities() <= MOST_PROBE_CITIES => Ok(smallest.clone()),
+        _ => Ok(Problem::generated(Distribution::Uniform, 20, 1, 1)?.remove(0)),
+    }
+}
+
 /// Leads Python to each side's own packages, and returns any overlap that is left.
 pub(super) fn ensure(
     setup: &Setup,
-    revision: &Revision,
+    revision: &Revision<'_>,
     solvers: &mut Pair<Solver>,
-    groups: &[Group],
+    problem: Problem,
     budget: &Budget,
 ) -> Result<Option<Overlap>> {
     if !revision.code_differs {
         return Ok(None);
     }
-    let smallest = groups
-        .iter()
-        .flat_map(|group| &group.problems)
-        .min_by_key(|problem| problem.instance.cities());
-    let problem = match smallest.filter(|problem| problem.instance.cities() <= MOST_PROBE_CITIES) {
-        Some(problem) => problem.clone(),
-        None => Problem::generated(Distribution::Uniform, 20, 1, 1)?.remove(0),
-    };
     solvers.base.check_applies(&problem)?;
     let probe = Probe { setup, problem, budget };
     let mut loaded = probe.loaded_files(&solvers.base)?;
@@ -135,8 +136,13 @@ impl Probe<'_> {
             std::slice::from_ref(&self.problem),
             self.setup.options.first_seed,
         );
+        let limits = self.budget.limit(
+            invocation.limits,
+            invocation.cities(),
+            solver.settings.overrun_at(1),
+        );
         let (attempt, measured) =
-            self.setup.attempt(self.budget.limit(invocation), &mut Functions::default())?;
+            self.setup.attempt(Invocation { limits, ..invocation }, &mut Functions::default())?;
         Ok((attempt, measured[0].answer.is_ok()))
     }
 
@@ -205,7 +211,7 @@ fn in_tree(root: &Path, file: &Path) -> Option<PathBuf> {
 
 /// Its path from the top, if it lies in the checkout or in the change's tree, and is neither
 /// shared nor a package that somebody else wrote.
-fn on_the_changes_side(revision: &Revision, file: &Path) -> Option<PathBuf> {
+fn on_the_changes_side(revision: &Revision<'_>, file: &Path) -> Option<PathBuf> {
     let is_installed = file.ancestors().any(|folder| {
         folder.join("pyvenv.cfg").exists()
             || folder.ends_with("site-packages")
@@ -215,12 +221,12 @@ fn on_the_changes_side(revision: &Revision, file: &Path) -> Option<PathBuf> {
         return None;
     }
     let path = in_tree(&revision.trees.change.root, file)
-        .or_else(|| inside(&revision.repository, &file.canonicalize().ok()?))?;
-    (!revision.shared.iter().any(|shared| path.starts_with(shared))).then_some(path)
+        .or_else(|| revision.checkout.inside(&file.canonicalize().ok()?))?;
+    (!revision.checkout.shared.iter().any(|shared| path.starts_with(shared))).then_some(path)
 }
 
 /// The folder that Python found a module of the change's side in, as an editable install makes it do.
-fn import_root(revision: &Revision, file: &Path) -> Option<PathBuf> {
+fn import_root(revision: &Revision<'_>, file: &Path) -> Option<PathBuf> {
     let path = on_the_changes_side(revision, file)
         .filter(|path| path.extension().is_some_and(|end| end == "py"))?;
     let is_package =
@@ -228,7 +234,7 @@ fn import_root(revision: &Revision, file: &Path) -> Option<PathBuf> {
     path.ancestors().skip(1).find(|folder| !is_package(folder)).map(Path::to_owned)
 }
 
-fn is_of_the_change(revision: &Revision, file: &Path) -> bool {
+fn is_of_the_change(revision: &Revision<'_>, file: &Path) -> bool {
     on_the_changes_side(revision, file).is_some_and(|path| {
         if revision.trees.base.sources.contains_key(&path) {
             !is_the_same(revision, &path)
@@ -238,13 +244,13 @@ fn is_of_the_change(revision: &Revision, file: &Path) -> bool {
     })
 }
 
-fn is_the_same(revision: &Revision, path: &Path) -> bool {
+fn is_the_same(revision: &Revision<'_>, path: &Path) -> bool {
     let contents =
         revision.trees.as_ref().map(|tree| tree.sources.get(path).map(|source| &source.content));
     contents.base == contents.change
 }
 
-fn is_from_second_build(revision: &Revision, file: &Path) -> bool {
+fn is_from_second_build(revision: &Revision<'_>, file: &Path) -> bool {
     let Some(span) = revision
         .second_build
         .as_ref()

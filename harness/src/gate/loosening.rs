@@ -4,19 +4,19 @@ use std::collections::HashSet;
 
 use super::revision::Revision;
 use super::run::GateRun;
-use crate::compare::DEFAULT_TOLERANCE;
 use crate::instance::Fingerprint;
+use crate::margins::DEFAULT_TOLERANCE;
 use crate::quantity::Percent;
 use crate::suite::{Definition, GroupDefinition, Inconclusive, Suite};
 
 /// A sentence for each way in which the suite asks less than it did at the revision.
-pub(super) fn of_suite(gate: &GateRun, revision: &Revision) -> Vec<String> {
+pub(super) fn of_suite(gate: &GateRun, revision: &Revision<'_>) -> Vec<String> {
     let path = gate
         .setup
         .suite
         .path
         .as_deref()
-        .and_then(|path| revision.counterpart(&revision.trees.base, path));
+        .and_then(|path| revision.checkout.counterpart(&revision.trees.base, path));
     let Some(path) = path.filter(|path| path.is_file()) else { return Vec::new() };
     let changes = match Suite::open(path) {
         Ok(base) => [

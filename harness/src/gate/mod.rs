@@ -12,11 +12,10 @@ pub(crate) mod recorded;
 pub(crate) mod repeats;
 mod revision;
 mod run;
+mod sides;
 #[cfg(feature = "cli")]
 pub(crate) mod thresholds;
-mod tree;
 mod trials;
-mod workspace;
 
 use std::path::PathBuf;
 use std::time::Duration;

@@ -1,4 +1,4 @@
-//! Verdicts from records alone.
+//! Comparing and merging, from stored results alone.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -10,21 +10,23 @@ use crate::error::{self, Result, ensure};
 use crate::instance::Fingerprint;
 use crate::monitor::Monitor;
 use crate::output::{Finished, Guard};
-use crate::record::folder::{self, Stored};
-use crate::record::{self, Criteria, Record, Results, Selection, is_study};
+use crate::quantity::Pair;
+use crate::record::{self, Criteria, Record, Results, RunKind, Selection, folder};
 use crate::report::{RaceReport, Report, plot};
 use crate::suite::Only;
 
-/// Holds a record or a revision against the baseline.
+/// Holds a record or a revision against the baseline. Without a baseline, the record must be that
+/// of a comparison on trials, which holds both sides.
 pub(crate) fn compare(
     new: &Path,
     only: &Only,
     options: &ConclusionOptions,
     monitor: &Monitor,
 ) -> Result<Finished<Report>> {
+    let Some(baseline) = &options.baseline else { return compare_sides(new, only, options) };
     options.margins.check()?;
     // Where a revision has several records, the other side says which are meant.
-    let given = options.baseline.as_deref().map(Selection::at_path).transpose()?.flatten();
+    let given = Selection::at_path(baseline)?;
     let wanted = given.as_ref().map(|base| Criteria::like(&base.record)).unwrap_or_default();
     let chosen = Selection::find(new, &options.records, &wanted, monitor)?;
     let is_revision = chosen.sources.iter().any(|(path, _)| path != new);
@@ -32,18 +34,37 @@ pub(crate) fn compare(
     let guard =
         Guard::default().reads("a compared record", chosen.sources.iter().map(|source| &source.0));
 
-    let (record, base) = prepare(chosen.record, given, guard, only, None, options, monitor)?;
-    for note in note.into_iter() {
+    let mut record = chosen.record;
+    let left_out = keep_only(&mut record, only)?;
+    let baseline = match given {
+        Some(given) => given,
+        None => Selection::find(baseline, &options.records, &Criteria::like(&record), monitor)?,
+    };
+    options.guard(guard, Some(&baseline), None, None)?;
+    let comparison = hold_against(baseline, &record, only, left_out, options, monitor)?;
+    if let Some(note) = note {
         monitor.note(note);
     }
-    let mut comparison = base.map(|base| Comparison::of_records(&base, &record, &options.margins));
-    let groups = comparison.iter_mut().flat_map(|comparison| &mut comparison.groups);
-    let dirty = groups.filter(|group| chosen.dirty_groups.contains(&group.name));
-    for group in dirty {
-        group.doubt("it was recorded with uncommitted changes");
+    Ok(options.deliver(options.report_of_change(record, Some(comparison)), Ok(())))
+}
+
+/// Judges a recorded comparison again, with the margins that it had unless others are given.
+fn compare_sides(
+    path: &Path,
+    only: &Only,
+    options: &ConclusionOptions,
+) -> Result<Finished<Report>> {
+    let mut results = Results::read(path, RunKind::Gate)?;
+    keep_only(&mut results.record(), only)?;
+    results.rows.retain(|row| only.has(&row.conditions.group));
+    if let Some(against) = &mut results.against {
+        against.margins = options.margins.or(against.margins);
+        against.margins.check()?;
     }
-    let report = Report { judges_thresholds: false, ..options.report(record, comparison) };
-    Ok(options.deliver(report, Ok(())))
+    options.guard(Guard::default().reads("a compared record", [path]), None, None, None)?;
+    let comparison =
+        Comparison::of_recorded_trials(&results).map_err(|error| error.after(path.display()))?;
+    Ok(options.deliver(options.report_of_change(results.record(), Some(comparison)), Ok(())))
 }
 
 /// Each field means what its flag does.
@@ -66,16 +87,15 @@ pub(crate) fn merge(
     options: &MergeOptions,
     monitor: &Monitor,
 ) -> Result<Merged> {
-    if let Some(study) = record::latest_study(sources)? {
-        return Ok(Merged::Race(finish_study(study, options, monitor)?.into()));
-    }
-    let MergeOptions { only, record, plot, conclusion } = options;
-    ensure!(plot.is_none(), Usage, "--plot is for a study, and these are records of a gate");
-    Ok(Merged::Gate(merge_gate(sources, only, record.as_deref(), conclusion, monitor)?.into()))
+    let (results, shards) = record::merge(sources)?;
+    Ok(match results.kind {
+        RunKind::Gate => Merged::Gate(finish_gate(results, &shards, options, monitor)?.into()),
+        RunKind::Race => Merged::Race(finish_race(&results, options, monitor)?.into()),
+    })
 }
 
-fn finish_study(
-    study: Results,
+fn finish_race(
+    study: &Results,
     options: &MergeOptions,
     monitor: &Monitor,
 ) -> Result<Finished<RaceReport>> {
@@ -87,83 +107,74 @@ fn finish_study(
     if let Some(path) = plot {
         plot::race::check_name(path)?;
     }
-    let destination = record
-        .as_ref()
-        .map(|target| folder::study_destination(target, &study.heading))
-        .transpose()?;
+    let destination = |target: &PathBuf| folder::destination(target, study.kind, &study.origin);
     let outputs = conclusion.outputs.guard(Guard::default()).writes("--plot", plot);
-    folder::spare_stored(outputs).writes("--record", destination).check()?;
-    let saved = record.as_ref().map_or(Ok(()), |target| {
-        let path = folder::save_study(&study, target)?;
-        monitor.note(format!("recorded {}", path.display()));
-        Ok(())
-    });
+    folder::spare_stored(outputs)
+        .writes("--record", record.as_ref().map(destination).transpose()?)
+        .check()?;
+    let saved = save(study, record.as_deref(), monitor);
     let report = RaceReport(Standings::new(study, 0, conclusion.margins.target));
     let written = error::all([saved, report.write(&conclusion.outputs, plot.as_deref())]);
     Ok(Finished { result: report, written })
 }
 
-fn merge_gate(
-    sources: &[PathBuf],
-    only: &Only,
-    target: Option<&Path>,
-    options: &ConclusionOptions,
+fn finish_gate(
+    mut results: Results,
+    shards: &[PathBuf],
+    options: &MergeOptions,
     monitor: &Monitor,
 ) -> Result<Finished<Report>> {
-    options.margins.check().and(options.check_has_baseline())?;
-    let mut shards: Vec<Stored> = Vec::new();
-    for source in sources {
-        let in_folder = source.is_dir();
-        for path in if in_folder { folder::paths_in(source)? } else { vec![source.clone()] } {
-            if in_folder && is_study(&path) {
-                continue;
-            }
-            let record = Record::read(&path)?;
-            // A folder may also hold whole runs, such as an earlier merge.
-            shards.extend((!in_folder || record.is_shard()).then_some((path, record)));
-        }
-    }
-    let merged = record::merge(&shards)?;
-    if merged.origin.dirty && merged.origin.edits.is_none() {
+    let MergeOptions { only, record: target, plot, conclusion } = options;
+    ensure!(plot.is_none(), Usage, "--plot is for a study, and these are records of a gate");
+    conclusion.margins.check()?;
+    conclusion.check_has_baseline()?;
+    if results.origin.dirty && results.origin.edits.is_none() {
         monitor.warn("the shards do not say which uncommitted changes they were run with");
     }
-    let guard = Guard::default().reads("a shard", shards.iter().map(|shard| &shard.0));
-    let (record, base) = prepare(merged, None, guard, only, target, options, monitor)?;
-    let comparison = base.map(|base| Comparison::of_records(&base, &record, &options.margins));
-    let report = options.report(record, comparison);
-    let save = |target| {
-        folder::save(&report.record, target)
-            .map(|path| monitor.note(format!("recorded {}", path.display())))
-    };
-    let saved = target.map_or(Ok(()), save);
-    Ok(options.deliver(report, saved))
+    let mut record = results.record();
+    let left_out = keep_only(&mut record, only)?;
+    results.origin = record.origin.clone();
+    results.rows.retain(|row| only.has(&row.conditions.group));
+
+    let baseline = conclusion.find_baseline(&Criteria::like(&record), monitor)?;
+    let guard = Guard::default().reads("a shard", shards);
+    conclusion.guard(guard, baseline.as_ref(), target.as_deref(), Some(&record.origin))?;
+    let compare = |baseline| hold_against(baseline, &record, only, left_out, conclusion, monitor);
+    let comparison = baseline.map(compare).transpose()?;
+    results.outcomes = comparison.as_ref().map(Comparison::outcomes);
+    let saved = save(&results, target.as_deref(), monitor);
+    Ok(conclusion.deliver(conclusion.report(results, comparison), saved))
 }
 
-/// The chosen groups of a whole run, and their baseline.
-fn prepare(
-    mut record: Record,
-    given: Option<Selection>,
-    guard: Guard,
+fn save(results: &Results, target: Option<&Path>, monitor: &Monitor) -> Result<()> {
+    if let Some(target) = target {
+        monitor.note(format!("recorded {}", folder::save(results, target)?.display()));
+    }
+    Ok(())
+}
+
+/// Keeps the chosen groups of a whole run, and returns the instances of the others.
+fn keep_only(record: &mut Record, only: &Only) -> Result<HashSet<Fingerprint>> {
+    only.check(&record.groups.iter().map(|group| group.name.as_str()).collect::<Vec<_>>())?;
+    let others = record.scores().filter(|(group, _)| !only.has(&group.name));
+    let left_out: HashSet<_> = others.map(|(_, score)| score.fingerprint.clone()).collect();
+    record.groups.retain(|group| only.has(&group.name));
+    record.origin.whole_suite &= left_out.is_empty();
+    Ok(left_out)
+}
+
+/// Compares `only` some groups of a run with a baseline. The instances `left_out` have not vanished.
+fn hold_against(
+    mut baseline: Selection,
+    record: &Record,
     only: &Only,
-    target: Option<&Path>,
+    left_out: HashSet<Fingerprint>,
     options: &ConclusionOptions,
     monitor: &Monitor,
-) -> Result<(Record, Option<Selection>)> {
-    only.check(&record.groups.iter().map(|group| group.name.as_str()).collect::<Vec<_>>())?;
-    let left_out = record.scores().filter(|(group, _)| !only.has(&group.name));
-    let left_out: HashSet<Fingerprint> =
-        left_out.map(|scored| scored.1.fingerprint.clone()).collect();
-    record.retain(|group| only.has(&group.name));
-    record.origin.whole_suite &= left_out.is_empty();
-
-    let wanted = Criteria::like(&record);
-    let mut base =
-        given.map_or_else(|| options.find_baseline(&wanted, monitor), |found| Ok(Some(found)))?;
-    options.guard(guard, base.as_ref(), target, Some(&record.origin))?;
-    if let Some(base) = &mut base {
-        check_overlap(base, &wanted)?;
-        narrow(base, only, &wanted, || left_out);
-        options.introduce(base, &record.origin, monitor);
-    }
-    Ok((record, base))
+) -> Result<Comparison> {
+    let wanted = Criteria::like(record);
+    check_overlap(&baseline, &wanted)?;
+    narrow(&mut baseline, only, &wanted, || left_out);
+    options.introduce(&baseline, &record.origin, monitor);
+    Ok(Comparison::of_records(Pair { base: &baseline.record, change: record }, &options.margins))
 }

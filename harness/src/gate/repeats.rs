@@ -4,11 +4,13 @@
 use std::thread;
 use std::time::{Duration, Instant};
 
-use crate::compare::{Comparison, GroupChange, Margins, Test};
-use crate::engine::Engine;
+use crate::compare::{Comparison, GroupChange, Test};
+use crate::engine::{Engine, Job};
 use crate::error::Result;
-use crate::record::{Record, Selection};
-use crate::run::{Functions, Job};
+use crate::margins::Margins;
+use crate::quantity::Pair;
+use crate::record::Record;
+use crate::run::Functions;
 use crate::score::{GroupResult, Score};
 
 /// A solver that seeds itself from the clock in whole seconds repeats itself for up to this long.
@@ -20,12 +22,12 @@ const PASSES: u64 = 8;
 
 pub(super) fn compare(
     engine: &Engine<'_>,
-    base: &Selection,
-    record: &Record,
+    records: Pair<&Record>,
     margins: &Margins,
     functions: &mut Functions<'_>,
 ) -> Result<Comparison> {
-    let mut comparison = Comparison::of_records(base, record, margins);
+    let record = records.change;
+    let mut comparison = Comparison::of_records(records, margins);
     let solver = &engine.solvers[0];
     let is_exact =
         |change: &GroupChange| change.measured.is_some_and(|measured| measured.test == Test::Exact);
@@ -37,20 +39,15 @@ pub(super) fn compare(
             .iter()
             .filter(|(group, _)| *group == job.group)
             .flat_map(|(_, change)| &change.movers);
-        movers
-            .clone()
-            .any(|mover| engine.problems(job).iter().any(|problem| problem.name == mover.instance))
+        movers.clone().any(|mover| job.labels().iter().any(|label| label.name == mover.instance))
     };
     let jobs: Vec<_> =
         engine.jobs.iter().filter(|job| job.seed == engine.seeds.start).filter(has_moved).collect();
     let is_repeatable = solver.algorithm().is_some() && solver.settings.time_limit.is_none();
     if !is_repeatable && varies(engine, jobs, &record.groups, functions)? {
         let groups: Vec<_> = moved.into_iter().map(|(group, _)| group).collect();
-        comparison = Comparison::of_records(
-            base,
-            &with_passes(engine, record, &groups, functions)?,
-            margins,
-        );
+        let change = &with_passes(engine, record, &groups, functions)?;
+        comparison = Comparison::of_records(Pair { change, ..records }, margins);
         comparison.notes.push(format!(
             "The solver's tours vary from run to run with one seed, so {PASSES} more passes measured that noise. Record the baseline with --seeds 10 for a sharper verdict."
         ));
@@ -75,14 +72,14 @@ pub(super) fn varies(
     let seeds = engine.seeds.clone().count();
     let earlier = |job: &Job| {
         let results = &groups[job.group].results;
-        job.problems.clone().map(move |problem| &results[problem * seeds])
+        job.part.clone().map(move |index| &results[index * seeds])
     };
     jobs.sort_by_key(|job| earlier(job).map(|score| score.seconds.duration()).sum::<Duration>());
     if !jobs.is_empty() {
         thread::sleep(CLOCK_TICK);
     }
     for job in jobs.into_iter().take(JOBS_REPEATED) {
-        let again = engine.run_job(job, functions, None)?;
+        let again = engine.check(std::slice::from_ref(job), functions)?.concat();
         if earlier(job).zip(&again).any(|(first, second)| first.length != second.length) {
             return Ok(true);
         }
@@ -104,13 +101,14 @@ fn with_passes(
         .filter(|job| job.seed == engine.seeds.start && groups.contains(&job.group));
     for pass in 0..PASSES {
         let start = Instant::now();
-        for job in first_pass.clone() {
-            let job = Job { seed: engine.seeds.end.wrapping_add(pass), ..job.clone() };
-            extended[job.group].results.extend(engine.run_job(&job, functions, None)?);
+        let seed = engine.seeds.end.wrapping_add(pass);
+        let jobs: Vec<_> = first_pass.clone().map(|job| Job { seed, ..job.clone() }).collect();
+        for (job, scores) in jobs.iter().zip(engine.check(&jobs, functions)?) {
+            extended[job.group].results.extend(scores);
         }
         thread::sleep(CLOCK_TICK.saturating_sub(start.elapsed()));
     }
-    Ok(Record::whole(record.origin.clone(), extended))
+    Ok(Record::new(record.origin.clone(), extended))
 }
 
 /// An optimal tour is the same with any seed, and shows nothing.

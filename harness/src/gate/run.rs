@@ -1,5 +1,6 @@
-//! One run of a gate, from its settings to its verdict.
+//! One run of a gate, from its settings to its report.
 
+use std::path::Path;
 use std::sync::{Arc, Mutex};
 
 use super::{GateOptions, against, repeats};
@@ -8,7 +9,10 @@ use crate::engine::{Engine, Storage};
 use crate::error::{Result, bail, ensure};
 use crate::monitor::{Event, Monitor};
 use crate::output::{Finished, Guard};
-use crate::record::{Criteria, Record, Selection, StoredAs};
+use crate::problem::Workload;
+use crate::problem::tsp::{self, Proving};
+use crate::quantity::Pair;
+use crate::record::{Criteria, Results, RunKind, Selection};
 use crate::report::Report;
 use crate::run::{Choice, Functions, Settings, Solver};
 use crate::setup::{Context, Setup};
@@ -35,8 +39,8 @@ pub(crate) fn run(
         super::thresholds::check_can_tighten(&gate.setup, &solver)?;
     }
     let mut finished = match &gate.options.against {
-        Some(base) => against::run(&gate, base, &groups, solver, &mut functions),
-        None => gate.run_alone(&groups, solver, &mut functions),
+        Some(base) => against::run(&gate, base, groups, solver, &mut functions),
+        None => gate.run_alone(groups, solver, &mut functions),
     }?;
     #[cfg(feature = "cli")]
     if gate.options.tighten && finished.written.is_ok() {
@@ -114,76 +118,67 @@ impl GateRun {
         Ok(solver)
     }
 
+    pub(super) fn workloads(&self, groups: Vec<Group>) -> Vec<Workload> {
+        tsp::workloads(groups, &self.setup, Proving::OverThreshold)
+    }
+
+    /// Runs the solver with no base beside it.
     fn run_alone(
         &self,
-        groups: &[Group],
+        groups: Vec<Group>,
         solver: Solver,
         functions: &mut Functions<'_>,
     ) -> Result<Finished<Report>> {
-        let solvers = [self.setup.build_here(vec![solver])?.remove(0).required()?];
-        let engine =
-            Engine::new(&self.setup, groups, &solvers, self.setup.seeds()?, self.storage(""))?;
-        let base = self.prepare(&engine, Guard::default())?;
-        let results = engine.execute(functions, None)?;
-        let origin = engine.store().origin_of(&results);
-        let record = Record::of_solver(
-            origin,
-            &results,
-            &solvers[0].name,
-            groups,
-            engine.seeds.clone().count(),
-        );
-        let compare = |base: Selection| {
-            repeats::compare(&engine, &base, &record, &self.options.conclusion.margins, functions)
+        let Self { setup, options } = self;
+        let solvers = vec![setup.build_here(vec![solver])?.remove(0).required()?];
+        let storage =
+            Storage { records: &options.conclusion.records, ..Storage::plain(RunKind::Gate) };
+        let engine = Engine::new(setup, self.workloads(groups), solvers, setup.seeds()?, storage)?;
+        let baseline = self.prepare(&engine, Guard::default())?;
+        let results = engine.run_plan(functions, None)?;
+        let compare = |baseline: Selection| {
+            let records = Pair { base: &baseline.record, change: &results.record() };
+            repeats::compare(&engine, records, &options.conclusion.margins, functions)
         };
-        let comparison = base.map(compare).transpose().inspect_err(|_| engine.advise_resuming())?;
-        Ok(self.deliver(engine, record, comparison))
-    }
-
-    pub(super) fn storage<'a>(&'a self, context: &'a str) -> Storage<'a> {
-        Storage { stored_as: StoredAs::Record, records: &self.options.conclusion.records, context }
+        let comparison = baseline.map(compare).transpose()?;
+        Ok(self.deliver(engine, results, comparison))
     }
 
     /// Finds every fault that can be found before any time is spent, and gives the baseline.
     pub(super) fn prepare(&self, engine: &Engine<'_>, guard: Guard) -> Result<Option<Selection>> {
-        let setup = &self.setup;
-        let verdict = &self.options.conclusion;
+        let Setup { suite, options, .. } = &self.setup;
+        let conclusion = &self.options.conclusion;
         let origin = engine.store().origin.clone();
-        let instances = engine.groups.iter().flat_map(Group::fingerprints).collect();
+        let labels = engine.workloads.iter().flat_map(|workload| workload.instances.labels());
+        let instances = labels.map(|label| &label.fingerprint).collect();
         let criteria = Criteria { origin: Some(&origin), instances };
-        let mut base = verdict.find_baseline(&criteria, self.monitor())?;
-        let is_recorded = setup.options.resume
-            && setup.options.record.as_ref().is_some_and(|target| target.is_file());
-        verdict.guard(
-            engine.guard(guard),
-            base.as_ref(),
-            setup.options.record.as_deref(),
-            (!is_recorded).then_some(&origin),
-        )?;
-        if let Some(base) = &mut base {
-            check_overlap(base, &criteria)?;
-            narrow(base, &setup.options.only, &criteria, || {
-                setup.suite.left_out_by(&setup.options.only)
-            });
+        let mut baseline = conclusion.find_baseline(&criteria, self.monitor())?;
+        let target = options.record.as_deref();
+        let is_recorded = options.resume && target.is_some_and(Path::is_file);
+        let to_record = (!is_recorded).then_some(&origin);
+        conclusion.guard(engine.guard(guard), baseline.as_ref(), target, to_record)?;
+        if let Some(baseline) = &mut baseline {
+            check_overlap(baseline, &criteria)?;
+            narrow(baseline, &options.only, &criteria, || suite.left_out_by(&options.only));
         }
         engine.resume()?;
-        for base in base.iter() {
-            verdict.introduce(base, &origin, self.monitor());
+        if let Some(baseline) = &baseline {
+            conclusion.introduce(baseline, &origin, self.monitor());
         }
-        Ok(base)
+        Ok(baseline)
     }
 
+    /// Saves the results with their outcomes, and writes the reports.
     pub(super) fn deliver(
         &self,
         engine: Engine<'_>,
-        record: Record,
+        mut results: Results,
         comparison: Option<Comparison>,
     ) -> Finished<Report> {
-        let report = Report {
-            command: self.options.repeat_command.clone(),
-            ..self.options.conclusion.report(record, comparison)
-        };
-        let saved = engine.into_store().save_record(&report.record, self.monitor());
-        self.options.conclusion.deliver(report, saved)
+        let conclusion = &self.options.conclusion;
+        results.outcomes = comparison.as_ref().map(Comparison::outcomes);
+        let saved = engine.save(&results);
+        let command = self.options.repeat_command.clone();
+        conclusion.deliver(Report { command, ..conclusion.report(results, comparison) }, saved)
     }
 }

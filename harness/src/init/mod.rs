@@ -8,15 +8,17 @@ mod suite_file;
 use std::path::{Path, PathBuf};
 use std::thread;
 
-use crate::compare::{DEFAULT_TOLERANCE, LEAST_ROUNDS, resolution};
+use crate::compare::{LEAST_ROUNDS, resolution};
 use crate::engine::{Engine, Storage};
 use crate::error::{Result, bail, ensure, error};
 use crate::gate::{repeats, thresholds};
 use crate::git::Repository;
 use crate::instance::Problem;
+use crate::margins::DEFAULT_TOLERANCE;
 use crate::output;
+use crate::problem::tsp::{self, Proving};
 use crate::quantity::{Bytes, Percent, Seconds};
-use crate::record::{Record, StoredAs};
+use crate::record::{Record, RunKind};
 use crate::run::{Choice, Functions, Solver};
 use crate::setup::{Context, RunOptions, Setup};
 use crate::suite::{Group, LOCAL, Suite};
@@ -164,10 +166,15 @@ fn fit(
 
 /// One pass over the groups. A bad answer is an error.
 fn measure(setup: &Setup, solver: &Solver, groups: &[Group]) -> Result<Record> {
-    let storage =
-        Storage { stored_as: StoredAs::Record, records: Path::new("results"), context: "" };
-    let engine = Engine::new(setup, groups, std::slice::from_ref(solver), setup.seeds()?, storage)?;
-    let results = engine.execute(&mut Functions::default(), None)?;
+    let workloads = tsp::workloads(groups.to_vec(), setup, Proving::OverThreshold);
+    let engine = Engine::new(
+        setup,
+        workloads,
+        vec![solver.clone()],
+        setup.seeds()?,
+        Storage::plain(RunKind::Gate),
+    )?;
+    let results = engine.run_plan(&mut Functions::default(), None)?;
     if let Some(score) =
         results.rows.iter().map(|row| &row.score).find(|score| score.deviation.is_none())
     {
@@ -179,8 +186,7 @@ fn measure(setup: &Setup, solver: &Solver, groups: &[Group]) -> Result<Record> {
             score.message
         );
     }
-    let origin = engine.store().origin_of(&results);
-    Ok(Record::of_solver(origin, &results, &solver.name, groups, 1))
+    Ok(results.record())
 }
 
 /// The least tolerance, in tenths of a point, that `rounds` can settle for one of `groups` groups,

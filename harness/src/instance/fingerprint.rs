@@ -49,6 +49,11 @@ impl Fingerprint {
         Self::finish(hash)
     }
 
+    /// A fingerprint as it was stored.
+    pub(crate) fn from_digits(digits: &str) -> Self {
+        Self(digits.to_owned())
+    }
+
     pub(crate) fn of_text(text: &str) -> Self {
         Self::finish(Sha256::new_with_prefix(text))
     }

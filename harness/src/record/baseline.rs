@@ -12,8 +12,8 @@ use std::path::{Path, PathBuf};
 
 use super::folder::{Stored, read_folder};
 use super::{Origin, Record};
-use crate::error::{Result, bail, ensure, error};
-use crate::git::Repository;
+use crate::error::{Result, bail, error};
+use crate::git::{CommitId, Repository};
 use crate::input::is_stdin;
 use crate::instance::Fingerprint;
 use crate::monitor::Monitor;
@@ -37,8 +37,6 @@ pub(crate) struct Selection {
     pub(crate) record: Record,
     /// Each record, and the groups taken from it.
     pub(crate) sources: Vec<(PathBuf, Vec<String>)>,
-    /// The groups that stand for a commit, though they were measured with uncommitted changes.
-    pub(crate) dirty_groups: BTreeSet<String>,
 }
 
 /// Compared field by field, as is [`Merit`].
@@ -83,7 +81,7 @@ impl<'a> Criteria<'a> {
             shares_instances: run.groups.iter().any(|group| self.overlaps(group)),
             same_solver: same(|origin| &origin.solver),
             same_suite: same(|origin| &origin.suite),
-            same_settings: same(Origin::settings_for_tours),
+            same_settings: same(|origin| &origin.settings.without_threads),
         }
     }
 
@@ -104,7 +102,7 @@ impl Selection {
     pub(crate) fn just(run: Record, path: Option<&Path>) -> Self {
         let names = || run.groups.iter().map(|group| group.name.clone()).collect();
         let sources: Vec<_> = path.map(|path| (path.to_owned(), names())).into_iter().collect();
-        Self { record: run, sources, dirty_groups: BTreeSet::new() }
+        Self { record: run, sources }
     }
 
     /// The best of whole runs that all stand for one state of the code.
@@ -117,7 +115,7 @@ impl Selection {
             .1;
         let is_kin = |(_, run): &&&Stored| {
             let [own, lead] = [&run.origin, &lead.origin]
-                .map(|origin| (&origin.solver, &origin.suite, origin.settings_for_tours()));
+                .map(|origin| (&origin.solver, &origin.suite, &origin.settings.without_threads));
             own == lead
         };
         let mut offers: Vec<(&Stored, &GroupResult)> = Vec::new();
@@ -139,17 +137,15 @@ impl Selection {
             }
             best.insert(&group.name, (merit, record, group));
         }
-        let mut chosen = Self::just(Record::whole(lead.origin.clone(), Vec::new()), None);
+        let mut chosen = Self::just(Record::new(lead.origin.clone(), Vec::new()), None);
         for (_, record, group) in names.into_iter().map(|name| &best[name]) {
             chosen.add(record, group);
         }
-        chosen.record = Record::whole(chosen.record.origin, chosen.record.groups);
         Some(chosen)
     }
 
     fn add(&mut self, (path, run): &Stored, group: &GroupResult) {
-        self.record.groups.push(group.clone());
-        self.dirty_groups.extend(run.origin.dirty.then(|| group.name.clone()));
+        self.record.groups.push(GroupResult { is_dirty: run.origin.dirty, ..group.clone() });
         match self.sources.iter_mut().find(|(source, _)| source == path) {
             Some((_, names)) => names.push(group.name.clone()),
             None => self.sources.push((path.clone(), vec![group.name.clone()])),
@@ -171,13 +167,14 @@ impl Selection {
             Err(_) if is_revision() => return Ok(None),
             run => run?,
         };
-        ensure!(
-            !run.is_shard(),
-            Record,
-            "{} is shard {}; join the shards with `tourgate merge` first",
-            name.display(),
-            run.origin.shard
-        );
+        if let Some(shard) = run.origin.shard {
+            bail!(
+                Record,
+                "{} is shard {}; join the shards with `tourgate merge` first",
+                name.display(),
+                shard.in_words()
+            );
+        }
         Ok(Some(Self::just(run, Some(name))))
     }
 
@@ -203,7 +200,9 @@ impl Selection {
         let commits = same_code(&repository, &commit, &records, folder)?;
         let (shards, whole): (Vec<&Stored>, Vec<&Stored>) = records
             .iter()
-            .filter(|(_, run)| commits.contains(run.origin.commit.as_str()))
+            .filter(|(_, run)| {
+                run.origin.commit.as_ref().is_some_and(|commit| commits.contains(commit))
+            })
             .partition(|(_, run)| run.is_shard());
         let folder = folder.display();
         let chosen = match Self::among(&whole, wanted) {
@@ -220,7 +219,7 @@ impl Selection {
                 "{folder} has only shards of {revision}; join them with `tourgate merge --record {folder}`"
             ),
         };
-        if !chosen.dirty_groups.is_empty() {
+        if chosen.record.groups.iter().any(|group| group.is_dirty) {
             monitor.warn(format!("the record of {revision} was made with uncommitted changes"));
         }
         Ok(chosen)
@@ -247,15 +246,16 @@ impl Merit<'_> {
 /// `commit`, and the recorded commits that differ from it only in the folder of records.
 fn same_code<'a>(
     repository: &Repository,
-    commit: &'a str,
+    commit: &'a CommitId,
     records: &'a [Stored],
     folder: &Path,
-) -> Result<BTreeSet<&'a str>> {
-    let recorded: BTreeSet<&str> = records.iter().map(|(_, run)| &*run.origin.commit).collect();
+) -> Result<BTreeSet<&'a CommitId>> {
+    let recorded: BTreeSet<_> =
+        records.iter().filter_map(|(_, run)| run.origin.commit.as_ref()).collect();
     let graph = repository.graph(recorded.iter().copied().chain([commit]))?;
     let own = graph.get(commit).map_or(0, |commit| commit.place);
-    let distance = |other: &'a str| Some((graph.get(other)?.place.abs_diff(own), other));
-    let by_distance: BTreeSet<(usize, &str)> = recorded.into_iter().filter_map(distance).collect();
+    let distance = |other: &'a CommitId| Some((graph.get(other)?.place.abs_diff(own), other));
+    let by_distance: BTreeSet<_> = recorded.into_iter().filter_map(distance).collect();
     let mut same = BTreeSet::from([commit]);
     for (_, other) in by_distance.into_iter().take(NEIGHBORS_TESTED) {
         if other != commit && !repository.differ(other, commit, folder)? {
@@ -265,9 +265,10 @@ fn same_code<'a>(
     Ok(same)
 }
 
-fn hint(repository: &Repository, commit: &str, records: &[Stored]) -> Result<String> {
+fn hint(repository: &Repository, commit: &CommitId, records: &[Stored]) -> Result<String> {
     let whole = records.iter().map(|(_, run)| run).filter(|run| !run.is_shard());
-    let recorded: BTreeMap<&str, &Record> = whole.map(|run| (&*run.origin.commit, run)).collect();
+    let recorded: BTreeMap<_, _> =
+        whole.filter_map(|run| Some((run.origin.commit.as_ref()?, run))).collect();
     let graph = repository.graph([commit].into_iter())?;
     Ok(match graph.ancestors(commit).find_map(|ancestor| recorded.get(ancestor)) {
         Some(run) => {

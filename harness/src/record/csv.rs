@@ -90,6 +90,14 @@ impl<'a> Rows<'a> {
         Ok(has_row)
     }
 
+    pub(crate) fn whole_number(&self, column: &str) -> Result<u32, InputError> {
+        let field = self.header.iter().zip(&self.row).find(|(name, _)| *name == column);
+        let number = field.and_then(|(_, field)| field.parse().ok());
+        number.ok_or_else(|| {
+            InputError::at(self.line, format!("column {column}: expected a whole number"))
+        })
+    }
+
     pub(crate) fn get<T: DeserializeOwned>(&self) -> Result<T, InputError> {
         self.row.deserialize(Some(&self.header)).map_err(|error| match error.kind() {
             csv::ErrorKind::Deserialize { err, .. } => {

@@ -4,13 +4,14 @@
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::folder::is_folder;
-use super::{Conditions, Origin, ProgramFiles};
+use super::{Conditions, Origin, ProgramFiles, Results, Row, RunKind, Trial};
 use crate::instance::Fingerprint;
 use crate::output::folder_of;
 use crate::score::Score;
@@ -23,20 +24,25 @@ pub(super) fn is_journal(text: &str) -> bool {
     text.starts_with(r#"{"unfinished_run":"#)
 }
 
-/// The first line. `Origin` leaves the next two out of its own columns.
+/// The first line. It adds what `Origin` leaves out of its own columns.
 #[derive(Serialize, Deserialize)]
 struct Header {
     unfinished_run: Origin,
     edits: Option<Fingerprint>,
     program: ProgramFiles,
     is_study: bool,
+    #[serde(default)]
+    draws: Option<u32>,
 }
 
-/// Each further line: the results of one job.
+/// Each further line holds the results of one job.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Entry {
-    pub(super) conditions: Conditions,
-    pub(super) scores: Vec<Score>,
+struct Entry {
+    conditions: Conditions,
+    scores: Vec<Score>,
+    /// The trial of each score, or none at all.
+    #[serde(default)]
+    trials: Vec<Trial>,
 }
 
 pub(super) struct Journal {
@@ -45,17 +51,9 @@ pub(super) struct Journal {
     synced: Instant,
 }
 
-/// What a journal holds whose run has stopped.
-pub(super) struct Stopped {
-    pub(super) path: PathBuf,
-    pub(super) origin: Origin,
-    pub(super) is_study: bool,
-    pub(super) entries: Vec<Entry>,
-}
-
 impl Journal {
-    /// Beside the record that `target` will hold.
-    pub(super) fn create(target: &Path, origin: &Origin, is_study: bool) -> io::Result<Self> {
+    /// Begins a journal beside the file that `target` will hold.
+    pub(super) fn create(target: &Path, kind: RunKind, origin: &Origin) -> io::Result<Self> {
         let (folder, prefix) = home(target);
         fs::create_dir_all(folder)?;
         let path = folder.join(format!("{prefix}{}.{EXTENSION}", origin.run));
@@ -65,11 +63,26 @@ impl Journal {
         let mut journal = Self { path, file, synced: Instant::now() };
         let edits = origin.edits.clone();
         let program = origin.program.clone();
-        journal.append(&Header { unfinished_run: origin.clone(), edits, program, is_study })?;
+        journal.write_line(&Header {
+            unfinished_run: origin.clone(),
+            edits,
+            program,
+            is_study: kind == RunKind::Race,
+            draws: origin.draws,
+        })?;
         Ok(journal)
     }
 
-    pub(super) fn append(&mut self, line: &impl Serialize) -> io::Result<()> {
+    /// Adds the rows of one job, of which there is at least one.
+    pub(super) fn append(&mut self, rows: &[Row]) -> io::Result<()> {
+        self.write_line(&Entry {
+            conditions: Conditions::clone(&rows[0].conditions),
+            scores: rows.iter().map(|row| row.score.clone()).collect(),
+            trials: rows.iter().filter_map(|row| row.trial).collect(),
+        })
+    }
+
+    fn write_line(&mut self, line: &impl Serialize) -> io::Result<()> {
         self.file.write_all((serde_json::to_string(line)? + "\n").as_bytes())?;
         if self.synced.elapsed() > SYNC_EVERY {
             self.file.sync_data()?;
@@ -78,8 +91,8 @@ impl Journal {
         Ok(())
     }
 
-    /// Those beside `target` that no live run holds.
-    pub(super) fn stopped_beside(target: &Path) -> Vec<Stopped> {
+    /// Reads the journals of this kind beside `target` that no live run holds.
+    pub(super) fn stopped_beside(target: &Path, kind: RunKind) -> Vec<(PathBuf, Results)> {
         let (folder, prefix) = home(target);
         let entries = fs::read_dir(folder).into_iter().flatten().flatten();
         let named =
@@ -87,22 +100,31 @@ impl Journal {
         let paths = named.map(|entry| entry.path());
         paths
             .filter(|path| path.extension().is_some_and(|end| end == EXTENSION))
-            .filter_map(read)
+            .filter_map(|path| Some((path.clone(), read(&path)?)))
+            .filter(|(_, results)| results.kind == kind)
             .collect()
     }
 }
 
-fn read(path: PathBuf) -> Option<Stopped> {
-    let mut file = File::open(&path).ok()?;
+fn read(path: &Path) -> Option<Results> {
+    let mut file = File::open(path).ok()?;
     if matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)) {
         return None;
     }
     let mut content = Vec::new();
     file.read_to_end(&mut content).ok()?;
     let mut rest = &content[..];
-    let Header { unfinished_run, edits, program, is_study } = take_line(&mut rest)?;
-    let entries = std::iter::from_fn(|| take_line(&mut rest)).collect();
-    Some(Stopped { path, origin: Origin { edits, program, ..unfinished_run }, is_study, entries })
+    let Header { unfinished_run, edits, program, is_study, draws } = take_line(&mut rest)?;
+    let mut rows = Vec::new();
+    while let Some(Entry { conditions, scores, trials }) = take_line(&mut rest) {
+        let conditions = Arc::new(conditions);
+        for (place, score) in scores.into_iter().enumerate() {
+            let trial = trials.get(place).copied();
+            rows.push(Row { position: rows.len(), conditions: conditions.clone(), trial, score });
+        }
+    }
+    let kind = if is_study { RunKind::Race } else { RunKind::Gate };
+    Some(Results::new(kind, Origin { edits, program, draws, ..unfinished_run }, rows))
 }
 
 /// Takes the next line off `content`, if it is whole and a `T`.

@@ -1,47 +1,96 @@
+//! Joining the shards of a run.
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use super::{Heading, Origin, Record, Results, folder, is_study};
+use super::{Origin, Results, RunKind, folder};
 use crate::error::{Error, Result, bail, ensure, error};
 use crate::run::Shard;
 
-/// The run that one machine would have given. Every shard must be there, once.
-pub(crate) fn merge(records: &[(PathBuf, Record)]) -> Result<Record> {
-    let (first_path, first) = records.first().ok_or(error!(
+type Part = (PathBuf, Results);
+
+/// Joins the shards in these files and folders into the run that one machine would have given.
+/// Every shard must be there, once. It also returns the paths of the shards.
+pub(crate) fn merge(sources: &[PathBuf]) -> Result<(Results, Vec<PathBuf>)> {
+    let mut parts = parts_in(sources)?;
+    let paths = parts.iter().map(|(path, _)| path.clone()).collect();
+    let (first_path, first) = parts.first().ok_or(error!(
         Record,
         "there are no shards to merge; record them with `tourgate gate --shard I/N --record DIR`"
     ))?;
-    for (path, run) in records {
-        ensure!(run.is_shard(), Record, "{} is a whole run, not a shard", path.display());
+    if first.kind == RunKind::Race && !first.is_shard() {
+        return Ok((parts.swap_remove(0).1, paths));
+    }
+    let mut shards = Vec::new();
+    for (path, run) in &parts {
+        let whole = || error!(Record, "{} is a whole run, not a shard", path.display());
+        shards.push((path.as_path(), run.origin.shard.ok_or_else(whole)?));
         if let Some(difference) = run.origin.difference_from(&first.origin) {
             return Err(foreign(path, first_path, difference));
         }
     }
-    check_all_there(records.iter().map(|(path, run)| (path.as_path(), &*run.origin.shard)))?;
+    check_all_there(&shards)?;
 
-    let machines: BTreeSet<&str> =
-        records.iter().map(|(_, run)| run.origin.machine.as_str()).collect();
+    let mut rows: Vec<_> = parts.iter().flat_map(|(_, run)| run.rows.iter().cloned()).collect();
+    rows.sort_by_key(|row| row.position);
+    let machines: BTreeSet<_> = rows.iter().map(|row| row.conditions.machine.as_str()).collect();
     let origin = Origin {
         run: Origin::new_id(),
-        shard: String::new(),
+        shard: None,
         machine: machines.into_iter().collect::<Vec<_>>().join(" + "),
         ..first.origin.clone()
     };
-    let rows =
-        records.iter().flat_map(|(_, run)| run.rows().map(|(place, score)| (place, score.clone())));
-    Record::from_rows(origin, rows.collect())
-        .checked()
-        .map_err(|cause| error!(Record, "the shards do not fit together: {cause}"))
+    let mut merged = Results { planned: first.planned, ..Results::new(first.kind, origin, rows) };
+    merged.settle_lowers();
+    merged
+        .check_whole()
+        .map_err(|cause| error!(Record, "the shards do not fit together: {cause}"))?;
+    Ok((merged, paths))
 }
 
-/// Each file with its shard.
-fn check_all_there<'a>(shards: impl Iterator<Item = (&'a Path, &'a str)>) -> Result<()> {
+/// The shards of a gate, if there are any. Otherwise the latest study, and its other shards.
+fn parts_in(sources: &[PathBuf]) -> Result<Vec<Part>> {
+    let mut shards = Vec::new();
+    let mut studies = Vec::new();
+    let mut faults_of_records = Vec::new();
+    let mut faults_of_studies = Vec::new();
+    for source in sources {
+        let (mut records, faults) = folder::read_all(source, RunKind::Gate)?;
+        if source.is_dir() {
+            // A folder may also hold whole runs, such as an earlier merge.
+            records.retain(|(_, run)| run.is_shard());
+            faults_of_records.extend(faults);
+        } else if let Some(fault) = faults.into_iter().next() {
+            return Err(fault);
+        }
+        shards.extend(records);
+        let (found, faults) = folder::read_all(source, RunKind::Race)?;
+        studies.extend(found);
+        faults_of_studies.extend(faults);
+    }
+    let is_a_race = shards.is_empty() && !(studies.is_empty() && faults_of_studies.is_empty());
+    let faults = if is_a_race { faults_of_studies } else { faults_of_records };
+    if let Some(fault) = faults.into_iter().next() {
+        return Err(fault);
+    } else if !is_a_race {
+        if let Some((path, _)) = studies.iter().find(|(path, _)| sources.contains(path)) {
+            bail!(Record, "{} is the study of a race, and no record of a gate", path.display());
+        }
+        return Ok(shards);
+    }
+    studies.sort_by(|(_, a), (_, b)| b.origin.time.cmp(&a.origin.time));
+    let latest = studies[0].1.origin.clone();
+    // A folder keeps the shards from before an entrant was added or changed.
+    if latest.shard.is_some() {
+        studies.retain(|(_, part)| part.is_shard() && part.origin.plan == latest.plan);
+    }
+    Ok(studies)
+}
+
+fn check_all_there(shards: &[(&Path, Shard)]) -> Result<()> {
     let mut seen = BTreeMap::new();
     let mut first = None;
-    for (path, shard) in shards {
-        let shard: Shard = shard
-            .parse()
-            .map_err(|cause| error!(Record, "{}: its shard: {cause}", path.display()))?;
+    for &(path, shard) in shards {
         let (first_path, count) = *first.get_or_insert((path, shard.count));
         if shard.count != count {
             return Err(foreign(path, first_path, "the number of shards"));
@@ -68,39 +117,4 @@ fn foreign(path: &Path, first: &Path, difference: &str) -> Error {
         path.display(),
         first.display()
     )
-}
-
-/// The latest study in these files and folders, joined from its shards. `None` if they hold none,
-/// or if a folder also holds the shards of a gate.
-pub(crate) fn latest_study(sources: &[PathBuf]) -> Result<Option<Results>> {
-    let mut parts = Vec::new();
-    for source in sources {
-        parts.extend(folder::studies_in(source)?.into_iter().collect::<Result<Vec<_>>>()?);
-    }
-    let has_gate_shards = |source: &PathBuf| match folder::read_folder(source) {
-        Ok((records, _)) => records.iter().any(|(_, record)| record.is_shard()),
-        Err(_) => !is_study(source),
-    };
-    let is_of_a_gate = parts.is_empty() || sources.iter().any(has_gate_shards);
-    (!is_of_a_gate).then(|| merge_study(parts)).transpose()
-}
-
-/// The study that was written last, with its other shards if it is one.
-fn merge_study(mut parts: Vec<(PathBuf, Results)>) -> Result<Results> {
-    parts.sort_by(|a, b| b.1.heading.time.cmp(&a.1.heading.time));
-    let (_, latest) = parts.first().ok_or(error!(Record, "there is no study"))?;
-    if !latest.is_shard() {
-        return Ok(parts.swap_remove(0).1);
-    }
-    let heading = Heading { shard: String::new(), ..latest.heading.clone() };
-    // A folder keeps the shards from before an entrant was added or changed.
-    parts.retain(|(_, part)| part.is_shard() && part.heading.plan == heading.plan);
-    check_all_there(parts.iter().map(|(path, part)| (path.as_path(), &*part.heading.shard)))?;
-    let mut rows: Vec<_> = parts.into_iter().flat_map(|(_, study)| study.rows).collect();
-    rows.sort_by_key(|row| row.position);
-    let merged = Results { heading, rows };
-    match merged.fault() {
-        Some(cause) => bail!(Record, "the shards do not fit together: {cause}"),
-        None => Ok(merged),
-    }
 }

@@ -5,36 +5,37 @@ use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
 
-use super::ProgramFiles;
+use super::{ProgramFiles, empty_if_none};
 use crate::error::Result;
-use crate::git::Repository;
+use crate::git::{CommitId, Repository};
 use crate::instance::Fingerprint;
 use crate::monitor::Monitor;
 use crate::platform;
-use crate::run::Solver;
+use crate::run::{Shard, Solver};
 
-/// Where a run comes from: the columns that all its rows share.
+/// Where a run comes from. These are the columns that all of one solver's rows share in a record.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Origin {
-    /// Random, so that no two records share a name.
+    /// A random name, so that no two records share one.
     pub(crate) run: String,
-    /// In UTC, in a form that sorts.
+    /// The time in UTC, in a form that sorts.
     pub(crate) time: String,
-    /// Empty outside a git checkout.
-    pub(crate) commit: String,
+    /// There is no commit outside a git checkout.
+    #[serde(with = "empty_if_none")]
+    pub(crate) commit: Option<CommitId>,
     pub(crate) dirty: bool,
     pub(crate) commit_time: String,
-    /// How many commits it descends from: it orders commits of the same second.
+    /// How many commits it descends from. That orders commits of the same second.
     pub(crate) commit_depth: u64,
     pub(crate) suite: String,
     pub(crate) solver: String,
-    pub(crate) settings: String,
+    pub(crate) settings: RecordedSettings,
     pub(crate) machine: String,
-    /// Empty, or such as `2 of 4`: a spreadsheet would read `2/4` as a date.
-    pub(crate) shard: String,
-    /// Names all that the shards of one run must agree on.
+    #[serde(with = "empty_if_none")]
+    pub(crate) shard: Option<Shard>,
+    /// A fingerprint of all that the shards of one run must agree on.
     pub(crate) plan: Fingerprint,
-    /// Tells one set of uncommitted changes from another. Early records lack it.
+    /// A fingerprint of the uncommitted changes. Early records lack it.
     #[serde(skip)]
     pub(crate) edits: Option<Fingerprint>,
     #[serde(skip)]
@@ -42,38 +43,75 @@ pub(crate) struct Origin {
     /// Whether it is known to have run all groups of its suite.
     #[serde(skip)]
     pub(crate) whole_suite: bool,
+    /// The number that decides the instances of its trials, if it has trials.
+    #[serde(skip)]
+    pub(crate) draws: Option<u32>,
+}
+
+/// A solver's settings in words. The number of threads is held apart, since no score depends on it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(from = "String", into = "String")]
+pub(crate) struct RecordedSettings {
+    pub(crate) without_threads: String,
+    threads: Option<usize>,
+}
+
+impl From<String> for RecordedSettings {
+    fn from(words: String) -> Self {
+        if let Some((rest, count)) = words.rsplit_once("--threads ")
+            && let Ok(threads) = count.parse()
+        {
+            return Self { without_threads: rest.trim_end().to_owned(), threads: Some(threads) };
+        }
+        Self { without_threads: words, threads: None }
+    }
+}
+
+impl From<RecordedSettings> for String {
+    fn from(RecordedSettings { without_threads, threads }: RecordedSettings) -> Self {
+        match threads {
+            Some(count) => format!("{without_threads} --threads {count}").trim_start().to_owned(),
+            None => without_threads,
+        }
+    }
 }
 
 impl Origin {
-    /// Changes in the folder of `records` are no changes to the code.
-    pub(crate) fn here_and_now(
-        suite: &str,
-        solver: &Solver,
-        plan: Fingerprint,
-        records: &Path,
-        monitor: &Monitor,
-    ) -> Self {
-        let mut origin = Self {
+    /// An origin that says nothing but the suite and the plan.
+    pub(crate) fn new(suite: &str, plan: Fingerprint) -> Self {
+        Self {
             run: Self::new_id(),
             time: Self::now(),
-            commit: String::new(),
+            commit: None,
             dirty: false,
             commit_time: String::new(),
             commit_depth: 0,
             suite: suite.to_owned(),
-            solver: solver.name.clone(),
-            settings: solver.describe_settings(),
-            machine: platform::machine(),
-            shard: String::new(),
+            solver: String::new(),
+            settings: RecordedSettings::default(),
+            machine: String::new(),
+            shard: None,
             plan,
             edits: None,
             program: ProgramFiles::default(),
             whole_suite: false,
-        };
-        if let Err(error) = origin.read_checkout(records) {
+            draws: None,
+        }
+    }
+
+    /// The same run, on this machine and in this checkout. Changes in the folder of `records` are
+    /// no changes to the code.
+    pub(crate) fn here(mut self, records: &Path, monitor: &Monitor) -> Self {
+        self.machine = platform::machine();
+        if let Err(error) = self.read_checkout(records) {
             monitor.warn(format!("this run belongs to no commit, because {error}"));
         }
-        origin
+        self
+    }
+
+    /// The same run, of this solver.
+    pub(crate) fn of_solver(self, solver: &Solver) -> Self {
+        Self { solver: solver.name.clone(), settings: solver.describe_settings().into(), ..self }
     }
 
     fn read_checkout(&mut self, records: &Path) -> Result<()> {
@@ -81,16 +119,18 @@ impl Origin {
         let Some(commit) = repository.head()? else { return Ok(()) };
         let patch = repository.edits(&commit, records)?;
         *self = self.at(&repository, &commit)?;
-        self.edits = Fingerprint::of_bytes(&patch[..]).ok().filter(|_| !patch.is_empty());
-        self.dirty = self.edits.is_some();
+        if !patch.is_empty() {
+            self.edits = Fingerprint::of_bytes(&patch[..]).ok();
+            self.dirty = true;
+        }
         Ok(())
     }
 
     /// The same run, of just this commit.
-    pub(crate) fn at(&self, repository: &Repository, commit: &str) -> Result<Self> {
+    pub(crate) fn at(&self, repository: &Repository, commit: &CommitId) -> Result<Self> {
         let age = repository.age(commit)?;
         Ok(Self {
-            commit: commit.to_owned(),
+            commit: Some(commit.clone()),
             dirty: false,
             edits: None,
             commit_time: age.time.map_or(String::new(), timestamp),
@@ -106,7 +146,9 @@ impl Origin {
         } else if (self.dirty, &self.edits) != (other.dirty, &other.edits) {
             Some("the uncommitted changes")
         } else if self.plan != other.plan {
-            Some("the suite, the solver, the seeds or the limits")
+            Some("the suite, the solver, the seeds, the margins or the limits")
+        } else if self.draws.zip(other.draws).is_some_and(|(own, theirs)| own != theirs) {
+            Some("the draws")
         } else {
             None
         }
@@ -122,12 +164,12 @@ impl Origin {
     }
 
     pub(crate) fn short_commit(&self) -> String {
-        self.commit.chars().take(8).collect()
+        self.commit.as_ref().map(CommitId::short).unwrap_or_default()
     }
 
     /// The commit, or outside git the time.
     pub(crate) fn label(&self) -> String {
-        match (self.commit.is_empty(), self.dirty) {
+        match (self.commit.is_none(), self.dirty) {
             (true, _) => self.time.chars().take(19).collect::<String>().replace('T', " "),
             (false, true) => self.short_commit() + " (dirty)",
             (false, false) => self.short_commit(),
@@ -135,14 +177,7 @@ impl Origin {
     }
 
     pub(crate) fn solver_with_settings(&self) -> String {
-        format!("{} {}", self.solver, self.settings).trim_end().to_owned()
-    }
-
-    /// Without the number of threads, on which no tour depends.
-    pub(crate) fn settings_for_tours(&self) -> &str {
-        let threads = self.settings.rsplit_once("--threads ");
-        let threads = threads.filter(|(_, count)| count.parse::<usize>().is_ok());
-        threads.map_or(&self.settings, |(rest, _)| rest.trim_end())
+        format!("{} {}", self.solver, String::from(self.settings.clone())).trim_end().to_owned()
     }
 
     /// Of the commit, not of the measurement: old commits are often measured late.

@@ -1,6 +1,6 @@
 //! Telling whether a solver is still the same program, with or without git.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{Cursor, Read};
@@ -9,52 +9,64 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use walkdir::{DirEntry, WalkDir};
 
-use crate::git::Repository;
+use crate::git::{CommitId, Repository};
 use crate::instance::Fingerprint;
 
 const SCRIPT_EXTENSIONS: [&str; 10] = ["py", "js", "mjs", "ts", "rb", "jl", "R", "pl", "lua", "sh"];
 
-/// For each word of a solver's command that names a file, `place:fingerprint`, with spaces between.
+/// A fingerprint for each word of a solver's command that names a file, by the word's place. It is
+/// stored as `place:fingerprint`, with spaces between.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(transparent)]
-pub(crate) struct ProgramFiles(String);
+#[serde(into = "String", from = "String")]
+pub(crate) struct ProgramFiles(BTreeMap<usize, Fingerprint>);
 
 impl ProgramFiles {
     /// `words` has a path for each word of the command.
     pub(crate) fn read(words: &[PathBuf]) -> Self {
-        let entries = words.iter().enumerate().filter_map(|(place, path)| entry(place, path));
-        Self(entries.collect::<Vec<String>>().join(" "))
+        let entry = |(place, path): (usize, &PathBuf)| Some((place, fingerprint(path)?));
+        Self(words.iter().enumerate().filter_map(entry).collect())
     }
 
-    /// Without the files that have changed since. Those that a solver writes to are its logs.
+    /// Leaves out the files that have changed since. Those that a solver writes to are its logs.
     pub(super) fn without_logs(&self, words: &[PathBuf]) -> Self {
         let now = Self::read(words);
-        Self(self.entries().filter(|entry| now.has(entry)).collect::<Vec<&str>>().join(" "))
+        let mut kept = self.clone();
+        kept.0.retain(|place, content| now.0.get(place) == Some(content));
+        kept
     }
 
     /// The first of its files that is not what it was.
     pub(super) fn changed<'a>(&self, now: &Self, words: &'a [PathBuf]) -> Option<&'a Path> {
-        let place: usize =
-            self.entries().find(|entry| !now.has(entry))?.split(':').next()?.parse().ok()?;
+        let (&place, _) =
+            self.0.iter().find(|(place, content)| now.0.get(place) != Some(content))?;
         words.get(place).map(PathBuf::as_path)
-    }
-
-    fn entries(&self) -> impl Iterator<Item = &str> {
-        self.0.split_whitespace()
-    }
-
-    fn has(&self, entry: &str) -> bool {
-        self.entries().any(|own| own == entry)
     }
 }
 
-/// A script's fingerprint covers the scripts that it imports.
-fn entry(place: usize, path: &Path) -> Option<String> {
+impl From<ProgramFiles> for String {
+    fn from(files: ProgramFiles) -> Self {
+        let entries = files.0.iter().map(|(place, content)| format!("{place}:{content}"));
+        entries.collect::<Vec<_>>().join(" ")
+    }
+}
+
+impl From<String> for ProgramFiles {
+    fn from(text: String) -> Self {
+        let entry = |word: &str| {
+            let (place, content) = word.split_once(':')?;
+            Some((place.parse().ok()?, Fingerprint::from_digits(content)))
+        };
+        Self(text.split_whitespace().filter_map(entry).collect())
+    }
+}
+
+/// The fingerprint of a file. That of a script covers the scripts that it imports.
+fn fingerprint(path: &Path) -> Option<Fingerprint> {
     let mut content: Box<dyn Read> = Box::new(path.is_file().then(|| File::open(path))?.ok()?);
     for import in imports(path) {
         content = Box::new(content.chain(Cursor::new(fs::read(import).ok()?)));
     }
-    Some(format!("{place}:{}", Fingerprint::of_bytes(content).ok()?))
+    Fingerprint::of_bytes(content).ok()
 }
 
 /// The scripts in the same language that a script names, and that those name in turn: files
@@ -82,16 +94,34 @@ fn imports(script: &Path) -> BTreeSet<PathBuf> {
     found
 }
 
-/// A commit, and a fingerprint of how the checkout has edited its files; or empty outside git.
-/// Files that were added since do not count, so that a study can gain an entrant.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(transparent)]
-pub(crate) struct CodeState(String);
+/// A commit, and a fingerprint of how the checkout has edited its files. Files that were added
+/// since do not count, so that a study can gain an entrant.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub(crate) struct CodeState {
+    commit: CommitId,
+    edits: Fingerprint,
+}
+
+impl From<CodeState> for String {
+    fn from(CodeState { commit, edits }: CodeState) -> Self {
+        format!("{commit} {edits}")
+    }
+}
+
+impl TryFrom<String> for CodeState {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        let (commit, edits) = text.split_once(' ').ok_or("expected a commit and a fingerprint")?;
+        Ok(Self { commit: CommitId::from_digits(commit), edits: Fingerprint::from_digits(edits) })
+    }
+}
 
 impl CodeState {
-    /// Markdown files and those under `not_code` do not count.
-    pub(crate) fn since(commit: &str, not_code: &[&Path]) -> Option<Self> {
-        let repository = Repository::here().ok().flatten().filter(|_| !commit.is_empty())?;
+    /// The state of the checkout now. Markdown files and those under `not_code` do not count.
+    pub(crate) fn since(commit: &CommitId, not_code: &[&Path]) -> Option<Self> {
+        let repository = Repository::here().ok().flatten()?;
         let ignored: Vec<_> = not_code.iter().filter_map(|path| repository.inside(path)).collect();
         let is_code = |path: &&PathBuf| {
             let is_a_study = || super::is_study(&repository.top.join(path));
@@ -105,12 +135,10 @@ impl CodeState {
         };
         let edits: String =
             repository.edited_since(commit).ok()?.iter().filter(is_code).map(describe).collect();
-        Some(Self(format!("{commit} {}", Fingerprint::of_text(&edits))))
+        Some(Self { commit: commit.clone(), edits: Fingerprint::of_text(&edits) })
     }
 
     pub(super) fn still_holds(&self, not_code: &[&Path]) -> bool {
-        self.0
-            .split_once(' ')
-            .is_none_or(|(commit, _)| Self::since(commit, not_code).as_ref() == Some(self))
+        Self::since(&self.commit, not_code).as_ref() == Some(self)
     }
 }

@@ -1,27 +1,40 @@
-//! A record: one CSV file with a row for each instance and seed.
+//! A gate's record: one CSV file with a row for each instance and seed.
+//!
+//! Version 2 is that of a comparison on trials. It adds the rows of the base and of the trials,
+//! and the columns that they are judged by. Any other record keeps version 1.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::csv::{self, Rows};
-use super::{GroupOutcome, Origin, Outcome, Place, ProgramFiles, Record, RecordedOutcomes};
-use crate::error::Result;
-use crate::input::{self, InFile, InputError};
+use super::table_format::{BAD_FIGURE, Decoder, RowCount, is_figure};
+use super::{
+    Against, Conditions, GroupOutcome, Origin, Outcome, ProgramFiles, RecordedOutcomes, Results,
+    Row, RunKind, Trial,
+};
+use crate::input::InputError;
 use crate::instance::Fingerprint;
+use crate::margins::Margins;
 use crate::quantity::Percent;
 use crate::score::Score;
 
-const FORMAT_VERSION: u32 = 1;
-const BAD_FIGURE: &str = "a figure is negative or not finite";
-
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize)]
 struct Version {
     format_version: u32,
 }
 
-/// The last columns. A record may lack any of them, and a reader that does not know one skips it.
+#[derive(Serialize, Deserialize)]
+struct GroupColumns {
+    file: String,
+    file_rows: usize,
+    threshold: Percent,
+    tolerance: Option<Percent>,
+}
+
+/// The last columns of version 1. A record may lack any of them.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
 struct Appendix {
@@ -36,160 +49,198 @@ struct Appendix {
     vanished_reason: String,
 }
 
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Side {
+    Base,
+    #[default]
+    Change,
+}
+
+/// The columns of version 2, before those of the margins.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct TrialColumns {
+    side: Side,
+    round: Option<usize>,
+    original: usize,
+    fresh: bool,
+    draws: Option<u32>,
+    caveat: String,
+}
+
 pub(crate) fn is_record(path: &Path) -> bool {
     csv::starts_with_column(path, "format_version,run")
 }
 
-impl Record {
-    pub(crate) fn to_csv(&self) -> String {
-        let verdicts = self.verdict.iter().flat_map(|verdict| &verdict.groups);
-        let has_rows = |name: &str| self.groups.iter().any(|group| group.name == name);
-        let gone = || verdicts.clone().filter(|verdict| !has_rows(&verdict.name));
-        let vanished = gone().map(|verdict| verdict.name.as_str()).collect::<Vec<_>>().join(", ");
-        let vanished_reason =
-            gone().map(|verdict| verdict.reason.as_str()).collect::<Vec<_>>().join("; ");
-        let verdicts: HashMap<&str, &GroupOutcome> =
-            verdicts.map(|verdict| (&*verdict.name, verdict)).collect();
-        csv::render(self.rows().map(|(place, score)| {
-            let verdict = verdicts.get(place.group.as_str());
-            let appendix = Appendix {
-                edits: self.origin.edits.clone(),
-                program: self.origin.program.clone(),
-                whole_suite: self.origin.whole_suite,
-                baseline: self
-                    .verdict
-                    .as_ref()
-                    .map(|verdict| verdict.baseline.clone())
-                    .unwrap_or_default(),
-                outcome: verdict.map(|verdict| verdict.outcome),
-                reason: verdict.map(|verdict| verdict.reason.clone()).unwrap_or_default(),
-                vanished: vanished.clone(),
-                vanished_reason: vanished_reason.clone(),
-            };
-            (Version { format_version: FORMAT_VERSION }, &self.origin, place, score, appendix)
-        }))
-    }
-
-    pub(crate) fn read(path: &Path) -> Result<Self> {
-        Self::parse(&input::read_text(path)?).map_err(|error| error.in_file(path))
-    }
-
-    pub(crate) fn parse(text: &str) -> Result<Self, InputError> {
-        let damaged = |error: InputError| {
-            let mut error = error;
-            error.cause = format!("the record is damaged: {}", error.cause);
-            error
+pub(super) fn encode(results: &Results) -> String {
+    let outcomes = results.outcomes.iter().flat_map(|outcomes| &outcomes.groups);
+    let has_rows = |name: &str| results.rows.iter().any(|row| row.conditions.group == name);
+    let (present, vanished): (Vec<_>, Vec<_>) = outcomes.partition(|group| has_rows(&group.name));
+    let vanished_names: Vec<_> = vanished.iter().map(|group| group.name.as_str()).collect();
+    let vanished_reasons: Vec<_> = vanished.iter().map(|group| group.reason.as_str()).collect();
+    let outcomes: HashMap<_, _> = present.into_iter().map(|group| (&group.name, group)).collect();
+    let columns = |origin: &Origin, row: &Row| {
+        let conditions = &row.conditions;
+        let group = GroupColumns {
+            file: conditions.group.clone(),
+            file_rows: conditions.group_rows.unwrap_or_default(),
+            threshold: conditions.threshold.unwrap_or(Percent(f64::INFINITY)),
+            tolerance: conditions.tolerance,
         };
-        if super::journal::is_journal(text) {
-            let cause = "this run is unfinished, and no record; finish it with --resume";
-            return Err(InputError::whole(cause));
-        }
-        let mut reader = Rows::new(text).map_err(damaged)?;
-        if reader.has_column("study_version") {
-            return Err(InputError::at(1, "this is the study of a race, and no record of a gate"));
-        } else if !reader.has_column("format_version") {
-            return Err(InputError::at(1, "this is not a record: it has no format_version column"));
-        }
-        let mut read = Reading::default();
-        while reader.advance().map_err(damaged)? {
-            let Version { format_version } = reader.get().map_err(damaged)?;
-            if format_version > FORMAT_VERSION {
-                let cause = format!(
-                    "this record has format version {format_version}, and this tourgate reads up to {FORMAT_VERSION}; upgrade it"
-                );
-                return Err(InputError::at(reader.line(), cause));
-            }
-            read.add_row(&reader).map_err(damaged)?;
-        }
-        read.finish(text).map_err(|cause| damaged(InputError::whole(cause)))
-    }
-}
-
-#[derive(Default)]
-struct Reading {
-    origin: Option<Origin>,
-    rows: Vec<(Place, Score)>,
-    /// That of each group's first row.
-    appendices: Vec<(String, Appendix)>,
-}
-
-impl Reading {
-    fn add_row(&mut self, reader: &Rows<'_>) -> Result<(), InputError> {
-        let (origin, place): (Origin, Place) = (reader.get()?, reader.get()?);
-        let fault = if *self.origin.get_or_insert_with(|| origin.clone()) != origin {
-            "this row is from another run"
-        } else if !is_figure(place.tolerance.unwrap_or_default().0)
-            || !place.threshold.0.is_finite()
-        {
-            BAD_FIGURE
-        } else {
-            if self.appendices.last().is_none_or(|(group, _)| *group != place.group) {
-                self.appendices.push((place.group.clone(), reader.get()?));
-            }
-            self.rows.push((place, checked_score(reader)?));
-            return Ok(());
+        let outcome = outcomes.get(&conditions.group);
+        let appendix = Appendix {
+            edits: origin.edits.clone(),
+            program: conditions.program.clone(),
+            whole_suite: origin.whole_suite,
+            baseline: results.outcomes.as_ref().map(|all| all.baseline.clone()).unwrap_or_default(),
+            outcome: outcome.map(|group| group.outcome),
+            reason: outcome.map(|group| group.reason.clone()).unwrap_or_default(),
+            vanished: vanished_names.join(", "),
+            vanished_reason: vanished_reasons.join("; "),
         };
-        Err(InputError::at(reader.line(), fault))
-    }
-
-    fn finish(self, text: &str) -> Result<Record, String> {
-        let Self { origin, rows, appendices } = self;
-        let (Some(origin), Some((_, first)), Some(last)) =
-            (origin, appendices.first(), rows.last())
-        else {
-            return Err("it has no rows".to_owned());
-        };
-        if let Some((place, _)) = rows.iter().find(|(place, _)| place.rows != rows.len()) {
-            return Err(format!("it declares {} rows, and has {}", place.rows, rows.len()));
-        } else if !text.ends_with(['\n', ',']) && !last.1.is_valid() {
-            return Err("its last line is cut off".to_owned());
-        }
-        let edits = first.edits.clone();
-        let program = first.program.clone();
-        let origin = Origin { edits, program, whole_suite: first.whole_suite, ..origin };
-        let verdict = (!first.baseline.is_empty()).then(|| RecordedOutcomes {
-            baseline: first.baseline.clone(),
-            groups: verdicts(&appendices),
-        });
-        Record { verdict, ..Record::from_rows(origin, rows) }.checked()
-    }
-}
-
-fn is_figure(value: f64) -> bool {
-    (0.0..f64::INFINITY).contains(&value)
-}
-
-pub(super) fn checked_score(reader: &Rows<'_>) -> Result<Score, InputError> {
-    let score: Score = reader.get()?;
-    let length = score.length.map_or(0.0, |length| length.value());
-    let [cpu, limit] = [score.cpu_seconds, score.time_limit].map(|time| time.unwrap_or_default().0);
-    if score.is_valid() != score.length.is_some() {
-        return Err(InputError::at(reader.line(), "the verdict and the length disagree"));
-    } else if ![length, score.lower.value(), score.seconds.0, cpu, limit].into_iter().all(is_figure)
-    {
-        return Err(InputError::at(reader.line(), BAD_FIGURE));
-    }
-    // The column is there for spreadsheets; the lengths are the facts.
-    Ok(Score {
-        deviation: score.length.and_then(|length| Percent::deviation(length, score.lower)),
-        ..score
-    })
-}
-
-fn verdicts(appendices: &[(String, Appendix)]) -> Vec<GroupOutcome> {
-    let present = |(name, appendix): &(String, Appendix)| {
-        let name = name.clone();
-        let reason = appendix.reason.clone();
-        Some(GroupOutcome { name, outcome: appendix.outcome?, reason })
+        let count = RowCount { rows: results.rows.len(), position: row.position };
+        (origin.clone(), count, group, row.score.clone(), appendix)
     };
-    let vanished = appendices.first().map(|(_, first)| GroupOutcome {
-        name: first.vanished.clone(),
-        outcome: Outcome::Regressed,
-        reason: first.vanished_reason.clone(),
-    });
-    appendices
-        .iter()
-        .filter_map(present)
-        .chain(vanished.filter(|verdict| !verdict.name.is_empty()))
-        .collect()
+    let rows = results.rows.iter();
+    let Some(Against { base, margins, caveats }) = &results.against else {
+        let row = |row| (Version { format_version: 1 }, columns(&results.origin, row));
+        return csv::render(rows.map(row));
+    };
+    csv::render(rows.map(|row| {
+        let is_base = row.conditions.solver == base.solver;
+        let trial = TrialColumns {
+            side: if is_base { Side::Base } else { Side::Change },
+            round: row.trial.map(|trial| trial.round),
+            original: row.trial.map_or(0, |trial| trial.original + 1),
+            fresh: row.trial.is_some_and(|trial| trial.is_fresh),
+            draws: results.origin.draws,
+            caveat: caveats.get(&row.conditions.group).cloned().unwrap_or_default(),
+        };
+        let origin = if is_base { base } else { &results.origin };
+        (Version { format_version: 2 }, columns(origin, row), trial, margins)
+    }))
+}
+
+/// Of the columns that a side or a group repeats in each row, it takes those of the first.
+#[derive(Default)]
+pub(super) struct RecordDecoder {
+    origins: HashMap<Side, Origin>,
+    conditions: HashMap<(Side, String), Arc<Conditions>>,
+    appendices: Vec<(Side, String, Appendix)>,
+    caveats: BTreeMap<String, String>,
+    draws: Option<u32>,
+    margins: Margins,
+}
+
+impl Decoder for RecordDecoder {
+    const NOUN: &str = "record";
+    const VERSION_COLUMN: &str = "format_version";
+    const LATEST_VERSION: u32 = 2;
+
+    fn row(&mut self, reader: &Rows<'_>, position: usize, score: Score) -> Result<Row, InputError> {
+        let fault = |cause: &str| Err(InputError::at(reader.line(), cause));
+        let origin: Origin = reader.get()?;
+        let group: GroupColumns = reader.get()?;
+        let has_trials = reader.whole_number(Self::VERSION_COLUMN)? >= 2;
+        if has_trials && !reader.has_column("side") {
+            return fault("it has format version 2, and no column side");
+        }
+        let columns: TrialColumns = if has_trials { reader.get()? } else { Default::default() };
+        if *self.origins.entry(columns.side).or_insert_with(|| origin.clone()) != origin {
+            return fault("this row is from another run");
+        } else if !is_figure(group.tolerance.unwrap_or_default().0)
+            || !group.threshold.0.is_finite()
+        {
+            return fault(BAD_FIGURE);
+        }
+        let key = (columns.side, group.file.clone());
+        if !self.conditions.contains_key(&key) {
+            let appendix: Appendix = reader.get()?;
+            let conditions = conditions(origin, group, appendix.program.clone());
+            self.conditions.insert(key.clone(), Arc::new(conditions));
+            self.appendices.push((columns.side, key.1.clone(), appendix));
+            if has_trials {
+                self.draws = columns.draws;
+                self.margins = reader.get()?;
+            }
+            if !columns.caveat.is_empty() {
+                self.caveats.insert(key.1.clone(), columns.caveat);
+            }
+        }
+        let original = columns.original.wrapping_sub(1);
+        let trial = columns.round.map(|round| Trial { round, original, is_fresh: columns.fresh });
+        Ok(Row { position, conditions: self.conditions[&key].clone(), trial, score })
+    }
+
+    fn finish(self, rows: Vec<Row>) -> Result<Results, String> {
+        let of_side = |side: Side| {
+            let all = self.appendices.iter().filter(move |(own, ..)| *own == side);
+            all.map(|(_, group, appendix)| (group, appendix))
+        };
+        let origin = |side: Side| {
+            let (_, first) = of_side(side).next()?;
+            Some(Origin {
+                edits: first.edits.clone(),
+                program: first.program.clone(),
+                whole_suite: first.whole_suite,
+                draws: self.draws,
+                ..self.origins.get(&side)?.clone()
+            })
+        };
+        let change = origin(Side::Change).ok_or("it has no rows of the change")?;
+        let base = origin(Side::Base);
+        let is_a_comparison = base.as_ref().is_some_and(|base| {
+            base.solver != change.solver && rows[0].conditions.solver == base.solver
+        });
+        if !is_a_comparison && (base.is_some() || rows.iter().any(|row| row.trial.is_some())) {
+            return Err("its trials lack the rows of the base".to_owned());
+        }
+        Ok(Results {
+            outcomes: outcomes(&of_side(Side::Change).collect::<Vec<_>>()),
+            against: base.map(|base| Against {
+                base,
+                margins: self.margins,
+                caveats: self.caveats,
+            }),
+            ..Results::new(RunKind::Gate, change, rows)
+        })
+    }
+}
+
+/// A record has no columns for some conditions. Its plan covers them.
+fn conditions(origin: Origin, group: GroupColumns, program: ProgramFiles) -> Conditions {
+    Conditions {
+        group: group.file,
+        threshold: Some(group.threshold),
+        tolerance: group.tolerance,
+        group_rows: Some(group.file_rows),
+        family: origin.solver.clone(),
+        solver: origin.solver,
+        settings: origin.settings.into(),
+        terms: origin.plan,
+        program,
+        startup_seconds: None,
+        start_id: origin.run,
+        machine: origin.machine,
+        code: None,
+    }
+}
+
+/// The recorded outcomes, from the appendix of each group.
+fn outcomes(appendices: &[(&String, &Appendix)]) -> Option<RecordedOutcomes> {
+    let (_, first) = appendices.first().filter(|(_, first)| !first.baseline.is_empty())?;
+    let present = |&(name, appendix): &(&String, &Appendix)| {
+        let reason = appendix.reason.clone();
+        Some(GroupOutcome { name: name.clone(), outcome: appendix.outcome?, reason })
+    };
+    let mut groups: Vec<_> = appendices.iter().filter_map(present).collect();
+    if !first.vanished.is_empty() {
+        groups.push(GroupOutcome {
+            name: first.vanished.clone(),
+            outcome: Outcome::Regressed,
+            reason: first.vanished_reason.clone(),
+        });
+    }
+    Some(RecordedOutcomes { baseline: first.baseline.clone(), groups })
 }

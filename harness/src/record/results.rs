@@ -1,33 +1,48 @@
-//! The table of results that every run gives: a row for each solver, instance and seed.
+//! The one table of results that every run gives: a row for each solver, instance and seed.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::program::{CodeState, ProgramFiles};
+use super::{Origin, RecordedOutcomes, empty_if_none};
 use crate::instance::Fingerprint;
+use crate::margins::Margins;
 use crate::quantity::{Percent, Seconds};
+use crate::run::Shard;
 use crate::score::Score;
+use crate::suite::LowerKind;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum RunKind {
+    /// Its results stand for one state of the code, and are saved as a record.
+    Gate,
+    /// Its results can gain entrants and seeds, and are saved as a study.
+    Race,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Results {
-    pub(crate) heading: Heading,
-    /// By position: by group, then solver, instance and seed.
+    pub(crate) kind: RunKind,
+    /// The origin of the last solver, which is the one that a gate judges.
+    pub(crate) origin: Origin,
+    /// How many rows all its shards have on the suite's own instances. A record does not say.
+    pub(crate) planned: Option<usize>,
+    /// The rows by position: by group, then solver, instance and seed. Those of trials come last.
     pub(crate) rows: Vec<Row>,
+    pub(crate) against: Option<Against>,
+    /// How it fared, if it was compared with anything.
+    pub(crate) outcomes: Option<RecordedOutcomes>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Heading {
-    pub(crate) suite: String,
-    /// When it was written, in UTC, in a form that sorts.
-    pub(crate) time: String,
-    /// Empty, or such as `2 of 4`.
-    pub(crate) shard: String,
-    /// Names all that its shards must agree on.
-    pub(crate) plan: Fingerprint,
-    /// How many rows all its shards have together.
-    pub(crate) planned: usize,
+/// What a comparison on trials is judged by, beside its rows.
+#[derive(Clone, Debug)]
+pub(crate) struct Against {
+    pub(crate) base: Origin,
+    pub(crate) margins: Margins,
+    /// For each group that has one, the reason why its results may mislead.
+    pub(crate) caveats: BTreeMap<String, String>,
 }
 
 #[derive(Clone, Debug)]
@@ -35,7 +50,20 @@ pub(crate) struct Row {
     /// Its place in the unsharded run.
     pub(crate) position: usize,
     pub(crate) conditions: Arc<Conditions>,
+    /// Its trial, unless it is of the pass over the suite's own instances.
+    pub(crate) trial: Option<Trial>,
     pub(crate) score: Score,
+}
+
+/// One instance and one seed that are given to every solver.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Trial {
+    /// Its round, counted from 1 in each group.
+    pub(crate) round: usize,
+    /// The place in the group of the instance that it stands for.
+    pub(crate) original: usize,
+    /// Whether its instance was drawn in place of that one.
+    pub(crate) is_fresh: bool,
 }
 
 /// What one solver's results on one group were measured under. The names are a study's columns.
@@ -44,20 +72,36 @@ pub(crate) struct Conditions {
     #[serde(rename = "file")]
     pub(crate) group: String,
     pub(crate) threshold: Option<Percent>,
+    #[serde(skip)]
+    pub(crate) tolerance: Option<Percent>,
+    /// How many rows the solver has on the group's own instances. A study does not say.
+    #[serde(skip)]
+    pub(crate) group_rows: Option<usize>,
     pub(crate) solver: String,
     pub(crate) settings: String,
-    /// The program that it is a setting of.
+    /// The program that the solver is a setting of.
     pub(crate) family: String,
-    /// Names all but its files that decides a result: its words, its limits and the kind of `lower`.
+    /// A fingerprint of the solver's command, its limits and the kind of `lower`.
     pub(crate) terms: Fingerprint,
     pub(crate) program: ProgramFiles,
     pub(crate) startup_seconds: Option<Seconds>,
-    /// Names one start of the run. Only times with the same one were taken in turns.
+    /// The name of one start of the run. Only times with the same one were taken in turns.
     #[serde(rename = "sitting")]
     pub(crate) start_id: String,
     pub(crate) machine: String,
-    #[serde(default)]
-    pub(crate) code: CodeState,
+    #[serde(default, with = "empty_if_none")]
+    pub(crate) code: Option<CodeState>,
+}
+
+/// The columns that all rows of a study share.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Heading {
+    pub(crate) suite: String,
+    pub(crate) time: String,
+    #[serde(with = "empty_if_none")]
+    pub(crate) shard: Option<Shard>,
+    pub(crate) plan: Fingerprint,
+    pub(crate) planned: usize,
 }
 
 /// Tells one result of a run from its others.
@@ -68,40 +112,72 @@ pub(super) struct Key {
     pub(super) instance: String,
     pub(super) content: Fingerprint,
     pub(super) seed: Option<u64>,
+    pub(super) round: Option<usize>,
 }
 
-impl Conditions {
-    pub(super) fn key(&self, score: &Score) -> Key {
-        let solver = self.solver.clone();
-        let group = self.group.clone();
+impl Row {
+    pub(super) fn key(&self) -> Key {
         Key {
-            solver,
-            group,
-            instance: score.instance.clone(),
-            content: score.fingerprint.clone(),
-            seed: score.seed,
+            solver: self.conditions.solver.clone(),
+            group: self.conditions.group.clone(),
+            instance: self.score.instance.clone(),
+            content: self.score.fingerprint.clone(),
+            seed: self.score.seed,
+            round: self.trial.map(|trial| trial.round),
         }
     }
 }
 
 impl Results {
-    pub(crate) fn is_shard(&self) -> bool {
-        !self.heading.shard.is_empty()
+    pub(crate) fn new(kind: RunKind, origin: Origin, rows: Vec<Row>) -> Self {
+        Self { kind, origin, planned: None, rows, against: None, outcomes: None }
     }
 
-    /// Each measurement, wherever it has been copied to.
-    pub(super) fn measurements(&self) -> HashSet<(Key, &str)> {
-        self.rows
-            .iter()
-            .map(|row| (row.conditions.key(&row.score), &*row.conditions.start_id))
+    pub(crate) fn is_shard(&self) -> bool {
+        self.origin.shard.is_some()
+    }
+
+    pub(crate) fn heading(&self) -> Heading {
+        let Origin { suite, time, shard, plan, .. } = self.origin.clone();
+        Heading { suite, time, shard, plan, planned: self.planned.unwrap_or(self.rows.len()) }
+    }
+
+    /// The rows of the suite's own instances, and those of the trials.
+    pub(crate) fn split_at_trials(&self) -> (&[Row], &[Row]) {
+        self.rows.split_at(self.rows.iter().take_while(|row| row.trial.is_none()).count())
+    }
+
+    /// For each group, each solver's rows on the suite's own instances.
+    pub(crate) fn groups(&self) -> Vec<Vec<&[Row]>> {
+        let (own, _) = self.split_at_trials();
+        own.chunk_by(|a, b| a.conditions.group == b.conditions.group)
+            .map(|rows| rows.chunk_by(|a, b| a.conditions.solver == b.conditions.solver).collect())
             .collect()
     }
 
-    /// The whole ones that no later one has grown from, the latest first.
+    /// Each measurement, by a name that it keeps wherever it is copied to.
+    pub(super) fn measurements(&self) -> HashSet<(Key, &str)> {
+        self.rows.iter().map(|row| (row.key(), &*row.conditions.start_id)).collect()
+    }
+
+    /// Gives all rows of an instance one `lower`. Where any solver's answer was proven optimal,
+    /// all are measured against it.
+    pub(super) fn settle_lowers(&mut self) {
+        let instance = |row: &Row| (row.conditions.group.clone(), row.score.fingerprint.clone());
+        let proven = self.rows.iter().filter(|row| row.score.lower_kind == LowerKind::Optimum);
+        let optima: HashMap<_, _> = proven.map(|row| (instance(row), row.score.lower)).collect();
+        for row in self.rows.iter_mut().filter(|row| !row.score.lower_kind.is_attainable()) {
+            if let Some(&optimum) = optima.get(&instance(row)) {
+                row.score.measure_against(optimum, LowerKind::Optimum);
+            }
+        }
+    }
+
+    /// Keeps the whole studies that no later one has grown from, the latest first.
     #[cfg(feature = "cli")]
     pub(crate) fn current(mut studies: Vec<Self>) -> Vec<Self> {
         studies.retain(|study| !study.is_shard());
-        studies.sort_by(|a, b| b.heading.time.cmp(&a.heading.time));
+        studies.sort_by(|a, b| b.origin.time.cmp(&a.origin.time));
         let all: Vec<_> = studies.iter().map(Self::measurements).collect();
         let is_within = |own: usize, other: usize| {
             (other < own || all[own].len() < all[other].len()) && all[own].is_subset(&all[other])
@@ -111,38 +187,55 @@ impl Results {
         studies.into_iter().zip(stays).filter_map(|(study, stays)| stays.then_some(study)).collect()
     }
 
-    /// Rankings rely on every entrant having the same runs.
-    pub(super) fn fault(&self) -> Option<String> {
-        let Heading { planned, .. } = self.heading;
+    /// Fails if a row is lost or doubled. Every reading relies on all solvers having the same runs.
+    pub(super) fn check_whole(&self) -> Result<(), String> {
         if !self.rows.is_sorted_by(|a, b| a.position < b.position) {
-            return Some("a row is there twice".to_owned());
-        } else if !self.is_shard() && self.rows.len() != planned {
-            return Some(format!("it has {} of its {planned} rows", self.rows.len()));
+            return Err("a row is there twice".to_owned());
         }
-        let runs = |rows: &[Row]| {
-            rows.iter()
-                .map(|row| {
-                    (row.score.instance.clone(), row.score.fingerprint.clone(), row.score.seed)
-                })
-                .collect::<Vec<_>>()
+        let is_miscounted = |count: usize, expected: usize| {
+            count > expected || (count < expected && !self.is_shard())
         };
-        let entrants = |by_solver: &[&[Row]]| {
-            by_solver.iter().map(|rows| rows[0].conditions.solver.clone()).collect::<Vec<_>>()
-        };
+        let (own, trials) = self.split_at_trials();
+        if let Some(planned) = self.planned.filter(|&planned| is_miscounted(own.len(), planned)) {
+            return Err(format!("it has {} of its {planned} rows", own.len()));
+        }
         let groups = self.groups();
-        let is_square = |by_solver: &Vec<&[Row]>| {
-            entrants(by_solver) == entrants(&groups[0])
-                && by_solver.iter().all(|rows| runs(rows) == runs(by_solver[0]))
+        let runs = |rows: &[Row]| -> Vec<_> {
+            rows.iter().map(|row| Key { solver: String::new(), ..row.key() }).collect()
         };
-        let odd = groups.iter().find(|by_solver| !is_square(by_solver))?;
-        Some(format!("the entrants differ in their runs of {}", odd[0][0].conditions.group))
-    }
-
-    /// For each group, each entrant's rows.
-    pub(crate) fn groups(&self) -> Vec<Vec<&[Row]>> {
-        let groups = self.rows.chunk_by(|a, b| a.conditions.group == b.conditions.group);
-        groups
-            .map(|rows| rows.chunk_by(|a, b| a.conditions.solver == b.conditions.solver).collect())
-            .collect()
+        let solvers = |by_solver: &[&[Row]]| -> Vec<_> {
+            by_solver.iter().map(|rows| rows[0].conditions.solver.clone()).collect()
+        };
+        for by_solver in &groups {
+            let Conditions { group, group_rows, .. } = &*by_solver[0][0].conditions;
+            let count = by_solver[0].len();
+            if let Some(expected) = group_rows.filter(|&expected| is_miscounted(count, expected)) {
+                return Err(format!("{group} has {count} of its {expected} rows"));
+            }
+            if solvers(by_solver) != solvers(&groups[0])
+                || by_solver.iter().any(|rows| runs(rows) != runs(by_solver[0]))
+            {
+                return Err(format!("the entrants differ in their runs of {group}"));
+            }
+        }
+        let all_solvers = groups.first().map(|first| solvers(first)).unwrap_or_default();
+        if all_solvers.is_empty() {
+            return Err("it has no rows of the suite's own instances".to_owned());
+        }
+        for rows in trials.chunks(all_solvers.len()) {
+            let (Some(trial), group) = (rows[0].trial, &rows[0].conditions.group) else {
+                return Err("a row is out of place".to_owned());
+            };
+            let own = groups.iter().find(|by_solver| by_solver[0][0].conditions.group == *group);
+            let is_whole = own.is_some_and(|by_solver| trial.original < by_solver[0].len())
+                && rows.iter().map(|row| &row.conditions.solver).eq(&all_solvers)
+                && rows
+                    .iter()
+                    .all(|row| row.trial == Some(trial) && row.conditions.group == *group);
+            if !is_whole {
+                return Err(format!("trial {} of {group} is not whole", trial.round));
+            }
+        }
+        Ok(())
     }
 }

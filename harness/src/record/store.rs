@@ -1,99 +1,118 @@
 //! Keeps each result of a run as it arrives, and recalls those that an earlier start has.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use super::journal::{Entry, Journal};
+use super::journal::Journal;
 use super::results::Key;
-use super::resume::{self, Earlier};
-use super::{Conditions, Entrant, Origin, ProgramFiles, Record, Results, folder};
+use super::resume::{Current, Earlier, check_can_grow};
+use super::{Entrant, Origin, ProgramFiles, Results, Row, RunKind, Trial, folder};
 use crate::error::{IoContext, Result, ensure};
-use crate::instance::{Fingerprint, Problem};
+use crate::instance::Fingerprint;
 use crate::monitor::Monitor;
 use crate::output;
-use crate::quantity::Distance;
-use crate::score::Score;
+use crate::score::{Label, Score};
 use crate::suite::LowerKind;
 use crate::words::{counted, some_of};
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum StoredAs {
-    /// It stands for one state of the code, so it goes on only from the very same run.
-    Record,
-    /// It can grow, so any earlier result under the same conditions counts.
-    Study,
-}
-
 pub(crate) struct Store {
-    stored_as: StoredAs,
-    /// Without one, nothing is written.
+    pub(crate) kind: RunKind,
+    /// The file or folder to save to. Without one, nothing is written.
     target: Option<PathBuf>,
+    /// The origin of the last entrant.
     pub(crate) origin: Origin,
     entrants: Vec<Entrant>,
     earlier: Earlier,
-    /// From the first result on.
+    /// The content that the target had when this run resumed from it, if it is a file.
+    resumed_file: Option<Fingerprint>,
+    /// The journal is begun with the first result.
     journal: Option<Journal>,
 }
 
+/// A result that a run needs.
+#[derive(Clone, Copy)]
+pub(crate) struct Wanted<'a> {
+    pub(crate) solver: usize,
+    pub(crate) group: usize,
+    pub(crate) instance: &'a Label,
+    pub(crate) seed: u64,
+    pub(crate) trial: Option<Trial>,
+}
+
 impl Store {
-    /// The `origin` is that of the last entrant.
     pub(crate) fn new(
-        stored_as: StoredAs,
+        kind: RunKind,
         target: Option<&Path>,
         mut origin: Origin,
         mut entrants: Vec<Entrant>,
     ) -> Self {
-        for entrant in entrants.iter_mut().filter(|_| target.is_some()) {
-            origin.program = ProgramFiles::read(&entrant.files);
-            entrant.update(|conditions| conditions.program = origin.program.clone());
+        if target.is_some() {
+            for entrant in &mut entrants {
+                origin.program = ProgramFiles::read(&entrant.files);
+                entrant.update(|conditions| conditions.program = origin.program.clone());
+            }
         }
-        let target = target.map(Path::to_owned);
-        Self { stored_as, target, origin, entrants, earlier: Earlier::default(), journal: None }
+        Self {
+            kind,
+            target: target.map(Path::to_owned),
+            origin,
+            entrants,
+            earlier: Earlier::default(),
+            resumed_file: None,
+            journal: None,
+        }
     }
 
     pub(crate) fn entrant(&mut self, solver: usize) -> &mut Entrant {
         &mut self.entrants[solver]
     }
 
-    /// For a run that does not resume.
+    fn current(&self) -> Current<'_> {
+        Current { kind: self.kind, origin: &self.origin, entrants: &self.entrants }
+    }
+
+    /// Tells a run that does not resume that it could have.
     pub(crate) fn warn_of_earlier_start(&self, monitor: &Monitor) {
         let Some(target) = self.target.as_deref() else { return };
-        if let Some(journal) = resume::journals_of_run(target, &self.origin, &self.entrants).first()
+        let mut stopped = Journal::stopped_beside(target, self.kind).into_iter();
+        if let Some((path, _)) =
+            stopped.find(|(_, run)| self.current().difference_from(run).is_none())
         {
-            let path = journal.path.display();
+            let path = path.display();
             monitor.warn(format!("{path} holds part of this run; --resume would go on from there"));
         }
     }
 
-    /// `planned` has the solver, the group, the problem and the seed of each result to be.
+    /// Takes in the results of earlier starts, and says how many of the `planned` ones are there.
     /// Edits to the files `not_code` make no result stale.
     pub(crate) fn resume<'a>(
         &mut self,
-        planned: impl Iterator<Item = (usize, usize, &'a Problem, u64)>,
+        planned: impl Iterator<Item = Wanted<'a>>,
         not_code: &[&Path],
         monitor: &Monitor,
     ) -> Result<()> {
         let Some(target) = self.target.clone() else { return Ok(()) };
-        self.earlier = match self.stored_as {
-            StoredAs::Record => resume::same_run(&target, &self.origin, &self.entrants)?,
-            StoredAs::Study => resume::same_conditions(&target, &self.entrants, not_code, monitor)?,
-        };
+        if target.is_file() {
+            self.resumed_file = File::open(&target).and_then(Fingerprint::of_bytes).ok();
+        }
+        self.earlier = self.current().earlier(&target, not_code, monitor)?;
+        self.origin.draws = self.origin.draws.or(self.earlier.draws);
         let mut reused = HashSet::new();
         let mut stale = Vec::new();
-        for (solver, group, problem, seed) in planned {
-            let key = self.key(solver, group, problem, seed);
-            if self.recall(solver, group, problem, seed).is_some() {
+        for wanted in planned {
+            let key = self.key(wanted);
+            if self.recall(wanted).is_some() {
                 reused.insert(key);
             } else if self.earlier.stale.contains(&key) && !stale.contains(&key.solver) {
                 stale.push(key.solver);
             }
         }
-        if target.is_file() {
-            self.earlier.check_can_grow(&self.origin.shard, |key| reused.contains(key))?;
+        if self.kind == RunKind::Race && target.is_file() {
+            check_can_grow(&self.earlier.saved[0], self.origin.shard, &reused)?;
         }
-        monitor.note(match reused.len() {
+        let of_trials = self.earlier.known.keys().filter(|key| key.round.is_some()).count();
+        monitor.note(match reused.len() + of_trials {
             0 => "there is nothing to resume, so this is a new run".to_owned(),
             count => {
                 format!("resuming with {} from {}", counted(count, "result"), target.display())
@@ -108,112 +127,128 @@ impl Store {
         Ok(())
     }
 
-    fn key(&self, solver: usize, group: usize, problem: &Problem, seed: u64) -> Key {
-        let Conditions { solver, group, .. } = &*self.entrants[solver].conditions[group];
-        let instance = problem.name.clone();
-        let content = problem.fingerprint().clone();
-        Key { solver: solver.clone(), group: group.clone(), instance, content, seed: Some(seed) }
+    /// The record of this very gate, if it has resumed and turns out to be finished.
+    pub(crate) fn finished(&self) -> Option<&Results> {
+        let (_, results) = self.earlier.saved.last()?;
+        (self.kind == RunKind::Gate).then_some(results)
     }
 
-    pub(crate) fn recall(
-        &self,
-        solver: usize,
-        group: usize,
-        problem: &Problem,
-        seed: u64,
-    ) -> Option<&(Arc<Conditions>, Score)> {
-        let known = Some(&self.earlier.known).filter(|known| !known.is_empty())?;
-        let found = known.get(&self.key(solver, group, problem, seed))?;
-        let given = problem.given.map(|length| Distance::new(length, &problem.instance));
-        (found.1.lower_kind != LowerKind::Given || given == Some(found.1.lower)).then_some(found)
+    fn key(&self, wanted: Wanted<'_>) -> Key {
+        let conditions = &self.entrants[wanted.solver].conditions[wanted.group];
+        Key {
+            solver: conditions.solver.clone(),
+            group: conditions.group.clone(),
+            instance: wanted.instance.name.clone(),
+            content: wanted.instance.fingerprint.clone(),
+            seed: Some(wanted.seed),
+            round: wanted.trial.map(|trial| trial.round),
+        }
     }
 
-    /// Returns what the scores were measured under.
-    pub(crate) fn keep(
-        &mut self,
-        solver: usize,
-        group: usize,
-        scores: &[Score],
-    ) -> Result<Arc<Conditions>> {
-        let Some(target) = &self.target else {
-            return Ok(self.entrants[solver].conditions[group].clone());
+    /// The result that an earlier start has, unless the user has given another optimum since.
+    pub(crate) fn recall(&self, wanted: Wanted<'_>) -> Option<&Row> {
+        if self.earlier.known.is_empty() {
+            return None;
+        }
+        let row = self.earlier.known.get(&self.key(wanted))?;
+        let Score { lower, lower_kind, .. } = row.score;
+        (lower_kind != LowerKind::Given || wanted.instance.given == Some(lower)).then_some(row)
+    }
+
+    /// Makes rows of one job's scores.
+    pub(crate) fn rows(&mut self, scores: Vec<(Wanted<'_>, Score)>) -> Vec<Row> {
+        if let Some((first, _)) = scores.first() {
+            self.leave_out_logs(first.solver);
+        }
+        let row = |(wanted, score): (Wanted<'_>, Score)| Row {
+            position: 0,
+            conditions: self.entrants[wanted.solver].conditions[wanted.group].clone(),
+            trial: wanted.trial,
+            score,
         };
-        let is_last = solver + 1 == self.entrants.len();
-        let entrant = &mut self.entrants[solver];
-        if !std::mem::replace(&mut entrant.has_run, true) {
-            let program = entrant.conditions[group].program.without_logs(&entrant.files);
-            entrant.update(|conditions| conditions.program = program.clone());
-            if is_last {
-                self.origin.program = program;
-            }
-        }
-        let conditions = entrant.conditions[group].clone();
-        let entry = Entry { conditions: Conditions::clone(&conditions), scores: scores.to_vec() };
-        let create = || Journal::create(target, &self.origin, self.stored_as == StoredAs::Study);
-        let journal = self.journal.take().map_or_else(create, Ok);
-        let kept = journal.and_then(|journal| self.journal.insert(journal).append(&entry));
-        kept.map(|()| conditions).or_cannot(format_args!("keep a result for {}", target.display()))
+        scores.into_iter().map(row).collect()
     }
 
-    /// What to tell the user of a run that stops short.
-    pub(crate) fn advice(&self) -> Option<String> {
-        let path = self.journal.as_ref()?.path.display();
-        Some(format!("the results so far are kept in {path}; --resume goes on from there"))
-    }
-
-    /// Of a record of these results. A finished one keeps its own.
-    pub(crate) fn origin_of(&self, results: &Results) -> Origin {
-        let mut machines: Vec<_> =
-            results.rows.iter().map(|row| &*row.conditions.machine).collect();
-        machines.sort();
-        machines.dedup();
-        let mut origin = Origin { machine: machines.join(" + "), ..self.origin.clone() };
-        let solver = &origin.solver;
-        if let Some(row) = results.rows.iter().find(|row| row.conditions.solver == *solver) {
-            origin.program = row.conditions.program.clone();
+    /// Writes the rows of one job to the journal.
+    pub(crate) fn keep(&mut self, rows: &[Row]) -> Result<()> {
+        if let Some(target) = &self.target {
+            let journal = match self.journal.take() {
+                Some(journal) => Ok(journal),
+                None => Journal::create(target, self.kind, &self.origin),
+            };
+            let kept = journal.and_then(|journal| self.journal.insert(journal).append(rows));
+            kept.or_cannot(format_args!("keep a result for {}", target.display()))?;
         }
-        self.earlier.finished.clone().unwrap_or(origin)
-    }
-
-    pub(crate) fn save_record(self, record: &Record, monitor: &Monitor) -> Result<()> {
-        let Some(target) = self.target.as_deref() else { return Ok(()) };
-        if self.earlier.finished.is_none() {
-            monitor.note(format!("recorded {}", folder::save(record, target)?.display()));
-        }
-        let own = self.journal.map(|journal| journal.path);
-        let earlier = resume::journals_of_run(target, &self.origin, &self.entrants);
-        remove(own.into_iter().chain(earlier.into_iter().map(|journal| journal.path)));
         Ok(())
     }
 
-    /// Unless it is saved already.
-    pub(crate) fn save_study(self, study: &Results, monitor: &Monitor) -> Result<()> {
-        let Some(target) = &self.target else { return Ok(()) };
-        let measurements = study.measurements();
-        let is_the_same = |(_, other): &(PathBuf, Results)| {
-            let [own, theirs] =
-                [study, other].map(|results| (&results.heading.plan, &results.heading.shard));
-            own == theirs && other.measurements() == measurements
+    /// A solver's first call shows which of its files it writes to. Those do not identify it.
+    fn leave_out_logs(&mut self, solver: usize) {
+        let entrant = &mut self.entrants[solver];
+        if self.target.is_some() && !entrant.has_run {
+            entrant.has_run = true;
+            let program = entrant.conditions[0].program.without_logs(&entrant.files);
+            entrant.update(|conditions| conditions.program = program.clone());
+        }
+    }
+
+    /// Tells the user of a run that stops short how to go on.
+    pub(crate) fn advise_resuming(&self, monitor: &Monitor) {
+        if let Some(Journal { path, .. }) = &self.journal {
+            let path = path.display();
+            monitor.note(format!(
+                "the results so far are kept in {path}; --resume goes on from there"
+            ));
+        }
+    }
+
+    /// The table of these rows, of the `planned` ones that all shards have.
+    pub(crate) fn table(&self, mut rows: Vec<Row>, planned: usize) -> Results {
+        rows.sort_by_key(|row| row.position);
+        let machines: BTreeSet<_> = rows.iter().map(|row| &*row.conditions.machine).collect();
+        let own = rows.iter().find(|row| row.conditions.solver == self.origin.solver);
+        let origin = match self.finished() {
+            Some(finished) => finished.origin.clone(),
+            None => Origin {
+                time: Origin::now(),
+                machine: machines.into_iter().collect::<Vec<_>>().join(" + "),
+                program: own.map(|row| row.conditions.program.clone()).unwrap_or_default(),
+                ..self.origin.clone()
+            },
         };
-        if !self.earlier.studies.iter().any(is_the_same) {
-            let path = match &self.earlier.grown_file {
-                Some(content) => grow(target, content, study).map(|()| target.clone()),
-                None => folder::save_study(study, target),
+        let mut results =
+            Results { planned: Some(planned), ..Results::new(self.kind, origin, rows) };
+        results.settle_lowers();
+        results
+    }
+
+    /// Writes the results to the target, unless they are there already, and removes the journals
+    /// that they make needless.
+    pub(crate) fn save(mut self, results: &Results, monitor: &Monitor) -> Result<()> {
+        let Some(target) = self.target.clone() else { return Ok(()) };
+        let measurements = results.measurements();
+        let is_the_same = |(_, saved): &(PathBuf, Results)| {
+            saved.origin.plan == results.origin.plan
+                && saved.origin.shard == results.origin.shard
+                && saved.measurements() == measurements
+        };
+        if self.finished().is_none() && !self.earlier.saved.iter().any(is_the_same) {
+            let path = match &self.resumed_file {
+                Some(content) => grow(&target, content, results).map(|()| target.clone()),
+                None => folder::save(results, &target),
             };
-            let path =
-                path.inspect_err(|_| self.advice().iter().for_each(|advice| monitor.note(advice)))?;
+            let path = path.inspect_err(|_| self.advise_resuming(monitor))?;
             monitor.note(format!("recorded {}", path.display()));
         }
-        drop(self.journal);
-        let is_saved = |Entry { conditions, scores }: &Entry| {
-            scores
-                .iter()
-                .all(|score| measurements.contains(&(conditions.key(score), &*conditions.start_id)))
-        };
-        let journals = Journal::stopped_beside(target).into_iter();
-        let needless =
-            journals.filter(|journal| journal.is_study && journal.entries.iter().all(is_saved));
-        remove(needless.map(|journal| journal.path));
+        let own = self.journal.take().map(|journal| journal.path);
+        for (path, stopped) in Journal::stopped_beside(&target, self.kind) {
+            if own.as_ref() == Some(&path)
+                || self.current().difference_from(&stopped).is_none()
+                || stopped.measurements().is_subset(&measurements)
+            {
+                fs::remove_file(path).ok();
+            }
+        }
         Ok(())
     }
 }
@@ -237,10 +272,4 @@ fn grow(path: &Path, content: &Fingerprint, study: &Results) -> Result<()> {
         path.display()
     );
     output::replace_safely(path, &study.to_csv())
-}
-
-fn remove(paths: impl Iterator<Item = PathBuf>) {
-    for path in paths {
-        fs::remove_file(path).ok();
-    }
 }

@@ -1,87 +1,60 @@
-//! A study's record: one CSV file with a row for each entrant, instance and seed.
+//! A race's study: one CSV file with a row for each entrant, instance and seed.
 
 use std::path::Path;
+use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::csv::{self, Rows};
-use super::record_format::checked_score;
-use super::{Heading, Results, Row};
-use crate::error::Result;
-use crate::input::{self, InFile, InputError};
+use super::table_format::{Decoder, RowCount};
+use super::{Heading, Origin, Results, Row, RunKind};
+use crate::input::InputError;
+use crate::score::Score;
 
-const VERSION: u32 = 1;
-
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize)]
 struct Version {
     study_version: u32,
 }
 
-#[derive(Serialize, Deserialize)]
-struct Place {
-    /// How many rows the file has, so that a lost one shows.
-    rows: usize,
-    position: usize,
-}
-
 pub(crate) fn is_study(path: &Path) -> bool {
-    csv::starts_with_column(path, "study_version")
+    csv::starts_with_column(path, StudyDecoder::VERSION_COLUMN)
 }
 
-impl Results {
-    pub(crate) fn to_csv(&self) -> String {
-        csv::render(self.rows.iter().map(|Row { position, conditions, score }| {
-            let place = Place { rows: self.rows.len(), position: *position };
-            (Version { study_version: VERSION }, &self.heading, place, &**conditions, score)
-        }))
-    }
-
-    pub(super) fn read(path: &Path) -> Result<Self> {
-        Self::parse(&input::read_text(path)?).map_err(|error| error.in_file(path))
-    }
-
-    pub(crate) fn parse(text: &str) -> Result<Self, InputError> {
-        let damaged = |error: InputError| {
-            let mut error = error;
-            error.cause = format!("the study is damaged: {}", error.cause);
-            error
-        };
-        let mut reader = Rows::new(text).map_err(damaged)?;
-        let mut first = None;
-        let mut rows = Vec::new();
-        while reader.advance().map_err(damaged)? {
-            let Version { study_version } = reader.get().map_err(damaged)?;
-            if study_version > VERSION {
-                let cause = format!(
-                    "this study has format version {study_version}, and this tourgate reads up to {VERSION}; upgrade it"
-                );
-                return Err(InputError::at(reader.line(), cause));
-            }
-            rows.push(read_row(&reader, &mut first).map_err(damaged)?);
-        }
-        let whole = |cause: String| damaged(InputError::whole(cause));
-        let (heading, declared) = first.ok_or_else(|| whole("it has no rows".into()))?;
-        rows.sort_by_key(|row| row.position);
-        let study = Self { heading, rows };
-        match study.rows.len() {
-            count if count != declared => {
-                Err(whole(format!("it declares {declared} rows, and has {count}")))
-            }
-            _ => study.fault().map_or(Ok(study), |cause| Err(whole(cause))),
-        }
-    }
+pub(super) fn encode(study: &Results) -> String {
+    let heading = study.heading();
+    csv::render(study.rows.iter().map(|row| {
+        let version = Version { study_version: StudyDecoder::LATEST_VERSION };
+        let count = RowCount { rows: study.rows.len(), position: row.position };
+        (version, &heading, count, &*row.conditions, &row.score)
+    }))
 }
 
-/// `first` is the first row's heading and count, which all must share.
-fn read_row(reader: &Rows<'_>, first: &mut Option<(Heading, usize)>) -> Result<Row, InputError> {
-    let Place { rows, position } = reader.get()?;
-    let own = (reader.get()?, rows);
-    if *first.get_or_insert_with(|| own.clone()) != own {
-        return Err(InputError::at(reader.line(), "this row is from another study"));
+#[derive(Default)]
+pub(super) struct StudyDecoder {
+    /// The heading of the first row, which all must share.
+    heading: Option<Heading>,
+}
+
+impl Decoder for StudyDecoder {
+    const NOUN: &str = "study";
+    const VERSION_COLUMN: &str = "study_version";
+    const LATEST_VERSION: u32 = 1;
+
+    fn row(&mut self, reader: &Rows<'_>, position: usize, score: Score) -> Result<Row, InputError> {
+        let heading: Heading = reader.get()?;
+        if *self.heading.get_or_insert_with(|| heading.clone()) != heading {
+            return Err(InputError::at(reader.line(), "this row is from another study"));
+        }
+        Ok(Row { position, conditions: Arc::new(reader.get()?), trial: None, score })
     }
-    Ok(Row {
-        position,
-        conditions: std::sync::Arc::new(reader.get()?),
-        score: checked_score(reader)?,
-    })
+
+    fn finish(self, rows: Vec<Row>) -> Result<Results, String> {
+        let Heading { suite, time, shard, plan, planned } = self.heading.ok_or("it has no rows")?;
+        let origin = Origin { time, shard, ..Origin::new(&suite, plan) };
+        let mut study =
+            Results { planned: Some(planned), ..Results::new(RunKind::Race, origin, rows) };
+        // In early studies, only the rows that reached an optimum have it as their `lower`.
+        study.settle_lowers();
+        Ok(study)
+    }
 }

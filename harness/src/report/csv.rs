@@ -1,10 +1,11 @@
-//! A comparison, with a row for each group.
+//! A gate as CSV: its solver's rows in the form of a record. A comparison alone has a row for each group.
 
 use serde::Serialize;
 
-use crate::compare::{Comparison, GroupChange, Test};
+use super::{Costs, Report};
+use crate::compare::{GroupChange, Test};
 use crate::quantity::{Bytes, Percent, Seconds};
-use crate::record::{Outcome, csv};
+use crate::record::{Outcome, Results, csv};
 
 #[derive(Serialize)]
 struct Row<'a> {
@@ -26,12 +27,24 @@ struct Row<'a> {
     left_out: String,
 }
 
-pub(super) fn render(comparison: &Comparison) -> String {
-    csv::render(comparison.groups.iter().map(row))
+pub(super) fn render(report: &Report) -> String {
+    let Some(table) = &report.table else {
+        let groups = report.comparison.iter().flat_map(|comparison| &comparison.groups);
+        return csv::render(groups.map(row));
+    };
+    let (own, _) = table.split_at_trials();
+    let rows = own.iter().filter(|row| row.conditions.solver == table.origin.solver);
+    let origin = table.origin.clone();
+    Results {
+        outcomes: table.outcomes.clone(),
+        ..Results::new(table.kind, origin, rows.cloned().collect())
+    }
+    .to_csv()
 }
 
 fn row(group: &GroupChange) -> Row<'_> {
     let measured = group.measured;
+    let costs = Costs::of(group);
     Row {
         file: &group.name,
         paired: group.paired,
@@ -40,10 +53,10 @@ fn row(group: &GroupChange) -> Row<'_> {
         interval_high: measured.and_then(|found| Some(found.interval?[1])),
         test: measured.map(|found| found.test),
         tolerance: group.tolerance,
-        base_seconds: measured.and_then(|found| found.costs.base_seconds),
-        new_seconds: measured.and_then(|found| found.costs.new_seconds),
-        base_peak_memory_bytes: measured.and_then(|found| found.costs.base_peak_memory_bytes),
-        new_peak_memory_bytes: measured.and_then(|found| found.costs.new_peak_memory_bytes),
+        base_seconds: costs.base_seconds,
+        new_seconds: costs.new_seconds,
+        base_peak_memory_bytes: costs.base_peak_memory_bytes,
+        new_peak_memory_bytes: costs.new_peak_memory_bytes,
         regressions: group.regressions.join("; "),
         outcome: group.outcome,
         doubts: group.doubts.join("; "),

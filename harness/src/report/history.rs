@@ -3,14 +3,15 @@
 use std::path::Path;
 
 use super::{criterion, html};
+use crate::compare::history;
 use crate::compare::ranking::Standings;
-use crate::compare::{Margins, history};
 use crate::error::{Result, ensure};
 use crate::git::{Graph, Repository};
+use crate::margins::Margins;
 use crate::monitor::Monitor;
 use crate::output::Guard;
-use crate::record::folder::{Stored, read_folder, spare_stored, studies_in};
-use crate::record::{Results, is_study};
+use crate::record::folder::{Stored, read_all, read_folder, spare_stored};
+use crate::record::{Results, RunKind, is_study};
 use crate::words::printable;
 
 /// The page, and how many runs it shows. Benchmarks alone make a page too.
@@ -30,10 +31,9 @@ pub(crate) fn page(
         } else {
             Default::default()
         };
-    let mut studies = Vec::new();
-    for found in studies_in(folder)? {
-        found.map_or_else(|fault| faults.push(fault), |(_, study)| studies.push(study));
-    }
+    let (studies, faults_of_studies) = read_all(folder, RunKind::Race)?;
+    faults.extend(faults_of_studies);
+    let studies: Vec<_> = studies.into_iter().map(|(_, study)| study).collect();
     let damaged = faults.iter().filter_map(|fault| fault.path());
     let outputs = spare_stored(outputs);
     outputs
@@ -42,7 +42,7 @@ pub(crate) fn page(
     let has_shards = studies.iter().any(Results::is_shard);
     let races: Vec<_> = Results::current(studies)
         .into_iter()
-        .map(|study| Standings::new(study, 0, margins.target))
+        .map(|study| Standings::new(&study, 0, margins.target))
         .collect();
     if has_shards && races.is_empty() {
         monitor
@@ -70,6 +70,6 @@ pub(crate) fn page(
 }
 
 fn graph(records: &[Stored]) -> Result<Graph> {
-    let commits = records.iter().map(|(_, record)| record.origin.commit.as_str());
+    let commits = records.iter().filter_map(|(_, record)| record.origin.commit.as_ref());
     Repository::here()?.map_or(Ok(Graph::default()), |repository| repository.graph(commits))
 }

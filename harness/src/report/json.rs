@@ -1,7 +1,7 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::Report;
+use super::{Costs, Report};
 use crate::compare::{Comparison, GroupChange};
 use crate::quantity::{Percent, Seconds};
 use crate::record::Origin;
@@ -22,7 +22,7 @@ struct Whole<'a> {
 pub(super) fn report(report: &Report) -> String {
     let comparison = report.comparison.as_ref().map(|compared| comparison(report, compared));
     match comparison {
-        Some(comparison) if !report.judges_thresholds => render(&comparison),
+        Some(comparison) if !report.judges_thresholds() => render(&comparison),
         _ => {
             let files = report.record.groups.iter().map(Group::new).collect();
             render(&Whole {
@@ -35,18 +35,27 @@ pub(super) fn report(report: &Report) -> String {
     }
 }
 
-fn comparison(report: &Report, comparison: &Comparison) -> Value {
-    let change = |group: &GroupChange| {
-        let mut value = json!(group);
-        value["passed"] = group.outcome.passes(report.inconclusive).into();
-        value
+#[derive(Serialize)]
+struct Change<'a> {
+    #[serde(flatten)]
+    group: &'a GroupChange,
+    #[serde(flatten)]
+    costs: Option<Costs>,
+    passed: bool,
+}
+
+fn comparison<'a>(report: &Report, comparison: &'a Comparison) -> Value {
+    let change = |group: &'a GroupChange| Change {
+        group,
+        costs: group.measured.map(|_| Costs::of(group)),
+        passed: group.outcome.passes(report.inconclusive),
     };
     json!({
         "passed": comparison.outcome().passes(report.inconclusive),
         "outcome": comparison.outcome(),
         "base": comparison.base,
         "new": report.record.origin,
-        "files": Vec::from_iter(comparison.groups.iter().map(change)),
+        "files": comparison.groups.iter().map(change).collect::<Vec<_>>(),
         "draws": comparison.draws,
         "notes": comparison.notes,
     })

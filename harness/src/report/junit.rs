@@ -50,7 +50,7 @@ pub(super) fn render(report: &Report) -> String {
         cases,
     };
     let thresholds = report.record.groups.iter().map(threshold);
-    let thresholds = report.judges_thresholds.then(|| suite("thresholds", thresholds.collect()));
+    let thresholds = report.judges_thresholds().then(|| suite("thresholds", thresholds.collect()));
     let changes = report.comparison.as_ref().map(|comparison| {
         let case = |group: &GroupChange| change(group, report, &comparison.notes);
         suite("regressions", comparison.groups.iter().map(case).collect())

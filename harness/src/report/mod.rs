@@ -1,6 +1,7 @@
 //! Reports. Each is a view of the same results, and each format has a file.
 
 mod bencher;
+mod costs;
 #[cfg(any(feature = "cli", feature = "criterion"))]
 pub(crate) mod criterion;
 mod csv;
@@ -24,8 +25,9 @@ pub(crate) mod views;
 use std::fmt;
 
 use crate::compare::Comparison;
-use crate::record::{Outcome, Record};
+use crate::record::{Outcome, Record, Results};
 use crate::suite::Inconclusive;
+use costs::Costs;
 pub(crate) use outputs::{ExtraReport, Outputs};
 pub use race::RaceReport;
 pub use run_result::RunResult;
@@ -48,8 +50,8 @@ pub struct Report {
     pub(crate) record: Record,
     pub(crate) comparison: Option<Comparison>,
     pub(crate) inconclusive: Inconclusive,
-    /// `compare` asks only about the change.
-    pub(crate) judges_thresholds: bool,
+    /// The table that the record is part of. `compare` has none: it asks only about the change.
+    pub(crate) table: Option<Results>,
     pub(crate) lists_instances: bool,
     pub(crate) warnings: Vec<String>,
     /// The command that runs the same solver on the same suite, if the front knows it.
@@ -99,9 +101,13 @@ impl std::str::FromStr for Format {
 }
 
 impl Report {
+    pub(crate) fn judges_thresholds(&self) -> bool {
+        self.table.is_some()
+    }
+
     /// Whether every answer is valid, every threshold is met, and nothing has regressed.
     pub fn passed(&self) -> bool {
-        (!self.judges_thresholds || self.record.meets_thresholds())
+        (!self.judges_thresholds() || self.record.meets_thresholds())
             && self.outcome().is_none_or(|outcome| outcome.passes(self.inconclusive))
     }
 
@@ -115,7 +121,8 @@ impl Report {
         Some(self.record.groups.iter().find(|result| result.name == group)?.deviation()?.0)
     }
 
-    /// One for each of the suite's instances and each seed. The trials of a comparison are not kept.
+    /// One for each of the suite's instances and each seed. The trials of a comparison are in its
+    /// [record](crate::Gate::record).
     pub fn results(&self) -> impl Iterator<Item = RunResult<'_>> {
         let solver = &self.record.origin.solver;
         self.record.scores().map(move |(group, score)| RunResult {
@@ -127,16 +134,15 @@ impl Report {
 
     /// The whole report, as the command line writes it.
     pub fn render(&self, format: Format) -> String {
-        match (format, &self.comparison) {
-            (Format::Table, _) => terminal::render(&views::report(self), Default::default()),
-            (Format::Markdown, _) => markdown::render(&views::report(self)),
-            (Format::Latex, _) => latex::render(&views::report(self)),
-            (Format::Json, _) => json::report(self),
-            (Format::Csv, Some(comparison)) if !self.judges_thresholds => csv::render(comparison),
-            (Format::Csv, _) => self.record.to_csv(),
-            (Format::Junit, _) => junit::render(self),
-            (Format::GithubBenchmark, _) => github_benchmark::render(self),
-            (Format::Bencher, _) => bencher::render(&self.record),
+        match format {
+            Format::Table => terminal::render(&views::report(self), Default::default()),
+            Format::Markdown => markdown::render(&views::report(self)),
+            Format::Latex => latex::render(&views::report(self)),
+            Format::Json => json::report(self),
+            Format::Csv => csv::render(self),
+            Format::Junit => junit::render(self),
+            Format::GithubBenchmark => github_benchmark::render(self),
+            Format::Bencher => bencher::render(&self.record),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Running solvers: which there are, in what order they run, and what each one replies.
+//! Running solvers: which there are, how each is called, and what each one replies.
 
 mod answer_file;
 mod attempt;
@@ -6,12 +6,12 @@ mod choice;
 mod input_file;
 mod invocation;
 mod locate;
-mod plan;
 mod process;
 mod program;
 mod protocol;
 mod reply;
 mod settings;
+mod shard;
 mod solver;
 mod stderr;
 
@@ -20,9 +20,9 @@ pub(crate) use choice::{Choice, split_label};
 #[cfg(feature = "cli")]
 pub(crate) use input_file::InputFile;
 pub(crate) use invocation::Invocation;
-pub(crate) use plan::{Job, Shard, plan};
 pub(crate) use program::{Program, ProgramName, value_of};
 pub(crate) use protocol::Functions;
 pub(crate) use reply::{Failure, Reply};
 pub(crate) use settings::Settings;
+pub(crate) use shard::Shard;
 pub(crate) use solver::Solver;

@@ -13,8 +13,8 @@ pub(crate) struct GroupResult {
     /// How many results the whole run has for this group. A shard may hold fewer.
     pub(crate) expected: usize,
     pub(crate) results: Vec<Score>,
-    /// Whether a busy machine, and not the solver, is shown to have missed the threshold.
-    pub(crate) is_excused: bool,
+    /// Whether it stands for a commit, though it was measured with uncommitted changes.
+    pub(crate) is_dirty: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +41,7 @@ impl GroupResult {
         match self.deviation() {
             None => Standing::BadAnswer,
             Some(_) if self.results.len() < self.expected => Standing::Partial,
-            Some(deviation) if deviation <= self.threshold || self.is_excused => Standing::Passed,
+            Some(deviation) if deviation <= self.threshold => Standing::Passed,
             Some(_) => Standing::OverThreshold,
         }
     }

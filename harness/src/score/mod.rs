@@ -1,21 +1,15 @@
-//! Scoring an answer against `lower`, and the one result type that every report shows.
+//! The one result type that every report shows, and what follows from several of them.
 
-pub(crate) mod certificate;
-pub(crate) mod given;
 mod group_result;
-mod lower;
 mod trace;
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Result, ensure};
-use crate::instance::{Fingerprint, Problem};
+use crate::instance::Fingerprint;
 use crate::quantity::{Bytes, Distance, Percent, Seconds};
 use crate::suite::LowerKind;
-use crate::verify::{Answer, Verdict};
-use crate::words::printable;
+use crate::verify::Verdict;
 pub(crate) use group_result::{GroupResult, Standing};
-pub(crate) use lower::{Lower, LowerFinder};
 pub(crate) use trace::Trace;
 
 /// One answer to one instance. The field names are JSON keys and CSV columns, and so a promise.
@@ -49,67 +43,36 @@ pub(crate) struct Score {
 }
 
 impl Score {
-    /// Without times. It fails if the tour contradicts a proof: then no figure can be trusted.
-    pub(crate) fn new(problem: &Problem, answer: &Answer, lower: Lower) -> Result<Self> {
-        let tourgate_formats::DataSet { name, instance, .. } = &**problem;
-        let length = answer.as_ref().ok().map(|tour| instance.length(tour));
-        let distance = |length| Distance::new(length, instance);
-        if let Some(length) = length.filter(|_| lower.kind.is_proven()) {
-            ensure!(
-                length >= lower.length,
-                Contradiction,
-                "{name}: a tour of length {} is below the {} of {}, so that value is wrong; please report this",
-                distance(length),
-                lower.kind.in_words(),
-                distance(lower.length)
-            );
-        }
-        let deviation =
-            length.and_then(|length| Percent::deviation(distance(length), distance(lower.length)));
-        let (verdict, message) = match answer {
-            Err(fault) => (fault.verdict, printable(&fault.error.to_string())),
-            Ok(_) if deviation.is_none() => (
-                Verdict::Valid,
-                "there is no deviation from a lower of 0; try --metric euclidean".to_owned(),
-            ),
-            // Reference tours are often found on rounded coordinates, and so a hair too long.
-            Ok(_)
-                if lower.kind == LowerKind::Given
-                    && deviation.is_some_and(|deviation| deviation.0 < -0.01) =>
-            {
-                (
-                    Verdict::Valid,
-                    "the tour is shorter than the given length, so that is no optimum".to_owned(),
-                )
-            }
-            Ok(_) => (Verdict::Valid, String::new()),
-        };
-        Ok(Self {
-            instance: name.clone(),
-            fingerprint: problem.fingerprint().clone(),
-            cities: instance.cities(),
-            metric: instance.metric().to_string(),
+    /// A valid score of this length, for tests.
+    #[cfg(test)]
+    pub(crate) fn of_length(length: Distance, lower: Distance) -> Self {
+        Self {
+            instance: String::new(),
+            fingerprint: Fingerprint::of_text(""),
+            cities: 0,
+            metric: String::new(),
             seed: None,
-            verdict,
-            length: length.map(distance),
-            lower: distance(lower.length),
-            lower_kind: lower.kind,
-            deviation,
+            verdict: Verdict::Valid,
+            length: Some(length),
+            lower,
+            lower_kind: LowerKind::BestKnown,
+            deviation: Percent::deviation(length, lower),
             seconds: Seconds::default(),
             cpu_seconds: None,
             peak_memory_bytes: None,
             instances_in_process: 1,
-            message,
+            message: String::new(),
             time_limit: None,
             trace: Trace::default(),
             trace_verified: false,
-        })
+        }
     }
 
-    /// The same answer, measured against another value.
-    pub(crate) fn against(self, lower: Distance, lower_kind: LowerKind) -> Self {
-        let deviation = self.length.and_then(|length| Percent::deviation(length, lower));
-        Self { lower, lower_kind, deviation, ..self }
+    /// Measures the same answer against another value.
+    pub(crate) fn measure_against(&mut self, lower: Distance, kind: LowerKind) {
+        self.lower = lower;
+        self.lower_kind = kind;
+        self.deviation = self.length.and_then(|length| Percent::deviation(length, lower));
     }
 
     /// Whether it counts, but comes with something that a reader should know.
@@ -140,4 +103,17 @@ pub(crate) fn deviation_of_means(scores: &[Score]) -> Option<Percent> {
         Distance::Real(lengths?),
         Distance::Real(scores.iter().map(|score| score.lower.value()).sum()),
     )
+}
+
+/// What tells an instance from others, whatever its problem.
+#[derive(Clone, Debug)]
+pub(crate) struct Label {
+    pub(crate) name: String,
+    pub(crate) fingerprint: Fingerprint,
+    /// A measure of the work that it takes, such as its number of cities.
+    pub(crate) size: usize,
+    /// The user's own optimum.
+    pub(crate) given: Option<Distance>,
+    /// Whether a trial draws a fresh instance in its place.
+    pub(crate) is_redrawn: bool,
 }

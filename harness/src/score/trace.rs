@@ -106,21 +106,13 @@ impl Score {
 
 #[cfg(test)]
 mod tests {
-    use tourgate_solver::{Length, Tour};
-
     use super::*;
-    use crate::instance::{Distribution, Problem};
-    use crate::score::Lower;
-    use crate::suite::LowerKind;
 
     fn score(trace: &str, answer: (f64, i64)) -> Score {
-        let problem = Problem::generated(Distribution::Uniform, 2, 1, 1).unwrap().remove(0);
-        let lower = Lower { length: Length::new(1000), kind: LowerKind::BestKnown };
         Score {
             trace: trace.to_owned().try_into().unwrap(),
             seconds: Seconds(answer.0),
-            length: Some(Distance::Whole(answer.1)),
-            ..Score::new(&problem, &Ok(Tour::new(vec![0, 1], 2).unwrap()), lower).unwrap()
+            ..Score::of_length(Distance::Whole(answer.1), Distance::Whole(1000))
         }
     }
 

@@ -1,6 +1,6 @@
+use crate::lower::LowerFinder;
 use crate::monitor::Monitor;
 use crate::platform::Host;
-use crate::score::LowerFinder;
 use crate::suite::PublicData;
 
 /// What the front provides to all work.

@@ -10,10 +10,10 @@ use std::num::NonZeroU16;
 use std::ops::Range;
 
 use crate::error::{Result, error};
+use crate::lower::given;
 use crate::platform::Limits;
 use crate::quantity::{Bytes, Seconds};
 use crate::run::{Settings, Solver};
-use crate::score::given;
 use crate::suite::{Group, LowerChoice, Suite};
 pub(crate) use build::Build;
 pub(crate) use builder::{Builder, call_settings, run_settings};

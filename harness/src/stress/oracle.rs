@@ -7,9 +7,10 @@ use tourgate_solver::{Metric, Tour};
 use super::input::Input;
 use crate::error::Result;
 use crate::instance::{Ids, Problem};
+use crate::lower::LowerFinder;
 use crate::quantity::{Percent, Seconds};
 use crate::run::{Functions, Solver};
-use crate::score::{LowerFinder, Score};
+use crate::score::Score;
 use crate::setup::Setup;
 use crate::suite::{LowerChoice, LowerKind};
 use crate::verify::Verdict;
@@ -82,12 +83,13 @@ impl Oracle<'_, '_> {
                 deadline: Some(Instant::now() + PROOF_TIME),
                 ..self.setup.context.lower_finder()
             };
-            let score = Score::new(problem, &Ok(tour.clone()), finder.find(problem, choice))?;
+            let score = Score::of_tour(problem, &Ok(tour.clone()), finder.find(problem, choice))?;
             let is_measured =
                 choice != LowerChoice::Optimum || score.lower_kind == LowerKind::Optimum;
             let is_over = score.deviation.is_none_or(|deviation| deviation.0 > threshold.0 + slack);
             let is_optimal = || {
-                !score.lower_kind.is_a_tour() && finder.if_optimal(problem, &tour, true).is_some()
+                !score.lower_kind.is_attainable()
+                    && finder.if_optimal(problem, &tour, true).is_some()
             };
             Ok::<_, crate::error::Error>((is_measured && is_over && !is_optimal()).then_some(score))
         };

@@ -29,10 +29,7 @@ pub(crate) fn fetch(
     monitor: &Monitor,
 ) -> Result<Vec<Found>> {
     only.check(&suite.group_names())?;
-    outputs
-        .reads("the suite", &suite.path)
-        .reads("an instance", suite.instance_paths(&[]))
-        .check()?;
+    outputs.reads("the suite", &suite.path).reads("an instance", suite.instance_paths()).check()?;
     let fetch = |entry: &'static Entry| {
         Ok(Found {
             instance: &entry.name,
@@ -77,7 +74,8 @@ pub(crate) fn export(
         "two of the suite's files would get one file name; rename one"
     );
     let guard = outputs.reads("the suite", &suite.path).writes("the export", &paths);
-    guard.reads("an instance", suite.instance_paths(&groups)).check()?;
+    let loaded = groups.iter().flat_map(|group| &group.paths);
+    guard.reads("an instance", suite.instance_paths().iter().chain(loaded)).check()?;
 
     let changed = problems().filter(|problem| problem.instance.metric() != Metric::Euc2d);
     let changed: Vec<&str> = changed.map(|problem| problem.name.as_str()).collect();

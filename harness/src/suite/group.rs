@@ -158,11 +158,11 @@ impl Suite {
         defined.map(|named| named.1).chain(given.flat_map(Group::fingerprints).cloned()).collect()
     }
 
-    /// The instance files of all its groups, run or not, and those that `loaded` came from.
-    pub(crate) fn instance_paths(&self, loaded: &[Group]) -> Vec<PathBuf> {
+    /// The instance files of all its groups, whether they are run or not.
+    pub(crate) fn instance_paths(&self) -> Vec<PathBuf> {
         let patterns = self.definition.groups().flat_map(|group| &group.instances);
         let listed = patterns.flat_map(|pattern| self.matching(pattern).unwrap_or_default());
-        let read = self.given.iter().chain(loaded).flat_map(|group| group.paths.clone());
+        let read = self.given.iter().flat_map(|group| group.paths.clone());
         listed.chain(read).collect()
     }
 

@@ -37,16 +37,18 @@ pub(crate) enum LowerKind {
     HeldKarp,
     /// What an unfinished proof of the optimum shows.
     BranchAndCut,
+    /// The scale of a trial on a fresh instance, which is no bound.
+    Estimated,
 }
 
 impl LowerKind {
     /// Whether no tour can be shorter.
     pub(crate) fn is_proven(self) -> bool {
-        !matches!(self, Self::BestKnown | Self::Given)
+        !matches!(self, Self::BestKnown | Self::Given | Self::Estimated)
     }
 
     /// Whether it is the length of a tour, which a solver can hit.
-    pub(crate) fn is_a_tour(self) -> bool {
+    pub(crate) fn is_attainable(self) -> bool {
         matches!(self, Self::Optimum | Self::BestKnown | Self::Given)
     }
 
@@ -63,6 +65,7 @@ impl LowerKind {
             Self::Geometric => "geometric bound",
             Self::HeldKarp => "Held–Karp bound",
             Self::BranchAndCut => "branch-and-cut bound",
+            Self::Estimated => "estimated length",
         }
     }
 }

@@ -7,11 +7,11 @@ use tourgate_solver::QuickBounds;
 use super::Source;
 use crate::error::{Result, ensure};
 use crate::instance::{Fingerprint, Problem};
+use crate::lower::certificate::{self, Certificate};
+use crate::lower::{Lower, LowerFinder};
 use crate::monitor::Monitor;
 use crate::output::Guard;
 use crate::quantity::{Distance, Seconds};
-use crate::score::certificate::{self, Certificate};
-use crate::score::{Lower, LowerFinder};
 use crate::setup::Context;
 use crate::suite::LowerKind;
 

@@ -58,7 +58,7 @@ pub(crate) fn score<'a>(
     let score = |(problem, answer): (&Problem, &Answer)| {
         context.monitor.check()?;
         let start = Instant::now();
-        let score = Score::new(problem, answer, finder.find(problem, lower))?;
+        let score = Score::of_tour(problem, answer, finder.find(problem, lower))?;
         Ok(Score { seconds: start.elapsed().into(), ..score })
     };
     let scores: Vec<_> = problems.par_iter().zip(&answers).map(score).collect();

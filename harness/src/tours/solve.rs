@@ -8,11 +8,12 @@ use super::{Plot, Source};
 use crate::error::{self, IoContext, Result, error};
 use crate::input::{InFile, is_stdin};
 use crate::instance::Problem;
+use crate::lower::LowerFinder;
 use crate::output::{self, Guard};
 use crate::quantity::Distance;
 use crate::report::views::Tours;
 use crate::run::Settings;
-use crate::score::{LowerFinder, Score};
+use crate::score::Score;
 use crate::setup::Context;
 use crate::suite::LowerChoice;
 use crate::verify::{Fault, Verdict};
@@ -160,7 +161,7 @@ impl Method {
             };
         let seconds = solving.elapsed().into();
         Ok((
-            Score { seed: Some(seed), seconds, ..Score::new(problem, &answer, lower)? },
+            Score { seed: Some(seed), seconds, ..Score::of_tour(problem, &answer, lower)? },
             answer.ok(),
         ))
     }

@@ -136,12 +136,60 @@ fn instances_are_gated_with_no_suite() {
     desk.run("gate line-24.tsp").refuses("line-24 has no threshold; give --threshold");
 }
 
-#[test]
-fn resuming_a_finished_gate_leaves_only_its_record() {
+/// A repository whose solver logs its calls, and holds the one that `hold-at` names.
+fn logging(log: &Desk) -> (Desk, String) {
     let desk = repository(&[0]);
-    let gate = against("--seeds 2 --record out/new.csv --resume");
-    std::fs::create_dir(desk.path("out")).unwrap();
-    desk.run(&gate).exits(0);
-    desk.run(&gate).exits(0).says("resuming with");
+    desk.detours(&[1]);
+    let [calls, hold_at] = ["calls", "hold-at"].map(|name| log.path(name).display().to_string());
+    log.write("calls", "");
+    log.write("hold-at", "0");
+    desk.script(
+        "logged",
+        &format!(
+            "echo $2 >> {calls}; [ $(wc -l < {calls}) = $(cat {hold_at}) ] && exec sleep 3600; exec ./solver \"$@\""
+        ),
+    );
+    desk.git("add logged");
+    desk.git("commit -q -m logged");
+    let gate = "gate suite.toml --only a --command './logged {instance} {seed}' --against main";
+    (desk, format!("{gate} --record out/new.csv --resume --format json"))
+}
+
+#[test]
+fn a_comparison_that_is_killed_halfway_runs_only_what_is_left() {
+    let log = Desk::new();
+    let calls = || log.read("calls").lines().count();
+    let (desk, gate) = logging(&log);
+    desk.detours(&[0]);
+    desk.write("README", "The tours stay the same, so all sixty trials are needed.");
+    desk.run(&gate.replace("out/", "unbroken/")).exits(0);
+    let all = calls();
+
+    log.write("calls", "");
+    log.write("hold-at", "70");
+    let mut child = desk.command(&gate).stderr(Stdio::null()).spawn().unwrap();
+    wait_until("it is halfway", || calls() == 70);
+    child.kill().unwrap();
+    child.wait().unwrap();
+    let resumed = desk.run(&gate).exits(0).says("resuming with");
+    assert_eq!(resumed.json()["comparison"]["files"][0]["trials"], 60);
+    // The call that was killed is made again, and so are those that look at what the base loads.
+    let probes = all - 2 * 61;
+    assert_eq!(calls(), all + 1 + probes);
+}
+
+#[test]
+fn resuming_a_finished_comparison_runs_nothing_and_repeats_its_verdict() {
+    let log = Desk::new();
+    let (desk, gate) = logging(&log);
+    let first = desk.run(&gate).exits(1).json();
+    let (calls, record) = (log.read("calls"), desk.read("out/new.csv"));
+    let again = desk.run(&gate).exits(1).json();
+    assert_eq!(again["comparison"]["files"], first["comparison"]["files"]);
+    assert_eq!((log.read("calls"), desk.read("out/new.csv")), (calls, record));
     assert_eq!(files_in(desk.path("out")), [desk.path("out/new.csv")]);
+
+    let read = desk.run("compare out/new.csv --format json").exits(1).json();
+    assert_eq!(read["files"], first["comparison"]["files"]);
+    desk.run(&format!("{gate} --tolerance 50")).refuses("the margins");
 }

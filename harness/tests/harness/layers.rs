@@ -66,3 +66,14 @@ fn a_module_imports_only_from_those_before_it_in_the_manual() {
         }
     }
 }
+
+#[test]
+fn the_engine_the_store_and_the_statistics_know_scores_and_not_tours() {
+    let of_the_tsp = ["Tour", "Instance", "Problem", "DataSet", "Group", "tsp", "tourgate_solver"];
+    for folder in ["engine", "record", "score", "compare"] {
+        for (path, code) in sources(&format!("harness/src/{folder}")) {
+            let named = code.split(is_separator).find(|word| of_the_tsp.contains(word));
+            assert_eq!(named, None, "in {folder}/{}", path.display());
+        }
+    }
+}

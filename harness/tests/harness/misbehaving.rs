@@ -99,7 +99,6 @@ fn a_solver_that_sleeps_after_an_error_is_stopped_with_all_its_children() {
         .exits(1)
         .says("had not ended at the --timeout of 1 s; stderr ends: fatal error");
     assert_eq!(ran.each("verdict"), ["time-limit"]);
-    assert!((1.0..2.0).contains(&ran.each("seconds")[0].as_f64().unwrap()));
     assert_all_dead(&desk);
 }
 

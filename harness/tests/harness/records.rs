@@ -113,7 +113,8 @@ fn a_missing_foreign_damaged_or_newer_baseline_is_exit_2() {
             whole.replacen(",valid,", ",crashed,", 1),
             "bad.csv:2: the record is damaged: the verdict and the length disagree",
         ),
-        (whole.replace("\n1,", "\n2,"), "bad.csv:2: this record has format version 2"),
+        (whole.replace("\n1,", "\n2,"), "bad.csv:2: the record is damaged: it has format version"),
+        (whole.replace("\n1,", "\n3,"), "bad.csv:2: this record has format version 3"),
         ("x,y\n1,2\n".to_owned(), "this is not a record"),
     ] {
         desk.write("bad.csv", text);

@@ -28,7 +28,9 @@ fn an_unchanged_solver_that_seeds_itself_passes_against_a_revision_and_a_record(
     let desk = Desk::nearest();
     desk.edit("tourgate.toml", "tolerance = 4", "tolerance = 6");
     desk.edit("tourgate.toml", " {seed}", "");
-    desk.write("settings", "start=$(od -An -N2 -tu2 /dev/urandom)");
+    // Its start depends on how often it has been called, as one from the clock would.
+    let calls = desk.path("tmp/calls").display().to_string();
+    desk.write("settings", format!("echo >> {calls}; start=$(($(wc -l < {calls}) * 7919 % 1009))"));
     desk.commit_all();
     desk.run(GATE).exits(0);
     desk.run("gate --record base.csv").exits(0);
@@ -156,16 +158,24 @@ fn a_hang_ends_with_the_budget() {
 }
 
 #[test]
-fn a_solver_with_a_time_limit_is_not_failed_for_a_busy_machine() {
+fn a_busy_machine_excuses_no_threshold() {
     let desk = Desk::nearest();
     desk.edit("tourgate.toml", "{seed}'", "{seed} {time_limit}'\ntime_limit = 0.03");
     desk.edit("tourgate.toml", "threshold = 900", "threshold = 60");
     // Waiting stands for a machine that gives the solver no core, and the swaps for the work undone.
     desk.write("settings", "sleep 0.03; swaps=4");
     desk.commit_all();
-    desk.run(GATE).exits(0).says("its threshold is not held");
-    desk.write("settings", "sleep 0.03; swaps=9");
-    desk.run(GATE).exits(1);
+    let ran = desk.run(&format!("{GATE} --inconclusive pass --format json")).exits(1);
+    assert_eq!(ran.says("a busy machine may be why").outcomes(), ["inconclusive"]);
+}
+
+#[test]
+fn an_overrun_in_a_trial_is_reported() {
+    let desk = Desk::nearest();
+    desk.edit("tourgate.toml", "{seed}'", "{seed} {time_limit}'\ntime_limit = 0.01");
+    desk.commit_all();
+    desk.write("settings", "[ $seed = 3 ] && sleep 1");
+    desk.run(&format!("{GATE} --seeds 2")).says("the change overruns its time limit in");
 }
 
 #[test]

@@ -9,7 +9,7 @@ use crate::options::ReadOptions;
 const GPX_KINDS: [(&str, &str); 3] =
     [("wpt", "waypoints"), ("rtept", "route points"), ("trkpt", "track points")];
 
-struct Place {
+struct Waypoint {
     element: usize,
     /// The name, the latitude and the longitude.
     cells: [String; 3],
@@ -30,7 +30,7 @@ pub(super) fn read_gpx(
     let place = |element: usize| {
         let [lat, lon] =
             ["lat", "lon"].map(|name| document.attribute(element, name).unwrap_or_default());
-        Place {
+        Waypoint {
             element,
             cells: [document.child(element, "name").unwrap_or_default().to_owned(), lat, lon],
         }
@@ -63,7 +63,7 @@ pub(super) fn read_kml(
             places.extend(tuples.into_iter().map(|tuple| {
                 let mut numbers = tuple.split(',').map(|number| number.trim().to_owned());
                 let [lon, lat] = [numbers.next(), numbers.next()].map(Option::unwrap_or_default);
-                Place {
+                Waypoint {
                     element,
                     cells: [name[..name.floor_char_boundary(200)].to_owned(), lat, lon],
                 }
@@ -82,7 +82,7 @@ pub(super) fn read_kml(
 }
 
 /// A round trip is drawn back to its first place, which is no further city.
-fn without_return(mut places: Vec<Place>) -> Vec<Place> {
+fn without_return(mut places: Vec<Waypoint>) -> Vec<Waypoint> {
     if matches!(&places[..], [first, _, .., last] if first.cells == last.cells) {
         places.pop();
     }
@@ -91,13 +91,13 @@ fn without_return(mut places: Vec<Place>) -> Vec<Place> {
 
 fn read(
     document: &Document<'_>,
-    places: &[Place],
+    places: &[Waypoint],
     name: &str,
     options: &ReadOptions,
 ) -> Result<Reading, InputError> {
     let mut grid = Grid::default();
     grid.push_row(["name", "lat", "lon"])?;
-    for Place { element, cells } in places {
+    for Waypoint { element, cells } in places {
         if cells[2].parse().is_ok_and(|longitude: f64| longitude.abs() > 180.0) {
             return Err(document.fault(
                 *element,

@@ -34,7 +34,7 @@ pub(crate) struct Entry {
     pub(crate) seconds_to_target: Option<Seconds>,
     pub(crate) primal_integral: Option<Percent>,
     #[serde(flatten)]
-    pub(crate) place: Place,
+    pub(crate) place: Placing,
     pub(crate) settings: String,
     #[serde(skip)]
     pub(crate) family: String,
@@ -44,7 +44,7 @@ pub(crate) struct Entry {
 
 /// How it stands to the others.
 #[derive(Clone, Debug, Default, Serialize)]
-pub(crate) struct Place {
+pub(crate) struct Placing {
     /// One more than those that are shown to be ahead.
     pub(crate) rank: usize,
     /// To the chosen solver.
@@ -86,8 +86,9 @@ impl IntegralScale {
                 .filter_map(|score| score.length)
                 .map(|length| length.value())
                 .reduce(f64::min);
-            let best_known =
-                shortest.filter(|_| !first.lower_kind.is_a_tour()).unwrap_or(first.lower.value());
+            let best_known = shortest
+                .filter(|_| !first.lower_kind.is_attainable())
+                .unwrap_or(first.lower.value());
             let horizon = Seconds(
                 valid.map(|score| score.time_limit.unwrap_or(score.seconds).0).fold(0.0, f64::max),
             );
@@ -201,7 +202,7 @@ impl Entry {
     /// The same without its results, and with the counts and the spread of these runs.
     fn summing_up(&self, runs: &Runs<'_>, target: Percent) -> Self {
         let by_seed = runs.by_seed(|score| score.deviation).unwrap_or_default();
-        let hittable = runs.scores().filter(|score| score.lower_kind.is_a_tour());
+        let hittable = runs.scores().filter(|score| score.lower_kind.is_attainable());
         let hits = hittable
             .map(|score| usize::from(score.deviation.is_some_and(|deviation| deviation.0 <= 0.0)));
         let mut times: Vec<_> =
@@ -220,7 +221,7 @@ impl Entry {
             solver: self.solver.clone(),
             settings: self.settings.clone(),
             family: self.family.clone(),
-            place: Place::default(),
+            place: Placing::default(),
             results: Vec::new(),
             ..*self
         }

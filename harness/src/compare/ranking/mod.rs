@@ -7,14 +7,13 @@ mod entry;
 mod lead;
 mod signed_ranks;
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use serde::Serialize;
 
 use crate::quantity::Percent;
 use crate::record::{Heading, Results, Row};
 use crate::score::Score;
-use crate::suite::LowerKind;
 use crate::words::{counted, some_of};
 use entry::IntegralScale;
 pub(crate) use entry::{Entry, Runs};
@@ -50,9 +49,7 @@ pub(crate) struct Standings {
 
 impl Standings {
     /// Ratios are to the `chosen` entrant.
-    pub(crate) fn new(mut study: Results, chosen: usize, target: Option<Percent>) -> Self {
-        share_optima(&mut study.rows);
-        let study = &study;
+    pub(crate) fn new(study: &Results, chosen: usize, target: Option<Percent>) -> Self {
         let by_solver = study.groups();
         let target = target.unwrap_or(DEFAULT_TARGET);
         let ranking = |by_solver: &Vec<&[Row]>| {
@@ -90,7 +87,7 @@ impl Standings {
             relative_to: overall.entries[chosen].solver.clone(),
             notes: notes(study, &by_solver, machines.len()),
             machines: machines.into_iter().map(str::to_owned).collect(),
-            study: study.heading.clone(),
+            study: study.heading(),
             groups,
             overall,
             target,
@@ -138,7 +135,7 @@ impl Ranking {
                 .map(|rival| rival.0)
                 .min_by(|a, b| a.seconds.0.total_cmp(&b.seconds.0));
             let base = &self.entries[chosen];
-            placed.push(entry::Place {
+            placed.push(entry::Placing {
                 rank: 1 + rivals().filter(is_ahead).count(),
                 length_ratio: entry
                     .deviation
@@ -174,19 +171,6 @@ impl Ranking {
     }
 }
 
-/// Where one entrant's tour was proven optimal, all are measured against it.
-fn share_optima(rows: &mut [Row]) {
-    let proven =
-        rows.iter().map(|row| &row.score).filter(|score| score.lower_kind == LowerKind::Optimum);
-    let optima: HashMap<_, _> =
-        proven.map(|score| (score.fingerprint.clone(), score.lower)).collect();
-    for Row { score, .. } in rows.iter_mut().filter(|row| row.score.lower_kind.is_loose()) {
-        if let Some(&optimum) = optima.get(&score.fingerprint) {
-            *score = score.clone().against(optimum, LowerKind::Optimum);
-        }
-    }
-}
-
 fn notes(study: &Results, groups: &[Vec<&[Row]>], machines: usize) -> Vec<String> {
     let names: Vec<_> = groups[0].iter().map(|rows| &*rows[0].conditions.solver).collect();
     let mut apart = vec![0; names.len()];
@@ -215,10 +199,10 @@ fn notes(study: &Results, groups: &[Vec<&[Row]>], machines: usize) -> Vec<String
     let unverified: Vec<_> = names.iter().copied().filter(is_unverified).collect();
     let has_one_seed = study.rows.iter().all(|row| row.score.seed == study.rows[0].score.seed);
     let notes = [
-        study.is_shard().then(|| {
+        study.origin.shard.map(|shard| {
             format!(
                 "This is shard {} alone; `tourgate merge` gives the whole study.",
-                study.heading.shard
+                shard.in_words()
             )
         }),
         (!apart.is_empty())

@@ -16,20 +16,22 @@ pub(super) fn findings(steps: &[Step<'_>]) -> Table {
     let mut rows = Vec::new();
     for step in steps.iter().rev() {
         let origin = &step.record.origin;
-        for verdict in &step.verdicts {
+        for compared in &step.outcomes {
             let row = |group: &GroupOutcome| {
                 let outcome = views::changes::outcome(group.outcome);
                 vec![
                     Text::toned(origin.label(), outcome.tone),
                     plain(step.subject.unwrap_or_default()),
                     plain(origin.date().chars().take(10).collect::<String>()),
-                    plain(&verdict.baseline),
+                    plain(&compared.baseline),
                     plain(&group.name),
                     outcome,
                     plain(&group.reason),
                 ]
             };
-            rows.extend(verdict.groups.iter().filter(|group| group.outcome > Outcome::Ok).map(row));
+            rows.extend(
+                compared.groups.iter().filter(|group| group.outcome > Outcome::Ok).map(row),
+            );
         }
     }
     let titles = ["commit", "subject", "date", "against", "file", "result", "what happened"];
@@ -103,17 +105,17 @@ fn chart(steps: &[Step<'_>], name: &str, measure: Measure) -> Chart {
         let blank = || Mark { y: height, tip: "no valid answer".to_owned(), ..Mark::default() };
         let mark = (measure.of)(group).unwrap_or_else(blank);
         height = mark.y;
-        let verdicts = step.verdicts.iter().flat_map(|verdict| &verdict.groups);
-        let verdicts = verdicts
-            .filter(|verdict| verdict.name == name && verdict.outcome == Outcome::Regressed);
-        let reasons: String = verdicts.map(|verdict| format!("; {}", verdict.reason)).collect();
+        let findings = step.outcomes.iter().flat_map(|compared| &compared.groups);
+        let findings = findings
+            .filter(|compared| compared.name == name && compared.outcome == Outcome::Regressed);
+        let reasons: String = findings.map(|compared| format!("; {}", compared.reason)).collect();
         let subject = step.subject.map_or(String::new(), |subject| format!(" {subject}"));
         let tip = format!("{}{subject}: {}{reasons}", step.record.origin.label(), mark.tip);
         let is_alarm = !reasons.is_empty() || group.deviation().is_none();
         Mark { x: place as f64, tip: crate::words::printable(&tip), is_alarm, ..mark }
     };
     let tick = |step: &Step<'_>| match &step.record.origin {
-        origin if origin.commit.is_empty() => origin.label().chars().skip(5).take(11).collect(),
+        origin if origin.commit.is_none() => origin.label().chars().skip(5).take(11).collect(),
         origin => origin.short_commit(),
     };
     Chart {

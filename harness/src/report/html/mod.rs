@@ -89,7 +89,7 @@ fn latest<'s, 'a>(steps: &'s [Step<'a>]) -> &'s Step<'a> {
     let state = |step: &Step<'a>| (&step.record.origin.commit, &step.record.origin.edits);
     let same = steps
         .iter()
-        .filter(|step| !last.record.origin.commit.is_empty() && state(step) == state(last));
+        .filter(|step| last.record.origin.commit.is_some() && state(step) == state(last));
     same.max_by_key(|step| step.record.groups.len()).unwrap_or(last)
 }
 

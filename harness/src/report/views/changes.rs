@@ -1,4 +1,4 @@
-use crate::compare::{Comparison, GroupChange, Mover, Test};
+use crate::compare::{Comparison, Figure, GroupChange, Mover, Test};
 use crate::quantity::Pair;
 use crate::record::Outcome;
 use crate::report::Report;
@@ -150,14 +150,15 @@ fn row(group: &GroupChange) -> Vec<Text> {
         optional(measured.map(|measured| format!("{:+.3}", measured.change.0))),
         optional(interval),
         optional(measured.map(|_| group.tolerance.0)),
-        optional(measured.and_then(|measured| measured.costs.seconds()).map(from_to)),
-        optional(measured.and_then(|measured| measured.costs.memory()).map(from_to)),
+        levels(group, Figure::Time),
+        levels(group, Figure::Memory),
         outcome(group.outcome),
     ]
 }
 
-fn from_to(Pair { base, change }: Pair<impl std::fmt::Display>) -> String {
-    format!("{base} → {change}")
+fn levels(group: &GroupChange, figure: Figure) -> Text {
+    let shown = group.levels.get(&figure).map(|levels| levels.map(|level| figure.show(level)));
+    optional(shown.map(|Pair { base, change }| format!("{base} → {change}")))
 }
 
 /// Beside fresh trials, how the suite's own instances moved is only luck.

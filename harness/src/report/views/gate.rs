@@ -12,7 +12,7 @@ pub(crate) fn report(report: &Report) -> Vec<Block> {
     let record = &report.record;
     let mut blocks: Vec<_> =
         report.lists_instances.then(|| Block::Table(instances(record))).into_iter().collect();
-    if report.judges_thresholds {
+    if report.judges_thresholds() {
         let notes =
             record.groups.iter().flat_map(failures).chain(record.groups.iter().flat_map(remarks));
         let test_sets = record.groups.iter().filter(|group| group.instances() >= LEAST_TEST_SET);
@@ -138,12 +138,15 @@ fn summary(record: &Record, has_passed: bool) -> Text {
     let failed = record.groups.iter().filter(|group| group.standing().is_failure()).count();
     let solver = record.origin.solver_with_settings();
     let files = counted(record.groups.len(), "file");
-    let words = match (failed, record.origin.shard.as_str()) {
-        (0, "") if !has_passed => {
+    let words = match (failed, record.origin.shard) {
+        (0, None) if !has_passed => {
             return plain(format!("The thresholds are met in all files, with {solver}."));
         }
-        (0, "") => format!("Passed: {} of {files}, with {solver}.", record.groups.len()),
-        (0, shard) => format!("Shard {shard} has no failure; `tourgate merge` gives the verdict."),
+        (0, None) => format!("Passed: {} of {files}, with {solver}.", record.groups.len()),
+        (0, Some(shard)) => format!(
+            "Shard {} has no failure; `tourgate merge` gives the verdict.",
+            shard.in_words()
+        ),
         _ => format!("Failed: {failed} of {files}, with {solver}."),
     };
     Text::judged(words, failed == 0)

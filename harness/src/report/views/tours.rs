@@ -3,9 +3,10 @@ use tourgate_solver::Tour;
 
 use super::{faults, means, remarked};
 use crate::instance::Problem;
+use crate::lower::{Lower, LowerFinder};
 use crate::quantity::{Distance, Percent};
 use crate::report::document::{Block, Table, Text, optional, plain};
-use crate::score::{Lower, LowerFinder, Score, deviation_of_means, mean_deviation};
+use crate::score::{Score, deviation_of_means, mean_deviation};
 use crate::suite::LowerKind;
 
 /// Of more data sets than this, a table shows only the first few.
@@ -159,6 +160,7 @@ fn meaning(Percent(deviation): Percent, kind: LowerKind) -> String {
         format!("The tour is at most {:.2}% above the optimum", (deviation * 100.0).ceil() / 100.0);
     match kind {
         LowerKind::BestKnown => format!("The tour is {deviation:+.3}% from the best one known."),
+        LowerKind::Estimated => format!("The tour is {deviation:+.3}% from an estimate."),
         LowerKind::Given => format!("The tour is {deviation:+.3}% from the length that you gave."),
         _ if deviation == 0.0 => "The tour is optimal.".to_owned(),
         LowerKind::Optimum => format!("The tour is {deviation:.3}% above the optimum."),

@@ -21,16 +21,16 @@ const INCREMENTAL_MARKS: [&str; 2] = [".rustc_info.json", "CMakeCache.txt"];
 /// The time of a committed program, so that `make` rebuilds it, and so that it shows if not.
 const LONG_AGO: Duration = Duration::from_secs(1_000_000_000);
 
-pub(super) struct Source {
+pub(crate) struct Source {
     /// Where it is copied from.
     path: PathBuf,
-    pub(super) content: Fingerprint,
+    pub(crate) content: Fingerprint,
     is_tracked: bool,
     is_compiled: bool,
 }
 
 /// By their paths from the top.
-pub(super) type Sources = BTreeMap<PathBuf, Source>;
+pub(crate) type Sources = BTreeMap<PathBuf, Source>;
 
 impl Source {
     /// `None` for what is no file and no link, and for a program that git does not track: that is
@@ -82,9 +82,9 @@ fn is_compiled(path: &Path) -> bool {
     (is_read && magic.contains(&&start[..])) || path.extension().is_some_and(|end| end == "jar")
 }
 
-pub(super) struct Tree {
-    pub(super) root: PathBuf,
-    pub(super) sources: Sources,
+pub(crate) struct Tree {
+    pub(crate) root: PathBuf,
+    pub(crate) sources: Sources,
     /// Names how it is built, and then that and its sources.
     recipe: Fingerprint,
     key: Fingerprint,
@@ -185,14 +185,14 @@ impl Tree {
     }
 
     /// Whether the next gate with the same sources may skip the build.
-    pub(super) fn trust(&self, is_trusted: bool) {
+    pub(crate) fn trust(&self, is_trusted: bool) {
         if let Some(manifest) = self.manifest() {
             self.save(&Manifest { key: is_trusted.then(|| self.key.clone()), ..manifest });
         }
     }
 
     /// Whether this source is a program that was committed, and that the build has not made anew.
-    pub(super) fn is_committed_program(&self, path: &Path) -> bool {
+    pub(crate) fn is_committed_program(&self, path: &Path) -> bool {
         let time = fs::metadata(self.root.join(path)).and_then(|file| file.modified()).ok();
         self.sources.get(path).is_some_and(|source| source.is_compiled)
             && time == Some(SystemTime::UNIX_EPOCH + LONG_AGO)

@@ -4,10 +4,11 @@ use tourgate_formats::internal::interim_tour;
 
 use crate::error::{IoContext, Result};
 use crate::instance::Problem;
+use crate::lower::Lower;
 use crate::platform::{Cost, Limits};
 use crate::quantity::{Distance, Seconds};
 use crate::run::{Attempt, Functions, Invocation, Solver};
-use crate::score::{Lower, Score, Trace};
+use crate::score::{Score, Trace};
 use crate::setup::Setup;
 use crate::verify::{Answer, verify_reply};
 
@@ -121,9 +122,9 @@ impl Measured {
         Some(Distance::new(instance.length(self.answer.as_ref().ok()?), instance))
     }
 
-    pub(crate) fn score(&self, problem: &Problem, lower: Lower) -> Result<Score> {
-        let score = Score::new(problem, &self.answer, lower)?;
-        let remark = self.overrun.clone().filter(|_| score.deviation.is_some());
+    pub(super) fn score(&self, problem: &Problem, lower: Lower) -> Result<Score> {
+        let score = Score::of_tour(problem, &self.answer, lower)?;
+        let remark = if score.is_valid() { self.overrun.clone() } else { None };
         Ok(Score {
             seed: Some(self.seed),
             seconds: self.cost.seconds,

@@ -1,5 +1,9 @@
 //! The value that a tour is measured against.
 
+pub(crate) mod certificate;
+pub(crate) mod given;
+mod score;
+
 use std::path::PathBuf;
 use std::time::Instant;
 
@@ -8,11 +12,11 @@ use tourgate_solver::{
     prove, solve,
 };
 
-use super::certificate::{self, Certificate};
 use crate::instance::Problem;
 use crate::monitor::Monitor;
 use crate::quantity::Distance;
 use crate::suite::{LowerChoice, LowerKind, catalogue};
+use certificate::Certificate;
 
 /// Up to this many cities, a bound is found sooner than its file is written.
 const MOST_UNCACHED: usize = 30;
