@@ -9,12 +9,13 @@ use tourgate_solver::judge::MAX_TOKEN_BYTES;
 
 use crate::words::shown;
 
-/// Packed or unpacked: ten million cities at a hundred bytes each.
+/// The most bytes of a file, packed or unpacked: ten million cities at a hundred bytes each.
 pub const MAX_FILE_BYTES: usize = 1 << 30;
 const CHUNK_BYTES: usize = 1 << 20;
 /// The first chunk.
 const SMALL_BYTES: usize = 1 << 14;
-/// For JSON and XML, which take many times their size in memory, and for a spreadsheet's content.
+/// The most bytes of JSON or XML, which take many times their size in memory, and of a
+/// spreadsheet's content.
 pub(crate) const MAX_TREE_BYTES: usize = 128 << 20;
 const GZIP: &[u8] = &[0x1f, 0x8b];
 const ZIP: &[u8] = b"PK\x03\x04";
@@ -25,7 +26,7 @@ const NUMPY: &[u8] = b"\x93NUMPY";
 #[error("{}{cause}", line.map_or(String::new(), |line| format!("line {line}: ")))]
 #[non_exhaustive]
 pub struct InputError {
-    /// Counted from 1, where one line is at fault.
+    /// The line that is at fault, counted from 1, if there is one.
     pub line: Option<usize>,
     /// The fault, in words.
     pub cause: String,

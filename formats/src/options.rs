@@ -24,9 +24,9 @@ pub enum InputFormat {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum DecimalMark {
-    /// As in `1,234.5`.
+    /// The decimal mark is a point, as in `1,234.5`.
     Point,
-    /// As in `1.234,5`.
+    /// The decimal mark is a comma, as in `1.234,5`.
     Comma,
 }
 
@@ -90,8 +90,8 @@ impl ReadOptions {
         self.x.is_some() || self.lat.is_some()
     }
 
-    /// These options, with the `other` ones where these are not set. Columns are named as a set, so
-    /// they all come from one or the other.
+    /// Returns these options, with the `other` ones where these are not set. Columns are named as a
+    /// set, so they all come from one or the other.
     pub fn or(&self, other: &Self) -> Self {
         let either =
             |of: fn(&Self) -> &Option<String>| of(self).as_ref().or(of(other).as_ref()).cloned();

@@ -207,7 +207,7 @@ pub fn coordinates(instance: &Instance) -> Option<Vec<f64>> {
     Some(points.flat_map(|point| [point.x, point.y, point.z].into_iter().take(axes)).collect())
 }
 
-/// In the user's units. A missing road is infinitely long.
+/// The distance between two cities, in the user's units. A missing road is infinitely long.
 pub fn distance(instance: &Instance, from: usize, to: usize) -> f64 {
     match from == to {
         true => 0.0,

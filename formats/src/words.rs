@@ -13,12 +13,12 @@ pub fn printable(text: &str) -> String {
     text.replace(is_unsafe, " ")
 }
 
-/// "1 file", "2 files".
+/// A count with its noun, such as "1 file" or "2 files".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// "a, b, c and 4 more".
+/// The first few names, such as "a, b, c and 4 more".
 pub fn some_of(names: &[impl AsRef<str>]) -> String {
     let first: Vec<&str> = names.iter().take(3).map(AsRef::as_ref).collect();
     match names.len() - first.len() {

@@ -76,7 +76,7 @@ impl Repository {
         Ok(text(&answer(self.command(arguments).output().or_cannot("run git")?)?))
     }
 
-    /// For a question that git denies with exit code 1.
+    /// Asks git a question that it denies with exit code 1.
     fn ask_whether(&self, arguments: &[&str]) -> Result<Option<String>> {
         let output = self.command(arguments).output().or_cannot("run git")?;
         Ok(if output.status.code() == Some(1) { None } else { Some(text(&answer(output)?)) })
@@ -283,7 +283,8 @@ impl Repository {
     }
 }
 
-/// git sets these for a hook. They are right only in the folder where the hook started.
+/// The variables that git sets for a hook. They are right only in the folder where the hook
+/// started.
 pub(crate) const LOCATION_VARIABLES: [&str; 5] =
     ["GIT_DIR", "GIT_INDEX_FILE", "GIT_WORK_TREE", "GIT_PREFIX", "GIT_COMMON_DIR"];
 
@@ -312,7 +313,7 @@ fn text(bytes: &[u8]) -> String {
 pub(crate) struct Graph(HashMap<CommitId, Commit>);
 
 pub(crate) struct Commit {
-    /// Counted from the newest; a parent's is greater than its child's.
+    /// The commit's place, counted from the newest. A parent's is greater than its child's.
     pub(crate) place: usize,
     parents: Vec<CommitId>,
     #[cfg_attr(not(feature = "cli"), expect(dead_code))]
@@ -336,7 +337,7 @@ impl Graph {
         self.0.get(commit)
     }
 
-    /// Without the commit itself, the nearest first.
+    /// The ancestors of a commit, the nearest first.
     pub(crate) fn ancestors<'a>(
         &'a self,
         commit: &CommitId,

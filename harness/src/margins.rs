@@ -24,7 +24,7 @@ pub(crate) struct Margins {
 }
 
 impl Margins {
-    /// These margins, with the `other` ones where these are not set.
+    /// Returns these margins, with the `other` ones where these are not set.
     #[cfg(feature = "cli")]
     pub(crate) fn or(self, other: Self) -> Self {
         Self {

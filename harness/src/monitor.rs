@@ -18,7 +18,7 @@ pub enum Event<'a> {
     /// A long task has come further.
     #[non_exhaustive]
     Progress {
-        /// Such as `running`.
+        /// The task's name, such as `running`.
         task: &'a str,
         /// The share that is done, from 0 to 1.
         done: f64,
@@ -27,7 +27,7 @@ pub enum Event<'a> {
     },
     /// A part of that task has this result, for now.
     Interim(&'a str),
-    /// That task has ended.
+    /// The task has ended.
     Ended,
 }
 
@@ -58,7 +58,7 @@ impl Monitor {
         Task { monitor: self, name }
     }
 
-    /// For the parts of a task that run side by side.
+    /// A monitor that shows no progress, for the parts of a task that run side by side.
     #[cfg(feature = "cli")]
     pub(crate) fn without_progress(&self) -> Self {
         let outer = self.clone();
@@ -79,7 +79,7 @@ impl Monitor {
         Ok(())
     }
 
-    /// For the solver crate, which returns its best so far when cancelled.
+    /// The control for the solver crate, which returns its best so far when it is cancelled.
     pub(crate) fn control(&self) -> Control<'_> {
         let mut control = Control::default();
         control.interrupt = Some(&self.cancel);
@@ -87,7 +87,7 @@ impl Monitor {
     }
 }
 
-/// It ends when it is dropped.
+/// A piece of work whose progress is shown. It ends when it is dropped.
 pub(crate) struct Task<'a> {
     monitor: &'a Monitor,
     name: &'static str,

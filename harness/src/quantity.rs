@@ -50,7 +50,7 @@ impl FromStr for Percent {
 pub(crate) struct Seconds(pub(crate) f64);
 
 impl Seconds {
-    /// Thirty years: far from where the clock's arithmetic overflows.
+    /// The longest time, of thirty years. It is far from where the clock's arithmetic overflows.
     pub(crate) const MOST: f64 = 1e9;
 
     pub(crate) fn checked(self) -> Result<Self, String> {
@@ -89,7 +89,7 @@ impl FromStr for Seconds {
     }
 }
 
-/// Memory. People give and read it in megabytes of 2²⁰ bytes, as contest judges do.
+/// An amount of memory. People give and read it in megabytes of 2²⁰ bytes, as contest judges do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(transparent)]
 pub(crate) struct Bytes(pub(crate) u64);
@@ -124,7 +124,7 @@ pub(crate) fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
 
-/// Of a sample; `None` for fewer than two values.
+/// The standard deviation of a sample. It is `None` for fewer than two values.
 pub(crate) fn standard_deviation(values: &[f64]) -> Option<f64> {
     // From the first value, so that equal ones give exactly 0.
     let offsets: Vec<_> = values.iter().map(|value| value - values[0]).collect();
@@ -165,7 +165,7 @@ impl<T> Pair<Option<T>> {
 }
 
 impl Pair<f64> {
-    /// From the base to the change.
+    /// The rise from the base to the change.
     pub(crate) fn rise(self) -> f64 {
         self.change - self.base
     }

@@ -158,7 +158,8 @@ pub(crate) fn run(
     Ok(Finished { result: report, written })
 }
 
-/// In the order of entry. A program that is missing loses, and does not end the race.
+/// Builds the entrants, in the order of entry. A program that is missing loses, and does not end
+/// the race.
 fn entrants(setup: &Setup) -> Result<Vec<Solver>> {
     let of_suite = setup.suite.definition.solver_names();
     let default = if of_suite.is_empty() { vec!["tuned", "reference"] } else { of_suite };
@@ -197,7 +198,7 @@ fn entrants(setup: &Setup) -> Result<Vec<Solver>> {
     Ok(solvers)
 }
 
-/// Its time for a tiny instance, with no time to spend.
+/// Measures a solver's time for a tiny instance, with no time to spend.
 fn startup(setup: &Setup, solver: &Solver) -> Result<Option<Seconds>> {
     let Some(idling) = solver.idling(&setup.context.host) else { return Ok(None) };
     let problem = Problem::generated(Distribution::Uniform, STARTUP_CITIES, 1, 1)?.remove(0);

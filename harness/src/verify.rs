@@ -18,17 +18,17 @@ use crate::run::{Failure, Reply};
 pub enum Verdict {
     /// The tour visits each city once.
     Valid,
-    /// It does not.
+    /// The answer does not visit every city once.
     InvalidTour,
     /// The length that the solver claims is not the tour's.
     WrongLength,
-    /// No tour can be read in its output.
+    /// No tour can be read in the solver's output.
     UnreadableOutput,
-    /// It ran past the timeout.
+    /// The solver ran past the timeout.
     TimeLimit,
-    /// It passed the memory limit.
+    /// The solver passed the memory limit.
     MemoryLimit,
-    /// It ended with a signal, an exception or an exit code other than 0.
+    /// The solver ended with a signal, an exception or an exit code other than 0.
     Crashed,
 }
 

@@ -16,7 +16,7 @@ use tourgate::{Error, ErrorKind};
 use crate::batch::Batch;
 
 const LISTEN_EVERY: Duration = Duration::from_millis(20);
-/// From this module's caller in the package, to the user's line.
+/// How many frames lie between this module's caller in the package and the user's line.
 const WARNING_LEVEL: i32 = 2;
 
 /// The function's index, the instance, the seed, and where the answer goes.

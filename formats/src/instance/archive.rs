@@ -13,7 +13,8 @@ use crate::instance::reading::Reading;
 use crate::options::ReadOptions;
 use crate::words::{shown, some_of};
 
-/// Real coordinates pack to a tenth at best, and a spreadsheet's markup to a fiftieth.
+/// The most that an archive may grow by when it is unpacked. Real coordinates pack to a tenth at
+/// best, and a spreadsheet's markup to a fiftieth.
 const MOST_RATIO: usize = 200;
 const ALWAYS_ALLOWED_BYTES: usize = 8 << 20;
 

@@ -9,11 +9,11 @@ use crate::options::{InputFormat, ReadOptions};
 pub(super) enum Kind {
     Tsplib,
     Judge,
-    /// Or a printed array.
+    /// JSON, or an array as a program prints it.
     Json,
     Xml,
     Lines,
-    /// Of points, distances or pairs.
+    /// A table of points, distances or pairs.
     Table,
 }
 

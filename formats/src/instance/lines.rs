@@ -12,7 +12,8 @@ use crate::input::{InputError, numbered_lines, parse_number};
 use crate::instance::reading::Reading;
 use crate::words::{counted, printable, shown};
 
-/// With fewer numbers on a line and no tour, it is likelier a table.
+/// The fewest numbers on a line of this format. With fewer and no tour, the text is likelier a
+/// table.
 const LEAST_NUMBERS: usize = 10;
 
 fn tokens(line: &str) -> impl Iterator<Item = &str> + Clone {
@@ -93,7 +94,8 @@ pub(super) fn parse(text: &str, name: &str, metric: Option<Metric>) -> Result<Re
 
 pub(crate) const FILE_ORDER: &str = "the reference tour is only the file's order, and so likely a placeholder; --lower held-karp measures against a proven bound";
 
-/// With very few cities, the file's order may well be the best.
+/// Whether a tour just lists the cities in the file's order. With very few cities that order may
+/// well be the best, and so it does not count.
 pub(crate) fn is_file_order(tour: &Tour) -> bool {
     tour.order().len() > 4 && tour.order().is_sorted()
 }

@@ -78,14 +78,14 @@ pub(super) fn opens(text: &str) -> bool {
     }
 }
 
-/// NetworkX writes `0 1 {'weight': 12}`.
+/// Splits an edge as NetworkX writes it: `0 1 {'weight': 12}`.
 fn split_edge(line: &str) -> Option<[&str; 2]> {
     let (ends, _) = line.split_once('{').filter(|_| line.ends_with('}'))?;
     let ends: Vec<_> = ends.split([' ', '\t', ',']).filter(|end| !end.is_empty()).take(3).collect();
     ends.try_into().ok().filter(|ends: &[&str; 2]| !ends.concat().contains(['[', '(', '=', ':']))
 }
 
-/// Several values make an array, and assignments an object.
+/// Parses a printed value. Several values make an array, and assignments an object.
 pub(crate) fn parse(text: &str) -> Result<Value, InputError> {
     let mut parser = Parser { text, rest: text };
     parser.statements().map_err(|cause| InputError::at(line_at(text, parser.offset()), cause))
@@ -100,9 +100,9 @@ struct Parser<'a> {
 #[derive(Default)]
 struct Items {
     values: Vec<Value>,
-    /// For each value, the mark before it: a comma, a semicolon, a line break or a space.
+    /// The mark before each value: a comma, a semicolon, a line break or a space.
     marks: Vec<char>,
-    /// Of a dictionary, or a call's keyword arguments.
+    /// The entries of a dictionary, or a call's keyword arguments.
     entries: Vec<(Value, Value)>,
 }
 
@@ -270,7 +270,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// From an opening bracket to its closing one.
+    /// Reads the items from an opening bracket to its closing one.
     fn items(&mut self, depth: usize) -> Result<Items, String> {
         if depth >= MAX_DEPTH {
             return Err(format!("brackets are nested deeper than the limit of {MAX_DEPTH}"));
@@ -351,7 +351,8 @@ impl Items {
         Ok(entries.into_iter().map(|(key, value)| (name(key), value)).collect())
     }
 
-    /// R fills a matrix by columns, unless it is told otherwise.
+    /// The matrix that these arguments make in R, which fills it by columns unless it is told
+    /// otherwise.
     fn into_r_matrix(self) -> Result<Value, String> {
         let argument = |name: &str, place: usize| {
             self.entries

@@ -29,7 +29,7 @@ pub enum ReadError {
     /// The input cannot be read.
     #[error(transparent)]
     Input(#[from] InputError),
-    /// It can be read, but not in the metric or on the route that the options ask for.
+    /// The file can be read, but not in the metric or on the route that the options ask for.
     #[error(transparent)]
     Options(#[from] OptionError),
 }

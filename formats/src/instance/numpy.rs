@@ -10,7 +10,7 @@ use crate::instance::reading::Reading;
 use crate::options::{InputFormat, ReadOptions};
 use crate::words::shown;
 
-/// NumPy's own limit.
+/// The longest header, which is NumPy's own limit.
 const MAX_HEADER_BYTES: usize = 10_000;
 
 pub(super) fn parse(

@@ -74,7 +74,8 @@ pub(super) fn flatten<'l, 'a: 'l>(lines: impl IntoIterator<Item = &'l Line<'a>>)
         .collect()
 }
 
-/// `ids` are the cities' numbers in the file that the author read.
+/// Verifies a tour and the length that is stated with it. `ids` are the cities' numbers in the file
+/// that the author read.
 pub(super) fn verify_stated(
     order: &[Token<'_>],
     claim: Option<Token<'_>>,

@@ -8,7 +8,7 @@ use crate::distance::Distance;
 use crate::input::{InputError, parse_number};
 use crate::portable;
 
-/// Learned solvers add in single precision.
+/// The relative error of single precision, in which learned solvers add.
 const SINGLE_PRECISION: f64 = 1e-6;
 
 /// The ellipsoid and the sphere differ by up to this share of a distance.
@@ -162,7 +162,8 @@ fn half_last_digit(token: &str, claimed: f64) -> f64 {
     (10_f64.powi(exponent.saturating_sub(decimals(token))) / 2.0).min(0.1 * claimed.abs())
 }
 
-/// Half of the last digit, and what our own fixed point or the solver's floats can lose.
+/// How far a claim may be off: half of its last digit, and what our own fixed point or the solver's
+/// floats can lose.
 fn leeway(token: &str, claimed: f64, instance: &Instance) -> f64 {
     let is_inside = |value: f64| (0.0..=1.0).contains(&value);
     let is_single = (decimals(token) > 4 && f64::from(claimed as f32) == claimed)

@@ -66,7 +66,8 @@ pub(super) fn parse_id(token: &str, line: usize) -> Result<i64, InputError> {
     })
 }
 
-/// Only a round trip may name its first city again.
+/// The list without a last entry that repeats the first. Only a round trip may name its first city
+/// again.
 pub fn without_closing<'a>(listed: &'a [i64], instance: &Instance) -> &'a [i64] {
     let is_closed = listed.len() > instance.cities() && listed.first() == listed.last();
     &listed[..listed.len() - usize::from(is_closed && instance.route() == Route::Closed)]

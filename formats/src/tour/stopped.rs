@@ -21,8 +21,9 @@ pub fn read_stopped_output(
     Ok(tour)
 }
 
-/// `line` holds the `tour`. A length may stand on that line, above it or below it,
-/// and the neighbours may belong to other tours. So only the side that the solver uses can be false.
+/// Checks the lengths that are claimed around the `tour` on this `line`. A length may stand on that
+/// line, above it or below it, and the neighbours may belong to other tours. So only the side that
+/// the solver uses can be false.
 fn check_claims(output: &str, line: usize, tour: &Tour, data_set: &DataSet) -> Result<(), Fault> {
     let lines: Vec<_> = output.lines().map(str::trim).collect();
     let labelled = |line: usize| Some((line + 1, claim_in(lines.get(line)?)?.1));

@@ -15,8 +15,8 @@ use crate::ids::Ids;
 use crate::input::InputError;
 use crate::options::ReadOptions;
 
-/// `ids` are the cities' numbers in the file that the tour's author read.
-/// `options` say how to read the tour if it is the user's own rows.
+/// Reads the tour in a file's text. `ids` are the cities' numbers in the file that the tour's
+/// author read. `options` say how to read the tour if it is the user's own rows.
 pub(crate) fn read_tour(
     text: &str,
     data_set: &DataSet,
@@ -181,7 +181,7 @@ fn broken_after<'l, 'a>(
     (!is_whole || last.tokens.iter().any(|token| is_hole(token))).then_some(last)
 }
 
-/// linkern's form: `n n`, and then each edge with its length.
+/// Reads a tour in linkern's form: `n n`, and then each edge with its length.
 fn follow_edges(lines: &[&Line<'_>], cities: usize) -> Option<Result<Vec<i64>, Fault>> {
     let (head, edges) = lines.split_first()?;
     let has_head = matches!(head.tokens[..], [count, again] if count == again);

@@ -7,7 +7,8 @@ const TOUR_WORDS: &[&str] =
     &["tour", "route", "path", "order", "permutation", "solution", "cycle", "sequence", "cities"];
 const LENGTH_WORDS: &[&str] = &["length", "len", "cost", "distance", "dist", "weight", "total"];
 const OBJECTIVE_WORDS: &[&str] = &["objective", "obj"];
-/// With any other word, such as "initial" or "bound", a number is no claim about the answer.
+/// The words that may stand beside a claimed length. With any other word, such as "initial" or
+/// "bound", a number is no claim about the answer.
 #[rustfmt::skip]
 const FILLERS: &[&str] = &[
     "the", "of", "is", "found", "best", "final", "optimal", "shortest", "minimum", "minimal", "min", "value", "tsp", "visiting",
@@ -20,7 +21,7 @@ pub(super) enum Role {
     Bare,
     Tour,
     Length,
-    /// It counts as a length, if there is no other.
+    /// The value of an objective, which counts as a length if there is no other.
     Objective,
     /// Numbers after a label that says neither.
     Unknown,

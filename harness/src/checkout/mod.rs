@@ -19,7 +19,8 @@ use crate::suite::Suite;
 pub(crate) use tree::Tree;
 use workspace::Workspace;
 
-/// With these, both trees would build into one folder, and then run one program.
+/// The variables that name a build folder. With them, both trees would build into one folder, and
+/// then run one program.
 const SHARED_BUILD_FOLDERS: [&str; 2] = ["CARGO_TARGET_DIR", "CARGO_BUILD_TARGET_DIR"];
 /// A build is repeated when one of these changes, and on each new day, for a new compiler's sake.
 const BUILD_VARIABLES: [&str; 8] =
@@ -50,7 +51,7 @@ pub(crate) enum Version<'a> {
 pub(crate) struct Built {
     pub(crate) solver: Solver,
     pub(crate) tree: Tree,
-    /// When its build ran, if one did.
+    /// The span of time in which its build ran, if one did.
     pub(crate) build_time: Option<RangeInclusive<SystemTime>>,
 }
 

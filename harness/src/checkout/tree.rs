@@ -22,19 +22,19 @@ const INCREMENTAL_MARKS: [&str; 2] = [".rustc_info.json", "CMakeCache.txt"];
 const LONG_AGO: Duration = Duration::from_secs(1_000_000_000);
 
 pub(crate) struct Source {
-    /// Where it is copied from.
+    /// The file that it is copied from.
     path: PathBuf,
     pub(crate) content: Fingerprint,
     is_tracked: bool,
     is_compiled: bool,
 }
 
-/// By their paths from the top.
+/// A tree's source files, by their paths from the top.
 pub(crate) type Sources = BTreeMap<PathBuf, Source>;
 
 impl Source {
-    /// `None` for what is no file and no link, and for a program that git does not track: that is
-    /// the product of an earlier build.
+    /// Reads a source file. Returns `None` for what is no file and no link, and for a program that
+    /// git does not track: that is the product of an earlier build.
     pub(super) fn read(path: PathBuf, is_tracked: bool) -> Option<Self> {
         let metadata = path.symlink_metadata().ok()?;
         let (content, is_compiled) = match metadata.file_type() {
@@ -73,7 +73,8 @@ impl Source {
     }
 }
 
-/// By the first bytes of ELF, Mach-O, Windows, Java and archive files.
+/// Whether a file is a compiled program, by the first bytes of ELF, Mach-O, Windows, Java and
+/// archive files.
 fn is_compiled(path: &Path) -> bool {
     let magic: [&[u8]; 5] =
         [b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe", b"MZ\x90\0", b"!<ar"];

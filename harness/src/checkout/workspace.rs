@@ -16,7 +16,7 @@ const LOCK: &str = "lock";
 const KEPT_FOR: Duration = Duration::from_secs(14 * 24 * 3600);
 
 pub(super) enum Workspace {
-    /// In the cache, so that the next gate of this checkout builds less.
+    /// A folder in the cache, so that the next gate of this checkout builds less.
     Kept {
         folder: PathBuf,
         _lock: File,
@@ -25,7 +25,8 @@ pub(super) enum Workspace {
 }
 
 impl Workspace {
-    /// It is temporary without a `cache`, and while another gate uses the kept one.
+    /// Opens the checkout's workspace. It is temporary without a `cache`, and while another gate
+    /// uses the kept one.
     pub(super) fn open(repository: &Repository, cache: Option<PathBuf>) -> Result<Self> {
         let kept = || {
             let trees = std::path::absolute(cache?).ok()?.join("trees");

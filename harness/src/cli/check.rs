@@ -41,7 +41,7 @@ pub(super) struct Arguments {
     /// The same for a group.
     #[arg(long, requires = "checker", hide = true)]
     group: Option<String>,
-    /// For the bounds [default: all cores]
+    /// How many threads find the bounds [default: all cores]
     #[arg(long, value_name = "N", help_heading = None::<&str>)]
     threads: Option<NonZeroUsize>,
     #[command(flatten)]

@@ -137,7 +137,7 @@ impl SourceFlags {
         Ok((Source::load(&self.instance, self.read.clone(), &context)?, context))
     }
 
-    /// For a caller that reads standard error as the verdict.
+    /// Loads the instances without a note, for a caller that reads standard error as the verdict.
     pub(super) fn load_quietly(&self) -> Result<(Source, Context)> {
         let context = Context { monitor: Default::default(), ..context(&self.data) };
         Ok((Source::load(&self.instance, self.read.clone(), &context)?, context))

@@ -14,7 +14,8 @@ pub(super) struct Arguments {
     distribution: Distribution,
     /// How many cities
     cities: usize,
-    /// With the number of cities as the seed, it is the challenge's own instance, such as E1k.0
+    /// The generator's seed. With the number of cities as the seed, it is the challenge's own
+    /// instance, such as E1k.0
     #[arg(long, default_value_t = 1, value_name = "S")]
     seed: u32,
     /// Write N instances of unit-square, one a line

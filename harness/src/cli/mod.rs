@@ -90,7 +90,7 @@ enum Command {
 enum Status {
     Passed,
     Failed,
-    /// As another program's convention asks.
+    /// An exit code, as another program's convention asks.
     Code(u8),
 }
 

@@ -33,13 +33,14 @@ pub(super) fn emit_text(path: Option<&Path>, text: &str) -> Result<()> {
     emit(path, |output| output.write_all(text.as_bytes()))
 }
 
-/// On standard error, which may be closed. Only an indented line stays a line of its own.
+/// Prints a message on standard error, which may be closed. Only an indented line stays a line of
+/// its own.
 pub(super) fn say(message: impl AsRef<str>) {
     let lines: Vec<String> = message.as_ref().split("\n  ").map(printable).collect();
     writeln!(io::stderr(), "{}", lines.join("\n  ")).ok();
 }
 
-/// That of standard output.
+/// The screen that standard output goes to.
 pub(super) fn screen() -> Screen {
     if !io::stdout().is_terminal() {
         return Screen::default();

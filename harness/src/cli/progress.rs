@@ -37,7 +37,7 @@ fn is_long(bar: &ProgressBar) -> bool {
     bar.elapsed() > Duration::from_secs(if bar.is_hidden() { 30 } else { 2 })
 }
 
-/// It clears itself when dropped.
+/// Starts a progress bar, which clears itself when it is dropped.
 fn begin(task: &str) -> ProgressBar {
     let template = match task {
         "building" | "sizing" => "{prefix} {elapsed} {wide_msg}",

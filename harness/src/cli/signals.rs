@@ -11,7 +11,7 @@ use crate::monitor::Monitor;
 
 pub(super) const INTERRUPTED: u8 = 130;
 
-/// From here on, signals cancel the work.
+/// Catches signals, so that from here on they cancel the work.
 pub(super) fn catch(monitor: &Monitor) -> Result<()> {
     let cancel = || monitor.cancel.clone();
     let caught = flag::register_conditional_shutdown(SIGINT, INTERRUPTED.into(), cancel())

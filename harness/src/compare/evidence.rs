@@ -16,9 +16,10 @@ pub(super) struct Evidence<'a> {
     pub(super) tolerance: Option<Percent>,
     /// The change's results on the suite's own instances.
     pub(super) own: &'a [Score],
-    /// Those results, matched with the base's.
+    /// The same results, matched with the base's.
     pub(super) pairing: Pairing<'a>,
-    /// Where there are trials, they alone decide: a solver can know the suite's own instances.
+    /// The trials, if there are any. They alone then decide, since a solver can know the suite's
+    /// own instances.
     pub(super) trials: Option<&'a Trials>,
     /// The base's instances in a group of this name that the change has nowhere.
     pub(super) vanished: Vec<&'a str>,
@@ -88,9 +89,9 @@ impl Evidence<'_> {
     }
 }
 
-/// Where the sides' seeds differ, those that they share are tested too, and the two tests share
-/// the error. The shared seeds can show a regression, but can rule one out only if the change has
-/// no others.
+/// Chooses between the test of all seeds and that of the seeds which both sides share. The two
+/// tests share the error. The shared seeds can show a regression, but can rule one out only if the
+/// change has no others.
 fn decisive(all: Finding, shared: Finding, shares_all_seeds: bool) -> Finding {
     let [all, shared] = [all, shared].map(|test| Finding { error: test.error / 2.0, ..test });
     let prefers_shared = match (all.outcome(), shared.outcome()) {

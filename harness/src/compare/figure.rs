@@ -25,8 +25,8 @@ pub(crate) enum Figure {
 pub(super) enum Pooling {
     /// The differences between the sides are tested.
     Mean,
-    /// In trials the ratios between the sides are tested, since a slow spell of the machine leaves
-    /// those alone. Two records are held to the margin as they are.
+    /// The values are summed. In trials the ratios between the sides are tested, since a slow spell
+    /// of the machine leaves those alone. Two records are held to the margin as they are.
     Sum,
     /// The highest values are held to the margin as they are.
     Peak,
@@ -70,7 +70,7 @@ impl Figure {
         self.pooling() != Pooling::Mean
     }
 
-    /// Its margin, if it is gated.
+    /// The figure's margin, if it is gated.
     pub(super) fn margin(self, margins: &Margins, tolerance: Percent) -> Option<Margin> {
         let share =
             |share: Option<Percent>, floor: f64| Some(Margin::Share { share: share?, floor });
@@ -82,7 +82,7 @@ impl Figure {
         }
     }
 
-    /// Its value in a valid answer, if that was measured.
+    /// The figure's value in a valid answer, if that was measured.
     pub(super) fn value(self, score: &Score, scale: Scale) -> Option<f64> {
         match (self, scale.target) {
             (Self::Deviation, _) => Some(scale.deviation(score.length?.value())),

@@ -13,12 +13,12 @@ use crate::record::Outcome;
 
 #[derive(Clone, Copy, Debug, Serialize)]
 pub(crate) struct Change {
-    /// In points of deviation; above 0 is worse.
+    /// The change in points of deviation; above 0 is worse.
     pub(crate) change: Percent,
-    /// `None` while the data bound nothing.
+    /// The interval of the change. It is `None` while the data bound nothing.
     pub(crate) interval: Option<[Percent; 2]>,
     pub(crate) test: Test,
-    /// In trials, each round has a seed of its own.
+    /// How many seeds the base has. In trials, each round has a seed of its own.
     pub(crate) base_seeds: usize,
     pub(crate) new_seeds: usize,
 }
@@ -28,12 +28,12 @@ pub(crate) struct GroupChange {
     pub(crate) name: String,
     /// The suite's instances with valid answers on both sides.
     pub(crate) paired: usize,
-    /// `None` against a record.
+    /// How many trials have run. It is `None` against a record.
     pub(crate) trials: Option<usize>,
     /// Whether the trials had fresh instances.
     pub(crate) fresh: bool,
     pub(crate) tolerance: Percent,
-    /// `None` without pairs.
+    /// The change in deviation. It is `None` without pairs.
     #[serde(flatten)]
     pub(crate) measured: Option<Change>,
     /// Each side's level of the figures that were measured alike on both.

@@ -32,7 +32,7 @@ impl Step<'_> {
     }
 }
 
-/// `records` are of whole runs. The longest story comes first.
+/// Sorts the `records` of whole runs into lineages. The longest comes first.
 pub(crate) fn lineages<'a>(
     records: &'a [Stored],
     graph: &'a Graph,

@@ -15,12 +15,13 @@ use crate::words::{counted, some_of};
 const MOVERS_KEPT: usize = 5;
 /// A loss on one instance never stands out below this many points.
 const LEAST_OUTLIER_POINTS: f64 = 5.0;
-/// From this many points it always does.
+/// A loss on one instance always stands out from this many points.
 const CERTAIN_OUTLIER_POINTS: f64 = 12.0;
-/// In between, it must pass this many standard deviations of the trials.
+/// Between those two, a loss stands out if it passes this many standard deviations of the trials.
 const OUTLIER_DEVIATIONS: f64 = 5.0;
 
-/// `error` is the chance that each of the group's intervals may have of missing the truth.
+/// Decides a group's outcome. `error` is the chance that each of the group's intervals may have of
+/// missing the truth.
 pub(super) fn judge(evidence: &Evidence<'_>, margins: &Margins, error: f64) -> GroupChange {
     let tolerance = margins.tolerance.or(evidence.tolerance).unwrap_or(DEFAULT_TOLERANCE);
     let mut change = GroupChange {

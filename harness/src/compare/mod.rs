@@ -197,7 +197,7 @@ impl Comparison {
         Self::new(records, groups.collect(), margins)
     }
 
-    /// That of the group that fared worst.
+    /// The outcome of the group that fared worst.
     pub(crate) fn outcome(&self) -> Outcome {
         self.groups.iter().map(|group| group.outcome).max().unwrap_or(Outcome::Inconclusive)
     }

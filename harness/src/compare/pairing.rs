@@ -14,7 +14,7 @@ use crate::score::{GroupResult, Score};
 /// One side's results on one instance in one group.
 pub(super) struct Runs<'a> {
     pub(super) group: &'a GroupResult,
-    /// By seed. An instance that a group lists twice counts once.
+    /// The scores by seed. An instance that a group lists twice counts once.
     scores: BTreeMap<Option<u64>, &'a Score>,
     /// Which of the index's `batches` it was in.
     batch: usize,
@@ -37,7 +37,7 @@ impl<'a> Runs<'a> {
 /// One side of a comparison, by content.
 #[derive(Default)]
 pub(super) struct Index<'a> {
-    /// For each group, in the order of their fingerprints.
+    /// The runs on each group's instances, in the order of their fingerprints.
     pub(super) groups: Vec<BTreeMap<&'a Fingerprint, Runs<'a>>>,
     groups_with: HashMap<&'a Fingerprint, Vec<usize>>,
     /// The instances that each process was given.
@@ -83,7 +83,7 @@ impl<'a> Index<'a> {
         self.groups_with.contains_key(instance)
     }
 
-    /// Where it has answers; in the group of this name first.
+    /// Finds the runs on an instance that have answers, and looks in the group of this name first.
     fn find(&self, instance: &Fingerprint, name: &str) -> Option<&Runs<'a>> {
         let found =
             self.groups_with.get(instance)?.iter().map(|&group| &self.groups[group][instance]);
@@ -101,9 +101,10 @@ pub(super) struct Pairing<'a> {
     timed: Vec<Pair<&'a Runs<'a>>>,
     /// Instances that the baseline does not have.
     pub(super) added: Vec<&'a str>,
-    /// Instances for which it has no valid answer.
+    /// Instances for which the baseline has no valid answer.
     pub(super) unanswered: Vec<&'a str>,
-    /// Its seeds that are left out because some instance has no valid answer with them.
+    /// How many of the baseline's seeds are left out because some instance has no valid answer with
+    /// them.
     pub(super) seeds_left_out: usize,
     margins: Margins,
 }
@@ -112,7 +113,7 @@ pub(super) struct Pairing<'a> {
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Mover {
     pub(crate) instance: String,
-    /// `None` where the lengths are means over several.
+    /// The seed of the two runs. It is `None` where the lengths are means over several.
     pub(crate) seed: Option<u64>,
     pub(crate) base_length: f64,
     pub(crate) new_length: f64,
@@ -133,7 +134,7 @@ impl Mover {
 }
 
 impl<'a> Pairing<'a> {
-    /// For the change's group at this place.
+    /// Pairs the results of the change's group at this place with the base's.
     pub(super) fn new(sides: Pair<&'a Index<'a>>, group: usize, margins: &Margins) -> Self {
         let mut pairing = Self { margins: *margins, ..Self::default() };
         for (instance, change) in &sides.change.groups[group] {
@@ -150,7 +151,8 @@ impl<'a> Pairing<'a> {
         pairing
     }
 
-    /// As many instances as any one seed of the baseline has answers for, and all seeds that have.
+    /// Keeps as many instances as any one seed of the baseline has answers for, and all seeds that
+    /// have those.
     fn settle_seeds(&mut self) {
         let mut answers: BTreeMap<Option<u64>, usize> = BTreeMap::new();
         for score in self.pairs.iter().flat_map(|pair| pair.base.valid()) {
@@ -230,7 +232,8 @@ impl<'a> Pairing<'a> {
         Scale::new(scores.copied(), &self.margins)
     }
 
-    /// Over the seeds that both sides have, if `shared`.
+    /// The instances whose lengths have moved. With `shared`, only the seeds that both sides have
+    /// count.
     pub(super) fn movers(&self, shared: bool) -> Vec<Mover> {
         let counts = |seed: &&Option<u64>| {
             !shared || self.seeds.as_ref().both().all(|seeds| seeds.binary_search(seed).is_ok())

@@ -14,7 +14,7 @@ const PRIOR_PRECISION: f64 = 1.0;
 /// Differences that are all equal show no spread. Fewer of them than this bound nothing: a change
 /// that shows in one trial of three would stay hidden with a chance above 5%.
 const LEAST_EQUAL: usize = 8;
-/// As many as `--seeds` takes.
+/// The most seeds that `--seeds` takes.
 const MOST_SEEDS: usize = u16::MAX as usize;
 
 /// A group's mean deviation for each seed.
@@ -31,7 +31,7 @@ pub(crate) enum Test {
     Unpaired,
     /// One side has a single seed, and is set against the spread of the other.
     OneAgainstMany,
-    /// As `Paired`, but valid however often it is looked at.
+    /// Student's t on the differences, in a form that is valid however often it is looked at.
     Sequential,
     /// Each side has one seed, and not the same.
     None,
@@ -42,7 +42,7 @@ pub(crate) enum Test {
 pub(super) struct Sample {
     pub(super) count: usize,
     pub(super) mean: f64,
-    /// 0 for a single value, and exactly 0 for equal ones.
+    /// The variance. It is 0 for a single value, and exactly 0 for equal ones.
     pub(super) variance: f64,
 }
 
@@ -75,12 +75,12 @@ impl Sample {
 pub(super) struct Estimate {
     pub(super) test: Test,
     pub(super) change: f64,
-    /// For a paired test, both are that of the differences.
+    /// Each side's sample. For a paired test, both are that of the differences.
     samples: Pair<Sample>,
 }
 
 impl Estimate {
-    /// From all the data of two finished runs.
+    /// Estimates the change from all the data of two finished runs.
     pub(super) fn of_runs(sides: &Pair<BySeed>) -> Self {
         let samples = sides.as_ref().map(|side| side.values().copied().collect::<Sample>());
         let Pair { base, change } = samples;
@@ -100,7 +100,8 @@ impl Estimate {
         Self { test, change: change.mean - base.mean, samples }
     }
 
-    /// From the seeds that both sides have, where [`Self::of_runs`] cannot pair them.
+    /// Estimates the change from the seeds that both sides have, where [`Self::of_runs`] cannot
+    /// pair them.
     pub(super) fn of_shared_seeds(sides: &Pair<BySeed>) -> Option<Self> {
         let shared = Self::paired(sides);
         (Self::of_runs(sides).test == Test::Unpaired && shared.samples.change.count > 1)
@@ -112,7 +113,7 @@ impl Estimate {
         Self { test: Test::Exact, change, samples: Pair::default() }
     }
 
-    /// From the differences of the trials so far.
+    /// Estimates the change from the differences of the trials so far.
     pub(super) fn sequential(differences: Sample) -> Self {
         let is_exact = differences.variance == 0.0 && differences.count >= LEAST_EQUAL;
         Self::of_differences(differences, if is_exact { Test::Exact } else { Test::Sequential })
@@ -127,7 +128,8 @@ impl Estimate {
         Self { test, change: sample.mean, samples: Pair { base: sample, change: sample } }
     }
 
-    /// It misses the true change with a chance of at most `error`. `None` if it has no ends.
+    /// An interval that misses the true change with a chance of at most `error`. It is `None` if it
+    /// has no ends.
     pub(super) fn interval(self, error: f64) -> Option<[f64; 2]> {
         let Pair { base, change: new } = self.samples;
         let [below, above] = match self.test {
@@ -185,7 +187,7 @@ pub(crate) fn interval_of_mean(values: impl Iterator<Item = f64>) -> Option<[f64
     (sample.variance > 0.0).then(ends)
 }
 
-/// For a two-sided interval.
+/// Student's quantile for a two-sided interval.
 fn t_quantile(freedom: usize, error: f64) -> f64 {
     StudentsT::new(0.0, 1.0, freedom as f64).map_or(0.0, |t| t.inverse_cdf(1.0 - error / 2.0))
 }

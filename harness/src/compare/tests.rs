@@ -72,7 +72,7 @@ fn rate(
     100.0 * (0..COMPARISONS).filter(&mut is_it).count() as f64 / COMPARISONS as f64
 }
 
-/// Wherever a side shows its spread.
+/// The numbers of seeds on the two sides with which one of them shows its spread.
 fn seed_pairs() -> impl Iterator<Item = [usize; 2]> {
     SEED_COUNTS.into_iter().flat_map(|base| SEED_COUNTS.map(|new| [base, new])).skip(1)
 }

@@ -24,7 +24,8 @@ use crate::verify::Verdict;
 pub(crate) const LEAST_ROUNDS: usize = 60;
 /// The outcome is worked out anew when the rounds have grown by about one part in this many.
 const LOOKS_PER_DOUBLING: usize = 32;
-/// No clock tells shorter times apart, and a ratio needs more than 0.
+/// The least level that a ratio is taken of. No clock tells shorter times apart, and a ratio needs
+/// more than 0.
 pub(super) const LEAST_LEVEL: f64 = 1e-6;
 
 /// Running sums over a group's trials. Their size does not grow with the number of trials.
@@ -77,7 +78,7 @@ pub(crate) struct Failure {
 }
 
 impl Trials {
-    /// `own` are the base's results on the suite's own instances.
+    /// Starts with no trials. `own` are the base's results on the suite's own instances.
     pub(crate) fn new(own: &GroupResult, margins: &Margins) -> Self {
         let times: Vec<_> = own.results.iter().map(|score| score.seconds.0).collect();
         let usual = mean(&times);

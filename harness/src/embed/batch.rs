@@ -29,7 +29,7 @@ pub struct Batch(pub(super) Source);
 pub enum Tours {
     /// Cities from 0. A round trip may name its first again.
     Listed(Vec<Vec<i64>>),
-    /// In any form that `tourgate check` reads.
+    /// A file with a tour, in any form that `tourgate check` reads.
     File(PathBuf),
 }
 
@@ -53,7 +53,7 @@ impl Batch {
         Self(Source::in_memory(problems))
     }
 
-    /// From a file, or by a public name.
+    /// Reads instances from a file, or by a public name.
     pub fn read(path: &Path, mut keywords: Keywords, call: &Call) -> Result<Self> {
         let read = keywords.take()?;
         let context = call.context(keywords.public_data()?);
@@ -61,7 +61,7 @@ impl Batch {
         on_threads(None, || Source::load(path, read, &context).map(Self))
     }
 
-    /// `values` has the last index running fastest.
+    /// Reads instances from an array. In `values`, the last index runs fastest.
     pub fn from_array(shape: &[usize], values: &[f64], mut keywords: Keywords) -> Result<Self> {
         let read = in_memory_options(&mut keywords)?;
         let reading = read_array(shape, values, "array", &read).map_err(|error| match error {
@@ -71,7 +71,7 @@ impl Batch {
         Self::adapted(reading.data_sets.into_iter().map(Problem::from).collect(), &read)
     }
 
-    /// As `tourgate generate` does.
+    /// Generates instances, as `tourgate generate` does.
     pub fn generate(distribution: &str, cities: usize, seed: u32, sets: usize) -> Result<Self> {
         let distribution = serde_json::from_value(distribution.to_lowercase().into());
         Problem::generated(
@@ -124,7 +124,7 @@ impl Batch {
         Ok(serde_json::to_string(&all).expect("all keys are text"))
     }
 
-    /// From what [`pickle`](Self::pickle) gave.
+    /// Restores instances from what [`pickle`](Self::pickle) gave.
     pub fn unpickle(json: &str) -> Result<Self> {
         let unpickle = |Pickled { name, tsplib, ids, city_names, given, home, distribution }| {
             let read = tourgate_formats::internal::read_text(tsplib, &name);
@@ -148,7 +148,7 @@ impl Batch {
         self.0.problems.iter().map(|problem| (&*problem.name, &problem.instance))
     }
 
-    /// That instance alone.
+    /// A batch of the instance at this index alone.
     pub fn pick(&self, index: usize) -> Option<Self> {
         Some(Self::new(vec![self.0.problems.get(index)?.clone()]))
     }

@@ -21,7 +21,7 @@ impl Call {
         self.monitor.cancel.store(true, Ordering::Relaxed);
     }
 
-    /// Those of all its work.
+    /// The warnings of all its work.
     pub fn into_warnings(self) -> Vec<String> {
         self.warnings.lock().expect("pushing cannot panic").clone()
     }

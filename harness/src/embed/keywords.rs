@@ -17,7 +17,7 @@ pub struct Keywords(Map<String, Value>);
 impl FromStr for Keywords {
     type Err = crate::error::Error;
 
-    /// From a JSON object. A `null` or a `false` is the same as no keyword.
+    /// Reads keywords from a JSON object. A `null` or a `false` is the same as no keyword.
     fn from_str(json: &str) -> Result<Self> {
         let mut all: Map<String, Value> =
             serde_json::from_str(json).map_err(|cause| error!(Usage, "{cause}"))?;

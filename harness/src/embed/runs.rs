@@ -18,9 +18,9 @@ use crate::suite::Suite;
 
 /// A solver as Python gives it.
 pub enum Entrant {
-    /// Its index for [`Ask`], its name, and the file that defines it.
+    /// A function: its index for [`Ask`], its name, and the file that defines it.
     Function(usize, String, Option<PathBuf>),
-    /// As for `--solver`, or as a base for `--against`.
+    /// A name, as for `--solver`, or as a base for `--against`.
     Named(String),
 }
 
@@ -31,9 +31,9 @@ pub type Ask<'a> = dyn Fn(usize, Batch, u64) -> Returned + Sync + 'a;
 pub enum Returned {
     /// Cities from 0. A round trip may name its first again.
     Order(Vec<i64>),
-    /// With an exception.
+    /// The function ended with an exception.
     Raised(String),
-    /// With something that is no list of cities.
+    /// The function returned something that is no list of cities.
     Unreadable(String),
 }
 
@@ -55,7 +55,7 @@ enum Found {
 }
 
 impl Finding {
-    /// As `tourgate gate`.
+    /// Runs a gate, as `tourgate gate` does.
     pub fn of_gate(
         solver: Option<Entrant>,
         against: Option<Entrant>,
@@ -96,7 +96,7 @@ impl Finding {
         })
     }
 
-    /// As `tourgate race`.
+    /// Runs a race, as `tourgate race` does.
     pub fn of_race(
         entrants: Vec<Entrant>,
         targets: Targets<'_>,
@@ -125,7 +125,7 @@ impl Finding {
         })
     }
 
-    /// As `tourgate stress`.
+    /// Runs a stress test, as `tourgate stress` does.
     pub fn of_stress(
         solver: Option<Entrant>,
         suite: Option<PathBuf>,
@@ -156,7 +156,7 @@ impl Finding {
         }
     }
 
-    /// In a `--format`; a race also as `svg` and as `html`.
+    /// Writes the result in a `--format`. A race can also be written as `svg` and as `html`.
     pub fn render(&self, format: &str) -> Result<String> {
         let known = || format.parse().map_err(|cause| error!(Usage, "{cause}"));
         match (&self.0, format) {

@@ -19,7 +19,8 @@ const GRACE_AFTER_A_HANG: Seconds = Seconds(0.5);
 
 pub(crate) struct Budget {
     start: Instant,
-    /// `None` for the default, which may be shorter than one honest call of a slow solver.
+    /// The budget that the user gave. It is `None` for the default, which may be shorter than one
+    /// honest call of a slow solver.
     given: Option<Seconds>,
     seen: Mutex<Seen>,
 }
@@ -50,7 +51,7 @@ impl Budget {
         Seconds(self.start.elapsed().as_secs_f64() + self.seen().earlier_time)
     }
 
-    /// From 0 at its start to 1 at its end, and beyond.
+    /// The share of the budget that is spent. It passes 1 when the budget ends.
     pub(crate) fn share_spent(&self) -> f64 {
         self.spent().0.max(f64::MIN_POSITIVE) / self.given.unwrap_or(DEFAULT_BUDGET).0
     }

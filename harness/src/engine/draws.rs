@@ -19,7 +19,8 @@ use crate::record::Trial;
 use crate::run::Functions;
 use crate::words::counted;
 
-/// These seeds lie far from those that suites list, and below the generator's modulus.
+/// The seeds of fresh instances. They lie far from those that suites list, and below the
+/// generator's modulus.
 const DRAW_SEEDS: Range<u32> = 1_000_000..1_000_000_000;
 /// For each turn that may run at once, this many rounds may be drawn while an earlier one runs.
 const ROUNDS_AHEAD: usize = 4;
@@ -38,7 +39,7 @@ pub(crate) trait Reading {
 pub(crate) struct Round {
     pub(crate) group: usize,
     pub(crate) instances: Arc<dyn Instances>,
-    /// For each solver, its result on each of the instances.
+    /// Each solver's result on each of the instances.
     pub(crate) results: Vec<Vec<JobResult>>,
 }
 

@@ -24,17 +24,17 @@ pub(crate) struct Job {
 
 #[derive(Clone)]
 pub(crate) enum Purpose {
-    /// It is of the pass over the suite's own instances.
+    /// The job is of the pass over the suite's own instances.
     Suite,
-    /// It is of a round of trials. There is a trial for each of the instances.
+    /// The job is of a round of trials. There is a trial for each of the instances.
     Trials(Arc<[Trial]>),
-    /// It looks into how the solver behaves, and its results are not kept.
+    /// The job looks into how the solver behaves, and its results are not kept.
     Check,
 }
 
 /// A job's result for one instance.
 pub(crate) struct JobResult {
-    /// Its source gives the row its position.
+    /// The result as a row, which gets its position from the job's source.
     pub(crate) row: Row,
     /// A result that was recalled from an earlier start has no solution.
     pub(crate) solution: Option<Solution>,

@@ -17,7 +17,7 @@ pub(super) struct Progress<'a> {
     solvers: &'a [Solver],
     size: usize,
     size_done: usize,
-    /// By group and solver.
+    /// The tallies, by group and solver.
     tallies: BTreeMap<(usize, usize), Tally>,
 }
 

@@ -139,7 +139,8 @@ fn measure(
     Ok((results, comparison))
 }
 
-/// Other lengths from a solver that repeats itself show that the sides are not one program.
+/// Whether the sides are shown not to be one program, by other lengths from a solver that repeats
+/// itself.
 fn sides_differ(
     engine: &Engine<'_>,
     trials: &[Trials],
@@ -153,7 +154,7 @@ fn sides_differ(
     Ok(!repeats::varies(engine, jobs, &change.groups, functions)?)
 }
 
-/// For each group that has one, the reason why its results may mislead.
+/// Finds the reason why a group's results may mislead, for each group that has one.
 fn caveats(
     engine: &Engine<'_>,
     own: Pair<&Record>,

@@ -15,7 +15,7 @@ use crate::suite::Inconclusive;
 #[derive(Clone, Debug)]
 pub(crate) struct ConclusionOptions {
     pub(crate) baseline: Option<PathBuf>,
-    /// Where revisions are looked up.
+    /// The folder of records in which revisions are looked up.
     pub(crate) records: PathBuf,
     pub(crate) margins: Margins,
     pub(crate) inconclusive: Option<Inconclusive>,

@@ -29,7 +29,8 @@ const MOST_SCRIPT_BYTES: u64 = 1 << 16;
 pub(super) struct Overlap {
     pub(super) doubt: &'static str,
     pub(super) advice: String,
-    /// If not, the program is shared, but it may read files that differ.
+    /// Whether the code is surely the same. If not, the program is shared, but it may read files
+    /// that differ.
     pub(super) is_certain: bool,
 }
 
@@ -153,7 +154,7 @@ impl Probe<'_> {
             .1)
     }
 
-    /// As absolute paths.
+    /// The files that a call of the solver loads, as absolute paths.
     fn loaded_files(&self, solver: &Solver) -> Result<BTreeSet<PathBuf>> {
         let logs = platform::scratch_folder().or_cannot("make a temporary folder")?;
         let variables = [
@@ -209,7 +210,7 @@ fn in_tree(root: &Path, file: &Path) -> Option<PathBuf> {
     Some(file.canonicalize().ok()?.strip_prefix(root.canonicalize().ok()?).ok()?.to_owned())
 }
 
-/// Its path from the top, if it lies in the checkout or in the change's tree, and is neither
+/// A file's path from the top, if it lies in the checkout or in the change's tree, and is neither
 /// shared nor a package that somebody else wrote.
 fn on_the_changes_side(revision: &Revision<'_>, file: &Path) -> Option<PathBuf> {
     let is_installed = file.ancestors().any(|folder| {

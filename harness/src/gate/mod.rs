@@ -113,7 +113,7 @@ impl Gate {
         self
     }
 
-    /// After this long, a comparison on trials ends with what it has.
+    /// The time after which a comparison on trials ends with what it has.
     pub fn budget(mut self, time: Duration) -> Self {
         self.options.budget = Some(time.into());
         self
@@ -186,7 +186,8 @@ impl Gate {
     }
 }
 
-/// Running. An error means that there is no verdict, or that a record or report could not be written.
+/// The ways to run a gate. An error means that there is no verdict, or that a record or report
+/// could not be written.
 impl Gate {
     /// Gates a function, on this thread. It gets an instance and a seed, and returns the cities in
     /// visiting order, numbered from 0. A panic is the verdict `crashed`.

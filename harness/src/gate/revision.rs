@@ -17,7 +17,7 @@ pub(super) struct Revision<'a> {
     pub(super) commit: CommitId,
     pub(super) checkout: Checkout<'a>,
     pub(super) trees: Pair<Tree>,
-    /// When the working tree's build ran, which is after the base's.
+    /// The span of time in which the working tree's build ran, which is after the base's.
     pub(super) second_build: Option<RangeInclusive<SystemTime>>,
     pub(super) code_differs: bool,
 }

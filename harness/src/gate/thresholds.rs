@@ -14,8 +14,8 @@ use crate::{input, output};
 /// The contest's thresholds lie this much, and up to one step more, above what its author reached.
 const HEADROOM: f64 = 1.5;
 const STEP: f64 = 0.5;
-/// In standard deviations of a group's mean. A neutral change moves that by √2 of one, so it
-/// misses the threshold by bad luck about once in 5,000 times.
+/// The room above a group's mean, in standard deviations of that mean. A neutral change moves the
+/// mean by √2 of one, so it misses the threshold by bad luck about once in 5,000 times.
 const DEVIATIONS_OF_HEADROOM: f64 = 5.0;
 /// A suite without `noise` may have a tolerance of this many seed-to-seed deviations.
 const DEVIATIONS_OF_TOLERANCE: f64 = 1.5;

@@ -14,7 +14,8 @@ use crate::suite::{Group, LowerChoice, catalogue, load_target};
 use crate::verify::Verdict;
 use crate::words::printable;
 
-/// Above the last, the bounds would take longer than most solvers.
+/// The numbers of cities that are tried. Above the last, the bounds would take longer than most
+/// solvers.
 const SIZES: [usize; 10] = [10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000];
 /// A solver that takes a fixed time would climb them all, to sizes that it was never meant for.
 const MOST_CITIES_IF_SLOW: usize = 1000;
@@ -26,7 +27,7 @@ const NEARLY_OPTIMAL_FACTOR: f64 = 3.0;
 /// The groups that a quick solver gets, and the instances of each.
 const GROUPS: usize = 3;
 const INSTANCES: u32 = 5;
-/// More of the user's instances than this make one group.
+/// The most of the user's instances that get a group each. More of them make one group together.
 const MOST_GROUPS: usize = 6;
 /// Up to this many cities, a proof takes about a tenth of a second.
 const MOST_PROVEN: usize = 120;

@@ -42,7 +42,7 @@ struct Probe<'a> {
 
 struct Tried {
     solver: Solver,
-    /// In percent above a good tour.
+    /// How many percent its tour lies above a good one.
     deviation: Result<f64, Fault>,
     seconds: Seconds,
     /// What it was sent and what it printed, for a message.
@@ -141,7 +141,8 @@ fn other_forms(line: &str) -> Vec<String> {
 }
 
 impl Probe<'_> {
-    /// If it prints no tour but writes files, the first of those that holds one is its answer.
+    /// Tries a solver. If it prints no tour but writes files, the first of those that holds one is
+    /// its answer.
     fn with_any_answer(&self, solver: Solver, timeout: Seconds) -> Result<Tried> {
         let tried = self.call(solver, timeout)?;
         let has_ended = tried.deviation.as_ref().is_err_and(|fault| {

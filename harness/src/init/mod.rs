@@ -28,7 +28,7 @@ use suite_file::{FittedGroup, SuiteFile};
 const WORKFLOW: &str = ".github/workflows/tourgate.yml";
 const DEFAULT_BUDGET: Seconds = Seconds(60.0);
 const FIRST_MEMORY_LIMIT: Bytes = Bytes::megabytes(2048);
-/// For a command with `{time_limit}`, unless the user gives one.
+/// The time limit for a command with `{time_limit}`, unless the user gives one.
 const DEFAULT_TIME_LIMIT: Seconds = Seconds(0.1);
 /// A neutral change is meant to take this share of the budget. Bad luck can triple that.
 const TYPICAL_SHARE: f64 = 0.25;
@@ -249,7 +249,7 @@ struct Workflow {
 }
 
 impl Workflow {
-    /// `action` is such as `owner/tourgate@main`.
+    /// A workflow that uses the `action`, such as `owner/tourgate@main`.
     fn new(action: &str) -> Result<Self> {
         // GitHub looks for workflows only at the top of a repository.
         let folder = Repository::here()?

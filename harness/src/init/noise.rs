@@ -17,7 +17,7 @@ const MOST_TRIALS: u32 = 40;
 const MOST_TIME: Seconds = Seconds(4.0);
 /// The built-in solver comes close to the optimum with this, far sooner than a close bound does.
 const REFERENCE_EFFORT: f64 = 0.3;
-/// These draws are none of the suite's own instances.
+/// The first seed of the draws, so that they are none of the suite's own instances.
 const FIRST_SEED: u32 = 1000;
 
 pub(super) struct Noise {
@@ -25,7 +25,7 @@ pub(super) struct Noise {
     pub(super) spread: Percent,
     /// The time of one round, for both sides and the harness.
     pub(super) round: Seconds,
-    /// False if the solver fails on fresh instances, so that trials must use the suite's own.
+    /// Whether the solver answers fresh instances. If not, trials must use the suite's own.
     pub(super) takes_fresh: bool,
 }
 
@@ -84,7 +84,8 @@ pub(super) fn measure(setup: &Setup, solver: &Solver, group: &Group) -> Result<N
     Ok(Noise { spread: Percent((100.0 * spread).ceil() / 100.0), round, takes_fresh })
 }
 
-/// In percent above the built-in solver's tour, or 0 if it is shorter than that.
+/// How many percent a length lies above the built-in solver's tour, or 0 if it is shorter than
+/// that.
 pub(super) fn above_reference(setup: &Setup, problem: &Problem, length: i64) -> Option<f64> {
     let mut options = Options::default();
     options.effort = Effort::new(REFERENCE_EFFORT);

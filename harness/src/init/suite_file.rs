@@ -17,7 +17,7 @@ pub(super) struct SuiteFile<'a> {
     pub(super) shares_node_modules: bool,
     pub(super) timeout: Seconds,
     pub(super) memory_megabytes: u32,
-    /// Of a gate against a revision.
+    /// The usual time of a gate against a revision.
     pub(super) usual_time: Seconds,
     pub(super) branch: &'a str,
     pub(super) groups: &'a [FittedGroup],

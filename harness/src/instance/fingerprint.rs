@@ -69,7 +69,7 @@ impl Fingerprint {
         }
     }
 
-    /// Its first 64 bits.
+    /// The first 64 bits of the fingerprint.
     pub(crate) fn to_seed(&self) -> u64 {
         self.0.get(..16).and_then(|digits| u64::from_str_radix(digits, 16).ok()).unwrap_or(0)
     }

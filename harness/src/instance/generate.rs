@@ -16,13 +16,15 @@ const CITIES_PER_CLUSTER: usize = 100;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Distribution {
-    /// Evenly.
+    /// The cities are spread evenly.
     Uniform,
-    /// In normal clusters of about a hundred.
+    /// The cities lie in normal clusters of about a hundred.
     Clustered,
-    /// Evenly in the unit square, unrounded: NumPy's `seed(s)` and then `uniform(size=(n, 2))`.
+    /// The cities are spread evenly in the unit square, unrounded: NumPy's `seed(s)` and then
+    /// `uniform(size=(n, 2))`.
     UnitSquare,
-    /// Evenly, at different whole coordinates below 1,000, for solvers that overflow on larger ones.
+    /// The cities are spread evenly, at different whole coordinates below 1,000, for solvers that
+    /// overflow on larger ones.
     SmallSquare,
 }
 
@@ -85,7 +87,7 @@ pub fn generate(
     Instance::from_points(points, Metric::Euc2d)
 }
 
-/// Several come from one stream, as the test sets of learned solvers do.
+/// Generates instances. Several come from one stream, as the test sets of learned solvers do.
 pub(super) fn sets(
     distribution: Distribution,
     cities: usize,
@@ -184,7 +186,7 @@ impl Subtractive {
         self.draw() as f64 / MODULUS as f64
     }
 
-    /// Marsaglia's polar method.
+    /// Draws two normal numbers, by Marsaglia's polar method.
     fn normal_pair(&mut self) -> [f64; 2] {
         loop {
             let [u, v] = [(); 2].map(|()| 2.0 * self.draw() as f64 / MODULUS as f64 - 1.0);

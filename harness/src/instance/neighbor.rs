@@ -55,7 +55,7 @@ impl Problem {
         neighbor.into()
     }
 
-    /// For each city of the neighbour, the original one. Fixed ends keep their places, since a
+    /// The original city for each city of the neighbour. Fixed ends keep their places, since a
     /// solver may take the first city for the depot.
     fn shuffled_cities(&self, rng: &mut Rng) -> Vec<u32> {
         let cities = self.instance.cities();
@@ -77,8 +77,8 @@ impl Problem {
     }
 }
 
-/// By one of the square's eight symmetries. They keep the distances of every metric that has a
-/// plane, and keep whole coordinates whole.
+/// Moves the points by one of the square's eight symmetries. They keep the distances of every
+/// metric that has a plane, and keep whole coordinates whole.
 fn turn(points: &mut [Point], rng: &mut Rng) {
     for _ in 0..2 {
         let xs = || points.iter().map(|point| point.x);

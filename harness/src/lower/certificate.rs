@@ -12,7 +12,8 @@ use crate::instance::{Fingerprint, Problem};
 use crate::output;
 use crate::suite::LowerKind;
 
-/// Version 1 has only penalties, and a file with nothing else keeps that number.
+/// The latest version of the format. Version 1 has only penalties, and a file with nothing else
+/// keeps that number.
 const FORMAT_VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
@@ -30,7 +31,7 @@ struct Version {
 pub(crate) struct Certificate {
     instance: String,
     fingerprint: Fingerprint,
-    /// In the instance's integer units. It is a claim, never a source.
+    /// The bound, in the instance's integer units. It is a claim, and never a source.
     bound: i64,
     #[serde(flatten)]
     evidence: Evidence,
@@ -73,7 +74,7 @@ impl Certificate {
         Self::new(problem, found.0, Evidence::Penalties(found.1))
     }
 
-    /// It claims what the checker finds, so the search is not trusted.
+    /// The certificate of a proof. It claims what the checker finds, so the search is not trusted.
     pub(crate) fn of_proof(problem: &Problem, proof: solver::Proof) -> Option<Self> {
         let bound = proof.verify(&problem.instance).ok()?;
         let solver::Proof { tour, cuts, cases } = proof;

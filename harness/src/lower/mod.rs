@@ -20,7 +20,8 @@ use certificate::Certificate;
 
 /// Up to this many cities, a bound is found sooner than its file is written.
 const MOST_UNCACHED: usize = 30;
-/// Of a time limit, the rest is kept for a Held–Karp bound, in case the proof has not come far.
+/// The share of a time limit that a proof may take. The rest is kept for a Held–Karp bound, in case
+/// the proof has not come far.
 const PROOF_SHARE: f64 = 0.75;
 /// Up to this many cities, a proof with little effort comes close.
 const MOST_CHEAP: usize = 300;
@@ -41,7 +42,7 @@ pub(crate) struct Lower {
 pub(crate) struct LowerFinder<'a> {
     pub(crate) cache: Option<PathBuf>,
     pub(crate) monitor: &'a Monitor,
-    /// When a slow bound must settle for what it has proven.
+    /// The moment at which a slow bound must settle for what it has proven.
     pub(crate) deadline: Option<Instant>,
 }
 

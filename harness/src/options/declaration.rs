@@ -18,9 +18,9 @@ pub(crate) trait Options: Default + 'static {
 pub(crate) enum Arity {
     Switch,
     One,
-    /// It may be given several times.
+    /// The option may be given several times.
     Many,
-    /// It may be given several times, and a value may be a list with commas.
+    /// The option may be given several times, and a value may be a list with commas.
     List,
 }
 

@@ -10,7 +10,7 @@ use same_file::Handle;
 use crate::error::{Result, bail};
 use crate::input::is_stdin;
 
-/// As many links in a row as Linux follows.
+/// The most links in a row that Linux follows.
 const MOST_LINKS: usize = 40;
 
 /// A path, and what it is to the command, such as "the baseline" or "--output".
@@ -44,7 +44,8 @@ impl Guard {
         self
     }
 
-    /// Of the outputs so far, those that hold what `is_precious` knows count as inputs.
+    /// Protects those of the outputs so far that hold what `is_precious` knows, as if they were
+    /// inputs.
     pub(crate) fn sparing(mut self, role: &'static str, is_precious: fn(&Path) -> bool) -> Self {
         let precious = self.outputs.iter().filter(|(path, _)| is_precious(path));
         self.inputs.extend(precious.map(|(path, _)| (path.clone(), role)));
@@ -98,7 +99,7 @@ impl Guard {
     }
 }
 
-/// Only for a file that exists. Standard input may be one.
+/// The identity of a file that exists. Standard input may be one.
 fn identity(path: &Path) -> Option<Handle> {
     if is_stdin(path) {
         Handle::stdin().ok()
@@ -107,7 +108,7 @@ fn identity(path: &Path) -> Option<Handle> {
     }
 }
 
-/// Where writing to `path` would end up, even if nothing is there yet.
+/// The place where writing to `path` would end up, even if nothing is there yet.
 pub(super) fn destination(path: &Path) -> PathBuf {
     let mut path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     for _ in 0..MOST_LINKS {

@@ -28,14 +28,15 @@ pub(crate) fn replace_text(path: &Path, text: &str) -> Result<()> {
     replace(path, |file| file.write_all(text.as_bytes()))
 }
 
-/// Like [`replace_text`], but the new file is on the disk before the old one goes.
+/// Replaces a file as [`replace_text`] does, but the new file is on the disk before the old one
+/// goes.
 pub(crate) fn replace_safely(path: &Path, text: &str) -> Result<()> {
     let path = guard::destination(path);
     let result = synced_draft(&path, text).and_then(|draft| Ok(draft.persist(&path).map(drop)?));
     result.or_cannot(format_args!("write {}", path.display()))
 }
 
-/// Like [`replace_text`], but fails if there is such a file.
+/// Writes a file as [`replace_text`] does, but fails if there is such a file.
 pub(crate) fn create_new(path: &Path, text: &str) -> Result<()> {
     let result =
         synced_draft(path, text).and_then(|draft| Ok(draft.persist_noclobber(path).map(drop)?));
@@ -83,7 +84,8 @@ fn draft(
     Ok(draft)
 }
 
-/// With the permissions of any new file, not the private ones of a temporary one.
+/// Makes a temporary file with the permissions of any new file, not the private ones of a temporary
+/// one.
 fn draft_in(folder: &Path) -> io::Result<NamedTempFile> {
     let mut builder = tempfile::Builder::new();
     builder.prefix(".tourgate-").suffix(".tmp").make_in(folder, |path| File::create_new(path))

@@ -31,7 +31,7 @@ pub(crate) const STDOUT: &str = "stdout.txt";
 pub(crate) const STDERR: &str = "stderr.txt";
 pub(crate) const TOUR: &str = "answer.tour";
 
-/// Where this program is a library: the words that start it, and its path, which follows them.
+/// The words that start this program where it is a library, and its path, which follows them.
 #[cfg(feature = "cli")]
 pub(crate) static LIBRARY: std::sync::OnceLock<(Vec<OsString>, PathBuf)> =
     std::sync::OnceLock::new();
@@ -43,7 +43,7 @@ pub(crate) struct Host {
     helper: Option<PathBuf>,
     /// The words that come before it, where it is a library that an interpreter loads.
     launcher: Vec<OsString>,
-    /// Run solvers as on macOS, even on Linux.
+    /// Whether solvers are run as on macOS, even on Linux.
     is_portable: bool,
     #[cfg(target_os = "linux")]
     supervisors: linux::Supervisors,
@@ -67,7 +67,7 @@ pub(crate) struct Launch {
     /// Holds its standard streams and its temporary files.
     pub(crate) folder: OsString,
     pub(crate) limits: Limits,
-    /// For each stream, and for the tour file.
+    /// The most bytes of each stream, and of the tour file.
     pub(crate) output_limit: Bytes,
     pub(crate) cut_off: Option<CutOff>,
 }
@@ -75,13 +75,13 @@ pub(crate) struct Launch {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum End {
     Exited(i32),
-    /// Such as `signal 11 (SIGSEGV)`.
+    /// The process was killed by something such as `signal 11 (SIGSEGV)`.
     Killed(String),
     NotStarted(String),
     TimeLimit,
     MemoryLimit,
     OutputLimit,
-    /// Its time was up, and it had printed a tour.
+    /// The solver's time was up, and it had printed a tour.
     CutOff,
     /// The caller hung up or cancelled.
     Abandoned,
@@ -102,7 +102,8 @@ pub(crate) struct Measurement {
 }
 
 impl Host {
-    /// For the `tourgate` program itself, even if its file has been rebuilt since it started.
+    /// The host for the `tourgate` program itself, even if its file has been rebuilt since it
+    /// started.
     #[cfg(feature = "cli")]
     pub(crate) fn of_this_program() -> Self {
         let is_portable =
@@ -129,12 +130,12 @@ impl Host {
         self.launcher.iter().cloned().chain(self.helper().map(Into::into)).collect()
     }
 
-    /// By its own name while that still leads to it.
+    /// The path that starts the helper. That is its own name while the name still leads to it.
     pub(crate) fn helper(&self) -> Option<PathBuf> {
         self.helper.as_ref().map(|link| link.canonicalize().unwrap_or_else(|_| link.clone()))
     }
 
-    /// Nothing that the process started is left running afterwards.
+    /// Runs a process and measures it. Nothing that it started is left running afterwards.
     pub(crate) fn run(&self, launch: &Launch, monitor: &Monitor) -> Result<Measurement> {
         let measured = match self.helper.as_ref().filter(|_| !self.is_portable) {
             #[cfg(target_os = "linux")]
@@ -220,7 +221,7 @@ impl Measurement {
     }
 }
 
-/// It has an absolute path, and is removed when it is dropped.
+/// Makes a temporary folder. It has an absolute path, and is removed when it is dropped.
 pub(crate) fn scratch_folder() -> io::Result<tempfile::TempDir> {
     tempfile::Builder::new()
         .prefix("tourgate-")

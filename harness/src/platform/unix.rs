@@ -21,10 +21,12 @@ use crate::error::{Result, error};
 use crate::monitor::Monitor;
 use crate::quantity::{Bytes, Seconds};
 
-/// Children inherit it, and so stay known after their parent has ended.
+/// The variable that marks a solver's processes. Children inherit it, and so stay known after their
+/// parent has ended.
 const MARK: &str = "TOURGATE_LAUNCH";
 
-/// Ctrl-C does not reach another process group, so only a program that `catches_signals` makes one.
+/// Runs a process and measures it. Ctrl-C does not reach another process group, so only a program
+/// that `catches_signals` makes one.
 pub(super) fn run(
     launch: &Launch,
     catches_signals: bool,
@@ -96,8 +98,8 @@ struct Sampled {
     /// Comes when the solver itself has ended.
     usage: Receiver<Ended>,
     mark: OsString,
-    /// Those that were alive at the last look, with the second in which each started. An id may
-    /// go to another process.
+    /// The processes that were alive at the last look, with the second in which each started. An id
+    /// may go to another process.
     members: HashMap<Pid, Option<u64>>,
     cpu_milliseconds: HashMap<Pid, u64>,
 }

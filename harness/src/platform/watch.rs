@@ -12,7 +12,8 @@ use crate::quantity::{Bytes, Seconds};
 /// A process that waits for a dead disk cannot be killed; the run must go on without it.
 pub(super) const KILL_TIMEOUT: Duration = Duration::from_secs(10);
 const LOOK_EVERY: Duration = Duration::from_millis(10);
-/// At first the output is stamped more often, so that a stamp is late by a small share of its time.
+/// The shortest time between stamps. At first the output is stamped more often, so that a stamp is
+/// late by a small share of its time.
 const FINEST_STAMP: Duration = Duration::from_millis(1);
 const STAMPS_PER_DOUBLING: u32 = 16;
 

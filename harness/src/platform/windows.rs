@@ -141,7 +141,7 @@ struct Members {
 
 struct Job {
     handle: OwnedHandle,
-    /// Its counters can be read after its end, for as long as this is open.
+    /// The solver's process. Its counters can be read after its end, for as long as this is open.
     solver: OwnedHandle,
 }
 

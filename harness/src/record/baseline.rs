@@ -27,7 +27,7 @@ const NEIGHBORS_TESTED: usize = 32;
 #[derive(Default)]
 pub(crate) struct Criteria<'a> {
     pub(crate) origin: Option<&'a Origin>,
-    /// If there are none, any will do.
+    /// The instances that are wanted. If there are none, any will do.
     pub(crate) instances: HashSet<&'a Fingerprint>,
 }
 
@@ -39,7 +39,7 @@ pub(crate) struct Selection {
     pub(crate) sources: Vec<(PathBuf, Vec<String>)>,
 }
 
-/// Compared field by field, as is [`Merit`].
+/// How like the wanted run a record is. It is compared field by field, as is [`Merit`].
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Likeness {
     shares_instances: bool,
@@ -52,7 +52,7 @@ struct Likeness {
 struct Merit<'a> {
     has_answers: bool,
     is_clean: bool,
-    /// Of the wanted ones, with a valid answer.
+    /// How many of the wanted instances have a valid answer.
     instances: usize,
     valid_answers: usize,
     time: &'a str,
@@ -98,7 +98,7 @@ impl<'a> Criteria<'a> {
 }
 
 impl Selection {
-    /// Just this run, whatever it was made from.
+    /// A selection of just this run, whatever it was made from.
     pub(crate) fn just(run: Record, path: Option<&Path>) -> Self {
         let names = || run.groups.iter().map(|group| group.name.clone()).collect();
         let sources: Vec<_> = path.map(|path| (path.to_owned(), names())).into_iter().collect();
@@ -225,7 +225,8 @@ impl Selection {
         Ok(chosen)
     }
 
-    /// Such as "results/a.csv (2 files, 10 seeds) and results/b.csv (large, 1 seed)".
+    /// Names the records, such as "results/a.csv (2 files, 10 seeds) and results/b.csv (large, 1
+    /// seed)".
     pub(crate) fn describe(&self) -> String {
         let describe = |(path, names): &(PathBuf, Vec<String>)| {
             let groups = self.record.groups.iter().filter(|group| names.contains(&group.name));

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Conditions;
 
 pub(crate) struct Entrant {
-    /// For each group.
+    /// The conditions for each group.
     pub(crate) conditions: Vec<Arc<Conditions>>,
     /// A path for each word of its command.
     pub(crate) files: Vec<PathBuf>,

@@ -89,7 +89,7 @@ pub(crate) fn read_folder(folder: &Path) -> Result<(Vec<Stored>, Vec<Error>)> {
     Ok((tables.into_iter().map(|(path, results)| (path, results.record())).collect(), faults))
 }
 
-/// No output so far may replace a record or a study.
+/// Makes sure that no output so far replaces a record or a study.
 pub(crate) fn spare_stored(outputs: Guard) -> Guard {
     outputs.sparing("a study", is_study).sparing("a record", is_record)
 }

@@ -180,14 +180,15 @@ impl Origin {
         format!("{} {}", self.solver, String::from(self.settings.clone())).trim_end().to_owned()
     }
 
-    /// Of the commit, not of the measurement: old commits are often measured late.
+    /// The date of the commit, and not of the measurement: old commits are often measured late.
     #[cfg(feature = "cli")]
     pub(crate) fn date(&self) -> &str {
         if self.commit_time.is_empty() { &self.time } else { &self.commit_time }
     }
 }
 
-/// In UTC, so that the order of the texts is that of the times. Empty after the year 9999.
+/// A time as text. It is in UTC, so that the order of the texts is that of the times, and empty
+/// after the year 9999.
 fn timestamp(time: SystemTime) -> String {
     let mut text = String::new();
     _ = write!(text, "{}", humantime::format_rfc3339_millis(time.max(SystemTime::UNIX_EPOCH)));

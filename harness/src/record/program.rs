@@ -21,7 +21,8 @@ const SCRIPT_EXTENSIONS: [&str; 10] = ["py", "js", "mjs", "ts", "rb", "jl", "R",
 pub(crate) struct ProgramFiles(BTreeMap<usize, Fingerprint>);
 
 impl ProgramFiles {
-    /// `words` has a path for each word of the command.
+    /// Takes the fingerprints of a command's files. `words` has a path for each word of the
+    /// command.
     pub(crate) fn read(words: &[PathBuf]) -> Self {
         let entry = |(place, path): (usize, &PathBuf)| Some((place, fingerprint(path)?));
         Self(words.iter().enumerate().filter_map(entry).collect())

@@ -122,7 +122,8 @@ pub(super) fn encode(results: &Results) -> String {
     }))
 }
 
-/// Of the columns that a side or a group repeats in each row, it takes those of the first.
+/// Reads a record. Of the columns that a side or a group repeats in each row, it takes those of the
+/// first.
 #[derive(Default)]
 pub(super) struct RecordDecoder {
     origins: HashMap<Side, Origin>,

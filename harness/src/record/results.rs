@@ -16,9 +16,9 @@ use crate::suite::LowerKind;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum RunKind {
-    /// Its results stand for one state of the code, and are saved as a record.
+    /// A gate's results stand for one state of the code, and are saved as a record.
     Gate,
-    /// Its results can gain entrants and seeds, and are saved as a study.
+    /// A race's results can gain entrants and seeds, and are saved as a study.
     Race,
 }
 
@@ -41,16 +41,16 @@ pub(crate) struct Results {
 pub(crate) struct Against {
     pub(crate) base: Origin,
     pub(crate) margins: Margins,
-    /// For each group that has one, the reason why its results may mislead.
+    /// The reason why a group's results may mislead, for each group that has one.
     pub(crate) caveats: BTreeMap<String, String>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Row {
-    /// Its place in the unsharded run.
+    /// The row's place in the unsharded run.
     pub(crate) position: usize,
     pub(crate) conditions: Arc<Conditions>,
-    /// Its trial, unless it is of the pass over the suite's own instances.
+    /// The row's trial, unless it is of the pass over the suite's own instances.
     pub(crate) trial: Option<Trial>,
     pub(crate) score: Score,
 }
@@ -58,7 +58,7 @@ pub(crate) struct Row {
 /// One instance and one seed that are given to every solver.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Trial {
-    /// Its round, counted from 1 in each group.
+    /// The trial's round, counted from 1 in each group.
     pub(crate) round: usize,
     /// The place in the group of the instance that it stands for.
     pub(crate) original: usize,
@@ -147,7 +147,7 @@ impl Results {
         self.rows.split_at(self.rows.iter().take_while(|row| row.trial.is_none()).count())
     }
 
-    /// For each group, each solver's rows on the suite's own instances.
+    /// The rows on the suite's own instances, by group and then by solver.
     pub(crate) fn groups(&self) -> Vec<Vec<&[Row]>> {
         let (own, _) = self.split_at_trials();
         own.chunk_by(|a, b| a.conditions.group == b.conditions.group)

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::instance::Fingerprint;
 
-/// As in criterion's `benchmark.json`.
+/// A benchmark's name, as in criterion's `benchmark.json`.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Benchmark {
     pub(crate) group_id: String,
@@ -17,14 +17,14 @@ pub(crate) struct Benchmark {
 }
 
 impl Benchmark {
-    /// Where the deviation of its tours is kept, as a number in JSON.
+    /// The file that keeps the deviation of the benchmark's tours, as a number in JSON.
     pub(crate) fn deviation_path(&self, home: &Path) -> PathBuf {
         let name = Fingerprint::of_text(&crate::report::json::render(self));
         home.join("tourgate-deviations").join(format!("{name}.json"))
     }
 }
 
-/// Where criterion writes. It chooses in this order.
+/// The folder that criterion writes to, chosen in the order in which it chooses.
 pub(crate) fn home() -> PathBuf {
     let target = || env::var_os("CARGO_TARGET_DIR").map(PathBuf::from).or_else(target_from_cargo);
     let in_target = || target().unwrap_or_else(|| "target".into()).join("criterion");

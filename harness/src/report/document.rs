@@ -7,7 +7,7 @@ pub(crate) enum Tone {
     #[default]
     Plain,
     Good,
-    /// Neither shown nor ruled out.
+    /// A loss is neither shown nor ruled out.
     Open,
     Bad,
 }
@@ -60,7 +60,7 @@ impl Table {
         Self { columns: titles.iter().map(column).collect(), rows: rows.collect(), lesser: &[] }
     }
 
-    /// Without the columns that have no figure in any row.
+    /// The table without the columns that have no figure in any row.
     pub(crate) fn without_blanks(mut self) -> Self {
         for column in (0..self.columns.len()).rev() {
             if self.rows.iter().all(|row| row[column].words == "-") {

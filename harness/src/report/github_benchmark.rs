@@ -7,8 +7,8 @@ use super::{Report, views};
 use crate::record::Outcome;
 use crate::score::{GroupResult, Standing};
 
-/// For a group with a bad answer. The action says nothing of a missing value, reads null as the
-/// best there is, and stops at an empty list. This one alerts at any threshold.
+/// The value of a group with a bad answer. The action says nothing of a missing value, reads null
+/// as the best there is, and stops at an empty list. This one alerts at any threshold.
 const NO_TOUR: f64 = 1e6;
 
 pub(super) fn render(report: &Report) -> String {

@@ -62,18 +62,18 @@ pub struct Report {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// For a terminal.
+    /// A table for a terminal.
     #[default]
     Table,
-    /// For programs.
+    /// JSON for programs.
     Json,
     /// A record; or for a comparison alone, a row for each group.
     Csv,
-    /// For a pull request or a job summary.
+    /// Markdown for a pull request or a job summary.
     Markdown,
     /// Tables to put into a paper.
     Latex,
-    /// For a CI system's test viewer.
+    /// JUnit XML for a CI system's test viewer.
     Junit,
     /// `customSmallerIsBetter`, for github-action-benchmark.
     GithubBenchmark,
@@ -84,7 +84,7 @@ pub enum Format {
 impl std::str::FromStr for Format {
     type Err = String;
 
-    /// By its name as `--format` takes it.
+    /// Finds a format by its name as `--format` takes it.
     fn from_str(name: &str) -> Result<Self, String> {
         Ok(match &*name.to_lowercase() {
             "table" => Self::Table,

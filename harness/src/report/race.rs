@@ -36,7 +36,7 @@ impl RaceReport {
         })
     }
 
-    /// As the command line writes it: a table, JSON, CSV, Markdown or LaTeX.
+    /// The report as the command line writes it: a table, JSON, CSV, Markdown or LaTeX.
     pub fn render(&self, format: Format) -> Result<String, Error> {
         self.0.render(format, Screen::default())
     }

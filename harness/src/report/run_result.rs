@@ -47,7 +47,7 @@ impl<'a> RunResult<'a> {
         &self.score.message
     }
 
-    /// In the instance's own units, if the tour is valid.
+    /// The tour's length in the instance's own units, if the tour is valid.
     pub fn length(&self) -> Option<f64> {
         self.score.length.map(|length| length.value())
     }
@@ -62,12 +62,12 @@ impl<'a> RunResult<'a> {
         self.score.deviation.map(|deviation| deviation.0)
     }
 
-    /// By the wall clock.
+    /// The solver's time by the wall clock.
     pub fn time(&self) -> Duration {
         self.score.seconds.duration()
     }
 
-    /// In bytes, where it was measured.
+    /// The solver's peak memory in bytes, where it was measured.
     pub fn peak_memory(&self) -> Option<u64> {
         self.score.peak_memory_bytes.map(|peak| peak.0)
     }

@@ -19,7 +19,7 @@ pub(crate) fn render(blocks: &[Block], screen: Screen) -> String {
     })
 }
 
-/// Between words, and with the further lines indented.
+/// Wraps a text between words, and with the further lines indented.
 fn wrap(text: &str, columns: u16) -> String {
     let mut wrapped = String::new();
     let mut used = 0;

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 pub(super) struct AnswerFile {
     path: PathBuf,
     earlier: Option<(Vec<u8>, fs::Permissions)>,
-    /// Other calls wait for it, those of other gates too.
+    /// A lock that other calls wait for, those of other gates too.
     _lock: File,
 }
 

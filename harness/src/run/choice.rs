@@ -28,7 +28,8 @@ pub(crate) enum Choice {
     Command { line: String, answer: Option<String> },
     /// `MODULE:CALLABLE`.
     Python(String),
-    /// In the caller's process. A resumed run knows it by its `file`, or else by this program.
+    /// A function in the caller's process. A resumed run knows it by its `file`, or else by this
+    /// program.
     Function { index: usize, name: String, file: Option<PathBuf> },
 }
 
@@ -78,7 +79,7 @@ impl Choice {
 struct Reader<'a> {
     settings: Settings,
     suite: &'a Suite,
-    /// Where paths start; `None` for the current folder.
+    /// The folder in which paths start. It is `None` for the current folder.
     folder: Option<&'a Path>,
 }
 
@@ -165,7 +166,7 @@ impl Reader<'_> {
     }
 }
 
-/// From `[LABEL=]REST`.
+/// Splits `[LABEL=]REST`.
 pub(crate) fn split_label(spec: &str) -> (Option<&str>, &str) {
     match spec.split_once('=') {
         Some((label, rest))
@@ -190,7 +191,7 @@ fn split_words(line: &str) -> Result<(String, Vec<String>)> {
     Ok((words.remove(0), words))
 }
 
-/// On Windows a backslash separates folders, and escapes nothing.
+/// Doubles a line's backslashes on Windows, where they separate folders and escape nothing.
 fn with_literal_backslashes(line: &str) -> String {
     let mut escaped = String::new();
     let mut quote = None;

@@ -23,7 +23,7 @@ const OUTPUT_ALLOWANCE: Bytes = Bytes::megabytes(64);
 const OUTPUT_BYTES_PER_CITY: u64 = 64;
 /// A solver that may print tour after tour gets room for about 600.
 const TRACED_BYTES_PER_CITY: u64 = 4096;
-/// Of a longer output, the tours before the last are read for the trace alone.
+/// The size above which an output's tours before the last are read for the trace alone.
 const LONG_OUTPUT: usize = 8 << 20;
 
 /// A protocol whose calls are processes. Each call has a `folder` of its own for its files.

@@ -12,8 +12,8 @@ pub(crate) struct Program {
     pub(crate) name: ProgramName,
     /// The words after its name, with their placeholders.
     pub(crate) arguments: Vec<String>,
-    /// Where it was found, or why it was not. It is `None` until it is looked for, since a build
-    /// may still have to make it.
+    /// The path at which the program was found, or why it was not. It is `None` until it is looked
+    /// for, since a build may still have to make it.
     pub(crate) path: Option<Result<PathBuf>>,
     /// The folder that it runs in; `None` for the current one.
     pub(crate) working_folder: Option<PathBuf>,
@@ -69,7 +69,7 @@ impl Program {
         self.path.as_ref()?.as_ref().err()
     }
 
-    /// Its path, followed by these `arguments`.
+    /// The program's path, followed by these `arguments`.
     pub(super) fn words(&self, arguments: Vec<String>) -> Vec<OsString> {
         let path = self.found().map(OsString::from);
         path.into_iter().chain(arguments.into_iter().map(OsString::from)).collect()

@@ -15,7 +15,7 @@ pub(crate) enum Reply {
     },
     /// Cities from 0.
     Order(Vec<i64>),
-    /// With what it had answered by then, if it had several sets.
+    /// The solver failed. It comes with what was answered by then, if there were several sets.
     Failed(Failure, String, Option<Box<Reply>>),
 }
 

@@ -32,7 +32,7 @@ impl Solver {
         Self { name: printable(name), ..self }
     }
 
-    /// Its program, unless it is built in or a function in this process.
+    /// The solver's program, unless it is built in or a function in this process.
     pub(crate) fn program(&self) -> Option<&Program> {
         self.protocol.program()
     }

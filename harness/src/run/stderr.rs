@@ -3,8 +3,8 @@
 const LINES_SHOWN: usize = 3;
 const CHARACTERS_PER_LINE: usize = 200;
 
-/// On one line. Python prints the exception last. Java, Node and Go print it before a long stack,
-/// so it is looked for.
+/// Sums up standard error on one line. Python prints the exception last. Java, Node and Go print it
+/// before a long stack, so it is looked for.
 pub(super) fn summary(stderr: &str) -> Option<String> {
     let lines: Vec<_> = stderr.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
     let shown = |start: usize| {

@@ -65,7 +65,7 @@ impl GroupResult {
         self.results.len().div_ceil(self.seeds().len().max(1))
     }
 
-    /// For one pass over the group: the mean over the seeds.
+    /// The time of one pass over the group, as the mean over the seeds.
     pub(crate) fn seconds(&self) -> Seconds {
         let total: Seconds = self.results.iter().map(|score| score.seconds).sum();
         Seconds(total.0 / self.seeds().len().max(1) as f64)

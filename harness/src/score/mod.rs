@@ -29,7 +29,8 @@ pub(crate) struct Score {
     pub(crate) seconds: Seconds,
     pub(crate) cpu_seconds: Option<Seconds>,
     pub(crate) peak_memory_bytes: Option<Bytes>,
-    /// Where one process answered several instances, its times are shared out by cities.
+    /// How many instances the process answered. Where there were several, its times are shared out
+    /// by cities.
     pub(crate) instances_in_process: usize,
     pub(crate) message: String,
     // A record may lack what follows.

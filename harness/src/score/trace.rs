@@ -64,7 +64,8 @@ impl TryFrom<String> for Trace {
 }
 
 impl Score {
-    /// Its trace, and then its answer if that is shorter still. A bad answer voids them all.
+    /// The points of the trace, and then the answer if that is shorter still. A bad answer voids
+    /// them all.
     pub(crate) fn improvements(&self) -> impl Iterator<Item = (Seconds, Distance)> {
         let is_shorter = |length: &Distance| {
             self.trace.0.last().is_none_or(|last| length.value() < last.1.value())

@@ -42,7 +42,7 @@ impl Setup {
 }
 
 impl Build<'_> {
-    /// `what` names the code. A failure ends with the end of the log.
+    /// Runs the build. `what` names the code. A failure ends with the end of the log.
     pub(crate) fn run(
         &self,
         what: &str,

@@ -82,7 +82,7 @@ macro_rules! run_settings {
             self
         }
 
-        /// Where public instances are looked for.
+        /// Says where public instances are looked for.
         pub fn data(mut self, data: $crate::suite::PublicData) -> Self {
             self.builder.context.data = data;
             self
@@ -142,8 +142,9 @@ macro_rules! call_settings {
             self
         }
 
-        /// Once this is set, the run ends with [`ErrorKind::Cancelled`](crate::ErrorKind::Cancelled).
-        /// A program is stopped at once, and a function when it returns.
+        /// Gives a flag that cancels the run. Once it is set, the run ends with
+        /// [`ErrorKind::Cancelled`](crate::ErrorKind::Cancelled). A program is stopped at once, and
+        /// a function when it returns.
         pub fn cancel_on(mut self, flag: std::sync::Arc<std::sync::atomic::AtomicBool>) -> Self {
             self.builder.context.monitor.cancel = flag;
             self

@@ -9,7 +9,7 @@ pub(crate) struct Context {
     pub(crate) data: PublicData,
     pub(crate) monitor: Monitor,
     pub(crate) host: Host,
-    /// Once cancelled, its caller has no use for the best results so far.
+    /// Whether the caller has no use for the best results so far, once it has cancelled.
     #[cfg(feature = "cli")]
     pub(crate) gives_up: bool,
 }

@@ -22,7 +22,8 @@ pub(crate) use options::RunOptions;
 
 pub(crate) const DEFAULT_TIMEOUT: Seconds = Seconds(600.0);
 
-/// Its methods settle what holds where the options and the suite both have a say.
+/// A suite, the options of a run and its services. The methods settle what holds where the options
+/// and the suite both have a say.
 pub(crate) struct Setup {
     pub(crate) suite: Suite,
     pub(crate) options: RunOptions,

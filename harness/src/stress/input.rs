@@ -14,7 +14,7 @@ pub(super) const ORDINARY: f64 = 1000.0;
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Input {
     Points(Vec<[f64; 2]>),
-    /// Symmetric, with whole distances.
+    /// A symmetric matrix with whole distances.
     Matrix(Vec<Vec<f64>>),
 }
 
@@ -67,7 +67,7 @@ impl Input {
         matches!(self, Self::Matrix(_))
     }
 
-    /// Its coordinates, or its distances below the diagonal.
+    /// The input's coordinates, or its distances below the diagonal.
     pub(super) fn numbers(&self) -> Vec<f64> {
         match self {
             Self::Points(points) => points.as_flattened().to_vec(),

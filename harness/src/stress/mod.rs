@@ -70,7 +70,8 @@ pub(crate) struct StressOptions {
 }
 
 impl Stress {
-    /// Of the suite it takes the solvers, the build, the limits and the `[stress]` table.
+    /// A stress test that takes the solvers, the build, the limits and the `[stress]` table from a
+    /// suite.
     pub fn new(suite: Suite) -> Self {
         Self { builder: Builder::new(suite), options: StressOptions::default() }
     }
@@ -127,7 +128,7 @@ impl Stress {
     }
 }
 
-/// `outputs` are the files that the front will write.
+/// Runs a stress test. `outputs` are the files that the front will write.
 pub(crate) fn run(
     suite: Suite,
     options: StressOptions,

@@ -37,7 +37,7 @@ pub struct StressFault {
     pub(super) verdict: Verdict,
     pub(super) message: String,
     pub(super) path: PathBuf,
-    /// `None` for a function in the caller's process.
+    /// The command that repeats the fault. It is `None` for a function in the caller's process.
     pub(super) command: Option<String>,
     pub(super) suite_line: String,
     /// A few cities, for a reader.
@@ -56,7 +56,7 @@ impl StressFault {
         self.cities
     }
 
-    /// It is [`Verdict::Valid`] for a tour that is over the threshold.
+    /// What went wrong. It is [`Verdict::Valid`] for a tour that is over the threshold.
     pub fn verdict(&self) -> Verdict {
         self.verdict
     }
@@ -66,7 +66,7 @@ impl StressFault {
         &self.message
     }
 
-    /// Where the input is saved, as TSPLIB.
+    /// The file in which the input is saved, as TSPLIB.
     pub fn path(&self) -> &Path {
         &self.path
     }
@@ -91,7 +91,7 @@ impl StressReport {
         &self.faults
     }
 
-    /// As the command line writes it: a table, JSON, CSV, Markdown or LaTeX.
+    /// The report as the command line writes it: a table, JSON, CSV, Markdown or LaTeX.
     pub fn render(&self, format: Format) -> Result<String, Error> {
         Ok(match format {
             Format::Table => self.to_string(),

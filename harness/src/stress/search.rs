@@ -60,7 +60,7 @@ pub(super) struct Search<'a, 'f> {
     ordinary: BTreeMap<(bool, usize), Result<Seconds, Failure>>,
     /// The time at a size at which the solver works.
     first_time: Seconds,
-    /// Above it the solver is too slow to try.
+    /// The size above which the solver is too slow to try.
     pub(super) most_cities: usize,
     pub(super) largest_tried: usize,
     pub(super) takes_matrices: bool,
@@ -177,7 +177,8 @@ impl<'a, 'f> Search<'a, 'f> {
         Ok(false)
     }
 
-    /// Moved and scaled into the suite's range, where it has one. `None` if it cannot be.
+    /// Draws an input, moved and scaled into the suite's range where it has one. Returns `None` if
+    /// it cannot be.
     fn draw(&mut self, shape: Shape, cities: usize) -> Option<Input> {
         let input = shape(cities, &mut self.rng);
         if input.is_within(&self.limits) {
@@ -290,7 +291,8 @@ impl<'a, 'f> Search<'a, 'f> {
         Ok(true)
     }
 
-    /// With the least size that fails alike, found by bisection from the next smaller one that works.
+    /// Reports a fault of size, with the least size that fails alike, found by bisection from the
+    /// next smaller one that works.
     fn report_size(
         &mut self,
         mut input: Input,
@@ -392,8 +394,9 @@ impl<'a, 'f> Search<'a, 'f> {
         Ok(())
     }
 
-    /// Shrinking has removed the odd numbers that the failure does not need. A coincidence of
-    /// points is to blame only if the failure goes when they are moved apart.
+    /// Finds the feature of an input that is to blame. Shrinking has removed the odd numbers that
+    /// the failure does not need. A coincidence of points is to blame only if the failure goes when
+    /// they are moved apart.
     fn cause_of(&mut self, input: &Input, failure: &Failure) -> Result<Cause> {
         let Some(&first) = input.features().first().filter(|_| failure.verdict != Verdict::Valid)
         else {

@@ -23,7 +23,8 @@ pub(super) const POINT_SHAPES: [Shape; 12] = [
 pub(super) const MATRIX_SHAPES: [Shape; 5] =
     [zero_distance, tied_distances, broken_triangles, large_distances, ordinary_matrix];
 
-/// Whole, and as far as there is room with an x and a y of its own for each city.
+/// Points with whole coordinates, and as far as there is room with an x and a y of its own for each
+/// city.
 fn scattered(cities: usize, rng: &mut Rng) -> Vec<[f64; 2]> {
     let [xs, ys] = [(); 2].map(|()| {
         let mut values: Vec<_> = (1..ORDINARY as u32).map(f64::from).collect();
@@ -133,17 +134,17 @@ fn large(cities: usize, rng: &mut Rng) -> Input {
     moved(cities, rng, |value, _| value * factor)
 }
 
-/// Close together and far from the origin, where single precision fails.
+/// Points that lie close together and far from the origin, where single precision fails.
 fn far_away(cities: usize, rng: &mut Rng) -> Input {
     moved(cities, rng, |value, _| value + 1e8)
 }
 
-/// No distance is twice another, so every triangle holds.
+/// An ordinary matrix. No distance is twice another, so every triangle holds.
 pub(super) fn ordinary_matrix(cities: usize, rng: &mut Rng) -> Input {
     Input::matrix(cities, |_, _| f64::from(rng.u32(500..1000)))
 }
 
-/// Two cities are at one place.
+/// A matrix in which two cities are at one place.
 fn zero_distance(cities: usize, rng: &mut Rng) -> Input {
     let mut order: Vec<_> = (0..cities - 1).chain([0]).collect();
     rng.shuffle(&mut order);

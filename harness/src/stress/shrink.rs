@@ -12,7 +12,8 @@ use crate::error::Result;
 /// Only up to this many numbers are simplified one by one.
 const MOST_SINGLE_NUMBERS: usize = 16;
 
-/// `still_fails` says whether another input fails in the same way.
+/// Makes a failing input as small and simple as it can be. `still_fails` says whether another input
+/// fails in the same way.
 pub(super) fn shrink(
     input: Input,
     still_fails: impl FnMut(&Input) -> Result<bool>,

@@ -17,7 +17,7 @@ use crate::words::{printable, shown};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Inconclusive {
-    /// It is reported, and the gate passes.
+    /// An inconclusive file is reported, and the gate passes.
     #[default]
     Pass,
     /// The gate fails.
@@ -28,7 +28,7 @@ pub enum Inconclusive {
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Definition {
     pub(crate) name: String,
-    /// In megabytes.
+    /// The memory limit, in megabytes.
     pub(crate) memory_limit: Option<u32>,
     #[serde(deserialize_with = "checked_seconds")]
     pub(crate) timeout: Option<Seconds>,
@@ -48,7 +48,8 @@ pub(crate) struct Definition {
     pub(super) groups: Vec<Spanned<GroupDefinition>>,
 }
 
-/// It has one of `command`, `function` and `solver`. Each key means what its flag does.
+/// A solver of a suite. It has one of `command`, `function` and `solver`. Each key means what its
+/// flag does.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct NamedSolver {
@@ -111,7 +112,7 @@ pub(super) struct Generated {
     pub(super) kind: Distribution,
     pub(super) cities: usize,
     pub(super) seeds: Vec<u32>,
-    /// From each seed.
+    /// How many instances are generated from each seed.
     pub(super) sets: Option<usize>,
 }
 
@@ -157,7 +158,7 @@ impl Definition {
         Ok(suite)
     }
 
-    /// In the order of the file.
+    /// The solvers' names, in the order of the file.
     pub(crate) fn solver_names(&self) -> Vec<&str> {
         let mut names: Vec<_> = self.solvers.keys().map(String::as_str).collect();
         names.sort_by_key(|&name| self.solvers[name].span().start);
@@ -170,7 +171,7 @@ impl Definition {
 }
 
 impl GroupDefinition {
-    /// Its `read` table, with the keys that may also stand beside that.
+    /// The group's `read` table, with the keys that may also stand beside that.
     pub(super) fn read_options(&self) -> ReadOptions {
         let mut beside = ReadOptions::default();
         beside.open = self.open;

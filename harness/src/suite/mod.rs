@@ -55,7 +55,7 @@ const BUILT_IN: [(&str, &str); 7] = [
 #[derive(Clone, Debug, Default)]
 pub struct Suite {
     pub(crate) definition: Definition,
-    /// Its TOML file, from whose folder its paths count.
+    /// The suite's TOML file, from whose folder its paths count.
     pub(crate) path: Option<PathBuf>,
     /// Groups that need no loading. They follow those of the definition.
     given: Vec<Group>,
@@ -124,7 +124,8 @@ impl Suite {
         (place < 2 || !name.is_file()).then_some(BUILT_IN[place].1)
     }
 
-    /// Where its paths start and its solvers run; `None` for the current folder.
+    /// The folder in which the suite's paths start and its solvers run. It is `None` for the
+    /// current folder.
     pub(crate) fn folder(&self) -> Option<&Path> {
         self.path.as_ref()?.parent().filter(|folder| !folder.as_os_str().is_empty())
     }
@@ -144,7 +145,7 @@ impl Suite {
 impl std::str::FromStr for Suite {
     type Err = InputError;
 
-    /// From TOML. Its paths count from the current folder.
+    /// Reads a suite from TOML. Its paths count from the current folder.
     fn from_str(text: &str) -> Result<Self, InputError> {
         Ok(Self { definition: Definition::parse(text, "suite")?, ..Self::default() })
     }

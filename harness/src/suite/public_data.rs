@@ -12,13 +12,14 @@ use crate::instance::{self, Distribution, Problem};
 use crate::monitor::Monitor;
 use crate::output;
 
-/// Where public instances are looked for. The default obeys the variables named here.
+/// The places in which public instances are looked for. The default obeys the variables named here.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct PublicData {
     /// A folder to search first, with its subfolders: `TOURGATE_DATA`.
     pub data: Option<PathBuf>,
-    /// For downloads and bounds: `TOURGATE_CACHE`, or else `tourgate` in the user's cache folder.
+    /// The folder for downloads and bounds: `TOURGATE_CACHE`, or else `tourgate` in the user's
+    /// cache folder.
     pub cache: Option<PathBuf>,
     /// Download nothing: `TOURGATE_OFFLINE`.
     pub offline: bool,

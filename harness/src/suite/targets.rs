@@ -81,7 +81,8 @@ impl Suite {
         Ok(suite)
     }
 
-    /// As [`Self::of_targets`]; but without a threshold for instances, any one file is a suite.
+    /// Makes a suite as [`Self::of_targets`] does, but without a threshold for instances, any one
+    /// file is a suite.
     pub(crate) fn to_gate(
         targets: &[PathBuf],
         has_threshold: bool,

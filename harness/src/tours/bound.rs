@@ -20,7 +20,7 @@ pub(crate) enum Close<'a> {
     Nothing,
     /// The first time limit counts from `start`.
     Search {
-        /// Or else the Held–Karp bound.
+        /// Whether the optimum is sought, and not the Held–Karp bound.
         seeks_optimum: bool,
         time_limit: Option<Seconds>,
         start: Instant,
@@ -47,13 +47,13 @@ pub(crate) struct Bounds<'a> {
 
 pub(crate) struct Bounded<'a> {
     pub(crate) results: Vec<Bounds<'a>>,
-    /// False if a certificate claims what it does not prove.
+    /// Whether every certificate proves what it claims.
     pub(crate) is_sound: bool,
-    /// Of the certificate.
+    /// The result of writing the certificate.
     pub(crate) written: Result<()>,
 }
 
-/// Cancelled, it gives the best bounds proven so far.
+/// Finds the bounds. If it is cancelled, it gives the best that are proven so far.
 pub(crate) fn bound<'a>(
     source: &'a Source,
     close: &Close<'_>,

@@ -17,7 +17,7 @@ use crate::verify::Answer;
 pub(crate) struct Request<'a> {
     pub(crate) source: &'a Source,
     pub(crate) tours: &'a Path,
-    /// Only the contest's format will do.
+    /// Whether only the contest's format will do.
     pub(crate) is_strict: bool,
     pub(crate) lower: LowerChoice,
     pub(crate) threshold: Option<Percent>,

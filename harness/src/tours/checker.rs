@@ -64,7 +64,7 @@ impl Judgement {
         Self { ruling, message: crate::words::printable(&message) }
     }
 
-    /// testlib blames the contestant for it.
+    /// The ruling on a missing output, for which testlib blames the contestant.
     pub(crate) fn missing_output(path: &Path) -> Self {
         Self {
             ruling: Ruling::WrongFormat,

@@ -18,7 +18,7 @@ use crate::setup::Context;
 use crate::suite::LowerChoice;
 use crate::verify::{Fault, Verdict};
 
-/// Of a time limit, a slow bound may take this share.
+/// The share of a time limit that a slow bound may take.
 const BOUND_SHARE: f64 = 0.3;
 
 #[derive(Clone, Copy)]
@@ -35,7 +35,7 @@ pub(crate) struct Request<'a> {
     pub(crate) method: Method,
     pub(crate) lower: LowerChoice,
     pub(crate) initial: Option<&'a Path>,
-    /// For `-`, the caller gets the text.
+    /// The file for the tour. For `-`, the caller gets the text.
     pub(crate) tour: Option<&'a Path>,
     pub(crate) plot: Plot<'a>,
 }
@@ -43,12 +43,12 @@ pub(crate) struct Request<'a> {
 pub(crate) struct Solved<'a> {
     pub(crate) found: Tours<'a>,
     pub(crate) tour_text: Option<Vec<u8>>,
-    /// Of the tour's file and the pictures.
+    /// The result of writing the tour's file and the pictures.
     pub(crate) written: Result<()>,
 }
 
 impl<'a> Request<'a> {
-    /// Cancelled, it gives the best tours so far.
+    /// Solves the instances. If it is cancelled, it gives the best tours so far.
     pub(crate) fn run(&self, outputs: Guard, context: &Context) -> Result<Solved<'a>> {
         let problems = &self.source.problems;
         let guard =
@@ -93,7 +93,7 @@ impl<'a> Request<'a> {
 }
 
 impl Method {
-    /// `initial` has a tour for each problem.
+    /// Solves each problem. `initial` has a tour for each of them.
     pub(crate) fn solve_all<'a>(
         self,
         problems: &'a [Problem],

@@ -64,7 +64,7 @@ impl Source {
 #[derive(Clone, Copy)]
 pub(crate) struct Plot<'a> {
     pub(crate) path: Option<&'a Path>,
-    /// Those of the reference method.
+    /// Whether the rectangles of the reference method are drawn.
     pub(crate) rectangles: bool,
 }
 
@@ -85,7 +85,7 @@ impl Plot<'_> {
     }
 }
 
-/// Several data sets give `name-1.svg`, `name-2.svg` and so on.
+/// The path for one of several data sets: `name-1.svg`, `name-2.svg` and so on.
 fn numbered(path: &Path, problems: &[Problem], index: usize) -> PathBuf {
     let [stem, extension] = [path.file_stem(), path.extension()].map(Option::unwrap_or_default);
     let name = format!("{}-{}.{}", stem.display(), index + 1, extension.display());

@@ -12,14 +12,16 @@ use crate::error::{IoContext, Result, error};
 use crate::input::{self, InFile};
 use crate::instance;
 
-/// After printing a tour it waits this many times as long as that took, and this share of its age.
+/// After printing a tour, the worker waits this many times as long as that took, and this share of
+/// its age.
 const PAUSE_PER_COST: u32 = 100;
 const PAUSE_SHARE: f64 = 0.05;
 /// A tour that is shorter by 1/N of its length is printed at once.
 const LEAP_PARTS: i64 = 50;
 
-/// It reads one TSPLIB instance or judge-format sets in the `metric`, and answers in the judge format.
-/// On the way to the answer for one instance, it prints better tours as comments.
+/// Runs the worker. It reads one TSPLIB instance or judge-format sets in the `metric`, and answers
+/// in the judge format. On the way to the answer for one instance, it prints better tours as
+/// comments.
 pub(crate) fn work(
     mut method: Method,
     metric: Metric,

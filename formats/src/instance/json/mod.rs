@@ -114,12 +114,12 @@ fn at_entry(InputError { line, cause }: InputError, header_rows: usize) -> Input
     }
 }
 
-/// NetworkX's `(0, 1, {'weight': 12})`.
+/// Whether an item is an edge as NetworkX prints it: `(0, 1, {'weight': 12})`.
 fn is_attributed_edge(item: &Value) -> bool {
     matches!(item.as_array().map(Vec::as_slice), Some([from, to, Value::Object(_)]) if !is_nested(from) && !is_nested(to))
 }
 
-/// Such as a depot beside the customers.
+/// Whether an entry holds a single place, such as a depot beside the customers.
 fn holds_a_place(key: &str, value: &Value) -> bool {
     let is_position = |value: &Value| {
         value.as_array().is_some_and(|pair| pair.len() == 2 && pair.iter().all(Value::is_number))
@@ -157,7 +157,8 @@ fn holds_rows(value: &Value) -> bool {
     members(value).any(is_nested)
 }
 
-/// Such as `{"x": […], "y": […]}`, or as pandas writes them, `{"x": {"0": …}, …}`.
+/// Whether an object holds the columns of a table, such as `{"x": […], "y": […]}`, or as pandas
+/// writes them, `{"x": {"0": …}, …}`.
 fn is_columns(object: &Map<String, Value>) -> bool {
     let keys: Vec<_> =
         object.iter().filter(|member| is_flat(member.1)).map(|member| member.0.as_str()).collect();

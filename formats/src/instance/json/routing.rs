@@ -13,7 +13,7 @@ use crate::words::{counted, shown, some_of};
 /// Keys of a matrix's elements that are costs. Google nests each in an object, as its `value`.
 const COSTS: [&str; 5] = ["distance", "duration", "duration_in_traffic", "time", "cost"];
 
-/// `None` if it is none of these.
+/// Reads the input of a routing service. Returns `None` if the object is of no known service.
 pub(super) fn read(
     whole: &Value,
     name: &str,

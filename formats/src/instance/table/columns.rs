@@ -13,7 +13,7 @@ use crate::words::shown;
 const NAME_THEM: &str = "name the coordinates with --x and --y, or --lat and --lon";
 
 pub(super) struct Columns {
-    /// Two or three, in the order of a point's fields.
+    /// The two or three columns of coordinates, in the order of a point's fields.
     pub(super) coordinates: Vec<usize>,
     pub(super) id: Option<usize>,
     pub(super) name: Option<usize>,
@@ -137,7 +137,7 @@ impl Columns {
         })
     }
 
-    /// Such as `x from "east", y from "north"`.
+    /// Says which columns are used, such as `x from "east", y from "north"`.
     pub(super) fn describe(&self, names: &[&str]) -> String {
         let on_globe = matches!(self.metric, Metric::GreatCircle | Metric::Geo | Metric::Geom);
         let axes = if on_globe { ["latitude", "longitude", ""] } else { ["x", "y", "z"] };

@@ -15,9 +15,9 @@ pub(super) type Delimiter = char;
 #[derive(Clone, Debug, Default)]
 pub(super) struct Row<'a> {
     pub(super) line: usize,
-    /// In the text, without the line end.
+    /// Where the row lies in the text, without the line end.
     pub(super) span: Range<usize>,
-    /// Trimmed and unquoted, without empty ones at the end.
+    /// The fields, trimmed and unquoted, without empty ones at the end.
     pub(super) fields: Vec<Cow<'a, str>>,
     /// The number of fields, with the empty ones.
     pub(super) width: usize,
@@ -88,7 +88,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// From below the lines that are to be skipped.
+    /// Reads the rows from below the lines that are to be skipped.
     pub(super) fn from_top(text: &'a str, delimiter: Delimiter, options: &ReadOptions) -> Self {
         Self::new(text, delimiter, options.skip.unwrap_or(0).saturating_add(1), options.hash)
     }

@@ -8,7 +8,7 @@ pub(crate) struct Grid {
     text: String,
     /// The cell that was written last.
     at: (usize, usize),
-    /// Empty columns at the left are left out.
+    /// The first column that is not empty. Those to its left are left out.
     first_column: Option<usize>,
     widest: usize,
     room: usize,

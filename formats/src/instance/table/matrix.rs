@@ -23,7 +23,7 @@ struct Cells {
     rows: Vec<Span>,
     /// Each column of labels.
     labels: Vec<Vec<String>>,
-    /// For each city its column, if those are in another order than the rows.
+    /// The column of each city, if the columns are in another order than the rows.
     columns: Option<Vec<usize>>,
 }
 
@@ -31,7 +31,7 @@ struct Span {
     line: usize,
     start: usize,
     length: usize,
-    /// With the empty cells at its end.
+    /// The number of cells in a row, with the empty ones at its end.
     width: usize,
 }
 

@@ -8,7 +8,8 @@ use super::numbers::{is_number, no_road};
 use super::sample::Sample;
 use crate::options::{InputFormat, ReadOptions};
 
-/// Such as an id and a name, or a name and an address.
+/// The most columns of labels before the distances, such as an id and a name, or a name and an
+/// address.
 const MOST_LABELS: usize = 2;
 const MOST_ROWS_ABOVE: usize = 5;
 const ROWS_TESTED: usize = 4;

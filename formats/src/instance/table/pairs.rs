@@ -19,7 +19,8 @@ use crate::words::{counted, shown};
 
 /// A short list can name many cities, and each gets a whole row of the matrix.
 pub(crate) const MAX_CITIES: usize = 5000;
-/// Where the two cities may stand if no header says: after a row's number, or each before its address.
+/// The columns in which the two cities may stand if no header says: after a row's number, or each
+/// before its address.
 const USUAL_ENDS: [[usize; 2]; 4] = [[0, 1], [1, 2], [0, 2], [1, 3]];
 
 pub(super) struct Pairs {
@@ -46,7 +47,8 @@ fn is_cost(field: &str) -> bool {
 }
 
 impl Pairs {
-    /// If a flag has chosen pairs, they need no evidence.
+    /// Recognises a table with a row for each pair of cities. If a flag has chosen pairs, they need
+    /// no evidence.
     pub(super) fn detect(
         text: &str,
         sample: &Sample<'_>,

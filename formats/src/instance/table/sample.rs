@@ -18,7 +18,7 @@ const SEPARATORS: [Delimiter; 5] = ['\t', ';', '|', ',', ' '];
 
 pub(super) struct Sample<'a> {
     pub(super) delimiter: Delimiter,
-    /// With comments.
+    /// The sampled rows, comments included.
     pub(super) rows: Vec<Row<'a>>,
     /// The column whose cells were each split into two numbers.
     pub(super) split: Option<usize>,
@@ -82,7 +82,8 @@ impl<'a> Sample<'a> {
         Some(Self::with(text, self.delimiter, Some(column), options))
     }
 
-    /// Two bare numbers in a cell may just as well be two fields of another separator.
+    /// Whether a field holds a whole position. Two bare numbers in a cell may just as well be two
+    /// fields of another separator.
     fn is_position(&self, row: &Row<'_>, field: &str) -> bool {
         let has_name = || row.fields.iter().any(|other| other.contains(char::is_alphabetic));
         halves(field).is_some()
@@ -112,7 +113,8 @@ impl<'a> Sample<'a> {
             .sum()
     }
 
-    /// 2 for a header or a row of data, and 1 if a field of it is several numbers run together.
+    /// Scores a row: 2 for a header or a row of data, and 1 if a field of it is several numbers run
+    /// together.
     fn score_row(&self, row: &Row<'_>, may_be_header: bool, options: &ReadOptions) -> usize {
         let mut numbers = 0;
         let mut is_run_together = false;

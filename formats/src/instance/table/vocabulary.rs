@@ -78,7 +78,8 @@ pub(super) fn halves(title: &str) -> [&'static str; 2] {
     }
 }
 
-/// In many languages, latitude and longitude are a parcel's width and length too.
+/// Whether a column's name may also mean a size. In many languages, latitude and longitude are a
+/// parcel's width and length too.
 pub(super) fn is_also_a_size(name: &str) -> bool {
     let name = name.to_lowercase();
     let is_plain = |word: &str| {

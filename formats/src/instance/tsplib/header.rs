@@ -3,11 +3,11 @@ use tourgate_solver::{MAX_CITIES, MAX_MATRIX_CITIES, Metric};
 use crate::input::InputError;
 use crate::words::shown;
 
-/// TSPLIB has no word for it, and a comment troubles no other reader. The start and the end follow,
-/// each counted from 1, or 0 if it is free.
+/// The comment that marks an open route. TSPLIB has no word for it, and a comment troubles no other
+/// reader. The start and the end follow, each counted from 1, or 0 if it is free.
 pub(super) const OPEN_ROUTE: &str = "OPEN_ROUTE";
 
-/// In the names of sections that make it another problem, whatever its TYPE says.
+/// The words in the name of a section that make a file another problem, whatever its TYPE says.
 #[rustfmt::skip]
 const CONSTRAINT_WORDS: &[&str] = &[
     "EDGE", "SET", "TIME", "PICKUP", "PRECEDENCE", "LIMIT", "SCORE", "PRIZE", "PROFIT", "ITEMS", "REQUIRED", "BACKHAUL", "COORD",
@@ -78,7 +78,7 @@ impl<'a> Header<'a> {
         Ok(())
     }
 
-    /// For a file whose distances come as a matrix.
+    /// Checks that the number of cities is within the limit for a matrix.
     pub(super) fn check_size(&self) -> Result<(), InputError> {
         match self.dimension {
             Some((line, cities)) if cities > MAX_MATRIX_CITIES => Err(InputError::at(

@@ -36,7 +36,7 @@ impl Layout {
         }
     }
 
-    /// Where the distance between `low < high` is listed.
+    /// The place in the list of the distance between `low < high`.
     fn index(self, cities: usize, low: usize, high: usize) -> usize {
         match self {
             Self::Full => high * cities + low,

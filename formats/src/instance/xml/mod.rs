@@ -53,19 +53,19 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Rea
 
 struct Document<'a> {
     text: &'a str,
-    /// In the order of their opening tags.
+    /// All elements, in the order of their opening tags.
     elements: Vec<Element<'a>>,
 }
 
 struct Element<'a> {
-    /// Without a namespace's prefix.
+    /// The element's name, without a namespace's prefix.
     name: &'a str,
     /// What stands between the angle brackets of its opening tag.
     tag: &'a str,
     offset: usize,
     content: String,
     parent: Option<usize>,
-    /// Its descendants are the elements that follow it, up to this one.
+    /// The index after its last descendant. The descendants follow the element itself.
     end: usize,
 }
 

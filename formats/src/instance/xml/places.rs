@@ -15,7 +15,8 @@ struct Waypoint {
     cells: [String; 3],
 }
 
-/// Its waypoints, or else the points of its routes, or else those of its tracks.
+/// Reads the waypoints of a GPX file, or else the points of its routes, or else those of its
+/// tracks.
 pub(super) fn read_gpx(
     document: &Document<'_>,
     name: &str,
@@ -40,7 +41,7 @@ pub(super) fn read_gpx(
     Ok(read(document, &places, name, options)?.within(&format!("its GPX {words}")))
 }
 
-/// Its placemarks that are points, or else the points of its lines.
+/// Reads the placemarks of a KML file that are points, or else the points of its lines.
 pub(super) fn read_kml(
     document: &Document<'_>,
     name: &str,

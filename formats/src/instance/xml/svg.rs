@@ -25,7 +25,7 @@ impl Transform {
         Point::new(a * x + c * y + e, b * x + d * y + f)
     }
 
-    /// First `inner`, and then this one.
+    /// The transform that applies `inner` first, and then this one.
     fn after(self, inner: Self) -> Self {
         let [a, b, c, d, ..] = self.0;
         let [g, h, i, j, k, l] = inner.0;

@@ -13,7 +13,8 @@ pub(crate) struct Step {
     pub(crate) spread: [f64; 2],
 }
 
-/// From when every run has a tour until the last has ended. It is empty after a bad answer.
+/// The mean deviation over time, from when every run has a tour until the last has ended. It is
+/// empty after a bad answer.
 pub(crate) fn over_time(runs: &Runs<'_>) -> Vec<Step> {
     let firsts =
         runs.scores().map(|score| score.improvements().next().map_or(f64::NAN, |point| point.0.0));

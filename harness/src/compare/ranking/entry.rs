@@ -13,7 +13,8 @@ use crate::score::{Score, mean_deviation, peak_memory};
 #[derive(Clone, Debug, Default, Serialize)]
 pub(crate) struct Entry {
     pub(crate) solver: String,
-    /// `None` after a bad answer, as are the next three: they are of each seed's mean deviation.
+    /// The mean deviation. It is `None` after a bad answer, as are the next three, which describe
+    /// the spread of each seed's mean.
     pub(crate) deviation: Option<Percent>,
     pub(crate) best: Option<Percent>,
     pub(crate) worst: Option<Percent>,
@@ -24,7 +25,7 @@ pub(crate) struct Entry {
     pub(crate) hits: Option<usize>,
     /// Whether it meets every threshold, if there is one.
     pub(crate) passed: Option<bool>,
-    /// For one pass: the mean over the seeds.
+    /// The time of one pass, as the mean over the seeds.
     pub(crate) seconds: Seconds,
     pub(crate) cpu_seconds: Seconds,
     pub(crate) startup_seconds: Option<Seconds>,
@@ -38,7 +39,7 @@ pub(crate) struct Entry {
     pub(crate) settings: String,
     #[serde(skip)]
     pub(crate) family: String,
-    /// By instance, and then by seed.
+    /// The scores, by instance, and then by seed.
     pub(crate) results: Vec<Score>,
 }
 
@@ -47,7 +48,7 @@ pub(crate) struct Entry {
 pub(crate) struct Placing {
     /// One more than those that are shown to be ahead.
     pub(crate) rank: usize,
-    /// To the chosen solver.
+    /// The ratio of its lengths to those of the chosen solver.
     pub(crate) length_ratio: Option<f64>,
     pub(crate) time_ratio: f64,
     pub(crate) memory_ratio: Option<f64>,
@@ -69,8 +70,8 @@ pub(super) struct IntegralScale {
 }
 
 impl IntegralScale {
-    /// Where `lower` is only a bound, the best known tour is the study's own best. Without a time
-    /// limit, the horizon is the longest run.
+    /// Finds the yardstick of each run. Where `lower` is only a bound, the best known tour is the
+    /// study's own best. Without a time limit, the horizon is the longest run.
     pub(super) fn for_each_run(by_solver: &[&[Row]]) -> Vec<Self> {
         let mut all = Vec::new();
         for runs in by_solver[0].chunk_by(|a, b| is_same_instance(&a.score, &b.score)) {

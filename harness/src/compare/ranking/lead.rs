@@ -12,7 +12,7 @@ const ERROR: f64 = 0.01;
 /// Times within this share, or within this many seconds for a pass, are the same.
 const TIME_SHARE: f64 = 0.05;
 const TIME_FLOOR: f64 = 0.01;
-/// In points of deviation, and in seconds.
+/// The leads that need no test: in points of deviation, and in seconds.
 const PLAINLY_SHORTER: PlainLead = PlainLead { factor: 1.5, difference: 1.0 };
 const PLAINLY_FASTER: PlainLead = PlainLead { factor: 2.0, difference: 0.05 };
 
@@ -22,13 +22,13 @@ struct PlainLead {
     difference: f64,
 }
 
-/// Of one entrant over another, on the runs that both have answered.
+/// The lead of one entrant over another, on the runs that both have answered.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Lead {
-    /// Shown to be.
+    /// Whether its tours are shown to be shorter.
     pub(super) is_shorter: bool,
     is_faster: bool,
-    /// As measured.
+    /// Whether its tours are no longer than the other's, as measured.
     is_as_short: bool,
     is_as_fast: bool,
 }
@@ -39,7 +39,7 @@ struct Figures {
     other: f64,
 }
 
-/// For each instance its weight, and the figures with each seed.
+/// The weight of each instance, and its figures with each seed.
 type Pairs = Vec<(f64, Vec<Figures>)>;
 
 impl Lead {
@@ -85,8 +85,9 @@ impl Lead {
     }
 }
 
-/// On each instance by the factor in every run or else always equal, and by the difference in some
-/// run. Two optimal tours are equal, although 0 is any multiple of 0.
+/// Whether a lead needs no test. On each instance, every run must lead by the factor or else all
+/// must be equal, and some run must lead by the difference. Two optimal tours are equal, although 0
+/// is any multiple of 0.
 fn is_plain(pairs: &Pairs, PlainLead { factor, difference }: PlainLead) -> bool {
     let is_steady = |runs: &[Figures]| {
         runs.iter().all(|Figures { own, other }| other > own && *other >= factor * own)
@@ -107,8 +108,9 @@ struct Difference {
 }
 
 impl Difference {
-    /// Noise is what varies from seed to seed, summed over the instances by Welch and Satterthwaite.
-    /// With one seed, all that varies from instance to instance is taken for noise.
+    /// Measures a difference and its noise. Noise is what varies from seed to seed, summed over the
+    /// instances by Welch and Satterthwaite. With one seed, all that varies from instance to
+    /// instance is taken for noise.
     fn new(pairs: &Pairs, difference: fn(f64, f64) -> f64) -> Self {
         let weights: f64 = pairs.iter().map(|instance| instance.0).sum();
         let mut samples: Vec<_> = pairs

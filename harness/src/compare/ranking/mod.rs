@@ -27,7 +27,7 @@ const DEFAULT_TARGET: Percent = Percent(1.0);
 pub(crate) struct Ranking {
     pub(crate) name: String,
     pub(crate) threshold: Option<Percent>,
-    /// In the order of entry.
+    /// The entrants, in the order of entry.
     pub(crate) entries: Vec<Entry>,
 }
 
@@ -36,7 +36,8 @@ pub(crate) struct Standings {
     pub(crate) relative_to: String,
     #[serde(rename = "files")]
     pub(crate) groups: Vec<Ranking>,
-    /// Over the groups: the plain mean of deviations, and geometric means of times and ratios.
+    /// The ranking over all groups: the plain mean of deviations, and geometric means of times and
+    /// ratios.
     pub(crate) overall: Ranking,
     pub(crate) target: Percent,
     /// Each pair of entrants, across the instances.

@@ -12,7 +12,8 @@ const LEVEL: f64 = 0.05;
 const MOST_EXACT: usize = 50;
 const MOST_EXACT_WITH_TIES: usize = 13;
 
-/// Two entrants, by their mean deviation on each instance. The first stands higher in the ranking.
+/// A test of two entrants, by their mean deviation on each instance. The first stands higher in the
+/// ranking.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct PairTest {
     pub(crate) solver: String,
@@ -22,9 +23,9 @@ pub(crate) struct PairTest {
     pub(crate) losses: usize,
     /// The smaller of the two sums of ranks.
     pub(crate) statistic: f64,
-    /// Two-sided.
+    /// The two-sided p-value.
     pub(crate) p_value: f64,
-    /// Corrected for all pairs.
+    /// The p-value with Holm's correction for all pairs.
     pub(crate) holm_p_value: f64,
     /// The one that is ahead at the 5% level.
     pub(crate) winner: Option<String>,
@@ -73,7 +74,8 @@ impl PairTest {
     }
 }
 
-/// From the summed lengths, so that the same lengths in another order give the same figure.
+/// The mean deviation of an instance's runs, or the worst value after a bad answer. It comes from
+/// the summed lengths, so that the same lengths in another order give the same figure.
 pub(super) fn mean_or_worst(runs: &[Score]) -> f64 {
     let sum: Option<f64> = runs.iter().map(|score| Some(score.length?.value())).sum();
     let deviation = sum

@@ -41,7 +41,7 @@ pub(crate) fn run(monitor: &Monitor) -> Result<()> {
     Ok(())
 }
 
-/// When the harness hangs up, the launch that is running is cancelled.
+/// Receives the harness's launches. When it hangs up, the launch that is running is cancelled.
 fn launches(monitor: Monitor) -> Receiver<Launch> {
     let (sender, receiver) = mpsc::channel();
     thread::spawn(move || {

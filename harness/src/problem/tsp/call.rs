@@ -15,7 +15,8 @@ use crate::verify::{Answer, verify_reply};
 /// One solver's answer to one instance, and what it cost.
 pub(crate) struct Measured {
     pub(crate) answer: Answer,
-    /// Where one process answered several instances, its times are shared out by cities.
+    /// The time and memory of the call. Where one process answered several instances, its times are
+    /// shared out by cities.
     pub(crate) cost: Cost,
     seed: u64,
     instances_in_process: usize,

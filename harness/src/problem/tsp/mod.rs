@@ -29,9 +29,10 @@ const NO_LOWER: Lower = Lower { length: Length::new(0), kind: LowerKind::Estimat
 /// When it is worth trying to prove a solver's tour optimal, so that it is measured against itself.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Proving {
-    /// Where a mere bound would make the tour miss its threshold.
+    /// A proof is tried where a mere bound would make the tour miss its threshold.
     OverThreshold,
-    /// Where a loose bound, which nobody has chosen, would make the tour look poor.
+    /// A proof is tried where a loose bound, which nobody has chosen, would make the tour look
+    /// poor.
     WhereLoose,
 }
 

@@ -13,11 +13,11 @@ use crate::report::document::{Table, optional, plain};
 #[derive(Deserialize)]
 struct Estimates {
     mean: Estimate,
-    /// Criterion prints this as the time wherever it has one.
+    /// The slope of time over iterations, which criterion prints as the time wherever it has one.
     slope: Option<Estimate>,
 }
 
-/// In nanoseconds.
+/// An estimate of criterion's, in nanoseconds.
 #[derive(Deserialize)]
 struct Estimate {
     point_estimate: f64,
@@ -30,7 +30,7 @@ struct Interval {
     upper_bound: f64,
 }
 
-/// Empty if there are none.
+/// The table of criterion's estimates. It is empty if there are none.
 pub(crate) fn estimates(folder: &Path, monitor: &Monitor) -> Table {
     let files = walkdir::WalkDir::new(folder)
         .into_iter()

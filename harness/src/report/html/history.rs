@@ -38,7 +38,7 @@ pub(super) fn findings(steps: &[Step<'_>]) -> Table {
     Table::new(&titles, rows.into_iter())
 }
 
-/// For each group, its deviation and its time.
+/// The charts of each group's deviation and time.
 pub(super) fn charts(steps: &[Step<'_>]) -> Vec<Chart> {
     let mut names: Vec<&str> = Vec::new();
     for group in steps.iter().flat_map(|step| &step.record.groups) {

@@ -83,7 +83,8 @@ impl<'a> Section<'a> {
     }
 }
 
-/// Of the last commit's runs, a partial one must not stand in front of a whole one.
+/// The step to show as the latest. Of the last commit's runs, a partial one must not stand in front
+/// of a whole one.
 fn latest<'s, 'a>(steps: &'s [Step<'a>]) -> &'s Step<'a> {
     let last = &steps[steps.len() - 1];
     let state = |step: &Step<'a>| (&step.record.origin.commit, &step.record.origin.edits);
@@ -102,7 +103,8 @@ fn badge(step: &Step<'_>) -> Text {
     }
 }
 
-/// Only instances that had a process of their own have a measured time.
+/// The chart of time over size. Only instances that had a process of their own have a measured
+/// time.
 fn scaling(record: &Record) -> Option<Chart> {
     let measured = record
         .scores()

@@ -16,7 +16,7 @@ pub(super) struct Study {
     pub(super) leaderboard: Table,
     pub(super) speed: Table,
     pub(super) tests: Table,
-    /// If a group holds more than one instance, or has a threshold.
+    /// The table of groups, if one holds more than one instance or has a threshold.
     pub(super) groups: Option<Table>,
     pub(super) notes: Vec<Text>,
     pub(super) key: String,

@@ -3,11 +3,11 @@ use std::ops::Range;
 #[derive(Clone, Debug)]
 pub(crate) enum Scale {
     Linear,
-    /// From 0 up, so that noise does not look like a trend.
+    /// The axis runs from 0 up, so that noise does not look like a trend.
     #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     FromZero,
     Logarithmic,
-    /// Logarithmic down to a hundredth, and linear from there through 0.
+    /// The axis is logarithmic down to a hundredth, and linear from there through 0.
     #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     Compressed,
     /// Values are indices into these names.
@@ -20,7 +20,7 @@ const COMPRESSED_FROM: f64 = 0.004;
 /// A scale fitted to values, and laid along some pixels.
 pub(super) struct Axis<'a> {
     scale: &'a Scale,
-    /// After the scale's own transformation.
+    /// The range of the values after the scale's own transformation.
     span: Range<f64>,
     pixels: Range<f64>,
 }

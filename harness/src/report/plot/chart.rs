@@ -17,7 +17,7 @@ const LEGEND_CHARACTERS: usize = 20;
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
 pub(super) const COLORS: [&str; 7] =
     ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#777777"];
-/// For named series beyond those colours.
+/// The colour for named series beyond those colours.
 const MUTED: &str = "#8885";
 
 struct Margin {
@@ -33,7 +33,7 @@ pub(crate) struct Mark {
     pub(crate) y: f64,
     /// The ends of an interval around `y`.
     pub(crate) range: Option<[f64; 2]>,
-    /// Shown under the pointer.
+    /// The text that is shown under the pointer.
     pub(crate) tip: String,
     pub(crate) is_alarm: bool,
     /// The id of what a click leads to.
@@ -45,7 +45,7 @@ pub(crate) struct Series {
     pub(crate) marks: Vec<Mark>,
     pub(crate) line: Line,
     pub(crate) is_dashed: bool,
-    /// For the legend.
+    /// The name for the legend.
     pub(crate) name: String,
 }
 
@@ -73,7 +73,7 @@ struct Drawing<'a> {
     chart: &'a Chart,
     x_ticks: Vec<(f64, String)>,
     y_ticks: Vec<(f64, String)>,
-    /// In pixels.
+    /// The layers, in pixels.
     layers: Vec<Layer>,
     limit: Option<(f64, &'a str)>,
     /// Each entry's corner, colour and words.

@@ -58,8 +58,8 @@ impl Canvas {
     }
 }
 
-/// Space is seen from above. The globe is unrolled from the widest gap between longitudes,
-/// so that a tour across the 180th meridian stays whole.
+/// Puts points in the plane. Space is seen from above. The globe is unrolled from the widest gap
+/// between longitudes, so that a tour across the 180th meridian stays whole.
 pub(super) fn project(points: &[Point], metric: Metric) -> Vec<[f64; 2]> {
     if !matches!(metric, Metric::Geo | Metric::Geom | Metric::GreatCircle) {
         return points.iter().map(|point| [point.x, point.y]).collect();

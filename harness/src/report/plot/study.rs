@@ -8,7 +8,7 @@ use crate::score::Score;
 const TIME: (&str, Scale) = ("seconds", Scale::Logarithmic);
 const DEVIATION: (&str, Scale) = ("deviation, %", Scale::Compressed);
 
-/// `draw` gets each entrant's index and name.
+/// The entrants' series, by rank. `draw` gets each entrant's index and name.
 fn by_rank(race: &Standings, draw: impl Fn(usize, &str) -> Series) -> Vec<Series> {
     let named = |entrant: usize| {
         let name = &race.overall.entries[entrant].solver;
@@ -17,7 +17,7 @@ fn by_rank(race: &Standings, draw: impl Fn(usize, &str) -> Series) -> Vec<Series
     race.overall.order().into_iter().map(named).collect()
 }
 
-/// `all` has each entrant's runs.
+/// The chart of deviation over time. `all` has each entrant's runs.
 pub(crate) fn over_time(race: &Standings, title: &str, all: &[Runs<'_>]) -> Chart {
     let series = by_rank(race, |entrant, name| {
         let steps = curve::over_time(&all[entrant]);

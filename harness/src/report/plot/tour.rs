@@ -10,7 +10,7 @@ use crate::instance::Problem;
 use crate::output;
 use crate::quantity::Distance;
 
-/// With more cities, dots would hide the tour.
+/// The most cities that get dots. With more, the dots would hide the tour.
 const MOST_DOTS: usize = 2000;
 
 const MOST_NAMES: usize = 60;
@@ -54,7 +54,7 @@ pub(crate) fn write(path: &Path, problem: &Problem, tour: &Tour, rectangles: boo
     output::replace(path, |file| file.write_all(&bytes))
 }
 
-/// On the longest edge of each stretch of the path.
+/// The arrowheads, one on the longest edge of each stretch of the path.
 fn arrowheads(path: &[Pixel]) -> Vec<Vec<Pixel>> {
     let edges: Vec<_> = path
         .windows(2)

@@ -48,7 +48,8 @@ fn notes(report: &Report, comparison: &Comparison) -> Vec<Text> {
     notes
 }
 
-/// Its worst instance and how to repeat that, what was left out, and its remarks.
+/// The lines on a group's worst instance and how to repeat that, on what was left out, and its
+/// remarks.
 pub(crate) fn details(report: &Report, group: &GroupChange) -> Vec<String> {
     let with_seed = |seed: Option<u64>, words: &str| {
         seed.map_or(String::new(), |seed| format!("{words}{seed}"))
@@ -81,7 +82,7 @@ pub(crate) fn reasons(group: &GroupChange) -> Vec<String> {
     reasons
 }
 
-/// In trials if it has those, and otherwise in seeds.
+/// How many more trials a group needs if it has those, and otherwise how many seeds.
 fn still_needed(group: &GroupChange) -> Option<usize> {
     let rounds = group.measured?.new_seeds;
     Some(group.seeds_needed? * group.trials.map_or(1, |trials| (trials / rounds).max(1)))
@@ -161,7 +162,8 @@ fn levels(group: &GroupChange, figure: Figure) -> Text {
     optional(shown.map(|Pair { base, change }| format!("{base} → {change}")))
 }
 
-/// Beside fresh trials, how the suite's own instances moved is only luck.
+/// The table of the instances that moved most. Beside fresh trials it is left empty, since how the
+/// suite's own instances moved is only luck.
 fn movers(comparison: &Comparison) -> Table {
     let mut movers: Vec<(&str, &Mover)> = comparison
         .groups

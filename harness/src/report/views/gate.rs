@@ -133,7 +133,8 @@ fn named_scores(group: &GroupResult) -> impl Iterator<Item = (String, &Score)> {
     group.results.iter().map(move |score| (whose(score), score))
 }
 
-/// It must not read as the verdict where a comparison then fails the gate.
+/// The closing line on the thresholds. It must not read as the verdict where a comparison then
+/// fails the gate.
 fn summary(record: &Record, has_passed: bool) -> Text {
     let failed = record.groups.iter().filter(|group| group.standing().is_failure()).count();
     let solver = record.origin.solver_with_settings();

@@ -18,9 +18,9 @@ pub(crate) struct Tours<'a> {
     pub(crate) problems: &'a [Problem],
     pub(crate) scores: Vec<Score>,
     pub(crate) tours: Vec<Option<Tour>>,
-    /// For the mean deviation.
+    /// The threshold for the mean deviation.
     pub(crate) threshold: Option<Percent>,
-    /// For the words on a single tour, whose `lower` is loose.
+    /// A closer bound for the words on a single tour, whose `lower` is loose.
     pub(crate) closer: Option<Lower>,
 }
 

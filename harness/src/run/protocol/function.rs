@@ -14,7 +14,7 @@ use crate::run::{Attempt, Choice, Failure, Invocation, Reply};
 
 #[derive(Clone, Debug)]
 pub(in crate::run) struct Function {
-    /// Its place among the caller's [`Functions`].
+    /// The function's place among the caller's [`Functions`].
     pub(in crate::run) index: usize,
     /// The file that defines it, by which a resumed run knows it.
     pub(in crate::run) file: Option<PathBuf>,

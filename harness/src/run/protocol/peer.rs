@@ -47,7 +47,8 @@ pub(in crate::run) struct PeerSolver {
 }
 
 impl PeerSolver {
-    /// `word` names its program, and `given` are the user's options, whose paths start at `folder`.
+    /// Sets up a peer. `word` names its program, and `given` are the user's options, whose paths
+    /// start at `folder`.
     pub(in crate::run) fn new(
         peer: Peer,
         word: String,
@@ -337,7 +338,7 @@ fn write_lkh_parameters(
     given.iter().try_for_each(|option| writeln!(file, "{}", option.replacen('=', " = ", 1)))
 }
 
-/// By a first tour of the file that a peer is handed.
+/// Whether lengths pass 32 bits, judged by a first tour of the file that a peer is handed.
 fn passes_32_bits(instance: &Instance) -> bool {
     let handed = portable::for_tsplib(instance);
     let limit = f64::from(i32::MAX);
@@ -347,13 +348,13 @@ fn passes_32_bits(instance: &Instance) -> bool {
         && solve(&handed, &options).is_ok_and(|tour| handed.length(&tour).units() as f64 > limit)
 }
 
-/// They keep a seed in 31 bits, and LKH takes 0 for the clock.
+/// A seed that the peers take. They keep it in 31 bits, and LKH takes 0 for the clock.
 fn positive(seed: u64) -> u64 {
     let most = i32::MAX as u64;
     Some(seed % most).filter(|&rest| rest > 0).unwrap_or(most)
 }
 
-/// For points, a figure that it does not exceed.
+/// The longest distance of a matrix. For points, it is a figure that no distance exceeds.
 fn longest_distance(instance: &Instance) -> f64 {
     let from = |city: usize| {
         (0..instance.cities()).map(move |other| instance.distance(city, other).units())

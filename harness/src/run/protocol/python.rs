@@ -115,7 +115,7 @@ struct Pool {
 #[derive(Debug)]
 struct Interpreter {
     socket: Option<BufReader<TcpStream>>,
-    /// Cancelling it stops the process.
+    /// The monitor that stops the process when it is cancelled.
     stop: Monitor,
     /// Waits for the process, and gives the failure that it ended with.
     waiter: Option<JoinHandle<Option<(Failure, String)>>>,
@@ -191,7 +191,7 @@ impl Interpreters {
 }
 
 impl Interpreter {
-    /// It has no socket if it ended, or hung, before the function was imported.
+    /// Starts a worker. It has no socket if it ended, or hung, before the function was imported.
     fn start(python: &Program, call: Invocation<'_>, monitor: &Monitor) -> io::Result<Self> {
         let scratch = Arc::new(platform::scratch_folder()?);
         let script = scratch.path().join(SCRIPT.0);

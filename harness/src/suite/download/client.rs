@@ -14,7 +14,8 @@ use crate::suite::catalogue::Entry;
 const PATIENCE: u32 = 30;
 const MOST_REDIRECTS: u32 = 10;
 const MOST_RETRIES: u32 = 3;
-/// It doubles each time, unless the server says how long to wait.
+/// The first pause before a request is repeated. It doubles each time, unless the server says how
+/// long to wait.
 const FIRST_PAUSE: Duration = Duration::from_secs(1);
 
 /// The system's certificates, or those of `SSL_CERT_FILE` and `SSL_CERT_DIR`.

@@ -19,7 +19,7 @@ const MIRRORS: &str = "https://raw.githubusercontent.com";
 /// The hosts that did not answer, and how. None is waited for twice.
 pub(crate) type DeadHosts = Arc<Mutex<HashMap<String, String>>>;
 
-/// Home, then mirror, unless there are `overrides`.
+/// The addresses of an instance: its home and then its mirror, unless there are `overrides`.
 pub(super) fn addresses(entry: &Entry, overrides: &[String]) -> Vec<String> {
     let file = entry.file_name();
     let (home, mirror) = match entry.collection {
