@@ -198,7 +198,10 @@ impl DataSet {
     pub fn collapses(&self) -> bool {
         const SAMPLE: usize = 32;
         let instance = &self.instance;
-        let Some(points) = instance.points().filter(|_| instance.is_rounded()) else {
+        if !instance.is_rounded() {
+            return false;
+        }
+        let Some(points) = instance.points() else {
             return false;
         };
         let is_near =

@@ -261,7 +261,7 @@ impl Repository {
             if commit.len() > 40 { "--object-format=sha256" } else { "--object-format=sha1" };
         let in_borrower = |arguments: &[&str]| {
             let mut command = borrower.command(arguments);
-            for variable in LOCATION_VARIABLES.iter() {
+            for variable in &LOCATION_VARIABLES {
                 command.env_remove(variable);
             }
             answer(command.output().or_cannot("run git")?).map(drop)
@@ -293,7 +293,7 @@ fn git() -> Command {
     command.arg("--no-optional-locks").env("LC_ALL", "C").stdin(Stdio::null());
     // Without them git finds the repository itself, unless the user keeps it apart from its files.
     if !std::env::var_os("GIT_WORK_TREE").is_some_and(|tree| Path::new(&tree).is_absolute()) {
-        for variable in LOCATION_VARIABLES.iter() {
+        for variable in &LOCATION_VARIABLES {
             command.env_remove(variable);
         }
     }

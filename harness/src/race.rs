@@ -192,7 +192,7 @@ fn entrants(setup: &Setup) -> Result<Vec<Solver>> {
     if absences.len() == solvers.len() {
         return Err(absences[0].clone());
     }
-    for absence in absences.iter() {
+    for absence in &absences {
         setup.context.monitor.warn(absence.to_string());
     }
     Ok(solvers)

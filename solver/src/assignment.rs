@@ -80,7 +80,9 @@ impl Prices {
 
 /// Each cost less its price.
 pub(crate) fn less(mut costs: Vec<i64>, prices: &[i64]) -> Vec<i64> {
-    costs.iter_mut().zip(prices).for_each(|(cost, price)| *cost -= price);
+    for (cost, price) in costs.iter_mut().zip(prices) {
+        *cost -= price;
+    }
     costs
 }
 
@@ -175,7 +177,9 @@ impl PathSearch<'_> {
             last = via;
         }
         self.heap.clear();
-        self.touched.drain(..).for_each(|stop| self.arrivals[stop as usize] = UNREACHED);
+        for stop in self.touched.drain(..) {
+            self.arrivals[stop as usize] = UNREACHED;
+        }
     }
 
     /// Tries the ways out of `from`, which `via` gives up: its shortlist, or else all.

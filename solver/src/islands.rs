@@ -65,7 +65,9 @@ impl Islands {
 
     fn of_land(roots: &[u32], moat_edges: &[&Edge]) -> Self {
         let mut sizes = vec![0; roots.len()];
-        roots.iter().for_each(|&root| sizes[root as usize] += 1);
+        for &root in roots {
+            sizes[root as usize] += 1;
+        }
         let (mut names, mut moats) = (vec![NO_ISLAND; roots.len()], Vec::new());
         for edge in moat_edges {
             for root in [edge.a, edge.b].map(|city| roots[city as usize] as usize) {

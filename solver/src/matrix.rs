@@ -101,7 +101,9 @@ impl Matrix {
         for (index, rows) in entries.chunks_mut(COLUMNS * cities).enumerate() {
             for (from, row) in self.entries.chunks(cities).enumerate() {
                 let sources = &row[index * COLUMNS..][..rows.len() / cities];
-                (0..).zip(sources).for_each(|(to, &entry)| rows[to * cities + from] = entry);
+                for (to, &entry) in (0..).zip(sources) {
+                    rows[to * cities + from] = entry;
+                }
             }
         }
         Self { entries, ..*self }

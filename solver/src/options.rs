@@ -88,8 +88,14 @@ pub struct Options<'a> {
 
 impl Default for Options<'_> {
     fn default() -> Self {
-        let (algorithm, control) = Default::default();
-        Self { algorithm, seed: 1, effort: None, memory: None, initial: None, control }
+        Self {
+            algorithm: Algorithm::default(),
+            seed: 1,
+            effort: None,
+            memory: None,
+            initial: None,
+            control: Control::default(),
+        }
     }
 }
 
@@ -101,7 +107,9 @@ impl Options<'_> {
         search: impl FnOnce(&Options<'_>) -> Vec<u32>,
     ) -> Vec<u32> {
         let show = |order: &dyn Fn() -> Vec<u32>| {
-            self.control.tours.into_iter().for_each(|outer| outer(&|| translate(order())));
+            if let Some(outer) = self.control.tours {
+                outer(&|| translate(order()));
+            }
         };
         let control = Control { tours: self.control.tours.map(|_| &show as _), ..self.control };
         translate(search(&Options { control, ..*self }))

@@ -104,7 +104,9 @@ pub(crate) fn gather<T: Send + Copy, I: IntoIterator<Item = T>>(
     });
     // Each part is freed as soon as it is copied.
     let mut all = Vec::with_capacity(parts.iter().map(Vec::len).sum());
-    parts.into_iter().for_each(|part| all.extend_from_slice(&part));
+    for part in parts {
+        all.extend_from_slice(&part);
+    }
     all
 }
 

@@ -92,7 +92,9 @@ impl<'a> RoundTrip<'a> {
 
     fn line(&self, rows: Option<&Matrix>, stop: u32, cost: impl Fn(u32) -> i64) -> Vec<i64> {
         let mut costs = Vec::with_capacity(self.stops() as usize);
-        if let Some(rows) = rows.filter(|_| stop < self.cities) {
+        if let Some(rows) = rows
+            && stop < self.cities
+        {
             costs.extend(rows.row(stop as usize));
         }
         costs.extend((costs.len() as u32..self.stops()).map(cost));

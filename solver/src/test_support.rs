@@ -80,7 +80,9 @@ pub(crate) fn prim(cities: &[usize], weight: impl Fn(usize, usize) -> i64) -> Ve
     while let Some(nearest) = (0..outside.len()).min_by_key(|&index| outside[index]) {
         let (lightest, joined) = outside.swap_remove(nearest);
         weights.push(lightest);
-        outside.iter_mut().for_each(|(known, city)| *known = weight(joined, *city).min(*known));
+        for (known, city) in &mut outside {
+            *known = weight(joined, *city).min(*known);
+        }
     }
     weights
 }

@@ -85,7 +85,7 @@ pub(super) fn parse(text: &str, name: &str, metric: Option<Metric>) -> Result<Re
     let mut data_sets = DataSet::sets(name, instances, &Ids::From(1));
     for (data_set, (name, given)) in data_sets.iter_mut().zip(notes) {
         data_set.given = given;
-        for name in name.into_iter() {
+        if let Some(name) = name {
             data_set.name = printable(&name);
         }
     }
@@ -143,7 +143,7 @@ impl Set {
             let given = units.map(|units| Length::new(units.round() as i64));
             return Ok(Self { name, instance, given, is_file_order: false });
         };
-        for city in order.iter_mut() {
+        for city in &mut order {
             *city -= least.min(1);
         }
         let cities = instance.cities();

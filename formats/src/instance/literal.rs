@@ -41,11 +41,17 @@ fn starts_with_wrapper(text: &str) -> bool {
 
 /// What stands before and after `=` or R's `<-`, if the line begins with a name.
 fn split_assignment(line: &str) -> Option<(&str, &str)> {
-    let end = line.find(['=', '(', '{', '-']).filter(|_| line.starts_with(char::is_alphabetic))?;
+    if !line.starts_with(char::is_alphabetic) {
+        return None;
+    }
+    let end = line.find(['=', '(', '{', '-'])?;
     let (target, rest) =
         Some(line.split_at(end)).filter(|parts| !parts.0.replace("::", "").contains(':'))?;
-    let value =
-        rest.strip_prefix('=').or(rest.strip_prefix('-').filter(|_| target.ends_with('<')))?;
+    let value = if target.ends_with('<') {
+        rest.strip_prefix(['=', '-'])?
+    } else {
+        rest.strip_prefix('=')?
+    };
     Some((target, value.trim_start()))
 }
 
@@ -80,7 +86,10 @@ pub(super) fn opens(text: &str) -> bool {
 
 /// Splits an edge as NetworkX writes it: `0 1 {'weight': 12}`.
 fn split_edge(line: &str) -> Option<[&str; 2]> {
-    let (ends, _) = line.split_once('{').filter(|_| line.ends_with('}'))?;
+    if !line.ends_with('}') {
+        return None;
+    }
+    let (ends, _) = line.split_once('{')?;
     let ends: Vec<_> = ends.split([' ', '\t', ',']).filter(|end| !end.is_empty()).take(3).collect();
     ends.try_into().ok().filter(|ends: &[&str; 2]| !ends.concat().contains(['[', '(', '=', ':']))
 }
@@ -329,15 +338,16 @@ impl Items {
             let has = |mark: char| marks.iter().skip(1).any(|&other| other == mark);
             let row_end = [(';', true), (',', has(' ')), ('\n', depth == 0 && !has(','))];
             let row_end = row_end.into_iter().find(|&(mark, may_be)| may_be && has(mark));
-            let Some((row_end, _)) = row_end
-                .filter(|_| !values.iter().any(|value| value.is_array() || value.is_object()))
-            else {
+            if values.iter().any(|value| value.is_array() || value.is_object()) {
+                return Ok(Value::Array(values));
+            }
+            let Some((row_end, _)) = row_end else {
                 return Ok(Value::Array(values));
             };
             let marked: Vec<_> = marks.into_iter().zip(values).collect();
             let rows = marked.chunk_by(|_, next| next.0 != row_end);
             return Ok(rows
-                .map(|row| Value::from_iter(row.iter().map(|cell| cell.1.clone())))
+                .map(|row| row.iter().map(|cell| cell.1.clone()).collect::<Value>())
                 .collect());
         } else if !values.is_empty() {
             return Err("this mixes named and unnamed values".to_owned());
@@ -388,6 +398,6 @@ fn transposed(columns: &[Value]) -> Result<Value, String> {
         .first()
         .and_then(length)
         .filter(|&rows| columns.iter().all(|column| length(column) == Some(rows)));
-    let row = |row: usize| Value::from_iter(columns.iter().map(|column| column[row].clone()));
+    let row = |row: usize| columns.iter().map(|column| column[row].clone()).collect::<Value>();
     Ok((0..rows.ok_or("these columns differ in length")?).map(row).collect())
 }

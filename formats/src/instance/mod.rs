@@ -113,7 +113,7 @@ fn parse_judge(text: &str, name: &str, metric: Option<Metric>) -> Result<Reading
     };
     let sets = judge::Reader::new(text.as_bytes()).map(measure).collect::<Result<_, _>>()?;
     let mut data_sets = DataSet::sets(name, sets, &Ids::From(0));
-    for data_set in data_sets.iter_mut() {
+    for data_set in &mut data_sets {
         data_set.is_judge_set = true;
     }
     Ok(Reading::certain(data_sets))

@@ -66,7 +66,7 @@ fn read(bytes: &[u8]) -> Result<(Vec<usize>, Vec<f64>), String> {
         [_, _, a, b, c, d, ref rest @ ..] => (u32::from_le_bytes([a, b, c, d]) as usize, rest),
         _ => (usize::MAX, &[][..]),
     };
-    let parts = rest.split_at_checked(size).filter(|_| size <= MAX_HEADER_BYTES);
+    let parts = if size <= MAX_HEADER_BYTES { rest.split_at_checked(size) } else { None };
     let (header, data) = parts.ok_or(damaged("its header is cut off"))?;
     let header = String::from_utf8_lossy(header);
     let Header { value_type, is_fortran_order, shape } = Header::parse(&header)?;
@@ -78,7 +78,8 @@ fn read(bytes: &[u8]) -> Result<(Vec<usize>, Vec<f64>), String> {
             let decode =
                 if is_big_endian { <$type>::from_be_bytes } else { <$type>::from_le_bytes };
             let values = data.as_chunks().0.get(..count);
-            values.map(|values| Vec::from_iter(values.iter().map(|&bytes| decode(bytes) as f64)))
+            values
+                .map(|values| values.iter().map(|&bytes| decode(bytes) as f64).collect::<Vec<_>>())
         }};
     }
     let values = match value_type.trim_start_matches(['<', '>', '|', '=']) {

@@ -55,8 +55,11 @@ impl Frame {
             || (["0", "1"].contains(&tokens[1].1)
                 && tokens[0].0 == tokens[1].0
                 && tokens.get(2)?.0 > tokens[1].0);
-        let claim =
-            if self.before > 0 { tokens.first() } else { tokens.last().filter(|_| self.after > 0) };
+        let claim = if self.before > 0 {
+            tokens.first()
+        } else {
+            if self.after > 0 { tokens.last() } else { None }
+        };
         // Within a line of cities, a small whole number is a city too many, and no length.
         let is_apart = |claim: &Token<'_>| {
             order.iter().all(|token| token.0 != claim.0)
@@ -144,7 +147,8 @@ pub(crate) fn read_answers(text: &str, data_sets: &[&DataSet], seen: Seen) -> Ve
     let answer = |data_set: &DataSet| {
         let before = lines.next_if(|line| is_length_first && is_length(line));
         let Some(order) = lines.next() else {
-            return Err(match log.filter(|_| tokens.len() < 2) {
+            let log = if tokens.len() < 2 { log } else { None };
+            return Err(match log {
                 Some((line, word)) => {
                     parse_id(word, line).err().unwrap_or(InputError::at(line, "this is no tour"))
                 }

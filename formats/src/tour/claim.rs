@@ -44,8 +44,11 @@ pub(super) fn check(
                 <= if measured.is_rounded() { 0.0 } else { leeway(token, claimed, measured) }
     };
     let is_near_unrounded = |rounded: &Instance| {
-        let points =
-            rounded.plane().filter(|_| token.contains('.') && rounded.metric() == Metric::Euc2d);
+        let points = if token.contains('.') && rounded.metric() == Metric::Euc2d {
+            rounded.plane()
+        } else {
+            None
+        };
         let unrounded = points
             .and_then(|points| Instance::from_points(points.to_vec(), Metric::Euclidean).ok());
         unrounded
@@ -138,7 +141,10 @@ fn closing_edge_hint(
 /// the sum of exact edges, rounded or truncated, and the sum of truncated edges.
 fn whole_lengths(tour: &Tour, instance: &Instance) -> Option<[f64; 3]> {
     let is_euclidean = matches!(instance.metric(), Metric::Euc2d | Metric::Euclidean);
-    let points = instance.plane().filter(|_| is_euclidean)?;
+    if !is_euclidean {
+        return None;
+    }
+    let points = instance.plane()?;
     let order = tour.order();
     let edges = order.len() - usize::from(instance.route() != Route::Closed);
     let lengths = (0..edges).map(|place| {

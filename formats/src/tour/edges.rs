@@ -63,7 +63,7 @@ impl<'a> EdgeList<'a> {
             if instance.is_symmetric() {
                 leaving.entry(to).or_default().push(from);
             }
-            for city in [from, to].into_iter() {
+            for city in [from, to] {
                 *degrees.entry(city).or_default() += 1;
             }
         }

@@ -186,7 +186,7 @@ fn table(lines: &[&str], data_set: &DataSet) -> Rewritten {
     let city = *cities
         .iter()
         .find(|&&city| order.is_some() || !counts_rows(city))
-        .or(cities.first().filter(|_| order.is_some() || index_columns == 1))?;
+        .or(if order.is_some() || index_columns == 1 { cities.first() } else { None })?;
     if 2 * rows.len() <= data_set.instance.cities() {
         return None;
     }
@@ -204,8 +204,11 @@ fn table(lines: &[&str], data_set: &DataSet) -> Rewritten {
     let list = rows.iter().map(|row| &*row[city]).collect::<Vec<_>>().join(" -> ");
     let first = &rows[0];
     let last = &rows[rows.len() - 1];
-    let total =
-        TOTAL_COLUMNS.iter().find_map(|word| column(word)).filter(|_| first[city] == last[city]);
+    let total = if first[city] == last[city] {
+        TOTAL_COLUMNS.iter().find_map(|word| column(word))
+    } else {
+        None
+    };
     Some((
         taken,
         format!(

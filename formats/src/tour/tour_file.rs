@@ -33,7 +33,7 @@ pub(crate) fn read_tour(
             .min_by_key(|tour| data_set.instance.length(tour));
         let tour = shortest.ok_or_else(no_tour)?;
         // Under another metric than the file's own, its author's length says nothing.
-        let claim = tsplib::claim(text).filter(|_| options.metric.is_none());
+        let claim = if options.metric.is_none() { tsplib::claim(text) } else { None };
         return claim
             .map_or(Ok(()), |claim| claim::check(claim, &tour, data_set, Seen::Anything))
             .map(|()| tour);
@@ -68,7 +68,8 @@ fn from_transcript(
     let verify_line = |line: &Line<'_>| {
         let next =
             with(Role::Bare).find(|next| next.number == line.number + 1 && next.tokens.len() == 1);
-        verify(&flatten([line]), flatten(next.filter(|_| labelled_claim.is_none())).pop())
+        let claim = if labelled_claim.is_none() { flatten(next).pop() } else { None };
+        verify(&flatten([line]), claim)
     };
     let bare: Vec<_> = with(Role::Bare).collect();
     // A tour that was printed earlier does not stand in for a final one that is broken.
@@ -96,7 +97,8 @@ fn from_transcript(
     let is_closed = all.len() == cities + 1 && all[0].1 == all[cities].1;
     let has_count = bare.first().is_some_and(|line| line.tokens == [cities.to_string()])
         && !(is_closed && data_set.instance.route() == Route::Closed);
-    let readings = [all.get(1..).filter(|_| has_count), Some(&all[..])].into_iter().flatten();
+    let readings =
+        [if has_count { all.get(1..) } else { None }, Some(&all[..])].into_iter().flatten();
     let framed = readings.flat_map(|tokens| {
         Frame::all()
             .filter(move |frame| tokens.len() == cities + frame.extra())

@@ -170,8 +170,9 @@ impl<'a> Transcript<'a> {
             });
             let is_listed = |token: &&str| is_numeric(token) || is_hole(token);
             let word = found.iter().copied().find(|token| !is_listed(token));
-            if let Some((role, claim)) =
-                word.filter(|_| !is_a_count).and_then(|_| claim_in(comment.unwrap_or(line)))
+            if word.is_some()
+                && !is_a_count
+                && let Some((role, claim)) = claim_in(comment.unwrap_or(line))
             {
                 transcript.lines.push(Line { number, role, is_other: true, tokens: vec![claim] });
                 continue;

@@ -19,7 +19,8 @@ pub(super) fn tours(text: &str) -> Option<Result<Vec<Vec<i64>>, InputError>> {
             tours.push(Vec::new());
         }
         for token in tokens(if is_section(line) { split_keyword(line).1 } else { line }) {
-            match (tours.last_mut().filter(|_| is_inside), token) {
+            let tour = if is_inside { tours.last_mut() } else { None };
+            match (tour, token) {
                 (None, _) => break,
                 (Some(_), "-1") => tours.push(Vec::new()),
                 // After a tour's end may come EOF, the next header, or a log.
@@ -48,9 +49,10 @@ pub(super) fn claim(text: &str) -> Option<(usize, &str)> {
     let comments = numbered_lines(text).filter(|(_, line)| line.starts_with(['C', 'c']));
     let mut claims = comments.filter_map(|(number, line)| {
         let (keyword, value) = split_keyword(line);
-        Some((number, claim_in(value).filter(|_| keyword == "COMMENT")?.1))
+        if keyword == "COMMENT" { Some((number, claim_in(value)?.1)) } else { None }
     });
-    claims.next().filter(|_| claims.next().is_none())
+    let first = claims.next()?;
+    claims.next().is_none().then_some(first)
 }
 
 pub(super) fn as_lines(text: &str) -> Option<String> {

@@ -41,7 +41,10 @@ impl Source {
             kind if kind.is_symlink() => (format!("{:?}", fs::read_link(&path).ok()?), false),
             kind if kind.is_file() => {
                 let is_compiled = is_compiled(&path);
-                let bytes = File::open(&path).ok().filter(|_| is_tracked || !is_compiled)?;
+                if is_compiled && !is_tracked {
+                    return None;
+                }
+                let bytes = File::open(&path).ok()?;
                 (
                     format!(
                         "{} {}",

@@ -47,7 +47,7 @@ pub(super) struct Index<'a> {
 impl<'a> Index<'a> {
     pub(super) fn new(groups: &'a [GroupResult]) -> Self {
         let mut index = Self::default();
-        for group in groups.iter() {
+        for group in groups {
             index.add(group);
         }
         index

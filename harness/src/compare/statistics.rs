@@ -49,7 +49,7 @@ pub(super) struct Sample {
 impl FromIterator<f64> for Sample {
     fn from_iter<I: IntoIterator<Item = f64>>(values: I) -> Self {
         let mut sample = Self::default();
-        for value in values.into_iter() {
+        for value in values {
             sample.push(value);
         }
         sample

@@ -38,7 +38,8 @@ impl Engine<'_> {
             // thread: with `--threads 1` its only one is the caller, which waits here.
             let pool = rayon::ThreadPoolBuilder::new().num_threads(slots).build();
             let pool = pool.map_err(|cause| error!(Io, "cannot start threads: {cause}"))?;
-            let (play, sender) = (&play, &sender);
+            let play = &play;
+            let sender = &sender;
             pool.in_place_scope(|scope| {
                 drive(source, slots, &ended, |turn| {
                     scope.spawn(move |_| {

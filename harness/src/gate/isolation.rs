@@ -108,10 +108,11 @@ pub(super) fn ensure(
     let is_committed = |path: &&PathBuf| {
         revision.trees.as_ref().both().all(|tree| tree.is_committed_program(path))
     };
-    let committed = own
-        .iter()
-        .find(is_committed)
-        .filter(|_| own.iter().all(|path| is_the_same(revision, path)));
+    let committed = if own.iter().all(|path| is_the_same(revision, path)) {
+        own.iter().find(is_committed)
+    } else {
+        None
+    };
     Ok(committed.map(|path| Overlap {
         doubt: "both sides ran the same committed program",
         advice: format!("The code differs from {name}, but {} is committed, and no build made it anew. Remove it from git, and give the suite a `build`.", path.display()),
@@ -252,13 +253,10 @@ fn is_the_same(revision: &Revision<'_>, path: &Path) -> bool {
 }
 
 fn is_from_second_build(revision: &Revision<'_>, file: &Path) -> bool {
-    let Some(span) = revision
-        .second_build
-        .as_ref()
-        .filter(|_| in_tree(&revision.trees.base.root, file).is_none())
-    else {
+    let Some(span) = &revision.second_build else { return false };
+    if in_tree(&revision.trees.base.root, file).is_some() {
         return false;
-    };
+    }
     // A folder may be a class path. The system's own hold too much else.
     let is_too_wide = revision.trees.base.root.starts_with(file)
         || file.starts_with("/proc")

@@ -100,7 +100,9 @@ impl GateRun {
         let solver = choice.solver(self.setup.solver_settings(), suite)?;
         let Settings { effort, memory, .. } = self.setup.options.settings;
         let of_built_in = effort.map(|_| "--effort").or(memory.map(|_| "--memory"));
-        if let Some(flag) = of_built_in.filter(|_| solver.algorithm().is_none()) {
+        if let Some(flag) = of_built_in
+            && solver.algorithm().is_none()
+        {
             bail!(
                 Usage,
                 "{flag} is for the built-in solver; put {}'s own options after its name",

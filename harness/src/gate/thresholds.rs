@@ -72,10 +72,11 @@ pub(super) fn check_can_tighten(setup: &Setup, solver: &Solver) -> Result<()> {
 
 /// Lowers the thresholds that the `report` leaves room for. All else in the suite's file stays.
 pub(super) fn tighten(suite: &Suite, report: &Report, monitor: &Monitor) -> Result<()> {
-    let Some(path) = suite.path.as_deref().filter(|_| report.passed()) else {
+    let Some(path) = suite.path.as_deref() else { return Ok(()) };
+    if !report.passed() {
         monitor.note("the gate has failed, so no threshold is tightened");
         return Ok(());
-    };
+    }
     let mut text = std::fs::read_to_string(path)
         .map_err(|cause| input::InputError::whole(cause).in_file(path))?;
     let now: Suite = text.parse().map_err(|error: input::InputError| error.in_file(path))?;

@@ -81,10 +81,10 @@ pub(super) fn of_instances(instances: &[PathBuf], context: &Context) -> Result<V
                 }
             }
         }
-        let stem = targets[0]
-            .file_stem()
-            .filter(|_| targets[0].exists())
-            .unwrap_or(targets[0].as_os_str());
+        let stem = match targets[0].file_stem() {
+            Some(stem) if targets[0].exists() => stem,
+            _ => targets[0].as_os_str(),
+        };
         let mut name =
             if size > 1 { "instances".to_owned() } else { printable(&stem.to_string_lossy()) };
         if drafts.iter().any(|draft| draft.group.name == name) {
@@ -175,7 +175,7 @@ pub(super) fn of_sizes(setup: &Setup, solver: &Solver, budget: Seconds) -> Resul
             fault = small_fault;
         }
     }
-    for fault in fault.iter() {
+    if let Some(fault) = &fault {
         monitor.warn(format!("the suite stays below {fault}"));
     }
 

@@ -70,20 +70,22 @@ pub(super) fn working(setup: &Setup, solver: Solver, own: Option<&Problem>) -> R
         given.deviation.clone().map_or(f64::INFINITY, |deviation| deviation - SUSPECT_DEVIATION);
     let mut best: Option<(f64, Solver)> = None;
     let task = setup.context.monitor.task("sizing");
-    for line in other_forms(&solver.definition).into_iter().filter(|_| is_command && to_beat > 0.0)
-    {
-        task.advance(0.0, &line);
-        let Ok(other) = (Choice::Command { line, answer: solver.answer_file().map(str::to_owned) })
-            .solver(setup.options.settings, &setup.suite)
-        else {
-            continue;
-        };
-        let tried = probe.with_any_answer(other.located(), timeout)?;
-        // Between forms that both work, a random solver's luck must not decide.
-        let least =
-            best.as_ref().map_or(to_beat, |(deviation, _)| deviation - SUSPECT_DEVIATION / 5.0);
-        if let Some(deviation) = tried.deviation.ok().filter(|&deviation| deviation < least) {
-            best = Some((deviation, tried.solver));
+    if is_command && to_beat > 0.0 {
+        for line in other_forms(&solver.definition) {
+            task.advance(0.0, &line);
+            let Ok(other) =
+                (Choice::Command { line, answer: solver.answer_file().map(str::to_owned) })
+                    .solver(setup.options.settings, &setup.suite)
+            else {
+                continue;
+            };
+            let tried = probe.with_any_answer(other.located(), timeout)?;
+            // Between forms that both work, a random solver's luck must not decide.
+            let least =
+                best.as_ref().map_or(to_beat, |(deviation, _)| deviation - SUSPECT_DEVIATION / 5.0);
+            if let Some(deviation) = tried.deviation.ok().filter(|&deviation| deviation < least) {
+                best = Some((deviation, tried.solver));
+            }
         }
     }
     drop(task);

@@ -76,7 +76,7 @@ impl Fingerprint {
 
     fn finish(hash: Sha256) -> Self {
         let mut digits = String::new();
-        for byte in hash.finalize()[..16].iter() {
+        for byte in &hash.finalize()[..16] {
             write!(digits, "{byte:02x}").ok();
         }
         Self(digits)

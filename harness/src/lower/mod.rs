@@ -175,9 +175,10 @@ impl LowerFinder<'_> {
         kind: &str,
         find: impl FnOnce() -> Certificate,
     ) -> Certificate {
-        let Some(folder) =
-            self.cache.as_ref().filter(|_| problem.instance.cities() > MOST_UNCACHED)
-        else {
+        if problem.instance.cities() <= MOST_UNCACHED {
+            return find();
+        }
+        let Some(folder) = &self.cache else {
             return find();
         };
         let name = format!("{}-{}{kind}.json", problem.fingerprint(), env!("CARGO_PKG_VERSION"));

@@ -15,7 +15,9 @@ impl Score {
         let tourgate_formats::DataSet { name, instance, .. } = &**problem;
         let length = answer.as_ref().ok().map(|tour| instance.length(tour));
         let distance = |length| Distance::new(length, instance);
-        if let Some(length) = length.filter(|_| lower.kind.is_proven()) {
+        if let Some(length) = length
+            && lower.kind.is_proven()
+        {
             ensure!(
                 length >= lower.length,
                 Contradiction,

@@ -137,7 +137,8 @@ impl Host {
 
     /// Runs a process and measures it. Nothing that it started is left running afterwards.
     pub(crate) fn run(&self, launch: &Launch, monitor: &Monitor) -> Result<Measurement> {
-        let measured = match self.helper.as_ref().filter(|_| !self.is_portable) {
+        let supervisor = if self.is_portable { None } else { self.helper.as_ref() };
+        let measured = match supervisor {
             #[cfg(target_os = "linux")]
             Some(_) => self.supervisors.run(|| self.helper_words(), launch, monitor),
             #[cfg(unix)]
@@ -173,7 +174,8 @@ impl Launch {
             // cmd does not undo the usual escapes. With /S it only drops the outer quotes.
             #[cfg(windows)]
             [shell, flag, line] if shell == "cmd" && flag == "/C" => {
-                let quoted = OsString::from_iter(["/S /C \"".as_ref(), &**line, "\"".as_ref()]);
+                let quoted =
+                    ["/S /C \"".as_ref(), &**line, "\"".as_ref()].join(std::ffi::OsStr::new(""));
                 std::os::windows::process::CommandExt::raw_arg(&mut command, quoted)
             }
             words => command.args(&words[1..]),

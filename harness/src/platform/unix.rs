@@ -55,7 +55,7 @@ pub(super) fn run(
         system,
         group: catches_signals.then(|| nix::unistd::Pid::from_raw(leader as i32)),
         usage,
-        mark: OsString::from_iter([MARK.as_ref(), "=".as_ref(), launch.folder.as_os_str()]),
+        mark: [MARK.as_ref(), launch.folder.as_os_str()].join("=".as_ref()),
         members: HashMap::from([(Pid::from_u32(leader), None)]),
         cpu_milliseconds: HashMap::new(),
     };
@@ -154,7 +154,7 @@ impl ProcessTree for Sampled {
     fn end(mut self) -> (Option<Seconds>, Option<Bytes>) {
         let start = Instant::now();
         self.look();
-        for group in self.group.into_iter() {
+        if let Some(group) = self.group {
             killpg(group, Signal::SIGKILL).ok();
         }
         while !self.members.is_empty() && start.elapsed() < KILL_TIMEOUT {
@@ -170,7 +170,7 @@ impl ProcessTree for Sampled {
         let cpu_time =
             seen.map(Duration::from_millis).max(ended.as_ref().map(|ended| ended.cpu_time));
         // On Linux a child's peak includes this process's own, from before its `exec`.
-        let peak = ended.map(|ended| ended.peak).filter(|_| cfg!(target_os = "macos"));
+        let peak = if cfg!(target_os = "macos") { ended.map(|ended| ended.peak) } else { None };
         (cpu_time.map(Into::into), peak)
     }
 }

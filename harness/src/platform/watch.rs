@@ -74,7 +74,7 @@ pub(super) fn watch(
     let (cpu_seconds, largest) = processes.end();
     let peak = peak.max(largest.unwrap_or_default());
     // A peak, or the end, can fall between two looks.
-    let end = passed_limit(peak, ended_at).filter(|_| end != End::Abandoned).unwrap_or(end);
+    let end = if end == End::Abandoned { end } else { passed_limit(peak, ended_at).unwrap_or(end) };
     let peak_memory = (peak.0 > 0).then_some(peak);
     let cost = Cost { seconds: (ended_at - start).into(), cpu_seconds, peak_memory };
     Measurement { end, cost, stamps }

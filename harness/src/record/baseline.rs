@@ -194,7 +194,7 @@ impl Selection {
         let repository = Repository::here()?.ok_or_else(unknown)?;
         let commit = repository.resolve(&revision)?.ok_or_else(unknown)?;
         let (records, faults) = read_folder(folder)?;
-        for fault in faults.iter() {
+        for fault in &faults {
             monitor.warn(fault.to_string());
         }
         let commits = same_code(&repository, &commit, &records, folder)?;

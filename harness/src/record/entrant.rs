@@ -15,7 +15,7 @@ pub(crate) struct Entrant {
 
 impl Entrant {
     pub(crate) fn update(&mut self, change: impl Fn(&mut Conditions)) {
-        for conditions in self.conditions.iter_mut() {
+        for conditions in &mut self.conditions {
             change(Arc::make_mut(conditions));
         }
     }

@@ -57,12 +57,11 @@ pub(super) fn kind_of(path: &Path) -> RunKind {
     if is_study(path) { RunKind::Race } else { RunKind::Gate }
 }
 
-/// The tables of one kind in a file or a folder, each with its path, and what is wrong with the
-/// files that cannot be read.
-pub(crate) fn read_all(
-    source: &Path,
-    kind: RunKind,
-) -> Result<(Vec<(PathBuf, Results)>, Vec<Error>)> {
+/// A table, and the file that it was read from.
+type StoredTable = (PathBuf, Results);
+
+/// The tables of one kind in a file or a folder, and what is wrong with the files that cannot be read.
+pub(crate) fn read_all(source: &Path, kind: RunKind) -> Result<(Vec<StoredTable>, Vec<Error>)> {
     let mut paths = if source.is_dir() { paths_in(source)? } else { vec![source.to_owned()] };
     paths.retain(|path| kind_of(path) == kind);
     Ok(paths.into_par_iter().partition_map(|path| match Results::read(&path, kind) {

@@ -135,8 +135,10 @@ fn take_line<T: DeserializeOwned>(content: &mut &[u8]) -> Option<T> {
 
 /// The folder of a target's journals, and how their names begin.
 fn home(target: &Path) -> (&Path, String) {
-    match target.file_name().filter(|_| !is_folder(target)) {
-        Some(name) => (folder_of(target), format!("{}.", name.to_string_lossy())),
-        None => (target, "unfinished-".to_owned()),
+    match target.file_name() {
+        Some(name) if !is_folder(target) => {
+            (folder_of(target), format!("{}.", name.to_string_lossy()))
+        }
+        _ => (target, "unfinished-".to_owned()),
     }
 }

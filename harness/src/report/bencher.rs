@@ -7,8 +7,11 @@ use crate::score::{GroupResult, Standing, peak_memory};
 
 pub(super) fn render(record: &Record) -> String {
     let entry = |group: &GroupResult| {
+        if group.standing() == Standing::Partial {
+            return None;
+        }
         let mut measures = json!({
-                    "deviation": { "value": group.deviation().filter(|_| group.standing() != Standing::Partial)? },
+                    "deviation": { "value": group.deviation()? },
                     "latency": { "value": (group.seconds().0 * 1e9).round() },
         });
         if let Some(peak) = peak_memory(&group.results) {

@@ -65,7 +65,7 @@ impl Table {
         for column in (0..self.columns.len()).rev() {
             if self.rows.iter().all(|row| row[column].words == "-") {
                 self.columns.remove(column);
-                for row in self.rows.iter_mut() {
+                for row in &mut self.rows {
                     row.remove(column);
                 }
             }

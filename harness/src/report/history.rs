@@ -49,7 +49,7 @@ pub(crate) fn page(
             .warn("the shards of a study are left out; `tourgate merge --record` makes it whole");
     }
     let faults: Vec<String> = faults.iter().map(|fault| printable(&fault.to_string())).collect();
-    for fault in faults.iter() {
+    for fault in &faults {
         monitor.warn(fault);
     }
     records.retain(|(_, record)| !record.is_shard());

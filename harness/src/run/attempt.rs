@@ -40,7 +40,7 @@ impl Attempt {
 
     /// What `read` makes of the lines that it printed on the way to its answer, each with its time.
     pub(crate) fn printed<T>(&self, read: impl Fn(&str) -> Option<T>) -> Vec<(Seconds, T)> {
-        let folder = self.folder().filter(|_| !self.stamps.is_empty());
+        let folder = if self.stamps.is_empty() { None } else { self.folder() };
         let output = folder.and_then(|folder| fs::read(folder.join(STDOUT)).ok());
         let lines = self.stamps.lines(output.as_deref().unwrap_or_default());
         let in_time = lines.take_while(|(time, _)| *time <= self.cost.seconds);

@@ -90,7 +90,7 @@ impl Score {
 pub(crate) fn mean_deviation(scores: &[Score]) -> Option<Percent> {
     let sum: Option<f64> =
         scores.iter().map(|score| score.deviation.map(|deviation| deviation.0)).sum();
-    sum.filter(|_| !scores.is_empty()).map(|sum| Percent(sum / scores.len() as f64))
+    if scores.is_empty() { None } else { Some(Percent(sum? / scores.len() as f64)) }
 }
 
 pub(crate) fn peak_memory(scores: &[Score]) -> Option<Bytes> {

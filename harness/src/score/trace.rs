@@ -71,7 +71,8 @@ impl Score {
             self.trace.0.last().is_none_or(|last| length.value() < last.1.value())
         };
         let answer = self.length.filter(is_shorter).map(|length| (self.seconds, length));
-        self.trace.0.iter().copied().filter(|_| self.is_valid()).chain(answer)
+        let trace = if self.is_valid() { &self.trace.0[..] } else { &[] };
+        trace.iter().copied().chain(answer)
     }
 
     /// Whether its trace is only the solver's word.

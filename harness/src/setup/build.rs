@@ -29,7 +29,9 @@ impl Setup {
 
     /// Builds in the working tree, and then finds each solver's program.
     pub(crate) fn build_here(&self, solvers: Vec<Solver>) -> Result<Vec<Solver>> {
-        if let Some(build) = self.build_step(&self.suite).filter(|_| self.needs_build(&solvers)) {
+        if let Some(build) = self.build_step(&self.suite)
+            && self.needs_build(&solvers)
+        {
             build.run("the working tree", &Vec::new(), &self.context)?;
         }
         Ok(solvers.iter().map(Solver::located).collect())

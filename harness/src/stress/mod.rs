@@ -239,7 +239,11 @@ impl Saver<'_> {
         let setup = self.setup;
         let lower =
             serde_json::json!(setup.options.lower.unwrap_or(crate::suite::LowerChoice::Optimum));
-        let threshold = self.threshold.filter(|_| verdict == Verdict::Valid);
+        let threshold = if verdict == Verdict::Valid { self.threshold } else { None };
+        let memory = match verdict {
+            Verdict::MemoryLimit | Verdict::TimeLimit => setup.limits(solver, 1).memory,
+            _ => None,
+        };
         let flags = [
             Some(threshold.map_or(ANY_TOUR.to_owned(), |threshold| {
                 format!(
@@ -249,11 +253,7 @@ impl Saver<'_> {
                 )
             })),
             (verdict == Verdict::TimeLimit).then(|| REPEAT_TIMEOUT.to_owned()),
-            setup
-                .limits(solver, 1)
-                .memory
-                .filter(|_| matches!(verdict, Verdict::MemoryLimit | Verdict::TimeLimit))
-                .map(|limit| format!("--memory-limit {:.0}", limit.in_megabytes())),
+            memory.map(|limit| format!("--memory-limit {:.0}", limit.in_megabytes())),
             solver.settings.time_limit.map(|limit| format!("--time-limit {}", limit.0)),
             (setup.options.first_seed != 1).then(|| format!("--seed {}", setup.options.first_seed)),
         ];

@@ -97,7 +97,7 @@ impl Oracle<'_, '_> {
         else {
             return Ok(None);
         };
-        let unrounded = input.instance(Metric::Euclidean).filter(|_| !input.is_matrix());
+        let unrounded = if input.is_matrix() { None } else { input.instance(Metric::Euclidean) };
         if let Some(instance) = unrounded
             && over(&Problem::new("", instance, Ids::From(1)), 1e-4)?.is_none()
         {

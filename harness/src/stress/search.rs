@@ -133,7 +133,9 @@ impl<'a, 'f> Search<'a, 'f> {
                 format!("{cities} cities, {} found", self.found.len()),
             );
             monitor.check()?;
-            if let Some(input) = self.draw(shape, cities).filter(|_| cities <= self.most_cities) {
+            if let Some(input) = self.draw(shape, cities)
+                && cities <= self.most_cities
+            {
                 self.try_input(input)?;
             }
         }
@@ -398,8 +400,10 @@ impl<'a, 'f> Search<'a, 'f> {
     /// the failure does not need. A coincidence of points is to blame only if the failure goes when
     /// they are moved apart.
     fn cause_of(&mut self, input: &Input, failure: &Failure) -> Result<Cause> {
-        let Some(&first) = input.features().first().filter(|_| failure.verdict != Verdict::Valid)
-        else {
+        if failure.verdict == Verdict::Valid {
+            return Ok(Cause::Unknown);
+        }
+        let Some(&first) = input.features().first() else {
             return Ok(Cause::Unknown);
         };
         if first < Cause::RepeatedPoint || input.is_matrix() {

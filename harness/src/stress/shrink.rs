@@ -91,25 +91,29 @@ impl<F: FnMut(&Input) -> Result<bool>> Shrinker<F> {
 
     fn simplify_each(&mut self) -> Result<()> {
         let count = self.best.numbers().len();
-        for place in (0..count).filter(|_| count <= MOST_SINGLE_NUMBERS) {
-            let number = self.best.numbers()[place];
-            let unit = 10_f64.powf(number.abs().max(1.0).log10().floor());
-            let simpler = [
-                0.0,
-                1.0,
-                2.0,
-                3.0,
-                -1.0,
-                0.5,
-                number.abs().trunc(),
-                number.trunc(),
-                (number / unit).trunc() * unit,
-            ];
-            for value in simpler.into_iter().take_while(|&value| value != number) {
-                let mut numbers = self.best.numbers();
-                numbers[place] = value;
-                if value.abs() <= number.abs() && self.accept(self.best.with_numbers(numbers))? {
-                    break;
+        if count <= MOST_SINGLE_NUMBERS {
+            for place in 0..count {
+                let number = self.best.numbers()[place];
+                let unit = 10_f64.powf(number.abs().max(1.0).log10().floor());
+                let simpler = [
+                    0.0,
+                    1.0,
+                    2.0,
+                    3.0,
+                    -1.0,
+                    0.5,
+                    number.abs().trunc(),
+                    number.trunc(),
+                    (number / unit).trunc() * unit,
+                ];
+                for value in simpler.into_iter().take_while(|&value| value != number) {
+                    let mut numbers = self.best.numbers();
+                    numbers[place] = value;
+                    if value.abs() <= number.abs()
+                        && self.accept(self.best.with_numbers(numbers))?
+                    {
+                        break;
+                    }
                 }
             }
         }

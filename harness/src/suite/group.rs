@@ -37,8 +37,17 @@ impl Group {
             ranges.push(problems.len()..problems.len() + source.len());
             problems.extend(source);
         }
-        let (tolerance, lower, fresh, paths, optima) = Default::default();
-        Self { name, threshold, tolerance, lower, fresh, problems, sources: ranges, paths, optima }
+        Self {
+            name,
+            threshold,
+            tolerance: None,
+            lower: None,
+            fresh: None,
+            problems,
+            sources: ranges,
+            paths: Vec::new(),
+            optima: None,
+        }
     }
 
     /// Whether a trial gets a fresh instance in place of this one.
@@ -218,7 +227,7 @@ impl Suite {
             }
         }
         let group = Group::new(name.clone(), *threshold.get_ref(), sources);
-        let lower = lower.filter(|_| self.read.optima.is_none());
+        let lower = if self.read.optima.is_none() { *lower } else { None };
         ensure!(
             read.optima.is_none() || lower.unwrap_or_default() == LowerChoice::Published,
             Input,

@@ -22,8 +22,9 @@ pub(crate) fn load_target(
 ) -> Result<Vec<Problem>> {
     check_columns(options)?;
     let is_name = !target.exists() && !crate::input::is_stdin(target);
-    let Some(name) = target.to_str().filter(|_| is_name) else {
-        return Reader::new(options, monitor).read(target);
+    let name = match target.to_str() {
+        Some(name) if is_name => name,
+        _ => return Reader::new(options, monitor).read(target),
     };
     let in_local_suite = || {
         let suite = Suite { read: options.clone(), ..Suite::open(LOCAL).ok()? };

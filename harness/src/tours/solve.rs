@@ -134,8 +134,11 @@ impl Method {
         let lower = proof
             .as_ref()
             .map_or_else(|| finder.find(problem, lower), |proof| proof.claim(instance));
-        let of_proof =
-            proof.and_then(|proof| proof.tour(instance)).filter(|_| algorithm == Algorithm::Tuned);
+        let of_proof = if algorithm == Algorithm::Tuned {
+            proof.and_then(|proof| proof.tour(instance))
+        } else {
+            None
+        };
 
         let task = context.monitor.task("solving");
         let watch = |progress: Progress| {

@@ -94,7 +94,7 @@ impl TourFormat {
                 writeln!(
                     file,
                     "{}",
-                    Value::from_iter(all.map(|(problem, tour)| to_json(problem, tour)))
+                    all.map(|(problem, tour)| to_json(problem, tour)).collect::<Value>()
                 )
             }
             Self::GeoJson => writeln!(file, "{}", to_geo_json(problem, tour)),
@@ -107,7 +107,7 @@ fn to_json(problem: &Problem, tour: &Tour) -> Value {
     let cities = || tour.order().iter().copied();
     let mut json = json!({
         "instance": problem.name,
-        "tour": Vec::from_iter(cities().map(|city| problem.ids.id(city))),
+        "tour": cities().map(|city| problem.ids.id(city)).collect::<Vec<_>>(),
         "length": Distance::new(problem.instance.length(tour), &problem.instance),
         "unit": problem.unit(),
     });
@@ -123,7 +123,8 @@ fn stops<'a>(
     tour: &'a Tour,
 ) -> impl Iterator<Item = (u32, [f64; 2])> + Clone {
     let points = problem.instance.points().unwrap_or_default();
-    let way_back = tour.order().first().filter(|_| problem.instance.route() == Route::Closed);
+    let way_back =
+        if problem.instance.route() == Route::Closed { tour.order().first() } else { None };
     tour.order().iter().chain(way_back).map(|&city| {
         (city, [points[city as usize].x, portable::within_half_turn(points[city as usize].y)])
     })
@@ -146,7 +147,8 @@ fn to_geo_json(problem: &Problem, tour: &Tour) -> Value {
                 json!({ "name": problem.label(city), "order": order }),
             )
         });
-    json!({ "type": "FeatureCollection", "features": Vec::from_iter([line].into_iter().chain(points)) })
+    let features: Vec<_> = [line].into_iter().chain(points).collect();
+    json!({ "type": "FeatureCollection", "features": features })
 }
 
 fn write_gpx(file: &mut dyn Write, problem: &Problem, tour: &Tour) -> io::Result<()> {

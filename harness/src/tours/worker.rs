@@ -48,7 +48,9 @@ pub(crate) fn work(
     if input.fill_buf().or_cannot("read the instance")?.first().is_some_and(u8::is_ascii_digit) {
         for set in judge::Reader::new(input) {
             let mut set = set.map_err(|cause| error!(Input, "{cause}"))?;
-            if let Some(points) = set.points().filter(|_| metric != set.metric()) {
+            if let Some(points) = set.points()
+                && metric != set.metric()
+            {
                 set = Instance::from_points(points.to_vec(), metric)
                     .map_err(|cause| error!(Input, "{cause}"))?;
             }

@@ -183,7 +183,8 @@ fn resuming_a_finished_comparison_runs_nothing_and_repeats_its_verdict() {
     let log = Desk::new();
     let (desk, gate) = logging(&log);
     let first = desk.run(&gate).exits(1).json();
-    let (calls, record) = (log.read("calls"), desk.read("out/new.csv"));
+    let calls = log.read("calls");
+    let record = desk.read("out/new.csv");
     let again = desk.run(&gate).exits(1).json();
     assert_eq!(again["comparison"]["files"], first["comparison"]["files"]);
     assert_eq!((log.read("calls"), desk.read("out/new.csv")), (calls, record));

@@ -104,7 +104,7 @@ fn the_optimum_is_proven_and_neither_its_certificate_nor_the_cache_can_lie() {
 
     raise_the_claim(&desk.path("proof.json"));
     desk.run("bound mine.tsp --verify proof.json").exits(1).says("it claims 99999999");
-    for path in files_in(desk.path("cache/bounds")).iter() {
+    for path in &files_in(desk.path("cache/bounds")) {
         raise_the_claim(path);
     }
     let ran = desk.run("gate mine.tsp --threshold 0 --lower optimum --format json").exits(0);

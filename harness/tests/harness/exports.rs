@@ -20,7 +20,7 @@ fn assert_all_alike(clean: &str, texts: &[&str]) {
         solve_text(text, "").exits(0).json()["results"][0]["fingerprint"].clone()
     };
     let clean = content(clean);
-    for text in texts.iter() {
+    for text in texts {
         assert_eq!(content(text), clean);
     }
 }

@@ -53,7 +53,7 @@ fn each_case_has_its_true_length() {
         (&["matrix-one-way.csv"], 85.0),
         (&["names-after-coordinates.tsp"], 991.0),
     ] {
-        for file in files.iter() {
+        for file in files {
             assert_length(&desk, &format!("solve {}/{file}", case("instances")), length)
         }
     }

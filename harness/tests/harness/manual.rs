@@ -133,7 +133,7 @@ fn the_schema_and_the_manual_have_the_keys_that_a_suite_takes() {
         let listed =
             schema.pointer(&format!("{pointer}/properties")).and_then(Value::as_object).unwrap();
         assert_eq!(taken, listed.keys().map(String::as_str).collect(), "{suite}");
-        for key in taken.iter() {
+        for key in &taken {
             assert!(page.contains(&format!("`{key}`")), "{key}");
         }
     }

@@ -123,7 +123,7 @@ fn pairs(rng: &mut Rng, names: &[String]) -> (Table, Vec<Vec<f64>>) {
             ]);
         }
     }
-    for row in table.iter_mut() {
+    for row in &mut table {
         row.drain(..usize::from(!has_index));
     }
     (table, all)

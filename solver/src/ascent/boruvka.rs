@@ -65,7 +65,9 @@ impl Contraction {
         let mut end = self.renamed.len();
         for starts in self.round_starts.windows(2).rev() {
             let (earlier, later) = self.renamed[..end].split_at_mut(starts[1]);
-            earlier[starts[0]..].iter_mut().for_each(|name| *name = later[*name as usize]);
+            for name in &mut earlier[starts[0]..] {
+                *name = later[*name as usize];
+            }
             end = starts[1];
         }
         &self.renamed[..end]

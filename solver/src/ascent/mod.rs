@@ -146,7 +146,9 @@ impl Ascent {
             let size = first_step * (last_step / first_step).powf(at);
             if at > tally_from {
                 self.tallies.resize(self.edges.len(), 0);
-                sparse.last_tree().for_each(|edge| self.tallies[edge as usize] += 1);
+                for edge in sparse.last_tree() {
+                    self.tallies[edge as usize] += 1;
+                }
             }
             self.clusters.step(&excess, size, momentum, &mut self.penalties);
         }
@@ -172,7 +174,9 @@ fn path_between<S: Space>(tree: &KdTree<S>, tour: &[u32], ends: [Option<u32>; 2]
 /// The edges of `tour` that are not among `edges`.
 fn missing_edges<S: Space>(tree: &KdTree<S>, edges: &[Edge], tour: &[u32]) -> Vec<Edge> {
     let mut next = vec![NO_CITY; tour.len()];
-    cycle_edges(tour).for_each(|(a, b)| next[a as usize] = b);
+    for (a, b) in cycle_edges(tour) {
+        next[a as usize] = b;
+    }
     for (from, to) in edges.iter().flat_map(|&Edge { a, b, .. }| [(a, b), (b, a)]) {
         let next = &mut next[from as usize];
         *next = std::hint::select_unpredictable(*next == to, NO_CITY, *next);

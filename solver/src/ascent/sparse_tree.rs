@@ -74,8 +74,9 @@ impl<'a> SparseTree<'a> {
                     _ => inner.push(index..index + 1),
                 }
             } else {
-                ends.iter()
-                    .for_each(|&(block, city)| blocks[block as usize].leaving.push((city, index)));
+                for &(block, city) in &ends {
+                    blocks[block as usize].leaving.push((city, index));
+                }
                 crossing.push((index, ends));
             }
         }

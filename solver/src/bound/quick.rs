@@ -129,6 +129,6 @@ fn geometric<S: Space>(tree: &KdTree<S>, instance: &Instance) -> Length {
     let weights = Weights { scale: 1, penalties: &vec![0; tree.len()] };
     let edges = minimum_spanning_tree(tree, weights, None);
     let lengths = || edges.iter().map(|edge| edge.length);
-    let way_back = lengths().max().filter(|_| instance.route().ends().is_none());
+    let way_back = if instance.route().ends().is_none() { lengths().max() } else { None };
     Length::new(lengths().sum::<i64>() + way_back.unwrap_or(0))
 }

@@ -93,7 +93,9 @@ impl Active {
         let mut entries = std::mem::take(&mut self.rows[row as usize]);
         let multiple = entries.swap_remove(index).1 / pivot;
         if !rest.is_empty() {
-            (0..).zip(&entries).for_each(|(index, entry)| index_at[entry.0 as usize] = index);
+            for (index, entry) in (0..).zip(&entries) {
+                index_at[entry.0 as usize] = index;
+            }
             for &(place, value) in rest {
                 match entries.get_mut(index_at[place as usize] as usize) {
                     Some(entry) => entry.1 -= multiple * value,
@@ -126,7 +128,9 @@ impl Factors {
         let size = columns.len();
         let mut rows = vec![Vec::new(); size];
         for (place, column) in (0..).zip(columns) {
-            column.iter().for_each(|&(row, value)| rows[row as usize].push((place, value)));
+            for &(row, value) in *column {
+                rows[row as usize].push((place, value));
+            }
         }
         let mut active = Active {
             rows_at: columns
@@ -155,7 +159,9 @@ impl Factors {
                 let multiple = active.eliminate(other, (place, pivot), &rest, &mut index_at);
                 factors.lower.extend(multiple.map(|multiple| (other, multiple)));
             }
-            rest.iter().for_each(|entry| active.lose_entry(entry.0));
+            for entry in &rest {
+                active.lose_entry(entry.0);
+            }
             factors.upper.extend(rest);
             let (lower, upper) = (lower..factors.lower.len(), upper..factors.upper.len());
             factors.steps.push(Step { row, place: place as usize, pivot, lower, upper });
@@ -164,7 +170,9 @@ impl Factors {
             return Ok(factors);
         }
         let mut has_pivot = vec![false; size];
-        factors.steps.iter().for_each(|step| has_pivot[step.place] = true);
+        for step in &factors.steps {
+            has_pivot[step.place] = true;
+        }
         let places = (0..size).filter(|&place| !has_pivot[place]);
         Err(places.zip((0..size).filter(|&row| !active.is_done[row])).collect())
     }
@@ -196,7 +204,9 @@ impl Factors {
         for (place, column) in &self.etas {
             let weight = by_place[*place] / column[*place];
             if weight.abs() > ZERO {
-                by_place.iter_mut().zip(column).for_each(|(own, entry)| *own -= weight * entry);
+                for (own, entry) in by_place.iter_mut().zip(column) {
+                    *own -= weight * entry;
+                }
             }
             by_place[*place] = weight;
         }
@@ -225,7 +235,9 @@ impl Factors {
 #[inline]
 fn scatter(entries: &[Entry], multiple: f64, values: &mut [f64]) {
     if multiple.abs() > ZERO {
-        entries.iter().for_each(|&(index, entry)| values[index as usize] -= multiple * entry);
+        for &(index, entry) in entries {
+            values[index as usize] -= multiple * entry;
+        }
     }
 }
 

@@ -39,7 +39,9 @@ impl Relaxation {
     pub(super) fn new(nodes: usize) -> Self {
         let mut simplex = Simplex::default();
         simplex.tolerance = 1e-3 / nodes as f64;
-        (0..nodes).for_each(|_| simplex.add_row(Vec::new(), 2.0, 0.0));
+        for _ in 0..nodes {
+            simplex.add_row(Vec::new(), 2.0, 0.0);
+        }
         let (columns, cuts, known, ages, rows) = Default::default();
         let (around, rng) = (vec![Vec::new(); nodes], Rng::with_seed(1));
         Self { simplex, nodes, columns, around, cuts, known, ages, rows, rng }
@@ -71,7 +73,9 @@ impl Relaxation {
     pub(super) fn restrict(&mut self, edges: &[Edge]) {
         let mut columns = self.columns.iter().peekable();
         let mut missing = Vec::new();
-        self.columns.values().for_each(|&variable| self.simplex.set_range(variable, [0.0; 2]));
+        for &variable in self.columns.values() {
+            self.simplex.set_range(variable, [0.0; 2]);
+        }
         for edge in edges {
             while columns.next_if(|column| *column.0 < edge.ends).is_some() {}
             match columns.next_if(|column| *column.0 == edge.ends) {
@@ -82,7 +86,9 @@ impl Relaxation {
                 None => {}
             }
         }
-        missing.into_iter().for_each(|edge| self.add_edge(edge));
+        for edge in missing {
+            self.add_edge(edge);
+        }
     }
 
     pub(super) fn support(&self) -> Support {
@@ -94,7 +100,9 @@ impl Relaxation {
     /// The cuts that were found earlier and are violated again, each with its shortfall.
     pub(super) fn recall(&mut self, support: &Support) -> Vec<(f64, u32)> {
         let mut is_used = vec![false; self.cuts.len()];
-        self.rows.iter().for_each(|row| is_used[row.0 as usize] = true);
+        for row in &self.rows {
+            is_used[row.0 as usize] = true;
+        }
         let mut due = Vec::new();
         for ((index, cut), age) in (0..).zip(&self.cuts).zip(&mut self.ages) {
             *age = if is_used[index as usize] { 0 } else { *age + 1 };
@@ -112,7 +120,9 @@ impl Relaxation {
         })
         .concat();
         violated.retain(|cut| cut.0 > VIOLATED);
-        violated.iter().for_each(|cut| self.ages[cut.1 as usize] = 0);
+        for cut in &violated {
+            self.ages[cut.1 as usize] = 0;
+        }
         violated
     }
 
@@ -125,7 +135,9 @@ impl Relaxation {
     pub(super) fn learn(&mut self, cuts: Vec<Cut>, support: &Support) -> Vec<(f64, u32)> {
         let (mut marks, mut learned) = (vec![false; self.nodes], Vec::new());
         for mut cut in cuts {
-            cut.iter_mut().for_each(|set| set.sort_unstable());
+            for set in &mut cut {
+                set.sort_unstable();
+            }
             if 2 * cut[0].len() > self.nodes {
                 cut[0] = (0..self.nodes as u32)
                     .filter(|node| cut[0].binary_search(node).is_err())

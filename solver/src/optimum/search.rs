@@ -131,7 +131,9 @@ impl<'a> Search<'a> {
             .iter()
             .map(|near| near.1)
             .chain(cycle_edges(&cycle).filter_map(find));
-        chosen.for_each(|index| self.relaxation.add_edge(&edges[index]));
+        for index in chosen {
+            self.relaxation.add_edge(&edges[index]);
+        }
     }
 
     /// Above this, the blurred program shows that there is no shorter tour.
@@ -179,7 +181,9 @@ impl<'a> Search<'a> {
                     let objective = self.relaxation.simplex.objective();
                     self.reoptimize();
                     let fall = objective - self.relaxation.simplex.objective();
-                    history.iter_mut().for_each(|earlier| *earlier -= fall);
+                    for earlier in &mut history {
+                        *earlier -= fall;
+                    }
                 }
                 (false, _) => {}
             }
@@ -193,7 +197,9 @@ impl<'a> Search<'a> {
             gaining.filter(|priced| self.relaxation.variable(priced.0.ends).is_none()).collect();
         gaining.sort_by_key(|priced| priced.1);
         gaining.truncate(self.graph.nodes());
-        gaining.iter().for_each(|priced| self.relaxation.add_edge(priced.0));
+        for priced in &gaining {
+            self.relaxation.add_edge(priced.0);
+        }
         !gaining.is_empty()
     }
 
@@ -244,7 +250,9 @@ impl<'a> Search<'a> {
             }
             violated.sort_by(|a, b| b.0.total_cmp(&a.0));
             self.relaxation.drop_idle_cuts();
-            violated.iter().take(MOST_CUTS_A_ROUND).for_each(|cut| self.relaxation.add_cut(cut.1));
+            for cut in violated.iter().take(MOST_CUTS_A_ROUND) {
+                self.relaxation.add_cut(cut.1);
+            }
         }
     }
 

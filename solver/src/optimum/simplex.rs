@@ -85,9 +85,9 @@ impl Simplex {
             self.steps.push(0.0);
             self.columns.len() as u32 - 1
         });
-        entries.iter().for_each(|&(row, coefficient)| {
+        for &(row, coefficient) in &entries {
             self.rows[row as usize].entries.push((variable, coefficient))
-        });
+        }
         (self.variables[variable as usize], self.columns[variable as usize]) = (new, entries);
         variable
     }
@@ -128,7 +128,9 @@ impl Simplex {
         let last = self.rows.len() as u32;
         for &(variable, _) in self.rows.get(row).into_iter().flat_map(|found| &found.entries) {
             let entries = self.columns[variable as usize].iter_mut();
-            entries.filter(|entry| entry.0 == last).for_each(|entry| entry.0 = row as u32);
+            for entry in entries.filter(|entry| entry.0 == last) {
+                entry.0 = row as u32;
+            }
         }
         self.set_range(slack, [0.0; 2]);
         self.unused.push(slack);
@@ -140,7 +142,9 @@ impl Simplex {
         let mut prices = self.basis_prices(adjust);
         if let Some((place, distance)) = self.ray {
             let line = self.line(place);
-            prices.iter_mut().zip(line).for_each(|(price, entry)| *price += distance * entry);
+            for (price, entry) in prices.iter_mut().zip(line) {
+                *price += distance * entry;
+            }
         }
         prices
     }
@@ -153,7 +157,9 @@ impl Simplex {
                 adjust(self.variables[basic].cost) - gather(&self.columns[basic], &prices)
             });
             let more = self.factors.solve_transposed(rest.collect());
-            prices.iter_mut().zip(more).for_each(|(price, more)| *price += more);
+            for (price, more) in prices.iter_mut().zip(more) {
+                *price += more;
+            }
         }
         prices
     }
@@ -184,9 +190,9 @@ impl Simplex {
                 if state.place == NOT_BASIC { state.range[usize::from(is_high)] } else { 0.0 };
             (state.reduced_cost, state.value) = (reduced_cost, value);
             if value != 0.0 {
-                self.columns[index]
-                    .iter()
-                    .for_each(|&(row, coefficient)| rest[row as usize] -= coefficient * value);
+                for &(row, coefficient) in &self.columns[index] {
+                    rest[row as usize] -= coefficient * value;
+                }
             }
         }
         for (place, value) in self.factors.solve(rest).into_iter().enumerate() {
@@ -245,7 +251,9 @@ impl Simplex {
             if let Some(entering) = entering {
                 self.pivot(place, line, excess, entering);
             }
-            self.touched.drain(..).for_each(|variable| self.steps[variable as usize] = 0.0);
+            for variable in self.touched.drain(..) {
+                self.steps[variable as usize] = 0.0;
+            }
             if entering.is_none() {
                 self.ray = Some((place, 2.0 * (cutoff + 1.0 - self.objective) / excess));
                 return Outcome::CutOff;
@@ -296,9 +304,9 @@ impl Simplex {
     /// `line` is that of `place`.
     fn pivot(&mut self, place: usize, line: Vec<f64>, excess: f64, entering: u32) {
         let mut column = vec![0.0; line.len()];
-        self.columns[entering as usize]
-            .iter()
-            .for_each(|&(row, entry)| column[row as usize] = entry);
+        for &(row, entry) in &self.columns[entering as usize] {
+            column[row as usize] = entry;
+        }
         let (column, norm) = (self.factors.solve(column), dot(&line, &line));
         let pivot = self.steps[entering as usize];
         self.work += (3 * self.factors.size() / 2 + 3 * self.variables.len()) as u64;

@@ -38,8 +38,12 @@ impl CandidateGraph {
             edges
         };
         let mut starts = vec![0; points.len() + 1];
-        edges.as_flattened().iter().for_each(|&point| starts[point as usize] += 1);
-        (1..starts.len()).for_each(|point| starts[point] += starts[point - 1]);
+        for &point in edges.as_flattened() {
+            starts[point as usize] += 1;
+        }
+        for point in 1..starts.len() {
+            starts[point] += starts[point - 1];
+        }
         let mut neighbors = vec![0; 2 * edges.len()];
         for (from, to) in edges.into_iter().flat_map(|[a, b]| [(a, b), (b, a)]) {
             starts[from as usize] -= 1;
@@ -103,7 +107,9 @@ fn triangulation(points: &[Position]) -> Vec<[u32; 2]> {
         );
     }
     let mut covered = vec![false; points.len()];
-    edges.as_flattened().iter().for_each(|&point| covered[point as usize] = true);
+    for &point in edges.as_flattened() {
+        covered[point as usize] = true;
+    }
     if covered.contains(&false) {
         let mut chain: Vec<u32> = (0..points.len() as u32).collect();
         chain.sort_by(|&a, &b| points[a as usize][axis].total_cmp(&points[b as usize][axis]));

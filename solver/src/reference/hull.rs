@@ -62,7 +62,9 @@ impl Hull {
         let corners = self.corners[arc.corners.clone()].iter();
         self.boxes[arc.node] = Bounds::around(corners.map(|&([x, y], _)| [x, y, 0.0]));
         if arc.corners.len() > SHORT_ARC {
-            arc.halves().iter().for_each(|half| self.enclose(half));
+            for half in &arc.halves() {
+                self.enclose(half);
+            }
         }
     }
 

@@ -117,7 +117,9 @@ impl<'a> Budget<'a> {
         self.shortest = self.shortest.min(length);
         let counted = if self.total > 0.0 { self.spent / self.total } else { 1.0 };
         self.control.report(counted.max(self.control.time_used(self.start)), self.shortest);
-        if let Some(show) = self.control.tours.filter(|_| length == self.shortest) {
+        if let Some(show) = self.control.tours
+            && length == self.shortest
+        {
             show(&|| order.to_vec());
         }
     }

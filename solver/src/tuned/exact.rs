@@ -17,7 +17,9 @@ pub(super) fn optimal_cycle(cities: usize, cost: impl Fn(usize, usize) -> i64) -
     let home = cities - 1;
     let mut distance = [[0; MAX_CITIES]; MAX_CITIES];
     for (a, row) in distance.iter_mut().enumerate().take(cities) {
-        (0..cities).filter(|&b| b != a).for_each(|b| row[b] = cost(a, b));
+        for b in (0..cities).filter(|&b| b != a) {
+            row[b] = cost(a, b);
+        }
     }
     // At `set * home + last`: the shortest path from home through `set` that ends at `last`.
     let mut shortest = vec![0; home << home];

@@ -181,7 +181,10 @@ fn numbers(value: &Value) -> Option<(Vec<usize>, Vec<f64>)> {
     let number = |value: &Value| if value.is_null() { Some(f64::INFINITY) } else { value.as_f64() };
     // Three or more columns may be pairs or begin with an id, which a table's reader makes out.
     let is_table = matches!(shape[..], [rows, columns] if columns > 2 && rows != columns);
-    Some((shape, level.into_iter().map(number).collect::<Option<_>>().filter(|_| !is_table)?))
+    if is_table {
+        return None;
+    }
+    Some((shape, level.into_iter().map(number).collect::<Option<_>>()?))
 }
 
 fn cell(value: &Value) -> String {

@@ -123,7 +123,11 @@ fn jobs(whole: &Value, name: &str, options: &ReadOptions) -> Result<Reading, Inp
     stops.extend(
         items(&whole["jobs"]).iter().map(|job| (format!("job {}", job["id"]), &job["location"])),
     );
-    stops.extend(end.filter(|_| !is_round_trip).map(|place| ("end".to_owned(), place)));
+    if let Some(place) = end
+        && !is_round_trip
+    {
+        stops.push(("end".to_owned(), place));
+    }
     let mut grid = Grid::default();
     grid.push_row(["name", "lat", "lon"])?;
     for (name, place) in &stops {

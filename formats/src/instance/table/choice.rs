@@ -111,10 +111,10 @@ fn parse_shared(
             Err(error) => refusal = refusal.or(Some(error)),
         }
     }
-    match refusal.filter(|_| readings.is_empty()) {
-        Some(error) => Err(error),
-        None if readings.len() == 1 => Ok(readings.remove(0).1),
-        None => {
+    match refusal {
+        Some(error) if readings.is_empty() => Err(error),
+        _ if readings.len() == 1 => Ok(readings.remove(0).1),
+        _ => {
             let ways = readings.iter().map(|(flag, reading)| gives(flag, reading));
             let ways = ways.collect::<Vec<_>>().join("; ");
             Err(InputError::whole(format!("this can be read in more than one way: {ways}")))

@@ -177,7 +177,8 @@ fn by_name(names: &[&str], metric: Option<Metric>) -> Result<Option<Axes>, Strin
         (Some((x, y)), _) => {
             let mut heights = matching(names, Z);
             heights.retain(|&z| vocabulary::is_z_beside(names[z], names[x]));
-            let z = only(heights, names)?.filter(|_| metric.is_none_or(Metric::uses_z));
+            let height = only(heights, names)?;
+            let z = if metric.is_none_or(Metric::uses_z) { height } else { None };
             Ok(Some(Axes::Cartesian([x, y].into_iter().chain(z).collect())))
         }
         (None, Some((latitude, longitude))) => Ok(Some(Axes::Globe { latitude, longitude })),

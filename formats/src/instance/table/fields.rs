@@ -48,7 +48,10 @@ impl Row<'_> {
 
     /// Makes two columns of one that holds a position.
     fn split(&mut self, column: usize) {
-        let Some(field) = self.fields.get(column).filter(|_| !self.is_comment) else { return };
+        if self.is_comment {
+            return;
+        }
+        let Some(field) = self.fields.get(column) else { return };
         let has_digits = field.contains(|letter: char| letter.is_ascii_digit());
         let halves = match numbers::halves(field) {
             Some(halves) => halves,
@@ -124,7 +127,7 @@ impl<'a> Reader<'a> {
             {
                 continue;
             }
-            for column in self.split.into_iter() {
+            if let Some(column) = self.split {
                 row.split(column);
             }
             while row.fields.pop_if(|field| field.is_empty()).is_some() {}

@@ -41,9 +41,9 @@ impl Layout {
                 |&column: &usize| sample.rows.iter().any(|row| is_number(row.get(column)));
             !layout.columns.are_guessed && layout.columns.coordinates.iter().all(holds_numbers)
         });
-        match sample.with_positions_split(text, options).filter(|_| !is_settled) {
-            Some(split) => Self::with(text, &split, options),
-            None => plain,
+        match sample.with_positions_split(text, options) {
+            Some(split) if !is_settled => Self::with(text, &split, options),
+            _ => plain,
         }
     }
 
@@ -69,7 +69,8 @@ impl Layout {
                 .map_err(|fault| Refusal::unless_it_is("a heading", fault))?;
         }
         let count = |row: &Row<'_>| {
-            Some((row.line, row.fields[0].parse().ok().filter(|_| row.fields.len() == 1)?))
+            let [only] = &row.fields[..] else { return None };
+            Some((row.line, only.parse().ok()?))
         };
         // Without a header to say that a field is optional, a short row may have lost any of them.
         let widest = if names.is_empty() {

@@ -43,7 +43,7 @@ impl Cells {
         let mut reader = Reader::new(text, layout.delimiter, layout.first_line, options.hash);
         let mut numbers = Numbers::new(options.decimal, layout.delimiter);
         while reader.read(&mut row)? {
-            for notes in layout.notes.iter() {
+            if let Some(notes) = &layout.notes {
                 notes.clear_from(&mut row);
             }
             if row.is_comment || row.get(0) == "EOF" {

@@ -81,8 +81,8 @@ impl MatrixLayout {
         let notes = Notes::detect(&rows);
         let mut rows: Vec<_> =
             rows.into_iter().take(MOST_ROWS_ABOVE + 1 + ROWS_TESTED).cloned().collect();
-        for row in rows.iter_mut() {
-            for notes in notes.iter() {
+        for row in &mut rows {
+            if let Some(notes) = &notes {
                 notes.clear_from(row);
             }
         }
@@ -91,7 +91,8 @@ impl MatrixLayout {
         let layout = |above: usize, labels: usize, shape: Shape| {
             let header = sample.get(..above)?.last().filter(|row| row.fields.len() > 1);
             let count = |row: &&Row<'_>| {
-                Some((row.line, row.get(0).parse().ok().filter(|_| row.fields.len() == 1)?))
+                let [only] = &row.fields[..] else { return None };
+                Some((row.line, only.parse().ok()?))
             };
             Some(Self {
                 delimiter,
@@ -133,10 +134,14 @@ impl MatrixLayout {
         let below_ids = || {
             let ids = sample.get(most_above)?;
             let above = most_above + 1;
-            let shape = shape_of(tested(above), 0).filter(|_| are_sorted_ids(ids, ROWS_TESTED));
+            let shape =
+                if are_sorted_ids(ids, ROWS_TESTED) { shape_of(tested(above), 0) } else { None };
             let is_square = shape == Some(Shape::Square)
                 && tested(above).iter().any(|row| row.width == ids.width);
-            Some((Evidence::Pattern, layout(above, 0, Shape::Square).filter(|_| is_square)?))
+            if !is_square {
+                return None;
+            }
+            Some((Evidence::Pattern, layout(above, 0, Shape::Square)?))
         };
         let by_count = || {
             let layout = layout(1, 0, Shape::Stream)?;

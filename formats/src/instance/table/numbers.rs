@@ -18,7 +18,8 @@ pub(crate) fn no_road(field: &str) -> bool {
 pub(super) fn halves(field: &str) -> Option<[&str; 2]> {
     let field = field.strip_prefix("SRID=4326;").unwrap_or(field);
     let is_text_point = field.get(..5).is_some_and(|start| start.eq_ignore_ascii_case("POINT"));
-    let inner = match field.split_once('(').filter(|_| is_text_point) {
+    let text_point = if is_text_point { field.split_once('(') } else { None };
+    let inner = match text_point {
         // Well-known text may add a height of 0.
         Some((_, inner)) if inner.split_whitespace().count() == 3 => inner.strip_suffix(" 0)")?,
         Some((_, inner)) => inner,
@@ -60,9 +61,11 @@ fn parse_marked(field: &str, (decimal, grouping): (char, char)) -> Option<f64> {
     let is_grouped_well =
         whole.split(grouping).skip(1).all(|group| group.len() == 3) && !fraction.contains(grouping);
     let point = if whole.len() < field.len() { "." } else { "" };
-    parse_number(&format!("{}{point}{fraction}", whole.replace(grouping, "")))
-        .ok()
-        .filter(|_| is_grouped_well)
+    if is_grouped_well {
+        parse_number(&format!("{}{point}{fraction}", whole.replace(grouping, ""))).ok()
+    } else {
+        None
+    }
 }
 
 /// Reads one file's coordinates, and sees to it that they agree on their marks.
@@ -98,8 +101,10 @@ impl Numbers {
     fn parse_unchosen(&mut self, field: &str, line: usize) -> Result<f64, String> {
         self.has_point = self.has_point || field.bytes().any(|byte| byte == b'.');
         let value = parse_number(field).or_else(|cause| {
-            let (whole, fraction) =
-                field.split_once(',').filter(|_| is_number(field)).ok_or(cause)?;
+            let (whole, fraction) = match field.split_once(',') {
+                Some(halves) if is_number(field) => halves,
+                _ => return Err(cause),
+            };
             let whole = whole.trim_start_matches(['-', '+']);
             self.comma_line.get_or_insert(line);
             self.comma_is_decimal |=
@@ -117,7 +122,8 @@ impl Numbers {
     }
 
     pub(super) fn finish(self) -> Result<(), InputError> {
-        match self.comma_line.filter(|_| !self.comma_is_decimal) {
+        match self.comma_line {
+            Some(_) if self.comma_is_decimal => Ok(()),
             Some(line) => Err(InputError::at(
                 line,
                 format!("the commas may be decimal or group thousands; {CHOOSE}"),

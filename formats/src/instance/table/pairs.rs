@@ -160,8 +160,10 @@ impl Pairs {
             {
                 return Err(None);
             }
-            for (side, name) in [from, to].into_iter().enumerate().filter(|_| !is_loop) {
-                degrees.entry(name).or_default()[side] += 1;
+            if !is_loop {
+                for (side, name) in [from, to].into_iter().enumerate() {
+                    degrees.entry(name).or_default()[side] += 1;
+                }
             }
             pairs += usize::from(!is_loop);
             Ok(())
@@ -279,13 +281,14 @@ impl Pairs {
         // Ids are put in their own order, and names stay in the file's.
         let mut labels: Vec<_> = city_of.into_iter().collect();
         let are_ids = labels.iter().all(|label| label.0.parse::<u32>().is_ok());
-        labels
-            .sort_by_key(|(label, first)| (label.parse::<u32>().ok().filter(|_| are_ids), *first));
+        labels.sort_by_key(|(label, first)| {
+            (if are_ids { label.parse::<u32>().ok() } else { None }, *first)
+        });
         let mut place = vec![0; labels.len()];
         for (city, label) in labels.iter().enumerate() {
             place[label.1] = city;
         }
-        for way in ways.iter_mut() {
+        for way in &mut ways {
             way.from = place[way.from];
             way.to = place[way.to];
         }
@@ -328,7 +331,8 @@ impl Pairs {
             |from: usize, to: usize| Some(costs[from * cities + to]).filter(|cost| !cost.is_nan());
         let is_directed = ways.iter().any(|way| cost(way.to, way.from).is_some());
         let distance = |from: usize, to: usize| {
-            cost(from, to).or(cost(to, from).filter(|_| !is_directed)).unwrap_or(f64::INFINITY)
+            let way_back = if is_directed { None } else { cost(to, from) };
+            cost(from, to).or(way_back).unwrap_or(f64::INFINITY)
         };
         let line = |a: usize, b: usize| {
             ways.iter()

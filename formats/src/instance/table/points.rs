@@ -39,7 +39,9 @@ pub(super) fn parse(
     while rows.read(&mut row)? {
         if row.is_comment {
             let doubt = check_comment(&row, &layout, options)?;
-            doubts.extend(doubt.filter(|_| doubts.is_empty()));
+            if doubts.is_empty() {
+                doubts.extend(doubt);
+            }
             comments += 1;
             continue;
         }
@@ -151,9 +153,10 @@ fn check_comment(
 ) -> Result<Option<InputError>, InputError> {
     let is_whole_row = layout.widths.contains(&row.fields.len())
         && layout.columns.coordinates.iter().all(|&column| numbers::is_number(row.get(column)));
-    let Some(rest) =
-        row.get(0).strip_prefix('#').filter(|_| options.hash.is_none() && is_whole_row)
-    else {
+    if options.hash.is_some() || !is_whole_row {
+        return Ok(None);
+    }
+    let Some(rest) = row.get(0).strip_prefix('#') else {
         return Ok(None);
     };
     let is_house_number = layout.columns.name == Some(0)

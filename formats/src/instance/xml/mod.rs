@@ -110,7 +110,7 @@ impl<'a> Document<'a> {
                 }
                 Event::End(_) => {
                     let end = elements.len();
-                    for index in open.pop().into_iter() {
+                    if let Some(index) = open.pop() {
                         elements[index].end = end;
                     }
                     continue;
@@ -130,8 +130,8 @@ impl<'a> Document<'a> {
                 }
                 _ => continue,
             };
-            if let Some(&index) =
-                open.last().filter(|_| !content.trim().is_empty() || content.len() == 1)
+            if let Some(&index) = open.last()
+                && (!content.trim().is_empty() || content.len() == 1)
             {
                 elements[index].content += &content;
             }

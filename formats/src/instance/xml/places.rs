@@ -54,8 +54,11 @@ pub(super) fn read_kml(
                 .ancestors(element)
                 .find(|&outer| document.elements[outer].name == "Placemark");
             let Some(placemark) = placemark else { continue };
-            let name =
-                document.child(placemark, "name").filter(|_| kind == "Point").unwrap_or_default();
+            let name = if kind == "Point" {
+                document.child(placemark, "name").unwrap_or_default()
+            } else {
+                ""
+            };
             // Tuples are apart by white space, though some writers put a space after the commas too.
             let tuples =
                 document.child(element, "coordinates").unwrap_or_default().replace(", ", ",");

@@ -73,7 +73,8 @@ pub(super) fn read(
             || document
                 .attribute(index, "style")
                 .is_some_and(|style| style.replace(' ', "").contains("display:none"));
-        let Some(outer) = outer.filter(|_| !UNDRAWN.contains(&element.name) && !is_hidden) else {
+        let is_drawn = !UNDRAWN.contains(&element.name) && !is_hidden;
+        let (Some(outer), true) = (outer, is_drawn) else {
             push(&mut transforms, None)?;
             continue;
         };

@@ -87,9 +87,10 @@ impl IntegralScale {
                 .filter_map(|score| score.length)
                 .map(|length| length.value())
                 .reduce(f64::min);
-            let best_known = shortest
-                .filter(|_| !first.lower_kind.is_attainable())
-                .unwrap_or(first.lower.value());
+            let best_known = match shortest {
+                Some(length) if !first.lower_kind.is_attainable() => length,
+                _ => first.lower.value(),
+            };
             let horizon = Seconds(
                 valid.map(|score| score.time_limit.unwrap_or(score.seconds).0).fold(0.0, f64::max),
             );

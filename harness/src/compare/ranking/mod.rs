@@ -69,7 +69,7 @@ impl Standings {
         };
         let mut overall = Ranking {
             name: "overall".to_owned(),
-            threshold: groups[0].threshold.filter(|_| groups.len() == 1),
+            threshold: if groups.len() == 1 { groups[0].threshold } else { None },
             entries: entrants.clone().map(across).collect(),
         };
 

@@ -64,7 +64,11 @@ impl PairTest {
                 p_value,
             }
         };
-        let mut tests: Vec<_> = pairs.filter(|_| means[0].len() > 1).map(test).collect();
+        let mut tests: Vec<_> = if means.iter().all(|own| own.len() > 1) {
+            pairs.map(test).collect()
+        } else {
+            Vec::new()
+        };
         let corrected = holm(&tests.iter().map(|test| test.p_value).collect::<Vec<_>>());
         for (test, corrected) in tests.iter_mut().zip(corrected) {
             test.holm_p_value = corrected;
@@ -94,7 +98,7 @@ fn signed_ranks(differences: &[f64]) -> ([f64; 2], f64) {
     let mut runs = 0;
     for tied in sorted.chunk_by(|a, b| a.abs() == b.abs()) {
         let rank = 2 * ranks.len() + tied.len() + 1;
-        for &difference in tied.iter() {
+        for &difference in tied {
             sums[usize::from(difference < 0.0)] += rank;
         }
         ranks.resize(ranks.len() + tied.len(), rank);

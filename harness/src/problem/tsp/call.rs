@@ -45,7 +45,9 @@ impl Setup {
     ) -> Result<Vec<Measured>> {
         let (attempt, measured) = self.attempt(invocation, functions)?;
         let has_failed = measured.iter().any(|each| each.answer.is_err());
-        if let Some(keep) = self.options.keep.as_ref().filter(|_| has_failed) {
+        if let Some(keep) = self.options.keep.as_ref()
+            && has_failed
+        {
             let kept = attempt.keep(invocation, keep);
             let monitor = &self.context.monitor;
             let kept = kept.or_cannot("keep a failure");

@@ -96,9 +96,12 @@ impl Layer {
         let trace = |height: &dyn Fn(&Mark) -> Option<f64>| {
             let mut points: Vec<[f64; 2]> = Vec::new();
             for (x, y) in series.marks.iter().filter_map(|mark| Some((mark.x, height(mark)?))) {
-                let corner =
-                    points.last().filter(|_| series.line == Line::Steps).map(|last| [x, last[1]]);
-                points.extend(corner.into_iter().chain([[x, y]]));
+                if series.line == Line::Steps
+                    && let Some(&[_, level]) = points.last()
+                {
+                    points.push([x, level]);
+                }
+                points.push([x, y]);
             }
             points.dedup();
             points
@@ -108,8 +111,8 @@ impl Layer {
         };
         let line = words(trace(&|mark| (series.line != Line::None).then_some(mark.y)));
         let has_band = series.line == Line::Steps && series.marks.len() > 1 && color != MUTED;
-        let [low, high] = [0, 1]
-            .map(|end| trace(&|mark| mark.range.filter(|_| has_band).map(|range| range[end])));
+        let [low, high] =
+            [0, 1].map(|end| trace(&|mark| if has_band { Some(mark.range?[end]) } else { None }));
         let band = words(low.into_iter().chain(high.into_iter().rev()).collect());
         if series.line == Line::Steps {
             series.marks.drain(..series.marks.len().saturating_sub(1));

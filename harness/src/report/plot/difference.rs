@@ -11,7 +11,7 @@ pub(crate) fn to_svg(problem: &Problem, tours: Pair<&Tour>) -> Option<String> {
     let tourgate_formats::DataSet { name, instance, .. } = &**problem;
     let canvas = Canvas::new(&project(instance.points()?, instance.metric()));
     let edges = tours.map(|tour| {
-        let closing = tour.order().first().filter(|_| instance.route() == Route::Closed);
+        let closing = if instance.route() == Route::Closed { tour.order().first() } else { None };
         let next = tour.order()[1..].iter().chain(closing);
         tour.order().iter().zip(next).map(|(&a, &b)| [a.min(b), a.max(b)]).collect::<BTreeSet<_>>()
     });

@@ -96,11 +96,15 @@ impl Picture {
         let path: Vec<Pixel> = tour
             .order()
             .iter()
-            .chain(tour.order().first().filter(|_| !is_open))
+            .chain(if is_open { None } else { tour.order().first() })
             .map(|&city| canvas.cities[city as usize])
             .collect();
         let dot = |[x, y]: Pixel| vec![[x, y], [x + 0.1, y]];
-        let dots = path.iter().filter(|_| places.len() <= MOST_DOTS).copied().map(dot).collect();
+        let dots = if places.len() <= MOST_DOTS {
+            path.iter().copied().map(dot).collect()
+        } else {
+            Vec::new()
+        };
         let has_start = is_open || problem.home.is_some();
         let ends =
             [(has_start, 0, "start", [0, 158, 115]), (is_open, places.len() - 1, "end", [0, 0, 0])];
@@ -169,7 +173,7 @@ impl Picture {
             }) {
                 let mut path = PathBuilder::new();
                 path.move_to(piece[0][0], piece[0][1]);
-                for &[x, y] in piece[1..].iter() {
+                for &[x, y] in &piece[1..] {
                     path.line_to(x, y);
                 }
                 pixmap.stroke_path(&path.finish()?, &paint, &pen, Transform::identity(), None);

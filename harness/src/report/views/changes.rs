@@ -54,7 +54,7 @@ pub(crate) fn details(report: &Report, group: &GroupChange) -> Vec<String> {
     let with_seed = |seed: Option<u64>, words: &str| {
         seed.map_or(String::new(), |seed| format!("{words}{seed}"))
     };
-    let worst = group.worst.as_ref().filter(|_| group.failure.is_none());
+    let worst = if group.failure.is_none() { group.worst.as_ref() } else { None };
     let mut lines: Vec<_> = worst.map(|Mover { instance, seed, base_length, new_length, change }| {
         let seed = with_seed(*seed, ", seed ");
 let from = length(*base_length);
@@ -107,10 +107,12 @@ pub(crate) fn headline(report: &Report, comparison: &Comparison) -> Text {
         sides.map(|origin| if are_solvers { origin.solver.clone() } else { origin.label() });
     let span = format!("from {} to {}", names.base, names.change);
     let seeds = with(Outcome::Inconclusive).filter_map(|group| group.seeds_needed).max();
-    let seeds = seeds
-        .filter(|_| !has_trials(comparison))
-        .map(|seeds| format!(" About {seeds} seeds on each side would settle it."));
-    let seeds = seeds.unwrap_or_default();
+    let seeds = match seeds {
+        Some(seeds) if !has_trials(comparison) => {
+            format!(" About {seeds} seeds on each side would settle it.")
+        }
+        _ => String::new(),
+    };
     let [regressed_files, open_files] = [regressed, open].map(|count| counted(count, "file"));
     match (regressed, open) {
         (0, 0) => Text::judged(format!("No regression {span}."), true),

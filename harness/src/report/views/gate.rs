@@ -126,9 +126,11 @@ pub(crate) fn remarks(group: &GroupResult) -> Vec<Text> {
 
 fn named_scores(group: &GroupResult) -> impl Iterator<Item = (String, &Score)> {
     let has_several_seeds = group.expected > group.instances();
-    let whose = move |score: &Score| match score.seed.filter(|_| has_several_seeds) {
-        Some(seed) => format!("{}: {}, seed {seed}", group.name, score.instance),
-        None => format!("{}: {}", group.name, score.instance),
+    let whose = move |score: &Score| match score.seed {
+        Some(seed) if has_several_seeds => {
+            format!("{}: {}, seed {seed}", group.name, score.instance)
+        }
+        _ => format!("{}: {}", group.name, score.instance),
     };
     group.results.iter().map(move |score| (whose(score), score))
 }

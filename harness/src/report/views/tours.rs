@@ -61,7 +61,10 @@ impl Tours<'_> {
 
     /// Why valid answers fail.
     pub(crate) fn over_threshold(&self) -> Option<String> {
-        let threshold = self.threshold.filter(|_| self.scores.iter().all(Score::is_valid))?;
+        if !self.scores.iter().all(Score::is_valid) {
+            return None;
+        }
+        let threshold = self.threshold?;
         match mean_deviation(&self.scores) {
             Some(mean) if mean <= threshold => None,
             Some(mean) => Some(format!(

@@ -198,7 +198,7 @@ impl Peer {
             let (key, value) =
                 option.split_once('=').ok_or("LKH's options are words like MAX_TRIALS=1")?;
             let path = std::path::absolute(folder.unwrap_or(Path::new("")).join(value.trim())).ok();
-            let path = path.filter(|_| key.trim().to_uppercase().ends_with("_FILE"));
+            let path = if key.trim().to_uppercase().ends_with("_FILE") { path } else { None };
             Ok(path.map_or_else(|| option.clone(), |path| format!("{key}={}", path.display())))
         };
         match self {
@@ -313,7 +313,7 @@ impl Peer {
                 .memory
                 .filter(|limit| table > *limit)
                 .map(|limit| format!("needs more than {limit} for its table of distances")),
-            timing.filter(|_| settings.time_limit.is_some()).map(str::to_owned),
+            settings.time_limit.and(timing).map(str::to_owned),
         ];
         caveats.into_iter().flatten().collect()
     }

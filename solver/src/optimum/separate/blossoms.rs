@@ -26,9 +26,13 @@ pub(super) fn find(graph: &Shrunk, work: &mut u64) -> Vec<Cut> {
             |side: &Vec<u32>| part.iter().copied().filter(|node| !side.contains(node)).collect();
         handles.extend(handles.iter().map(rest).collect::<Vec<_>>());
         for handle in handles.into_iter().chain([part]).filter(|handle| handle.len() >= 3) {
-            handle.iter().for_each(|&node| is_inside[node as usize] = true);
+            for &node in &handle {
+                is_inside[node as usize] = true;
+            }
             let teeth = best_teeth(graph, &handle, &is_inside);
-            handle.iter().for_each(|&node| is_inside[node as usize] = false);
+            for &node in &handle {
+                is_inside[node as usize] = false;
+            }
             cuts.extend(teeth.and_then(|teeth| comb(graph, handle, teeth)));
         }
     }

@@ -22,7 +22,9 @@ impl Network {
         let heads: Vec<_> =
             ends.iter().map(|end| names.partition_point(|name| name < end)).collect();
         let mut arcs = vec![Vec::new(); names.len()];
-        heads.iter().enumerate().for_each(|(arc, &head)| arcs[head].push(arc ^ 1));
+        for (arc, &head) in heads.iter().enumerate() {
+            arcs[head].push(arc ^ 1);
+        }
         Self { names, heads, capacities, arcs }
     }
 
@@ -50,7 +52,9 @@ impl Network {
             let light = above
                 .take_while(|&ancestor| ancestor != 0)
                 .filter(|&ancestor| weights[ancestor] < limit);
-            light.for_each(|ancestor| sides[ancestor].push(self.names[node]));
+            for ancestor in light {
+                sides[ancestor].push(self.names[node]);
+            }
         }
         sides.retain(|side| !side.is_empty());
         sides

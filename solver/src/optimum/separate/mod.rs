@@ -57,11 +57,15 @@ impl Support {
     pub(super) fn shortfall(&self, cut: &[Vec<u32>], marks: &mut [bool]) -> f64 {
         let mut crossings = 0.0;
         for set in cut {
-            set.iter().for_each(|&node| marks[node as usize] = true);
+            for &node in set {
+                marks[node as usize] = true;
+            }
             let edges = set.iter().flat_map(|&node| &self.around[node as usize]);
             crossings +=
                 edges.filter(|edge| !marks[edge.0 as usize]).map(|edge| edge.1).sum::<f64>();
-            set.iter().for_each(|&node| marks[node as usize] = false);
+            for &node in set {
+                marks[node as usize] = false;
+            }
         }
         least_crossings(cut) as f64 - crossings
     }
@@ -78,9 +82,13 @@ impl Support {
         }
         // Some least cut keeps the ends of a whole edge together (Padberg and Rinaldi 1990).
         let (mut shrunk, mut cuts) = (Shrunk::new(self), Vec::new());
-        while let Some([a, b]) = shrunk.whole_edge().filter(|_| shrunk.len() > 2) {
+        while let Some([a, b]) = shrunk.whole_edge()
+            && shrunk.len() > 2
+        {
             let mut pair = Some([a, b]);
-            while let Some([a, b]) = pair.filter(|_| shrunk.len() > 2) {
+            while let Some([a, b]) = pair
+                && shrunk.len() > 2
+            {
                 shrunk.merge(a, b);
                 if shrunk.degree(a) < 2.0 - VIOLATED {
                     cuts.push(vec![shrunk.expand(&[a])]);
@@ -126,8 +134,12 @@ impl Support {
 /// The connected parts of a graph, lone nodes too.
 fn parts(nodes: usize, edges: impl Iterator<Item = [u32; 2]>) -> Vec<Vec<u32>> {
     let (mut sets, mut parts) = (UnionFind::new(nodes), vec![Vec::new(); nodes]);
-    edges.for_each(|[a, b]| _ = sets.join(a, b));
-    (0..).zip(sets.roots()).for_each(|(node, &root)| parts[root as usize].push(node));
+    for [a, b] in edges {
+        sets.join(a, b);
+    }
+    for (node, &root) in (0..).zip(sets.roots()) {
+        parts[root as usize].push(node);
+    }
     parts.retain(|part| !part.is_empty());
     parts
 }

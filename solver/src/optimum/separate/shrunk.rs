@@ -55,11 +55,13 @@ impl Shrunk {
         self.members[a as usize].extend(members);
         for (other, value) in std::mem::take(&mut self.around[b as usize]) {
             self.around[other as usize].retain(|edge| edge.0 != b);
-            for (from, to) in [(a, other), (other, a)].into_iter().filter(|_| other != a) {
-                let edges = &mut self.around[from as usize];
-                match edges.iter_mut().find(|edge| edge.0 == to) {
-                    Some(edge) => edge.1 += value,
-                    None => edges.push((to, value)),
+            if other != a {
+                for (from, to) in [(a, other), (other, a)] {
+                    let edges = &mut self.around[from as usize];
+                    match edges.iter_mut().find(|edge| edge.0 == to) {
+                        Some(edge) => edge.1 += value,
+                        None => edges.push((to, value)),
+                    }
                 }
             }
         }

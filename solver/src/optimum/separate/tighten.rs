@@ -44,11 +44,15 @@ pub(super) fn tighten(support: &Support, cut: &Cut, slack: f64) -> Option<Cut> {
         }
     }
     (best.0 > slack.max(0.0) + VIOLATED).then(|| {
-        history.drain(best.1..).for_each(|(node, place)| comb.places[node as usize] = place);
+        for (node, place) in history.drain(best.1..) {
+            comb.places[node as usize] = place;
+        }
         let mut sets = vec![Vec::new(); cut.len()];
         for (node, place) in (0..).zip(comb.places) {
             sets[0].extend(place.in_handle.then_some(node));
-            sets[1..].get_mut(place.tooth as usize).into_iter().for_each(|tooth| tooth.push(node));
+            if let Some(tooth) = sets[1..].get_mut(place.tooth as usize) {
+                tooth.push(node);
+            }
         }
         sets
     })
@@ -59,7 +63,9 @@ impl<'a> Comb<'a> {
         let nodes = support.around.len();
         let mut places = vec![Place { in_handle: false, tooth: NO_TOOTH }; nodes];
         let mut sizes = vec![[0; 2]; cut.len() - 1];
-        cut[0].iter().for_each(|&node| places[node as usize].in_handle = true);
+        for &node in &cut[0] {
+            places[node as usize].in_handle = true;
+        }
         for (tooth, members) in cut[1..].iter().enumerate() {
             for &node in members {
                 places[node as usize].tooth = tooth as u32;

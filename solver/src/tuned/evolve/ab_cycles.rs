@@ -43,7 +43,9 @@ impl AbCycles {
         let count = parents[0].len();
         self.walked.resize(count, [0; 2]);
         self.on_path.resize(count, [NO_CITY; 2]);
-        self.cities.iter().for_each(|&city| self.walked[city as usize] = [0; 2]);
+        for &city in &self.cities {
+            self.walked[city as usize] = [0; 2];
+        }
         self.cities.clear();
         self.ends.clear();
         // Blocks of neighbouring cities are scanned in a scattered order.

@@ -54,8 +54,12 @@ impl Diversity {
     }
 
     pub(super) fn apply(&mut self, exchange: &Exchange) {
-        exchange.removed.iter().for_each(|&edge| self.remove(edge));
-        exchange.added.iter().for_each(|&edge| self.add(edge));
+        for &edge in &exchange.removed {
+            self.remove(edge);
+        }
+        for &edge in &exchange.added {
+            self.add(edge);
+        }
     }
 
     /// The entropy that would be lost.

@@ -47,7 +47,9 @@ impl ParentA {
     pub(super) fn unfold(&mut self, order: &[u32]) {
         order.clone_into(&mut self.order);
         self.place.resize(order.len(), 0);
-        (0..).zip(order).for_each(|(place, &city)| self.place[city as usize] = place);
+        for (place, &city) in (0..).zip(order) {
+            self.place[city as usize] = place;
+        }
         unfold_links(order, &mut self.links);
     }
 

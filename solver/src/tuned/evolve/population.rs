@@ -25,10 +25,9 @@ impl<'a, S: Space> Population<'a, S> {
     pub(super) fn new(context: &Context<'a, S>, orders: Vec<Vec<u32>>) -> Self {
         let tree = context.tree;
         let mut diversity = Diversity::new(tree.len(), orders.len() + 1);
-        orders
-            .iter()
-            .flat_map(|order| cycle_edges(order))
-            .for_each(|(a, b)| diversity.add([a.min(b), a.max(b)]));
+        for (a, b) in orders.iter().flat_map(|order| cycle_edges(order)) {
+            diversity.add([a.min(b), a.max(b)]);
+        }
         let near = parallel::map(tree.len(), GRAIN, |city| Near::new(context, city as u32));
         let individuals = orders
             .into_iter()
@@ -39,7 +38,9 @@ impl<'a, S: Space> Population<'a, S> {
 
     /// Adds a tour. The edge frequencies have room for one such.
     pub(super) fn add(&mut self, order: Vec<u32>) {
-        cycle_edges(&order).for_each(|(a, b)| self.diversity.add([a.min(b), a.max(b)]));
+        for (a, b) in cycle_edges(&order) {
+            self.diversity.add([a.min(b), a.max(b)]);
+        }
         self.individuals.push(Individual { length: self.context.tree.tour_length(&order), order });
     }
 
@@ -50,7 +51,9 @@ impl<'a, S: Space> Population<'a, S> {
         }
         Individual::sort_by_length(&mut self.individuals);
         for Individual { order, .. } in self.individuals.drain(size..) {
-            cycle_edges(&order).for_each(|(a, b)| self.diversity.remove([a.min(b), a.max(b)]));
+            for (a, b) in cycle_edges(&order) {
+                self.diversity.remove([a.min(b), a.max(b)]);
+            }
         }
     }
 
@@ -89,10 +92,9 @@ impl<'a, S: Space> Population<'a, S> {
             }
         });
         let changed = replacements.iter().filter(|replacement| replacement.0.gain > 0).count();
-        replacements
-            .iter()
-            .flat_map(|replacement| &replacement.0.exchanges)
-            .for_each(|exchange| self.diversity.apply(exchange));
+        for exchange in replacements.iter().flat_map(|replacement| &replacement.0.exchanges) {
+            self.diversity.apply(exchange);
+        }
         (
             changed,
             WORK_SHARE * replacements.iter().map(|replacement| replacement.1).sum::<usize>() as f64,

@@ -33,7 +33,9 @@ fn a_replacement_from_several_offspring_is_one_tour_and_as_short_as_it_claims() 
     let orders = Initialization::for_search(&improver).build_tours(&mut improver, LEAST_POPULATION);
     let mut diversity = Diversity::new(CITIES, orders.len() + 1);
     let edges = orders.iter().flat_map(|order| cycle_edges(order));
-    edges.for_each(|(a, b)| diversity.add([a.min(b), a.max(b)]));
+    for (a, b) in edges {
+        diversity.add([a.min(b), a.max(b)]);
+    }
     let near: Vec<_> = (0..CITIES as u32).map(|city| Near::new(&context, city)).collect();
     let mut crossover = Crossover::new(&tree, &near);
 

@@ -102,7 +102,7 @@ fn forbid_new_crossings<S: Space>(
     let is_inland = |city: u32| {
         let island = islands.island_of(city);
         links[city as usize].into_iter().all(|other| {
-            let shared = island.filter(|_| island == islands.island_of(other));
+            let shared = if island == islands.island_of(other) { island } else { None };
             shared.is_some_and(|shared| {
                 runs_over_land(tree, [city, other], islands.moat_around(shared))
             })

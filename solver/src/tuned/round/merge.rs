@@ -38,7 +38,9 @@ pub(crate) fn merge<S: Space>(
         let (own, other) = (links[city as usize], donor_links[city as usize]);
         let unshared =
             own.into_iter().chain(other).filter(|end| own.contains(end) != other.contains(end));
-        unshared.for_each(|end| _ = sets.join(city, end));
+        for end in unshared {
+            sets.join(city, end);
+        }
     }
     let pocket_of = sets.roots();
     group_by_pocket(&mut differing, pocket_of);

@@ -42,7 +42,9 @@ impl Regions {
         order: &[u32],
     ) -> Self {
         let left_out = region_of.iter_mut().zip(chosen).filter(|(_, chosen)| !**chosen);
-        left_out.for_each(|(region, _)| *region = count as u32);
+        for (region, _) in left_out {
+            *region = count as u32;
+        }
         let mut regions = Self::new(region_of, count + 1, order);
         regions.members.pop();
         regions

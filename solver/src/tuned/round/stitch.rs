@@ -31,7 +31,9 @@ pub(super) fn join_cycles<S: Space>(
     for start in 0..links.len() {
         if cycle_of[start] == usize::MAX {
             let cycle = first.take().unwrap_or_else(|| walk_cycle(&links, start as u32).collect());
-            cycle.iter().for_each(|&city| cycle_of[city as usize] = cycles.len());
+            for &city in &cycle {
+                cycle_of[city as usize] = cycles.len();
+            }
             cycles.push(cycle);
         }
     }
@@ -60,7 +62,9 @@ pub(super) fn join_cycles<S: Space>(
             unsettled[city as usize] = true;
         }
         let host = cycle_of[b as usize];
-        cities.iter().for_each(|&city| cycle_of[city as usize] = host);
+        for &city in &cities {
+            cycle_of[city as usize] = host;
+        }
         cycles[host].extend(cities);
     }
     Some(walk_cycle(&links, 0).collect())

@@ -105,7 +105,9 @@ fn search_stops(
 ) -> Vec<u32> {
     let mut tree = KdTree::of_all(stops, stops.cities());
     let city_at = inverse(&tree.labels);
-    pins.for_each(|ends| tree.pin(ends.map(|end| city_at[end as usize])));
+    for ends in pins {
+        tree.pin(ends.map(|end| city_at[end as usize]));
+    }
     let initial = initial.map(|order| order.iter().map(|&stop| city_at[stop as usize]).collect());
     let edge = |&[from, to]: &[u32; 2]| {
         Edge::between(&tree, city_at[2 * from as usize + 1], city_at[2 * to as usize])
@@ -217,10 +219,9 @@ fn choose_ends<S: Space>(tree: &KdTree<S>, fixed: [Option<u32>; 2]) -> [u32; 2] 
             }
         }
         let mut depth = vec![0; cities];
-        peeled
-            .iter()
-            .rev()
-            .for_each(|&city| depth[city] = depth[parent[city] as usize] + length[city]);
+        for &city in peeled.iter().rev() {
+            depth[city] = depth[parent[city] as usize] + length[city];
+        }
         peeled.into_iter().max_by_key(|&city| depth[city]).map_or(NO_CITY, |city| city as u32)
     };
     let first =

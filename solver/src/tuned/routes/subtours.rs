@@ -122,7 +122,9 @@ impl Search<'_> {
         } else if node.excluded.len() >= MOST_DEPTH {
             return;
         }
-        cycles.iter_mut().for_each(|cycle| cycle.retain(|&stop| !node.is_fixed[stop as usize]));
+        for cycle in &mut cycles {
+            cycle.retain(|&stop| !node.is_fixed[stop as usize]);
+        }
         let free = cycles.into_iter().min_by_key(Vec::len).unwrap_or_default();
         let mut children = Vec::new();
         for (index, &stop) in free.iter().enumerate() {
@@ -133,9 +135,9 @@ impl Search<'_> {
         }
         children.sort_unstable();
         for (_, index) in children {
-            (0..)
-                .zip(&free)
-                .for_each(|(place, &stop)| node.is_fixed[stop as usize] = place < index);
+            for (place, &stop) in (0..).zip(&free) {
+                node.is_fixed[stop as usize] = place < index;
+            }
             let Some(path) = self.shortest_path(&node, free[index]) else { return };
             self.explore(node.after(&path));
         }
@@ -178,7 +180,9 @@ impl Search<'_> {
             }
             (so_far, from) = (arrival.0, node.before[arrival.1 as usize]);
         };
-        touched.into_iter().for_each(|stop| self.distances[stop as usize] = i64::MAX);
+        for stop in touched {
+            self.distances[stop as usize] = i64::MAX;
+        }
         is_found.then_some(reached)
     }
 }

@@ -125,7 +125,9 @@ impl<'a, S: Space> Search<'a, S> {
             }
             self.state.commit();
         }
-        self.queue.drain(..).for_each(|city| self.queued[city as usize] = false);
+        for city in self.queue.drain(..) {
+            self.queued[city as usize] = false;
+        }
         total
     }
 

@@ -78,11 +78,13 @@ impl Shapes {
                 ends[from..to].reverse();
             }
         }
-        for branch in (0..2 * edges).filter(|_| edges < MAX_EDGES) {
-            let (rank, runs_forward, next) = (branch / 2, branch % 2 == 1, ends.len() as u8);
-            let cut = if runs_forward { [next, next + 1] } else { [next + 1, next] };
-            let longer = [&ends[..2 * rank + 1], &cut, &ends[2 * rank + 1..]].concat();
-            closes_after |= self.fill(shape.with(rank, runs_forward), &longer, sortings) << 1;
+        if edges < MAX_EDGES {
+            for branch in 0..2 * edges {
+                let (rank, runs_forward, next) = (branch / 2, branch % 2 == 1, ends.len() as u8);
+                let cut = if runs_forward { [next, next + 1] } else { [next + 1, next] };
+                let longer = [&ends[..2 * rank + 1], &cut, &ends[2 * rank + 1..]].concat();
+                closes_after |= self.fill(shape.with(rank, runs_forward), &longer, sortings) << 1;
+            }
         }
         self.closes_after[shape.slot()] = closes_after;
         closes_after

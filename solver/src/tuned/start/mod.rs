@@ -69,7 +69,9 @@ impl Start {
         }
         let mut penalties = ascent.integer_penalties(COST_SCALE, MOST_PENALTY);
         // A short ascent overshoots a little.
-        penalties.iter_mut().for_each(|penalty| *penalty = *penalty / 8 * 7);
+        for penalty in &mut penalties {
+            *penalty = *penalty / 8 * 7;
+        }
         let edges = ascent.into_edges();
         let greedy = || greedy_tour_by(tree, &islands, &edges, |index| ranks[index].into());
         let (order, candidates) =

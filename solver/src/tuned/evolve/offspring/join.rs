@@ -50,7 +50,9 @@ impl<S: Space> Offspring<'_, S> {
         {
             self.inside.extend(self.places(index).into_iter().filter(|places| !places.is_empty()));
         }
-        self.inside.iter().for_each(|places| self.is_inside[places.clone()].fill(true));
+        for places in &self.inside {
+            self.is_inside[places.clone()].fill(true);
+        }
         let mut best = (FORBIDDEN / 2, [NO_CITY; 4]);
         let mut work = self.stretches.len() / 4;
         for places in self.inside.iter().flat_map(near_the_cuts) {
@@ -62,7 +64,9 @@ impl<S: Space> Offspring<'_, S> {
             work += 3 * self.search_tree(parent_a, &mut best);
         }
         self.work += work;
-        self.inside.iter().for_each(|places| self.is_inside[places.clone()].fill(false));
+        for places in &self.inside {
+            self.is_inside[places.clone()].fill(false);
+        }
 
         let (cost, [a, a2, b, b2]) = Some(best).filter(|best| best.1[0] != NO_CITY)?;
         for (city, old, new) in [(a, a2, b), (a2, a, b2), (b, b2, a), (b2, b, a2)] {
@@ -70,7 +74,9 @@ impl<S: Space> Offspring<'_, S> {
         }
         let host = self.stretches[self.stretch_at(parent_a.place[b as usize])].subtour;
         let joined = self.stretches.iter_mut().filter(|stretch| stretch.subtour == smallest);
-        joined.for_each(|stretch| stretch.subtour = host);
+        for stretch in joined {
+            stretch.subtour = host;
+        }
         self.sizes[host as usize] +=
             std::mem::replace(&mut self.sizes[smallest as usize], u32::MAX);
         Some(cost)
@@ -136,8 +142,14 @@ impl<S: Space> Offspring<'_, S> {
             };
             self.tree.search(a, &mut search);
             let (distance, b) = search.found;
-            for a2 in self.free_links(a).filter(|_| b != NO_CITY) {
-                self.try_exchanges([a, a2, b], distance - self.tree.unpinned_distance(a, a2), best);
+            if b != NO_CITY {
+                for a2 in self.free_links(a) {
+                    self.try_exchanges(
+                        [a, a2, b],
+                        distance - self.tree.unpinned_distance(a, a2),
+                        best,
+                    );
+                }
             }
             looked += search.looked;
         }

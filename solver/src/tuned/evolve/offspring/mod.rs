@@ -118,13 +118,19 @@ impl<'a, S: Space> Offspring<'a, S> {
             return false;
         }
         let before = self.stretches.clone();
-        exchange.removed.iter().for_each(|&edge| self.cut(parent_a, edge));
-        exchange.added.iter().for_each(|&edge| self.link(edge));
+        for &edge in &exchange.removed {
+            self.cut(parent_a, edge);
+        }
+        for &edge in &exchange.added {
+            self.link(edge);
+        }
         self.trace(parent_a);
         self.work += self.stretches.len();
         let is_one_tour = self.sizes.len() == 1;
         if !is_one_tour {
-            cities.for_each(|city| self.links[city] = parent_a.links[city]);
+            for city in cities {
+                self.links[city] = parent_a.links[city];
+            }
             self.stretches = before;
         }
         is_one_tour
@@ -177,7 +183,9 @@ impl<'a, S: Space> Offspring<'a, S> {
 
     fn trace(&mut self, parent_a: &ParentA) {
         Stretch::sort(&mut self.stretches);
-        self.stretches.iter_mut().for_each(|stretch| stretch.subtour = NO_CITY);
+        for stretch in &mut self.stretches {
+            stretch.subtour = NO_CITY;
+        }
         self.course.clear();
         self.sizes.clear();
         for first in 0..self.stretches.len() {
