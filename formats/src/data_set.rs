@@ -5,6 +5,7 @@ use tourgate_solver::{Instance, Length, Metric, Point, Route, Tour};
 
 use crate::ids::Ids;
 use crate::options::ReadOptions;
+use crate::words::is_formula;
 use crate::words::{printable, shown, some_of};
 
 /// An instance, and what its file said around it.
@@ -34,6 +35,23 @@ pub(crate) struct Rows {
     pub(crate) text: std::sync::Arc<String>,
     pub(crate) header: Option<Range<usize>>,
     pub(crate) cities: Vec<Range<usize>>,
+    /// Whether the table was made from another kind of file, in which no text is a formula.
+    pub(crate) is_converted: bool,
+}
+
+/// A row of CSV with an apostrophe before each cell that a spreadsheet would run.
+fn without_formulas(row: &str) -> String {
+    let mut is_quoted = false;
+    let cells = row.split(|letter| {
+        is_quoted ^= letter == '"';
+        letter == ',' && !is_quoted
+    });
+    let guard = |cell: &str| {
+        let text = cell.strip_prefix('"').unwrap_or(cell);
+        let quote = &cell[..cell.len() - text.len()];
+        if is_formula(text) { format!("{quote}'{text}") } else { cell.to_owned() }
+    };
+    cells.map(guard).collect::<Vec<_>>().join(",")
 }
 
 impl Rows {
@@ -185,11 +203,16 @@ impl DataSet {
 
     /// Writes the header and the rows of its table as they were, in the order of the `tour`.
     pub fn write_rows(&self, output: &mut dyn Write, tour: &Tour) -> io::Result<()> {
-        let Rows { text, header, cities } =
+        let Rows { text, header, cities, is_converted } =
             self.rows.as_ref().ok_or_else(|| io::Error::other("it came from no table"))?;
         let line_end = if text.contains("\r\n") { "\r\n" } else { "\n" };
         for span in header.iter().chain(tour.order().iter().map(|&city| &cities[city as usize])) {
-            write!(output, "{}{line_end}", &text[span.clone()])?;
+            let row = &text[span.clone()];
+            if *is_converted {
+                write!(output, "{}{line_end}", without_formulas(row))?;
+            } else {
+                write!(output, "{row}{line_end}")?;
+            }
         }
         Ok(())
     }

@@ -55,10 +55,10 @@ pub mod internal {
     pub use crate::instance::read_text;
     pub use crate::options::number_or_text;
     pub use crate::tour::{
-        OutputFormat, interim_tour, read_optima, read_output, read_stopped_output, read_strictly,
-        tour_in, verify_order, verify_places, without_closing,
+        OutputFormat, check_any_claim, interim_tour, read_optima, read_output, read_stopped_output,
+        read_strictly, tour_in, verify_order, verify_places, without_closing,
     };
-    pub use crate::words::{counted, printable, shown, some_of};
+    pub use crate::words::{counted, is_formula, printable, shown, some_of};
 
     /// Instances as other programs can read them.
     pub mod portable {

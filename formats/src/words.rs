@@ -26,3 +26,8 @@ pub fn some_of(names: &[impl AsRef<str>]) -> String {
         rest => format!("{} and {rest} more", first.join(", ")),
     }
 }
+
+/// Whether a spreadsheet would run a cell with this text.
+pub fn is_formula(text: &str) -> bool {
+    text.starts_with(['=', '+', '-', '@', '\t', '\r']) && !text.parse().is_ok_and(f64::is_finite)
+}

@@ -207,6 +207,23 @@ impl Repository {
         Ok(edited.filter_map(|entry| entry.splitn(3, '\t').nth(2)).map(PathBuf::from).collect())
     }
 
+    /// The files that each of the last `count` commits up to `commit` has changed, the newest first.
+    pub(crate) fn files_by_commit(
+        &self,
+        CommitId(commit): &CommitId,
+        count: usize,
+    ) -> Result<Vec<Vec<PathBuf>>> {
+        let count = format!("--max-count={count}");
+        let flags = ["--first-parent", "-m", "--root", "--no-renames", "--no-show-signature", "-z"];
+        let format = ["--name-only", "--format=%x01", &count, commit, "--"];
+        let listing = self.ask(&[&["log"], &flags[..], &format].concat())?;
+        let paths = |names: &str| {
+            let names = names.split('\0').map(|name| name.trim_start_matches('\n'));
+            names.filter(|name| !name.is_empty()).map(PathBuf::from).collect()
+        };
+        Ok(listing.split('\u{1}').skip(1).map(paths).collect())
+    }
+
     /// The paths that `git ls-files` lists with these flags, those of submodules among them.
     pub(crate) fn files(&self, flags: &[&str]) -> Result<Vec<PathBuf>> {
         let list = |flags: &[&str]| self.ask(&[&["ls-files", "-z"], flags].concat());
@@ -226,6 +243,22 @@ impl Repository {
         top.join(".git").exists().then_some(Self { top })
     }
 
+    /// The submodule that `commit` has at `path`. The working tree may have moved or removed it since.
+    fn submodule_in(&self, commit: &str, path: &str) -> Option<Self> {
+        let by_name = || {
+            let file = format!("{commit}:.gitmodules");
+            let paths =
+                self.ask(&["config", "-z", "--blob", &file, "--get-regexp", r"\.path$"]).ok()?;
+            let key = paths
+                .split('\0')
+                .find_map(|entry| entry.strip_suffix(&format!(".path\n{path}")))?;
+            let folder = format!("modules/{}", key.strip_prefix("submodule.")?);
+            let top = self.top.join(self.ask(&["rev-parse", "--git-path", &folder]).ok()?);
+            top.is_dir().then_some(Self { top })
+        };
+        by_name().or_else(|| self.submodule(path.as_ref()))
+    }
+
     /// Writes the files of `commit` to `folder`, with those of its submodules that are at hand.
     pub(crate) fn export(&self, CommitId(commit): &CommitId, folder: &Path) -> Result<()> {
         let scratch = tempfile::tempdir().or_cannot("make a temporary folder")?;
@@ -236,12 +269,15 @@ impl Repository {
         command.env("GIT_INDEX_FILE", scratch.path().join("index")).env("GIT_WORK_TREE", folder);
         fs::create_dir_all(folder).or_cannot("make a temporary folder")?;
         answer(command.output().or_cannot("run git")?)?;
-        for entry in self.ask(&["ls-tree", "-r", "-z", commit])?.split('\0') {
+        let mut list = self.command(&["ls-tree", "-r", "-z", "--full-tree", commit]);
+        let listing = answer(list.env("GIT_WORK_TREE", folder).output().or_cannot("run git")?)?;
+        for entry in text(&listing).split('\0') {
             let link = entry.strip_prefix("160000 commit ").and_then(|rest| rest.split_once('\t'));
-            if let Some((commit, path)) = link
-                && let Some(submodule) = self.submodule(path.as_ref())
+            if let Some((its_commit, path)) = link
+                && let Some(submodule) = self.submodule_in(commit, path)
             {
-                let exported = submodule.export(&CommitId(commit.to_owned()), &folder.join(path));
+                let exported =
+                    submodule.export(&CommitId(its_commit.to_owned()), &folder.join(path));
                 let advice = format!("in the submodule {path}, which may need `git fetch`");
                 exported.map_err(|error| error.after(advice))?;
             }

@@ -6,6 +6,11 @@ use crate::error::{Result, ensure};
 use crate::quantity::{Bytes, Percent, Seconds};
 
 pub(crate) const DEFAULT_TOLERANCE: Percent = Percent(0.1);
+/// A failure or a large loss in one trial of twenty stays hidden in this many with a chance below 5%.
+/// No interval can allow for what has not been seen, so no pass comes sooner, unless the budget ends.
+pub(crate) const DEFAULT_MIN_TRIALS: usize = 60;
+/// Fewer trials than this bound nothing.
+pub(crate) const LOWEST_MIN_TRIALS: usize = 8;
 const DEFAULT_TIME_FLOOR: Seconds = Seconds(0.1);
 const DEFAULT_MEMORY_FLOOR: Bytes = Bytes::megabytes(8);
 
@@ -21,6 +26,8 @@ pub(crate) struct Margins {
     pub(crate) memory_floor: Option<Bytes>,
     pub(crate) target: Option<Percent>,
     pub(crate) integral: bool,
+    /// The suite's key of this name.
+    pub(crate) min_trials: Option<usize>,
 }
 
 impl Margins {
@@ -35,7 +42,12 @@ impl Margins {
             memory_floor: self.memory_floor.or(other.memory_floor),
             target: self.target.or(other.target),
             integral: self.integral || other.integral,
+            min_trials: self.min_trials.or(other.min_trials),
         }
+    }
+
+    pub(crate) fn min_trials(&self) -> usize {
+        self.min_trials.unwrap_or(DEFAULT_MIN_TRIALS)
     }
 
     pub(crate) fn time_floor(&self) -> Seconds {

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
-use tourgate_formats::internal::{read_output, read_stopped_output, verify_order};
+use tourgate_formats::internal::{check_any_claim, read_output, read_stopped_output, verify_order};
 use tourgate_formats::{FaultKind, Ids};
 use tourgate_solver::Tour;
 
@@ -105,8 +105,11 @@ pub(crate) fn verify_reply(reply: &Reply, problems: &[Problem]) -> Vec<Answer> {
         Reply::Stopped { output, line, format } => {
             answers(vec![read_stopped_output(output, *line, *format, &problems[0])])
         }
-        Reply::Order(order) => {
-            answers(vec![verify_order(order, &Ids::From(0), &problems[0].instance)])
+        Reply::Order { order, claims } => {
+            let tour = verify_order(order, &Ids::From(0), &problems[0].instance);
+            answers(vec![
+                tour.and_then(|tour| check_any_claim(claims, &tour, &problems[0]).map(|()| tour)),
+            ])
         }
     }
 }

@@ -86,6 +86,12 @@ pub(super) fn check(
     ))
 }
 
+/// Checks that one of the numbers that a function has returned beside its tour is the length.
+pub fn check_any_claim(claims: &[String], tour: &Tour, data_set: &DataSet) -> Result<(), Fault> {
+    let checked = claims.iter().map(|claim| check((1, claim), tour, data_set, Seen::Anything));
+    checked.reduce(Result::or).unwrap_or(Ok(()))
+}
+
 /// `76 km` as `76` and the metres in a kilometre. A word such as "units" is only dropped.
 pub(super) fn split_unit(claim: &str) -> (&str, Option<f64>) {
     let number = claim.trim_end_matches(char::is_alphabetic);

@@ -21,6 +21,7 @@ use crate::data_set::DataSet;
 use crate::input::InputError;
 use crate::options::ReadOptions;
 pub use answers::read_strictly;
+pub use claim::check_any_claim;
 pub use optima::read_optima;
 pub use order::{verify_order, verify_places, without_closing};
 pub use output::{OutputFormat, interim_tour, read_output, tour_in};

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Checkout, Tree, environment};
+use super::{Checkout, Tree};
 use crate::error::{Result, bail, ensure};
 use crate::run::{Program, ProgramName, Solver, value_of};
 
@@ -40,15 +40,19 @@ impl Checkout<'_> {
             };
             if let Some(path) = path {
                 *word = format!("{}{}", &word[..word.len() - value.len()], path.display());
+            } else {
+                *word = self.redirection(tree).text(word);
             }
         };
         let mut moved = program.clone();
         if let ProgramName::Word(word) | ProgramName::Peer { word, .. } = &mut moved.name {
             move_word(word);
         }
-        moved.arguments.iter_mut().for_each(move_word);
+        for word in &mut moved.arguments {
+            move_word(word);
+        }
         moved.working_folder = Some(self.folder_in(tree, name, &folder)?);
-        moved.environment = environment();
+        moved.environment = self.redirection(tree).environment();
         moved.copy_of_checkout = Some((tree.root.clone(), self.repository.top.clone()));
         moved.locate();
         if moved.found().is_some_and(|path| path.starts_with(&tree.root)) {

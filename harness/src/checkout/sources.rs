@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use super::Checkout;
 use super::tree::{Source, Sources};
+use super::{Checkout, Tree};
 use crate::error::Result;
+use crate::run::ProgramName;
 
 /// An untracked folder with one of these in it is a tool's own, even if git does not ignore it.
 const TOOL_MARKS: [&str; 4] =
@@ -25,6 +26,25 @@ pub(super) fn in_folder(folder: &Path) -> Sources {
 }
 
 impl Checkout<'_> {
+    /// Gives a commit the files that the solver's command names and that it lacks. A commit from
+    /// before the suite has no wrapper either.
+    pub(super) fn lend_named_files(&self, tree: &mut Tree) {
+        let Some(program) = self.solver.program() else { return };
+        let mut named: Vec<_> = program.argument_paths().collect();
+        if let ProgramName::Word(word) = &program.name {
+            named.push(program.working_folder.clone().unwrap_or_default().join(word));
+        }
+        let Ok(working) = self.working_sources() else { return };
+        for path in named.iter().filter_map(|path| self.inside(path)) {
+            if let Some(source) = working.get(&path)
+                && !tree.has(&path)
+            {
+                tree.sources.insert(path.clone(), source.clone());
+                tree.lent.push(path);
+            }
+        }
+    }
+
     /// The tracked files as they are now, and the new ones that git does not ignore.
     pub(super) fn working_sources(&self) -> Result<Sources> {
         let Self { setup, repository, shared, .. } = self;

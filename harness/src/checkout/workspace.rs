@@ -1,27 +1,32 @@
-//! The folder that holds both sides' trees.
+//! The folder that holds the trees.
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
+use std::{env, io};
 
 use tempfile::TempDir;
 
 use crate::error::{IoContext, Result};
 use crate::git::Repository;
 use crate::instance::Fingerprint;
-use crate::platform;
 
+/// The file that a run holds a lock on for as long as it uses the workspace.
 const LOCK: &str = "lock";
+const TEMPORARY_PREFIX: &str = "tourgate-trees-";
 /// The trees of a checkout that has not been gated for this long are removed.
 const KEPT_FOR: Duration = Duration::from_secs(14 * 24 * 3600);
 
 pub(super) enum Workspace {
-    /// A folder in the cache, so that the next gate of this checkout builds less.
+    /// A folder in the cache, so that the next gate of this checkout need not build its dependencies.
     Kept {
         folder: PathBuf,
         _lock: File,
     },
-    Temporary(TempDir),
+    Temporary {
+        _lock: File,
+        folder: TempDir,
+    },
 }
 
 impl Workspace {
@@ -45,15 +50,26 @@ impl Workspace {
             remove_unused(&trees);
             Some(Self::Kept { folder, _lock: lock })
         };
-        let temporary =
-            || platform::scratch_folder().map(Self::Temporary).or_cannot("make a temporary folder");
-        kept().map_or_else(temporary, Ok)
+        remove_abandoned();
+        kept().map_or_else(|| Self::temporary().or_cannot("make a temporary folder"), Ok)
+    }
+
+    fn temporary() -> io::Result<Self> {
+        let parent = std::path::absolute(env::temp_dir())?;
+        let folder = tempfile::Builder::new().prefix(TEMPORARY_PREFIX).tempdir_in(parent)?;
+        // It gets its name once it is held, so that no other run takes it for abandoned.
+        let draft = folder.path().join("new-lock");
+        let lock = File::create(&draft)?;
+        if lock.lock().is_ok() {
+            fs::rename(draft, folder.path().join(LOCK))?;
+        }
+        Ok(Self::Temporary { _lock: lock, folder })
     }
 
     pub(super) fn folder(&self) -> &Path {
         match self {
             Self::Kept { folder, .. } => folder,
-            Self::Temporary(folder) => folder.path(),
+            Self::Temporary { folder, .. } => folder.path(),
         }
     }
 }
@@ -63,6 +79,17 @@ fn remove_unused(trees: &Path) {
         let used = fs::metadata(folder.join(LOCK)).and_then(|lock| lock.modified());
         if used.is_ok_and(|time| time.elapsed().is_ok_and(|age| age > KEPT_FOR)) {
             fs::remove_dir_all(folder).ok();
+        }
+    }
+}
+
+/// Removes the temporary workspaces of runs that were killed.
+fn remove_abandoned() {
+    for entry in fs::read_dir(env::temp_dir()).into_iter().flatten().flatten() {
+        let is_free =
+            || File::open(entry.path().join(LOCK)).is_ok_and(|lock| lock.try_lock().is_ok());
+        if entry.file_name().to_string_lossy().starts_with(TEMPORARY_PREFIX) && is_free() {
+            fs::remove_dir_all(entry.path()).ok();
         }
     }
 }

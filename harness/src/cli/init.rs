@@ -5,6 +5,7 @@ use super::print::{emit_text, say, screen};
 use super::{Status, signals};
 use crate::error::Result;
 use crate::init::{self, Fitted, InitOptions, Written, default_branch};
+use crate::margins::DEFAULT_MIN_TRIALS;
 use crate::options::DataOptions;
 use crate::report::document::Block;
 use crate::report::{terminal, views};
@@ -24,7 +25,7 @@ pub(super) fn run(Arguments { instances, init, data }: Arguments) -> Result<Stat
     let context = context(&data);
     signals::catch(&context.monitor)?;
     let Written { suite, workflow } = init::run(&instances, init.options, context)?;
-    if let Some(Fitted { record, rise, time }) = &suite {
+    if let Some(Fitted { record, rise, time, budget, min_trials }) = &suite {
         emit_text(None, &terminal::render(&[Block::Table(views::thresholds(record))], screen()))?;
         say(format!("\n  wrote {LOCAL}; commit it"));
         say(format!(
@@ -33,6 +34,17 @@ pub(super) fn run(Arguments { instances, init, data }: Arguments) -> Result<Stat
             rise.0,
             time.0.ceil()
         ));
+        if *min_trials < DEFAULT_MIN_TRIALS {
+            say(format!(
+                "  for the budget's sake, it runs as few as {min_trials} trials, and so may miss a rare fault"
+            ));
+        }
+        if time > budget {
+            say(format!(
+                "  the solver is too slow for a gate of {} s; `min_trials` in the suite says how few trials will do",
+                budget.0
+            ));
+        }
     }
     match workflow {
         Some(path) => say(format!("  wrote {}", path.display())),

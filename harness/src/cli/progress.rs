@@ -1,4 +1,5 @@
-//! The observer that shows the library's events on standard error. Progress shows only on a terminal.
+//! The observer that shows the library's events on standard error. Progress is a bar on a terminal, and
+//! elsewhere a line now and then.
 
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -10,21 +11,36 @@ use crate::monitor::{Event, Monitor};
 use crate::words::printable;
 
 const STEPS: u64 = 1000;
+/// A log, such as a CI job's, gets its first line of progress after this long.
+const FIRST_LINE: Duration = Duration::from_secs(10);
+/// The pauses between its lines double, up to this.
+const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 
 pub(super) fn monitor() -> Monitor {
     let bar: Mutex<Option<ProgressBar>> = Mutex::default();
+    let next_line = Mutex::new(FIRST_LINE);
     let observer = move |event: Event<'_>| {
         let Ok(mut bar) = bar.lock() else { return };
+        let Ok(mut next_line) = next_line.lock() else { return };
         let line = match event {
             Event::Note(words) => words.to_owned(),
             Event::Warning(words) => format!("warning: {words}"),
             Event::Interim(words) if bar.as_ref().is_some_and(is_long) => words.to_owned(),
             Event::Interim(_) => return,
-            Event::Ended => return *bar = None,
+            Event::Ended => {
+                *next_line = FIRST_LINE;
+                return *bar = None;
+            }
             Event::Progress { task, done, detail } => {
                 let bar = bar.get_or_insert_with(|| begin(task));
                 bar.set_message(printable(detail));
-                return bar.set_position((done * STEPS as f64) as u64);
+                bar.set_position((done * STEPS as f64) as u64);
+                let elapsed = bar.elapsed();
+                if !bar.is_hidden() || elapsed < *next_line {
+                    return;
+                }
+                *next_line = elapsed + elapsed.min(LONGEST_PAUSE);
+                format!("{task}, after {} s: {detail}", elapsed.as_secs())
             }
         };
         bar.as_ref().map_or_else(|| say(&line), |bar| bar.suspend(|| say(&line)));

@@ -8,6 +8,11 @@ use crate::quantity::{Pair, Percent};
 use crate::record::Outcome;
 use crate::score::Score;
 
+/// A blatant loss is this many times its margin.
+const BLATANT_CHANGE: f64 = 10.0;
+/// Its whole interval lies above this many times its margin.
+const BLATANT_LOWER_END: f64 = 2.0;
+
 /// All that a group's outcome is decided from.
 #[derive(Default)]
 pub(super) struct Evidence<'a> {
@@ -33,10 +38,20 @@ pub(super) struct Finding {
     pub(super) estimate: Estimate,
     /// The rise that is still no regression.
     pub(super) allowed: f64,
-    /// Whether both of those are logarithms of ratios, and not in the figure's own unit.
-    pub(super) is_a_ratio: bool,
+    /// The unit of both of those.
+    pub(super) unit: Unit,
     /// The chance that its interval may have of missing the truth.
     pub(super) error: f64,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Unit {
+    /// The figure's own, such as points or seconds.
+    Own,
+    /// A share of the base's level.
+    Share,
+    /// The logarithm of the ratio between the sides.
+    LogRatio,
 }
 
 impl Evidence<'_> {
@@ -63,7 +78,7 @@ impl Evidence<'_> {
     pub(super) fn find(&self, figure: Figure, margin: Margin, error: f64) -> Option<Finding> {
         let levels = self.levels(figure)?;
         let allowed = margin.allowance(levels.base);
-        let finding = |estimate| Finding { estimate, allowed, is_a_ratio: false, error };
+        let finding = |estimate| Finding { estimate, allowed, unit: Unit::Own, error };
         Some(match (figure.pooling(), self.trials) {
             (Pooling::Mean, Some(trials)) => {
                 finding(Estimate::sequential(trials.tally(figure).differences))
@@ -78,12 +93,27 @@ impl Evidence<'_> {
                     None => all,
                 }
             }
-            (Pooling::Sum, Some(trials)) => Finding {
-                estimate: Estimate::sequential(trials.tally(figure).log_ratios),
-                allowed: (allowed / levels.base.max(LEAST_LEVEL)).ln_1p(),
-                is_a_ratio: true,
-                error,
-            },
+            (Pooling::Sum, Some(trials)) => {
+                let tally = trials.tally(figure);
+                let level = levels.base.max(LEAST_LEVEL);
+                let error = error / 2.0;
+                let of_ratios = Finding {
+                    estimate: Estimate::sequential(tally.log_ratios),
+                    allowed: (allowed / level).ln_1p(),
+                    unit: Unit::LogRatio,
+                    error,
+                };
+                let of_sums = Finding {
+                    estimate: Estimate::sequential(
+                        tally.differences.scaled(trials.pass_size() / level),
+                    ),
+                    allowed: allowed / level,
+                    unit: Unit::Share,
+                    error,
+                };
+                let is_worse = of_sums.outcome() > of_ratios.outcome().max(Outcome::Ok);
+                if is_worse { of_sums } else { of_ratios }
+            }
             (Pooling::Sum, None) | (Pooling::Peak, _) => finding(Estimate::exact(levels.rise())),
         })
     }
@@ -106,6 +136,23 @@ fn decisive(all: Finding, shared: Finding, shares_all_seeds: bool) -> Finding {
 impl Finding {
     pub(super) fn interval(self) -> Option<[f64; 2]> {
         self.estimate.interval(self.error)
+    }
+
+    /// Its interval in percent of the base's level, unless it is in the figure's own unit.
+    pub(super) fn interval_in_percent(self) -> Option<[f64; 2]> {
+        match self.unit {
+            Unit::Own => None,
+            Unit::Share => Some(self.interval()?.map(|end| 100.0 * end)),
+            Unit::LogRatio => Some(self.interval()?.map(|end| 100.0 * end.exp_m1())),
+        }
+    }
+
+    /// Whether the loss is so far beyond its margin that rare gains are unlikely to make up for it.
+    pub(super) fn is_blatant(self) -> bool {
+        let is_far = |[low, _]: [f64; 2]| low > BLATANT_LOWER_END * self.allowed;
+        self.allowed > 0.0
+            && self.estimate.change > BLATANT_CHANGE * self.allowed
+            && self.interval().is_some_and(is_far)
     }
 
     pub(super) fn outcome(self) -> Outcome {

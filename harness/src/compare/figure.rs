@@ -25,8 +25,8 @@ pub(crate) enum Figure {
 pub(super) enum Pooling {
     /// The differences between the sides are tested.
     Mean,
-    /// The values are summed. In trials the ratios between the sides are tested, since a slow spell
-    /// of the machine leaves those alone. Two records are held to the margin as they are.
+    /// The values are summed. In trials the sums are tested, and so are the ratios between the sides,
+    /// which a slow spell of the machine leaves alone. Two records are held to the margin as they are.
     Sum,
     /// The highest values are held to the margin as they are.
     Peak,
@@ -113,6 +113,15 @@ impl Figure {
             Self::Time => "a slowdown",
             Self::Memory => "a rise in memory",
             Self::PrimalIntegral => "a rise of the primal integral",
+        }
+    }
+
+    /// The flag of its floor, if its margin has one.
+    pub(super) fn floor_flag(self) -> Option<&'static str> {
+        match self {
+            Self::Time => Some("--time-floor"),
+            Self::Memory => Some("--memory-floor"),
+            Self::Deviation | Self::PrimalIntegral => None,
         }
     }
 

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::failures::Failure;
 use super::figure::Figure;
 use super::pairing::Mover;
 use super::statistics::Test;
-use super::trials::Failure;
 use crate::quantity::{Pair, Percent};
 use crate::record::Outcome;
 
@@ -62,6 +62,9 @@ pub(crate) struct GroupChange {
     /// Whether more data could change the outcome.
     #[serde(skip)]
     pub(crate) is_open: bool,
+    /// Whether a figure has worsened so far beyond its margin that a few trials show it.
+    #[serde(skip)]
+    pub(crate) is_blatant: bool,
 }
 
 impl GroupChange {
@@ -85,6 +88,7 @@ impl GroupChange {
             left_out: Vec::new(),
             remarks: Vec::new(),
             is_open: false,
+            is_blatant: false,
         }
     }
 

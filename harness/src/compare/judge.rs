@@ -6,8 +6,8 @@ use super::group_change::{Change, GroupChange};
 use super::obstacle;
 use super::pairing::{Mover, Pairing};
 use super::statistics::Test;
-use super::trials::{LEAST_ROUNDS, Trials};
-use crate::margins::{DEFAULT_TOLERANCE, Margins};
+use super::trials::Trials;
+use crate::margins::{DEFAULT_MIN_TRIALS, DEFAULT_TOLERANCE, Margins};
 use crate::quantity::Percent;
 use crate::record::Outcome;
 use crate::words::{counted, some_of};
@@ -42,7 +42,8 @@ pub(super) fn judge(evidence: &Evidence<'_>, margins: &Margins, error: f64) -> G
                 match obstacle::find(figure, &evidence.pairing, margins) {
                     Some(obstacle) => change.doubt(obstacle),
                     None => {
-                        hold_to_margin(&mut change, figure, evidence.find(figure, margin, error))
+                        hold_to_margin(&mut change, figure, evidence.find(figure, margin, error));
+                        change.remarks.extend(hidden_by_floor(evidence, figure, margin, error));
                     }
                 }
             }
@@ -53,7 +54,7 @@ pub(super) fn judge(evidence: &Evidence<'_>, margins: &Margins, error: f64) -> G
     movers.sort_by(|a, b| b.change.0.abs().total_cmp(&a.change.0.abs()));
     change.movers = movers.into_iter().take(MOVERS_KEPT).collect();
     if let Some(trials) = evidence.trials {
-        judge_failures(&mut change, trials);
+        judge_trials(&mut change, trials, error);
     }
     let invalid = evidence.own.iter().filter(|score| !score.is_valid());
     let invalid: Vec<_> =
@@ -92,7 +93,10 @@ fn hold_to_margin(change: &mut GroupChange, figure: Figure, finding: Option<Find
         change.integral_change = Some(Percent(rise));
     }
     match finding.outcome() {
-        Outcome::Regressed => change.regress(describe_regression(change, figure, finding)),
+        Outcome::Regressed => {
+            change.is_blatant |= finding.is_blatant();
+            change.regress(describe_regression(change, figure, finding));
+        }
         Outcome::Inconclusive => {
             change.lack_seeds(describe_doubt(figure, finding), finding.seeds_needed())
         }
@@ -114,21 +118,19 @@ fn describe_regression(change: &GroupChange, figure: Figure, finding: Finding) -
         );
     }
     let levels = change.levels[&figure].map(|level| figure.show(level));
-    let by = match finding.interval() {
-        Some([low, high]) if finding.is_a_ratio => {
-            format!(", by {:.0}% to {:.0}%", percent_of(low), percent_of(high))
-        }
-        _ => String::new(),
+    let by = match finding.interval_in_percent() {
+        Some([low, high]) => format!(", by {low:.0}% to {high:.0}%"),
+        None => String::new(),
     };
     format!("{name} rose from {} to {}{by}", levels.base, levels.change)
 }
 
 fn describe_doubt(figure: Figure, finding: Finding) -> String {
     let worsening = figure.worsening();
+    if let Some([_, high]) = finding.interval_in_percent() {
+        return format!("{worsening} of up to {high:.0}% is not ruled out");
+    }
     match finding.interval() {
-        Some([_, high]) if finding.is_a_ratio => {
-            format!("{worsening} of up to {:.0}% is not ruled out", percent_of(high))
-        }
         Some([_, high]) => format!(
             "{worsening} of up to {high:.3} points is not ruled out, and the tolerance is {}",
             finding.allowed
@@ -143,9 +145,28 @@ fn describe_doubt(figure: Figure, finding: Finding) -> String {
     }
 }
 
-/// The rise in percent that the logarithm of a ratio stands for.
-fn percent_of(logarithm: f64) -> f64 {
-    100.0 * logarithm.exp_m1()
+/// Says so if a figure would have regressed but for the floor of its margin.
+fn hidden_by_floor(
+    evidence: &Evidence<'_>,
+    figure: Figure,
+    margin: Margin,
+    error: f64,
+) -> Option<String> {
+    let Margin::Share { share, floor } = margin else { return None };
+    let regresses =
+        |margin| Some(evidence.find(figure, margin, error)?.outcome() == Outcome::Regressed);
+    if regresses(margin)? || !regresses(Margin::Share { share, floor: 0.0 })? {
+        return None;
+    }
+    let levels = evidence.levels(figure)?.map(|level| figure.show(level));
+    Some(format!(
+        "{} rose from {} to {}, which is over the margin but within the floor of {}; {} lowers that",
+        figure.name(),
+        levels.base,
+        levels.change,
+        figure.show(floor),
+        figure.floor_flag()?
+    ))
 }
 
 fn worst(change: &GroupChange, movers: &[Mover], trials: Option<&Trials>) -> Option<Mover> {
@@ -160,29 +181,27 @@ fn worst(change: &GroupChange, movers: &[Mover], trials: Option<&Trials>) -> Opt
     of_suite.into_iter().chain(of_trials).find(|worst| worst.change.0 >= least).cloned()
 }
 
-fn judge_failures(change: &mut GroupChange, trials: &Trials) {
+fn judge_trials(change: &mut GroupChange, trials: &Trials, error: f64) {
     change.trials = Some(trials.count);
     change.fresh = trials.has_fresh;
     let all = counted(trials.count, "trial");
-    for (failures, who) in [
-        (&trials.failures_of_both, "both sides fail"),
-        (&trials.failures_of_base, "only the base fails"),
-        (&trials.overruns.base, "the base overruns its time limit"),
-        (&trials.overruns.change, "the change overruns its time limit"),
-    ] {
-        let remark = |first| format!("{who} in {} of {all}, first on {first}", failures.count);
-        change.remarks.extend(failures.first.as_ref().map(remark));
+    change.remarks.extend(trials.overruns.base.remark("the base overruns its time limit", &all));
+    change
+        .remarks
+        .extend(trials.overruns.change.remark("the change overruns its time limit", &all));
+    trials.failures.judge(change, error);
+    if change.failure.is_some() {
+        return;
     }
-    if let Some(failure) = &trials.failures_of_change.first {
-        change.failure = Some(failure.clone());
-        return change.regress(format!("only the change fails on {failure}"));
-    }
+    let are_equal = change.measured.is_some_and(|measured| measured.test == Test::Exact);
     if trials.rounds == 0 {
         change.doubt("the budget left no time for a trial");
     } else if 2 * trials.compared_rounds() < trials.rounds {
         change.doubt("most trials have no two tours to compare");
         change.is_open = false;
-    } else if change.outcome < Outcome::Inconclusive && trials.compared_rounds() < LEAST_ROUNDS {
+    } else if change.outcome < Outcome::Inconclusive
+        && (are_equal || trials.compared_rounds() < DEFAULT_MIN_TRIALS)
+    {
         let share = trials.hidden_share().0.ceil();
         change.remarks.push(format!("{all} rule out only a failure or a large loss that comes more often than {share} times in 100"));
     }

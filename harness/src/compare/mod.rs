@@ -2,6 +2,7 @@
 //! once, and under one rule: `ok` needs evidence.
 
 mod evidence;
+mod failures;
 mod figure;
 mod group_change;
 #[cfg(feature = "cli")]
@@ -36,8 +37,6 @@ use statistics::FAMILY_ERROR;
 pub(crate) use statistics::Test;
 #[cfg(feature = "cli")]
 pub(crate) use statistics::{interval_of_mean, resolution};
-#[cfg(feature = "cli")]
-pub(crate) use trials::LEAST_ROUNDS;
 pub(crate) use trials::{Trials, settle_lower};
 
 #[derive(Clone, Debug)]
@@ -122,15 +121,15 @@ impl Comparison {
         })?;
         let own = Pair { base: results.record_of(&against.base), change: results.record() };
         let (_, rows) = results.split_at_trials();
-        let of_group = |group: &GroupResult| {
-            let mut trials = Trials::new(group, &against.margins);
+        let of_group = |(base, group): (&GroupResult, &GroupResult)| {
+            let mut trials = Trials::new(Pair { base, change: group }, &against.margins);
             let by_group = rows.chunk_by(|a, b| a.conditions.group == b.conditions.group);
             for rows in by_group.filter(|rows| rows[0].conditions.group == group.name) {
                 trials.add_rows(rows);
             }
             trials
         };
-        let trials: Vec<_> = own.base.groups.iter().map(of_group).collect();
+        let trials: Vec<_> = own.base.groups.iter().zip(&own.change.groups).map(of_group).collect();
         Ok(Self::of_trials(own.as_ref(), &trials, against, None))
     }
 
@@ -143,6 +142,8 @@ impl Comparison {
         let groups = || self.groups.iter().zip(trials);
         let note = if groups().all(|(change, trials)| trials.settle(change)) {
             format!("Both sides ran {all}{took}.{repeat}")
+        } else if groups().any(|(change, trials)| trials.show_blatant_loss(change)) {
+            format!("A blatant loss ended the gate after {all}{took}.{repeat}")
         } else {
             format!("The budget ended after {all}{took}; --budget and --seeds raise it.{repeat}")
         };

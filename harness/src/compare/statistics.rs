@@ -65,6 +65,11 @@ impl Sample {
         self.variance = (squares + offset * (value - self.mean)) / (self.count - 1).max(1) as f64;
     }
 
+    /// The sample of its values times this factor.
+    pub(super) fn scaled(self, factor: f64) -> Self {
+        Self { mean: factor * self.mean, variance: factor * factor * self.variance, ..self }
+    }
+
     /// Half of Student's interval for its mean.
     fn radius(self, error: f64) -> f64 {
         t_quantile(self.count - 1, error) * (self.variance / self.count as f64).sqrt()

@@ -6,7 +6,8 @@ use crate::instance::Fingerprint;
 use crate::margins::Margins;
 use crate::quantity::{Distance, Pair, Percent, Seconds};
 use crate::record::{Origin, Outcome, Record, Trial};
-use crate::score::{GroupResult, Score};
+use crate::score::{FirstFailure, GroupResult, Score};
+use crate::verify::Verdict;
 
 const COMPARISONS: usize = 1000;
 const SEED_COUNTS: [usize; 5] = [1, 2, 3, 5, 10];
@@ -162,6 +163,8 @@ enum Noise {
     MostlyTies,
     /// One trial in twenty is far off, to either side.
     Outliers,
+    /// Mostly a little worse, with a long tail of gains.
+    LogNormalGains,
 }
 
 impl Noise {
@@ -169,6 +172,10 @@ impl Noise {
         match self {
             Self::Normal => normal(rng),
             Self::Skewed(sign) => sign * (-(1.0 - rng.f64()).ln() - 1.0),
+            Self::LogNormalGains => {
+                let e = std::f64::consts::E;
+                (e.sqrt() - normal(rng).exp()) / (e * (e - 1.0)).sqrt()
+            }
             Self::MostlyTies => f64::from(rng.u8(..5) == 0) * normal(rng) * 5_f64.sqrt(),
             Self::Outliers => {
                 normal(rng) * if rng.u8(..20) == 0 { 4.0 } else { (0.2_f64 / 0.95).sqrt() }
@@ -185,7 +192,7 @@ fn score(deviation: f64, seconds: f64) -> Score {
 /// The outcome under the gate's rule for stopping, and the trials that it took.
 fn on_trials(margins: &Margins, mut trial: impl FnMut() -> Pair<Score>) -> (Outcome, usize) {
     let own = run(&[vec![50.0]]).groups.remove(0);
-    let mut trials = Trials::new(&own, margins);
+    let mut trials = Trials::new(Pair { base: &own, change: &own }, margins);
     loop {
         let place = Trial { round: trials.rounds + 1, original: 0, is_fresh: true };
         trials.add_round(&[(place, trial().as_ref())]);
@@ -283,4 +290,69 @@ fn a_slowdown_shows_through_spells_that_hit_both_sides() {
         on_trials(&margins, trial).0
     });
     assert_eq!(outcomes, [Outcome::Ok, Outcome::Regressed]);
+}
+
+#[test]
+fn a_blatant_loss_ends_within_fifteen_trials_and_skewed_noise_seldom_passes_for_one() {
+    for noise in [Noise::Normal, Noise::Skewed(1.0), Noise::Skewed(-1.0), Noise::LogNormalGains] {
+        let margins = Margins { tolerance: Some(Percent(0.15)), ..Margins::default() };
+        let mut rng = fastrand::Rng::with_seed(4);
+        let [false_alarms, caught] = [0.0, 15.0 * 0.15].map(|rise| {
+            let mut trial = || {
+                Pair { base: 50.0, change: 50.0 + rise + noise.draw(&mut rng) }
+                    .map(|deviation| score(deviation, 1.0))
+            };
+            let gates = (0..400).map(|_| on_trials(&margins, &mut trial));
+            let most = if rise > 0.0 { 15 } else { 59 };
+            gates
+                .filter(|&(outcome, trials)| outcome == Outcome::Regressed && trials <= most)
+                .count() as f64
+                / 4.0
+        });
+        println!("{noise:?}: {false_alarms}% stop early by mistake; {caught}% caught in 15 trials");
+        assert!(false_alarms <= 0.5 && caught >= 90.0);
+    }
+}
+
+/// The percentage of gates that regress where each side's calls fail at these rates. A failed call
+/// is repeated four times, as the engine does.
+fn failure_rate(rates: Pair<f64>) -> (f64, usize) {
+    let mut rng = fastrand::Rng::with_seed(5);
+    let mut trial = || {
+        rates.map(|rate| {
+            let failure = FirstFailure { verdict: Verdict::Crashed, message: String::new() };
+            match (0..5).position(|_| rng.f64() >= rate) {
+                Some(0) => score(5.0, 1.0),
+                Some(_) => Score { first_failure: Some(failure), ..score(5.0, 1.0) },
+                None => Score { verdict: failure.verdict, length: None, ..score(5.0, 1.0) },
+            }
+        })
+    };
+    let gates: Vec<_> = (0..400).map(|_| on_trials(&Margins::default(), &mut trial)).collect();
+    let regressed = gates.iter().filter(|(outcome, _)| *outcome == Outcome::Regressed).count();
+    (regressed as f64 / 4.0, gates.iter().map(|(_, trials)| trials).sum::<usize>() / 400)
+}
+
+#[test]
+fn an_old_flaky_failure_is_seldom_blamed_and_a_new_one_is_caught() {
+    for rate in [0.01, 0.03, 0.1] {
+        let (alarms, trials) = failure_rate(Pair { base: rate, change: rate });
+        println!("both sides fail at {rate}: {alarms}% false alarms in {trials} trials");
+        assert!(alarms <= 5.0);
+    }
+    let (caught, trials) = failure_rate(Pair { base: 0.0, change: 0.05 });
+    println!("from no failures to one in twenty: {caught}% caught in {trials} trials");
+    assert!(caught >= 90.0);
+}
+
+#[test]
+fn a_slowdown_of_one_instance_in_eight_fails_the_time_margin() {
+    let margins = Margins { time_margin: Some(Percent(50.0)), ..Margins::default() };
+    let mut rng = fastrand::Rng::with_seed(6);
+    let mut trial = || {
+        let change = if rng.u8(..8) == 0 { 15.0 } else { 0.7 };
+        Pair { base: 1.0, change }.map(|time| score(5.0, time * (1.0 + 0.03 * normal(&mut rng))))
+    };
+    let gates = (0..200).map(|_| on_trials(&margins, &mut trial).0);
+    assert!(gates.filter(|&outcome| outcome == Outcome::Regressed).count() >= 190);
 }

@@ -5,23 +5,20 @@
 
 use std::collections::BTreeMap;
 
-use serde::Serialize;
-
+use super::failures::{Failures, Incidents};
 use super::figure::{Figure, Pooling, Scale, length};
 use super::group_change::GroupChange;
 use super::pairing::Mover;
-use super::statistics::Sample;
+use super::statistics::{Estimate, FAMILY_ERROR, Sample};
 use crate::margins::Margins;
 use crate::quantity::{Distance, Pair, Percent, mean};
 use crate::record::{Outcome, Row, Trial};
 use crate::score::{GroupResult, Score};
 use crate::suite::LowerKind;
-use crate::verify::Verdict;
+use crate::words::counted;
 
-/// A failure or a large loss in one round of twenty stays hidden in this many with a chance below
-/// 5%. No interval can allow for what has not been seen, so no verdict comes sooner, unless the
-/// budget ends.
-pub(crate) const LEAST_ROUNDS: usize = 60;
+/// The rounds after which a blatant loss is looked for, before the regular looks begin.
+const EARLY_LOOKS: [usize; 7] = [8, 10, 12, 15, 20, 30, 45];
 /// The outcome is worked out anew when the rounds have grown by about one part in this many.
 const LOOKS_PER_DOUBLING: usize = 32;
 /// The least level that a ratio is taken of. No clock tells shorter times apart, and a ratio needs
@@ -44,9 +41,9 @@ pub(crate) struct Trials {
     tallies: BTreeMap<Figure, Tally>,
     /// The trial in which the change lost most.
     pub(super) worst: Option<Mover>,
-    pub(super) failures_of_change: Incidents,
-    pub(super) failures_of_base: Incidents,
-    pub(super) failures_of_both: Incidents,
+    pub(super) failures: Failures,
+    /// Whether the change has failed in the last round.
+    has_just_failed: bool,
     pub(super) overruns: Pair<Incidents>,
 }
 
@@ -62,25 +59,17 @@ pub(super) struct Tally {
     pub(super) log_ratios: Sample,
 }
 
-/// How often something has gone wrong, and where it first did.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Incidents {
-    pub(super) count: usize,
-    pub(super) first: Option<Failure>,
-}
-
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct Failure {
-    pub(crate) instance: String,
-    pub(crate) seed: Option<u64>,
-    pub(crate) verdict: Verdict,
-    pub(crate) message: String,
-}
-
 impl Trials {
-    /// Starts with no trials. `own` are the base's results on the suite's own instances.
-    pub(crate) fn new(own: &GroupResult, margins: &Margins) -> Self {
-        let times: Vec<_> = own.results.iter().map(|score| score.seconds.0).collect();
+    /// Starts with no trials. `own` are the results on the suite's own instances.
+    pub(crate) fn new(own: Pair<&GroupResult>, margins: &Margins) -> Self {
+        let mut failures = Failures::default();
+        // A lasting failure there decides by itself, and a flaky one counts as in a trial.
+        for (base, change) in own.base.results.iter().zip(&own.change.results) {
+            if base.is_valid() && change.is_valid() {
+                failures.add(Pair { base, change });
+            }
+        }
+        let times: Vec<_> = own.base.results.iter().map(|score| score.seconds.0).collect();
         let usual = mean(&times);
         Self {
             margins: *margins,
@@ -94,9 +83,8 @@ impl Trials {
             has_fixed: false,
             tallies: BTreeMap::new(),
             worst: None,
-            failures_of_change: Incidents::default(),
-            failures_of_base: Incidents::default(),
-            failures_of_both: Incidents::default(),
+            failures,
+            has_just_failed: false,
             overruns: Pair::default(),
         }
     }
@@ -115,6 +103,7 @@ impl Trials {
     pub(super) fn add_round(&mut self, round: &[(Trial, Pair<&Score>)]) {
         self.rounds += 1;
         self.count += round.len();
+        self.has_just_failed = round.iter().any(|(_, scores)| scores.change.has_failed());
         let mut compared = Vec::new();
         for &(trial, scores) in round {
             self.has_fresh |= trial.is_fresh;
@@ -143,13 +132,8 @@ impl Trials {
                 overruns.add(score);
             }
         }
-        match (base.is_valid(), change.is_valid()) {
-            (true, true) => return true,
-            (true, false) => self.failures_of_change.add(change),
-            (false, true) => self.failures_of_base.add(base),
-            (false, false) => self.failures_of_both.add(change),
-        }
-        false
+        self.failures.add(Pair { base, change });
+        base.is_valid() && change.is_valid()
     }
 
     fn note_if_worst(&mut self, scores: Pair<&Score>, scale: Scale) {
@@ -174,33 +158,61 @@ impl Trials {
         let Tally { values, peaks, .. } = self.tally(figure);
         (values.base.count > 0).then(|| match figure.pooling() {
             Pooling::Mean => values.map(|side| side.mean),
-            Pooling::Sum => values.map(|side| side.mean * self.weights.len() as f64),
+            Pooling::Sum => values.map(|side| side.mean * self.pass_size()),
             Pooling::Peak => peaks,
         })
+    }
+
+    /// How many trials make a pass over the group.
+    pub(super) fn pass_size(&self) -> f64 {
+        self.weights.len() as f64
     }
 
     /// Whether it is time to look at the outcome.
     pub(crate) fn is_due(&self) -> bool {
         let step = (self.rounds / LOOKS_PER_DOUBLING).next_power_of_two();
-        self.failures_of_change.count > 0
-            || (self.rounds >= LEAST_ROUNDS && self.rounds.is_multiple_of(step))
+        let least = self.margins.min_trials();
+        let is_regular_look =
+            self.rounds == least || (self.rounds > least && self.rounds.is_multiple_of(step));
+        is_regular_look || EARLY_LOOKS.contains(&self.rounds) || self.has_just_failed
     }
 
     /// Whether the outcome that these trials have led to needs no further ones.
     pub(crate) fn settle(&self, change: &GroupChange) -> bool {
         let has_failed = change.failure.is_some() || self.rounds == 0;
         (change.outcome == Outcome::Regressed && has_failed)
-            || (self.rounds >= LEAST_ROUNDS && !change.is_open)
+            || self.show_blatant_loss(change)
+            || (self.rounds >= self.margins.min_trials() && !change.is_open)
     }
 
-    /// The instance and the seed that only the change failed, or else on which it lost most.
+    pub(crate) fn show_blatant_loss(&self, change: &GroupChange) -> bool {
+        change.is_blatant && self.rounds >= EARLY_LOOKS[0]
+    }
+
+    /// The first instance and seed that only the change failed.
+    pub(crate) fn failed_trial(&self) -> Option<(&str, Option<u64>)> {
+        self.failures.first_of_change().map(|failure| (&*failure.instance, failure.seed))
+    }
+
+    /// The instance and the seed on which the change lost most.
     pub(crate) fn worst_trial(&self) -> Option<(&str, Option<u64>)> {
-        let failed = self
-            .failures_of_change
-            .first
-            .as_ref()
-            .map(|failure| (&*failure.instance, failure.seed));
-        failed.or(self.worst.as_ref().map(|worst| (&*worst.instance, worst.seed)))
+        self.worst.as_ref().map(|worst| (&*worst.instance, worst.seed))
+    }
+
+    /// The change in deviation so far, in words. It is one of `groups` groups.
+    pub(crate) fn describe(&self, groups: usize) -> String {
+        let trials = counted(self.count, "trial");
+        let estimate = Estimate::sequential(self.tally(Figure::Deviation).differences);
+        let change = estimate.change;
+        match estimate.interval(FAMILY_ERROR / groups as f64) {
+            _ if self.compared_rounds() == 0 => trials,
+            Some([low, high]) if low < high => {
+                format!(
+                    "{trials}, a change of {change:+.3} points, 95% interval {low:+.3} to {high:+.3}"
+                )
+            }
+            _ => format!("{trials}, a change of {change:+.3} points"),
+        }
     }
 
     /// Whether every trial gave both sides the same length.
@@ -253,20 +265,5 @@ pub(crate) fn settle_lower(trial: Trial, own: Pair<&Score>, scores: Pair<&mut Sc
     };
     for score in scores.both() {
         score.measure_against(lower, kind);
-    }
-}
-
-impl Incidents {
-    fn add(&mut self, score: &Score) {
-        let Score { instance, seed, verdict, message, .. } = score.clone();
-        self.count += 1;
-        self.first.get_or_insert(Failure { instance, seed, verdict, message });
-    }
-}
-
-impl std::fmt::Display for Failure {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { instance, seed, verdict, message } = self;
-        write!(formatter, "{instance}, seed {}: {verdict}: {message}", seed.unwrap_or_default())
     }
 }

@@ -182,7 +182,8 @@ fn choice<'a>(entrant: Entrant, ask: &'a Ask<'a>, functions: &mut Functions<'a>)
     let index = functions.add(move |call| {
         match ask(callers_index, Batch::new(call.problems.to_vec()), call.seed) {
             Returned::Order(order) => {
-                Reply::Order(without_closing(&order, &call.problems[0].instance).to_vec())
+                let order = without_closing(&order, &call.problems[0].instance).to_vec();
+                Reply::Order { order, claims: Vec::new() }
             }
             Returned::Raised(words) => Reply::crashed(words),
             Returned::Unreadable(words) => Reply::unreadable(words),

@@ -17,7 +17,6 @@ use crate::monitor::Task;
 use crate::problem::{Draw, Instances};
 use crate::record::Trial;
 use crate::run::Functions;
-use crate::words::counted;
 
 /// The seeds of fresh instances. They lie far from those that suites list, and below the
 /// generator's modulus.
@@ -34,6 +33,9 @@ pub(crate) trait Reading {
     /// Takes a group's next round. Rounds come in their order, so a reading does not depend on how
     /// many run at once.
     fn add(&mut self, round: Round);
+
+    /// What a group's trials have shown so far, in a few words.
+    fn describe(&self, group: usize) -> String;
 }
 
 pub(crate) struct Round {
@@ -62,7 +64,6 @@ struct GroupDraws {
     read: usize,
     /// The rounds that have ended before an earlier one, by their numbers.
     waiting: BTreeMap<usize, Round>,
-    trials: usize,
     seconds: f64,
 }
 
@@ -90,7 +91,6 @@ impl Engine<'_> {
                 drawn: 0,
                 read: 0,
                 waiting: BTreeMap::new(),
-                trials: 0,
                 seconds: 0.0,
             }
         });
@@ -200,12 +200,9 @@ impl JobSource for Draws<'_> {
             && let Some(round) = state.waiting.remove(&(state.read + 1))
         {
             state.read += 1;
-            state.trials += round.instances.labels().len();
             self.reading.add(round);
         }
-        let name = &self.engine.workloads[group].name;
-        let detail = format!("{name}: {}", counted(state.trials, "trial"));
-        self.task.advance(self.budget.share_spent(), detail);
+        self.task.advance(self.budget.share_spent(), self.reading.describe(group));
         Ok(())
     }
 

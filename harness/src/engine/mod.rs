@@ -4,6 +4,7 @@
 //! are two sources: the fixed plan of the suite's own instances, and draws of fresh trials.
 
 mod budget;
+mod call;
 mod draws;
 mod identity;
 mod job;
@@ -44,6 +45,7 @@ pub(crate) struct Engine<'a> {
     /// The plan, or this shard's part of it.
     pub(crate) jobs: Vec<Job>,
     store: Mutex<Store>,
+    failures: call::Failures,
 }
 
 /// How a run is to be kept.
@@ -101,7 +103,15 @@ impl<'a> Engine<'a> {
         let entrants = solvers.iter().map(entrant).collect();
         let store =
             Mutex::new(Store::new(storage.kind, options.record.as_deref(), origin, entrants));
-        Ok(Self { setup, workloads, solvers, seeds, jobs, store })
+        Ok(Self {
+            setup,
+            workloads,
+            solvers,
+            seeds,
+            jobs,
+            store,
+            failures: call::Failures::default(),
+        })
     }
 
     pub(crate) fn store(&self) -> MutexGuard<'_, Store> {

@@ -7,7 +7,7 @@ use std::thread;
 use super::job::{Job, JobResult, JobSource, Purpose, Turn};
 use super::{Budget, Engine};
 use crate::error::{Result, error};
-use crate::problem::{Call, Judged};
+use crate::problem::Judged;
 use crate::quantity::Seconds;
 use crate::record::Row;
 use crate::run::Functions;
@@ -87,32 +87,16 @@ impl Engine<'_> {
         functions: &mut Functions<'_>,
         budget: Option<&Budget>,
     ) -> Result<Vec<JobResult>> {
-        let solver = &self.solvers[job.solver];
-        let own_limits = self.setup.limits(solver, job.part.len());
-        let overrun_at = solver.settings.overrun_at(job.part.len());
-        let limits =
-            budget.map_or(own_limits, |budget| budget.limit(own_limits, job.size(), overrun_at));
-        let is_a_trial = matches!(job.purpose, Purpose::Trials(_));
-        let call = Call { setup: self.setup, solver, seed: job.seed, limits, is_a_trial };
-        let judged = job.instances.solve(job.part.clone(), call, functions)?;
-        let (mut scores, solutions): (Vec<_>, Vec<_>) =
+        let judged = self.call_until_answered(job, functions, budget)?;
+        let (scores, solutions): (Vec<_>, Vec<_>) =
             judged.into_iter().map(|Judged { score, solution }| (score, solution)).unzip();
-        if let Some(budget) = budget {
-            budget.observe(job.size(), scores.iter());
-            if limits.timeout < own_limits.timeout {
-                scores.iter_mut().for_each(Budget::explain_timeout);
-            }
-        }
         let mut store = self.store();
         let rows = store.rows(job.wanted().zip(scores).collect());
         if !matches!(job.purpose, Purpose::Check) {
             store.keep(&rows)?;
         }
-        Ok(rows
-            .into_iter()
-            .zip(solutions)
-            .map(|(row, solution)| JobResult { row, solution })
-            .collect())
+        let result = |(row, solution)| JobResult { row, solution };
+        Ok(rows.into_iter().zip(solutions).map(result).collect())
     }
 }
 

@@ -10,7 +10,7 @@ use super::run::GateRun;
 use super::trials::TrialReading;
 use super::{Base, loosening, repeats, sides};
 use crate::compare::{Comparison, Trials};
-use crate::engine::{Budget, Engine, Storage};
+use crate::engine::{Budget, Engine, Reading, Storage};
 use crate::error::Result;
 use crate::instance::Problem;
 use crate::output::{Finished, Guard};
@@ -110,9 +110,13 @@ fn measure(
 
     let is_recorded = setup.options.record.is_some();
     let mut reading = TrialReading::new(own.as_ref(), &margins, is_recorded, gate.monitor());
-    engine.run_trials(&mut reading, &budget, functions)?;
+    engine.run_trials(&mut reading, &budget, functions).inspect_err(|_| {
+        for group in 0..engine.workloads.len() {
+            gate.monitor().note(format!("so far, {}", reading.describe(group)));
+        }
+    })?;
     let took = budget.spent();
-    for row in reading.rows.into_iter().flatten().flatten() {
+    for row in reading.rows.take().into_iter().flatten().flatten() {
         results.rows.push(Row { position: results.rows.len(), ..row });
     }
 
@@ -121,19 +125,12 @@ fn measure(
     {
         overlap = None;
     }
-    if let Some(revision) = revision {
-        revision.trust_builds(overlap.is_none());
-    }
     let caveats = caveats(engine, own.as_ref(), overlap.as_ref(), functions)?;
     let against = Against { base, margins, caveats };
     let mut comparison = Comparison::of_trials(own.as_ref(), &reading.trials, &against, Some(took));
     comparison.notes.extend(overlap.map(|overlap| overlap.advice));
     if let Some(folder) = &setup.options.keep {
-        for (worst, change) in reading.worst.iter().zip(&comparison.groups) {
-            if let Some(worst) = worst {
-                worst.keep_if_named(change, folder, gate.monitor());
-            }
-        }
+        reading.keep_named_trials(&comparison.groups, folder);
     }
     results.against = Some(against);
     Ok((results, comparison))

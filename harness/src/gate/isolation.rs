@@ -11,10 +11,12 @@ use std::{env, fs};
 use walkdir::WalkDir;
 
 use super::revision::Revision;
+use crate::checkout::Tree;
 use crate::engine::Budget;
 use crate::error::{IoContext, Result};
 use crate::instance::{Distribution, Problem};
-use crate::platform::{self, Environment};
+use crate::output::folder_of;
+use crate::platform;
 use crate::quantity::Pair;
 use crate::run::{Attempt, Functions, Invocation, Solver};
 use crate::setup::Setup;
@@ -64,8 +66,8 @@ pub(super) fn ensure(
             (&mut solvers.base, &revision.trees.base),
             (&mut solvers.change, &revision.trees.change),
         ] {
-            let inherited =
-                env::var_os("PYTHONPATH").map(|paths| env::split_paths(&paths).collect::<Vec<_>>());
+            let inherited = solver.program().and_then(|program| program.variable("PYTHONPATH"));
+            let inherited = inherited.map(|paths| env::split_paths(&paths).collect::<Vec<_>>());
             let paths = import_roots
                 .iter()
                 .map(|root| tree.root.join(root))
@@ -96,15 +98,21 @@ pub(super) fn ensure(
     if base.definition != change.definition {
         return Ok(None);
     }
-    let is_one_command = launch(base) == launch(change);
-    if is_one_command && probe.answers_in_an_empty_folder(base)? {
+    let tree = &revision.trees.base;
+    let own: Vec<_> = loaded.iter().filter_map(|file| in_tree(&tree.root, file)).collect();
+    if own.iter().all(|path| tree.lent.contains(path) || !is_code(&tree.root.join(path)))
+        && probe.answers_without_its_tree(base, tree)?
+    {
         let advice = format!(
             "The code differs from {name}, but `{definition}` also runs without it. Name the solver by a path in the checkout."
         );
-        return certain("both sides ran the same installed program", advice);
+        let doubt = if tree.lent.is_empty() {
+            "both sides ran the same installed program"
+        } else {
+            "both sides ran only the files that were lent to the base"
+        };
+        return certain(doubt, advice);
     }
-    let own: Vec<_> =
-        loaded.iter().filter_map(|file| in_tree(&revision.trees.base.root, file)).collect();
     let is_committed = |path: &&PathBuf| {
         revision.trees.as_ref().both().all(|tree| tree.is_committed_program(path))
     };
@@ -120,9 +128,10 @@ pub(super) fn ensure(
     }))
 }
 
-/// All that a solver is started with, but for its folder.
-fn launch(solver: &Solver) -> Option<(Option<&Path>, &[String], &Environment)> {
-    solver.program().map(|program| (program.found(), &program.arguments[..], &program.environment))
+/// Whether a file that was loaded is a program or a module. Any word of a command may name a folder.
+fn is_code(file: &Path) -> bool {
+    file.is_file()
+        && (platform::is_executable(file) || file.extension().is_some_and(|end| end == "py"))
 }
 
 struct Probe<'a> {
@@ -148,11 +157,23 @@ impl Probe<'_> {
         Ok((attempt, measured[0].answer.is_ok()))
     }
 
-    fn answers_in_an_empty_folder(&self, solver: &Solver) -> Result<bool> {
+    /// Whether a solver still answers in a folder that has only the files that were lent to its `tree`.
+    fn answers_without_its_tree(&self, solver: &Solver, tree: &Tree) -> Result<bool> {
         let empty = platform::scratch_folder().or_cannot("make a temporary folder")?;
-        Ok(self
-            .call(&solver.with_program(|copy| copy.working_folder = Some(empty.path().to_owned())))?
-            .1)
+        let moved = solver.with_program(|program| program.move_paths(&tree.root, empty.path()));
+        let folder = moved.program().and_then(|program| program.working_folder.as_deref());
+        let lend = || {
+            if let Some(folder) = folder {
+                fs::create_dir_all(folder)?;
+            }
+            for path in &tree.lent {
+                fs::create_dir_all(folder_of(&empty.path().join(path)))?;
+                fs::copy(tree.root.join(path), empty.path().join(path))?;
+            }
+            Ok::<_, std::io::Error>(())
+        };
+        lend().or_cannot("fill a temporary folder")?;
+        Ok(self.call(&moved)?.1)
     }
 
     /// The files that a call of the solver loads, as absolute paths.

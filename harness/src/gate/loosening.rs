@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::revision::Revision;
 use super::run::GateRun;
 use crate::instance::Fingerprint;
-use crate::margins::DEFAULT_TOLERANCE;
+use crate::margins::{DEFAULT_MIN_TRIALS, DEFAULT_TOLERANCE};
 use crate::quantity::Percent;
 use crate::suite::{Definition, GroupDefinition, Inconclusive, Suite};
 
@@ -98,11 +98,13 @@ fn of_settings(old: &Definition, new: &Definition) -> Vec<String> {
         suite.memory_limit.filter(|&megabytes| megabytes > 0).unwrap_or(u32::MAX)
     };
     let timeout = |suite: &Definition| suite.timeout.unwrap_or(crate::setup::DEFAULT_TIMEOUT);
+    let min_trials = |suite: &Definition| suite.min_trials.unwrap_or(DEFAULT_MIN_TRIALS);
     let changes = [
         (fails(old) && !fails(new), "an inconclusive comparison passes"),
         (memory(new) > memory(old), "the memory limit is raised"),
         (new.time_limit != old.time_limit, "both sides get another time limit"),
         (new.shared.iter().any(|path| !old.shared.contains(path)), "both sides share more files"),
+        (min_trials(new) < min_trials(old), "a pass needs fewer trials"),
         (timeout(new) > timeout(old), "the timeout is raised"),
     ];
     changes.into_iter().filter(|change| change.0).map(|change| change.1.to_owned()).collect()

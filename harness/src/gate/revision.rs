@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::git::{CommitId, Repository};
 use crate::quantity::Pair;
 use crate::run::Solver;
-use crate::words::counted;
+use crate::words::{counted, some_of};
 
 pub(super) struct Revision<'a> {
     pub(super) name: String,
@@ -36,8 +36,9 @@ impl<'a> Revision<'a> {
         let checkout = Checkout::open(&gate.setup, repository, solver, outputs)?;
         // The base is built first, so that what a build installs is left as the working tree's.
         // The slots' names have one length: a program's speed can depend on the size of its environment.
-        let base = checkout.build(Version::Commit(&commit, name), "base")?;
-        let change = checkout.build(Version::WorkingTree, "head")?;
+        let base = checkout.build(Version::Commit(&commit, name), "base", None)?;
+        let mut change = checkout.build(Version::WorkingTree, "head", Some(&base.tree))?;
+        base.solver.share_form_with(&mut change.solver);
         let trees = Pair { base: base.tree, change: change.tree };
 
         let records = checkout.repository.inside(&conclusion.records);
@@ -61,13 +62,6 @@ impl<'a> Revision<'a> {
         Ok((revision, Pair { base: base.solver, change: change.solver }))
     }
 
-    /// Whether the next gate may use these builds as they are.
-    pub(super) fn trust_builds(&self, is_trusted: bool) {
-        for tree in self.trees.as_ref().both() {
-            tree.trust(is_trusted);
-        }
-    }
-
     /// What a reader should know of how the two sides stand in history.
     pub(super) fn remarks(&self) -> Vec<String> {
         let name = &self.name;
@@ -80,6 +74,11 @@ impl<'a> Revision<'a> {
         });
         let same =
             (!self.code_differs).then(|| format!("The working tree has the same code as {name}."));
-        same.into_iter().chain(behind).collect()
+        let lent: Vec<_> =
+            self.trees.base.lent.iter().map(|path| path.display().to_string()).collect();
+        let lent = (!lent.is_empty()).then(|| {
+            format!("{name} has no suite, so it was lent the working tree's {}.", some_of(&lent))
+        });
+        [same, lent, behind].into_iter().flatten().collect()
     }
 }

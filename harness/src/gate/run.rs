@@ -72,6 +72,7 @@ impl GateRun {
         options.check(&setup.suite)?;
         let policy = &mut options.conclusion.inconclusive;
         *policy = policy.or(setup.suite.definition.inconclusive);
+        options.conclusion.margins.min_trials = setup.suite.definition.min_trials;
         Ok(Self { setup, options })
     }
 

@@ -15,6 +15,9 @@ use crate::report::views;
 use crate::run::new_folder;
 use crate::words::counted;
 
+/// A blatant loss in one group fails the gate. The others get this many rounds to show one too.
+const ROUNDS_BESIDE_A_BLATANT_LOSS: usize = 15;
+
 pub(super) struct TrialReading<'a> {
     /// The results on the suite's own instances.
     own: Pair<&'a Record>,
@@ -22,13 +25,17 @@ pub(super) struct TrialReading<'a> {
     monitor: &'a Monitor,
     pub(super) trials: Vec<Trials>,
     is_settled: Vec<bool>,
+    has_blatant_loss: bool,
     /// The rows of each group's trials, if they are to be recorded. Nothing else needs them.
     pub(super) rows: Option<Vec<Vec<Row>>>,
-    pub(super) worst: Vec<Option<WorstTrial>>,
+    /// Each group's first trial that only the change failed.
+    failed: Vec<Option<NamedTrial>>,
+    /// Each group's trial in which the change lost most.
+    worst: Vec<Option<NamedTrial>>,
 }
 
-/// The trial that only the change failed, or else the one in which it lost most.
-pub(super) struct WorstTrial {
+/// A trial that a report may name.
+struct NamedTrial {
     instances: Arc<dyn Instances>,
     index: usize,
     seed: u64,
@@ -47,9 +54,13 @@ impl<'a> TrialReading<'a> {
             own,
             margins,
             monitor,
-            trials: groups.iter().map(|group| Trials::new(group, margins)).collect(),
+            trials: (0..groups.len())
+                .map(|group| Trials::new(own.map(|record| &record.groups[group]), margins))
+                .collect(),
             is_settled: Vec::new(),
+            has_blatant_loss: false,
             rows: keeps_rows.then(|| vec![Vec::new(); groups.len()]),
+            failed: groups.iter().map(|_| None).collect(),
             worst: groups.iter().map(|_| None).collect(),
         };
         // A bad answer on the suite's own instances needs no trial.
@@ -63,11 +74,28 @@ impl<'a> TrialReading<'a> {
         judge_trials(own, &self.trials[group], None, self.margins, self.trials.len())
     }
 
+    /// Saves the instance and both answers of each trial that the report names, under `parent`.
+    pub(super) fn keep_named_trials(&self, changes: &[GroupChange], parent: &Path) {
+        for (group, change) in changes.iter().enumerate() {
+            let (trial, name) = match (&change.failure, &change.worst) {
+                (Some(failure), _) => (&self.failed[group], &failure.instance),
+                (None, Some(worst)) => (&self.worst[group], &worst.instance),
+                (None, None) => continue,
+            };
+            if let Some(trial) = trial
+                && trial.instances.labels()[trial.index].name == *name
+            {
+                trial.keep(name, parent, self.monitor);
+            }
+        }
+    }
+
     fn look_at_outcome(&mut self, group: usize) {
         let change = self.judge(group);
         let trials = &self.trials[group];
         if trials.settle(&change) {
             self.is_settled[group] = true;
+            self.has_blatant_loss |= trials.show_blatant_loss(&change);
             let outcome = views::changes::outcome(change.outcome).words;
             let after = counted(trials.count, "trial");
             self.monitor.tell(Event::Interim(&format!("{}: {outcome} after {after}", change.name)));
@@ -77,7 +105,14 @@ impl<'a> TrialReading<'a> {
 
 impl Reading for TrialReading<'_> {
     fn wants_more(&self, group: usize) -> bool {
-        !self.is_settled[group]
+        let is_cut_short =
+            self.has_blatant_loss && self.trials[group].rounds >= ROUNDS_BESIDE_A_BLATANT_LOSS;
+        !self.is_settled[group] && !is_cut_short
+    }
+
+    fn describe(&self, group: usize) -> String {
+        let name = &self.own.change.groups[group].name;
+        format!("{name}: {}", self.trials[group].describe(self.trials.len()))
     }
 
     fn add(&mut self, Round { group, instances, results }: Round) {
@@ -100,12 +135,17 @@ impl Reading for TrialReading<'_> {
         }
         let trials = &mut self.trials[group];
         trials.add_rows(&rows);
-        if let Some((name, Some(seed))) = trials.worst_trial()
-            && rows[0].score.seed == Some(seed)
-            && let Some(index) = instances.labels().iter().position(|label| label.name == name)
+        for (named, kept) in
+            [(trials.failed_trial(), &mut self.failed), (trials.worst_trial(), &mut self.worst)]
         {
-            let solutions = solutions.swap_remove(index);
-            self.worst[group] = Some(WorstTrial { instances, index, seed, solutions });
+            if let Some((name, Some(seed))) = named
+                && rows[0].score.seed == Some(seed)
+                && let Some(index) = instances.labels().iter().position(|label| label.name == name)
+            {
+                let solutions = std::mem::take(&mut solutions[index]);
+                kept[group] =
+                    Some(NamedTrial { instances: instances.clone(), index, seed, solutions });
+            }
         }
         if trials.is_due() {
             self.look_at_outcome(group);
@@ -116,14 +156,8 @@ impl Reading for TrialReading<'_> {
     }
 }
 
-impl WorstTrial {
-    /// Saves its instance and both answers under `parent`, if the report of its group names it.
-    pub(super) fn keep_if_named(&self, change: &GroupChange, parent: &Path, monitor: &Monitor) {
-        let name = &self.instances.labels()[self.index].name;
-        let is_the_worst = change.worst.as_ref().is_some_and(|worst| worst.instance == *name);
-        if change.failure.is_none() && !is_the_worst {
-            return;
-        }
+impl NamedTrial {
+    fn keep(&self, name: &str, parent: &Path, monitor: &Monitor) {
         let folder = new_folder(parent, name, self.seed).or_cannot("keep the worst instance");
         let kept = folder.and_then(|folder| {
             let solutions = self.solutions.as_ref().map(Option::as_ref);

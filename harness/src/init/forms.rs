@@ -1,12 +1,10 @@
 //! Finding the form in which a command takes its instance and gives its answer.
 
-use std::collections::BTreeMap;
 use std::fs;
-use std::path::{Path, PathBuf};
-use std::time::SystemTime;
+use std::path::Path;
 
-use walkdir::WalkDir;
-
+use super::Allowance;
+use super::earlier_files::{EarlierFiles, times_here};
 use super::noise::above_reference;
 use crate::error::{Result, bail};
 use crate::instance::{Distribution, Problem};
@@ -23,8 +21,10 @@ const OTHER_TIMEOUT: Seconds = Seconds(3.0);
 /// A solver that misreads its instance may still visit every city. So a tour this many percent
 /// above a good one is checked against the other forms, and gives way to one this much better.
 const SUSPECT_DEVIATION: f64 = 25.0;
-/// How deep in the current folder a new file is looked for.
-const SEARCH_DEPTH: usize = 4;
+/// Once some form works, a solver whose call takes this share of the budget gets only the larger
+/// share for finding a better one.
+const SLOW_SHARE: f64 = 0.025;
+const MOST_SHARE: f64 = 0.3;
 const LINES_SHOWN: usize = 8;
 
 const WRAPPER: &str = "
@@ -38,6 +38,7 @@ const WRAPPER: &str = "
 struct Probe<'a> {
     setup: &'a Setup,
     problem: Problem,
+    earlier: EarlierFiles,
 }
 
 struct Tried {
@@ -52,12 +53,21 @@ struct Tried {
 }
 
 /// The solver as it is given, or else in the form that works. `own` is the user's smallest instance.
-pub(super) fn working(setup: &Setup, solver: Solver, own: Option<&Problem>) -> Result<Solver> {
+pub(super) fn working(
+    setup: &Setup,
+    solver: Solver,
+    own: Option<&Problem>,
+    allowance: Allowance,
+) -> Result<Solver> {
     let gentle = || {
         Problem::generated(Distribution::SmallSquare, PROBE_CITIES, 1, 1)
             .map(|mut all| all.remove(0))
     };
-    let probe = Probe { setup, problem: own.cloned().map_or_else(gentle, Ok)? };
+    let probe = Probe {
+        setup,
+        problem: own.cloned().map_or_else(gentle, Ok)?,
+        earlier: EarlierFiles::copy()?,
+    };
     let is_command = solver.is_command();
     if !is_command {
         solver.check_applies(&probe.problem)?;
@@ -72,6 +82,12 @@ pub(super) fn working(setup: &Setup, solver: Solver, own: Option<&Problem>) -> R
     let task = setup.context.monitor.task("sizing");
     if is_command && to_beat > 0.0 {
         for line in other_forms(&solver.definition) {
+            if (to_beat.is_finite() || best.is_some())
+                && given.seconds.0 > SLOW_SHARE * allowance.budget.0
+                && allowance.share_spent() > MOST_SHARE
+            {
+                break;
+            }
             task.advance(0.0, &line);
             let Ok(other) =
                 (Choice::Command { line, answer: solver.answer_file().map(str::to_owned) })
@@ -167,6 +183,7 @@ impl Probe<'_> {
             let with_file =
                 self.call(choice.solver(solver.settings, &self.setup.suite)?.located(), timeout)?;
             if with_file.deviation.is_ok() {
+                self.earlier.restore(path.as_ref())?;
                 return Ok(with_file);
             }
         }
@@ -214,28 +231,7 @@ impl Probe<'_> {
     }
 }
 
-/// When each file in the current folder was last written.
-fn times_here() -> BTreeMap<PathBuf, SystemTime> {
-    let is_searched = |entry: &walkdir::DirEntry| {
-        let name = entry.file_name().to_string_lossy();
-        let is_temporary = entry.file_type().is_dir() && name.starts_with("tourgate-");
-        entry.depth() == 0
-            || !(name.starts_with('.')
-                || is_temporary
-                || ["__pycache__", "node_modules", "venv"].contains(&&*name))
-    };
-    let files =
-        WalkDir::new(".").max_depth(SEARCH_DEPTH).into_iter().filter_entry(is_searched).flatten();
-    let timed = |entry: walkdir::DirEntry| {
-        Some((
-            entry.path().strip_prefix(".").ok()?.to_owned(),
-            entry.metadata().ok()?.modified().ok()?,
-        ))
-    };
-    files.filter(|entry| entry.file_type().is_file()).filter_map(timed).collect()
-}
-
-/// Each by its input's placeholder if its name begins with the input's, and otherwise by `{folder}`.
+/// The files that a solver has written beside its input. Each is named by the input's placeholder if its name begins with the input's, and otherwise by `{folder}`.
 fn written_beside_input(folder: &Path) -> Vec<String> {
     let is_ours = |name: &String| {
         InputFile::ALL.iter().any(|input| input.file_name() == name)

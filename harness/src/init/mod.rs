@@ -1,27 +1,32 @@
 //! A first suite, fitted to the user's solver.
 
 mod drafts;
+mod earlier_files;
 mod forms;
 mod noise;
+mod sizes;
 mod suite_file;
 
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::thread;
+use std::time::Instant;
 
-use crate::compare::{LEAST_ROUNDS, resolution};
+use crate::compare::resolution;
 use crate::engine::{Engine, Storage};
 use crate::error::{Result, bail, ensure, error};
 use crate::gate::{repeats, thresholds};
 use crate::git::Repository;
 use crate::instance::Problem;
-use crate::margins::DEFAULT_TOLERANCE;
+use crate::margins::{DEFAULT_MIN_TRIALS, DEFAULT_TOLERANCE, LOWEST_MIN_TRIALS};
 use crate::output;
 use crate::problem::tsp::{self, Proving};
-use crate::quantity::{Bytes, Percent, Seconds};
+use crate::quantity::{Bytes, Percent, Seconds, mean};
 use crate::record::{Record, RunKind};
 use crate::run::{Choice, Functions, Solver};
+use crate::score::{GroupResult, Score};
 use crate::setup::{Context, RunOptions, Setup};
-use crate::suite::{Group, LOCAL, Suite};
+use crate::suite::{Group, LOCAL, StressLimits, Suite};
 use crate::words::printable;
 use suite_file::{FittedGroup, SuiteFile};
 
@@ -39,6 +44,9 @@ const LEAST_TIMEOUT: Seconds = Seconds(10.0);
 const LEAST_MEGABYTES: u32 = 512;
 /// A solver with a time limit meets its thresholds with this share of a core too.
 const BUSY_SHARE: f64 = 0.25;
+
+/// It takes this many calls to see how a solver uses its seed.
+const SEED_CALLS: f64 = 4.0;
 
 /// Each field means what its flag does.
 #[derive(Default)]
@@ -60,6 +68,8 @@ pub(crate) struct Fitted {
     /// The loss that a gate catches in any file, and about how long a gate takes.
     pub(crate) rise: Percent,
     pub(crate) time: Seconds,
+    pub(crate) budget: Seconds,
+    pub(crate) min_trials: usize,
 }
 
 /// Writes a suite if the options name a solver, and a workflow if they ask for one.
@@ -75,16 +85,33 @@ pub(crate) fn run(
         "init needs your solver, as --command or --function; or --workflow alone"
     );
     let workflow = options.workflow.as_deref().map(Workflow::new).transpose()?;
-    let budget = options.budget.unwrap_or(DEFAULT_BUDGET);
-    let suite = if has_solver { Some(fit(instances, options.run, budget, context)?) } else { None };
+    let suite =
+        if has_solver { Some(fit(instances, options.run, options.budget, context)?) } else { None };
     Ok(Written { suite, workflow: workflow.map(Workflow::write).transpose()? })
 }
 
-/// Writes a suite with which a gate against a revision takes at most the `budget`.
+/// The time that `init` may take, and that a gate of its suite may take.
+#[derive(Clone, Copy)]
+struct Allowance {
+    start: Instant,
+    budget: Seconds,
+}
+
+impl Allowance {
+    fn share_spent(self) -> f64 {
+        self.start.elapsed().as_secs_f64() / self.budget.0
+    }
+
+    fn left(self) -> Seconds {
+        Seconds((self.budget.0 - self.start.elapsed().as_secs_f64()).max(0.0))
+    }
+}
+
+/// Writes a suite with which a gate against a revision takes at most the budget.
 fn fit(
     instances: &[PathBuf],
     mut options: RunOptions,
-    budget: Seconds,
+    given_budget: Option<Seconds>,
     context: Context,
 ) -> Result<Fitted> {
     refuse_to_overwrite(LOCAL.as_ref())?;
@@ -100,10 +127,22 @@ fn fit(
         .build_here(vec![choice.solver(setup.options.settings, &setup.suite)?])?
         .remove(0)
         .required()?;
+    let budget = given_budget.unwrap_or(DEFAULT_BUDGET);
+    let allowance = Allowance { start: Instant::now(), budget };
     let problems = given.iter().flat_map(|draft| &draft.group.problems);
-    let solver =
-        forms::working(setup, solver, problems.min_by_key(|problem| problem.instance.cities()))?;
-    let drafts = if given.is_empty() { drafts::of_sizes(setup, &solver, budget)? } else { given };
+    let solver = forms::working(
+        setup,
+        solver,
+        problems.min_by_key(|problem| problem.instance.cities()),
+        allowance,
+    )?;
+    let (drafts, stress) = if given.is_empty() {
+        let sizes::Sizes { chosen, limits } = sizes::choose(setup, &solver, allowance)?;
+        let drafts = chosen.into_iter().map(|(kind, cities)| drafts::generated(kind, cities));
+        (drafts.collect::<Result<_>>()?, limits)
+    } else {
+        (given, StressLimits::default())
+    };
 
     let groups: Vec<_> = drafts.iter().map(|draft| draft.group.clone()).collect();
     let mut record = measure(setup, &solver, &groups)?;
@@ -117,11 +156,25 @@ fn fit(
     };
     let mut fitted = Vec::new();
     let mut time = 2.0 * record.groups.iter().map(|group| group.seconds().0).sum::<f64>();
+    let mut noises = Vec::new();
+    for (index, (draft, result)) in drafts.iter().zip(&record.groups).enumerate() {
+        let time = Seconds(allowance.left().0 / 2.0 / (drafts.len() - index) as f64);
+        noises.push(noise::measure(setup, &solver, draft, result, time)?);
+    }
+    // Fewer trials miss more faults, so only the user's own budget can ask for that.
+    let all_rounds: f64 = noises.iter().map(|noise| noise.round.0).sum();
+    let min_trials = match given_budget {
+        Some(budget) => {
+            (((budget.0 - time) / all_rounds) as usize).clamp(LOWEST_MIN_TRIALS, DEFAULT_MIN_TRIALS)
+        }
+        None => DEFAULT_MIN_TRIALS,
+    };
     let share = TYPICAL_SHARE * budget.0 / groups.len() as f64;
-    for (index, (draft, result)) in drafts.into_iter().zip(&mut record.groups).enumerate() {
-        let noise = noise::measure(setup, &solver, &draft.group)?;
+    for (index, (draft, noise)) in drafts.into_iter().zip(noises).enumerate() {
+        let result = &mut record.groups[index];
+        let most_rounds = ((share / noise.round.0) as usize).max(min_trials);
         let (tolerance, rounds) =
-            affordable_tolerance(noise.spread, share / noise.round.0, groups.len());
+            affordable_tolerance(noise.spread, min_trials..=most_rounds, groups.len());
         time += rounds as f64 * noise.round.0;
         let results =
             [&*result].into_iter().chain(hurried.as_ref().map(|record| &record.groups[index]));
@@ -129,6 +182,7 @@ fn fit(
         let threshold = threshold.max_by(|a, b| a.0.total_cmp(&b.0));
         result.threshold = threshold.ok_or(error!(Solver, "{} has no deviation", result.name))?;
         result.tolerance = Some(tolerance);
+        cap_threshold(setup, &draft.group, result);
         let reached = result.deviation().unwrap_or_default();
         fitted.push(FittedGroup { draft, threshold: result.threshold, reached, tolerance, noise });
     }
@@ -136,7 +190,11 @@ fn fit(
         .iter()
         .flat_map(|group| &group.problems)
         .max_by_key(|problem| problem.instance.cities());
-    largest.map_or(Ok(()), |problem| note_use_of_seed(setup, &solver, problem))?;
+    if let Some(problem) = largest
+        && allowance.left().0 > SEED_CALLS * all_rounds / 2.0
+    {
+        note_use_of_seed(setup, &solver, problem)?;
+    }
 
     let scores = || record.scores().map(|(_, score)| score);
     let longest = scores()
@@ -157,11 +215,13 @@ fn fit(
             .unwrap_or(Seconds(LEAST_TIMEOUT.0.max(TIMEOUT_FACTOR * longest).ceil())),
         memory_megabytes: given_memory.map_or(memory, |limit| limit.in_megabytes() as u32),
         usual_time: Seconds(time),
+        min_trials,
+        stress,
         branch: &default_branch(),
         groups: &fitted,
     };
     output::create_new(LOCAL.as_ref(), &file.to_string())?;
-    Ok(Fitted { record, rise, time: Seconds(time) })
+    Ok(Fitted { record, rise, time: Seconds(time), budget, min_trials })
 }
 
 /// One pass over the groups. A bad answer is an error.
@@ -189,17 +249,49 @@ fn measure(setup: &Setup, solver: &Solver, groups: &[Group]) -> Result<Record> {
     Ok(results.record())
 }
 
-/// The least tolerance, in tenths of a point, that `rounds` can settle for one of `groups` groups,
-/// and the rounds that it takes.
-fn affordable_tolerance(noise: Percent, rounds: f64, groups: usize) -> (Percent, usize) {
+/// The least tolerance, in tenths of a point, that so many `rounds` can settle for one of `groups`
+/// groups, and the rounds that it takes.
+fn affordable_tolerance(
+    noise: Percent,
+    mut rounds: RangeInclusive<usize>,
+    groups: usize,
+) -> (Percent, usize) {
     // Both sides of a neutral change may have all the noise, and each its own.
     let settled = |rounds: usize| resolution(std::f64::consts::SQRT_2 * noise.0, rounds, groups);
-    let most = (rounds as usize).max(LEAST_ROUNDS);
+    let most = *rounds.end();
     let tolerance = ((10.0 * settled(most)).ceil() / 10.0).max(DEFAULT_TOLERANCE.0);
-    (
-        Percent(tolerance),
-        (LEAST_ROUNDS..most).find(|&rounds| settled(rounds) <= tolerance).unwrap_or(most),
-    )
+    (Percent(tolerance), rounds.find(|&rounds| settled(rounds) <= tolerance).unwrap_or(most))
+}
+
+/// Keeps a threshold from being one that even a random tour would meet.
+fn cap_threshold(setup: &Setup, group: &Group, result: &mut GroupResult) {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let of_random_tour = |(problem, score): (&Problem, &Score)| {
+        let instance = &problem.instance;
+        let mut order: Vec<_> = (0..instance.cities()).collect();
+        rng.shuffle(&mut order);
+        let edges = order
+            .windows(2)
+            .map(|edge| instance.in_user_units(instance.distance(edge[0], edge[1])));
+        100.0 * (edges.sum::<f64>() / score.lower.value() - 1.0)
+    };
+    let random =
+        mean(&group.problems.iter().zip(&result.results).map(of_random_tour).collect::<Vec<_>>());
+    let reached = result.deviation().unwrap_or_default().0;
+    if result.threshold.0 < random {
+        return;
+    }
+    let consequence = if reached < random / 2.0 {
+        result.threshold = Percent(reached.midpoint(random).ceil());
+        format!("so its threshold is cut to {}, which bad luck may miss", result.threshold)
+    } else {
+        "and the solver is hardly better, so few losses can fail its threshold".to_owned()
+    };
+    let name = &group.name;
+    setup
+        .context
+        .monitor
+        .warn(format!("{name}: a random tour reaches {random:.0}%, {consequence}"));
 }
 
 fn note_use_of_seed(setup: &Setup, solver: &Solver, problem: &Problem) -> Result<()> {

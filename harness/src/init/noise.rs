@@ -1,20 +1,27 @@
 //! How much a solver's quality varies from trial to trial.
 
+use std::collections::BTreeMap;
 use std::time::Instant;
 
 use tourgate_solver::{Effort, Options, solve};
 
+use super::drafts::{Contents, Draft};
 use crate::error::Result;
 use crate::instance::Problem;
-use crate::quantity::{Percent, Seconds, standard_deviation};
+use crate::quantity::{Percent, Seconds, mean, standard_deviation};
 use crate::run::{Functions, Solver};
+use crate::score::GroupResult;
 use crate::setup::Setup;
 use crate::suite::Group;
 
-/// A slow solver gets fewer trials than the second, but never fewer than the first.
-const LEAST_TRIALS: u32 = 5;
+/// A slow solver gets fewer trials than the most, but never fewer than the least.
+const LEAST_TRIALS: u32 = 4;
 const MOST_TRIALS: u32 = 40;
 const MOST_TIME: Seconds = Seconds(4.0);
+/// A solver relies on the order of a file's cities if its deviation on their neighbours is this many
+/// times that on the file, and this many points more.
+const ORDER_FACTOR: f64 = 2.0;
+const ORDER_POINTS: f64 = 10.0;
 /// The built-in solver comes close to the optimum with this, far sooner than a close bound does.
 const REFERENCE_EFFORT: f64 = 0.3;
 /// The first seed of the draws, so that they are none of the suite's own instances.
@@ -25,63 +32,132 @@ pub(super) struct Noise {
     pub(super) spread: Percent,
     /// The time of one round, for both sides and the harness.
     pub(super) round: Seconds,
-    /// Whether the solver answers fresh instances. If not, trials must use the suite's own.
+    /// Whether fresh instances suit the solver. If not, trials must use the suite's own.
     pub(super) takes_fresh: bool,
 }
 
+/// The solver's results on some trials.
+#[derive(Default)]
+struct Observations {
+    /// The deviations of the valid answers, by the instance that each stands for.
+    deviations: BTreeMap<usize, Vec<f64>>,
+    seconds: Vec<f64>,
+    failures: Vec<String>,
+}
+
+impl Observations {
+    fn all_deviations(&self) -> Vec<f64> {
+        self.deviations.values().flatten().copied().collect()
+    }
+}
+
+/// Measures a group's noise in about the `time` that is left for it. `own` are the solver's results
+/// on the group itself.
+///
 /// A neutral change gives each instance another tour of the same quality. How far such tours lie
 /// apart shows in how the deviation varies between fresh instances.
-pub(super) fn measure(setup: &Setup, solver: &Solver, group: &Group) -> Result<Noise> {
-    let task = setup.context.monitor.task("sizing");
-    let start = Instant::now();
-    let mut deviations = Vec::new();
-    let mut seconds = Vec::new();
-    let mut failures = Vec::new();
-    for (number, original) in (0..MOST_TRIALS).zip(group.problems.iter().cycle()) {
-        if number >= LEAST_TRIALS && Seconds::from(start.elapsed()) > MOST_TIME {
-            break;
-        }
-        task.advance(0.0, format!("the noise of {}", group.name));
-        let began = Instant::now();
-        let problem = original.draw_like(FIRST_SEED + number)?;
-        let invocation = setup.invocation(
-            solver,
-            std::slice::from_ref(&problem),
-            setup.options.first_seed + u64::from(number),
-        );
-        let measured = setup.call(invocation, &mut Functions::default())?.remove(0);
-        seconds.push(began.elapsed().as_secs_f64());
-        match &measured.answer {
-            Ok(tour) => deviations.extend(above_reference(
-                setup,
-                &problem,
-                problem.instance.length(tour).units(),
-            )),
-            Err(fault) => {
-                failures.push(format!("{}: {}: {}", problem.name, fault.verdict, fault.error))
-            }
-        }
+pub(super) fn measure(
+    setup: &Setup,
+    solver: &Solver,
+    draft: &Draft,
+    own: &GroupResult,
+    time: Seconds,
+) -> Result<Noise> {
+    let Draft { group, contents } = draft;
+    let monitor = &setup.context.monitor;
+    let time = Seconds(time.0.min(MOST_TIME.0));
+    let is_generated = matches!(contents, Contents::Generated { .. });
+    let mut seen = Observations::default();
+    if is_generated && own.seconds() > time {
+        // There is no time for more, and the group's own instances are as good as fresh ones.
+        let deviations = own.results.iter().filter_map(|score| Some(score.deviation?.0));
+        seen.deviations.insert(0, deviations.collect());
+        seen.seconds = own.results.iter().map(|score| score.seconds.0).collect();
+    } else {
+        seen = observe(setup, solver, group, true, time)?;
     }
-    let trials = seconds.len();
-    let takes_fresh = 2 * failures.len() < seconds.len();
-    if let Some(first) = failures.first() {
+    let mut takes_fresh = 2 * seen.failures.len() < seen.seconds.len();
+    if let Some(first) = seen.failures.first() {
         let consequence = if takes_fresh {
             "`tourgate stress` may show why"
         } else {
             "so its trials use only its own instances"
         };
-        setup.context.monitor.warn(format!(
-            "{}: the solver fails on {} of {trials} fresh instances, {consequence}; first on {first}",
+        monitor.warn(format!(
+            "{}: the solver fails on {} of {} fresh instances, {consequence}; first on {first}",
             group.name,
-            failures.len()
+            seen.failures.len(),
+            seen.seconds.len()
         ));
+    }
+    let mut deviations = seen.all_deviations();
+    let reached = own.deviation().unwrap_or_default();
+    if takes_fresh && !is_generated && mean(&deviations) > ORDER_FACTOR * reached.0 + ORDER_POINTS {
+        takes_fresh = false;
+        monitor.warn(format!(
+            "{}: the solver relies on the order of the cities: it reaches {reached} on the file, and {} when they are shuffled; so its trials use only its own instances",
+            group.name,
+            Percent(mean(&deviations))
+        ));
+    }
+    if !takes_fresh {
+        // Each instance then meets only itself, so its own level is no noise.
+        seen = observe(setup, solver, group, false, time)?;
+        let centered =
+            |values: &Vec<f64>| values.iter().map(|value| value - mean(values)).collect::<Vec<_>>();
+        deviations =
+            seen.deviations.values().filter(|values| values.len() > 1).flat_map(centered).collect();
     }
     // Few trials may understate the spread by about one standard error.
     let allowance = 1.0 + (2.0 * deviations.len().max(1) as f64).sqrt().recip();
     let spread = standard_deviation(&deviations).unwrap_or(0.0) * allowance;
     let calls = if takes_fresh { 2 } else { 2 * group.problems.len() };
-    let round = Seconds(calls as f64 * crate::quantity::mean(&seconds));
-    Ok(Noise { spread: Percent((100.0 * spread).ceil() / 100.0), round, takes_fresh })
+    let round = Seconds(calls as f64 * mean(&seen.seconds));
+    Ok(Noise {
+        spread: Percent((100.0 * spread - 1e-9).ceil().max(0.0) / 100.0),
+        round,
+        takes_fresh,
+    })
+}
+
+/// Calls the solver on fresh instances like the group's, or else on those themselves with new seeds.
+fn observe(
+    setup: &Setup,
+    solver: &Solver,
+    group: &Group,
+    is_fresh: bool,
+    time: Seconds,
+) -> Result<Observations> {
+    let task = setup.context.monitor.task("sizing");
+    let start = Instant::now();
+    let mut seen = Observations::default();
+    for number in 0..MOST_TRIALS {
+        if number >= LEAST_TRIALS && Seconds::from(start.elapsed()) > time {
+            break;
+        }
+        task.advance(0.0, format!("the noise of {}", group.name));
+        let began = Instant::now();
+        // Each comes twice in a row, so that even a few trials show how one instance varies.
+        let place = number as usize / 2 % group.problems.len();
+        let original = &group.problems[place];
+        let problem =
+            if is_fresh { original.draw_like(FIRST_SEED + number)? } else { original.clone() };
+        let seed = setup.options.first_seed + u64::from(number);
+        let invocation = setup.invocation(solver, std::slice::from_ref(&problem), seed);
+        let measured = setup.call(invocation, &mut Functions::default())?.remove(0);
+        seen.seconds.push(began.elapsed().as_secs_f64());
+        match &measured.answer {
+            Ok(tour) => {
+                let deviation =
+                    above_reference(setup, &problem, problem.instance.length(tour).units());
+                seen.deviations.entry(place).or_default().extend(deviation);
+            }
+            Err(fault) => {
+                seen.failures.push(format!("{}: {}: {}", problem.name, fault.verdict, fault.error))
+            }
+        }
+    }
+    Ok(seen)
 }
 
 /// How many percent a length lies above the built-in solver's tour, or 0 if it is shorter than

@@ -4,8 +4,10 @@ use std::fmt;
 
 use super::drafts::{Contents, Draft};
 use super::noise::Noise;
+use crate::margins::DEFAULT_MIN_TRIALS;
 use crate::quantity::{Percent, Seconds};
 use crate::run::Solver;
+use crate::suite::StressLimits;
 
 /// The budget that a gate has anyway, and how many times the usual time it should be at least.
 const DEFAULT_BUDGET: f64 = 600.0;
@@ -19,6 +21,8 @@ pub(super) struct SuiteFile<'a> {
     pub(super) memory_megabytes: u32,
     /// The usual time of a gate against a revision.
     pub(super) usual_time: Seconds,
+    pub(super) min_trials: usize,
+    pub(super) stress: StressLimits,
     pub(super) branch: &'a str,
     pub(super) groups: &'a [FittedGroup],
 }
@@ -62,6 +66,13 @@ impl fmt::Display for SuiteFile<'_> {
                 BUDGET_FACTOR * self.usual_time.0
             )?;
         }
+        if self.min_trials < DEFAULT_MIN_TRIALS {
+            writeln!(
+                file,
+                "min_trials = {}  # what the budget allows; the usual {DEFAULT_MIN_TRIALS} miss fewer rare faults",
+                self.min_trials
+            )?;
+        }
         if self.shares_node_modules {
             writeln!(
                 file,
@@ -73,8 +84,35 @@ impl fmt::Display for SuiteFile<'_> {
         let answer = solver
             .answer_file()
             .map_or(String::new(), |path| format!(", answer = {}", quoted(path)));
-        writeln!(file, "\n[solvers]\nmine = {{ {key} = {}{answer} }}", quoted(&solver.definition))?;
-        self.groups.iter().try_for_each(|group| write!(file, "\n{group}"))
+        let takes = solver
+            .form()
+            .map_or(String::new(), |form| format!(", takes = {}", serde_json::json!(form)));
+        writeln!(
+            file,
+            "\n[solvers]\nmine = {{ {key} = {}{answer}{takes} }}",
+            quoted(&solver.definition)
+        )?;
+        let StressLimits { max_cities, min_coordinate, max_coordinate, .. } = self.stress;
+        let limits = [
+            ("max_cities", max_cities.map(|count| count as f64)),
+            ("min_coordinate", min_coordinate),
+            ("max_coordinate", max_coordinate),
+        ];
+        if limits.iter().any(|(_, limit)| limit.is_some()) {
+            writeln!(
+                file,
+                "\n[stress]  # the solver fails beyond these; remove them once it should not"
+            )?;
+        }
+        for (key, limit) in limits {
+            if let Some(limit) = limit {
+                writeln!(file, "{key} = {limit}")?;
+            }
+        }
+        for group in self.groups {
+            write!(file, "\n{group}")?;
+        }
+        Ok(())
     }
 }
 

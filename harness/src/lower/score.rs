@@ -66,6 +66,7 @@ impl Score {
             time_limit: None,
             trace: Trace::default(),
             trace_verified: false,
+            first_failure: None,
         })
     }
 }

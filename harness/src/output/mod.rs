@@ -1,6 +1,7 @@
 //! Writing files: whole or not at all, and never over something that the command needs.
 
 mod guard;
+mod set_aside;
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
@@ -10,6 +11,7 @@ use tempfile::NamedTempFile;
 
 use crate::error::{IoContext, Result, ensure};
 pub(crate) use guard::Guard;
+pub(crate) use set_aside::{put_back, set_aside};
 
 /// Puts a whole file in place in one step.
 pub(crate) fn replace(

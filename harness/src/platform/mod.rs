@@ -70,6 +70,8 @@ pub(crate) struct Launch {
     /// The most bytes of each stream, and of the tour file.
     pub(crate) output_limit: Bytes,
     pub(crate) cut_off: Option<CutOff>,
+    /// The path that it writes its answer to, from which the user's own file has been set aside.
+    pub(crate) own_answer: Option<OsString>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -263,6 +265,17 @@ pub(crate) fn is_executable(path: &Path) -> bool {
     return path.extension().is_some_and(|end| {
         ["exe", "bat", "cmd"].iter().any(|known| end.eq_ignore_ascii_case(known))
     });
+}
+
+/// Whether a file is a compiled program or library, by the first bytes of ELF, Mach-O, Windows, Java
+/// and archive files.
+pub(crate) fn is_compiled(path: &Path) -> bool {
+    let magic: [&[u8]; 5] =
+        [b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe", b"MZ\x90\0", b"!<ar"];
+    let mut start = [0; 4];
+    let read = File::open(path).and_then(|mut file| io::Read::read_exact(&mut file, &mut start));
+    (read.is_ok() && magic.contains(&&start[..]))
+        || path.extension().is_some_and(|end| end == "jar")
 }
 
 /// Waits until no other process holds the lock for `path`, which need not exist. It is a file of its

@@ -47,7 +47,9 @@ pub(super) fn watch(
     let mut stamps = Stamps::default();
     let mut cut_off = launch.cut_off;
     let (end, ended_at) = loop {
-        let pause = (start.elapsed() / STAMPS_PER_DOUBLING).clamp(FINEST_STAMP, LOOK_EVERY);
+        // A user's file that is set aside must come back at once if the harness is killed.
+        let longest = if launch.own_answer.is_some() { FINEST_STAMP } else { LOOK_EVERY };
+        let pause = (start.elapsed() / STAMPS_PER_DOUBLING).clamp(FINEST_STAMP, longest);
         if let Ok(ending) = endings.recv_timeout(pause) {
             break ending;
         }
@@ -59,15 +61,15 @@ pub(super) fn watch(
             && due.strikes(age, &stamps, &fs::read(path(STDOUT)).unwrap_or_default())
         {
             break (End::CutOff, now);
+        } else if monitor.is_cancelled() {
+            break (End::Abandoned, now);
         } else if now < next_look {
             continue;
         }
         peak = peak.max(processes.memory(peak));
         // Looking must not take more than a fiftieth of a core from the solver.
         next_look = now + (50 * now.elapsed()).clamp(LOOK_EVERY, 20 * LOOK_EVERY);
-        if let Some(end) =
-            monitor.is_cancelled().then_some(End::Abandoned).or(passed_limit(peak, now))
-        {
+        if let Some(end) = passed_limit(peak, now) {
             break (end, now);
         }
     };

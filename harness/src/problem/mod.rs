@@ -88,6 +88,8 @@ pub(crate) struct Call<'a> {
     pub(crate) limits: Limits,
     /// A trial's scores get no `lower` here. Its comparison gives them one.
     pub(crate) is_a_trial: bool,
+    /// Whether it repeats a call that has failed, whose files are kept already.
+    pub(crate) is_repeated: bool,
 }
 
 pub(crate) struct Judged {

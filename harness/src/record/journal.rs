@@ -14,7 +14,7 @@ use super::folder::is_folder;
 use super::{Conditions, Origin, ProgramFiles, Results, Row, RunKind, Trial};
 use crate::instance::Fingerprint;
 use crate::output::folder_of;
-use crate::score::Score;
+use crate::score::{FirstFailure, Score};
 
 const EXTENSION: &str = "partial";
 /// A killed process loses nothing. A power cut loses at most the jobs of this long.
@@ -43,6 +43,8 @@ struct Entry {
     /// The trial of each score, or none at all.
     #[serde(default)]
     trials: Vec<Trial>,
+    #[serde(default)]
+    first_failures: Vec<Option<FirstFailure>>,
 }
 
 pub(super) struct Journal {
@@ -79,6 +81,7 @@ impl Journal {
             conditions: Conditions::clone(&rows[0].conditions),
             scores: rows.iter().map(|row| row.score.clone()).collect(),
             trials: rows.iter().filter_map(|row| row.trial).collect(),
+            first_failures: rows.iter().map(|row| row.score.first_failure.clone()).collect(),
         })
     }
 
@@ -116,7 +119,11 @@ fn read(path: &Path) -> Option<Results> {
     let mut rest = &content[..];
     let Header { unfinished_run, edits, program, is_study, draws } = take_line(&mut rest)?;
     let mut rows = Vec::new();
-    while let Some(Entry { conditions, scores, trials }) = take_line(&mut rest) {
+    while let Some(Entry { conditions, mut scores, trials, first_failures }) = take_line(&mut rest)
+    {
+        for (score, failure) in scores.iter_mut().zip(first_failures) {
+            score.first_failure = failure;
+        }
         let conditions = Arc::new(conditions);
         for (place, score) in scores.into_iter().enumerate() {
             let trial = trials.get(place).copied();

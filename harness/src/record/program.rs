@@ -1,7 +1,6 @@
 //! Telling whether a solver is still the same program, with or without git.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{Cursor, Read};
 use std::path::{Path, PathBuf};
@@ -11,6 +10,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use crate::git::{CommitId, Repository};
 use crate::instance::Fingerprint;
+use crate::platform;
 
 const SCRIPT_EXTENSIONS: [&str; 10] = ["py", "js", "mjs", "ts", "rb", "jl", "R", "pl", "lua", "sh"];
 
@@ -61,7 +61,7 @@ impl From<String> for ProgramFiles {
     }
 }
 
-/// The fingerprint of a file. That of a script covers the scripts that it imports.
+/// The fingerprint of a file. That of a script covers the scripts and programs that it names.
 fn fingerprint(path: &Path) -> Option<Fingerprint> {
     let mut content: Box<dyn Read> = Box::new(path.is_file().then(|| File::open(path))?.ok()?);
     for import in imports(path) {
@@ -70,27 +70,60 @@ fn fingerprint(path: &Path) -> Option<Fingerprint> {
     Fingerprint::of_bytes(content).ok()
 }
 
-/// The scripts in the same language that a script names, and that those name in turn: files
-/// beside it, and all files of a folder beside it.
+fn is_script(path: &Path) -> bool {
+    let starts_as_one = || {
+        let mut start = [0; 2];
+        File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == *b"#!"
+    };
+    path.extension().is_some_and(|end| SCRIPT_EXTENSIONS.iter().any(|known| end == *known))
+        || starts_as_one()
+}
+
+/// The code that a script names, and what that names in turn. It is looked for beside the script
+/// and in the current folder. Of a folder that is named, all scripts in the same language count.
 fn imports(script: &Path) -> BTreeSet<PathBuf> {
-    let is_script = |end: &&OsStr| SCRIPT_EXTENSIONS.iter().any(|known| end == known);
-    let Some(extension) = script.extension().filter(is_script) else { return BTreeSet::new() };
     let mut found = BTreeSet::new();
     let mut pending = vec![script.to_owned()];
     while let Some(path) = pending.pop() {
+        if !is_script(&path) {
+            continue;
+        }
         let text = fs::read_to_string(&path).unwrap_or_default();
         let words: BTreeSet<_> =
             text.split(|letter: char| !letter.is_alphanumeric() && letter != '_').collect();
-        let beside = fs::read_dir(crate::output::folder_of(&path)).into_iter().flatten().flatten();
-        let named = beside.map(|entry| entry.path()).filter(|other| {
-            other.file_stem().is_some_and(|stem| words.contains(&*stem.to_string_lossy()))
-        });
-        let files = named.flat_map(|other| WalkDir::new(other).max_depth(3).into_iter().flatten());
-        let scripts =
-            files.map(DirEntry::into_path).filter(|other| other.extension() == Some(extension));
-        let others =
-            scripts.filter(|other| !same_file::is_same_file(other, script).unwrap_or(true));
-        pending.extend(others.filter(|other| found.insert(other.clone())));
+        let is_named = |other: &Path| {
+            let stem = other.file_stem().unwrap_or_default().to_string_lossy();
+            // A library is named without its prefix, and a hyphen divides words.
+            [&*stem, stem.trim_start_matches("lib")].iter().any(|name| {
+                text.contains(name) && name.split(['-', '.']).all(|word| words.contains(word))
+            })
+        };
+        for (folder, is_beside) in
+            [(crate::output::folder_of(&path), true), (Path::new("."), false)]
+        {
+            let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+            let named = entries.map(|entry| entry.path()).filter(|other| is_named(other));
+            let files =
+                named.flat_map(|other| WalkDir::new(other).max_depth(3).into_iter().flatten());
+            for other in files.map(DirEntry::into_path).filter(|other| other.is_file()) {
+                let is_imported = is_beside
+                    && path.extension().is_some()
+                    && other.extension() == path.extension();
+                let is_run =
+                    || is_named(&other) && (platform::is_compiled(&other) || is_script(&other));
+                let is_known =
+                    |known: &Path| same_file::is_same_file(known, &other).unwrap_or(true);
+                if (is_imported || is_run())
+                    && !is_known(script)
+                    && !found.iter().any(|known: &PathBuf| {
+                        known.file_name() == other.file_name() && is_known(known)
+                    })
+                {
+                    found.insert(other.clone());
+                    pending.push(other);
+                }
+            }
+        }
     }
     found
 }

@@ -19,7 +19,8 @@ use crate::input::InputError;
 use crate::instance::Fingerprint;
 use crate::margins::Margins;
 use crate::quantity::Percent;
-use crate::score::Score;
+use crate::score::{FirstFailure, Score};
+use crate::verify::Verdict;
 
 #[derive(Serialize)]
 struct Version {
@@ -66,6 +67,8 @@ struct TrialColumns {
     original: usize,
     fresh: bool,
     draws: Option<u32>,
+    first_verdict: Option<Verdict>,
+    first_message: String,
     caveat: String,
 }
 
@@ -109,12 +112,15 @@ pub(super) fn encode(results: &Results) -> String {
     };
     csv::render(rows.map(|row| {
         let is_base = row.conditions.solver == base.solver;
+        let first = row.score.first_failure.as_ref();
         let trial = TrialColumns {
             side: if is_base { Side::Base } else { Side::Change },
             round: row.trial.map(|trial| trial.round),
             original: row.trial.map_or(0, |trial| trial.original + 1),
             fresh: row.trial.is_some_and(|trial| trial.is_fresh),
             draws: results.origin.draws,
+            first_verdict: first.map(|failure| failure.verdict),
+            first_message: first.map(|failure| failure.message.clone()).unwrap_or_default(),
             caveat: caveats.get(&row.conditions.group).cloned().unwrap_or_default(),
         };
         let origin = if is_base { base } else { &results.origin };
@@ -171,6 +177,9 @@ impl Decoder for RecordDecoder {
         }
         let original = columns.original.wrapping_sub(1);
         let trial = columns.round.map(|round| Trial { round, original, is_fresh: columns.fresh });
+        let message = columns.first_message;
+        let first_failure = columns.first_verdict.map(|verdict| FirstFailure { verdict, message });
+        let score = Score { first_failure, ..score };
         Ok(Row { position, conditions: self.conditions[&key].clone(), trial, score })
     }
 

@@ -11,7 +11,7 @@ use super::protocol::{
 };
 use super::{Program, ProgramName, Settings, Solver};
 use crate::error::{Result, bail, ensure, error};
-use crate::suite::{NamedSolver, Suite};
+use crate::suite::{Form, NamedSolver, Suite};
 
 /// A solver as the user names it.
 #[derive(Clone, Debug, Default)]
@@ -61,7 +61,7 @@ impl Choice {
         let here = Reader { settings, suite, folder: None };
         match (self, &suite.definition.solver) {
             (Self::Command { line, answer }, _) => here.command(line, answer.as_ref()),
-            (Self::Python(function), _) => here.python(function),
+            (Self::Python(function), _) => here.python(function, None),
             (Self::Named(spec), _) => here.named(spec),
             (Self::OfSuite, Some(spec)) => Reader { folder: suite.folder(), ..here }.named(spec),
             (Self::OfSuite, None) => here.known("tuned"),
@@ -91,7 +91,9 @@ impl Reader<'_> {
             Some(NamedSolver { command: Some(line), answer, .. }) => {
                 in_suite.command(line, answer.as_ref())
             }
-            Some(NamedSolver { function: Some(function), .. }) => in_suite.python(function),
+            Some(NamedSolver { function: Some(function), takes, .. }) => {
+                in_suite.python(function, *takes)
+            }
             Some(NamedSolver { solver: Some(inner), .. }) => in_suite.known(inner),
             _ => self.known(spec),
         };
@@ -118,14 +120,14 @@ impl Reader<'_> {
         Ok(Solver::new(Protocol::Peer(peer), spec, self.settings))
     }
 
-    fn python(self, function: &str) -> Result<Solver> {
+    fn python(self, function: &str, takes: Option<Form>) -> Result<Solver> {
         let Some((module, _)) = split_function(function) else {
             bail!(
                 Usage,
                 "expected a function as MODULE:NAME, such as solver:solve, and found {function:?}"
             );
         };
-        let protocol = Protocol::Python(PythonFunction::new(module, self.folder));
+        let protocol = Protocol::Python(PythonFunction::new(module, takes, self.folder));
         Ok(Solver::new(protocol, function, self.settings))
     }
 

@@ -1,5 +1,7 @@
 //! Finding a solver's program. A `folder` of `None` is the current one.
 
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use crate::error::{IoContext, Result, bail, error};
@@ -8,6 +10,10 @@ use crate::error::{IoContext, Result, bail, error};
 pub(super) fn program(word: &str, folder: Option<&Path>) -> Result<PathBuf> {
     let found = which::which_in(word, std::env::var_os("PATH"), absolute(folder)?).ok();
     match found.or_else(|| courier_beside_this_program(word)) {
+        Some(path) if cfg!(unix) && has_windows_line_ends(&path) => bail!(
+            Solver,
+            "cannot run {word:?}: its first line ends as on Windows, so its interpreter is not found; save it with Unix line ends"
+        ),
         Some(path) => Ok(path),
         None if word.contains(std::path::is_separator) => {
             bail!(Solver, "cannot run {word:?}: there is no executable file at that path")
@@ -36,6 +42,17 @@ pub(super) fn python(folder: Option<&Path>) -> Result<PathBuf> {
         Solver,
         "a function needs Python, and there is no .venv here and no python3 on PATH"
     ))
+}
+
+/// Whether a script's first line ends with its interpreter's name and a carriage return, which the
+/// system takes for part of that name.
+fn has_windows_line_ends(script: &Path) -> bool {
+    let mut line = String::new();
+    let read =
+        File::open(script).and_then(|file| BufReader::new(file.take(256)).read_line(&mut line));
+    let words: Vec<_> = line.trim_start_matches("#!").split_whitespace().collect();
+    let ends_with_name = words.len() == 1 || (words.len() == 2 && words[0].ends_with("/env"));
+    read.is_ok() && line.starts_with("#!") && line.ends_with("\r\n") && ends_with_name
 }
 
 fn absolute(folder: Option<&Path>) -> Result<PathBuf> {

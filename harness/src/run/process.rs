@@ -76,6 +76,10 @@ pub(super) fn run(
         limits: invocation.limits,
         output_limit: Bytes(OUTPUT_ALLOWANCE.0 + per_city * invocation.cities() as u64),
         cut_off,
+        own_answer: match &answer {
+            AnswerSource::OwnFile(path) if !path.starts_with(folder) => Some(path.into()),
+            _ => None,
+        },
     };
     let mut measured = match &answer {
         AnswerSource::OwnFile(path) => run_with_own_file(path, &launch, invocation, monitor)?,
@@ -105,11 +109,8 @@ fn run_with_own_file(
     monitor: &Monitor,
 ) -> Result<Measurement> {
     let folder = Path::new(&launch.folder);
-    let _reserved = if path.starts_with(folder) {
-        None
-    } else {
-        Some(AnswerFile::reserve(path.to_owned()).or_cannot("reserve the answer's file")?)
-    };
+    let reserved = launch.own_answer.as_ref().map(|path| AnswerFile::reserve(path.into()));
+    let _reserved = reserved.transpose().or_cannot("reserve the answer's file")?;
     let measured = invocation.host.run(launch, monitor)?;
     if path.is_file() && path != folder.join(TOUR) {
         fs::copy(path, folder.join(TOUR)).or_cannot("read the answer's file")?;

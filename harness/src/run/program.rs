@@ -61,6 +61,31 @@ impl Program {
         });
     }
 
+    /// Makes all its paths that lead into the folder `from` lead into `to`.
+    pub(crate) fn move_paths(&mut self, from: &Path, to: &Path) {
+        let path = self.path.iter_mut().flatten();
+        for path in path.chain(&mut self.working_folder) {
+            if let Ok(inside) = path.strip_prefix(from) {
+                *path = to.join(inside);
+            }
+        }
+        let moved = |text: &str| text.replace(&*from.to_string_lossy(), &to.to_string_lossy());
+        for word in &mut self.arguments {
+            *word = moved(word);
+        }
+        for value in self.environment.iter_mut().filter_map(|(_, value)| value.as_mut()) {
+            *value = moved(&value.to_string_lossy()).into();
+        }
+    }
+
+    /// The value that a variable has for it.
+    pub(crate) fn variable(&self, name: &str) -> Option<OsString> {
+        match self.environment.iter().rfind(|(own, _)| own == name) {
+            Some((_, value)) => value.clone(),
+            None => std::env::var_os(name),
+        }
+    }
+
     pub(crate) fn found(&self) -> Option<&Path> {
         self.path.as_ref()?.as_deref().ok()
     }

@@ -13,8 +13,11 @@ pub(crate) enum Reply {
         line: usize,
         format: OutputFormat,
     },
-    /// Cities from 0.
-    Order(Vec<i64>),
+    /// Cities from 0, and any numbers that came with them. One of those must be the length.
+    Order {
+        order: Vec<i64>,
+        claims: Vec<String>,
+    },
     /// The solver failed. It comes with what was answered by then, if there were several sets.
     Failed(Failure, String, Option<Box<Reply>>),
 }
@@ -29,7 +32,8 @@ pub(crate) enum Failure {
 
 impl Reply {
     pub(crate) fn from_order(order: impl IntoIterator<Item = usize>) -> Self {
-        Self::Order(order.into_iter().map(|city| city.try_into().unwrap_or(i64::MAX)).collect())
+        let order = order.into_iter().map(|city| city.try_into().unwrap_or(i64::MAX)).collect();
+        Self::Order { order, claims: Vec::new() }
     }
 
     pub(crate) fn crashed(message: impl ToString) -> Self {

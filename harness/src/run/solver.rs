@@ -11,6 +11,8 @@ use super::protocol::{BuiltIn, Function, Protocol};
 use crate::error::{Error, Result};
 use crate::instance::Problem;
 use crate::platform::{Host, Limits};
+#[cfg(feature = "cli")]
+use crate::suite::Form;
 use crate::suite::Group;
 use crate::words::printable;
 
@@ -103,6 +105,25 @@ impl Solver {
     /// The file that it chooses to write its answer to, with placeholders.
     pub(crate) fn answer_file(&self) -> Option<&str> {
         self.protocol.command()?.answer.as_deref()
+    }
+
+    /// The form in which it takes its instance, if it is a Python function that has shown that.
+    #[cfg(feature = "cli")]
+    pub(crate) fn form(&self) -> Option<Form> {
+        let Protocol::Python(function) = &self.protocol else { return None };
+        function.form.get().copied()
+    }
+
+    /// Makes another version of a Python function get its instances in the same form as this one,
+    /// unless its own suite says otherwise. A renamed parameter then changes nothing.
+    pub(crate) fn share_form_with(&self, other: &mut Self) {
+        if let (Protocol::Python(own), Protocol::Python(theirs)) =
+            (&self.protocol, &mut other.protocol)
+            && self.definition == other.definition
+            && (theirs.takes.is_none() || theirs.takes == own.takes)
+        {
+            theirs.form = own.form.clone();
+        }
     }
 
     /// The name that all settings of its program share.

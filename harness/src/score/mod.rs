@@ -41,6 +41,16 @@ pub(crate) struct Score {
     /// Whether the trace is of tours, and not of a log's figures.
     #[serde(default)]
     pub(crate) trace_verified: bool,
+    /// How the first call failed, if this answer is that of a repeated one. Only comparisons on
+    /// trials repeat calls, and their records have columns for it.
+    #[serde(skip)]
+    pub(crate) first_failure: Option<FirstFailure>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct FirstFailure {
+    pub(crate) verdict: Verdict,
+    pub(crate) message: String,
 }
 
 impl Score {
@@ -66,6 +76,7 @@ impl Score {
             time_limit: None,
             trace: Trace::default(),
             trace_verified: false,
+            first_failure: None,
         }
     }
 
@@ -79,6 +90,11 @@ impl Score {
     /// Whether it counts, but comes with something that a reader should know.
     pub(crate) fn has_remark(&self) -> bool {
         self.deviation.is_some() && !self.message.is_empty()
+    }
+
+    /// Whether its first call failed, whatever a repeated one gave.
+    pub(crate) fn has_failed(&self) -> bool {
+        !self.is_valid() || self.first_failure.is_some()
     }
 
     pub(crate) fn is_valid(&self) -> bool {

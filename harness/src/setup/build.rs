@@ -62,6 +62,7 @@ impl Build<'_> {
             limits: Limits { timeout: Seconds(Seconds::MOST), memory: None },
             output_limit: Bytes::megabytes(1024),
             cut_off: None,
+            own_answer: None,
         };
         let how = match context.host.run(&launch, &context.monitor)?.end {
             End::Exited(0) => return Ok(()),

@@ -37,6 +37,11 @@ pub(crate) enum Cause {
 }
 
 impl Cause {
+    /// The wider cause that this one is a case of, or else itself.
+    pub(super) fn root(self) -> Self {
+        if self == Self::RepeatedPoint { Self::ZeroDistance } else { self }
+    }
+
     pub(crate) fn in_words(self) -> &'static str {
         match self {
             Self::FewCities => "very few cities",

@@ -169,7 +169,8 @@ pub(crate) fn run(
     let (faults, written): (Vec<_>, Vec<_>) =
         saved.collect::<Result<Vec<_>>>()?.into_iter().unzip();
     let result = StressReport {
-        passed: faults.is_empty(),
+        passed: faults.is_empty() && search.kinds_left == 0,
+        kinds_left: search.kinds_left,
         solver: solver.name.clone(),
         calls: search.oracle.calls,
         most_cities: search.largest_tried,

@@ -22,6 +22,8 @@ pub struct StressReport {
     pub(super) solver: String,
     /// The calls of the solver, those of shrinking among them.
     pub(super) calls: usize,
+    /// How many kinds of input the budget left no time for.
+    pub(super) kinds_left: usize,
     pub(super) most_cities: usize,
     pub(super) matrices: bool,
     pub(super) seconds: Seconds,
@@ -81,7 +83,7 @@ impl StressFault {
 }
 
 impl StressReport {
-    /// Whether no input broke the solver.
+    /// Whether every kind of input was tried, and none broke the solver.
     pub fn passed(&self) -> bool {
         self.passed
     }
@@ -146,6 +148,7 @@ impl StressReport {
             self.most_cities
         );
         blocks.push(Block::Sentence(match self.faults.len() {
+            0 if !self.passed => Text::judged(format!("Too few calls for a pass: {tried}. That leaves {} of input untried; raise --budget.", counted(self.kinds_left, "kind")), false),
             0 => Text::judged(format!("No fault in {tried}."), true),
             count if self.most_cities == 0 => Text::judged(format!("Found {}: {} fails on ordinary inputs, so no others were tried.", counted(count, "fault"), self.solver), false),
             count => Text::judged(format!("Found {} in {tried}. A suite's [stress] table can say what a solver need not handle.", counted(count, "fault")), false),

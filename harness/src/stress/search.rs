@@ -35,6 +35,8 @@ const SLOW_SHARE: f64 = 0.01;
 /// longer test. A busy machine must not make a fault.
 const HANG: Timeout = Timeout { factor: 4.0, slack: 0.15 };
 const CONFIRMED_HANG: Timeout = Timeout { factor: 20.0, slack: 2.0 };
+/// Points are moved apart by this factor. It keeps their fractions.
+const SPREAD: f64 = 7.3;
 /// Shrinking may run past the budget by this share of it.
 const OVERTIME: f64 = 0.25;
 
@@ -64,6 +66,8 @@ pub(super) struct Search<'a, 'f> {
     pub(super) most_cities: usize,
     pub(super) largest_tried: usize,
     pub(super) takes_matrices: bool,
+    /// How many kinds of input the budget left no time for.
+    pub(super) kinds_left: usize,
     pub(super) found: Vec<Found>,
 }
 
@@ -85,6 +89,7 @@ impl<'a, 'f> Search<'a, 'f> {
                 .min(most_cities.max(limits.min_cities.unwrap_or(0))),
             largest_tried: 0,
             takes_matrices: false,
+            kinds_left: 0,
             found: Vec::new(),
         }
     }
@@ -120,6 +125,7 @@ impl<'a, 'f> Search<'a, 'f> {
                 .filter(|&&cities| cities < first_sizes[0])
                 .map(|&cities| (ordinary_points as Shape, cities)),
         );
+        self.kinds_left = plan.len();
         plan.extend(sizes.iter().map(|&cities| (ordinary_points as Shape, cities)));
         plan.reverse();
         while self.share_spent() < 1.0 {
@@ -138,6 +144,7 @@ impl<'a, 'f> Search<'a, 'f> {
             {
                 self.try_input(input)?;
             }
+            self.kinds_left = self.kinds_left.saturating_sub(1);
         }
         Ok(())
     }
@@ -156,6 +163,9 @@ impl<'a, 'f> Search<'a, 'f> {
                 result => {
                     self.first_time = result.unwrap_or(Seconds(0.1));
                     self.largest_tried = cities;
+                    if let Some((input, failure)) = first_failure {
+                        self.report_first_failure(input, failure, timeout)?;
+                    }
                     // A solver that fails on an ordinary matrix takes only points.
                     if let Some(matrix) = self
                         .draw(ordinary_matrix, cities)
@@ -177,6 +187,25 @@ impl<'a, 'f> Search<'a, 'f> {
             cause: Cause::Unknown,
         }));
         Ok(false)
+    }
+
+    /// Reports an ordinary input that failed before another one worked. The search would find a crash
+    /// again and shrink it, but a hang may have used up the budget.
+    fn report_first_failure(
+        &mut self,
+        input: Input,
+        failure: Failure,
+        timeout: Seconds,
+    ) -> Result<()> {
+        let is_a_hang = failure.verdict == Verdict::TimeLimit
+            && timeout >= self.timeout(self.first_time, CONFIRMED_HANG);
+        // The first call of all may only have been slow to load.
+        if is_a_hang
+            && self.oracle.call(&input, self.timeout(self.first_time, CONFIRMED_HANG))?.is_err()
+        {
+            self.report(Found { input, failure, cause: Cause::NumberOfCities });
+        }
+        Ok(())
     }
 
     /// Draws an input, moved and scaled into the suite's range where it has one. Returns `None` if
@@ -348,11 +377,9 @@ impl<'a, 'f> Search<'a, 'f> {
         }
         // Ties and shared coordinates are in most inputs, so those are tried all the same.
         let features = input.features();
-        if self
-            .found
-            .iter()
-            .any(|found| found.cause < Cause::SharedCoordinate && features.contains(&found.cause))
-        {
+        if self.found.iter().any(|found| {
+            found.cause < Cause::SharedCoordinate && features.contains(&found.cause.root())
+        }) {
             return Ok(());
         }
         let Some(failure) = self.failure_on(&input, HANG)? else { return Ok(()) };
@@ -403,9 +430,19 @@ impl<'a, 'f> Search<'a, 'f> {
         if failure.verdict == Verdict::Valid {
             return Ok(Cause::Unknown);
         }
-        let Some(&first) = input.features().first() else {
+        let features = input.features();
+        let Some(&first) = features.first() else {
             return Ok(Cause::Unknown);
         };
+        // Points that differ by a fraction are at a distance of zero too.
+        if first == Cause::Fractional && features.contains(&Cause::ZeroDistance) {
+            let apart =
+                input.with_numbers(input.numbers().into_iter().map(|number| number * SPREAD));
+            let has_fractions = apart.is_within(&self.limits) && apart.features().contains(&first);
+            if has_fractions && self.failure_on(&apart, HANG)?.is_none() {
+                return Ok(Cause::ZeroDistance);
+            }
+        }
         if first < Cause::RepeatedPoint || input.is_matrix() {
             return Ok(first);
         }
@@ -421,13 +458,14 @@ impl<'a, 'f> Search<'a, 'f> {
         Ok(if still_fails { Cause::Unknown } else { first })
     }
 
-    /// Each kind is reported once, with its smallest input.
+    /// Each cause is reported once, with its smallest input. Faults of size and those with no known
+    /// cause are told apart by how they fail.
     fn report(&mut self, new: Found) {
-        match self
-            .found
-            .iter_mut()
-            .find(|found| found.cause == new.cause && found.failure.is_like(&new.failure))
-        {
+        match self.found.iter_mut().find(|found| {
+            let is_vague = new.cause <= Cause::NumberOfCities || new.cause == Cause::Unknown;
+            found.cause.root() == new.cause.root()
+                && (!is_vague || found.failure.is_like(&new.failure))
+        }) {
             Some(found) if new.input.cities() < found.input.cities() => *found = new,
             Some(_) => {}
             None => self.found.push(new),

@@ -3,13 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-use serde::{Deserialize, Deserializer, de};
+use serde::{Deserialize, Deserializer, Serialize, de};
 use toml::Spanned;
 use tourgate_formats::internal::number_or_text;
 
 use super::{LowerChoice, catalogue};
 use crate::input::{InputError, line_at};
 use crate::instance::{Distribution, ReadOptions};
+use crate::margins::LOWEST_MIN_TRIALS;
 use crate::quantity::{Percent, Seconds};
 use crate::words::{printable, shown};
 
@@ -36,6 +37,9 @@ pub(crate) struct Definition {
     pub(crate) time_limit: Option<Seconds>,
     #[serde(deserialize_with = "checked_seconds")]
     pub(crate) budget: Option<Seconds>,
+    /// The fewest trials after which a group may pass.
+    #[serde(deserialize_with = "checked_min_trials")]
+    pub(crate) min_trials: Option<usize>,
     /// The one to gate unless another is named, as for `--solver`.
     pub(crate) solver: Option<String>,
     pub(crate) build: Option<String>,
@@ -57,6 +61,20 @@ pub(crate) struct NamedSolver {
     pub(crate) function: Option<String>,
     pub(crate) solver: Option<String>,
     pub(crate) answer: Option<String>,
+    pub(crate) takes: Option<Form>,
+}
+
+/// The form in which a Python function takes its instance. Without a container, both are tried.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Form {
+    Points,
+    PointsList,
+    PointsArray,
+    Matrix,
+    MatrixList,
+    MatrixArray,
+    Instance,
 }
 
 /// What `stress` may give the solver.
@@ -73,6 +91,15 @@ pub(crate) struct StressLimits {
 
 fn checked_seconds<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Seconds>, D::Error> {
     Seconds::deserialize(input)?.checked().map(Some).map_err(de::Error::custom)
+}
+
+fn checked_min_trials<'de, D: Deserializer<'de>>(input: D) -> Result<Option<usize>, D::Error> {
+    match usize::deserialize(input)? {
+        ..LOWEST_MIN_TRIALS => {
+            Err(de::Error::custom(format!("min_trials must be at least {LOWEST_MIN_TRIALS}")))
+        }
+        count => Ok(Some(count)),
+    }
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -133,8 +160,11 @@ impl Definition {
             ));
         }
         for (name, solver) in &suite.solvers {
-            let NamedSolver { command, function, solver: named, answer } = solver.get_ref();
+            let NamedSolver { command, function, solver: named, answer, takes } = solver.get_ref();
             let cause = match [command, function, named].into_iter().flatten().count() {
+                1 if takes.is_some() && function.is_none() => {
+                    "has `takes`, which is only for a `function`"
+                }
                 1 if answer.is_none() || command.is_some() => continue,
                 1 => "has an `answer`, which is only for a `command`",
                 _ => "needs one of `command`, `function` and `solver`",

@@ -24,7 +24,7 @@ use crate::instance::{Ids, Problem, ReadOptions};
 use crate::quantity::Percent;
 use crate::words::printable;
 pub use definition::Inconclusive;
-pub(crate) use definition::{Definition, GroupDefinition, NamedSolver, StressLimits};
+pub(crate) use definition::{Definition, Form, GroupDefinition, NamedSolver, StressLimits};
 pub(crate) use group::Group;
 pub use lower::LowerChoice;
 pub(crate) use lower::LowerKind;

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use askama::filters::{Html, escape};
 use serde_json::{Value, json};
+use tourgate_formats::internal::is_formula;
 use tourgate_solver::{Metric, Route, Tour, judge};
 
 use crate::error::{Result, bail, ensure};
@@ -86,6 +87,7 @@ impl TourFormat {
                 ["name".to_owned()]
                     .into_iter()
                     .chain(tour.order().iter().map(|&city| problem.label(city)))
+                    .map(|label| if is_formula(&label) { format!("'{label}") } else { label })
                     .try_for_each(|label| rows.write_record([label]))?;
                 rows.flush()
             }

@@ -254,3 +254,18 @@ fn a_hidden_sheet_is_not_the_default_and_a_date_is_no_coordinate() {
     desk.write("book.xlsx", workbook(1));
     desk.run("solve book.xlsx").refuses("the date 1900-02-09");
 }
+
+#[test]
+fn a_name_from_another_kind_of_file_stays_text_in_a_routes_csv() {
+    let desk = Desk::new();
+    let point =
+        |lon: i32, name: &str| format!("<wpt lat='-48' lon='{lon}'><name>{name}</name></wpt>");
+    desk.write(
+        "a.gpx",
+        format!("<gpx>{}{}{}</gpx>", point(11, "=1+1"), point(12, "@SUM(A1, B1)"), point(13, "C")),
+    );
+    desk.run("solve a.gpx --tour route.csv").exits(0);
+    let route = desk.read("route.csv");
+    assert!(route.contains("'=1+1,-48") && route.contains("\"'@SUM(A1, B1)\""), "{route}");
+    desk.run("check a.gpx route.csv").exits(0);
+}

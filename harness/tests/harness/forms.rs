@@ -17,7 +17,7 @@ def nearest(distances):
     while left:
         tour.append(min(left, key=lambda city: (distances[tour[-1]][city], city)))
         left.remove(tour[-1])
-    return 1234.5, tour + [0]
+    return sum(distances[a][b] for a, b in zip(tour, tour[1:] + [0])), tour + [0]
 
 def unnamed(data):
     assert len(data[0]) == len(data)

@@ -38,11 +38,12 @@ fn init_writes_a_suite_that_passes_and_tighten_keeps_its_comments() {
 fn init_leaves_room_for_a_random_solver_and_stays_at_sizes_that_it_can_do() {
     let desk = Desk::scripted(&[0, 1, 0, 2, 1, 0]);
     desk.script("limited", "grep -q 'DIMENSION : 100$' \"$1\" && exit 3; exec ./solver \"$@\"");
-    desk.run("init --command './limited {instance} {seed}' --budget 8")
+    desk.run("init --command './limited {instance} {seed}'")
         .exits(0)
         .says("the suite stays below 100 cities");
     let suite = desk.read("tourgate.toml");
     assert!(suite.contains("uniform-50") && suite.contains("tolerance = "), "{suite}");
+    assert!(suite.contains("[stress]") && suite.contains("max_cities = 50"), "{suite}");
     desk.run("gate --seed 4").exits(0);
 }
 
@@ -120,4 +121,36 @@ fn init_lets_both_sides_use_the_installed_node_packages() {
     desk.run("init --command './nearest {plain}' --budget 1").exits(0);
     desk.commit_all();
     desk.run("gate --against main").exits(0);
+}
+
+#[test]
+fn init_keeps_a_solver_that_relies_on_the_order_to_its_own_instance() {
+    let desk = Desk::scripted(&[0]);
+    desk.run(&format!("init line-24.tsp {SCRIPTED}"))
+        .exits(0)
+        .says("relies on the order of the cities");
+    let suite = desk.read("tourgate.toml");
+    assert!(suite.contains("threshold = 1.5") && suite.contains("tolerance = 0.1"), "{suite}");
+    desk.detours(&[1]);
+    desk.run("gate").exits(1);
+}
+
+#[test]
+fn init_goes_past_the_sizes_that_a_solver_with_a_fixed_time_finds_too_easy() {
+    let desk = Desk::nearest();
+    std::fs::remove_file(desk.path("tourgate.toml")).unwrap();
+    desk.write("settings", "[ $cities -gt 10 ] && sleep 0.4");
+    desk.run("init --command './nearest {plain}' --budget 8").exits(0).says("as few as");
+    let suite = desk.read("tourgate.toml");
+    assert!(!suite.contains("cities = 10,") && suite.contains("min_trials"), "{suite}");
+}
+
+#[test]
+fn init_puts_back_the_file_that_it_finds_the_answer_in() {
+    let desk = Desk::nearest();
+    std::fs::remove_file(desk.path("tourgate.toml")).unwrap();
+    desk.write("output.txt", "my best tour");
+    desk.script("writer", "./nearest $1 > output.txt");
+    desk.run("init --command './writer {plain}' --budget 2").exits(0).says("--answer output.txt");
+    assert_eq!(desk.read("output.txt"), "my best tour");
 }

@@ -174,3 +174,19 @@ fn a_kept_failure_can_be_repeated() {
         [&desk.read("one.txt"), "oops\n", "3 4\n"]
     );
 }
+
+#[test]
+fn a_failure_among_parallel_runs_hints_at_jobs() {
+    desk_with("exit 1")
+        .run("gate suite.toml --command ./solver --jobs 2")
+        .exits(1)
+        .says("use --jobs 1");
+}
+
+#[test]
+#[cfg(unix)]
+fn a_script_with_windows_line_ends_is_told_so() {
+    let desk = desk_with("exit 0");
+    desk.edit("solver", "\n", "\r\n");
+    desk.run("gate suite.toml --command ./solver").refuses("save it with Unix line ends");
+}

@@ -225,3 +225,54 @@ fn input_that_cannot_be_held_is_exit_2() {
         assert!(output.status.code() == Some(2) && err.contains(message), "{input}: {err}");
     }
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_file_at_the_answers_path_survives_every_way_of_ending() {
+    for name in ["INT", "TERM", "HUP", "KILL"] {
+        let desk = Desk::new();
+        desk.write("out.txt", "my best tour");
+        desk.script("solver", "seq 0 19 > out.txt; touch begun; exec sleep 3600");
+        let line =
+            "gate uniform-20-1 --threshold 999 --answer out.txt --command './solver {plain}'";
+        let mut child = desk.command(line).stderr(Stdio::null()).spawn().unwrap();
+        wait_until("it runs", || desk.path("begun").exists());
+        // Under `nohup`, which the tests may inherit, a hang-up ends nothing.
+        signal(child.id(), name);
+        if name == "HUP" {
+            signal(child.id(), "TERM");
+        }
+        child.wait().unwrap();
+        let read = || std::fs::read_to_string(desk.path("out.txt")).unwrap_or_default();
+        wait_until("the file is back", || read() == "my best tour");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_link_at_the_answers_path_stays_a_link() {
+    let desk = Desk::new();
+    desk.write("real.txt", "old");
+    std::os::unix::fs::symlink("real.txt", desk.path("out.txt")).unwrap();
+    desk.script("solver", "seq 0 19 > out.txt");
+    desk.run("gate uniform-20-1 --threshold 999 --answer out.txt --command './solver {plain}'")
+        .exits(0);
+    assert!(desk.path("out.txt").is_symlink() && desk.read("real.txt") == "old");
+}
+
+#[test]
+fn a_later_gate_removes_the_trees_of_a_killed_one() {
+    let desk = Desk::nearest();
+    let marks = Desk::new();
+    desk.write("settings", format!("touch {}; exec sleep 3600", marks.path("begun").display()));
+    let mut child = desk.command("gate --against main").stderr(Stdio::null()).spawn().unwrap();
+    wait_until("it runs", || marks.path("begun").exists());
+    child.kill().unwrap();
+    child.wait().unwrap();
+    let trees =
+        || files_in(desk.path("tmp")).iter().filter(|path| path.join("base").exists()).count();
+    assert_eq!(trees(), 1);
+    desk.write("settings", "");
+    desk.run("gate --against main --seeds 4").exits(0);
+    assert_eq!(trees(), 0);
+}

@@ -37,6 +37,16 @@ fn a_record_of_format_1_still_opens_whole() {
 }
 
 #[test]
+fn a_record_of_format_2_still_opens_whole() {
+    let record = fixture("stored/record-2.csv");
+    let ran = Desk::new().run(&format!("compare '{record}' --format json")).exits(1);
+    let file = &ran.json()["files"][0];
+    assert_eq!((&file["trials"], &file["outcome"]), (&8.into(), &"regressed".into()));
+    ran.says("the change alone fails in 1 of");
+    Desk::new().run(&format!("compare '{record}' '{record}'")).exits(0);
+}
+
+#[test]
 fn a_worse_solver_regresses_beyond_the_tolerance_only() {
     let desk = desk_with_baseline();
     desk.run("gate suite.toml --baseline base.csv --tolerance 0").exits(0).says("No regression");

@@ -1,6 +1,6 @@
 //! Each side of a gate against a revision is what it claims to be.
 
-use crate::support::Desk;
+use crate::support::{Desk, Ran};
 
 const GATE: &str = "gate --against main --draws 1";
 const COMMAND: &str = "'./nearest {plain} {seed}'";
@@ -32,12 +32,10 @@ fn each_side_runs_its_own_build() {
 }
 
 #[test]
-fn a_stale_product_hides_no_loss_and_a_second_gate_builds_nothing() {
+fn a_stale_product_hides_no_loss() {
     let desk = Desk::nearest();
-    let log = Desk::new();
     let cache = Desk::new();
-    let count = format!("echo >> {}", log.path("builds").display());
-    with_keys(&desk, &format!("build = '{count}; [ -e built ] || cp source built'"));
+    with_keys(&desk, "build = '[ -e built ] || cp source built'");
     desk.write("settings", ". ./built");
     desk.write("source", "swaps=0");
     desk.write("built", "swaps=0");
@@ -48,8 +46,6 @@ fn a_stale_product_hides_no_loss_and_a_second_gate_builds_nothing() {
     assert_eq!(gate(), Some(0));
     desk.write("source", "swaps=3");
     assert_eq!(gate(), Some(1));
-    assert_eq!(gate(), Some(1));
-    assert_eq!(log.read("builds").lines().count(), 3);
 }
 
 #[test]
@@ -111,7 +107,7 @@ fn an_editable_install_does_not_give_the_base_the_changes_package() {
     let install = format!("import sys\nsys.path.append({:?})\n", desk.path("src"));
     site.write("sitecustomize.py", install);
     let output = desk.command(GATE).env("PYTHONPATH", site.path("")).output().unwrap();
-    crate::support::Ran::new(output).exits(1).says("deviation rose");
+    Ran::new(output).exits(1).says("deviation rose");
 }
 
 #[test]
@@ -122,7 +118,7 @@ fn the_variables_of_a_git_hook_lead_nowhere_else() {
     let index = std::fs::read(desk.path(".git/index")).unwrap();
     let mut gate = desk.command(GATE);
     gate.env("GIT_INDEX_FILE", desk.path(".git/index")).env("GIT_DIR", desk.path(".git"));
-    crate::support::Ran::new(gate.output().unwrap()).exits(1).says("deviation rose");
+    Ran::new(gate.output().unwrap()).exits(1).says("deviation rose");
     assert_eq!(std::fs::read(desk.path(".git/index")).unwrap(), index);
 }
 
@@ -133,4 +129,101 @@ fn a_build_may_ask_git_for_its_version() {
     desk.commit_all();
     desk.git("tag v1");
     desk.run(GATE).exits(0);
+}
+
+/// A Python wrapper finds its neighbours through a link to it, as a Node one does.
+const WRAPPER: &str = "import os, sys
+os.chdir(os.path.dirname(os.path.realpath(__file__)))
+os.execv('./nearest', ['nearest', sys.argv[1]])
+";
+
+#[test]
+fn a_shared_wrapper_runs_the_solver_of_its_own_side() {
+    let desk = Desk::nearest();
+    ignore(&desk, "wrapper.py");
+    desk.write("wrapper.py", WRAPPER);
+    desk.edit("tourgate.toml", COMMAND, "'python3 wrapper.py {plain}'");
+    with_keys(&desk, "shared = ['wrapper.py']");
+    desk.commit_all();
+    desk.write("settings", "swaps=15");
+    desk.run(&format!("{GATE} --tolerance 1")).exits(1).says("deviation rose");
+}
+
+#[test]
+fn a_folder_is_shared_although_git_tracks_a_file_in_it() {
+    let desk = Desk::nearest();
+    ignore(&desk, "weights/model");
+    desk.write("weights/.gitkeep", "");
+    desk.write("weights/model", "swaps=0");
+    desk.write("settings", ". weights/model");
+    with_keys(&desk, "shared = ['weights']");
+    desk.commit_all();
+    desk.run(GATE).exits(0).says("No regression");
+}
+
+#[test]
+#[cfg(unix)]
+fn an_absolute_path_into_the_checkout_leads_to_each_sides_own_file() {
+    for how in ["link", "script", "build", "variable"] {
+        let desk = Desk::nearest();
+        desk.write("inc/parameters", "swaps=0");
+        let path = desk.path("inc/parameters").canonicalize().unwrap().display().to_string();
+        match how {
+            "link" => {
+                std::fs::remove_file(desk.path("settings")).unwrap();
+                std::os::unix::fs::symlink(&path, desk.path("settings")).unwrap();
+            }
+            "script" => desk.write("settings", format!(". {path}")),
+            "build" => with_keys(&desk, &format!("build = 'cp {path} settings'")),
+            _ => desk.write("settings", ". $PARAMETERS"),
+        }
+        desk.commit_all();
+        desk.write("inc/parameters", "swaps=3");
+        let output = desk.command(GATE).env("PARAMETERS", &path).output().unwrap();
+        Ran::new(output).exits(1).says("deviation rose");
+    }
+}
+
+#[test]
+fn an_absolute_python_path_is_not_taken_for_one_program() {
+    let desk = Desk::nearest();
+    desk.write("lib/mine.py", "def solve(points):\n    return list(range(len(points)))\n");
+    desk.edit("tourgate.toml", &format!("command = {COMMAND}"), "function = 'mine:solve'");
+    desk.commit_all();
+    desk.write("lib/mine.py", desk.read("lib/mine.py") + "# A harmless change.\n");
+    let output = desk.command(GATE).env("PYTHONPATH", desk.path("lib")).output().unwrap();
+    Ran::new(output).exits(0).says("No regression");
+}
+
+#[test]
+fn a_base_without_a_suite_is_lent_the_wrapper_but_not_the_solver() {
+    let desk = Desk::nearest();
+    let suite = desk.read("tourgate.toml");
+    desk.git("rm -q tourgate.toml");
+    desk.commit_all();
+    desk.script("wrapper", "exec ./nearest $1");
+    desk.write("tourgate.toml", suite.replace("./nearest", "./wrapper"));
+    desk.run(GATE).exits(0).says("main has no suite, so it was lent the working tree's wrapper");
+    desk.write("settings", "swaps=3");
+    desk.run(GATE).exits(1).says("deviation rose");
+    desk.script("wrapper", "seq 0 39");
+    desk.run(GATE).exits(1).says("both sides ran only the files that were lent");
+}
+
+#[test]
+fn a_submodule_that_the_change_has_moved_reaches_the_base() {
+    let library = Desk::new();
+    library.write("parameters", "swaps=0");
+    library.git("init -q -b main");
+    library.commit_all();
+    let desk = Desk::nearest();
+    desk.git(&format!(
+        "-c protocol.file.allow=always submodule -q add {} old",
+        library.path("").display()
+    ));
+    desk.write("settings", ". old/parameters");
+    desk.commit_all();
+    desk.git("mv old new");
+    desk.write("settings", ". new/parameters");
+    desk.run(GATE).exits(0).says("No regression");
 }

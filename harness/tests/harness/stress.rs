@@ -95,3 +95,19 @@ fn it_leaves_the_built_in_solvers_alone() {
         Desk::new().run(&format!("stress --solver {solver} --budget 4")).exits(0).says("No fault");
     }
 }
+
+#[test]
+fn too_few_calls_are_no_pass_and_an_early_hang_is_a_fault() {
+    let desk = planted("__import__('time').sleep(0.5)");
+    desk.run("stress --function mine:solve --budget 1").exits(1).says("Too few calls for a pass");
+    let desk = planted("__import__('time').sleep(999 * (n % 2))");
+    desk.run("stress --function mine:solve --budget 1 --timeout 3").exits(1).says("time-limit");
+}
+
+#[test]
+fn a_distance_of_zero_is_one_fault() {
+    let desk = planted(
+        "[1 / round(__import__('math').dist(a, b)) for i, a in enumerate(points) for b in points[:i]]",
+    );
+    assert_eq!(faults(&desk, "").len(), 1);
+}

@@ -1,6 +1,6 @@
 //! A verdict from fresh trials: about the solver, and not about its luck on the suite's instances.
 
-use crate::support::{Desk, Ran, files_in};
+use crate::support::{Desk, Ran, files_in, signal, wait_until};
 
 const GATE: &str = "gate --against main --draws 1";
 
@@ -217,4 +217,82 @@ fn a_java_or_node_failure_shows_its_exception() {
         desk.write("settings", "cat trace >&2; exit 1");
         desk.run("gate").exits(1).says(exception);
     }
+}
+
+/// Makes the solver crash in every `one_in`th of its calls, whatever the instance.
+fn flaky(desk: &Desk, one_in: u32) {
+    desk.write(
+        "settings",
+        format!("echo >> calls; [ $(($(wc -l < calls) % {one_in})) = 2 ] && exit 3"),
+    );
+}
+
+#[test]
+fn an_old_flaky_crash_is_reported_and_a_new_one_is_a_regression() {
+    let desk = Desk::nearest();
+    flaky(&desk, 9);
+    let ran = desk.run(&format!("{GATE} --record new.csv")).exits(1).says("failures rose");
+    desk.run("compare new.csv")
+        .exits(1)
+        .says(ran.out.lines().find(|line| line.contains("failures rose")).unwrap());
+    desk.git("commit -q -am flaky");
+    desk.write("README", "A change that keeps every tour.");
+    desk.run(GATE).exits(0).says("which shows no rise");
+}
+
+#[test]
+fn a_blatant_loss_ends_the_gate_early() {
+    let desk = Desk::nearest();
+    desk.write("settings", "swaps=5");
+    let json = desk.run(&format!("{GATE} --format json")).exits(1).json();
+    let file = &json["comparison"]["files"][0];
+    assert!(file["change"].as_f64() > Some(40.0) && file["trials"].as_u64() <= Some(15), "{file}");
+}
+
+#[test]
+fn a_suite_may_lower_the_floor_and_the_report_says_what_is_ruled_out() {
+    let desk = Desk::nearest();
+    desk.run(GATE).exits(0).says(
+        "60 trials rule out only a failure or a large loss that comes more often than 5 times",
+    );
+    desk.write("tourgate.toml", format!("min_trials = 20\n{}", desk.read("tourgate.toml")));
+    desk.run(GATE).exits(0).says("20 trials rule out only").says("a pass needs fewer trials");
+    desk.edit("tourgate.toml", "= 20", "= 2");
+    desk.run(GATE).refuses("tourgate.toml:1: not a valid suite: min_trials must be at least 8");
+}
+
+#[test]
+fn a_rise_that_the_floor_hides_is_named() {
+    let desk = Desk::nearest();
+    desk.run("gate --record base.csv").exits(0);
+    desk.write("settings", "dd if=/dev/zero of=/dev/null bs=30M count=1");
+    desk.run("gate --baseline base.csv --memory-margin 10 --memory-floor 100")
+        .exits(0)
+        .says("over the margin but within the floor of 100 MB");
+}
+
+#[test]
+fn an_interrupted_gate_tells_the_interval_so_far() {
+    let desk = Desk::nearest();
+    let held = desk.path("tmp/held");
+    desk.write(
+        "settings",
+        format!("start=$seed; [ $seed = 12 ] && touch {} && sleep 3600", held.display()),
+    );
+    let child = desk.command(GATE).stderr(std::process::Stdio::piped()).spawn().unwrap();
+    wait_until("the twelfth trial runs", || held.exists());
+    assert!(signal(child.id(), "TERM"));
+    Ran::new(child.wait_with_output().unwrap())
+        .exits(130)
+        .says("so far, small: 11 trials, a change of")
+        .says("95% interval");
+}
+
+#[test]
+fn the_repeat_command_takes_a_name_that_begins_with_a_hyphen() {
+    let desk = Desk::nearest();
+    desk.write("-d.txt", "x y\n0 0\n90 0\n0 50\n90 50\n40 70\n10 10\n");
+    let ran = desk.run("gate ./-d.txt --threshold 1 --command 'sh -c \"seq 1 6\" {plain}' --against tuned --seeds 9").exits(1);
+    let repeat = ran.out.split("repeat it with: tourgate ").nth(1).unwrap().lines().next().unwrap();
+    desk.run(repeat).exits(1).says("over the threshold");
 }

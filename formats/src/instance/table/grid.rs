@@ -88,7 +88,11 @@ impl Grid {
         locate: impl Fn(InputError) -> InputError,
     ) -> Result<Reading, InputError> {
         let options = ReadOptions { hash: Some(HashLine::Row), ..options.clone() };
-        let reading = super::choice::parse(self.into_text(), name, &options).map_err(&locate)?;
+        let mut reading =
+            super::choice::parse(self.into_text(), name, &options).map_err(&locate)?;
+        for rows in reading.data_sets.iter_mut().filter_map(|data_set| data_set.rows.as_mut()) {
+            rows.is_converted = true;
+        }
         Ok(Reading { doubts: reading.doubts.into_iter().map(locate).collect(), ..reading })
     }
 }

@@ -85,7 +85,8 @@ pub(super) fn parse(
     let ids = ids
         .filter(|ids| ids.iter().collect::<HashSet<&i64>>().len() == ids.len())
         .map_or(Ids::From(1), Ids::new);
-    let rows = Some(Rows { header: layout.header, text: text.clone(), cities });
+    let rows =
+        Some(Rows { is_converted: false, header: layout.header, text: text.clone(), cities });
     let skipped = layout.title_rows + comments + options.skip.unwrap_or(0);
     let skipped =
         if skipped > 0 { format!("; {} skipped", counted(skipped, "line")) } else { String::new() };

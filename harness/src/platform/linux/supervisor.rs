@@ -1,11 +1,11 @@
 //! The process between the harness and a solver.
 
 use std::io::{self, Write};
-use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::os::unix::process::{CommandExt, ExitStatusExt, parent_id};
 use std::process::{Child, Command, ExitStatus};
 use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, Receiver};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 use std::{fs, thread};
 
 use nix::errno::Errno;
@@ -18,9 +18,13 @@ use crate::monitor::Monitor;
 use crate::platform::watch::watch;
 use crate::platform::{End, Launch, Measurement};
 
+/// How many milliseconds a supervisor waits to see whether the harness has died.
+const ORPHAN_LOOKS: u32 = 50;
+
 /// Runs each launch that arrives on standard input, and reports on standard output.
 pub(crate) fn run(monitor: &Monitor) -> Result<()> {
     descendants::adopt_orphans();
+    let harness = parent_id();
     for launch in launches(monitor.clone()) {
         let start = Instant::now();
         let measured = match launch.command().and_then(spawn) {
@@ -34,11 +38,28 @@ pub(crate) fn run(monitor: &Monitor) -> Result<()> {
             || io::stdout().write_all((serde_json::to_string(&measured)? + "\n").as_bytes());
         if measured.end == End::Abandoned || report().is_err() {
             // The harness may have been killed, and then nobody else will.
+            if let Some(path) = &launch.own_answer
+                && has_ended(harness)
+            {
+                crate::output::put_back(path.as_ref());
+            }
             let removed = fs::remove_dir_all(&launch.folder);
             return removed.or_cannot("remove the solver's temporary folder");
         }
     }
     Ok(())
+}
+
+/// Whether the harness is gone. One that lives puts the user's file back itself, and doing that twice
+/// would remove it. A killed one closes its pipes a moment before this process gets a new parent.
+fn has_ended(harness: u32) -> bool {
+    for _ in 0..ORPHAN_LOOKS {
+        if parent_id() != harness {
+            return true;
+        }
+        thread::sleep(Duration::from_millis(1));
+    }
+    false
 }
 
 /// Receives the harness's launches. When it hangs up, the launch that is running is cancelled.

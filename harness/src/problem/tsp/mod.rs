@@ -167,7 +167,7 @@ impl Instances for TspInstances {
         call: Call<'_>,
         functions: &mut Functions<'_>,
     ) -> Result<Vec<Judged>> {
-        let Call { setup, solver, seed, limits, is_a_trial } = call;
+        let Call { setup, solver, seed, limits, is_a_trial, is_repeated } = call;
         let problems = &self.group.problems[part.clone()];
         let invocation = Invocation { solver, problems, seed, limits, host: &setup.context.host };
         let judge = |(index, measured): (usize, Measured)| {
@@ -179,7 +179,12 @@ impl Instances for TspInstances {
             let solution = measured.answer.ok().map(|tour| Box::new(tour) as Solution);
             Ok(Judged { score: score?, solution })
         };
-        part.zip(setup.call(invocation, functions)?).map(judge).collect()
+        let measured = if is_repeated {
+            setup.attempt(invocation, functions)?.1
+        } else {
+            setup.call(invocation, functions)?
+        };
+        part.zip(measured).map(judge).collect()
     }
 
     fn keep(&self, index: usize, solutions: Pair<Option<&Solution>>, folder: &Path) -> Result<()> {

@@ -144,6 +144,8 @@ pub(crate) fn outcome(outcome: Outcome) -> Text {
 fn row(group: &GroupChange) -> Vec<Text> {
     let measured = group.measured;
     let interval = measured.and_then(|measured| match (measured.test, measured.interval?) {
+        // Equal trials do not show that all others would be.
+        (Test::Exact, _) if group.trials.is_some() => Some("all equal".to_owned()),
         (Test::Exact, _) => Some("exact".to_owned()),
         (_, [low, high]) => Some(format!("{:+.3} to {:+.3}", low.0, high.0)),
     });

@@ -71,7 +71,7 @@ pub(super) fn call(invocation: Invocation<'_>, function: &mut Body<'_>) -> Attem
     let seconds = Seconds::from(start.elapsed());
     let timeout = invocation.limits.timeout;
     let reply = match returned {
-        Ok(Reply::Order(_)) if seconds > timeout => Reply::Failed(
+        Ok(Reply::Order { .. }) if seconds > timeout => Reply::Failed(
             Failure::TimeLimit,
             format!("it took {seconds}, over the timeout of {} s", timeout.0),
             None,

@@ -9,6 +9,7 @@ import contextlib
 import importlib
 import inspect
 import json
+import numbers
 import operator
 import os
 import random
@@ -22,16 +23,19 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property, reduce
 from typing import Any
 
-# What the name or the type of the first parameter says that the function wants.
+# What a word in the name or the type of the first parameter says that the function wants.
 HINTS = {
     "instance": r"instance|problem",
-    "matrix": r"dist|matrix|cost|weight|graph|adj|^d$|^dm$|^mat$",
-    "points": r"point|coord|location|position|^xys?$|^pts$|^locs$",
+    "matrix": r"d|dm|dmat|dist(s|ances?)?|(dist(ance)?|cost|adj)?mat(rix)?|costs?|weights?|graph|adj(acency)?",
+    "points": r"points?|pts|coord(s|inates?)?|loc(s|ations?)?|positions?|xys?",
 }
 SEED_NAMES = {"seed", "random_state", "random_seed", "rng_seed"}
 SIZE_NAMES = {"n", "size", "dimension", "num_cities", "n_cities", "num_nodes", "n_nodes"}
 TIME_NAMES = {"time_limit", "max_time", "max_processing_time", "duration_seconds"}
 TOUR_NAMES = ["tour", "route", "path", "order", "permutation"]
+LENGTH_NAMES = ["length", "distance", "cost", "tour_length", "total_distance"]
+# A longer tuple is a tour, and no result with several parts.
+MOST_PARTS = 5
 MOST_LOG_BYTES = 1 << 22
 
 
@@ -102,7 +106,7 @@ def has_numpy() -> bool:
 
 
 class Function:
-    """A form says how it takes its instance, such as ``"matrix array"`` or ``"points list"``."""
+    """A form says how it takes its instance, such as ``"matrix-array"`` or ``"points-list"``."""
 
     def __init__(self, name: str) -> None:
         module, attributes = name.rsplit(":", 1)
@@ -123,25 +127,33 @@ class Function:
         known = SEED_NAMES | SIZE_NAMES | TIME_NAMES
         self.data = next((each for each in self.parameters if each.name not in known), None)
 
-    def forms(self, has_points: bool) -> list[str]:
+    def hinted_kind(self) -> str | None:
+        """The last word that hints decides, as in ``weighted_points`` and ``point_distances``."""
+        for text in [self.data.name, str(self.data.annotation)] if self.data else []:
+            for word in reversed(re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", text)):
+                for kind, hint in HINTS.items():
+                    if re.fullmatch(hint, word.lower()):
+                        return kind
+        return None
+
+    def forms(self, request: dict[str, Any]) -> list[str]:
         """Those to try, the likeliest first."""
-        described = [self.data.name, str(self.data.annotation)] if self.data else []
-        hinted = (kind for text in described for kind, hint in HINTS.items() if re.search(hint, text.lower()))
-        likeliest = next(hinted, None)
-        kinds = [likeliest] if likeliest else ["points", "matrix", "instance"]
-        containers = ["array", "list"] if "numpy" in sys.modules else ["list", "array"]
+        kind, _, container = (request["takes"] or self.hinted_kind() or "").partition("-")
+        kinds = [kind] if kind else ["points", "matrix", "instance"][0 if request["values"] else 1 :]
+        usual = ["array", "list"] if "numpy" in sys.modules else ["list", "array"]
+        containers = [container] if container else usual
         forms = []
         for kind in kinds:
-            if kind == "instance":
-                forms.append(kind)
-            elif kind == "matrix" or has_points or likeliest:
-                forms += [f"{kind} {container}" for container in containers]
-        return forms
+            forms += [kind] if kind == "instance" else [f"{kind}-{each}" for each in containers]
+        if request["form"] in forms:
+            return [request["form"]]
+        # The other side of a comparison has settled the form, unless the function cannot take that.
+        return [request["form"], *forms] if request["form"] and not request["takes"] else forms
 
     def arguments(
         self, form: str, instance: Instance, request: dict[str, Any]
     ) -> tuple[list[Any], dict[str, Any]]:
-        kind, _, container = form.partition(" ")
+        kind, _, container = form.partition("-")
         if kind == "points" and not request["values"]:
             raise ValueError("the function takes points, and this instance has only distances")
         data = instance if kind == "instance" else instance.table(kind, as_array=container == "array")
@@ -170,8 +182,30 @@ def candidates(returned: Any) -> Iterator[Any]:
     for name in TOUR_NAMES:
         yield returned.get(name) if isinstance(returned, Mapping) else getattr(returned, name, None)
     yield returned
-    if isinstance(returned, (tuple, list)) and len(returned) <= 5:
+    if isinstance(returned, (tuple, list)) and len(returned) <= MOST_PARTS:
         yield from returned
+
+
+def evaluated(returned: Any) -> Any:
+    """A result with its generators run, so that their work counts in the function's time."""
+    if isinstance(returned, Iterator):
+        return list(returned)
+    if type(returned) is tuple and len(returned) <= MOST_PARTS:
+        return tuple(map(evaluated, returned))
+    if type(returned) is dict:
+        return {key: evaluated(value) for key, value in returned.items()}
+    return returned
+
+
+def claimed_lengths(returned: Any) -> list[str]:
+    """The numbers beside the tour, of which one must be its length."""
+    is_mapping = isinstance(returned, Mapping)
+    parts = [returned.get(name) if is_mapping else getattr(returned, name, None) for name in LENGTH_NAMES]
+    is_plain = type(returned) in (tuple, list) and len(returned) <= MOST_PARTS
+    if is_plain and not all(isinstance(part, numbers.Real) for part in returned):
+        parts = list(returned)
+    lengths = [part for part in parts if isinstance(part, numbers.Real) and not isinstance(part, bool)]
+    return [str(part) if isinstance(part, numbers.Integral) else repr(float(part)) for part in lengths]
 
 
 def read_tour(returned: Any, instance: Instance) -> list[int] | None:
@@ -228,12 +262,13 @@ def attempt(function: Function, form: str, instance: Instance, request: dict[str
     reply: dict[str, Any] = {"seconds": 0, "cpu_seconds": 0}
     try:
         positional, keywords = function.arguments(form, instance, request)
-        start, cpu_start = time.perf_counter(), time.process_time()
-        returned = function.call(*positional, **keywords)
-        reply = {"seconds": time.perf_counter() - start, "cpu_seconds": time.process_time() - cpu_start}
+        cpu_start = cpu_time()
+        start = time.perf_counter()
+        returned = evaluated(function.call(*positional, **keywords))
+        reply = {"seconds": time.perf_counter() - start, "cpu_seconds": max(0, cpu_time() - cpu_start)}
         order = read_tour(returned, instance)
     except (Exception, SystemExit) as error:
-        given = "" if request["form"] else f" when it was given the {form.replace(' ', ' as one ')}"
+        given = "" if request["form"] else f" when it was given the {form.replace('-', ' as one ')}"
         return {**reply, "raised": f"it raised {type(error).__name__}: {error}{given}{places_of(error)}"}
     if order is None:
         return {
@@ -245,17 +280,48 @@ def attempt(function: Function, form: str, instance: Instance, request: dict[str
     return {
         **reply,
         "order": order,
+        "claims": claimed_lengths(returned),
         "is_tour": is_tour(order, instance),
         "form": form if is_telling else None,
     }
 
 
+def living_children(process: str = "self") -> Iterator[str]:
+    """The numbers of its descendants that have not ended, such as a pool's workers. Only Linux tells."""
+    with contextlib.suppress(OSError):
+        for thread in os.listdir(f"/proc/{process}/task"):
+            for child in process_file(process, f"task/{thread}/children").split():
+                yield child
+                yield from living_children(child)
+
+
+def process_file(process: str, name: str) -> str:
+    with contextlib.suppress(OSError), open(f"/proc/{process}/{name}") as file:
+        return file.read()
+    return ""
+
+
+def cpu_time() -> float:
+    """The CPU time of this process and its children."""
+    ended = os.times()
+    seconds = time.process_time() + ended.children_user + ended.children_system
+    for child in living_children():
+        ticks = process_file(child, "stat").rpartition(")")[2].split()[11:15]
+        seconds += sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
+    return seconds
+
+
 def peak_memory() -> int | None:
+    """The peak of this process with its living children, or that of an ended child if that is more."""
     if sys.platform == "win32":
         return None
     import resource
 
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    unit = 1 if sys.platform == "darwin" else 1024
+    living = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
+    for child in living_children():
+        living += 1024 * sum(map(int, re.findall(r"VmHWM:\s*(\d+)", process_file(child, "status"))))
+    return max(living, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * unit)
 
 
 def shorten_logs() -> None:
@@ -279,9 +345,8 @@ def main() -> None:
         request = json.loads(line)
         instance = Instance(request, harness)
         shorten_logs()
-        forms = function.forms(has_points=request["values"] > 0)
         replies = []
-        for form in [request["form"]] if request["form"] in forms else forms:
+        for form in function.forms(request):
             replies.append(attempt(function, form, instance, request))
             if replies[-1].get("is_tour"):
                 break

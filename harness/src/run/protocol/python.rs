@@ -16,7 +16,7 @@ use std::io::{self, BufRead, BufReader, ErrorKind};
 use std::net::{Ipv4Addr, TcpListener, TcpStream};
 use std::path::Path;
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -34,6 +34,7 @@ use crate::platform::{self, Cost, Launch, Limits, Stamps};
 use crate::quantity::{Bytes, Seconds};
 use crate::run::reply::{Failure, Reply, failure_of};
 use crate::run::{Attempt, Invocation, Program, ProgramName};
+use crate::suite::Form;
 
 const SCRIPT: (&str, &str) = ("function_host.py", include_str!("function_host.py"));
 /// Importing a large library or a model may take this long, whatever the timeout of a call is.
@@ -69,13 +70,17 @@ fn module_files(module: &str) -> Vec<String> {
 pub(in crate::run) struct PythonFunction {
     /// The interpreter. Its arguments are the files that may hold the module.
     pub(super) program: Program,
+    /// The form that the suite says it takes.
+    pub(in crate::run) takes: Option<Form>,
+    /// The form that a call has shown it to take. Both sides of a comparison may share that.
+    pub(in crate::run) form: Arc<OnceLock<Form>>,
     interpreters: Interpreters,
 }
 
 impl PythonFunction {
-    pub(in crate::run) fn new(module: &str, folder: Option<&Path>) -> Self {
+    pub(in crate::run) fn new(module: &str, takes: Option<Form>, folder: Option<&Path>) -> Self {
         let program = Program::new(ProgramName::Python, module_files(module), folder);
-        Self { program, interpreters: Interpreters::default() }
+        Self { program, takes, form: Arc::default(), interpreters: Interpreters::default() }
     }
 
     /// Lets go of its interpreters, so that the program can be changed.
@@ -92,7 +97,7 @@ impl Executor for PythonFunction {
         _: &mut Functions<'_>,
         monitor: &Monitor,
     ) -> Result<Attempt> {
-        let (reply, cost, scratch) = self.interpreters.call(&self.program, invocation, monitor)?;
+        let (reply, cost, scratch) = self.interpreters.call(self, invocation, monitor)?;
         Ok(Attempt { reply, cost, scratch: Some(scratch), stamps: Stamps::default() })
     }
 
@@ -101,16 +106,9 @@ impl Executor for PythonFunction {
     }
 }
 
-/// One solver's interpreters: as many as it has had calls at once.
+/// One solver's idle interpreters: as many as it has had calls at once.
 #[derive(Clone, Debug, Default)]
-struct Interpreters(Arc<Mutex<Pool>>);
-
-#[derive(Debug, Default)]
-struct Pool {
-    idle: Vec<Interpreter>,
-    /// How the function takes its instance, once a call has shown that. It outlives a restart.
-    form: Option<String>,
-}
+struct Interpreters(Arc<Mutex<Vec<Interpreter>>>);
 
 #[derive(Debug)]
 struct Interpreter {
@@ -136,7 +134,9 @@ struct Returned {
     order: Option<Vec<i64>>,
     raised: Option<String>,
     unreadable: Option<String>,
-    form: Option<String>,
+    form: Option<Form>,
+    #[serde(default)]
+    claims: Vec<String>,
     seconds: Seconds,
     cpu_seconds: Seconds,
     peak_memory: Option<Bytes>,
@@ -146,20 +146,17 @@ impl Interpreters {
     /// The reply, its cost, and the folder with the interpreter's logs.
     fn call(
         &self,
-        python: &Program,
+        function: &PythonFunction,
         call: Invocation<'_>,
         monitor: &Monitor,
     ) -> Result<(Reply, Cost, Arc<TempDir>)> {
         let pool = || self.0.lock().expect("a list does not panic");
-        let (idle, form) = {
-            let mut pool = pool();
-            (pool.idle.pop(), pool.form.clone())
-        };
-        let started = idle.map_or_else(|| Interpreter::start(python, call, monitor), Ok);
+        let idle = pool().pop();
+        let started = idle.map_or_else(|| Interpreter::start(&function.program, call, monitor), Ok);
         let mut interpreter = started.or_cannot("start Python")?;
         let start = Instant::now();
         let scratch = interpreter.scratch.clone();
-        let asked = interpreter.ask(call, form, monitor);
+        let asked = interpreter.ask(call, function, monitor);
         monitor.check()?;
         let returned = match asked {
             Ok(returned) => returned,
@@ -178,11 +175,12 @@ impl Interpreters {
             let message = format!("it reached {peak}, over the --memory-limit of {limit}");
             return Ok((Reply::Failed(Failure::MemoryLimit, message, None), cost, scratch));
         }
-        let mut pool = pool();
-        pool.form = pool.form.take().or(returned.form);
-        pool.idle.push(interpreter);
+        if let Some(form) = returned.form {
+            function.form.get_or_init(|| form);
+        }
+        pool().push(interpreter);
         let reply = match (returned.order, returned.raised) {
-            (Some(order), _) => Reply::Order(order),
+            (Some(order), _) => Reply::Order { order, claims: returned.claims },
             (_, Some(exception)) => Reply::crashed(exception),
             _ => Reply::unreadable(returned.unreadable.unwrap_or_default()),
         };
@@ -214,6 +212,7 @@ impl Interpreter {
             limits: Limits { timeout: Seconds(Seconds::MOST), ..call.limits },
             output_limit: OUTPUT_LIMIT,
             cut_off: None,
+            own_answer: None,
         };
         let host = call.host.clone();
         let stop = Monitor::default();
@@ -263,7 +262,7 @@ impl Interpreter {
     fn ask(
         &mut self,
         call: Invocation<'_>,
-        form: Option<String>,
+        function: &PythonFunction,
         monitor: &Monitor,
     ) -> io::Result<Returned> {
         let tourgate_formats::DataSet { name, instance, .. } = &*call.problems[0];
@@ -275,7 +274,8 @@ impl Interpreter {
         let request = json!({
             "name": name, "cities": instance.cities(), "metric": instance.metric().name(),
             "symmetric": instance.is_symmetric(), "whole_distances": instance.is_rounded() && instance.is_complete(),
-            "ends": ends, "values": coordinates.len(), "seed": call.seed, "time_limit": call.solver.settings.time_limit, "form": form,
+            "ends": ends, "values": coordinates.len(), "seed": call.seed, "time_limit": call.solver.settings.time_limit,
+            "takes": function.takes, "form": function.form.get(),
         });
         self.send(&format!("{request}\n"), coordinates.into_iter())?;
         loop {
