@@ -3,11 +3,14 @@ description: Fail a change that makes a travelling-salesman solver's tours longe
 branding: { icon: map, color: blue }
 
 inputs:
+  command:
+    description: "`gate`, or `history`"
+    default: gate
   base:
     description: The branch or commit whose merge base with HEAD is the base
     default: ${{ github.base_ref || github.event.merge_group.base_sha || github.event.before }}
   arguments:
-    description: Further arguments for `tourgate gate`, such as a suite or `--time-margin 10`
+    description: Further arguments for the command, such as a suite or `--time-margin 10`
     default: ""
   working-directory:
     description: The folder of tourgate.toml
@@ -49,6 +52,9 @@ runs:
       working-directory: ${{ inputs.working-directory }}
       env:
         TOURGATE_CACHE: ${{ env.TOURGATE_CACHE || format('{0}/tourgate-cache', runner.temp) }}
+        COMMAND: ${{ inputs.command }}
         BASE: ${{ inputs.base }}
         ARGUMENTS: ${{ inputs.arguments }}
-      run: eval "\"\$GITHUB_ACTION_PATH/action/gate\" \"\$BASE\" ${ARGUMENTS//$'\n'/ }"
+      run: |
+        if [[ $COMMAND == history ]]; then eval "tourgate history ${ARGUMENTS//$'\n'/ }"; exit; fi
+        eval "\"\$GITHUB_ACTION_PATH/action/gate\" \"\$BASE\" ${ARGUMENTS//$'\n'/ }"

@@ -207,21 +207,34 @@ impl Repository {
         Ok(edited.filter_map(|entry| entry.splitn(3, '\t').nth(2)).map(PathBuf::from).collect())
     }
 
-    /// The files that each of the last `count` commits up to `commit` has changed, the newest first.
-    pub(crate) fn files_by_commit(
+    /// The commits of a range such as `v1..main` along their first parents, the newest first. With a
+    /// `limit`, it gives no more than that many.
+    pub(crate) fn first_parent_log(
         &self,
-        CommitId(commit): &CommitId,
-        count: usize,
-    ) -> Result<Vec<Vec<PathBuf>>> {
-        let count = format!("--max-count={count}");
+        range: &str,
+        limit: Option<usize>,
+    ) -> Result<Vec<LoggedCommit>> {
+        let limit = format!("--max-count={}", limit.map_or(-1, |count| count as i64));
         let flags = ["--first-parent", "-m", "--root", "--no-renames", "--no-show-signature", "-z"];
-        let format = ["--name-only", "--format=%x01", &count, commit, "--"];
+        let format =
+            ["--name-only", "--format=%x01%H %P%x02%s", &limit, "--end-of-options", range, "--"];
         let listing = self.ask(&[&["log"], &flags[..], &format].concat())?;
-        let paths = |names: &str| {
-            let names = names.split('\0').map(|name| name.trim_start_matches('\n'));
-            names.filter(|name| !name.is_empty()).map(PathBuf::from).collect()
+        Ok(listing.split('\u{1}').filter_map(LoggedCommit::parse).collect())
+    }
+
+    /// The address of the page of each commit, up to its hash, if the remote is on a known kind of host.
+    pub(crate) fn commit_pages(&self) -> Option<String> {
+        let remote = self.ask(&["config", "remote.origin.url"]).ok()?;
+        let address = match remote.split_once("://") {
+            Some(("http" | "https" | "ssh" | "git", rest)) => rest.to_owned(),
+            Some(_) => return None,
+            None => remote.contains('@').then(|| remote.replacen(':', "/", 1))?,
         };
-        Ok(listing.split('\u{1}').skip(1).map(paths).collect())
+        // What stands before an `@` may be a secret.
+        let address = address.rsplit('@').next()?.trim_end_matches('/').trim_end_matches(".git");
+        let is_known =
+            ["github", "gitlab", "codeberg"].iter().any(|host| address.starts_with(host));
+        is_known.then(|| format!("https://{address}/commit/"))
     }
 
     /// The paths that `git ls-files` lists with these flags, those of submodules among them.
@@ -343,6 +356,29 @@ fn answer(output: Output) -> Result<Vec<u8>> {
 
 fn text(bytes: &[u8]) -> String {
     String::from_utf8_lossy(bytes).trim_end_matches('\n').to_owned()
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct LoggedCommit {
+    pub(crate) id: CommitId,
+    pub(crate) parents: Vec<CommitId>,
+    pub(crate) subject: String,
+    /// The files in which it differs from its first parent.
+    pub(crate) files: Vec<PathBuf>,
+}
+
+impl LoggedCommit {
+    fn parse(entry: &str) -> Option<Self> {
+        let mut fields = entry.split('\0').map(|field| field.trim_start_matches('\n'));
+        let (hashes, subject) = fields.next()?.split_once('\u{2}')?;
+        let mut hashes = hashes.split_whitespace().map(CommitId::from_digits);
+        Some(Self {
+            id: hashes.next()?,
+            parents: hashes.collect(),
+            subject: subject.to_owned(),
+            files: fields.filter(|name| !name.is_empty()).map(PathBuf::from).collect(),
+        })
+    }
 }
 
 #[derive(Default)]

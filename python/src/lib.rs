@@ -100,6 +100,17 @@ fn stress(
 }
 
 #[pyfunction]
+fn history(
+    py: Python<'_>,
+    range: Option<String>,
+    suite: Option<PathBuf>,
+    options: &str,
+) -> PyResult<Finding> {
+    released(py, |call| embed::Finding::of_history(range, suite, options.parse()?, call))
+        .map(Finding)
+}
+
+#[pyfunction]
 fn launch_by(launcher: Vec<OsString>, library: PathBuf) {
     embed::launch_by(launcher, library);
 }
@@ -117,6 +128,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(gate, module)?)?;
     module.add_function(wrap_pyfunction!(race, module)?)?;
     module.add_function(wrap_pyfunction!(stress, module)?)?;
+    module.add_function(wrap_pyfunction!(history, module)?)?;
     module.add_function(wrap_pyfunction!(launch_by, module)?)?;
     module.add_function(wrap_pyfunction!(main, module)?)
 }

@@ -104,3 +104,22 @@ def test_the_tuning_recipe_finds_a_winner_that_holds_on_fresh_trials():
     pathlib.Path("tune.py").write_text("\n".join(blocks))
     ran = subprocess.run([sys.executable, "tune.py"], capture_output=True, text=True, check=False)
     assert ran.stdout.endswith("improved\n"), ran.stdout + ran.stderr
+
+
+def test_a_history_names_the_commit_that_made_the_tours_longer():
+    def git(*words):
+        command = ["git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", *words]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+
+    git("init", "-q")
+    suite = "[[file]]\nname = 'a'\nthreshold = 900\ngenerated = [{ kind = 'uniform', cities = 40, seeds = [1] }]"
+    pathlib.Path("tourgate.toml").write_text(suite)
+    for key in ("points[city][0]", "city"):
+        code = f"def solve(points):\n    return sorted(range(len(points)), key=lambda city: {key})"
+        pathlib.Path("mine.py").write_text(code)
+        git("add", "mine.py")
+        git("commit", "-q", "-m", key)
+    found = tourgate.history(function="mine:solve", tolerance=10, time_floor=10)
+    assert [step["commit"] for step in found.steps] == [git("rev-parse", "HEAD")]
+    assert not found.passed
+    assert "<svg" in found.render("html")

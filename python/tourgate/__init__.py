@@ -14,13 +14,14 @@ import sys
 from . import _native, options
 from ._instance import Instance, generate, generate_all, read, read_all
 from ._native import __version__
-from ._reports import Race, Report, StressReport
+from ._reports import History, Race, Report, StressReport
 from ._results import Bounds, Result, Results
-from ._runs import gate, race, stress
+from ._runs import gate, history, race, stress
 from ._tours import bound, check, solve
 
 __all__ = [
     "Bounds",
+    "History",
     "Instance",
     "Race",
     "Report",
@@ -34,6 +35,7 @@ __all__ = [
     "generate",
     "generate_all",
     "options",
+    "history",
     "race",
     "read",
     "read_all",

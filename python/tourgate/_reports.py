@@ -127,3 +127,13 @@ class StressReport(_Finding):
         """One for each kind of failure, with its ``cause``, ``cities``, ``verdict``, ``path`` and so on."""
         faults: list[dict[str, Any]] = self.to_dict()["faults"]
         return faults
+
+
+class History(_Finding):
+    """What a history has found. ``render`` also takes ``"html"``, for the page."""
+
+    @property
+    def steps(self) -> list[dict[str, Any]]:
+        """The gains, losses and drifts, each with its ``kind``, ``commit``, ``figure`` and ``change``."""
+        steps: list[dict[str, Any]] = self.to_dict()["steps"]
+        return steps

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from . import _convert, _native
 from ._instance import Instance, Kind, Source, load
-from ._reports import Race, Report, StressReport
-from .options import GateOptions, Path, RaceOptions, StressOptions
+from ._reports import History, Race, Report, StressReport
+from .options import GateOptions, HistoryOptions, Path, RaceOptions, StressOptions
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -88,6 +88,17 @@ def stress(
     path = None if suite is None else os.fspath(suite)
     finding = _native.stress(entrant, path, _convert.to_json(options), functions.ask)
     return _shown(StressReport(finding, functions.tracebacks))
+
+
+def history(range: str | None = None, suite: Path | None = None, **options: Unpack[HistoryOptions]) -> History:
+    """Finds the commits that made a solver better or worse, in the checkout around the current folder.
+
+    ``range`` is a git range such as ``"v1.0..main"``. The solver is the suite's, or ``command=`` or
+    ``function="module:name"``, since it must run at other commits.
+    """
+    _convert.check_options(options, HistoryOptions.__annotations__)
+    path = None if suite is None else os.fspath(suite)
+    return History(_native.history(range, path, _convert.to_json(options)), [])
 
 
 def _shown(report: Verdict) -> Verdict:

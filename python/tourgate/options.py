@@ -122,3 +122,29 @@ class RaceOptions(RunOptions, total=False):
 class StressOptions(CallOptions, OneSolverOptions, total=False):
     budget: float | None
     threshold: float | None
+
+
+class HistoryOptions(DataOptions, total=False):
+    """The budget is in seconds, margins are in percent, and the tolerance is in points."""
+
+    command: str | None
+    answer: Path | None
+    function: str | None
+    solver: str | None
+    build: str | None
+    time_limit: float | None
+    timeout: float | None
+    memory_limit: int | None
+    only: str | Sequence[str] | None
+    jobs: int | None
+    seed: int | None
+    budget: float | None
+    draws: int | None
+    record: Path | None
+    shard: str | None
+    page: Path | None
+    tolerance: float | None
+    time_margin: float | None
+    time_floor: float | None
+    memory_margin: float | None
+    memory_floor: int | None

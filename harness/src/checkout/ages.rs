@@ -33,7 +33,8 @@ impl Ages {
         uncommitted.sort_by_cached_key(|path| std::cmp::Reverse(time(path).ok()));
         let mut edits: Vec<_> = uncommitted.into_iter().map(|path| vec![path]).collect();
         if let Some(commit) = commit {
-            edits.extend(repository.files_by_commit(commit, COMMITS_READ)?);
+            let log = repository.first_parent_log(&commit.to_string(), Some(COMMITS_READ))?;
+            edits.extend(log.into_iter().map(|commit| commit.files));
         }
         let mut ages = Self { edits_ago: HashMap::new(), edits: 0, now: SystemTime::now() };
         for paths in edits {

@@ -11,6 +11,7 @@ mod workspace;
 
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::time::{Duration, SystemTime};
 use std::{fs, thread};
 
@@ -47,9 +48,12 @@ pub(crate) enum Version<'a> {
 }
 
 /// A version of the solver that is ready to run.
+#[derive(Clone)]
 pub(crate) struct Built {
     pub(crate) solver: Solver,
-    pub(crate) tree: Tree,
+    pub(crate) tree: Rc<Tree>,
+    /// Whether it is a commit that has the suite, and so its own build and command.
+    pub(crate) has_suite: bool,
     /// The span of time in which its build ran, if one did.
     pub(crate) build_time: Option<RangeInclusive<SystemTime>>,
 }
@@ -82,6 +86,7 @@ impl<'a> Checkout<'a> {
         let export = self.workspace.folder().join("export");
         let mut suite = self.setup.suite.clone();
         let mut solver = self.solver.clone();
+        let mut has_suite = false;
         let (name, commit, tree, uncommitted) = match version {
             Version::Commit(commit, name) => {
                 fs::remove_dir_all(&export).ok();
@@ -91,6 +96,7 @@ impl<'a> Checkout<'a> {
                     Tree { root, sources: sources::in_folder(&export), lent: Vec::new() };
                 match self.suite_in(&export) {
                     Some(own) => {
+                        has_suite = true;
                         suite.definition = own.definition;
                         solver = self.solver_of(&suite).unwrap_or(solver);
                     }
@@ -119,7 +125,7 @@ impl<'a> Checkout<'a> {
             build_time = Some(self.run_build(build, &tree, name)?);
         }
         let solver = self.move_into(&tree, &solver, name)?;
-        Ok(Built { solver, tree, build_time })
+        Ok(Built { solver, tree: Rc::new(tree), has_suite, build_time })
     }
 
     fn redirection<'t>(&'t self, tree: &'t Tree) -> Redirection<'t> {

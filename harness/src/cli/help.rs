@@ -3,7 +3,7 @@
 use clap::Command;
 
 /// Each command, the flags of its short help, and its examples.
-const SUMMARIES: [(&str, &str, &[&str]); 13] = [
+const SUMMARIES: [(&str, &str, &[&str]); 14] = [
     (
         "gate",
         "against command function threshold only time-margin keep format",
@@ -13,6 +13,11 @@ const SUMMARIES: [(&str, &str, &[&str]); 13] = [
         "init",
         "command function build budget workflow",
         &["init --command 'python3 solve.py {plain}'"],
+    ),
+    (
+        "history",
+        "command function budget record page tolerance format",
+        &["history", "history v1.0..main --record results/ --page history.html"],
     ),
     (
         "stress",

@@ -24,7 +24,7 @@ pub(super) struct Arguments {
 pub(super) fn run(Arguments { instances, init, data }: Arguments) -> Result<Status> {
     let context = context(&data);
     signals::catch(&context.monitor)?;
-    let Written { suite, workflow } = init::run(&instances, init.options, context)?;
+    let Written { suite, workflows } = init::run(&instances, init.options, context)?;
     if let Some(Fitted { record, rise, time, budget, min_trials }) = &suite {
         emit_text(None, &terminal::render(&[Block::Table(views::thresholds(record))], screen()))?;
         say(format!("\n  wrote {LOCAL}; commit it"));
@@ -46,11 +46,11 @@ pub(super) fn run(Arguments { instances, init, data }: Arguments) -> Result<Stat
             ));
         }
     }
-    match workflow {
-        Some(path) => say(format!("  wrote {}", path.display())),
-        None => {
-            say("  `tourgate init --workflow OWNER/tourgate@REF` does that for each pull request")
-        }
+    for path in &workflows {
+        say(format!("  wrote {}", path.display()));
+    }
+    if workflows.is_empty() {
+        say("  `tourgate init --workflow OWNER/tourgate@REF` does that for each pull request");
     }
     if suite.is_some() {
         say("  `tourgate stress` looks for inputs that break the solver");

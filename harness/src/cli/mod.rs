@@ -8,6 +8,7 @@ mod flags;
 mod gate;
 mod generate;
 mod help;
+mod history;
 mod init;
 mod print;
 mod progress;
@@ -45,6 +46,8 @@ enum Command {
     Gate(Box<gate::Arguments>),
     /// Write tourgate.toml: a suite that fits your solver
     Init(Box<init::Arguments>),
+    /// Find the commits that made your solver better or worse
+    History(Box<history::Arguments>),
     /// Look for inputs that break a solver, and shrink them
     Stress(Box<stress::Arguments>),
     /// Find a tour
@@ -123,6 +126,7 @@ fn run(words: impl IntoIterator<Item = OsString>, start: Instant) -> Result<Stat
     match command {
         Command::Gate(arguments) => gate::run(*arguments),
         Command::Init(arguments) => init::run(*arguments),
+        Command::History(arguments) => history::run(*arguments),
         Command::Stress(arguments) => stress::run(*arguments),
         Command::Solve(arguments) => solve::run(arguments, start),
         Command::Check(arguments) => check::run(arguments),

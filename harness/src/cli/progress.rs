@@ -58,7 +58,7 @@ fn begin(task: &str) -> ProgressBar {
     let template = match task {
         "building" | "sizing" => "{prefix} {elapsed} {wide_msg}",
         // It ends as soon as it has a verdict.
-        "comparing" => "{prefix} [{bar:20}] {elapsed}, at most {eta} left {wide_msg}",
+        "comparing" | "searching" => "{prefix} [{bar:20}] {elapsed}, at most {eta} left {wide_msg}",
         _ => "{prefix} [{bar:20}] {elapsed}, {eta} left {wide_msg}",
     };
     let style = ProgressStyle::with_template(template).expect("the template is valid");

@@ -19,6 +19,8 @@ pub(super) struct Evidence<'a> {
     pub(super) name: &'a str,
     /// The tolerance that the suite gives the group.
     pub(super) tolerance: Option<Percent>,
+    /// How far the deviation is known to move from one run to the next, if the data cannot show that.
+    pub(super) noise: Option<Percent>,
     /// The change's results on the suite's own instances.
     pub(super) own: &'a [Score],
     /// The same results, matched with the base's.

@@ -6,12 +6,17 @@ use super::Comparison;
 use crate::git::{CommitId, Graph};
 use crate::instance::Fingerprint;
 use crate::margins::Margins;
-use crate::quantity::Pair;
+use crate::quantity::{Pair, Percent};
 use crate::record::folder::Stored;
 use crate::record::{Criteria, Origin, Outcome, Record, RecordedOutcomes, Selection};
 
 /// How many earlier commits are searched for a group that the nearest one has no answers for.
 const LOOK_BACK: usize = 50;
+
+/// With fewer moves from run to run than this, each may be a real one.
+const LEAST_MOVES: usize = 5;
+/// Normal noise moves by this many times its median move about once in a thousand runs.
+const NOISE_PER_MEDIAN: f64 = 4.6;
 
 /// One solver on one suite, the oldest run first.
 pub(crate) struct Lineage<'a> {
@@ -91,12 +96,18 @@ impl<'a> Lineage<'a> {
         for record in records {
             at_commit.entry(record.1.origin.commit.as_ref()).or_default().push(record);
         }
+        let noise = known_noise(records);
         let step = |(place, (_, run)): (usize, &&'a Stored)| {
             let earlier = earlier_states(&run.origin, &records[..place], &at_commit, graph);
             let asked_anew = run.outcomes.is_none() || margins.is_set();
             let base = asked_anew.then(|| baseline(run, earlier)).flatten();
             let own = base.map(|base| {
-                Comparison::of_records(Pair { base: &base.record, change: run }, margins).outcomes()
+                Comparison::of_noisy_records(
+                    Pair { base: &base.record, change: run },
+                    margins,
+                    &noise,
+                )
+                .outcomes()
             });
             let commit = run.origin.commit.as_ref().and_then(|commit| graph.get(commit));
             let subject = commit.map(|commit| commit.subject.as_str());
@@ -108,6 +119,28 @@ impl<'a> Lineage<'a> {
         };
         Self { steps: records.iter().enumerate().map(step).collect() }
     }
+}
+
+/// How far each group's deviation may move by chance, for the groups in which it moves from most runs
+/// to the next. A repeatable solver's stays put at most commits.
+fn known_noise<'a>(records: &[&'a Stored]) -> BTreeMap<&'a str, Percent> {
+    let mut series: BTreeMap<&str, Vec<f64>> = BTreeMap::new();
+    for group in records.iter().flat_map(|(_, record)| &record.groups) {
+        series
+            .entry(&group.name)
+            .or_default()
+            .extend(group.deviation().map(|deviation| deviation.0));
+    }
+    let noise = |(name, deviations): (&'a str, Vec<f64>)| {
+        let mut moves: Vec<_> =
+            deviations.windows(2).map(|pair| (pair[1] - pair[0]).abs()).collect();
+        moves.sort_by(f64::total_cmp);
+        let is_noisy = moves.len() >= LEAST_MOVES && moves[moves.len() / 4] > 0.0;
+        is_noisy.then(|| {
+            (name, Percent((100.0 * NOISE_PER_MEDIAN * moves[moves.len() / 2]).ceil() / 100.0))
+        })
+    };
+    series.into_iter().filter_map(noise).collect()
 }
 
 /// The records of each earlier state of the code, the nearest first.

@@ -24,6 +24,7 @@ const OUTLIER_DEVIATIONS: f64 = 5.0;
 /// missing the truth.
 pub(super) fn judge(evidence: &Evidence<'_>, margins: &Margins, error: f64) -> GroupChange {
     let tolerance = margins.tolerance.or(evidence.tolerance).unwrap_or(DEFAULT_TOLERANCE);
+    let tolerance = Percent(tolerance.0.max(evidence.noise.unwrap_or_default().0));
     let mut change = GroupChange {
         paired: evidence.pairing.pairs.len(),
         ..GroupChange::unmeasured(evidence.name, tolerance)

@@ -11,17 +11,18 @@ mod judge;
 mod obstacle;
 mod pairing;
 pub(crate) mod ranking;
+mod shift;
 mod statistics;
 #[cfg(test)]
 mod tests;
 mod trials;
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use crate::error::{Result, ensure, error};
 use crate::instance::Fingerprint;
 use crate::margins::Margins;
-use crate::quantity::{Pair, Seconds};
+use crate::quantity::{Pair, Percent, Seconds};
 use crate::record::{
     Against, Criteria, GroupOutcome, Origin, Outcome, Record, RecordedOutcomes, Results, Selection,
 };
@@ -33,7 +34,8 @@ pub(crate) use figure::Figure;
 pub(crate) use group_change::GroupChange;
 pub(crate) use pairing::Mover;
 use pairing::{Index, Pairing};
-use statistics::FAMILY_ERROR;
+pub(crate) use shift::{Aspect, Shift};
+pub(crate) use statistics::FAMILY_ERROR;
 pub(crate) use statistics::Test;
 #[cfg(feature = "cli")]
 pub(crate) use statistics::{interval_of_mean, resolution};
@@ -65,6 +67,7 @@ pub(crate) fn judge_trials(
         own: &own.change.results,
         pairing: Pairing::new(sides.as_ref(), 0, margins),
         trials: Some(trials),
+        noise: None,
         vanished: Vec::new(),
         caveats: caveat.into_iter().collect(),
     };
@@ -120,16 +123,7 @@ impl Comparison {
             error!(Record, "this record has one side only; name a baseline before it")
         })?;
         let own = Pair { base: results.record_of(&against.base), change: results.record() };
-        let (_, rows) = results.split_at_trials();
-        let of_group = |(base, group): (&GroupResult, &GroupResult)| {
-            let mut trials = Trials::new(Pair { base, change: group }, &against.margins);
-            let by_group = rows.chunk_by(|a, b| a.conditions.group == b.conditions.group);
-            for rows in by_group.filter(|rows| rows[0].conditions.group == group.name) {
-                trials.add_rows(rows);
-            }
-            trials
-        };
-        let trials: Vec<_> = own.base.groups.iter().zip(&own.change.groups).map(of_group).collect();
+        let trials = Trials::of_table(results, own.as_ref(), &against.margins);
         Ok(Self::of_trials(own.as_ref(), &trials, against, None))
     }
 
@@ -160,6 +154,16 @@ impl Comparison {
 
     /// Compares two finished runs, each with its seeds chosen beforehand.
     pub(crate) fn of_records(records: Pair<&Record>, margins: &Margins) -> Self {
+        Self::of_noisy_records(records, margins, &BTreeMap::new())
+    }
+
+    /// The same for a solver whose results on some groups are known to vary by this `noise` from run to
+    /// run. With one seed, a rise within that is no regression, and no pass either.
+    fn of_noisy_records(
+        records: Pair<&Record>,
+        margins: &Margins,
+        noise: &BTreeMap<&str, Percent>,
+    ) -> Self {
         let sides = records.map(|record| Index::new(&record.groups));
         let mut all: Vec<Evidence<'_>> = Vec::new();
         for (place, group) in records.change.groups.iter().enumerate() {
@@ -172,8 +176,14 @@ impl Comparison {
                 caveats.push("it was recorded with uncommitted changes");
             }
             let GroupResult { name, tolerance, results, .. } = group;
+            let has_one_seed = pairing.seeds.as_ref().both().all(|seeds| seeds.len() == 1);
+            let noise = if has_one_seed { noise.get(name.as_str()).copied() } else { None };
+            if noise.is_some() {
+                caveats.push("the solver's results vary from run to run, and one seed cannot tell a change from that");
+            }
             all.push(Evidence {
                 name,
+                noise,
                 tolerance: *tolerance,
                 own: results,
                 pairing,

@@ -8,7 +8,7 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 use crate::quantity::Pair;
 
 /// Of all groups' intervals, at least one misses the truth in at most this share of comparisons.
-pub(super) const FAMILY_ERROR: f64 = 0.05;
+pub(crate) const FAMILY_ERROR: f64 = 0.05;
 /// The `c²` of the sequential test. It sets where the interval is tightest: at a few dozen trials.
 const PRIOR_PRECISION: f64 = 1.0;
 /// Differences that are all equal show no spread. Fewer of them than this bound nothing: a change

@@ -12,7 +12,7 @@ use super::pairing::Mover;
 use super::statistics::{Estimate, FAMILY_ERROR, Sample};
 use crate::margins::Margins;
 use crate::quantity::{Distance, Pair, Percent, mean};
-use crate::record::{Outcome, Row, Trial};
+use crate::record::{Outcome, Record, Results, Row, Trial};
 use crate::score::{GroupResult, Score};
 use crate::suite::LowerKind;
 use crate::words::counted;
@@ -42,6 +42,8 @@ pub(crate) struct Trials {
     /// The trial in which the change lost most.
     pub(super) worst: Option<Mover>,
     pub(super) failures: Failures,
+    /// Each side's failures, as 100 for a failed run and 0 for another.
+    pub(super) failure_rates: Tally,
     /// Whether the change has failed in the last round.
     has_just_failed: bool,
     pub(super) overruns: Pair<Incidents>,
@@ -84,9 +86,24 @@ impl Trials {
             tallies: BTreeMap::new(),
             worst: None,
             failures,
+            failure_rates: Tally::default(),
             has_just_failed: false,
             overruns: Pair::default(),
         }
+    }
+
+    /// The trials of each group in a table. `own` are its results on the suite's own instances.
+    pub(crate) fn of_table(results: &Results, own: Pair<&Record>, margins: &Margins) -> Vec<Self> {
+        let (_, rows) = results.split_at_trials();
+        let of_group = |(base, change): (&GroupResult, &GroupResult)| {
+            let mut trials = Self::new(Pair { base, change }, margins);
+            let by_group = rows.chunk_by(|a, b| a.conditions.group == b.conditions.group);
+            for rows in by_group.filter(|rows| rows[0].conditions.group == change.name) {
+                trials.add_rows(rows);
+            }
+            trials
+        };
+        own.base.groups.iter().zip(&own.change.groups).map(of_group).collect()
     }
 
     /// Adds rows of whole rounds, in which each row of the base is followed by the change's.
@@ -104,6 +121,10 @@ impl Trials {
         self.rounds += 1;
         self.count += round.len();
         self.has_just_failed = round.iter().any(|(_, scores)| scores.change.has_failed());
+        let rates = round.iter().map(|(_, scores)| {
+            (1.0, scores.map(|score| if score.has_failed() { 100.0 } else { 0.0 }))
+        });
+        self.failure_rates.add_round(&rates.collect::<Vec<_>>());
         let mut compared = Vec::new();
         for &(trial, scores) in round {
             self.has_fresh |= trial.is_fresh;
@@ -227,6 +248,10 @@ impl Trials {
 }
 
 impl Tally {
+    pub(super) fn means(&self) -> Pair<f64> {
+        self.values.map(|side| side.mean)
+    }
+
     /// Adds the values of one round's trials, each with its weight.
     fn add_round(&mut self, trials: &[(f64, Pair<f64>)]) {
         if trials.is_empty() {

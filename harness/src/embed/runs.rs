@@ -8,6 +8,7 @@ use super::call::on_threads;
 use super::{Batch, Call, Keywords};
 use crate::error::{Result, bail, error};
 use crate::gate::{self, Base, GateOptions};
+use crate::history::{self, HistoryOptions, HistoryReport};
 use crate::output::Guard;
 use crate::race::{self, RaceOptions};
 use crate::report::document::Table;
@@ -45,13 +46,14 @@ pub enum Targets<'a> {
     Instances(&'a Batch),
 }
 
-/// What a gate, a race or a stress test has found.
+/// What a gate, a race, a stress test or a history has found.
 pub struct Finding(Found);
 
 enum Found {
     Gate(Box<Report>),
     Race(Box<RaceReport>),
     Stress(StressReport),
+    History(Box<HistoryReport>),
 }
 
 impl Finding {
@@ -147,12 +149,36 @@ impl Finding {
         })
     }
 
+    /// Runs a history, as `tourgate history` does.
+    pub fn of_history(
+        range: Option<String>,
+        suite: Option<PathBuf>,
+        mut keywords: Keywords,
+        call: &Call,
+    ) -> Result<Self> {
+        on_threads(None, || {
+            let context = call.context(keywords.public_data()?);
+            let suite = Suite::to_gate(
+                suite.as_slice(),
+                false,
+                &Default::default(),
+                &context.data,
+                &context.monitor,
+            )?;
+            let options = keywords.add_to(HistoryOptions { range, ..HistoryOptions::default() })?;
+            keywords.finish("a history")?;
+            let finished = history::run(suite, options, context, Guard::default())?;
+            Ok(Self(Found::History(finished.into_result()?.into())))
+        })
+    }
+
     /// Whether the command would end with exit code 0.
     pub fn passed(&self) -> bool {
         match &self.0 {
             Found::Gate(report) => report.passed(),
             Found::Race(race) => race.passed(),
             Found::Stress(report) => report.passed(),
+            Found::History(report) => report.passed(),
         }
     }
 
@@ -169,6 +195,8 @@ impl Finding {
                 Vec::new(),
             )),
             (Found::Race(race), _) => race.render(known()?),
+            (Found::History(report), "html") => Ok(report.page()),
+            (Found::History(report), _) => report.render(known()?),
             (Found::Stress(report), _) => report.render(known()?),
         }
     }

@@ -30,6 +30,11 @@ const LEAST_CALL_SECONDS: f64 = 1e-3;
 pub(crate) trait Reading {
     fn wants_more(&self, group: usize) -> bool;
 
+    /// Whether a group needs more rounds even if the budget has ended.
+    fn insists(&self, _group: usize) -> bool {
+        false
+    }
+
     /// Takes a group's next round. Rounds come in their order, so a reading does not depend on how
     /// many run at once.
     fn add(&mut self, round: Round);
@@ -165,11 +170,10 @@ impl JobSource for Draws<'_> {
     type Tag = Drawn;
 
     fn next(&mut self) -> Result<Option<Turn<Drawn>>> {
-        if self.budget.share_spent() >= 1.0 {
-            return Ok(None);
-        }
+        let has_time = self.budget.share_spent() < 1.0;
         let is_open = |(group, state): &(usize, &GroupDraws)| {
             self.reading.wants_more(*group)
+                && (has_time || self.reading.insists(*group))
                 && state.drawn < state.most_rounds
                 && state.drawn - state.read < self.most_ahead
         };

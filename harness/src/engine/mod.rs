@@ -29,8 +29,8 @@ use crate::setup::Setup;
 use crate::words::some_of;
 pub(crate) use budget::Budget;
 pub(crate) use draws::{Reading, Round};
-pub(crate) use job::Job;
 use job::Purpose;
+pub(crate) use job::{Job, JobResult};
 use plan::FixedJobs;
 use progress::Progress;
 

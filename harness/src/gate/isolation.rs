@@ -28,16 +28,16 @@ const MOST_PROBE_CITIES: usize = 1000;
 const MOST_SCRIPT_BYTES: u64 = 1 << 16;
 
 /// A way in which both sides run the same code.
-pub(super) struct Overlap {
-    pub(super) doubt: &'static str,
-    pub(super) advice: String,
+pub(crate) struct Overlap {
+    pub(crate) doubt: &'static str,
+    pub(crate) advice: String,
     /// Whether the code is surely the same. If not, the program is shared, but it may read files
     /// that differ.
-    pub(super) is_certain: bool,
+    pub(crate) is_certain: bool,
 }
 
 /// The instance with which the base is called to see what it loads.
-pub(super) fn probe_instance(groups: &[Group]) -> Result<Problem> {
+pub(crate) fn probe_instance(groups: &[Group]) -> Result<Problem> {
     let problems = groups.iter().flat_map(|group| &group.problems);
     match problems.min_by_key(|problem| problem.instance.cities()) {
         Some(smallest) if smallest.instance.cities() <= MOST_PROBE_CITIES => Ok(smallest.clone()),
@@ -46,7 +46,7 @@ pub(super) fn probe_instance(groups: &[Group]) -> Result<Problem> {
 }
 
 /// Leads Python to each side's own packages, and returns any overlap that is left.
-pub(super) fn ensure(
+pub(crate) fn ensure(
     setup: &Setup,
     revision: &Revision<'_>,
     solvers: &mut Pair<Solver>,

@@ -4,18 +4,18 @@ mod against;
 #[cfg(feature = "criterion")]
 mod bench;
 mod conclusion;
-mod isolation;
+pub(crate) mod isolation;
 mod loosening;
 mod options;
 #[cfg(feature = "cli")]
 pub(crate) mod recorded;
 pub(crate) mod repeats;
-mod revision;
+pub(crate) mod revision;
 mod run;
 mod sides;
 #[cfg(feature = "cli")]
 pub(crate) mod thresholds;
-mod trials;
+pub(crate) mod trials;
 
 use std::path::PathBuf;
 use std::time::Duration;

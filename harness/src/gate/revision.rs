@@ -1,7 +1,8 @@
-//! The two sides of a gate against a revision: that revision, and the working tree.
+//! The two sides of a comparison with a revision: that revision, and the working tree or a later commit.
 
 use std::ops::RangeInclusive;
 use std::path::Path;
+use std::rc::Rc;
 use std::time::SystemTime;
 
 use super::run::GateRun;
@@ -12,14 +13,14 @@ use crate::quantity::Pair;
 use crate::run::Solver;
 use crate::words::{counted, some_of};
 
-pub(super) struct Revision<'a> {
-    pub(super) name: String,
-    pub(super) commit: CommitId,
-    pub(super) checkout: Checkout<'a>,
-    pub(super) trees: Pair<Tree>,
+pub(crate) struct Revision<'a> {
+    pub(crate) name: String,
+    pub(crate) commit: CommitId,
+    pub(crate) checkout: Rc<Checkout<'a>>,
+    pub(crate) trees: Pair<Rc<Tree>>,
     /// The span of time in which the working tree's build ran, which is after the base's.
-    pub(super) second_build: Option<RangeInclusive<SystemTime>>,
-    pub(super) code_differs: bool,
+    pub(crate) second_build: Option<RangeInclusive<SystemTime>>,
+    pub(crate) code_differs: bool,
 }
 
 impl<'a> Revision<'a> {
@@ -33,11 +34,11 @@ impl<'a> Revision<'a> {
     ) -> Result<(Self, Pair<Solver>)> {
         let conclusion = &gate.options.conclusion;
         let outputs = conclusion.outputs.files().map(|(_, path)| path.to_owned()).collect();
-        let checkout = Checkout::open(&gate.setup, repository, solver, outputs)?;
+        let checkout = Rc::new(Checkout::open(&gate.setup, repository, solver, outputs)?);
         // The base is built first, so that what a build installs is left as the working tree's.
         // The slots' names have one length: a program's speed can depend on the size of its environment.
         let base = checkout.build(Version::Commit(&commit, name), "base", None)?;
-        let mut change = checkout.build(Version::WorkingTree, "head", Some(&base.tree))?;
+        let mut change = checkout.build(Version::WorkingTree, "head", Some(&*base.tree))?;
         base.solver.share_form_with(&mut change.solver);
         let trees = Pair { base: base.tree, change: change.tree };
 

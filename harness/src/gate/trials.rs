@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::compare::{GroupChange, Trials, judge_trials, settle_lower};
-use crate::engine::{Reading, Round};
+use crate::engine::{JobResult, Reading, Round};
 use crate::error::IoContext;
 use crate::margins::Margins;
 use crate::monitor::{Event, Monitor};
@@ -13,6 +13,7 @@ use crate::quantity::Pair;
 use crate::record::{Record, Row};
 use crate::report::views;
 use crate::run::new_folder;
+use crate::score::GroupResult;
 use crate::words::counted;
 
 /// A blatant loss in one group fails the gate. The others get this many rounds to show one too.
@@ -116,23 +117,7 @@ impl Reading for TrialReading<'_> {
     }
 
     fn add(&mut self, Round { group, instances, results }: Round) {
-        let Ok([base, change]) = <[_; 2]>::try_from(results) else {
-            unreachable!("a comparison has two sides");
-        };
-        let mut rows = Vec::new();
-        let mut solutions = Vec::new();
-        for (mut base, mut change) in base.into_iter().zip(change) {
-            if let Some(trial) = base.row.trial {
-                let own = self.own.map(|record| &record.groups[group].results[trial.original]);
-                settle_lower(
-                    trial,
-                    own,
-                    Pair { base: &mut base.row.score, change: &mut change.row.score },
-                );
-            }
-            rows.extend([base.row, change.row]);
-            solutions.push(Pair { base: base.solution, change: change.solution });
-        }
+        let (rows, mut solutions) = pair_up(results, self.own.map(|record| &record.groups[group]));
         let trials = &mut self.trials[group];
         trials.add_rows(&rows);
         for (named, kept) in
@@ -154,6 +139,32 @@ impl Reading for TrialReading<'_> {
             kept[group].extend(rows);
         }
     }
+}
+
+/// Gives a round's results their `lower`. It returns the rows, each of the base before the change's,
+/// and the solutions. `own` are the results on the group's own instances.
+pub(crate) fn pair_up(
+    results: Vec<Vec<JobResult>>,
+    own: Pair<&GroupResult>,
+) -> (Vec<Row>, Vec<Pair<Option<Solution>>>) {
+    let Ok([base, change]) = <[_; 2]>::try_from(results) else {
+        unreachable!("a comparison has two sides");
+    };
+    let mut rows = Vec::new();
+    let mut solutions = Vec::new();
+    for (mut base, mut change) in base.into_iter().zip(change) {
+        if let Some(trial) = base.row.trial {
+            let own = own.map(|group| &group.results[trial.original]);
+            settle_lower(
+                trial,
+                own,
+                Pair { base: &mut base.row.score, change: &mut change.row.score },
+            );
+        }
+        rows.extend([base.row, change.row]);
+        solutions.push(Pair { base: base.solution, change: change.solution });
+    }
+    (rows, solutions)
 }
 
 impl NamedTrial {

@@ -6,6 +6,7 @@ mod forms;
 mod noise;
 mod sizes;
 mod suite_file;
+mod workflow;
 
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
@@ -27,10 +28,9 @@ use crate::run::{Choice, Functions, Solver};
 use crate::score::{GroupResult, Score};
 use crate::setup::{Context, RunOptions, Setup};
 use crate::suite::{Group, LOCAL, StressLimits, Suite};
-use crate::words::printable;
 use suite_file::{FittedGroup, SuiteFile};
+use workflow::Workflow;
 
-const WORKFLOW: &str = ".github/workflows/tourgate.yml";
 const DEFAULT_BUDGET: Seconds = Seconds(60.0);
 const FIRST_MEMORY_LIMIT: Bytes = Bytes::megabytes(2048);
 /// The time limit for a command with `{time_limit}`, unless the user gives one.
@@ -54,12 +54,13 @@ pub(crate) struct InitOptions {
     pub(crate) run: RunOptions,
     pub(crate) budget: Option<Seconds>,
     pub(crate) workflow: Option<String>,
+    pub(crate) nightly: bool,
 }
 
 /// What `init` has written.
 pub(crate) struct Written {
     pub(crate) suite: Option<Fitted>,
-    pub(crate) workflow: Option<PathBuf>,
+    pub(crate) workflows: Vec<PathBuf>,
 }
 
 pub(crate) struct Fitted {
@@ -84,10 +85,24 @@ pub(crate) fn run(
         Usage,
         "init needs your solver, as --command or --function; or --workflow alone"
     );
-    let workflow = options.workflow.as_deref().map(Workflow::new).transpose()?;
+    ensure!(options.workflow.is_some() || !options.nightly, Usage, "--nightly needs --workflow");
+    let mut workflows = Vec::new();
+    if let Some(action) = &options.workflow {
+        // The nightly job may be added to a project that has its gate already.
+        match Workflow::new(workflow::GATE, action) {
+            Err(_) if options.nightly => {}
+            gate => workflows.push(gate?),
+        }
+        if options.nightly {
+            workflows.push(Workflow::new(workflow::HISTORY, action)?);
+        }
+    }
     let suite =
         if has_solver { Some(fit(instances, options.run, options.budget, context)?) } else { None };
-    Ok(Written { suite, workflow: workflow.map(Workflow::write).transpose()? })
+    Ok(Written {
+        suite,
+        workflows: workflows.into_iter().map(Workflow::write).collect::<Result<_>>()?,
+    })
 }
 
 /// The time that `init` may take, and that a gate of its suite may take.
@@ -332,38 +347,4 @@ fn refuse_to_overwrite(path: &Path) -> Result<()> {
         path.display()
     );
     output::check_writable(path)
-}
-
-/// A GitHub workflow that gates the current folder.
-struct Workflow {
-    path: PathBuf,
-    text: String,
-}
-
-impl Workflow {
-    /// A workflow that uses the `action`, such as `owner/tourgate@main`.
-    fn new(action: &str) -> Result<Self> {
-        // GitHub looks for workflows only at the top of a repository.
-        let folder = Repository::here()?
-            .and_then(|repository| repository.inside(".".as_ref()))
-            .unwrap_or_default();
-        let path = folder.iter().map(|_| "..").collect::<PathBuf>().join(WORKFLOW);
-        refuse_to_overwrite(&path)?;
-        let mut text =
-            include_str!("../../templates/workflow.yml").replace("ACTION", &printable(action));
-        if folder.parent().is_some() {
-            let folder =
-                folder.iter().map(|part| part.to_string_lossy()).collect::<Vec<_>>().join("/");
-            text += &format!(
-                "        with:\n          working-directory: {}\n",
-                serde_json::Value::from(folder)
-            );
-        }
-        Ok(Self { path, text })
-    }
-
-    fn write(self) -> Result<PathBuf> {
-        output::create_new(&self.path, &self.text)?;
-        Ok(self.path)
-    }
 }

@@ -3,6 +3,7 @@
 use super::declaration::{Declaration, Options, under, within};
 use crate::gate::recorded::MergeOptions;
 use crate::gate::{Base, ConclusionOptions, GateOptions};
+use crate::history::HistoryOptions;
 use crate::init::InitOptions;
 use crate::race::RaceOptions;
 use crate::setup::RunOptions;
@@ -47,6 +48,57 @@ Declaration::switch("tighten", "If the gate passes, lower the suite's thresholds
             |options: &mut Self| &mut options.conclusion,
             ConclusionOptions::declare_with_baseline(),
         ));
+        all
+    }
+}
+
+impl Options for HistoryOptions {
+    fn declarations() -> Vec<Declaration<Self>> {
+        let mut all = vec![
+            Declaration::value(
+                "budget",
+                "SECONDS",
+                "Begin no further comparison after this long [default: 600]",
+                |options: &mut Self, value| options.budget = Some(value),
+            ),
+            Declaration::path(
+                "record",
+                "DIR",
+                "Keep the comparisons here, and use those that are there",
+                |options: &mut Self, value| options.run.record = Some(value),
+            ),
+            Declaration::path(
+                "page",
+                "PATH",
+                "Also write the steps and their charts as HTML",
+                |options: &mut Self, value| options.page = Some(value),
+            ),
+            Declaration::value(
+                "shard",
+                "I/N",
+                "Look only at this part of the range; a call without it then joins the parts in --record",
+                |options: &mut Self, value| options.run.shard = Some(value),
+            ),
+            Declaration::value(
+                "draws",
+                "NUMBER",
+                "Draw other instances than the usual ones",
+                |options: &mut Self, value| options.draws = Some(value),
+            ),
+        ];
+        all.extend(within(|options: &mut Self| &mut options.run, RunOptions::declare_one_solver()));
+        let mut running = RunOptions::declare_running();
+        running.retain(|option| {
+            ["only", "timeout", "memory-limit", "jobs", "seed"].contains(&option.name)
+        });
+        all.extend(within(|options: &mut Self| &mut options.run, running));
+        all.extend(under("Steps", [
+            Declaration::value("tolerance", "POINTS", "The change in a file's deviation that is still no step [default: the file's own, or 0.1]", |options: &mut Self, value| options.margins.tolerance = Some(value)),
+            Declaration::value("time-margin", "PERCENT", "The change in time that is still no step [default: 25]; if it is given, a slower last commit fails", |options: &mut Self, value| options.margins.time_margin = Some(value)),
+            Declaration::value("time-floor", "SECONDS", "A change in a file's time that is never a step [default: 0.02]", |options: &mut Self, value| options.margins.time_floor = Some(value)),
+            Declaration::value("memory-margin", "PERCENT", "The same for peak memory [default: 25]", |options: &mut Self, value| options.margins.memory_margin = Some(value)),
+            Declaration::value("memory-floor", "MB", "A change in memory that is never a step [default: 8]", |options: &mut Self, value| options.margins.memory_floor = Some(value)),
+        ]));
         all
     }
 }
@@ -139,6 +191,11 @@ impl Options for InitOptions {
                 "OWNER/tourgate@REF",
                 "Write a GitHub workflow that gates pull requests, with the action in tourgate's repository",
                 |options: &mut Self, value| options.workflow = Some(value),
+            ),
+            Declaration::switch(
+                "nightly",
+                "With --workflow: also write a nightly job that keeps the history and publishes its page",
+                |options: &mut Self| options.nightly = true,
             ),
         ];
         all.extend(within(|options: &mut Self| &mut options.run, RunOptions::declare_own_solver()));

@@ -28,6 +28,18 @@ impl Text {
     }
 }
 
+impl Text {
+    /// Its class in a page's style sheet.
+    pub(crate) fn class(&self) -> &'static str {
+        match self.tone {
+            Tone::Plain => "",
+            Tone::Good => "good",
+            Tone::Open => "open",
+            Tone::Bad => "bad",
+        }
+    }
+}
+
 pub(crate) fn plain(words: impl ToString) -> Text {
     Text::toned(words, Tone::Plain)
 }

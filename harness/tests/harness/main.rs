@@ -12,6 +12,7 @@ mod formats;
 mod forms;
 mod functions;
 mod gate;
+mod history;
 mod init;
 mod instances;
 mod layers;

@@ -41,7 +41,7 @@ fn a_record_of_format_2_still_opens_whole() {
     let record = fixture("stored/record-2.csv");
     let ran = Desk::new().run(&format!("compare '{record}' --format json")).exits(1);
     let file = &ran.json()["files"][0];
-    assert_eq!((&file["trials"], &file["outcome"]), (&8.into(), &"regressed".into()));
+    assert_eq!((&file["trials"], &file["outcome"]), (&10.into(), &"regressed".into()));
     ran.says("the change alone fails in 1 of");
     Desk::new().run(&format!("compare '{record}' '{record}'")).exits(0);
 }

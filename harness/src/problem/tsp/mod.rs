@@ -34,6 +34,8 @@ pub(crate) enum Proving {
     /// A proof is tried where a loose bound, which nobody has chosen, would make the tour look
     /// poor.
     WhereLoose,
+    /// No proof is tried, since only differences count.
+    Never,
 }
 
 struct TspInstances {
@@ -89,6 +91,7 @@ impl TspInstances {
         let problem = &self.group.problems[index];
         let score = measured.score(problem, self.lower(index, context))?;
         let misleads = match self.proving {
+            Proving::Never => false,
             Proving::OverThreshold => {
                 !score.lower_kind.is_attainable()
                     && score.deviation.is_none_or(|deviation| deviation > self.group.threshold)

@@ -4,14 +4,15 @@ use crate::compare::history::Step;
 use crate::compare::interval_of_mean;
 use crate::record::{GroupOutcome, Outcome};
 use crate::report::document::{Table, Text, plain};
-use crate::report::plot::chart::{Chart, Line, Mark, Scale, Series};
+use crate::report::plot::chart::{Backdrop, Chart, Gap, Line, Mark, Scale, Series};
 use crate::report::views;
 use crate::score::GroupResult;
+use crate::words::printable;
 
 /// A threshold this many times as far off as the figures spread would flatten them.
 const FARTHEST_THRESHOLD: f64 = 5.0;
 
-/// Every regression and open comparison, the newest first.
+/// Every gain, regression and open comparison, the newest first.
 pub(super) fn findings(steps: &[Step<'_>]) -> Table {
     let mut rows = Vec::new();
     for step in steps.iter().rev() {
@@ -30,7 +31,7 @@ pub(super) fn findings(steps: &[Step<'_>]) -> Table {
                 ]
             };
             rows.extend(
-                compared.groups.iter().filter(|group| group.outcome > Outcome::Ok).map(row),
+                compared.groups.iter().filter(|group| group.outcome != Outcome::Ok).map(row),
             );
         }
     }
@@ -38,8 +39,8 @@ pub(super) fn findings(steps: &[Step<'_>]) -> Table {
     Table::new(&titles, rows.into_iter())
 }
 
-/// The charts of each group's deviation and time.
-pub(super) fn charts(steps: &[Step<'_>]) -> Vec<Chart> {
+/// The charts of each group's deviation and time, as SVG.
+pub(super) fn charts(steps: &[Step<'_>]) -> Vec<String> {
     let mut names: Vec<&str> = Vec::new();
     for group in steps.iter().flat_map(|step| &step.record.groups) {
         if !names.contains(&group.name.as_str()) {
@@ -47,7 +48,7 @@ pub(super) fn charts(steps: &[Step<'_>]) -> Vec<Chart> {
         }
     }
     let both = |name: &str| [deviation_chart(steps, name), chart(steps, name, TIME)];
-    names.into_iter().flat_map(both).collect()
+    names.into_iter().flat_map(both).map(|(chart, backdrop)| chart.to_svg_over(backdrop)).collect()
 }
 
 struct Measure {
@@ -75,13 +76,13 @@ const DEVIATION: Measure = Measure {
     },
 };
 
-fn deviation_chart(steps: &[Step<'_>], name: &str) -> Chart {
-    let mut chart = chart(steps, name, DEVIATION);
+fn deviation_chart(steps: &[Step<'_>], name: &str) -> (Chart, Backdrop) {
+    let (mut chart, backdrop) = chart(steps, name, DEVIATION);
     let groups = steps.iter().flat_map(|step| &step.record.groups);
     let Some(threshold) =
         groups.rev().find(|group| group.name == name).map(|group| group.threshold.0)
     else {
-        return chart;
+        return (chart, backdrop);
     };
     let heights = || chart.series[0].marks.iter().map(|mark| mark.y);
     let low = heights().fold(f64::MAX, f64::min);
@@ -91,42 +92,47 @@ fn deviation_chart(steps: &[Step<'_>], name: &str) -> Chart {
     } else {
         chart.title += &format!(", far below {threshold}%");
     }
-    chart
+    (chart, backdrop)
 }
 
-fn chart(steps: &[Step<'_>], name: &str, measure: Measure) -> Chart {
+fn chart(steps: &[Step<'_>], name: &str, measure: Measure) -> (Chart, Backdrop) {
     let present = steps.iter().enumerate().filter_map(|(place, step)| {
         Some((place, step, step.record.groups.iter().find(|group| group.name == name)?))
     });
-    // A run without a figure is marked at the height of the one before.
-    let mut height =
-        present.clone().find_map(|point| (measure.of)(point.2)).map_or(0.0, |mark| mark.y);
-    let mark = |(place, step, group): (usize, &Step<'_>, &GroupResult)| {
-        let blank = || Mark { y: height, tip: "no valid answer".to_owned(), ..Mark::default() };
-        let mark = (measure.of)(group).unwrap_or_else(blank);
-        height = mark.y;
-        let findings = step.outcomes.iter().flat_map(|compared| &compared.groups);
-        let findings = findings
-            .filter(|compared| compared.name == name && compared.outcome == Outcome::Regressed);
-        let reasons: String = findings.map(|compared| format!("; {}", compared.reason)).collect();
+    let mut marks = Vec::new();
+    let mut backdrop = Backdrop::default();
+    for (place, step, group) in present {
         let subject = step.subject.map_or(String::new(), |subject| format!(" {subject}"));
-        let tip = format!("{}{subject}: {}{reasons}", step.record.origin.label(), mark.tip);
-        let is_alarm = !reasons.is_empty() || group.deviation().is_none();
-        Mark { x: place as f64, tip: crate::words::printable(&tip), is_alarm, ..mark }
-    };
+        let tip =
+            |words: &str| printable(&format!("{}{subject}: {words}", step.record.origin.label()));
+        let x = place as f64;
+        let (Some(mark), Some(_)) = ((measure.of)(group), group.deviation()) else {
+            backdrop.gaps.push(Gap { x: [x - 0.5, x + 0.5], tip: tip("no valid answer") });
+            continue;
+        };
+        let outcomes = step.outcomes.iter().flat_map(|compared| &compared.groups);
+        let outcomes: Vec<_> = outcomes.filter(|compared| compared.name == name).collect();
+        let regressions = outcomes.iter().filter(|compared| compared.outcome == Outcome::Regressed);
+        let reasons = regressions.flat_map(|compared| compared.reason.split("; "));
+        // A reason that is about no cost belongs to the deviation.
+        let is_own =
+            |reason: &&str| reason.starts_with(TIME.title) == (measure.title == TIME.title);
+        let reasons: String = reasons.filter(is_own).map(|reason| format!("; {reason}")).collect();
+        let is_gain = measure.title == DEVIATION.title
+            && outcomes.iter().any(|compared| compared.outcome == Outcome::Improved);
+        let tip = tip(&format!("{}{reasons}", mark.tip));
+        marks.push(Mark { x, tip, is_alarm: !reasons.is_empty(), is_gain, ..mark });
+    }
     let tick = |step: &Step<'_>| match &step.record.origin {
         origin if origin.commit.is_none() => origin.label().chars().skip(5).take(11).collect(),
         origin => origin.short_commit(),
     };
-    Chart {
+    let chart = Chart {
         title: format!("{name}: {}", measure.title),
         x: ("runs, the oldest commit first", Scale::Named(steps.iter().map(tick).collect())),
-        series: vec![Series {
-            marks: present.map(mark).collect(),
-            line: Line::Straight,
-            ..Series::default()
-        }],
+        series: vec![Series { marks, line: Line::Straight, ..Series::default() }],
         y: measure.axis,
         limit: None,
-    }
+    };
+    (chart, backdrop)
 }

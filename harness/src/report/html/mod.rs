@@ -39,17 +39,6 @@ struct Section<'a> {
     instances: Table,
 }
 
-impl Text {
-    fn class(&self) -> &'static str {
-        match self.tone {
-            Tone::Plain => "",
-            Tone::Good => "good",
-            Tone::Open => "open",
-            Tone::Bad => "bad",
-        }
-    }
-}
-
 pub(crate) fn render(
     races: &[Standings],
     lineages: &[Lineage<'_>],
@@ -76,7 +65,7 @@ impl<'a> Section<'a> {
                 .collect(),
             is_compared: steps.iter().any(|step| step.outcome().is_some()),
             findings: history::findings(steps),
-            histories: history::charts(steps).iter().map(Chart::to_svg).collect(),
+            histories: history::charts(steps),
             scaling: scaling(record).as_ref().map(Chart::to_svg),
             instances: views::instances(record),
         }

@@ -4,14 +4,12 @@ use std::ops::Range;
 pub(crate) enum Scale {
     Linear,
     /// The axis runs from 0 up, so that noise does not look like a trend.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     FromZero,
     Logarithmic,
     /// The axis is logarithmic down to a hundredth, and linear from there through 0.
     #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     Compressed,
     /// Values are indices into these names.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     Named(Vec<String>),
 }
 

@@ -36,7 +36,8 @@ pub(crate) struct Mark {
     /// The text that is shown under the pointer.
     pub(crate) tip: String,
     pub(crate) is_alarm: bool,
-    /// The id of what a click leads to.
+    pub(crate) is_gain: bool,
+    /// The address that a click leads to.
     pub(crate) link: Option<String>,
 }
 
@@ -67,13 +68,34 @@ pub(crate) struct Chart {
     pub(crate) limit: Option<(f64, String)>,
 }
 
+/// What is drawn behind a chart of a history.
+#[derive(Default)]
+pub(crate) struct Backdrop {
+    pub(crate) plateaus: Vec<Plateau>,
+    pub(crate) gaps: Vec<Gap>,
+}
+
+/// A level between two steps, with a band for its noise.
+pub(crate) struct Plateau {
+    pub(crate) x: [f64; 2],
+    pub(crate) y: f64,
+    pub(crate) band: [f64; 2],
+}
+
+/// A stretch that has no figure.
+pub(crate) struct Gap {
+    pub(crate) x: [f64; 2],
+    pub(crate) tip: String,
+}
+
 #[derive(Template)]
 #[template(path = "chart.svg")]
 struct Drawing<'a> {
     chart: &'a Chart,
     x_ticks: Vec<(f64, String)>,
     y_ticks: Vec<(f64, String)>,
-    /// The layers, in pixels.
+    /// The backdrop and the layers are in pixels.
+    backdrop: Backdrop,
     layers: Vec<Layer>,
     limit: Option<(f64, &'a str)>,
     /// Each entry's corner, colour and words.
@@ -92,7 +114,7 @@ struct Layer {
 
 impl Layer {
     /// The `series` is in pixels.
-    fn new(mut series: Series, color: &'static str) -> Self {
+    fn new(mut series: Series, color: &'static str, has_backdrop: bool) -> Self {
         let trace = |height: &dyn Fn(&Mark) -> Option<f64>| {
             let mut points: Vec<[f64; 2]> = Vec::new();
             for (x, y) in series.marks.iter().filter_map(|mark| Some((mark.x, height(mark)?))) {
@@ -117,18 +139,34 @@ impl Layer {
         if series.line == Line::Steps {
             series.marks.drain(..series.marks.len().saturating_sub(1));
         }
-        let radius = if series.line != Line::None && series.marks.len() > 60 { 0.8 } else { 3.0 };
+        let is_crowded = series.marks.len() > 60 && (series.line != Line::None || has_backdrop);
+        let radius = if is_crowded { 0.8 } else { 3.0 };
         Self { color, radius, line, band, series }
     }
 }
 
 impl Chart {
     pub(crate) fn to_svg(&self) -> String {
+        self.to_svg_over(Backdrop::default())
+    }
+
+    pub(crate) fn to_svg_over(&self, mut backdrop: Backdrop) -> String {
         let marks = || self.series.iter().flat_map(|series| &series.marks);
         let x = Axis::fit(&self.x.1, marks().map(|mark| mark.x), MARGIN.left..WIDTH - MARGIN.right);
         let heights = marks().flat_map(|mark| mark.range.unwrap_or([mark.y; 2]));
         let heights = heights.chain(self.limit.as_ref().map(|limit| limit.0));
+        let heights = heights.chain(backdrop.plateaus.iter().flat_map(|plateau| plateau.band));
         let y = Axis::fit(&self.y.1, heights, HEIGHT - MARGIN.bottom..MARGIN.top);
+        let across =
+            |ends: [f64; 2]| ends.map(|end| x.pixel(end).clamp(MARGIN.left, WIDTH - MARGIN.right));
+        for Plateau { x: ends, y: level, band } in &mut backdrop.plateaus {
+            *ends = across(*ends);
+            *level = y.pixel(*level);
+            *band = band.map(|end| y.pixel(end));
+        }
+        for gap in &mut backdrop.gaps {
+            gap.x = across(gap.x);
+        }
         let layer = |(index, series): (usize, &Series)| {
             let marks = series.marks.iter().map(|mark| Mark {
                 x: x.pixel(mark.x),
@@ -141,6 +179,7 @@ impl Chart {
             Layer::new(
                 Series { marks: marks.collect(), name: series.name.clone(), ..*series },
                 color,
+                !backdrop.plateaus.is_empty(),
             )
         };
         // The first is drawn last, on top.
@@ -152,6 +191,7 @@ impl Chart {
             chart: self,
             x_ticks: x.ticks(),
             y_ticks: y.ticks(),
+            backdrop,
             layers,
             limit,
             legend,

@@ -74,7 +74,7 @@ pub(crate) fn scaling(race: &Standings, all: &[Runs<'_>], link: impl Fn(usize) -
                 x: runs[0].cities as f64,
                 y: time.0,
                 tip,
-                link: Some(link(index)),
+                link: Some(format!("#{}", link(index))),
                 ..Mark::default()
             };
             runs.iter()
