@@ -10,6 +10,9 @@ use super::edge::Role;
 use super::series::{Series, Span, State};
 use crate::git::CommitId;
 
+/// A gap is wide if it has more than one in this many of the line's versions.
+const WIDE_GAP_PARTS: usize = 6;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Request {
     pub(super) span: Span,
@@ -41,6 +44,13 @@ impl Series<'_> {
         if let Some(gap) = gaps.iter().find(|gap| gap.end == oldest) {
             return Some(locate(middle(gap), oldest));
         } else if let Some(gap) = gaps.iter().find(|gap| gap.start == newest + 1) {
+            return Some(locate(newest, middle(gap)));
+        }
+        // Two broken versions that lie far apart do not show that all between them are.
+        let is_wide = |gap: &&Range<usize>| gap.len() > self.states.len() / WIDE_GAP_PARTS;
+        if let Some(gap) = gaps.iter().filter(is_wide).find(|gap| gap.end < oldest) {
+            return Some(locate(middle(gap), oldest));
+        } else if let Some(gap) = gaps.iter().filter(is_wide).find(|gap| gap.start > newest) {
             return Some(locate(newest, middle(gap)));
         }
         // The newest steps are the likeliest to matter.
