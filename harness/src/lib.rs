@@ -53,6 +53,7 @@ mod compare;
 pub mod embed;
 mod engine;
 mod error;
+mod explain;
 #[cfg(fuzzing)]
 mod fuzzing;
 mod gate;

@@ -28,11 +28,14 @@ pub(crate) struct Margins {
     pub(crate) integral: bool,
     /// The suite's key of this name.
     pub(crate) min_trials: Option<usize>,
+    /// Whether time and memory may pass their margins where the deviation has improved.
+    #[serde(default)]
+    pub(crate) trades_pass: bool,
 }
 
 impl Margins {
-    /// Returns these margins, with the `other` ones where these are not set.
-    #[cfg(feature = "cli")]
+    /// Returns these margins, with the `other` ones where these are not set. A margin for time or
+    /// memory among these holds for trades too.
     pub(crate) fn or(self, other: Self) -> Self {
         Self {
             tolerance: self.tolerance.or(other.tolerance),
@@ -43,6 +46,7 @@ impl Margins {
             target: self.target.or(other.target),
             integral: self.integral || other.integral,
             min_trials: self.min_trials.or(other.min_trials),
+            trades_pass: other.trades_pass && !self.gates_resources(),
         }
     }
 

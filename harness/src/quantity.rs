@@ -134,7 +134,7 @@ pub(crate) fn standard_deviation(values: &[f64]) -> Option<f64> {
 }
 
 /// One value for each side of a comparison.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Pair<T> {
     pub(crate) base: T,
     pub(crate) change: T,

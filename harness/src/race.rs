@@ -14,7 +14,7 @@ use crate::problem::tsp::{self, Proving};
 use crate::quantity::{Percent, Seconds};
 use crate::record::{RunKind, folder};
 use crate::report::{Outputs, RaceReport, plot};
-use crate::run::{Choice, Functions, Solver, split_label};
+use crate::run::{Choice, Functions, Solver};
 use crate::setup::{Builder, Context, RunOptions, Setup, run_settings};
 use crate::suite::Suite;
 
@@ -166,14 +166,7 @@ fn entrants(setup: &Setup) -> Result<Vec<Solver>> {
     let default: Vec<_> = default.into_iter().map(|name| Choice::Named(name.to_owned())).collect();
     let solver = |choice: &Choice| {
         // Only here does a command have a label: elsewhere `A=1 ./solver` is a mistake.
-        let mut choice = choice.clone();
-        let mut label = None;
-        if let Choice::Command { line: words, .. } | Choice::Python(words) = &mut choice
-            && let (Some(name), rest) = split_label(&words.clone())
-        {
-            label = Some(name.to_owned());
-            *words = rest.to_owned();
-        }
+        let (label, choice) = choice.clone().without_label();
         let solver = choice.solver(setup.solver_settings(), &setup.suite)?;
         let name = label.unwrap_or_else(|| solver.name.clone());
         Ok(solver.called(&name))

@@ -94,13 +94,16 @@ impl<'a> Checkout<'a> {
                 self.setup.context.monitor.check().and(exported)?;
                 let mut tree =
                     Tree { root, sources: sources::in_folder(&export), lent: Vec::new() };
-                match self.suite_in(&export) {
-                    Some(own) => {
-                        has_suite = true;
-                        suite.definition = own.definition;
-                        solver = self.solver_of(&suite).unwrap_or(solver);
+                if let Some(own) = self.suite_in(&export) {
+                    has_suite = true;
+                    suite.definition = own.definition;
+                }
+                for (key, member) in self.solver.members() {
+                    match self.solver_of(&suite, key).filter(|_| has_suite) {
+                        Some(own) => *solver.member_mut(key) = own,
+                        None if has_suite && key.is_none() => {}
+                        None => self.lend_named_files(member, &mut tree),
                     }
-                    None => self.lend_named_files(&mut tree),
                 }
                 solver = solver.called(&format!("{} at {name}", self.solver.name));
                 (name, Some(commit.clone()), tree, Vec::new())
@@ -178,9 +181,13 @@ impl<'a> Checkout<'a> {
         Suite::open(export.join(self.inside(self.setup.suite.path.as_deref()?)?)).ok()
     }
 
-    /// What a commit's own suite means by the solver that is gated, if it has that.
-    fn solver_of(&self, suite: &Suite) -> Option<Solver> {
-        let choice = self.setup.options.one_solver().ok()?;
+    /// What a commit's own suite means by the solver that is gated, or by this `member` of it, if it
+    /// has that.
+    fn solver_of(&self, suite: &Suite, member: Option<&str>) -> Option<Solver> {
+        let choice = match member {
+            Some(name) => Choice::Named(name.to_owned()),
+            None => self.setup.options.one_solver().ok()?,
+        };
         if matches!(choice, Choice::OfSuite) && suite.definition.solver.is_none() {
             return None;
         }

@@ -21,9 +21,14 @@ impl Checkout<'_> {
 
     /// The same solver, with each path into the checkout leading into the `tree`.
     pub(super) fn move_into(&self, tree: &Tree, solver: &Solver, name: &str) -> Result<Solver> {
-        let Some(program) = solver.program() else { return Ok(solver.clone()) };
-        let moved = self.move_program(program, tree, name)?;
-        solver.with_program(|program| *program = moved).required()
+        let mut all = solver.clone();
+        for (key, member) in solver.members() {
+            if let Some(program) = member.program() {
+                let moved = self.move_program(program, tree, name)?;
+                *all.member_mut(key) = member.with_program(|program| *program = moved.clone());
+            }
+        }
+        all.required()
     }
 
     fn move_program(&self, program: &Program, tree: &Tree, name: &str) -> Result<Program> {

@@ -8,7 +8,7 @@ use walkdir::WalkDir;
 use super::tree::{Source, Sources};
 use super::{Checkout, Tree};
 use crate::error::Result;
-use crate::run::ProgramName;
+use crate::run::{ProgramName, Solver};
 
 /// An untracked folder with one of these in it is a tool's own, even if git does not ignore it.
 const TOOL_MARKS: [&str; 4] =
@@ -28,8 +28,8 @@ pub(super) fn in_folder(folder: &Path) -> Sources {
 impl Checkout<'_> {
     /// Gives a commit the files that the solver's command names and that it lacks. A commit from
     /// before the suite has no wrapper either.
-    pub(super) fn lend_named_files(&self, tree: &mut Tree) {
-        let Some(program) = self.solver.program() else { return };
+    pub(super) fn lend_named_files(&self, solver: &Solver, tree: &mut Tree) {
+        let Some(program) = solver.program() else { return };
         let mut named: Vec<_> = program.argument_paths().collect();
         if let ProgramName::Word(word) = &program.name {
             named.push(program.working_folder.clone().unwrap_or_default().join(word));

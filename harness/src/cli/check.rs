@@ -26,6 +26,9 @@ pub(super) struct Arguments {
     /// Fail if the mean deviation is above this
     #[arg(long, value_name = "PERCENT", help_heading = None::<&str>)]
     threshold: Option<Percent>,
+    /// Say why the tour is poor: its crossings, the moves that it missed, and its costliest edges. --plot marks them
+    #[arg(long, conflicts_with = "checker", help_heading = None::<&str>)]
+    explain: bool,
     /// Judge the contest's format strictly, and answer as a contest system expects
     #[arg(long, value_name = "CONVENTION", conflicts_with_all = ["format", "output", "plot"], help_heading = None::<&str>)]
     checker: Option<Checker>,
@@ -59,6 +62,7 @@ impl Arguments {
             is_strict: self.checker.is_some(),
             lower,
             threshold,
+            explains: self.explain,
             plot: self.plot.get(),
         }
     }

@@ -10,7 +10,7 @@ use crate::record::folder::spare_stored;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// How the cities lie in their square
+    /// The family: how the cities lie
     distribution: Distribution,
     /// How many cities
     cities: usize,

@@ -25,7 +25,7 @@ pub(super) fn run(Arguments { instances, init, data }: Arguments) -> Result<Stat
     let context = context(&data);
     signals::catch(&context.monitor)?;
     let Written { suite, workflows } = init::run(&instances, init.options, context)?;
-    if let Some(Fitted { record, rise, time, budget, min_trials }) = &suite {
+    if let Some(Fitted { record, rise, time, budget, min_trials, uncovered }) = &suite {
         emit_text(None, &terminal::render(&[Block::Table(views::thresholds(record))], screen()))?;
         say(format!("\n  wrote {LOCAL}; commit it"));
         say(format!(
@@ -34,6 +34,9 @@ pub(super) fn run(Arguments { instances, init, data }: Arguments) -> Result<Stat
             rise.0,
             time.0.ceil()
         ));
+        for line in uncovered {
+            say(format!("  {line}"));
+        }
         if *min_trials < DEFAULT_MIN_TRIALS {
             say(format!(
                 "  for the budget's sake, it runs as few as {min_trials} trials, and so may miss a rare fault"

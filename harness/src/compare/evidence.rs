@@ -5,7 +5,7 @@ use super::pairing::Pairing;
 use super::statistics::{Estimate, Test};
 use super::trials::{LEAST_LEVEL, Trials};
 use crate::quantity::{Pair, Percent};
-use crate::record::Outcome;
+use crate::record::{Growth, Outcome};
 use crate::score::Score;
 
 /// A blatant loss is this many times its margin.
@@ -32,6 +32,7 @@ pub(super) struct Evidence<'a> {
     pub(super) vanished: Vec<&'a str>,
     /// The reasons why the results may not be those of the two sides.
     pub(super) caveats: Vec<&'a str>,
+    pub(super) growth: Option<Growth>,
 }
 
 /// An estimate of how much a figure has risen, and what it is held to.

@@ -5,11 +5,13 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::failures::Failure;
+use super::families::FamilyChange;
 use super::figure::Figure;
 use super::pairing::Mover;
+use super::speed::{Speed, TimeRatio};
 use super::statistics::Test;
 use crate::quantity::{Pair, Percent};
-use crate::record::Outcome;
+use crate::record::{Growth, Outcome};
 
 #[derive(Clone, Copy, Debug, Serialize)]
 pub(crate) struct Change {
@@ -42,12 +44,20 @@ pub(crate) struct GroupChange {
     /// The rise of the primal integral, where that is gated.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) integral_change: Option<Percent>,
+    pub(crate) time_ratio: Option<TimeRatio>,
+    /// Whether the change is shown to be faster or slower.
+    pub(crate) speed: Option<Speed>,
+    pub(crate) growth: Option<Growth>,
+    /// The change in each family, the worst first, where there are several.
+    pub(crate) families: Vec<FamilyChange>,
     /// Each reason why it is a regression, in words.
     pub(crate) regressions: Vec<String>,
     /// The suite's instances that moved most, the farthest first.
     pub(crate) movers: Vec<Mover>,
     /// The instance that lost most, if the group regressed or the loss stands out.
     pub(crate) worst: Option<Mover>,
+    /// How the two sides' answers to that instance fall short, in words.
+    pub(crate) explanation: Option<String>,
     /// The trial that only the change failed.
     pub(crate) failure: Option<Failure>,
     pub(crate) outcome: Outcome,
@@ -78,9 +88,14 @@ impl GroupChange {
             measured: None,
             levels: BTreeMap::new(),
             integral_change: None,
+            time_ratio: None,
+            speed: None,
+            growth: None,
+            families: Vec::new(),
             regressions: Vec::new(),
             movers: Vec::new(),
             worst: None,
+            explanation: None,
             failure: None,
             outcome: Outcome::Inconclusive,
             doubts: Vec::new(),

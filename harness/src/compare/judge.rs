@@ -3,13 +3,14 @@
 use super::evidence::{Evidence, Finding};
 use super::figure::{Figure, Margin};
 use super::group_change::{Change, GroupChange};
-use super::obstacle;
 use super::pairing::{Mover, Pairing};
+use super::speed::{Speed, TimeRatio};
 use super::statistics::Test;
 use super::trials::Trials;
+use super::{families, obstacle};
 use crate::margins::{DEFAULT_MIN_TRIALS, DEFAULT_TOLERANCE, Margins};
 use crate::quantity::Percent;
-use crate::record::Outcome;
+use crate::record::{Growth, Outcome};
 use crate::words::{counted, some_of};
 
 const MOVERS_KEPT: usize = 5;
@@ -37,17 +38,32 @@ pub(super) fn judge(evidence: &Evidence<'_>, margins: &Margins, error: f64) -> G
         change.measured = Some(measured(evidence, finding));
         // Only the deviation can make a group `improved`. Any figure can make it worse.
         change.outcome = finding.outcome().min(Outcome::Ok);
+        change.levels = Figure::ALL
+            .into_iter()
+            .filter_map(|figure| Some((figure, evidence.levels(figure)?)))
+            .collect();
+        change.time_ratio = TimeRatio::of(evidence, error);
+        change.speed = change.time_ratio.and_then(TimeRatio::speed);
+        let trade = Trade::of(finding, margins);
         for figure in Figure::ALL {
-            change.levels.extend(evidence.levels(figure).map(|levels| (figure, levels)));
-            if let Some(margin) = figure.margin(margins, tolerance) {
-                match obstacle::find(figure, &evidence.pairing, margins) {
-                    Some(obstacle) => change.doubt(obstacle),
-                    None => {
-                        hold_to_margin(&mut change, figure, evidence.find(figure, margin, error));
-                        change.remarks.extend(hidden_by_floor(evidence, figure, margin, error));
-                    }
+            let Some(margin) = figure.margin(margins, tolerance) else { continue };
+            match obstacle::find(figure, &evidence.pairing, margins) {
+                Some(obstacle) => change.doubt(obstacle),
+                None => {
+                    let trade = if figure.is_a_cost() { trade } else { Trade::None };
+                    hold_to_margin(
+                        &mut change,
+                        figure,
+                        evidence.find(figure, margin, error),
+                        trade,
+                    );
+                    change.remarks.extend(hidden_by_floor(evidence, figure, margin, error));
                 }
             }
+        }
+        judge_growth(&mut change, evidence.growth, Figure::Time.margin(margins, tolerance), trade);
+        if finding.outcome() == Outcome::Improved {
+            change.remarks.extend(describe_trade(&change, evidence, margins, error));
         }
     }
     note_left_out(&mut change, &evidence.pairing);
@@ -72,6 +88,71 @@ pub(super) fn judge(evidence: &Evidence<'_>, margins: &Margins, error: f64) -> G
     change
 }
 
+/// Whether a gain in deviation lets a group pass its margins for time and memory.
+#[derive(Clone, Copy, PartialEq)]
+enum Trade {
+    None,
+    /// More trials may show such a gain.
+    Open,
+    Allowed,
+}
+
+impl Trade {
+    fn of(deviation: Finding, margins: &Margins) -> Self {
+        let may_improve = deviation.estimate.change < 0.0
+            && deviation.interval().is_none_or(|[low, _]| -low > deviation.allowed);
+        match deviation.outcome() {
+            _ if !margins.trades_pass => Self::None,
+            Outcome::Improved => Self::Allowed,
+            _ if may_improve => Self::Open,
+            _ => Self::None,
+        }
+    }
+}
+
+fn judge_growth(
+    change: &mut GroupChange,
+    growth: Option<Growth>,
+    margin: Option<Margin>,
+    trade: Trade,
+) {
+    change.growth = growth;
+    let Some((growth, words)) = growth.and_then(|growth| Some((growth, growth.describe()?))) else {
+        return;
+    };
+    if trade != Trade::Allowed && margin.is_some_and(|margin| growth.is_over(margin)) {
+        change.regress(words);
+    } else {
+        change.remarks.push(words);
+    }
+}
+
+/// Gives both sides of a gain that has cost time or memory.
+fn describe_trade(
+    change: &GroupChange,
+    evidence: &Evidence<'_>,
+    margins: &Margins,
+    error: f64,
+) -> Option<String> {
+    let has_risen = |&figure: &Figure| {
+        let finding = figure
+            .margin(margins, change.tolerance)
+            .and_then(|margin| evidence.find(figure, margin, error));
+        (figure == Figure::Time && change.speed == Some(Speed::Slower))
+            || finding.is_some_and(|finding| finding.outcome() == Outcome::Regressed)
+    };
+    let cost = |figure: Figure| {
+        let levels = change.levels[&figure].map(|level| figure.show(level));
+        format!("{} rose from {} to {}", figure.name(), levels.base, levels.change)
+    };
+    let costs: Vec<_> =
+        [Figure::Time, Figure::Memory].into_iter().filter(has_risen).map(cost).collect();
+    let gain = -change.measured?.change.0;
+    (!costs.is_empty()).then(|| {
+        format!("it is a trade: deviation fell by {gain:.3} points, and {}", costs.join(", and "))
+    })
+}
+
 fn measured(evidence: &Evidence<'_>, finding: Finding) -> Change {
     let rounds = evidence.trials.map(Trials::compared_rounds);
     let seeds = evidence.pairing.seeds.as_ref().map(|seeds| rounds.unwrap_or(seeds.len()));
@@ -84,7 +165,12 @@ fn measured(evidence: &Evidence<'_>, finding: Finding) -> Change {
     }
 }
 
-fn hold_to_margin(change: &mut GroupChange, figure: Figure, finding: Option<Finding>) {
+fn hold_to_margin(
+    change: &mut GroupChange,
+    figure: Figure,
+    finding: Option<Finding>,
+    trade: Trade,
+) {
     let Some(finding) = finding else {
         return change
             .doubt(format!("its {} cannot be compared", figure.name().trim_start_matches("the ")));
@@ -94,6 +180,14 @@ fn hold_to_margin(change: &mut GroupChange, figure: Figure, finding: Option<Find
         change.integral_change = Some(Percent(rise));
     }
     match finding.outcome() {
+        _ if trade == Trade::Allowed => {}
+        Outcome::Regressed if trade == Trade::Open => {
+            let words = describe_regression(change, figure, finding);
+            change.lack_seeds(
+                format!("{words}, and no gain is shown that would make that a trade"),
+                None,
+            );
+        }
         Outcome::Regressed => {
             change.is_blatant |= finding.is_blatant();
             change.regress(describe_regression(change, figure, finding));
@@ -185,6 +279,7 @@ fn worst(change: &GroupChange, movers: &[Mover], trials: Option<&Trials>) -> Opt
 fn judge_trials(change: &mut GroupChange, trials: &Trials, error: f64) {
     change.trials = Some(trials.count);
     change.fresh = trials.has_fresh;
+    change.families = families::by_family(trials, change.tolerance, error);
     let all = counted(trials.count, "trial");
     change.remarks.extend(trials.overruns.base.remark("the base overruns its time limit", &all));
     change

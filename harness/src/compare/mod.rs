@@ -3,6 +3,7 @@
 
 mod evidence;
 mod failures;
+mod families;
 mod figure;
 mod group_change;
 #[cfg(feature = "cli")]
@@ -12,6 +13,7 @@ mod obstacle;
 mod pairing;
 pub(crate) mod ranking;
 mod shift;
+mod speed;
 mod statistics;
 #[cfg(test)]
 mod tests;
@@ -35,6 +37,7 @@ pub(crate) use group_change::GroupChange;
 pub(crate) use pairing::Mover;
 use pairing::{Index, Pairing};
 pub(crate) use shift::{Aspect, Shift};
+pub(crate) use speed::{Speed, TimeRatio};
 pub(crate) use statistics::FAMILY_ERROR;
 pub(crate) use statistics::Test;
 #[cfg(feature = "cli")]
@@ -52,24 +55,30 @@ pub(crate) struct Comparison {
 }
 
 /// Judges one of `groups` groups, by its `trials` so far and its results on the suite's `own`
-/// instances. `caveat` says why those may mislead.
+/// instances. `against` has what was found after the last trial.
 pub(crate) fn judge_trials(
     own: Pair<&GroupResult>,
     trials: &Trials,
-    caveat: Option<&str>,
+    against: Option<&Against>,
     margins: &Margins,
     groups: usize,
 ) -> GroupChange {
     let sides = own.map(|group| Index::new(std::slice::from_ref(group)));
+    let name = &own.change.name;
     let evidence = Evidence {
-        name: &own.change.name,
+        name,
         tolerance: own.change.tolerance,
         own: &own.change.results,
         pairing: Pairing::new(sides.as_ref(), 0, margins),
         trials: Some(trials),
         noise: None,
         vanished: Vec::new(),
-        caveats: caveat.into_iter().collect(),
+        caveats: against
+            .and_then(|against| against.caveats.get(name))
+            .map(String::as_str)
+            .into_iter()
+            .collect(),
+        growth: against.and_then(|against| against.growth.get(name)).copied(),
     };
     judge::judge(&evidence, margins, FAMILY_ERROR / groups as f64)
 }
@@ -95,13 +104,13 @@ impl Comparison {
     pub(crate) fn of_trials(
         own: Pair<&Record>,
         trials: &[Trials],
-        Against { margins, caveats, .. }: &Against,
+        against: &Against,
         took: Option<Seconds>,
     ) -> Self {
+        let margins = &against.margins;
         let judge = |(group, of_group): (usize, &Trials)| {
             let own = own.map(|record| &record.groups[group]);
-            let caveat = caveats.get(&own.change.name).map(String::as_str);
-            judge_trials(own, of_group, caveat, margins, trials.len())
+            judge_trials(own, of_group, Some(against), margins, trials.len())
         };
         let mut comparison =
             Self::new(own, trials.iter().enumerate().map(judge).collect(), margins);

@@ -10,6 +10,7 @@ use super::figure::{Figure, Pooling, Scale, length};
 use super::group_change::GroupChange;
 use super::pairing::Mover;
 use super::statistics::{Estimate, FAMILY_ERROR, Sample};
+use crate::instance::Distribution;
 use crate::margins::Margins;
 use crate::quantity::{Distance, Pair, Percent, mean};
 use crate::record::{Outcome, Record, Results, Row, Trial};
@@ -29,7 +30,7 @@ pub(super) const LEAST_LEVEL: f64 = 1e-6;
 #[derive(Clone, Debug)]
 pub(crate) struct Trials {
     margins: Margins,
-    /// The base's time on each of the suite's own instances, over its mean time on them. A
+    /// The base's time on the suite's own instances of each one's size, over its mean time on all. A
     /// slowdown of the large instances then counts as much as it does in a pass.
     weights: Vec<f64>,
     pub(crate) rounds: usize,
@@ -39,6 +40,8 @@ pub(crate) struct Trials {
     /// Whether any trial had one of the suite's own.
     pub(crate) has_fixed: bool,
     tallies: BTreeMap<Figure, Tally>,
+    /// The differences in deviation on the generated instances of each family.
+    pub(super) families: BTreeMap<Distribution, Sample>,
     /// The trial in which the change lost most.
     pub(super) worst: Option<Mover>,
     pub(super) failures: Failures,
@@ -71,7 +74,12 @@ impl Trials {
                 failures.add(Pair { base, change });
             }
         }
-        let times: Vec<_> = own.base.results.iter().map(|score| score.seconds.0).collect();
+        let scores = &own.base.results;
+        let mut by_size: BTreeMap<usize, Sample> = BTreeMap::new();
+        for score in scores {
+            by_size.entry(score.cities).or_default().push(score.seconds.0);
+        }
+        let times: Vec<_> = scores.iter().map(|score| by_size[&score.cities].mean).collect();
         let usual = mean(&times);
         Self {
             margins: *margins,
@@ -84,6 +92,7 @@ impl Trials {
             has_fresh: false,
             has_fixed: false,
             tallies: BTreeMap::new(),
+            families: BTreeMap::new(),
             worst: None,
             failures,
             failure_rates: Tally::default(),
@@ -131,7 +140,7 @@ impl Trials {
             self.has_fixed |= !trial.is_fresh;
             if self.note_incidents(scores) {
                 let scale = Scale::new([scores.base, scores.change].into_iter(), &self.margins);
-                self.note_if_worst(scores, scale);
+                self.note_change(scores, scale);
                 compared.push((self.weights[trial.original], scores, scale));
             }
         }
@@ -157,9 +166,12 @@ impl Trials {
         base.is_valid() && change.is_valid()
     }
 
-    fn note_if_worst(&mut self, scores: Pair<&Score>, scale: Scale) {
+    fn note_change(&mut self, scores: Pair<&Score>, scale: Scale) {
         let mover =
             Mover::new(&scores.change.instance, scores.change.seed, scores.map(length), scale);
+        if let Some((family, ..)) = Distribution::parse_instance_name(&mover.instance) {
+            self.families.entry(family).or_default().push(mover.change.0);
+        }
         if mover.change > self.worst.as_ref().map_or(Percent(0.0), |worst| worst.change) {
             self.worst = Some(mover);
         }

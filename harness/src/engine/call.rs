@@ -71,14 +71,20 @@ impl Engine<'_> {
         functions: &mut Functions<'_>,
         budget: Option<&Budget>,
     ) -> Result<Vec<Judged>> {
-        let solver = &self.solvers[job.solver];
+        let solver = self.solver_of(job);
         let own_limits = self.setup.limits(solver, job.part.len());
         let overrun_at = solver.settings.overrun_at(job.part.len());
         let limits =
             budget.map_or(own_limits, |budget| budget.limit(own_limits, job.size(), overrun_at));
         let is_a_trial = matches!(job.purpose, Purpose::Trials(_));
-        let call =
-            Call { setup: self.setup, solver, seed: job.seed, limits, is_a_trial, is_repeated };
+        let call = Call {
+            setup: self.setup,
+            solver,
+            seed: job.seed,
+            limits,
+            is_a_trial,
+            keeps_failure: !is_repeated,
+        };
         let mut judged = job.instances.solve(job.part.clone(), call, functions)?;
         if let Some(budget) = budget {
             budget.observe(job.size(), judged.iter().map(|each| &each.score));
@@ -93,7 +99,7 @@ impl Engine<'_> {
 
     fn hint_at_parallel_jobs(&self, job: &Job, functions: &Functions<'_>) {
         let slots = self.slots(functions);
-        if slots > 1 && self.solvers[job.solver].is_users_code() {
+        if slots > 1 && self.solver_of(job).is_users_code() {
             self.failures.parallel_hint.call_once(|| {
                 self.setup.context.monitor.warn(format!(
                     "a run has failed while {slots} ran at once in one folder; if the solver writes a scratch file there, use --jobs 1"

@@ -67,7 +67,8 @@ pub(super) fn plan(
     }
     let group = |workload: &Workload| {
         let Terms { lower, contents, .. } = workload.instances.terms();
-        json!([workload.name, workload.threshold, workload.tolerance, lower, contents])
+        let terms = json!([workload.name, workload.threshold, workload.tolerance, lower, contents]);
+        if workload.solver.is_some() { json!([terms, workload.solver]) } else { terms }
     };
     parts.extend([json!(seeds), workloads.iter().map(group).collect()]);
     Fingerprint::of_text(&(Value::from(parts).to_string() + further_terms))

@@ -21,7 +21,9 @@ use rayon::prelude::*;
 
 use crate::error::Result;
 use crate::output::Guard;
-use crate::problem::Workload;
+use crate::platform::Limits;
+use crate::problem::{Call, Instances, Workload};
+use crate::quantity::Seconds;
 use crate::record::{CodeState, Origin, Results, Row, RunKind, Store};
 use crate::run::{Functions, Solver};
 use crate::score::Score;
@@ -112,6 +114,11 @@ impl<'a> Engine<'a> {
             store,
             failures: call::Failures::default(),
         })
+    }
+
+    /// The solver that runs a job.
+    pub(crate) fn solver_of(&self, job: &Job) -> &Solver {
+        self.solvers[job.solver].member(self.workloads[job.group].solver.as_deref())
     }
 
     pub(crate) fn store(&self) -> MutexGuard<'_, Store> {
@@ -210,6 +217,32 @@ impl<'a> Engine<'a> {
         Ok(source.rows.into_iter().map(scores).collect())
     }
 
+    /// Runs one side's solver for a group on one instance, only to time it.
+    pub(crate) fn time(
+        &self,
+        (solver, group): (usize, usize),
+        instances: &dyn Instances,
+        timeout: Seconds,
+        functions: &mut Functions<'_>,
+    ) -> Result<Option<Score>> {
+        let setup = self.setup;
+        let solver = self.solvers[solver].member(self.workloads[group].solver.as_deref());
+        if instances.batches(solver, &setup.context.host).is_err() {
+            return Ok(None);
+        }
+        let own = setup.limits(solver, 1);
+        let limits = Limits { timeout: Seconds(timeout.0.min(own.timeout.0)), ..own };
+        let call = Call {
+            setup,
+            solver,
+            seed: self.seeds.start,
+            limits,
+            is_a_trial: true,
+            keeps_failure: false,
+        };
+        Ok(instances.solve(0..1, call, functions)?.pop().map(|judged| judged.score))
+    }
+
     /// Saves the results, if the options ask for that.
     pub(crate) fn save(self, results: &Results) -> Result<()> {
         let store = self.store.into_inner().expect("the store does not panic");
@@ -219,8 +252,9 @@ impl<'a> Engine<'a> {
     fn warn_of_caveats(&self) {
         let mut affected: BTreeMap<String, BTreeSet<&str>> = BTreeMap::new();
         for solver in &self.solvers {
-            let limits = self.setup.limits(solver, 1);
-            for Workload { instances, .. } in &self.workloads {
+            for Workload { instances, solver: member, .. } in &self.workloads {
+                let solver = solver.member(member.as_deref());
+                let limits = self.setup.limits(solver, 1);
                 for (index, label) in instances.labels().iter().enumerate() {
                     for caveat in instances.caveats(index, solver, limits) {
                         affected.entry(caveat).or_default().insert(&label.name);

@@ -20,9 +20,9 @@ pub(super) fn jobs(
     host: &Host,
 ) -> Result<Vec<Job>> {
     let mut jobs = Vec::new();
-    for (group, Workload { instances, .. }) in workloads.iter().enumerate() {
+    for (group, Workload { instances, solver: member, .. }) in workloads.iter().enumerate() {
         for (index, solver) in solvers.iter().enumerate() {
-            for part in instances.batches(solver, host)? {
+            for part in instances.batches(solver.member(member.as_deref()), host)? {
                 jobs.extend(seeds.clone().map(|seed| Job {
                     solver: index,
                     group,

@@ -4,15 +4,14 @@ use std::collections::BTreeMap;
 
 use serde_json::json;
 
-use super::isolation::{self, Overlap};
+use super::isolation;
 use super::revision::Revision;
 use super::run::GateRun;
 use super::trials::TrialReading;
-use super::{Base, loosening, repeats, sides};
+use super::{Base, growth, loosening, repeats, sides};
 use crate::compare::{Comparison, Trials};
 use crate::engine::{Budget, Engine, Reading, Storage};
 use crate::error::Result;
-use crate::instance::Problem;
 use crate::output::{Finished, Guard};
 use crate::problem::Workload;
 use crate::quantity::Pair;
@@ -23,8 +22,8 @@ use crate::score::GroupResult;
 use crate::suite::Group;
 
 /// The places of the two sides among the engine's solvers.
-const BASE: usize = 0;
-const CHANGE: usize = 1;
+pub(super) const BASE: usize = 0;
+pub(super) const CHANGE: usize = 1;
 /// With less of a core than this, a solver has waited for one.
 const STARVED_SHARE: f64 = 0.75;
 
@@ -37,7 +36,6 @@ pub(super) fn run(
 ) -> Result<Finished<Report>> {
     let guard = Guard::default().reads("a file of the solver", solver.located().files(None));
     let (solvers, revision) = sides::build(gate, base, solver)?;
-    let probe = isolation::probe_instance(&groups)?;
     let workloads = gate.workloads(groups);
     let storage = Storage {
         kind: RunKind::Gate,
@@ -56,7 +54,7 @@ pub(super) fn run(
             let comparison = Comparison::of_recorded_trials(&results)?;
             (results, comparison)
         }
-        None => measure(gate, &mut engine, revision.as_ref(), probe, functions)?,
+        None => measure(gate, &mut engine, revision.as_ref(), functions)?,
     };
     if let Some(revision) = &revision {
         comparison.notes.extend(loosening::of_suite(gate, revision));
@@ -86,18 +84,17 @@ fn measure(
     gate: &GateRun,
     engine: &mut Engine<'_>,
     revision: Option<&Revision<'_>>,
-    probe: Problem,
     functions: &mut Functions<'_>,
 ) -> Result<(Results, Comparison)> {
     let setup = &gate.setup;
     let margins = gate.options.conclusion.margins;
     engine.store().origin.draws.get_or_insert_with(|| fastrand::u32(1..1_000_000_000));
     let mut budget = Budget::starting_now(gate.options.budget.or(setup.suite.definition.budget));
-    let mut overlap = None;
+    let mut overlaps = Vec::new();
     if let Some(revision) = revision {
         let mut solvers =
             Pair { base: BASE, change: CHANGE }.map(|side| engine.solvers[side].clone());
-        overlap = isolation::ensure(setup, revision, &mut solvers, probe, &budget)?;
+        overlaps = isolation::ensure(setup, revision, &mut solvers, &engine.workloads, &budget)?;
         engine.solvers = solvers.both().collect();
     }
     budget.excluding(|| engine.prepare())?;
@@ -120,15 +117,31 @@ fn measure(
         results.rows.push(Row { position: results.rows.len(), ..row });
     }
 
-    if overlap.as_ref().is_some_and(|overlap| !overlap.is_certain)
-        && sides_differ(engine, &reading.trials, &own.change, functions)?
-    {
-        overlap = None;
+    let mut caveats = BTreeMap::new();
+    let mut advice = Vec::new();
+    for (overlap, groups) in overlaps {
+        if overlap.is_certain
+            || !sides_differ(engine, &groups, &reading.trials, &own.change, functions)?
+        {
+            let names = groups.iter().map(|&group| engine.workloads[group].name.clone());
+            caveats.extend(names.map(|name| (name, overlap.doubt.to_owned())));
+            advice.push(overlap.advice);
+        }
     }
-    let caveats = caveats(engine, own.as_ref(), overlap.as_ref(), functions)?;
-    let against = Against { base, margins, caveats };
+    for (group, Workload { name, .. }) in engine.workloads.iter().enumerate() {
+        if !caveats.contains_key(name) {
+            caveats.extend(
+                busy_machine(engine, own.as_ref(), group, functions)?
+                    .map(|caveat| (name.clone(), caveat)),
+            );
+        }
+    }
+    let mut against = Against { base, margins, caveats, growth: BTreeMap::new() };
+    let so_far = Comparison::of_trials(own.as_ref(), &reading.trials, &against, None);
+    against.growth = growth::measure(engine, &so_far.groups, &margins, &budget, functions)?;
     let mut comparison = Comparison::of_trials(own.as_ref(), &reading.trials, &against, Some(took));
-    comparison.notes.extend(overlap.map(|overlap| overlap.advice));
+    comparison.notes.extend(advice);
+    reading.explain_worst_trials(&mut comparison.groups);
     if let Some(folder) = &setup.options.keep {
         reading.keep_named_trials(&comparison.groups, folder);
     }
@@ -140,33 +153,20 @@ fn measure(
 /// itself.
 fn sides_differ(
     engine: &Engine<'_>,
+    groups: &[usize],
     trials: &[Trials],
     change: &Record,
     functions: &mut Functions<'_>,
 ) -> Result<bool> {
-    if trials.iter().all(Trials::are_all_ties) {
+    if groups.iter().all(|&group| trials[group].are_all_ties()) {
         return Ok(false);
     }
-    let jobs = engine.jobs.iter().filter(|job| job.solver == CHANGE).collect();
+    let jobs = engine
+        .jobs
+        .iter()
+        .filter(|job| job.solver == CHANGE && groups.contains(&job.group))
+        .collect();
     Ok(!repeats::varies(engine, jobs, &change.groups, functions)?)
-}
-
-/// Finds the reason why a group's results may mislead, for each group that has one.
-fn caveats(
-    engine: &Engine<'_>,
-    own: Pair<&Record>,
-    overlap: Option<&Overlap>,
-    functions: &mut Functions<'_>,
-) -> Result<BTreeMap<String, String>> {
-    let mut caveats = BTreeMap::new();
-    for (group, workload) in engine.workloads.iter().enumerate() {
-        let caveat = match overlap {
-            Some(overlap) => Some(overlap.doubt.to_owned()),
-            None => busy_machine(engine, own, group, functions)?,
-        };
-        caveats.extend(caveat.map(|caveat| (workload.name.clone(), caveat)));
-    }
-    Ok(caveats)
 }
 
 /// A solver that watches the clock does less work on a busy machine. If both sides miss a group's

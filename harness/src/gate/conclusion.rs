@@ -124,7 +124,7 @@ impl ConclusionOptions {
             inconclusive: self.inconclusive.unwrap_or_default(),
             lists_instances: self.lists_instances,
             warnings: Vec::new(),
-            command: None,
+            commands: Default::default(),
         }
     }
 

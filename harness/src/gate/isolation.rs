@@ -14,16 +14,13 @@ use super::revision::Revision;
 use crate::checkout::Tree;
 use crate::engine::Budget;
 use crate::error::{IoContext, Result};
-use crate::instance::{Distribution, Problem};
 use crate::output::folder_of;
 use crate::platform;
+use crate::problem::{Call, Workload, groups_by_solver};
 use crate::quantity::Pair;
-use crate::run::{Attempt, Functions, Invocation, Solver};
+use crate::run::{Attempt, Solver};
 use crate::setup::Setup;
-use crate::suite::Group;
 
-/// Above this size, a small generated instance stands in for the suite's smallest.
-const MOST_PROBE_CITIES: usize = 1000;
 /// A larger file is a program, and no script.
 const MOST_SCRIPT_BYTES: u64 = 1 << 16;
 
@@ -36,28 +33,40 @@ pub(crate) struct Overlap {
     pub(crate) is_certain: bool,
 }
 
-/// The instance with which the base is called to see what it loads.
-pub(crate) fn probe_instance(groups: &[Group]) -> Result<Problem> {
-    let problems = groups.iter().flat_map(|group| &group.problems);
-    match problems.min_by_key(|problem| problem.instance.cities()) {
-        Some(smallest) if smallest.instance.cities() <= MOST_PROBE_CITIES => Ok(smallest.clone()),
-        _ => Ok(Problem::generated(Distribution::Uniform, 20, 1, 1)?.remove(0)),
-    }
-}
-
-/// Leads Python to each side's own packages, and returns any overlap that is left.
+/// Leads Python to each side's own packages. It returns any overlap that is left, with the places of the
+/// groups that it concerns.
 pub(crate) fn ensure(
     setup: &Setup,
     revision: &Revision<'_>,
     solvers: &mut Pair<Solver>,
-    problem: Problem,
+    workloads: &[Workload],
     budget: &Budget,
-) -> Result<Option<Overlap>> {
+) -> Result<Vec<(Overlap, Vec<usize>)>> {
+    let mut overlaps = Vec::new();
     if !revision.code_differs {
-        return Ok(None);
+        return Ok(overlaps);
     }
-    solvers.base.check_applies(&problem)?;
-    let probe = Probe { setup, problem, budget };
+    for groups in groups_by_solver(&solvers.change, workloads) {
+        let smallest = groups
+            .iter()
+            .map(|&group| &workloads[group])
+            .min_by_key(|workload| workload.smallest_size());
+        let Some(workload) = smallest else { continue };
+        let name = workload.solver.as_deref();
+        let mut members = solvers.as_ref().map(|solver| solver.member(name).clone());
+        let overlap = ensure_for_one(&Probe { setup, workload, budget }, revision, &mut members)?;
+        overlaps.extend(overlap.map(|overlap| (overlap, groups)));
+        *solvers.base.member_mut(name) = members.base;
+        *solvers.change.member_mut(name) = members.change;
+    }
+    Ok(overlaps)
+}
+
+fn ensure_for_one(
+    probe: &Probe<'_>,
+    revision: &Revision<'_>,
+    solvers: &mut Pair<Solver>,
+) -> Result<Option<Overlap>> {
     let mut loaded = probe.loaded_files(&solvers.base)?;
     let import_roots: BTreeSet<_> =
         loaded.iter().filter_map(|file| import_root(revision, file)).collect();
@@ -73,7 +82,7 @@ pub(crate) fn ensure(
                 .map(|root| tree.root.join(root))
                 .chain(inherited.unwrap_or_default());
             let variable = ("PYTHONPATH".to_owned(), env::join_paths(paths).ok());
-            *solver = solver.with_program(|program| program.environment.push(variable));
+            *solver = solver.with_program(|program| program.environment.push(variable.clone()));
         }
         loaded = probe.loaded_files(&solvers.base)?;
     }
@@ -136,25 +145,27 @@ fn is_code(file: &Path) -> bool {
 
 struct Probe<'a> {
     setup: &'a Setup,
-    problem: Problem,
+    workload: &'a Workload,
     budget: &'a Budget,
 }
 
 impl Probe<'_> {
     fn call(&self, solver: &Solver) -> Result<(Attempt, bool)> {
-        let invocation = self.setup.invocation(
-            solver,
-            std::slice::from_ref(&self.problem),
-            self.setup.options.first_seed,
-        );
-        let limits = self.budget.limit(
-            invocation.limits,
-            invocation.cities(),
+        let Self { setup, workload, budget } = *self;
+        let limits = budget.limit(
+            setup.limits(solver, 1),
+            workload.smallest_size(),
             solver.settings.overrun_at(1),
         );
-        let (attempt, measured) =
-            self.setup.attempt(Invocation { limits, ..invocation }, &mut Functions::default())?;
-        Ok((attempt, measured[0].answer.is_ok()))
+        let seed = setup.options.first_seed;
+        workload.instances.probe(Call {
+            setup,
+            solver,
+            seed,
+            limits,
+            is_a_trial: true,
+            keeps_failure: false,
+        })
     }
 
     /// Whether a solver still answers in a folder that has only the files that were lent to its `tree`.
@@ -185,7 +196,8 @@ impl Probe<'_> {
             ("LD_DEBUG_OUTPUT", logs.path().join("loader").into()),
         ];
         let verbose = solver.with_program(|copy| {
-            copy.environment.extend(variables.map(|(name, value)| (name.to_owned(), Some(value))))
+            copy.environment
+                .extend(variables.clone().map(|(name, value)| (name.to_owned(), Some(value))))
         });
         let python = self.call(&verbose)?.0.stderr(u64::MAX).unwrap_or_default();
         let loader = fs::read_dir(logs.path()).into_iter().flatten().flatten();

@@ -44,6 +44,10 @@ fn of_groups(base: &Suite, new: &Suite) -> Vec<String> {
             (group, contents(new, group).into_iter().flatten().map(|named| named.1).collect())
         })
         .collect();
+    let has_several = [base, new].iter().any(|suite| suite.definition.has_several_solvers());
+    let solver_of = |suite: &Suite, group: &GroupDefinition| {
+        has_several.then(|| suite.definition.solver_of(group).to_owned())
+    };
     let mut changes = Vec::new();
     for old in base.definition.groups() {
         // Instances that git does not track are not in the revision's tree.
@@ -60,8 +64,18 @@ fn of_groups(base: &Suite, new: &Suite) -> Vec<String> {
         }
         // A new name must not hide a new threshold.
         let successors = now.iter().filter(|(group, all)| {
-            group.name == old.name || instances.iter().any(|(_, content)| all.contains(content))
+            let has_its_instances = instances.iter().any(|(_, content)| all.contains(content));
+            group.name == old.name
+                || (has_its_instances && solver_of(new, group) == solver_of(base, old))
         });
+        if now.iter().any(|(group, _)| {
+            group.name == old.name && solver_of(new, group) != solver_of(base, old)
+        }) {
+            changes.push(format!("{} is for another solver", old.name));
+        } else if successors.clone().next().is_none() && dropped.is_empty() && !instances.is_empty()
+        {
+            changes.push(format!("{} is gone", old.name));
+        }
         changes.extend(successors.flat_map(|(new, _)| of_group(old, new)));
     }
     changes
@@ -99,7 +113,24 @@ fn of_settings(old: &Definition, new: &Definition) -> Vec<String> {
     };
     let timeout = |suite: &Definition| suite.timeout.unwrap_or(crate::setup::DEFAULT_TIMEOUT);
     let min_trials = |suite: &Definition| suite.min_trials.unwrap_or(DEFAULT_MIN_TRIALS);
+    let [before, now] = [old, new].map(Definition::margins);
+    let is_wider = |before: Option<Percent>, now: Option<Percent>, has_higher_floor: bool| {
+        before.is_some_and(|before| has_higher_floor || now.is_none_or(|now| now > before))
+    };
     let changes = [
+        (
+            is_wider(before.time_margin, now.time_margin, now.time_floor() > before.time_floor()),
+            "time may rise more",
+        ),
+        (
+            is_wider(
+                before.memory_margin,
+                now.memory_margin,
+                now.memory_floor() > before.memory_floor(),
+            ),
+            "memory may rise more",
+        ),
+        (before.gates_resources() && now.trades_pass && !before.trades_pass, "trades pass"),
         (fails(old) && !fails(new), "an inconclusive comparison passes"),
         (memory(new) > memory(old), "the memory limit is raised"),
         (new.time_limit != old.time_limit, "both sides get another time limit"),

@@ -4,6 +4,7 @@ mod against;
 #[cfg(feature = "criterion")]
 mod bench;
 mod conclusion;
+mod growth;
 pub(crate) mod isolation;
 mod loosening;
 mod options;

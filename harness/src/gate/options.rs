@@ -2,6 +2,7 @@
 
 use super::ConclusionOptions;
 use crate::error::{Result, ensure};
+use crate::margins::Margins;
 use crate::quantity::{Percent, Seconds};
 use crate::run::Choice;
 use crate::setup::RunOptions;
@@ -55,7 +56,11 @@ impl GateOptions {
         if self.tighten {
             self.check_tighten(suite)?;
         }
-        self.conclusion.margins.check()?;
+        let Margins { time_margin, memory_margin, .. } = suite.definition.margins();
+        self.conclusion
+            .margins
+            .or(Margins { time_margin, memory_margin, ..Margins::default() })
+            .check()?;
         if has_base { Ok(()) } else { self.conclusion.check_has_baseline() }
     }
 

@@ -43,7 +43,10 @@ pub(super) fn compare(
     };
     let jobs: Vec<_> =
         engine.jobs.iter().filter(|job| job.seed == engine.seeds.start).filter(has_moved).collect();
-    let is_repeatable = solver.algorithm().is_some() && solver.settings.time_limit.is_none();
+    let is_repeatable = jobs
+        .iter()
+        .map(|job| engine.solver_of(job))
+        .all(|solver| solver.algorithm().is_some() && solver.settings.time_limit.is_none());
     if !is_repeatable && varies(engine, jobs, &record.groups, functions)? {
         let groups: Vec<_> = moved.into_iter().map(|(group, _)| group).collect();
         let change = &with_passes(engine, record, &groups, functions)?;

@@ -78,7 +78,10 @@ impl<'a> Revision<'a> {
         let lent: Vec<_> =
             self.trees.base.lent.iter().map(|path| path.display().to_string()).collect();
         let lent = (!lent.is_empty()).then(|| {
-            format!("{name} has no suite, so it was lent the working tree's {}.", some_of(&lent))
+            format!(
+                "{name} has no suite for this solver, so it was lent the working tree's {}.",
+                some_of(&lent)
+            )
         });
         [same, lent, behind].into_iter().flatten().collect()
     }

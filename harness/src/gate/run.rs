@@ -7,6 +7,7 @@ use super::{GateOptions, against, repeats};
 use crate::compare::{Comparison, check_overlap, narrow};
 use crate::engine::{Engine, Storage};
 use crate::error::{Result, bail, ensure};
+use crate::margins::Margins;
 use crate::monitor::{Event, Monitor};
 use crate::output::{Finished, Guard};
 use crate::problem::Workload;
@@ -17,6 +18,7 @@ use crate::report::Report;
 use crate::run::{Choice, Functions, Settings, Solver};
 use crate::setup::{Context, Setup};
 use crate::suite::{Group, Suite};
+use crate::words::flag_with_value;
 
 /// A gate whose options are checked.
 pub(super) struct GateRun {
@@ -68,11 +70,19 @@ fn collect_warnings(monitor: &mut Monitor) -> Arc<Mutex<Vec<String>>> {
 
 impl GateRun {
     pub(super) fn new(suite: Suite, mut options: GateOptions, context: Context) -> Result<Self> {
-        let setup = Setup::new(suite, options.run.clone(), context)?;
+        let setup = Setup::for_gating(suite, options.run.clone(), context)?;
         options.check(&setup.suite)?;
         let policy = &mut options.conclusion.inconclusive;
         *policy = policy.or(setup.suite.definition.inconclusive);
-        options.conclusion.margins.min_trials = setup.suite.definition.min_trials;
+        let mut of_suite = setup.suite.definition.margins();
+        if options.against.is_none() {
+            // A floor that suits paired trials is within the noise between two days.
+            of_suite.time_floor =
+                of_suite.time_floor.filter(|&floor| floor > Margins::default().time_floor());
+        }
+        if options.against.is_some() || options.conclusion.baseline.is_some() {
+            options.conclusion.margins = options.conclusion.margins.or(of_suite);
+        }
         Ok(Self { setup, options })
     }
 
@@ -98,7 +108,7 @@ impl GateRun {
     fn solver(&self) -> Result<Solver> {
         let choice = self.setup.options.one_solver()?;
         let suite = &self.setup.suite;
-        let solver = choice.solver(self.setup.solver_settings(), suite)?;
+        let solver = self.setup.gated_solver()?;
         let Settings { effort, memory, .. } = self.setup.options.settings;
         let of_built_in = effort.map(|_| "--effort").or(memory.map(|_| "--memory"));
         if let Some(flag) = of_built_in
@@ -113,6 +123,7 @@ impl GateRun {
         let names = suite.definition.solver_names();
         if let (Choice::OfSuite, None, Some(first)) =
             (choice, &suite.definition.solver, names.first())
+            && !solver.has_members()
         {
             self.monitor().warn(format!(
                 "this gates the built-in tuned, and none of the suite's [solvers]; pass --solver {first}, or put solver = \"{first}\" at the top of the suite"
@@ -180,8 +191,17 @@ impl GateRun {
     ) -> Finished<Report> {
         let conclusion = &self.options.conclusion;
         results.outcomes = comparison.as_ref().map(Comparison::outcomes);
+        let repeat = |Workload { name, solver, .. }: &Workload| {
+            let command = self.options.repeat_command.clone()?;
+            Some(match solver.as_ref().filter(|_| self.setup.options.solvers.is_empty()) {
+                Some(solver) => {
+                    (name.clone(), format!("{command} {}", flag_with_value("solver", solver)))
+                }
+                None => (name.clone(), command),
+            })
+        };
+        let commands = engine.workloads.iter().filter_map(repeat).collect();
         let saved = engine.save(&results);
-        let command = self.options.repeat_command.clone();
-        conclusion.deliver(Report { command, ..conclusion.report(results, comparison) }, saved)
+        conclusion.deliver(Report { commands, ..conclusion.report(results, comparison) }, saved)
     }
 }

@@ -1,5 +1,7 @@
 //! Thresholds from what a solver has reached.
 
+use std::collections::BTreeMap;
+
 use crate::error::{Result, ensure, error};
 use crate::input::InFile;
 use crate::monitor::Monitor;
@@ -8,7 +10,7 @@ use crate::report::Report;
 use crate::run::{Choice, Solver};
 use crate::score::GroupResult;
 use crate::setup::Setup;
-use crate::suite::Suite;
+use crate::suite::{GroupDefinition, Suite};
 use crate::{input, output};
 
 /// The contest's thresholds lie this much, and up to one step more, above what its author reached.
@@ -40,7 +42,18 @@ pub(super) fn check_can_tighten(setup: &Setup, solver: &Solver) -> Result<()> {
         path.ok_or(error!(Usage, "--tighten needs a suite in a file of your own"))?,
     )?;
     let names = definition.solver_names();
+    let is_for_it = |group: &GroupDefinition| {
+        let name = definition.solver_of(group);
+        !setup.options.only.has(&group.name) || solver.has_members() || solver.name == name
+    };
+    ensure!(
+        !definition.has_several_solvers() || definition.groups().all(is_for_it),
+        Usage,
+        "--tighten takes only the results of each file's own solver, and this gates {}",
+        solver.name
+    );
     let own = match definition.solver {
+        _ if definition.has_several_solvers() => Vec::new(),
         Some(_) => vec![Choice::OfSuite],
         None if names.is_empty() => return Ok(()),
         None => names.into_iter().map(|name| Choice::Named(name.to_owned())).collect(),
@@ -51,7 +64,7 @@ pub(super) fn check_can_tighten(setup: &Setup, solver: &Solver) -> Result<()> {
             .is_ok_and(|own| own.definition == solver.definition)
     };
     ensure!(
-        own.iter().any(is_the_same),
+        own.is_empty() || own.iter().any(is_the_same),
         Usage,
         "--tighten takes only the results of the suite's own solver, and this gates {}",
         solver.name
@@ -85,7 +98,7 @@ pub(super) fn tighten(suite: &Suite, report: &Report, monitor: &Monitor) -> Resu
             .definition
             .groups()
             .map(|group| (group.name.clone(), *group.threshold.get_ref()))
-            .collect::<Vec<_>>()
+            .collect::<BTreeMap<_, _>>()
     };
     ensure!(
         thresholds(&now) == thresholds(suite),

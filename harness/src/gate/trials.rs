@@ -9,7 +9,7 @@ use crate::error::IoContext;
 use crate::margins::Margins;
 use crate::monitor::{Event, Monitor};
 use crate::problem::{Instances, Solution};
-use crate::quantity::Pair;
+use crate::quantity::{Distance, Pair};
 use crate::record::{Record, Row};
 use crate::report::views;
 use crate::run::new_folder;
@@ -40,6 +40,7 @@ struct NamedTrial {
     instances: Arc<dyn Instances>,
     index: usize,
     seed: u64,
+    lower: Distance,
     solutions: Pair<Option<Solution>>,
 }
 
@@ -91,6 +92,18 @@ impl<'a> TrialReading<'a> {
         }
     }
 
+    /// Tells of each group's worst trial, if the report names it, how the two answers fall short.
+    pub(super) fn explain_worst_trials(&self, changes: &mut [GroupChange]) {
+        for (change, trial) in changes.iter_mut().zip(&self.worst) {
+            if let (Some(worst), Some(trial)) = (&change.worst, trial)
+                && trial.instances.labels()[trial.index].name == worst.instance
+                && let Some(solutions) = trial.solutions.as_ref().map(Option::as_ref).transpose()
+            {
+                change.explanation = trial.instances.explain(trial.index, solutions, trial.lower);
+            }
+        }
+    }
+
     fn look_at_outcome(&mut self, group: usize) {
         let change = self.judge(group);
         let trials = &self.trials[group];
@@ -128,8 +141,13 @@ impl Reading for TrialReading<'_> {
                 && let Some(index) = instances.labels().iter().position(|label| label.name == name)
             {
                 let solutions = std::mem::take(&mut solutions[index]);
-                kept[group] =
-                    Some(NamedTrial { instances: instances.clone(), index, seed, solutions });
+                kept[group] = Some(NamedTrial {
+                    instances: instances.clone(),
+                    index,
+                    seed,
+                    lower: rows[2 * index].score.lower,
+                    solutions,
+                });
             }
         }
         if trials.is_due() {

@@ -24,7 +24,8 @@ pub(super) struct Effort {
     pub(super) seconds: Seconds,
 }
 
-/// `lines` are the history's own and then those of the `merges`. `given` are the user's own margins.
+/// `lines` are the history's own and then those of the `merges`. `given` are the user's and the suite's
+/// margins.
 pub(super) fn report(
     lines: &[Line],
     merges: &[CommitId],
@@ -55,16 +56,23 @@ pub(super) fn report(
     }
     steps.sort_by_key(|step| (step.place, step.key));
 
-    // As in a gate, time and memory fail only if the user has given them a margin.
-    let is_gated = |aspect: Aspect| match aspect {
-        Aspect::Deviation | Aspect::Failures => true,
-        Aspect::Time => given.time_margin.is_some(),
-        Aspect::Memory => given.memory_margin.is_some(),
+    // As in a gate, time and memory fail only beyond a margin that the user or the suite gives them.
+    let overall = series.overall();
+    let is_gated = |(group, aspect): Key, shift: &Shift| {
+        let deviation = overall.get(&(group, Aspect::Deviation));
+        let is_a_trade = given.trades_pass
+            && deviation.is_some_and(|shift| shift.has_moved() && shift.change < 0.0);
+        let margin = match aspect {
+            Aspect::Deviation | Aspect::Failures => return true,
+            Aspect::Time => given.time_margin,
+            Aspect::Memory => given.memory_margin,
+        };
+        !is_a_trade && margin.is_some_and(|margin| 100.0 * shift.change.exp_m1() > margin.0)
     };
-    let losses = series
-        .overall()
+    let losses = overall
+        .clone()
         .into_iter()
-        .filter(|(key, shift)| is_gated(key.1) && shift.has_moved() && shift.change > 0.0);
+        .filter(|(key, shift)| is_gated(*key, shift) && shift.has_moved() && shift.change > 0.0);
     let describe = |((group, aspect), shift): (Key, Shift)| {
         format!(
             "{}: {} {}",
@@ -75,13 +83,12 @@ pub(super) fn report(
     };
     let mut regressions: Vec<_> = losses.map(describe).collect();
     let is_open = |(key, shift): (&Key, &Shift)| {
-        is_gated(key.1)
+        is_gated(*key, shift)
             && shift.change + shift.radius > 0.0
             && (shift.change > shift.margin || shift.radius > MOST_MARGINS_OF_RADIUS * shift.margin)
     };
     let is_unmeasured = series.states[versions.len() - 1] == State::Unknown && versions.len() > 1;
-    let inconclusive =
-        regressions.is_empty() && (is_unmeasured || series.overall().iter().any(is_open));
+    let inconclusive = regressions.is_empty() && (is_unmeasured || overall.iter().any(is_open));
     if let State::Broken(_) = series.states[versions.len() - 1] {
         regressions.push("it does not build or run".to_owned());
     }

@@ -12,12 +12,12 @@ use super::edge::{self, Edge, Role};
 use crate::checkout::Built;
 use crate::compare::Trials;
 use crate::engine::{Budget, Engine, Reading, Round, Storage};
-use crate::error::{Result, bail, error};
+use crate::error::{Result, ensure, error};
 use crate::gate::isolation;
 use crate::gate::revision::Revision;
 use crate::gate::trials::pair_up;
 use crate::git::CommitId;
-use crate::instance::{Fingerprint, Problem};
+use crate::instance::Fingerprint;
 use crate::margins::Margins;
 use crate::monitor::{Event, Monitor};
 use crate::problem::Workload;
@@ -39,7 +39,6 @@ pub(super) struct Measurer<'a> {
     /// The working tree's solver, which stands in for one that does not build.
     pub(super) solver: Solver,
     pub(super) workloads: Vec<Workload>,
-    pub(super) probe: Problem,
     pub(super) margins: Margins,
     /// The time after which a comparison ends, even if it is unclear.
     pub(super) time_for_each: Seconds,
@@ -151,8 +150,12 @@ impl Measurer<'_> {
                 results.rows.push(Row { position: results.rows.len(), ..row });
             }
         }
-        results.against =
-            Some(Against { base, margins: self.margins, caveats: Default::default() });
+        results.against = Some(Against {
+            base,
+            margins: self.margins,
+            caveats: Default::default(),
+            growth: Default::default(),
+        });
         engine.save(&results)?;
         Edge::read(&results, role).ok_or(error!(Contradiction, "a comparison lacks its commits"))
     }
@@ -205,15 +208,17 @@ impl Measurer<'_> {
             code_differs: true,
         };
         let budget = Budget::starting_now(Some(self.time_for_each));
-        match isolation::ensure(self.setup, &revision, &mut solvers, self.probe.clone(), &budget)? {
-            Some(overlap) if overlap.is_certain => bail!(
+        for (overlap, _) in
+            isolation::ensure(self.setup, &revision, &mut solvers, &self.workloads, &budget)?
+        {
+            ensure!(
+                !overlap.is_certain,
                 Solver,
                 "no history can be measured, since {}. {}",
                 overlap.doubt,
                 overlap.advice
-            ),
-            Some(overlap) => self.setup.context.monitor.warn(overlap.advice),
-            None => {}
+            );
+            self.setup.context.monitor.warn(overlap.advice);
         }
         Ok(solvers)
     }

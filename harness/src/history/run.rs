@@ -14,7 +14,6 @@ use super::search::Request;
 use super::series::Series;
 use crate::checkout::Checkout;
 use crate::error::{ErrorKind, IoContext, Result, ensure, error};
-use crate::gate::isolation;
 use crate::git::{CommitId, Repository};
 use crate::margins::Margins;
 use crate::output::{self, Finished, Guard};
@@ -42,7 +41,7 @@ pub(crate) fn run(
     outputs: Guard,
 ) -> Result<Finished<HistoryReport>> {
     let start = Instant::now();
-    let setup = &Setup::new(suite, options.run.clone(), context)?;
+    let setup = &Setup::for_gating(suite, options.run.clone(), context)?;
     let monitor = &setup.context.monitor;
     let records = setup.options.record.as_deref();
     ensure!(
@@ -113,7 +112,14 @@ pub(crate) fn run(
         stored,
         seconds: start.elapsed().into(),
     };
-    let report = findings::report(&lines, &merges, &edges, &measurer, options.margins, effort)?;
+    let report = findings::report(
+        &lines,
+        &merges,
+        &edges,
+        &measurer,
+        options.margins.or(setup.suite.definition.margins()),
+        effort,
+    )?;
     let page = options.page.as_ref().map(|path| output::replace_text(path, &report.page()));
     Ok(Finished { result: report, written: page.unwrap_or(Ok(())).and(ended) })
 }
@@ -124,14 +130,13 @@ fn measurer<'a>(
     repository: Repository,
     budget: Seconds,
 ) -> Result<Measurer<'a>> {
-    let solver = setup.options.one_solver()?.solver(setup.solver_settings(), &setup.suite)?;
+    let solver = setup.gated_solver()?;
     ensure!(
         solver.program().is_some(),
         Usage,
         "a built-in solver is the same at every commit; give --command or --function, or run `tourgate init` first"
     );
     let groups = setup.load_groups()?;
-    let probe = isolation::probe_instance(&groups)?;
     let mut workloads = tsp::workloads(groups, setup, Proving::Never);
     for workload in workloads.iter_mut().filter(|workload| !workload.threshold.0.is_finite()) {
         // A record needs a threshold, and a history holds nothing to it.
@@ -140,7 +145,10 @@ fn measurer<'a>(
     let given = options.margins;
     let margins = Margins {
         time_margin: given.time_margin.or(Some(DEFAULT_MARGIN)),
-        time_floor: given.time_floor.or(Some(DEFAULT_TIME_FLOOR)),
+        time_floor: given
+            .time_floor
+            .or(setup.suite.definition.margins().time_floor)
+            .or(Some(DEFAULT_TIME_FLOOR)),
         memory_margin: given.memory_margin.or(Some(DEFAULT_MARGIN)),
         min_trials: setup.suite.definition.min_trials,
         ..given
@@ -148,16 +156,7 @@ fn measurer<'a>(
     let outputs: Vec<PathBuf> = options.page.iter().cloned().collect();
     let builds = Builds::new(Checkout::open(setup, repository, solver.clone(), outputs)?);
     let time_for_each = Seconds(SHARE_FOR_EACH * budget.0);
-    Ok(Measurer {
-        setup,
-        builds,
-        solver,
-        workloads,
-        probe,
-        margins,
-        time_for_each,
-        draws: options.draws,
-    })
+    Ok(Measurer { setup, builds, solver, workloads, margins, time_for_each, draws: options.draws })
 }
 
 /// Adds the branch behind each merge that is a confirmed step. `merges` has the merge of each line but the first.

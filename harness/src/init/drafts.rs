@@ -11,20 +11,22 @@ use crate::suite::{Group, LowerChoice, catalogue, load_target};
 use crate::words::printable;
 
 /// The instances of a generated group.
-const INSTANCES: u32 = 5;
+pub(super) const INSTANCES: u32 = 5;
 /// The most of the user's instances that get a group each. More of them make one group together.
 const MOST_GROUPS: usize = 6;
 /// Up to this many cities, a proof takes about a tenth of a second.
 const MOST_PROVEN: usize = 120;
 
+#[derive(Clone)]
 pub(super) struct Draft {
     pub(super) group: Group,
     pub(super) contents: Contents,
 }
 
+#[derive(Clone)]
 pub(super) enum Contents {
     Named { paths: Vec<String>, public: Vec<String> },
-    Generated { kind: Distribution, cities: usize, seeds: Vec<u32> },
+    Generated { kinds: Vec<Distribution>, cities: usize, seeds: Vec<u32> },
 }
 
 impl Draft {
@@ -80,10 +82,14 @@ pub(super) fn of_instances(instances: &[PathBuf], context: &Context) -> Result<V
     Ok(drafts)
 }
 
-pub(super) fn generated(kind: Distribution, cities: usize) -> Result<Draft> {
-    let seeds: Vec<_> = (1..=INSTANCES).collect();
-    let sources = seeds.iter().map(|&seed| Problem::generated(kind, cities, seed, 1));
-    let sources = sources.collect::<Result<_>>()?;
+/// A group with this many instances of each of the `kinds`.
+pub(super) fn generated(kinds: &[Distribution], cities: usize, count: u32) -> Result<Draft> {
+    let seeds: Vec<_> = (1..=count).collect();
+    let of_kind = |&kind: &Distribution| {
+        (1..=count).map(move |seed| Problem::generated(kind, cities, seed, 1))
+    };
+    let sources = kinds.iter().flat_map(of_kind).collect::<Result<_>>()?;
+    let kind = if let [kind] = *kinds { kind } else { Distribution::Mixed };
     let name = format!("{}-{cities}", kind.name());
-    Ok(Draft::new(name, sources, Contents::Generated { kind, cities, seeds }))
+    Ok(Draft::new(name, sources, Contents::Generated { kinds: kinds.to_vec(), cities, seeds }))
 }

@@ -7,7 +7,7 @@ use tourgate_solver::{Effort, Options, solve};
 
 use super::drafts::{Contents, Draft};
 use crate::error::Result;
-use crate::instance::Problem;
+use crate::instance::{Distribution, MIXED, Problem};
 use crate::quantity::{Percent, Seconds, mean, standard_deviation};
 use crate::run::{Functions, Solver};
 use crate::score::GroupResult;
@@ -39,13 +39,26 @@ pub(super) struct Noise {
 /// The solver's results on some trials.
 #[derive(Default)]
 struct Observations {
-    /// The deviations of the valid answers, by the instance that each stands for.
+    /// The deviations of the valid answers, by the family or the instance that each stands for.
     deviations: BTreeMap<usize, Vec<f64>>,
     seconds: Vec<f64>,
     failures: Vec<String>,
 }
 
 impl Observations {
+    /// The standard deviation about each instance's own mean, and how many deviations it rests on.
+    fn pooled_spread(&self) -> (f64, usize) {
+        let squares = |values: &Vec<f64>| {
+            values.iter().map(|value| (value - mean(values)).powi(2)).sum::<f64>()
+        };
+        let freedom: usize =
+            self.deviations.values().map(|values| values.len().saturating_sub(1)).sum();
+        (
+            (self.deviations.values().map(squares).sum::<f64>() / freedom.max(1) as f64).sqrt(),
+            freedom + 1,
+        )
+    }
+
     fn all_deviations(&self) -> Vec<f64> {
         self.deviations.values().flatten().copied().collect()
     }
@@ -68,7 +81,8 @@ pub(super) fn measure(
     let time = Seconds(time.0.min(MOST_TIME.0));
     let is_generated = matches!(contents, Contents::Generated { .. });
     let mut seen = Observations::default();
-    if is_generated && own.seconds() > time {
+    let is_mixed = matches!(contents, Contents::Generated { kinds, .. } if kinds.len() > 1 || kinds[0] == Distribution::Mixed);
+    if is_generated && !is_mixed && own.seconds() > time {
         // There is no time for more, and the group's own instances are as good as fresh ones.
         let deviations = own.results.iter().filter_map(|score| Some(score.deviation?.0));
         seen.deviations.insert(0, deviations.collect());
@@ -90,7 +104,7 @@ pub(super) fn measure(
             seen.seconds.len()
         ));
     }
-    let mut deviations = seen.all_deviations();
+    let deviations = seen.all_deviations();
     let reached = own.deviation().unwrap_or_default();
     if takes_fresh && !is_generated && mean(&deviations) > ORDER_FACTOR * reached.0 + ORDER_POINTS {
         takes_fresh = false;
@@ -101,16 +115,16 @@ pub(super) fn measure(
         ));
     }
     if !takes_fresh {
-        // Each instance then meets only itself, so its own level is no noise.
         seen = observe(setup, solver, group, false, time)?;
-        let centered =
-            |values: &Vec<f64>| values.iter().map(|value| value - mean(values)).collect::<Vec<_>>();
-        deviations =
-            seen.deviations.values().filter(|values| values.len() > 1).flat_map(centered).collect();
     }
+    // Both sides of a trial get the same family, or the same fixed instance, so its level is no noise.
+    let (spread, count) = if is_mixed || !takes_fresh {
+        seen.pooled_spread()
+    } else {
+        (standard_deviation(&deviations).unwrap_or(0.0), deviations.len().max(1))
+    };
     // Few trials may understate the spread by about one standard error.
-    let allowance = 1.0 + (2.0 * deviations.len().max(1) as f64).sqrt().recip();
-    let spread = standard_deviation(&deviations).unwrap_or(0.0) * allowance;
+    let spread = spread * (1.0 + (2.0 * count as f64).sqrt().recip());
     let calls = if takes_fresh { 2 } else { 2 * group.problems.len() };
     let round = Seconds(calls as f64 * mean(&seen.seconds));
     Ok(Noise {
@@ -118,6 +132,12 @@ pub(super) fn measure(
         round,
         takes_fresh,
     })
+}
+
+/// The seed of a fresh instance. With `mixed`, each two in a row give the same family.
+fn seed_of_draw(number: u32) -> u32 {
+    let families = MIXED.len() as u32;
+    (FIRST_SEED + number) * families + number / 2 % families + 1
 }
 
 /// Calls the solver on fresh instances like the group's, or else on those themselves with new seeds.
@@ -141,7 +161,7 @@ fn observe(
         let place = number as usize / 2 % group.problems.len();
         let original = &group.problems[place];
         let problem =
-            if is_fresh { original.draw_like(FIRST_SEED + number)? } else { original.clone() };
+            if is_fresh { original.draw_like(seed_of_draw(number))? } else { original.clone() };
         let seed = setup.options.first_seed + u64::from(number);
         let invocation = setup.invocation(solver, std::slice::from_ref(&problem), seed);
         let measured = setup.call(invocation, &mut Functions::default())?.remove(0);
@@ -150,7 +170,14 @@ fn observe(
             Ok(tour) => {
                 let deviation =
                     above_reference(setup, &problem, problem.instance.length(tour).units());
-                seen.deviations.entry(place).or_default().extend(deviation);
+                let family = problem
+                    .distribution
+                    .map(|kind| kind.family(seed_of_draw(number)))
+                    .filter(|_| is_fresh);
+                seen.deviations
+                    .entry(family.map_or(place, |family| family as usize))
+                    .or_default()
+                    .extend(deviation);
             }
             Err(fault) => {
                 seen.failures.push(format!("{}: {}: {}", problem.name, fault.verdict, fault.error))

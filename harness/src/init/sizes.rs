@@ -1,9 +1,10 @@
 //! The kinds and sizes of generated instances that suit a solver.
 
 use super::Allowance;
+use super::drafts::{self, Draft};
 use super::noise::above_reference;
 use crate::error::{Result, error};
-use crate::instance::{Distribution, Problem};
+use crate::instance::{Distribution, MIXED, Problem};
 use crate::margins::DEFAULT_MIN_TRIALS;
 use crate::monitor::Task;
 use crate::quantity::Seconds;
@@ -34,10 +35,25 @@ const LEAST_HARD_CITIES: usize = 100;
 const FIXED_TIME_SLACK: f64 = 1.5;
 /// The groups that a quick solver gets.
 const GROUPS: usize = 3;
+/// A solver is quick up to this many times the usual time of a call. Up to the second, it gets a group
+/// of boards beside the mixed one.
+const QUICK_FACTOR: f64 = 2.0;
+const BOARD_FACTOR: f64 = 4.0;
+/// On fewer cities, `clustered` has only one cluster.
+const LEAST_MIXED_CITIES: usize = 200;
+/// A family may take this many times as long as uniform points.
+const FAMILY_FACTOR: f64 = 5.0;
+/// This many families are tried even after that share of the budget.
+const LEAST_FAMILIES: usize = 3;
+const MOST_SHARE_FOR_SIZING: f64 = 0.4;
 const LARGEST_SMALL_COORDINATE: f64 = 999.0;
 
 pub(super) struct Sizes {
-    pub(super) chosen: Vec<(Distribution, usize)>,
+    pub(super) drafts: Vec<Draft>,
+    /// The kinds of instance that those lack, in words.
+    pub(super) uncovered: Vec<String>,
+    /// The longest call at their sizes.
+    pub(super) longest: Seconds,
     /// What the solver was found not to handle.
     pub(super) limits: StressLimits,
 }
@@ -112,20 +128,62 @@ pub(super) fn choose(setup: &Setup, solver: &Solver, allowance: Allowance) -> Re
         ));
     }
 
-    let mut chosen = vec![(kind, largest.cities)];
-    if largest.seconds <= 2.0 * sizer.usual_seconds() {
-        let smaller = reached.iter().rev().nth(2).filter(|smaller| smaller.cities > SIZES[0]);
-        chosen.splice(..0, smaller.map(|smaller| (kind, smaller.cities)));
-        // The generator makes a cluster for every hundred cities.
-        let takes_clusters = kind == Distribution::Uniform && largest.cities >= 200;
-        let timeout = Seconds(MOST_SECONDS_TO_TELL + largest.seconds);
-        if takes_clusters
-            && sizer.try_size(Distribution::Clustered, largest.cities, timeout)?.is_ok()
+    let smaller = reached
+        .iter()
+        .rev()
+        .nth(2)
+        .map(|smaller| smaller.cities)
+        .filter(|&cities| cities > SIZES[0]);
+    let is_quick = largest.seconds <= QUICK_FACTOR * sizer.usual_seconds();
+    let mut sizes = Sizes {
+        drafts: Vec::new(),
+        limits,
+        uncovered: Vec::new(),
+        longest: Seconds(largest.seconds),
+    };
+    let alone =
+        |kind: Distribution, cities: usize| drafts::generated(&[kind], cities, drafts::INSTANCES);
+    if kind == Distribution::SmallSquare {
+        sizes
+            .drafts
+            .extend(smaller.filter(|_| is_quick).map(|cities| alone(kind, cities)).transpose()?);
+        sizes.drafts.push(alone(kind, largest.cities)?);
+        sizes.uncovered.push("structured instances, which have large coordinates".to_owned());
+    } else {
+        let Families { working, are_all_taken } = sizer.try_families(largest, &mut sizes)?;
+        if is_quick {
+            sizes.drafts.push(alone(kind, largest.cities)?);
+        }
+        // Boards show most losses that uniform points hide, and one trial in eight would dilute those.
+        if working.contains(&Distribution::Board)
+            && largest.seconds <= BOARD_FACTOR * sizer.usual_seconds()
         {
-            chosen.push((Distribution::Clustered, largest.cities));
+            sizes.drafts.push(alone(Distribution::Board, largest.cities)?);
+        }
+        let cities = smaller
+            .filter(|&cities| is_quick && cities >= LEAST_MIXED_CITIES)
+            .unwrap_or(largest.cities);
+        if are_all_taken {
+            sizes.drafts.push(drafts::generated(
+                &[Distribution::Mixed],
+                cities,
+                working.len() as u32,
+            )?);
+        } else if working.len() > 1 {
+            sizes.drafts.push(drafts::generated(&working, cities, 1)?);
+        } else if !is_quick {
+            sizes.drafts.push(alone(kind, largest.cities)?);
         }
     }
-    Ok(Sizes { chosen, limits })
+    sizes.uncovered.push("one-way distances".to_owned());
+    Ok(sizes)
+}
+
+/// The families of `mixed` that the solver was seen to handle.
+struct Families {
+    working: Vec<Distribution>,
+    /// Whether it has failed on none. A slow solver is not tried on all.
+    are_all_taken: bool,
 }
 
 impl Sizer<'_> {
@@ -153,6 +211,39 @@ impl Sizer<'_> {
                 deviation: deviation.unwrap_or(0.0),
             }
         }))
+    }
+
+    /// Tries each family of `mixed` at the size of the `uniform` result, and notes those that fail.
+    fn try_families(&self, uniform: SizeResult, sizes: &mut Sizes) -> Result<Families> {
+        let mut families = Families { working: Vec::new(), are_all_taken: true };
+        let timeout = Seconds(MOST_SECONDS_TO_TELL + FAMILY_FACTOR * uniform.seconds);
+        for (tried, family) in MIXED.into_iter().enumerate() {
+            if tried >= LEAST_FAMILIES && self.allowance.share_spent() > MOST_SHARE_FOR_SIZING {
+                break;
+            }
+            let result = if family == Distribution::Uniform {
+                Ok(uniform)
+            } else {
+                self.try_size(family, uniform.cities, timeout)?
+            };
+            match result {
+                Ok(result) => {
+                    sizes.longest.0 = sizes.longest.0.max(result.seconds);
+                    families.working.push(family);
+                }
+                Err(Fault { verdict, error }) => {
+                    let name = family.name();
+                    let monitor = &self.setup.context.monitor;
+                    monitor.warn(format!(
+                        "the suite leaves out {name} instances; on {name}-{}-1: {verdict}: {error}",
+                        uniform.cities
+                    ));
+                    sizes.uncovered.push(format!("{name} instances"));
+                    families.are_all_taken = false;
+                }
+            }
+        }
+        Ok(families)
     }
 
     fn climb(&self, kind: Distribution) -> Result<Climb> {
@@ -196,7 +287,7 @@ impl Sizer<'_> {
             }
             let is_slow = result.seconds > self.usual_seconds();
             let is_enough = result.cities >= LEAST_HARD_CITIES
-                && (self.allowance.share_spent() > 0.4
+                && (self.allowance.share_spent() > MOST_SHARE_FOR_SIZING
                     || (affordable_sizes < climb.reached.len() && result.shows_losses()));
             if is_enough || (is_slow && cities >= MOST_CITIES_IF_SLOW) {
                 break;

@@ -3,18 +3,23 @@
 use std::fmt;
 
 use super::drafts::{Contents, Draft};
+use super::fit::Fit;
 use super::noise::Noise;
+use crate::instance::Distribution;
 use crate::margins::DEFAULT_MIN_TRIALS;
-use crate::quantity::{Percent, Seconds};
+use crate::quantity::Seconds;
 use crate::run::Solver;
+use crate::score::GroupResult;
 use crate::suite::StressLimits;
 
 /// The budget that a gate has anyway, and how many times the usual time it should be at least.
 const DEFAULT_BUDGET: f64 = 600.0;
 const BUDGET_FACTOR: f64 = 10.0;
+/// Margins in percent that paired trials do not reach by noise, even on a busy machine.
+const TIME_MARGIN: u32 = 50;
+const MEMORY_MARGIN: u32 = 100;
 
 pub(super) struct SuiteFile<'a> {
-    pub(super) solver: &'a Solver,
     pub(super) build: Option<&'a str>,
     pub(super) shares_node_modules: bool,
     pub(super) timeout: Seconds,
@@ -22,17 +27,10 @@ pub(super) struct SuiteFile<'a> {
     /// The usual time of a gate against a revision.
     pub(super) usual_time: Seconds,
     pub(super) min_trials: usize,
-    pub(super) stress: StressLimits,
+    pub(super) time_floor: Seconds,
+    pub(super) memory_floor_megabytes: u32,
     pub(super) branch: &'a str,
-    pub(super) groups: &'a [FittedGroup],
-}
-
-pub(super) struct FittedGroup {
-    pub(super) draft: Draft,
-    pub(super) threshold: Percent,
-    pub(super) reached: Percent,
-    pub(super) tolerance: Percent,
-    pub(super) noise: Noise,
+    pub(super) fits: &'a [Fit],
 }
 
 fn quoted(text: &str) -> toml::Value {
@@ -41,7 +39,8 @@ fn quoted(text: &str) -> toml::Value {
 
 impl fmt::Display for SuiteFile<'_> {
     fn fmt(&self, file: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { solver, branch, .. } = self;
+        let Self { fits, branch, .. } = self;
+        let Fit { solver, stress, .. } = &fits[0];
         writeln!(
             file,
             "# `tourgate gate --against {branch}` compares a change with that branch, on fresh instances."
@@ -50,7 +49,7 @@ impl fmt::Display for SuiteFile<'_> {
             file,
             "# The thresholds stop a drift of many small losses; `--tighten` lowers them after a gain."
         )?;
-        writeln!(file, "\nsolver = \"mine\"")?;
+        writeln!(file, "\nsolver = {}", quoted(&solver.name))?;
         if let Some(line) = self.build {
             writeln!(file, "build = {}", quoted(line))?;
         }
@@ -80,19 +79,16 @@ impl fmt::Display for SuiteFile<'_> {
             )?;
         }
         writeln!(file, "inconclusive = \"fail\"  # what is not shown has not passed")?;
-        let key = if solver.is_command() { "command" } else { "function" };
-        let answer = solver
-            .answer_file()
-            .map_or(String::new(), |path| format!(", answer = {}", quoted(path)));
-        let takes = solver
-            .form()
-            .map_or(String::new(), |form| format!(", takes = {}", serde_json::json!(form)));
-        writeln!(
-            file,
-            "\n[solvers]\nmine = {{ {key} = {}{answer}{takes} }}",
-            quoted(&solver.definition)
-        )?;
-        let StressLimits { max_cities, min_coordinate, max_coordinate, .. } = self.stress;
+        writeln!(file, "time_margin = {TIME_MARGIN}  # percent by which a file's time may rise")?;
+        writeln!(file, "time_floor = {}  # or seconds, if that is more", self.time_floor.0)?;
+        writeln!(file, "memory_margin = {MEMORY_MARGIN}  # percent")?;
+        writeln!(file, "memory_floor = {}  # MB", self.memory_floor_megabytes)?;
+        writeln!(file, "trades = \"pass\"  # shorter tours may take more time and memory")?;
+        writeln!(file, "\n[solvers]")?;
+        for fit in *fits {
+            write_solver(file, &fit.solver)?;
+        }
+        let StressLimits { max_cities, min_coordinate, max_coordinate, .. } = *stress;
         let limits = [
             ("max_cities", max_cities.map(|count| count as f64)),
             ("min_coordinate", min_coordinate),
@@ -109,51 +105,82 @@ impl fmt::Display for SuiteFile<'_> {
                 writeln!(file, "{key} = {limit}")?;
             }
         }
-        for group in self.groups {
-            write!(file, "\n{group}")?;
+        for fit in *fits {
+            for ((draft, noise), result) in fit.groups.iter().zip(&fit.record.groups) {
+                writeln!(file, "\n[[file]]\nname = {}", quoted(&result.name))?;
+                if fit.is_one_of_several {
+                    writeln!(file, "solver = {}", quoted(&fit.solver.name))?;
+                }
+                write_group(file, draft, noise, result)?;
+            }
         }
         Ok(())
     }
 }
 
-impl fmt::Display for FittedGroup {
-    fn fmt(&self, file: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Draft { group, contents } = &self.draft;
-        writeln!(file, "[[file]]\nname = {}", quoted(&group.name))?;
-        writeln!(
-            file,
-            "threshold = {}  # percent above `lower`; it reached {:.2}",
-            self.threshold.0, self.reached.0
-        )?;
-        writeln!(file, "tolerance = {}  # points that a change may lose", self.tolerance.0)?;
-        writeln!(file, "noise = {}  # points by which one instance varies", self.noise.spread.0)?;
-        if let Some(lower) = group.lower {
-            writeln!(file, "lower = {}", serde_json::json!(lower))?;
+fn write_solver(file: &mut fmt::Formatter<'_>, solver: &Solver) -> fmt::Result {
+    let is_bare =
+        solver.name.chars().all(|letter| letter.is_ascii_alphanumeric() || "-_".contains(letter));
+    let name = if is_bare { solver.name.clone() } else { quoted(&solver.name).to_string() };
+    let key = if solver.is_command() { "command" } else { "function" };
+    write!(file, "{name} = {{ {key} = {}", quoted(&solver.definition))?;
+    if let Some(path) = solver.answer_file() {
+        write!(file, ", answer = {}", quoted(path))?;
+    }
+    if let Some(form) = solver.form() {
+        write!(file, ", takes = {}", serde_json::json!(form))?;
+    }
+    writeln!(file, " }}")
+}
+
+fn write_group(
+    file: &mut fmt::Formatter<'_>,
+    Draft { group, contents }: &Draft,
+    noise: &Noise,
+    result: &GroupResult,
+) -> fmt::Result {
+    let reached = result.deviation().unwrap_or_default().0;
+    writeln!(
+        file,
+        "threshold = {}  # percent above `lower`; it reached {reached:.2}",
+        result.threshold.0
+    )?;
+    writeln!(
+        file,
+        "tolerance = {}  # points that a change may lose",
+        result.tolerance.unwrap_or_default().0
+    )?;
+    writeln!(file, "noise = {}  # points by which one instance varies", noise.spread.0)?;
+    if let Some(lower) = group.lower {
+        writeln!(file, "lower = {}", serde_json::json!(lower))?;
+    }
+    match (contents, noise.takes_fresh) {
+        (_, false) => writeln!(file, "fresh = false  # the solver fails on other instances")?,
+        (Contents::Named { .. }, true) => {
+            writeln!(file, "fresh = true  # trials shuffle and turn the cities, and drop a few")?
         }
-        match (contents, self.noise.takes_fresh) {
-            (_, false) => writeln!(file, "fresh = false  # the solver fails on other instances")?,
-            (Contents::Named { .. }, true) => writeln!(
-                file,
-                "fresh = true  # trials shuffle and turn the cities, and drop a few"
-            )?,
-            (Contents::Generated { .. }, true) => {}
-        }
-        match contents {
-            Contents::Generated { kind, cities, seeds } => {
-                writeln!(
-                    file,
-                    "generated = [{{ kind = {}, cities = {cities}, seeds = {seeds:?} }}]",
+        (Contents::Generated { .. }, true) => {}
+    }
+    match contents {
+        Contents::Generated { kinds, cities, seeds } => {
+            let entry = |kind: &Distribution| {
+                format!(
+                    "{{ kind = {}, cities = {cities}, seeds = {seeds:?} }}",
                     quoted(kind.name())
                 )
+            };
+            match &kinds.iter().map(entry).collect::<Vec<_>>()[..] {
+                [only] => writeln!(file, "generated = [{only}]"),
+                entries => writeln!(file, "generated = [\n  {},\n]", entries.join(",\n  ")),
             }
-            Contents::Named { paths, public } => {
-                let mut lists = [("instances", paths), ("public", public)]
-                    .into_iter()
-                    .filter(|(_, names)| !names.is_empty());
-                lists.try_for_each(|(key, names)| {
-                    writeln!(file, "{key} = {}", toml::Value::from(names.clone()))
-                })
+        }
+        Contents::Named { paths, public } => {
+            for (key, names) in [("instances", paths), ("public", public)] {
+                if !names.is_empty() {
+                    writeln!(file, "{key} = {}", toml::Value::from(names.clone()))?;
+                }
             }
+            Ok(())
         }
     }
 }

@@ -7,6 +7,8 @@ mod problem;
 mod reader;
 
 pub(crate) use fingerprint::Fingerprint;
+#[cfg(feature = "cli")]
+pub(crate) use generate::MIXED;
 pub use generate::{Distribution, generate};
 pub(crate) use neighbor::split_neighbor_name;
 pub(crate) use problem::{Problem, data_sets, instances};

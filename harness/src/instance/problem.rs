@@ -78,15 +78,27 @@ impl Problem {
     /// Draws a fresh instance like this one: a new one of its kind and size if it was generated,
     /// and otherwise a neighbour.
     pub(crate) fn draw_like(&self, seed: u32) -> Result<Self> {
-        let Some(distribution) = self.distribution else { return Ok(self.neighbor(seed)) };
+        match self.distribution {
+            Some(distribution) => self.draw_as(distribution, self.instance.cities(), seed),
+            None => Ok(self.neighbor(seed)),
+        }
+    }
+
+    /// Generates an instance with this one's metric and route.
+    pub(crate) fn draw_as(
+        &self,
+        distribution: Distribution,
+        cities: usize,
+        seed: u32,
+    ) -> Result<Self> {
         let mut options = ReadOptions::default();
-        options.metric = Some(self.instance.metric());
-        let drawn = Self::generated(distribution, self.instance.cities(), seed, 1)?.remove(0);
+        options.metric = self.instance.points().map(|_| self.instance.metric());
+        let drawn = Self::generated(distribution, cities, seed, 1)?.remove(0);
         let mut set = drawn.adapted(&options)?.data_set;
         set.instance = (set.instance.with_route(self.instance.route()))
             .map_err(|cause| error!(Usage, "{cause}"))?;
         set.home = self.home;
-        Ok(Self { distribution: self.distribution, ..set.into() })
+        Ok(Self { distribution: Some(distribution), ..set.into() })
     }
 
     /// The same problem, in the metric and on the route that the `options` ask for.

@@ -198,7 +198,10 @@ impl Options for InitOptions {
                 |options: &mut Self| options.nightly = true,
             ),
         ];
-        all.extend(within(|options: &mut Self| &mut options.run, RunOptions::declare_own_solver()));
+        all.extend(within(
+            |options: &mut Self| &mut options.run,
+            RunOptions::declare_own_solvers(),
+        ));
         all.extend(under("Solver", [Declaration::value("time-limit", "SECONDS", "The time that the solver is told it has for each instance [default: 0.1, if it takes {time_limit}]", |options: &mut Self, value| options.run.settings.time_limit = Some(value)),
 ]));
         all.extend(within(|options: &mut Self| &mut options.run, RunOptions::declare_limits()));

@@ -71,6 +71,15 @@ impl RunOptions {
         )
     }
 
+    /// The same for a suite that may get several.
+    pub(super) fn declare_own_solvers() -> Vec<Declaration<Self>> {
+        let repeatable = |declaration: Declaration<Self>| match declaration.name {
+            "command" | "function" => declaration.with_arity(Arity::Many),
+            _ => declaration,
+        };
+        Self::declare_own_solver().into_iter().map(repeatable).collect()
+    }
+
     /// The options that name one solver of any kind, and its settings.
     pub(super) fn declare_one_solver() -> Vec<Declaration<Self>> {
         let mut all = Self::declare_own_solver();

@@ -60,6 +60,14 @@ impl Named for Distribution {
             Self::SmallSquare,
             ValueName::new("small-square").meaning("Evenly, at whole coordinates below 1,000"),
         ),
+(Self::Board, ValueName::new("board").meaning("In dense rows and small grids, like a circuit board's holes")),
+(Self::Lattice, ValueName::new("lattice").meaning("On most points of a grid, so that distances tie")),
+(Self::Explosion, ValueName::new("explosion").meaning("Evenly, but driven out of a disc")),
+(Self::Implosion, ValueName::new("implosion").meaning("Evenly, but a disc is drawn to its centre")),
+(Self::Rotation, ValueName::new("rotation").meaning("Evenly, but some are turned and shifted together")),
+(Self::Tnm, ValueName::new("tnm").meaning("On a flat tetrahedron, which is hard to prove")),
+(Self::Roads, ValueName::new("roads").meaning("A matrix of ways through a town with one-way streets")),
+(Self::Mixed, ValueName::new("mixed").meaning("By the seed: board, uniform, clustered, lattice, implosion, explosion, rotation, tnm")),
     ];
 }
 

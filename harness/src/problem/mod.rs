@@ -15,8 +15,8 @@ use serde_json::Value;
 
 use crate::error::Result;
 use crate::platform::{Host, Limits};
-use crate::quantity::{Pair, Percent};
-use crate::run::{Functions, Solver};
+use crate::quantity::{Distance, Pair, Percent};
+use crate::run::{Attempt, Functions, Solver};
 use crate::score::{Label, Score};
 use crate::setup::{Context, Setup};
 
@@ -24,11 +24,28 @@ use crate::setup::{Context, Setup};
 #[derive(Clone)]
 pub(crate) struct Workload {
     pub(crate) name: String,
+    /// The name of the solver that it is for, in a suite that has several.
+    pub(crate) solver: Option<String>,
     pub(crate) threshold: Percent,
     pub(crate) tolerance: Option<Percent>,
     /// The files that it was read from.
     pub(crate) paths: Vec<PathBuf>,
     pub(crate) instances: Arc<dyn Instances>,
+}
+
+impl Workload {
+    pub(crate) fn smallest_size(&self) -> usize {
+        self.instances.labels().iter().map(|label| label.size).min().unwrap_or_default()
+    }
+}
+
+/// The places of the groups that each member of a solver runs on.
+pub(crate) fn groups_by_solver(solver: &Solver, workloads: &[Workload]) -> Vec<Vec<usize>> {
+    let groups_of = |(name, _): (Option<&str>, _)| {
+        let is_own = |&group: &usize| name.is_none() || workloads[group].solver.as_deref() == name;
+        (0..workloads.len()).filter(is_own).collect()
+    };
+    solver.members().into_iter().map(groups_of).collect()
 }
 
 /// A list of instances of one problem. An `index` or a `part` counts in that list.
@@ -49,6 +66,13 @@ pub(crate) trait Instances: Send + Sync {
     /// Makes the instances of one round of trials.
     fn draw(&self, draws: &[Draw]) -> Result<Arc<dyn Instances>>;
 
+    /// Makes one instance like these but of another `size`, if the problem can.
+    fn draw_of_size(&self, size: usize, seed: u32) -> Option<Arc<dyn Instances>>;
+
+    /// Calls a solver on one small instance, for a caller that looks at the files of the call.
+    /// It also returns whether the answer is valid.
+    fn probe(&self, call: Call<'_>) -> Result<(Attempt, bool)>;
+
     /// Writes the instances for a solver, calls it, and judges its answer to each.
     fn solve(
         &self,
@@ -56,6 +80,9 @@ pub(crate) trait Instances: Send + Sync {
         call: Call<'_>,
         functions: &mut Functions<'_>,
     ) -> Result<Vec<Judged>>;
+
+    /// Says in one line how both sides' solutions of an instance fall short, in points of `lower`.
+    fn explain(&self, index: usize, solutions: Pair<&Solution>, lower: Distance) -> Option<String>;
 
     /// Saves an instance and both sides' solutions of it in a folder, for people to look at.
     fn keep(&self, index: usize, solutions: Pair<Option<&Solution>>, folder: &Path) -> Result<()>;
@@ -88,8 +115,8 @@ pub(crate) struct Call<'a> {
     pub(crate) limits: Limits,
     /// A trial's scores get no `lower` here. Its comparison gives them one.
     pub(crate) is_a_trial: bool,
-    /// Whether it repeats a call that has failed, whose files are kept already.
-    pub(crate) is_repeated: bool,
+    /// Whether the files of a failure are kept, if the run asks for that.
+    pub(crate) keeps_failure: bool,
 }
 
 pub(crate) struct Judged {

@@ -6,6 +6,7 @@ pub(crate) mod csv;
 mod empty_if_none;
 mod entrant;
 pub(crate) mod folder;
+mod growth;
 mod journal;
 #[cfg(feature = "cli")]
 mod merge;
@@ -22,6 +23,7 @@ mod view;
 
 pub(crate) use baseline::{Criteria, Selection};
 pub(crate) use entrant::Entrant;
+pub(crate) use growth::Growth;
 #[cfg(feature = "cli")]
 pub(crate) use merge::merge;
 pub(crate) use origin::Origin;

@@ -12,8 +12,8 @@ use serde::{Deserialize, Serialize};
 use super::csv::{self, Rows};
 use super::table_format::{BAD_FIGURE, Decoder, RowCount, is_figure};
 use super::{
-    Against, Conditions, GroupOutcome, Origin, Outcome, ProgramFiles, RecordedOutcomes, Results,
-    Row, RunKind, Trial,
+    Against, Conditions, GroupOutcome, Growth, Origin, Outcome, ProgramFiles, RecordedOutcomes,
+    Results, Row, RunKind, Trial,
 };
 use crate::input::InputError;
 use crate::instance::Fingerprint;
@@ -70,6 +70,8 @@ struct TrialColumns {
     first_verdict: Option<Verdict>,
     first_message: String,
     caveat: String,
+    /// The group's [`Growth`] as JSON, if that was measured.
+    growth: String,
 }
 
 pub(crate) fn is_record(path: &Path) -> bool {
@@ -106,7 +108,7 @@ pub(super) fn encode(results: &Results) -> String {
         (origin.clone(), count, group, row.score.clone(), appendix)
     };
     let rows = results.rows.iter();
-    let Some(Against { base, margins, caveats }) = &results.against else {
+    let Some(Against { base, margins, caveats, growth }) = &results.against else {
         let row = |row| (Version { format_version: 1 }, columns(&results.origin, row));
         return csv::render(rows.map(row));
     };
@@ -121,6 +123,10 @@ pub(super) fn encode(results: &Results) -> String {
             draws: results.origin.draws,
             first_verdict: first.map(|failure| failure.verdict),
             first_message: first.map(|failure| failure.message.clone()).unwrap_or_default(),
+            growth: growth
+                .get(&row.conditions.group)
+                .map(|growth| serde_json::json!(growth).to_string())
+                .unwrap_or_default(),
             caveat: caveats.get(&row.conditions.group).cloned().unwrap_or_default(),
         };
         let origin = if is_base { base } else { &results.origin };
@@ -136,6 +142,7 @@ pub(super) struct RecordDecoder {
     conditions: HashMap<(Side, String), Arc<Conditions>>,
     appendices: Vec<(Side, String, Appendix)>,
     caveats: BTreeMap<String, String>,
+    growth: BTreeMap<String, Growth>,
     draws: Option<u32>,
     margins: Margins,
 }
@@ -170,6 +177,12 @@ impl Decoder for RecordDecoder {
             if has_trials {
                 self.draws = columns.draws;
                 self.margins = reader.get()?;
+            }
+            if !columns.growth.is_empty() {
+                let Ok(growth) = serde_json::from_str(&columns.growth) else {
+                    return fault("its growth cannot be read");
+                };
+                self.growth.insert(key.1.clone(), growth);
             }
             if !columns.caveat.is_empty() {
                 self.caveats.insert(key.1.clone(), columns.caveat);
@@ -212,6 +225,7 @@ impl Decoder for RecordDecoder {
                 base,
                 margins: self.margins,
                 caveats: self.caveats,
+                growth: self.growth,
             }),
             ..Results::new(RunKind::Gate, change, rows)
         })

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::program::{CodeState, ProgramFiles};
-use super::{Origin, RecordedOutcomes, empty_if_none};
+use super::{Growth, Origin, RecordedOutcomes, empty_if_none};
 use crate::instance::Fingerprint;
 use crate::margins::Margins;
 use crate::quantity::{Percent, Seconds};
@@ -43,6 +43,8 @@ pub(crate) struct Against {
     pub(crate) margins: Margins,
     /// The reason why a group's results may mislead, for each group that has one.
     pub(crate) caveats: BTreeMap<String, String>,
+    /// How time grows with size, for each group on which that was measured.
+    pub(crate) growth: BTreeMap<String, Growth>,
 }
 
 #[derive(Clone, Debug)]

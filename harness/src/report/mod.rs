@@ -22,6 +22,7 @@ mod run_result;
 pub(crate) mod terminal;
 pub(crate) mod views;
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use crate::compare::Comparison;
@@ -54,8 +55,8 @@ pub struct Report {
     pub(crate) table: Option<Results>,
     pub(crate) lists_instances: bool,
     pub(crate) warnings: Vec<String>,
-    /// The command that runs the same solver on the same suite, if the front knows it.
-    pub(crate) command: Option<String>,
+    /// For each group, the command that runs its solver on the same suite, if the front knows it.
+    pub(crate) commands: BTreeMap<String, String>,
 }
 
 /// The forms that a [`Report`] can take.

@@ -38,6 +38,18 @@ impl Choice {
         Self::Command { line: line.into(), answer: None }
     }
 
+    /// Takes the `LABEL=` off a command or a Python function.
+    pub(crate) fn without_label(mut self) -> (Option<String>, Self) {
+        let mut label = None;
+        if let Self::Command { line: words, .. } | Self::Python(words) = &mut self
+            && let (Some(name), rest) = split_label(&words.clone())
+        {
+            label = Some(name.to_owned());
+            *words = rest.to_owned();
+        }
+        (label, self)
+    }
+
     /// What `text` names by its form, if that is a solver. A bare word is never taken for a
     /// program, since a branch may have the same name.
     pub(crate) fn guess(text: &str, suite: &Suite) -> Option<Self> {
@@ -169,7 +181,7 @@ impl Reader<'_> {
 }
 
 /// Splits `[LABEL=]REST`.
-pub(crate) fn split_label(spec: &str) -> (Option<&str>, &str) {
+fn split_label(spec: &str) -> (Option<&str>, &str) {
     match spec.split_once('=') {
         Some((label, rest))
             if !label.is_empty() && !label.contains([' ', '/', '\\', '"', '\'']) =>

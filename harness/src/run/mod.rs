@@ -16,7 +16,7 @@ mod solver;
 mod stderr;
 
 pub(crate) use attempt::{Attempt, new_folder};
-pub(crate) use choice::{Choice, split_label};
+pub(crate) use choice::Choice;
 #[cfg(feature = "cli")]
 pub(crate) use input_file::InputFile;
 pub(crate) use invocation::Invocation;

@@ -1,5 +1,6 @@
 //! What to run: a name, its settings, and the protocol by which it is called.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -23,11 +24,56 @@ pub(crate) struct Solver {
     pub(crate) definition: String,
     pub(crate) settings: Settings,
     pub(super) protocol: Protocol,
+    /// Where it stands for several of a suite's solvers, those by their names there.
+    members: BTreeMap<String, Solver>,
 }
 
 impl Solver {
     pub(super) fn new(protocol: Protocol, definition: &str, settings: Settings) -> Self {
-        Self { name: printable(definition), definition: definition.to_owned(), settings, protocol }
+        Self {
+            name: printable(definition),
+            definition: definition.to_owned(),
+            settings,
+            protocol,
+            members: BTreeMap::new(),
+        }
+    }
+
+    /// Several solvers as one side of a gate. Each runs on the groups that name it.
+    pub(crate) fn of_members(members: BTreeMap<String, Self>) -> Option<Self> {
+        let first = members.values().min_by_key(|member| member.program().is_none())?.clone();
+        let names: Vec<_> = members.keys().map(String::as_str).collect();
+        let definitions: Vec<_> = members.values().map(|member| &*member.definition).collect();
+        Some(Self {
+            name: printable(&names.join(", ")),
+            definition: definitions.join("; "),
+            members,
+            ..first
+        })
+    }
+
+    /// The solver that runs on a group that is for the one of this name.
+    pub(crate) fn member(&self, name: Option<&str>) -> &Self {
+        name.and_then(|name| self.members.get(name)).unwrap_or(self)
+    }
+
+    /// Each member with its name, or else itself with none.
+    pub(crate) fn members(&self) -> Vec<(Option<&str>, &Self)> {
+        if self.members.is_empty() {
+            return vec![(None, self)];
+        }
+        self.members.iter().map(|(name, member)| (Some(name.as_str()), member)).collect()
+    }
+
+    pub(crate) fn member_mut(&mut self, name: Option<&str>) -> &mut Self {
+        match name.filter(|&name| self.members.contains_key(name)) {
+            Some(name) => self.members.get_mut(name).expect("it is there"),
+            None => self,
+        }
+    }
+
+    pub(crate) fn has_members(&self) -> bool {
+        !self.members.is_empty()
     }
 
     pub(crate) fn called(self, name: &str) -> Self {
@@ -39,10 +85,11 @@ impl Solver {
         self.protocol.program()
     }
 
-    /// A copy whose program, if it has one, is changed in this way.
-    pub(crate) fn with_program(&self, change: impl FnOnce(&mut Program)) -> Self {
+    /// A copy whose programs, if it has any, are changed in this way.
+    pub(crate) fn with_program(&self, mut change: impl FnMut(&mut Program)) -> Self {
         let mut copy = self.clone();
-        if let Some(program) = copy.protocol.program_mut() {
+        let of_members = copy.members.values_mut().map(|member| &mut member.protocol);
+        for program in of_members.chain([&mut copy.protocol]).filter_map(Protocol::program_mut) {
             change(program);
         }
         copy
@@ -55,7 +102,7 @@ impl Solver {
 
     /// Why its program cannot be found. Every call of it then fails.
     pub(crate) fn absence(&self) -> Option<&Error> {
-        self.program()?.absence()
+        self.members().into_iter().find_map(|(_, member)| member.program()?.absence())
     }
 
     /// Fails if its program was not found.
@@ -117,6 +164,9 @@ impl Solver {
     /// Makes another version of a Python function get its instances in the same form as this one,
     /// unless its own suite says otherwise. A renamed parameter then changes nothing.
     pub(crate) fn share_form_with(&self, other: &mut Self) {
+        for (name, member) in &self.members {
+            member.share_form_with(other.member_mut(Some(name)));
+        }
         if let (Protocol::Python(own), Protocol::Python(theirs)) =
             (&self.protocol, &mut other.protocol)
             && self.definition == other.definition
@@ -154,6 +204,9 @@ impl Solver {
     /// A path for each of its words: the program, and each argument as if it named a file. What is
     /// built in has the `helper` for its program.
     pub(crate) fn files(&self, helper: Option<&Path>) -> Vec<PathBuf> {
+        if self.has_members() {
+            return self.members.values().flat_map(|member| member.files(helper)).collect();
+        }
         let own = match &self.protocol {
             Protocol::Function(Function { file, .. }) => file.as_deref(),
             _ => self.program().and_then(Program::found),

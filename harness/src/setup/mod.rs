@@ -6,6 +6,7 @@ mod builder;
 mod context;
 mod options;
 
+use std::collections::BTreeMap;
 use std::num::NonZeroU16;
 use std::ops::Range;
 
@@ -13,7 +14,7 @@ use crate::error::{Result, error};
 use crate::lower::given;
 use crate::platform::Limits;
 use crate::quantity::{Bytes, Seconds};
-use crate::run::{Settings, Solver};
+use crate::run::{Choice, Settings, Solver};
 use crate::suite::{Group, LowerChoice, Suite};
 pub(crate) use build::Build;
 pub(crate) use builder::{Builder, call_settings, run_settings};
@@ -34,6 +35,48 @@ impl Setup {
     pub(crate) fn new(suite: Suite, options: RunOptions, context: Context) -> Result<Self> {
         options.check()?;
         Ok(Self { suite, options, context })
+    }
+
+    /// The same for a run that holds each group to the solver that it is for. If the options name one
+    /// of a suite's several solvers, only that one's groups run.
+    pub(crate) fn for_gating(
+        mut suite: Suite,
+        mut options: RunOptions,
+        context: Context,
+    ) -> Result<Self> {
+        if let [Choice::Named(name)] = &options.solvers[..]
+            && suite.definition.has_several_solvers()
+        {
+            let definition = &mut suite.definition;
+            if options.only.0.is_empty() {
+                let own = definition.groups().filter(|group| definition.solver_of(group) == name);
+                options.only.0 = own.map(|group| group.name.clone()).collect();
+            }
+            definition.prefer_groups_of(name);
+        }
+        Self::new(suite, options, context)
+    }
+
+    /// The solver that the options name, or else all that the suite's groups are for.
+    pub(crate) fn gated_solver(&self) -> Result<Solver> {
+        let choice = self.options.one_solver()?;
+        let Self { suite, options, .. } = self;
+        let definition = &suite.definition;
+        let mut members = BTreeMap::new();
+        if matches!(choice, Choice::OfSuite) && definition.has_several_solvers() {
+            let names_only_groups = options.only.check(&suite.group_names()).is_ok();
+            for group in definition
+                .groups()
+                .filter(|group| !names_only_groups || options.only.has(&group.name))
+            {
+                let name = definition.solver_of(group).to_owned();
+                members.insert(
+                    name.clone(),
+                    Choice::Named(name).solver(self.solver_settings(), suite)?,
+                );
+            }
+        }
+        Solver::of_members(members).map_or_else(|| choice.solver(self.solver_settings(), suite), Ok)
     }
 
     /// The seeds that each instance is run with.

@@ -1,19 +1,21 @@
-//! Inputs of the shapes that break solvers. Each has one awkward feature, and is otherwise ordinary.
+//! Inputs that break solvers: the generated families, and ordinary inputs with one awkward feature.
 
 use fastrand::Rng;
 
 use super::input::{Input, ORDINARY};
+use crate::instance::{Distribution, generate};
 
 pub(super) type Shape = fn(usize, &mut Rng) -> Input;
 
-pub(super) const POINT_SHAPES: [Shape; 12] = [
+pub(super) const POINT_SHAPES: [Shape; 13] = [
     repeated_point,
     line,
-    grid,
+    |cities, rng| of_family(Distribution::Lattice, cities, rng),
     negative,
     fractional,
     large,
-    clusters,
+    |cities, rng| of_family(Distribution::Board, cities, rng),
+    |cities, rng| of_family(Distribution::Mixed, cities, rng),
     one_point,
     unit_square,
     circle,
@@ -81,15 +83,26 @@ fn line(cities: usize, rng: &mut Rng) -> Input {
     )
 }
 
-fn grid(cities: usize, rng: &mut Rng) -> Input {
-    let columns = cities.isqrt().max(2);
-    let spacing = [1.0, 10.0][rng.usize(..2)];
-    shuffled(
-        (0..cities)
-            .map(|city| [city % columns, city / columns].map(|step| step as f64 * spacing))
-            .collect(),
-        rng,
-    )
+/// An instance of one of the families, with ordinary numbers.
+fn of_family(family: Distribution, cities: usize, rng: &mut Rng) -> Input {
+    let instance = generate(family, cities, rng.u32(..)).expect("stress has few cities");
+    let points: Vec<_> =
+        instance.points().into_iter().flatten().map(|point| [point.x, point.y]).collect();
+    // The steps of a raster stay equal, and so its distances tie.
+    let step = points
+        .as_flattened()
+        .iter()
+        .fold(0, |step, &value| greatest_common_divisor(step, value.abs() as u64));
+    let steps = points.iter().map(|point| point.map(|value| value / step.max(1) as f64));
+    let low = steps.clone().flatten().fold(0.0, f64::min);
+    let high = steps.clone().flatten().fold(1.0, f64::max);
+    let room = (ORDINARY - 1.0) / (high - low);
+    let factor = if room >= 10.0 && rng.bool() { 10.0 } else { room.min(1.0) };
+    Input::Points(steps.map(|point| point.map(|value| ((value - low) * factor).round())).collect())
+}
+
+fn greatest_common_divisor(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
 }
 
 fn circle(cities: usize, rng: &mut Rng) -> Input {
@@ -102,17 +115,6 @@ fn circle(cities: usize, rng: &mut Rng) -> Input {
             .collect(),
         rng,
     )
-}
-
-/// Two tight clusters, and an outlier.
-fn clusters(cities: usize, rng: &mut Rng) -> Input {
-    let columns = cities.isqrt();
-    let city = |city: usize| {
-        [300 * (city % 2) + 3 * (city / 2 % columns), 3 * (city / 2 / columns)]
-            .map(|value| (value + rng.usize(..3)) as f64)
-    };
-    let points = (1..cities).map(city).chain([[ORDINARY - 1.0; 2]]).collect();
-    shuffled(points, rng)
 }
 
 fn negative(cities: usize, rng: &mut Rng) -> Input {

@@ -10,8 +10,8 @@ use tourgate_formats::internal::number_or_text;
 use super::{LowerChoice, catalogue};
 use crate::input::{InputError, line_at};
 use crate::instance::{Distribution, ReadOptions};
-use crate::margins::LOWEST_MIN_TRIALS;
-use crate::quantity::{Percent, Seconds};
+use crate::margins::{LOWEST_MIN_TRIALS, Margins};
+use crate::quantity::{Bytes, Percent, Seconds};
 use crate::words::{printable, shown};
 
 /// Whether a comparison passes if it neither shows a regression nor rules one out.
@@ -40,6 +40,15 @@ pub(crate) struct Definition {
     /// The fewest trials after which a group may pass.
     #[serde(deserialize_with = "checked_min_trials")]
     pub(crate) min_trials: Option<usize>,
+    #[serde(deserialize_with = "checked_margin")]
+    pub(super) time_margin: Option<Percent>,
+    #[serde(deserialize_with = "checked_seconds")]
+    pub(super) time_floor: Option<Seconds>,
+    #[serde(deserialize_with = "checked_margin")]
+    pub(super) memory_margin: Option<Percent>,
+    /// The floor for memory, in megabytes.
+    pub(super) memory_floor: Option<u32>,
+    pub(super) trades: Trades,
     /// The one to gate unless another is named, as for `--solver`.
     pub(crate) solver: Option<String>,
     pub(crate) build: Option<String>,
@@ -50,6 +59,15 @@ pub(crate) struct Definition {
     pub(crate) stress: StressLimits,
     #[serde(rename = "file")]
     pub(super) groups: Vec<Spanned<GroupDefinition>>,
+}
+
+/// Whether a change passes that is better, but over the suite's margin for time or memory.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Trades {
+    Pass,
+    #[default]
+    Fail,
 }
 
 /// A solver of a suite. It has one of `command`, `function` and `solver`. Each key means what its
@@ -93,6 +111,11 @@ fn checked_seconds<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Seconds
     Seconds::deserialize(input)?.checked().map(Some).map_err(de::Error::custom)
 }
 
+fn checked_margin<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Percent>, D::Error> {
+    let margin = Percent::margin(f64::deserialize(input)?);
+    margin.map(Some).ok_or_else(|| de::Error::custom("expected a percentage from 0 up"))
+}
+
 fn checked_min_trials<'de, D: Deserializer<'de>>(input: D) -> Result<Option<usize>, D::Error> {
     match usize::deserialize(input)? {
         ..LOWEST_MIN_TRIALS => {
@@ -106,6 +129,8 @@ fn checked_min_trials<'de, D: Deserializer<'de>>(input: D) -> Result<Option<usiz
 #[serde(deny_unknown_fields)]
 pub(crate) struct GroupDefinition {
     pub(crate) name: String,
+    /// The solver that a gate runs on this group, if that is not the suite's own.
+    pub(crate) solver: Option<String>,
     pub(crate) threshold: Spanned<Percent>,
     pub(crate) tolerance: Option<Percent>,
     /// The standard deviation of the solver's deviation on one instance, as `init` measured it.
@@ -175,10 +200,13 @@ impl Definition {
         let mut names = BTreeSet::new();
         for group in &suite.groups {
             let name = &group.get_ref().name;
-            let checked = if names.insert(name) {
-                group.get_ref().check()
-            } else {
-                Err("has the name of an earlier one".to_owned())
+            let checked = match &group.get_ref().solver {
+                _ if !names.insert(name) => Err("has the name of an earlier one".to_owned()),
+                Some(solver) if !suite.solvers.contains_key(solver) => Err(format!(
+                    "is for the solver {}, which is not among the [solvers]",
+                    shown(solver)
+                )),
+                _ => group.get_ref().check(),
             };
             checked.map_err(|cause| {
                 let line = line_at(text, group.span().start);
@@ -186,6 +214,32 @@ impl Definition {
             })?;
         }
         Ok(suite)
+    }
+
+    pub(crate) fn margins(&self) -> Margins {
+        Margins {
+            time_margin: self.time_margin,
+            time_floor: self.time_floor,
+            memory_margin: self.memory_margin,
+            memory_floor: self.memory_floor.map(Bytes::megabytes),
+            min_trials: self.min_trials,
+            trades_pass: self.trades == Trades::Pass,
+            ..Margins::default()
+        }
+    }
+
+    /// The name of the solver that a group is for.
+    pub(crate) fn solver_of<'a>(&'a self, group: &'a GroupDefinition) -> &'a str {
+        group.solver.as_deref().or(self.solver.as_deref()).unwrap_or("tuned")
+    }
+
+    pub(crate) fn has_several_solvers(&self) -> bool {
+        self.groups().any(|group| group.solver.is_some())
+    }
+
+    /// Puts the groups of this solver first, so that an instance's name is looked up in those.
+    pub(crate) fn prefer_groups_of(&mut self, solver: &str) {
+        self.groups.sort_by_key(|group| group.get_ref().solver.as_deref() != Some(solver));
     }
 
     /// The solvers' names, in the order of the file.

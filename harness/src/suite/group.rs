@@ -15,6 +15,8 @@ const EXAMPLE: (&str, &str) = ("example.txt", include_str!("../../instances/exam
 #[derive(Clone, Debug)]
 pub(crate) struct Group {
     pub(crate) name: String,
+    /// The name of the solver that it is for, in a suite that has several.
+    pub(crate) solver: Option<String>,
     pub(crate) threshold: Percent,
     pub(crate) tolerance: Option<Percent>,
     pub(crate) lower: Option<LowerChoice>,
@@ -39,6 +41,7 @@ impl Group {
         }
         Self {
             name,
+            solver: None,
             threshold,
             tolerance: None,
             lower: None,
@@ -121,7 +124,8 @@ impl Suite {
             }
             let (distribution, cities, seed) = generated?;
             let is_like = |problem: &&Problem| {
-                problem.distribution == Some(distribution) && problem.instance.cities() == cities
+                problem.distribution.is_some_and(|own| own.family(seed) == distribution)
+                    && problem.instance.cities() == cities
             };
             Some(problems.find(is_like)?.draw_like(seed))
         };
@@ -235,7 +239,11 @@ impl Suite {
         );
         let tolerance = *tolerance;
         let fresh = definition.fresh;
-        Ok(Group { tolerance, lower, fresh, paths, optima: read.optima.clone(), ..group })
+        let solver = self
+            .definition
+            .has_several_solvers()
+            .then(|| self.definition.solver_of(definition).to_owned());
+        Ok(Group { solver, tolerance, lower, fresh, paths, optima: read.optima.clone(), ..group })
     }
 
     fn matching(&self, pattern: &str) -> Result<Vec<PathBuf>> {

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::{Plot, Source};
 use crate::error::{self, Result};
+use crate::explain::Explanation;
 use crate::instance::Problem;
 use crate::output::Guard;
 use crate::quantity::Percent;
@@ -21,6 +22,7 @@ pub(crate) struct Request<'a> {
     pub(crate) is_strict: bool,
     pub(crate) lower: LowerChoice,
     pub(crate) threshold: Option<Percent>,
+    pub(crate) explains: bool,
     pub(crate) plot: Plot<'a>,
 }
 
@@ -43,7 +45,15 @@ impl<'a> Request<'a> {
             .iter()
             .enumerate()
             .filter_map(|(index, tour)| Some((index, tour.as_ref()?)));
-        let drawn = error::all(valid.map(|(index, tour)| self.plot.draw(problems, index, tour)));
+        if self.explains {
+            let explain = |(index, tour): (usize, _)| {
+                (index, Explanation::of(&problems[index].instance, tour, &context.monitor))
+            };
+            scored.explanations = valid.clone().map(explain).collect();
+        }
+        let draw =
+            |(index, tour)| self.plot.draw(problems, index, tour, scored.explanations.get(&index));
+        let drawn = error::all(valid.map(draw));
         Ok((scored, drawn))
     }
 }
@@ -69,5 +79,6 @@ pub(crate) fn score<'a>(
         tours: answers.into_iter().map(Result::ok).collect(),
         threshold: None,
         closer: None,
+        explanations: Default::default(),
     })
 }

@@ -80,8 +80,10 @@ impl<'a> Request<'a> {
             Some((path, form)) => output::replace(path, |file| form.write(file, problems, &tours)),
             None => Ok(()),
         };
-        let drawn =
-            tours.iter().enumerate().map(|(index, tour)| self.plot.draw(problems, index, tour));
+        let drawn = tours
+            .iter()
+            .enumerate()
+            .map(|(index, tour)| self.plot.draw(problems, index, tour, None));
         let written = error::all([saved].into_iter().chain(drawn));
         Ok(Solved { found, tour_text, written })
     }
@@ -114,7 +116,14 @@ impl Method {
         let solved =
             super::for_each_set(problems, "solving", self.settings.time_limit, context, solve)?;
         let (scores, tours) = solved.into_iter().unzip();
-        Ok(Tours { problems, scores, tours, threshold: None, closer: None })
+        Ok(Tours {
+            problems,
+            scores,
+            tours,
+            threshold: None,
+            closer: None,
+            explanations: Default::default(),
+        })
     }
 
     fn solve_one(

@@ -7,6 +7,7 @@ use tourgate_formats::read_tours;
 use tourgate_solver::Tour;
 
 use crate::error::{Result, ensure};
+use crate::explain::Explanation;
 use crate::input::{self, InFile, InputError, is_stdin};
 use crate::instance::{Problem, ReadOptions, data_sets};
 use crate::lower::given;
@@ -79,9 +80,21 @@ impl Plot<'_> {
             .writes("--plot", (0..problems.len()).map(|index| numbered(path, problems, index))))
     }
 
-    pub(super) fn draw(self, problems: &[Problem], index: usize, tour: &Tour) -> Result<()> {
+    pub(super) fn draw(
+        self,
+        problems: &[Problem],
+        index: usize,
+        tour: &Tour,
+        explanation: Option<&Explanation>,
+    ) -> Result<()> {
         let Some(path) = self.path else { return Ok(()) };
-        plot::tour::write(&numbered(path, problems, index), &problems[index], tour, self.rectangles)
+        plot::tour::write(
+            &numbered(path, problems, index),
+            &problems[index],
+            tour,
+            self.rectangles,
+            explanation,
+        )
     }
 }
 

@@ -12,19 +12,23 @@ use tourgate_solver::{Length, Tour};
 
 use super::{Call, Draw, Instances, Judged, Solution, Terms, Workload};
 use crate::error::Result;
-use crate::instance::{Ids, Problem};
+use crate::explain::Flaws;
+use crate::instance::{Distribution, Ids, Problem};
 use crate::lower::Lower;
 use crate::output;
 use crate::platform::{Host, Limits};
 use crate::quantity::{Distance, Pair};
-use crate::report::plot;
-use crate::run::{Functions, Invocation, Solver};
+use crate::report::{plot, views};
+use crate::run::{Attempt, Functions, Invocation, Solver};
 use crate::score::{Label, Score};
 use crate::setup::{Context, Setup};
 use crate::suite::{Group, LowerChoice, LowerKind};
 use call::Measured;
 
 const NO_LOWER: Lower = Lower { length: Length::new(0), kind: LowerKind::Estimated };
+
+/// Above this size, a small generated instance stands in for the group's smallest in a probe.
+const MOST_PROBE_CITIES: usize = 1000;
 
 /// When it is worth trying to prove a solver's tour optimal, so that it is measured against itself.
 #[derive(Clone, Copy, PartialEq)]
@@ -59,6 +63,7 @@ pub(crate) fn workloads(groups: Vec<Group>, setup: &Setup, proving: Proving) -> 
         let choice = setup.lower_choice(&group);
         Workload {
             name: group.name.clone(),
+            solver: group.solver.clone(),
             threshold: group.threshold,
             tolerance: group.tolerance,
             paths: group.paths.clone(),
@@ -80,6 +85,11 @@ impl TspInstances {
         let labels = group.problems.iter().map(label).collect();
         let lowers = vec![Lowers::default(); group.problems.len()];
         Self { group, labels, choice, proving, lowers }
+    }
+
+    fn with_problems(&self, problems: Vec<Problem>) -> Arc<dyn Instances> {
+        let group = Group::new(self.group.name.clone(), self.group.threshold, vec![problems]);
+        Arc::new(Self::new(group, self.choice, self.proving))
     }
 
     fn lower(&self, index: usize, context: &Context) -> Lower {
@@ -160,8 +170,32 @@ impl Instances for TspInstances {
             seed.map_or_else(|| Ok(original.clone()), |seed| original.draw_like(seed))
         };
         let problems = draws.iter().map(draw).collect::<Result<_>>()?;
-        let group = Group::new(self.group.name.clone(), self.group.threshold, vec![problems]);
-        Ok(Arc::new(Self::new(group, self.choice, self.proving)))
+        Ok(self.with_problems(problems))
+    }
+
+    fn draw_of_size(&self, size: usize, seed: u32) -> Option<Arc<dyn Instances>> {
+        let like = &self.group.problems[0];
+        let family = match like.distribution {
+            Some(Distribution::Mixed) => Distribution::Uniform,
+            Some(family) => family,
+            None => like.instance.plane().map(|_| Distribution::Uniform)?,
+        };
+        Some(self.with_problems(vec![like.draw_as(family, size, seed).ok()?]))
+    }
+
+    fn probe(&self, Call { setup, solver, seed, limits, .. }: Call<'_>) -> Result<(Attempt, bool)> {
+        let problem =
+            match self.group.problems.iter().min_by_key(|problem| problem.instance.cities()) {
+                Some(smallest) if smallest.instance.cities() <= MOST_PROBE_CITIES => {
+                    smallest.clone()
+                }
+                _ => Problem::generated(Distribution::Uniform, 20, 1, 1)?.remove(0),
+            };
+        solver.check_applies(&problem)?;
+        let invocation =
+            Invocation { solver, problems: &[problem], seed, limits, host: &setup.context.host };
+        let (attempt, measured) = setup.attempt(invocation, &mut Functions::default())?;
+        Ok((attempt, measured[0].answer.is_ok()))
     }
 
     fn solve(
@@ -170,7 +204,7 @@ impl Instances for TspInstances {
         call: Call<'_>,
         functions: &mut Functions<'_>,
     ) -> Result<Vec<Judged>> {
-        let Call { setup, solver, seed, limits, is_a_trial, is_repeated } = call;
+        let Call { setup, solver, seed, limits, is_a_trial, keeps_failure } = call;
         let problems = &self.group.problems[part.clone()];
         let invocation = Invocation { solver, problems, seed, limits, host: &setup.context.host };
         let judge = |(index, measured): (usize, Measured)| {
@@ -182,12 +216,18 @@ impl Instances for TspInstances {
             let solution = measured.answer.ok().map(|tour| Box::new(tour) as Solution);
             Ok(Judged { score: score?, solution })
         };
-        let measured = if is_repeated {
-            setup.attempt(invocation, functions)?.1
-        } else {
+        let measured = if keeps_failure {
             setup.call(invocation, functions)?
+        } else {
+            setup.attempt(invocation, functions)?.1
         };
         part.zip(measured).map(judge).collect()
+    }
+
+    fn explain(&self, index: usize, solutions: Pair<&Solution>, lower: Distance) -> Option<String> {
+        let instance = &self.group.problems[index].instance;
+        let tours = solutions.map(|solution| solution.downcast_ref::<Tour>()).transpose()?;
+        Some(views::flaws::compared(tours.map(|tour| Flaws::of(instance, tour)), instance, lower))
     }
 
     fn keep(&self, index: usize, solutions: Pair<Option<&Solution>>, folder: &Path) -> Result<()> {

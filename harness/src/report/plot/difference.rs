@@ -1,8 +1,9 @@
 use std::collections::BTreeSet;
 
-use tourgate_solver::{Route, Tour};
+use tourgate_solver::Tour;
 
 use super::picture::{BORDER, Canvas, Picture, Stroke, project};
+use crate::explain;
 use crate::instance::Problem;
 use crate::quantity::{Distance, Pair};
 
@@ -11,9 +12,7 @@ pub(crate) fn to_svg(problem: &Problem, tours: Pair<&Tour>) -> Option<String> {
     let tourgate_formats::DataSet { name, instance, .. } = &**problem;
     let canvas = Canvas::new(&project(instance.points()?, instance.metric()));
     let edges = tours.map(|tour| {
-        let closing = if instance.route() == Route::Closed { tour.order().first() } else { None };
-        let next = tour.order()[1..].iter().chain(closing);
-        tour.order().iter().zip(next).map(|(&a, &b)| [a.min(b), a.max(b)]).collect::<BTreeSet<_>>()
+        explain::edges(instance, tour).map(|[a, b]| [a.min(b), a.max(b)]).collect::<BTreeSet<_>>()
     });
     let width = canvas.line_width();
     let stroke = |edges: Vec<&[u32; 2]>, color, width| {

@@ -6,6 +6,7 @@ use tourgate_solver::{Route, Tour, reference_grid};
 
 use super::picture::{Canvas, Picture, Pixel, Stroke, project};
 use crate::error::{Result, bail, ensure, error};
+use crate::explain::Explanation;
 use crate::instance::Problem;
 use crate::output;
 use crate::quantity::Distance;
@@ -44,8 +45,17 @@ pub(crate) fn to_svg(problem: &Problem, tour: &Tour) -> Option<String> {
     problem.instance.points().map(|_| Picture::new(problem, tour, false).to_string())
 }
 
-pub(crate) fn write(path: &Path, problem: &Problem, tour: &Tour, rectangles: bool) -> Result<()> {
-    let picture = Picture::new(problem, tour, rectangles);
+pub(crate) fn write(
+    path: &Path,
+    problem: &Problem,
+    tour: &Tour,
+    rectangles: bool,
+    explanation: Option<&Explanation>,
+) -> Result<()> {
+    let mut picture = Picture::new(problem, tour, rectangles);
+    if let Some(explanation) = explanation {
+        picture.mark(problem, explanation);
+    }
     let bytes = if is_png(path)? {
         picture.to_png().ok_or(error!(Io, "cannot draw the tour"))?
     } else {

@@ -1,4 +1,4 @@
-use crate::compare::{Comparison, Figure, GroupChange, Mover, Test};
+use crate::compare::{Comparison, Figure, GroupChange, Mover, Speed, Test, TimeRatio};
 use crate::quantity::Pair;
 use crate::record::Outcome;
 use crate::report::Report;
@@ -10,11 +10,27 @@ const MOVERS_SHOWN: usize = 8;
 
 pub(super) fn view(report: &Report, comparison: &Comparison) -> Vec<Block> {
     let count = if has_trials(comparison) { ">trials" } else { ">paired" };
-    let titles =
-        ["file", count, ">change", ">95% interval", ">tolerance", ">time", ">memory", "result"];
+    let titles = [
+        "file",
+        count,
+        ">change",
+        ">95% interval",
+        ">tolerance",
+        ">time",
+        ">ratio",
+        ">memory",
+        "result",
+    ];
     let table = Table::new(&titles, comparison.groups.iter().map(row));
     vec![
-        Block::Table(table.with_lesser(&["paired", "memory", "time", "tolerance", "trials"])),
+        Block::Table(table.with_lesser(&[
+            "paired",
+            "memory",
+            "time",
+            "tolerance",
+            "trials",
+            "ratio",
+        ])),
         Block::Table(movers(comparison)),
         Block::List(notes(report, comparison)),
         Block::Sentence(headline(report, comparison)),
@@ -61,15 +77,40 @@ let from = length(*base_length);
 let to = length(*new_length);
         format!("the worst is {instance}{seed}: the length rose from {from} to {to}, by {:.3} points", change.0)
     }).into_iter().collect();
+    lines.extend(worst.and(group.explanation.clone()));
     let failed = group.failure.as_ref().map(|failure| (&failure.instance, failure.seed));
     if let Some((instance, seed)) = failed.or(worst.map(|worst| (&worst.instance, worst.seed))) {
         let only = flag_with_value("only", instance);
         let seed = with_seed(seed, " --seed ");
         let repeat = |command| format!("repeat it with: {command} {only}{seed} --instances");
-        lines.extend(report.command.as_ref().map(repeat));
+        lines.extend(report.commands.get(&group.name).map(repeat));
     }
+    lines.extend(families(group));
     lines.extend(group.left_out.iter().map(|what| format!("left out: {what}")));
     lines.into_iter().chain(group.remarks.iter().cloned()).collect()
+}
+
+/// The change in each family, unless none has changed, and a line on each that stands out.
+fn families(group: &GroupChange) -> Vec<String> {
+    if group.families.iter().all(|family| family.change.0 == 0.0) {
+        return Vec::new();
+    }
+    let each: Vec<_> = group
+        .families
+        .iter()
+        .map(|family| format!("{} {:+.2}", family.name, family.change.0))
+        .collect();
+    let mut lines = vec![format!("by family: {}", each.join(", "))];
+    for family in group.families.iter().filter(|family| family.stands_out) {
+        let [low, high] = family.interval.unwrap_or_default().map(|end| end.0);
+        lines.push(format!(
+            "{} stands out: it lost {:.2} points in {}, with an interval of {low:+.2} to {high:+.2}",
+            family.name,
+            family.change.0,
+            counted(family.trials, "trial")
+        ));
+    }
+    lines
 }
 
 /// Why it regressed or is open, and what would settle it.
@@ -149,6 +190,16 @@ fn row(group: &GroupChange) -> Vec<Text> {
         (Test::Exact, _) => Some("exact".to_owned()),
         (_, [low, high]) => Some(format!("{:+.3} to {:+.3}", low.0, high.0)),
     });
+    let ratio = |TimeRatio { ratio, interval }| match interval {
+        Some([low, high]) => format!("{ratio:.2} ({low:.2} to {high:.2})"),
+        None => format!("{ratio:.2}"),
+    };
+    let mut result = outcome(group.outcome);
+    result.words += match group.speed {
+        Some(Speed::Faster) => ", faster",
+        Some(Speed::Slower) => ", slower",
+        None => "",
+    };
     vec![
         plain(&group.name),
         plain(group.trials.unwrap_or(group.paired)),
@@ -156,8 +207,9 @@ fn row(group: &GroupChange) -> Vec<Text> {
         optional(interval),
         optional(measured.map(|_| group.tolerance.0)),
         levels(group, Figure::Time),
+        optional(group.time_ratio.map(ratio)),
         levels(group, Figure::Memory),
-        outcome(group.outcome),
+        result,
     ]
 }
 

@@ -1,6 +1,9 @@
 //! What people read of each command's results.
 
 pub(crate) mod changes;
+#[cfg(feature = "cli")]
+mod explanation;
+pub(crate) mod flaws;
 mod gate;
 pub(crate) mod race;
 #[cfg(feature = "cli")]

@@ -1,7 +1,10 @@
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 use tourgate_solver::Tour;
 
-use super::{faults, means, remarked};
+use super::{explanation, faults, means, remarked};
+use crate::explain::Explanation;
 use crate::instance::Problem;
 use crate::lower::{Lower, LowerFinder};
 use crate::quantity::{Distance, Percent};
@@ -22,6 +25,8 @@ pub(crate) struct Tours<'a> {
     pub(crate) threshold: Option<Percent>,
     /// A closer bound for the words on a single tour, whose `lower` is loose.
     pub(crate) closer: Option<Lower>,
+    /// The explanation of each valid tour, by its index, if those were asked for.
+    pub(crate) explanations: BTreeMap<usize, Explanation>,
 }
 
 #[derive(Serialize)]
@@ -40,6 +45,8 @@ struct WithTour<'a> {
     tour: Option<Vec<i64>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     names: Vec<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    explanation: Option<serde_json::Value>,
 }
 
 impl Tours<'_> {
@@ -76,11 +83,15 @@ impl Tours<'_> {
     }
 
     pub(crate) fn to_json(&self) -> impl Serialize {
-        let results = self.problems.iter().zip(&self.scores).zip(&self.tours).map(
-            |((problem, score), tour)| {
+        let results = self.problems.iter().zip(&self.scores).zip(&self.tours).enumerate().map(
+            |(index, ((problem, score), tour))| {
                 let cities = || tour.iter().flat_map(Tour::order);
                 WithTour {
                     score,
+                    explanation: self
+                        .explanations
+                        .get(&index)
+                        .map(|found| explanation::to_json(found, problem)),
                     unit: problem.unit(),
                     tour: tour
                         .is_some()
@@ -119,6 +130,14 @@ impl Tours<'_> {
             _ => means(scores).map(|means| format!("Over {} data sets, {means}.", scores.len())),
         };
         notes.extend(summary.map(plain));
+        for (&index, found) in self.explanations.range(..shown) {
+            let problem = &self.problems[index];
+            let closer = self.closer.map(|found| Distance::new(found.length, &problem.instance));
+            let lines = explanation::lines(found, problem, closer.unwrap_or(scores[index].lower));
+            let whose =
+                if scores.len() > 1 { format!("{}: ", problem.name) } else { String::new() };
+            notes.extend(lines.iter().map(|line| plain(format!("{whose}{line}"))));
+        }
         notes.extend(
             self.over_threshold().map(|words| Text::judged(format!("Failed: {words}."), false)),
         );
