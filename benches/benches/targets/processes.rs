@@ -94,6 +94,16 @@ pub fn times(scoreboard: &mut Scoreboard) {
         );
     }
 
+    let folder = tempfile::tempdir().expect("there is a temporary folder");
+    let run = |line: &str| {
+        let mut command = Command::new(&*TOURGATE);
+        let output = command.args(line.split(' ')).current_dir(folder.path()).output();
+        assert!(output.is_ok_and(|output| output.status.success()), "{line} fails");
+    };
+    run("solve uniform-100000-1 --algorithm reference --tour poor.tour");
+    let explaining = seconds(|| run("check uniform-100000-1 poor.tour --explain"));
+    scoreboard.at_most("check --explain on 100,000 cities, seconds", explaining, 2.0);
+
     const RUNS: usize = 200;
     let script = r"printf '0 1\n10\n'";
     let mut file = Value::Null;

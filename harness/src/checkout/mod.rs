@@ -131,6 +131,10 @@ impl<'a> Checkout<'a> {
         Ok(Built { solver, tree: Rc::new(tree), has_suite, build_time })
     }
 
+    pub(crate) fn has_several_solvers(&self) -> bool {
+        self.solver.has_members()
+    }
+
     fn redirection<'t>(&'t self, tree: &'t Tree) -> Redirection<'t> {
         Redirection { top: &self.repository.top, tree }
     }

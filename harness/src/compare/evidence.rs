@@ -9,7 +9,7 @@ use crate::record::{Growth, Outcome};
 use crate::score::Score;
 
 /// A blatant loss is this many times its margin.
-const BLATANT_CHANGE: f64 = 10.0;
+pub(super) const BLATANT_CHANGE: f64 = 10.0;
 /// Its whole interval lies above this many times its margin.
 const BLATANT_LOWER_END: f64 = 2.0;
 

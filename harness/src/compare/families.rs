@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::statistics::Estimate;
+use super::statistics::{Estimate, Test};
 use super::trials::Trials;
 use crate::quantity::Percent;
 
@@ -25,7 +25,9 @@ pub(super) fn by_family(trials: &Trials, tolerance: Percent, error: f64) -> Vec<
     let sum: f64 = families.values().map(|differences| differences.mean).sum();
     let mut all = Vec::new();
     for (family, &differences) in families {
-        let interval = Estimate::sequential(differences).interval(error / families.len() as f64);
+        // It decides no outcome, so it need not hold at every look.
+        let interval = Estimate::of_differences(differences, Test::Paired)
+            .interval(error / families.len() as f64);
         let of_others = (sum - differences.mean) / (families.len() - 1) as f64;
         all.push(FamilyChange {
             name: family.name(),

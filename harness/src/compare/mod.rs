@@ -26,7 +26,8 @@ use crate::instance::Fingerprint;
 use crate::margins::Margins;
 use crate::quantity::{Pair, Percent, Seconds};
 use crate::record::{
-    Against, Criteria, GroupOutcome, Origin, Outcome, Record, RecordedOutcomes, Results, Selection,
+    Against, Criteria, Findings, GroupOutcome, Origin, Outcome, Record, RecordedOutcomes, Results,
+    Selection,
 };
 use crate::score::{GroupResult, Score};
 use crate::suite::{Inconclusive, Only};
@@ -55,32 +56,28 @@ pub(crate) struct Comparison {
 }
 
 /// Judges one of `groups` groups, by its `trials` so far and its results on the suite's `own`
-/// instances. `against` has what was found after the last trial.
+/// instances. There are `findings` after its last trial.
 pub(crate) fn judge_trials(
     own: Pair<&GroupResult>,
     trials: &Trials,
-    against: Option<&Against>,
+    findings: Option<&Findings>,
     margins: &Margins,
     groups: usize,
 ) -> GroupChange {
     let sides = own.map(|group| Index::new(std::slice::from_ref(group)));
-    let name = &own.change.name;
     let evidence = Evidence {
-        name,
+        name: &own.change.name,
         tolerance: own.change.tolerance,
         own: &own.change.results,
         pairing: Pairing::new(sides.as_ref(), 0, margins),
         trials: Some(trials),
         noise: None,
         vanished: Vec::new(),
-        caveats: against
-            .and_then(|against| against.caveats.get(name))
-            .map(String::as_str)
-            .into_iter()
-            .collect(),
-        growth: against.and_then(|against| against.growth.get(name)).copied(),
+        caveats: findings.and_then(|found| found.caveat.as_deref()).into_iter().collect(),
+        growth: findings.and_then(|found| found.growth),
     };
-    judge::judge(&evidence, margins, FAMILY_ERROR / groups as f64)
+    let change = judge::judge(&evidence, margins, FAMILY_ERROR / groups as f64);
+    GroupChange { explanation: findings.and_then(|found| found.explanation.clone()), ..change }
 }
 
 impl Comparison {
@@ -110,7 +107,13 @@ impl Comparison {
         let margins = &against.margins;
         let judge = |(group, of_group): (usize, &Trials)| {
             let own = own.map(|record| &record.groups[group]);
-            judge_trials(own, of_group, Some(against), margins, trials.len())
+            judge_trials(
+                own,
+                of_group,
+                against.findings.get(&own.change.name),
+                margins,
+                trials.len(),
+            )
         };
         let mut comparison =
             Self::new(own, trials.iter().enumerate().map(judge).collect(), margins);

@@ -129,7 +129,7 @@ impl Estimate {
         Self::of_differences(differences.collect(), Test::Paired)
     }
 
-    fn of_differences(sample: Sample, test: Test) -> Self {
+    pub(super) fn of_differences(sample: Sample, test: Test) -> Self {
         Self { test, change: sample.mean, samples: Pair { base: sample, change: sample } }
     }
 

@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 
+use super::evidence::BLATANT_CHANGE;
 use super::failures::{Failures, Incidents};
 use super::figure::{Figure, Pooling, Scale, length};
 use super::group_change::GroupChange;
@@ -220,6 +221,10 @@ impl Trials {
 
     pub(crate) fn show_blatant_loss(&self, change: &GroupChange) -> bool {
         change.is_blatant && self.rounds >= EARLY_LOOKS[0]
+    }
+
+    pub(crate) fn suggest_blatant_loss(&self, tolerance: Percent) -> bool {
+        self.tally(Figure::Deviation).differences.mean > BLATANT_CHANGE * tolerance.0
     }
 
     /// The first instance and seed that only the change failed.

@@ -26,12 +26,20 @@ const ROUNDS_AHEAD: usize = 4;
 /// A call counts as taking at least this many seconds, which the harness needs for it.
 const LEAST_CALL_SECONDS: f64 = 1e-3;
 
+/// The time of an urgent group counts only by this share.
+const URGENT_WEIGHT: f64 = 0.25;
+
 /// Reads a run's trials as they come, and says when a group has had enough.
 pub(crate) trait Reading {
     fn wants_more(&self, group: usize) -> bool;
 
     /// Whether a group needs more rounds even if the budget has ended.
     fn insists(&self, _group: usize) -> bool {
+        false
+    }
+
+    /// Whether a group seems to be failing. It then gets more of the time, so that this is known soon.
+    fn is_urgent(&self, _group: usize) -> bool {
         false
     }
 
@@ -195,7 +203,8 @@ impl JobSource for Draws<'_> {
             self.engine.solvers.iter().map(|_| Vec::new()).collect();
         for (job, results) in ended {
             let took: f64 = results.iter().map(|result| result.row.score.seconds.0).sum();
-            state.seconds += took.max(LEAST_CALL_SECONDS);
+            let weight = if self.reading.is_urgent(group) { URGENT_WEIGHT } else { 1.0 };
+            state.seconds += weight * took.max(LEAST_CALL_SECONDS);
             by_solver[job.solver].extend(results);
         }
         let instances = jobs[0].instances.clone();

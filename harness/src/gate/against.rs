@@ -1,7 +1,5 @@
 //! A gate that compares the solver with a base, trial by trial.
 
-use std::collections::BTreeMap;
-
 use serde_json::json;
 
 use super::isolation;
@@ -15,7 +13,7 @@ use crate::error::Result;
 use crate::output::{Finished, Guard};
 use crate::problem::Workload;
 use crate::quantity::Pair;
-use crate::record::{Against, Record, Results, Row, RunKind};
+use crate::record::{Against, Findings, Record, Results, Row, RunKind};
 use crate::report::Report;
 use crate::run::{Functions, Solver};
 use crate::score::GroupResult;
@@ -117,31 +115,31 @@ fn measure(
         results.rows.push(Row { position: results.rows.len(), ..row });
     }
 
-    let mut caveats = BTreeMap::new();
+    let mut findings = vec![Findings::default(); engine.workloads.len()];
     let mut advice = Vec::new();
     for (overlap, groups) in overlaps {
         if overlap.is_certain
             || !sides_differ(engine, &groups, &reading.trials, &own.change, functions)?
         {
-            let names = groups.iter().map(|&group| engine.workloads[group].name.clone());
-            caveats.extend(names.map(|name| (name, overlap.doubt.to_owned())));
+            for group in groups {
+                findings[group].caveat = Some(overlap.doubt.to_owned());
+            }
             advice.push(overlap.advice);
         }
     }
-    for (group, Workload { name, .. }) in engine.workloads.iter().enumerate() {
-        if !caveats.contains_key(name) {
-            caveats.extend(
-                busy_machine(engine, own.as_ref(), group, functions)?
-                    .map(|caveat| (name.clone(), caveat)),
-            );
+    let so_far: Vec<_> = (0..findings.len()).map(|group| reading.judge(group)).collect();
+    let growth = growth::measure(engine, &so_far, &margins, &budget, functions)?;
+    for (group, found) in findings.iter_mut().enumerate() {
+        if found.caveat.is_none() {
+            found.caveat = busy_machine(engine, own.as_ref(), group, functions)?;
         }
+        found.growth = growth.get(&group).copied();
+        found.explanation = reading.explain_worst_trial(group, &so_far[group]);
     }
-    let mut against = Against { base, margins, caveats, growth: BTreeMap::new() };
-    let so_far = Comparison::of_trials(own.as_ref(), &reading.trials, &against, None);
-    against.growth = growth::measure(engine, &so_far.groups, &margins, &budget, functions)?;
+    let names = engine.workloads.iter().map(|workload| workload.name.clone());
+    let against = Against { base, margins, findings: names.zip(findings).collect() };
     let mut comparison = Comparison::of_trials(own.as_ref(), &reading.trials, &against, Some(took));
     comparison.notes.extend(advice);
-    reading.explain_worst_trials(&mut comparison.groups);
     if let Some(folder) = &setup.options.keep {
         reading.keep_named_trials(&comparison.groups, folder);
     }

@@ -37,7 +37,7 @@ pub(super) fn measure(
     margins: &Margins,
     budget: &Budget,
     functions: &mut Functions<'_>,
-) -> Result<BTreeMap<String, Growth>> {
+) -> Result<BTreeMap<usize, Growth>> {
     let mut all = BTreeMap::new();
     for groups in groups_by_solver(&engine.solvers[CHANGE], &engine.workloads) {
         let own = || groups.iter().map(|&group| &changes[group]);
@@ -54,7 +54,7 @@ pub(super) fn measure(
             && !solver.is_function();
         if is_wanted && budget.share_spent() < 1.0 {
             let mut timer = Timer { engine, group, functions, best: Pair::default() };
-            all.extend(timer.growth()?.map(|growth| (workload.name.clone(), growth)));
+            all.extend(timer.growth()?.map(|growth| (group, growth)));
         }
     }
     Ok(all)

@@ -62,9 +62,13 @@ fn of_groups(base: &Suite, new: &Suite) -> Vec<String> {
         if !dropped.is_empty() {
             changes.push(format!("{} dropped {}", old.name, dropped.join(", ")));
         }
+        let has_stayed = |content: &Fingerprint| {
+            now.iter().any(|(group, all)| group.name == old.name && all.contains(content))
+        };
         // A new name must not hide a new threshold.
         let successors = now.iter().filter(|(group, all)| {
-            let has_its_instances = instances.iter().any(|(_, content)| all.contains(content));
+            let has_its_instances =
+                instances.iter().any(|(_, content)| all.contains(content) && !has_stayed(content));
             group.name == old.name
                 || (has_its_instances && solver_of(new, group) == solver_of(base, old))
         });

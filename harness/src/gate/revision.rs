@@ -77,9 +77,10 @@ impl<'a> Revision<'a> {
             (!self.code_differs).then(|| format!("The working tree has the same code as {name}."));
         let lent: Vec<_> =
             self.trees.base.lent.iter().map(|path| path.display().to_string()).collect();
+        let for_it = if self.checkout.has_several_solvers() { " for every solver" } else { "" };
         let lent = (!lent.is_empty()).then(|| {
             format!(
-                "{name} has no suite for this solver, so it was lent the working tree's {}.",
+                "{name} has no suite{for_it}, so it was lent the working tree's {}.",
                 some_of(&lent)
             )
         });

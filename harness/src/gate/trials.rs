@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::compare::{GroupChange, Trials, judge_trials, settle_lower};
 use crate::engine::{JobResult, Reading, Round};
 use crate::error::IoContext;
-use crate::margins::Margins;
+use crate::margins::{DEFAULT_TOLERANCE, Margins};
 use crate::monitor::{Event, Monitor};
 use crate::problem::{Instances, Solution};
 use crate::quantity::{Distance, Pair};
@@ -71,7 +71,7 @@ impl<'a> TrialReading<'a> {
         reading
     }
 
-    fn judge(&self, group: usize) -> GroupChange {
+    pub(super) fn judge(&self, group: usize) -> GroupChange {
         let own = self.own.map(|record| &record.groups[group]);
         judge_trials(own, &self.trials[group], None, self.margins, self.trials.len())
     }
@@ -92,16 +92,13 @@ impl<'a> TrialReading<'a> {
         }
     }
 
-    /// Tells of each group's worst trial, if the report names it, how the two answers fall short.
-    pub(super) fn explain_worst_trials(&self, changes: &mut [GroupChange]) {
-        for (change, trial) in changes.iter_mut().zip(&self.worst) {
-            if let (Some(worst), Some(trial)) = (&change.worst, trial)
-                && trial.instances.labels()[trial.index].name == worst.instance
-                && let Some(solutions) = trial.solutions.as_ref().map(Option::as_ref).transpose()
-            {
-                change.explanation = trial.instances.explain(trial.index, solutions, trial.lower);
-            }
+    /// Says how the two answers of a group's worst trial fall short, if its `change` names that trial.
+    pub(super) fn explain_worst_trial(&self, group: usize, change: &GroupChange) -> Option<String> {
+        let NamedTrial { instances, index, lower, solutions, .. } = self.worst[group].as_ref()?;
+        if instances.labels()[*index].name != change.worst.as_ref()?.instance {
+            return None;
         }
+        instances.explain(*index, solutions.as_ref().map(Option::as_ref).transpose()?, *lower)
     }
 
     fn look_at_outcome(&mut self, group: usize) {
@@ -122,6 +119,11 @@ impl Reading for TrialReading<'_> {
         let is_cut_short =
             self.has_blatant_loss && self.trials[group].rounds >= ROUNDS_BESIDE_A_BLATANT_LOSS;
         !self.is_settled[group] && !is_cut_short
+    }
+
+    fn is_urgent(&self, group: usize) -> bool {
+        let tolerance = self.margins.tolerance.or(self.own.change.groups[group].tolerance);
+        self.trials[group].suggest_blatant_loss(tolerance.unwrap_or(DEFAULT_TOLERANCE))
     }
 
     fn describe(&self, group: usize) -> String {

@@ -150,12 +150,8 @@ impl Measurer<'_> {
                 results.rows.push(Row { position: results.rows.len(), ..row });
             }
         }
-        results.against = Some(Against {
-            base,
-            margins: self.margins,
-            caveats: Default::default(),
-            growth: Default::default(),
-        });
+        results.against =
+            Some(Against { base, margins: self.margins, findings: Default::default() });
         engine.save(&results)?;
         Edge::read(&results, role).ok_or(error!(Contradiction, "a comparison lacks its commits"))
     }

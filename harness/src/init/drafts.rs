@@ -34,8 +34,10 @@ impl Draft {
         let group = Group::new(name, Percent(f64::INFINITY), sources);
         let is_published =
             group.fingerprints().all(|content| catalogue::by_fingerprint(content).is_some());
-        let is_provable =
-            group.problems.iter().all(|problem| problem.instance.cities() <= MOST_PROVEN);
+        // Ties and tetrahedra are hard to prove at any size.
+        let is_hard = matches!(&contents, Contents::Generated { kinds, .. } if !matches!(kinds[..], [Distribution::Uniform | Distribution::SmallSquare]));
+        let is_provable = !is_hard
+            && group.problems.iter().all(|problem| problem.instance.cities() <= MOST_PROVEN);
         let lower = (!is_published).then_some(if is_provable {
             LowerChoice::Optimum
         } else {

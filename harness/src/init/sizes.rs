@@ -1,5 +1,7 @@
 //! The kinds and sizes of generated instances that suit a solver.
 
+use std::collections::BTreeMap;
+
 use super::Allowance;
 use super::drafts::{self, Draft};
 use super::noise::above_reference;
@@ -7,7 +9,7 @@ use crate::error::{Result, error};
 use crate::instance::{Distribution, MIXED, Problem};
 use crate::margins::DEFAULT_MIN_TRIALS;
 use crate::monitor::Task;
-use crate::quantity::Seconds;
+use crate::quantity::{Seconds, mean};
 use crate::run::{Functions, Solver};
 use crate::setup::Setup;
 use crate::suite::StressLimits;
@@ -35,12 +37,12 @@ const LEAST_HARD_CITIES: usize = 100;
 const FIXED_TIME_SLACK: f64 = 1.5;
 /// The groups that a quick solver gets.
 const GROUPS: usize = 3;
-/// A solver is quick up to this many times the usual time of a call. Up to the second, it gets a group
-/// of boards beside the mixed one.
+/// A solver is quick up to this many times the usual time of a call.
 const QUICK_FACTOR: f64 = 2.0;
-const BOARD_FACTOR: f64 = 4.0;
 /// On fewer cities, `clustered` has only one cluster.
 const LEAST_MIXED_CITIES: usize = 200;
+/// Structure shows on this many cities, and the bounds of more would take long.
+const MOST_STRUCTURED_CITIES: usize = 500;
 /// A family may take this many times as long as uniform points.
 const FAMILY_FACTOR: f64 = 5.0;
 /// This many families are tried even after that share of the budget.
@@ -150,30 +152,35 @@ pub(super) fn choose(setup: &Setup, solver: &Solver, allowance: Allowance) -> Re
         sizes.drafts.push(alone(kind, largest.cities)?);
         sizes.uncovered.push("structured instances, which have large coordinates".to_owned());
     } else {
-        let Families { working, are_all_taken } = sizer.try_families(largest, &mut sizes)?;
-        if is_quick {
-            sizes.drafts.push(alone(kind, largest.cities)?);
-        }
-        // Boards show most losses that uniform points hide, and one trial in eight would dilute those.
-        if working.contains(&Distribution::Board)
-            && largest.seconds <= BOARD_FACTOR * sizer.usual_seconds()
-        {
-            sizes.drafts.push(alone(Distribution::Board, largest.cities)?);
+        let moderate = *reached
+            .iter()
+            .rfind(|result| result.cities <= MOST_STRUCTURED_CITIES)
+            .unwrap_or(&largest);
+        let Families { working, are_all_taken } = sizer.try_families(moderate, &mut sizes)?;
+        let kinds: Vec<_> = working.keys().copied().collect();
+        // The mixed group comes first. Boards show most losses that uniform points hide, and one trial
+        // in eight would dilute those, so they come next.
+        let mut room = QUICK_FACTOR * GROUPS as f64 * sizer.usual_seconds()
+            - mean(&working.values().copied().collect::<Vec<_>>());
+        for family in [Distribution::Board, Distribution::Uniform] {
+            if let Some(&seconds) =
+                working.get(&family).filter(|&&seconds| seconds <= room && kinds.len() > 1)
+            {
+                room -= seconds;
+                let size = if family == kind { largest } else { moderate };
+                sizes.drafts.insert(0, alone(family, size.cities)?);
+            }
         }
         let cities = smaller
             .filter(|&cities| is_quick && cities >= LEAST_MIXED_CITIES)
-            .unwrap_or(largest.cities);
-        if are_all_taken {
-            sizes.drafts.push(drafts::generated(
-                &[Distribution::Mixed],
-                cities,
-                working.len() as u32,
-            )?);
-        } else if working.len() > 1 {
-            sizes.drafts.push(drafts::generated(&working, cities, 1)?);
-        } else if !is_quick {
-            sizes.drafts.push(alone(kind, largest.cities)?);
-        }
+            .map_or(moderate.cities, |cities| cities.min(moderate.cities));
+        sizes.drafts.push(match kinds[..] {
+            _ if are_all_taken => {
+                drafts::generated(&[Distribution::Mixed], cities, kinds.len() as u32)?
+            }
+            [only] => alone(only, cities)?,
+            _ => drafts::generated(&kinds, cities, 1)?,
+        });
     }
     sizes.uncovered.push("one-way distances".to_owned());
     Ok(sizes)
@@ -181,7 +188,8 @@ pub(super) fn choose(setup: &Setup, solver: &Solver, allowance: Allowance) -> Re
 
 /// The families of `mixed` that the solver was seen to handle.
 struct Families {
-    working: Vec<Distribution>,
+    /// The seconds of a call on each.
+    working: BTreeMap<Distribution, f64>,
     /// Whether it has failed on none. A slow solver is not tried on all.
     are_all_taken: bool,
 }
@@ -215,7 +223,7 @@ impl Sizer<'_> {
 
     /// Tries each family of `mixed` at the size of the `uniform` result, and notes those that fail.
     fn try_families(&self, uniform: SizeResult, sizes: &mut Sizes) -> Result<Families> {
-        let mut families = Families { working: Vec::new(), are_all_taken: true };
+        let mut families = Families { working: BTreeMap::new(), are_all_taken: true };
         let timeout = Seconds(MOST_SECONDS_TO_TELL + FAMILY_FACTOR * uniform.seconds);
         for (tried, family) in MIXED.into_iter().enumerate() {
             if tried >= LEAST_FAMILIES && self.allowance.share_spent() > MOST_SHARE_FOR_SIZING {
@@ -229,7 +237,7 @@ impl Sizer<'_> {
             match result {
                 Ok(result) => {
                     sizes.longest.0 = sizes.longest.0.max(result.seconds);
-                    families.working.push(family);
+                    families.working.insert(family, result.seconds);
                 }
                 Err(Fault { verdict, error }) => {
                     let name = family.name();

@@ -31,7 +31,7 @@ pub use outcome::Outcome;
 pub(crate) use outcome::{GroupOutcome, RecordedOutcomes};
 pub(crate) use program::{CodeState, ProgramFiles};
 pub(crate) use record_format::is_record;
-pub(crate) use results::{Against, Conditions, Heading, Results, Row, RunKind, Trial};
+pub(crate) use results::{Against, Conditions, Findings, Heading, Results, Row, RunKind, Trial};
 pub(crate) use store::{Store, Wanted};
 pub(crate) use study_format::is_study;
 pub(crate) use view::Record;

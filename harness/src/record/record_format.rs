@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::csv::{self, Rows};
 use super::table_format::{BAD_FIGURE, Decoder, RowCount, is_figure};
 use super::{
-    Against, Conditions, GroupOutcome, Growth, Origin, Outcome, ProgramFiles, RecordedOutcomes,
+    Against, Conditions, Findings, GroupOutcome, Origin, Outcome, ProgramFiles, RecordedOutcomes,
     Results, Row, RunKind, Trial,
 };
 use crate::input::InputError;
@@ -69,9 +69,10 @@ struct TrialColumns {
     draws: Option<u32>,
     first_verdict: Option<Verdict>,
     first_message: String,
-    caveat: String,
-    /// The group's [`Growth`] as JSON, if that was measured.
-    growth: String,
+    caveat: Option<String>,
+    /// The group's growth as JSON, if that was measured.
+    growth: Option<String>,
+    explanation: Option<String>,
 }
 
 pub(crate) fn is_record(path: &Path) -> bool {
@@ -108,13 +109,15 @@ pub(super) fn encode(results: &Results) -> String {
         (origin.clone(), count, group, row.score.clone(), appendix)
     };
     let rows = results.rows.iter();
-    let Some(Against { base, margins, caveats, growth }) = &results.against else {
+    let Some(Against { base, margins, findings }) = &results.against else {
         let row = |row| (Version { format_version: 1 }, columns(&results.origin, row));
         return csv::render(rows.map(row));
     };
     csv::render(rows.map(|row| {
         let is_base = row.conditions.solver == base.solver;
         let first = row.score.first_failure.as_ref();
+        let Findings { caveat, growth, explanation } =
+            findings.get(&row.conditions.group).cloned().unwrap_or_default();
         let trial = TrialColumns {
             side: if is_base { Side::Base } else { Side::Change },
             round: row.trial.map(|trial| trial.round),
@@ -123,11 +126,9 @@ pub(super) fn encode(results: &Results) -> String {
             draws: results.origin.draws,
             first_verdict: first.map(|failure| failure.verdict),
             first_message: first.map(|failure| failure.message.clone()).unwrap_or_default(),
-            growth: growth
-                .get(&row.conditions.group)
-                .map(|growth| serde_json::json!(growth).to_string())
-                .unwrap_or_default(),
-            caveat: caveats.get(&row.conditions.group).cloned().unwrap_or_default(),
+            caveat,
+            growth: growth.map(|growth| serde_json::json!(growth).to_string()),
+            explanation,
         };
         let origin = if is_base { base } else { &results.origin };
         (Version { format_version: 2 }, columns(origin, row), trial, margins)
@@ -141,8 +142,7 @@ pub(super) struct RecordDecoder {
     origins: HashMap<Side, Origin>,
     conditions: HashMap<(Side, String), Arc<Conditions>>,
     appendices: Vec<(Side, String, Appendix)>,
-    caveats: BTreeMap<String, String>,
-    growth: BTreeMap<String, Growth>,
+    findings: BTreeMap<String, Findings>,
     draws: Option<u32>,
     margins: Margins,
 }
@@ -178,15 +178,12 @@ impl Decoder for RecordDecoder {
                 self.draws = columns.draws;
                 self.margins = reader.get()?;
             }
-            if !columns.growth.is_empty() {
-                let Ok(growth) = serde_json::from_str(&columns.growth) else {
-                    return fault("its growth cannot be read");
-                };
-                self.growth.insert(key.1.clone(), growth);
-            }
-            if !columns.caveat.is_empty() {
-                self.caveats.insert(key.1.clone(), columns.caveat);
-            }
+            let Ok(growth) = columns.growth.as_deref().map(serde_json::from_str).transpose() else {
+                return fault("its growth cannot be read");
+            };
+            let findings =
+                Findings { caveat: columns.caveat, growth, explanation: columns.explanation };
+            self.findings.insert(key.1.clone(), findings);
         }
         let original = columns.original.wrapping_sub(1);
         let trial = columns.round.map(|round| Trial { round, original, is_fresh: columns.fresh });
@@ -224,8 +221,7 @@ impl Decoder for RecordDecoder {
             against: base.map(|base| Against {
                 base,
                 margins: self.margins,
-                caveats: self.caveats,
-                growth: self.growth,
+                findings: self.findings,
             }),
             ..Results::new(RunKind::Gate, change, rows)
         })

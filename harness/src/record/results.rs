@@ -41,10 +41,17 @@ pub(crate) struct Results {
 pub(crate) struct Against {
     pub(crate) base: Origin,
     pub(crate) margins: Margins,
-    /// The reason why a group's results may mislead, for each group that has one.
-    pub(crate) caveats: BTreeMap<String, String>,
-    /// How time grows with size, for each group on which that was measured.
-    pub(crate) growth: BTreeMap<String, Growth>,
+    pub(crate) findings: BTreeMap<String, Findings>,
+}
+
+/// What was found of one group after its last trial.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Findings {
+    /// The reason why its results may mislead.
+    pub(crate) caveat: Option<String>,
+    pub(crate) growth: Option<Growth>,
+    /// How the two answers of its worst trial fall short.
+    pub(crate) explanation: Option<String>,
 }
 
 #[derive(Clone, Debug)]

@@ -27,7 +27,9 @@ fn without_figures(line: &str) -> Vec<&str> {
             || is_commit(word)
             || ["held-karp", "optimum"].contains(&word)
     };
-    line.split_whitespace().map(|word| if is_figure(word) { "#" } else { word }).collect()
+    // Whether a difference in speed is shown depends on the machine.
+    let words = line.trim_end_matches(", faster").trim_end_matches(", slower").split_whitespace();
+    words.map(|word| if is_figure(word) { "#" } else { word }).collect()
 }
 
 #[test]

@@ -4,6 +4,7 @@
 //! radii that INViT's test sets use.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use tourgate_solver::Point;
 
@@ -18,8 +19,9 @@ const RADII: (f64, f64) = (0.1, 0.5);
 const MEAN_THROW: f64 = 0.1;
 /// The share of the cities that a rotation moves.
 const ROTATED_SHARE: f64 = 0.4;
-/// A board's block has up to this many holes along its longer side.
-const LONGEST_ROW: usize = 16;
+/// A board's block has about this many holes: more than the usual lists of nearest neighbours hold.
+const BLOCK_HOLES: Range<usize> = 12..29;
+const MOST_BLOCK_ROWS: usize = 4;
 /// A board has this many points of its raster for each hole.
 const RASTER_POINTS_PER_HOLE: usize = 100;
 /// A lattice has this many points for each city.
@@ -29,14 +31,15 @@ const TNM_UNIT: f64 = 10_000.0;
 
 pub(super) fn board(cities: usize, stream: &mut Subtractive) -> Vec<Point> {
     let raster = (RASTER_POINTS_PER_HOLE * cities).isqrt();
-    let pitch = (SIDE / (raster + LONGEST_ROW) as f64).floor();
-    // A small board still has several blocks.
-    let longest = LONGEST_ROW.min(cities.isqrt() + 1);
+    let pitch = (SIDE / (raster + BLOCK_HOLES.end) as f64).floor();
     let mut taken = HashSet::new();
     let mut points = Vec::new();
     while points.len() < cities {
         let [left, bottom] = [(); 2].map(|()| stream.below(raster));
-        let mut sides = [2 + stream.below(longest - 1), 1 + stream.below(longest.div_ceil(2))];
+        // A small board still has several blocks.
+        let holes = (BLOCK_HOLES.start + stream.below(BLOCK_HOLES.len())).min(cities.div_ceil(3));
+        let rows = 1 + stream.below(MOST_BLOCK_ROWS);
+        let mut sides = [holes.div_ceil(rows), rows];
         stream.shuffle(&mut sides);
         for hole in 0..sides[0] * sides[1] {
             let [x, y] = [left + hole % sides[0], bottom + hole / sides[0]];

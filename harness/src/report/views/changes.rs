@@ -9,19 +9,12 @@ use crate::words::{counted, flag_with_value};
 const MOVERS_SHOWN: usize = 8;
 
 pub(super) fn view(report: &Report, comparison: &Comparison) -> Vec<Block> {
-    let count = if has_trials(comparison) { ">trials" } else { ">paired" };
-    let titles = [
-        "file",
-        count,
-        ">change",
-        ">95% interval",
-        ">tolerance",
-        ">time",
-        ">ratio",
-        ">memory",
-        "result",
-    ];
-    let table = Table::new(&titles, comparison.groups.iter().map(row));
+    let with_trials = has_trials(comparison);
+    let count = if with_trials { ">trials" } else { ">paired" };
+    let mut titles = vec!["file", count, ">change", ">95% interval", ">tolerance", ">time"];
+    titles.extend(with_trials.then_some(">ratio"));
+    titles.extend([">memory", "result"]);
+    let table = Table::new(&titles, comparison.groups.iter().map(|group| row(group, with_trials)));
     vec![
         Block::Table(table.with_lesser(&[
             "paired",
@@ -182,7 +175,8 @@ pub(crate) fn outcome(outcome: Outcome) -> Text {
     }
 }
 
-fn row(group: &GroupChange) -> Vec<Text> {
+/// Only times that were taken in turns are worth a ratio.
+fn row(group: &GroupChange, with_ratio: bool) -> Vec<Text> {
     let measured = group.measured;
     let interval = measured.and_then(|measured| match (measured.test, measured.interval?) {
         // Equal trials do not show that all others would be.
@@ -200,17 +194,17 @@ fn row(group: &GroupChange) -> Vec<Text> {
         Some(Speed::Slower) => ", slower",
         None => "",
     };
-    vec![
+    let mut cells = vec![
         plain(&group.name),
         plain(group.trials.unwrap_or(group.paired)),
         optional(measured.map(|measured| format!("{:+.3}", measured.change.0))),
         optional(interval),
         optional(measured.map(|_| group.tolerance.0)),
         levels(group, Figure::Time),
-        optional(group.time_ratio.map(ratio)),
-        levels(group, Figure::Memory),
-        result,
-    ]
+    ];
+    cells.extend(with_ratio.then(|| optional(group.time_ratio.map(ratio))));
+    cells.extend([levels(group, Figure::Memory), result]);
+    cells
 }
 
 fn levels(group: &GroupChange, figure: Figure) -> Text {
