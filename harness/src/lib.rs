@@ -100,6 +100,7 @@ pub use history::{History, HistoryReport, Step};
 pub use input::InputError;
 pub use instance::{Distribution, generate};
 pub use monitor::Event;
+pub use quantity::Better;
 pub use race::Race;
 pub use record::Outcome;
 pub use report::{Format, RaceReport, Report, RunResult};

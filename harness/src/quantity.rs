@@ -133,6 +133,34 @@ pub(crate) fn standard_deviation(values: &[f64]) -> Option<f64> {
     (values.len() > 1).then(|| (squares / (values.len() - 1) as f64).sqrt())
 }
 
+/// Which way a score is better.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Better {
+    /// The score is a cost, as a tour's length is.
+    #[default]
+    Lower,
+    /// The score is a gain.
+    Higher,
+}
+
+impl Better {
+    /// A score as a cost, which is lower where it is better.
+    pub(crate) fn cost(self, score: f64) -> f64 {
+        match self {
+            Self::Lower => score,
+            Self::Higher => 0.0 - score,
+        }
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Lower => "lower",
+            Self::Higher => "higher",
+        }
+    }
+}
+
 /// One value for each side of a comparison.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Pair<T> {

@@ -10,7 +10,7 @@ use crate::engine::{Engine, Storage};
 use crate::error::{self, Error, Result, ensure, error};
 use crate::instance::{Distribution, Problem};
 use crate::output::{Finished, Guard};
-use crate::problem::tsp::{self, Proving};
+use crate::problem::{self, Proving};
 use crate::quantity::{Percent, Seconds};
 use crate::record::{RunKind, folder};
 use crate::report::{Outputs, RaceReport, plot};
@@ -77,6 +77,18 @@ impl<'a> Race<'a> {
         self
     }
 
+    /// Enters a function for a [`scored`](Suite::scored) suite.
+    pub fn scored_function(
+        mut self,
+        name: &str,
+        mut solver: impl FnMut(&str, u64) -> String + 'a,
+    ) -> Self {
+        let choice =
+            self.functions.add_of_text(name, move |instance, seed| Ok(solver(instance, seed)));
+        self.options.run.solvers.push(choice);
+        self
+    }
+
     /// Enters a solver by its name, as in `"quick=tuned --effort 0.1"` or `"lkh"`.
     pub fn solver(mut self, name_and_options: &str) -> Self {
         self.options.run.solvers.push(Choice::Named(name_and_options.to_owned()));
@@ -127,7 +139,7 @@ pub(crate) fn run(
     if let Some(path) = &plot {
         plot::race::check_name(path)?;
     }
-    let groups = setup.load_groups()?;
+    let workloads = problem::load(setup, Default::default(), Proving::WhereLoose)?;
     let solvers = entrants(setup)?;
     let names: Vec<_> = solvers.iter().map(|solver| solver.name.as_str()).collect();
     let reference =
@@ -136,7 +148,6 @@ pub(crate) fn run(
         error!(Usage, "--relative-to names no entrant; they are {}", names.join(", "))
     })?;
 
-    let workloads = tsp::workloads(groups, setup, Proving::WhereLoose);
     let engine =
         Engine::new(setup, workloads, solvers, setup.seeds()?, Storage::plain(RunKind::Race))?;
     let destination = match setup.options.record.as_deref() {
@@ -193,7 +204,11 @@ fn entrants(setup: &Setup) -> Result<Vec<Solver>> {
 
 /// Measures a solver's time for a tiny instance, with no time to spend.
 fn startup(setup: &Setup, solver: &Solver) -> Result<Option<Seconds>> {
-    let Some(idling) = solver.idling(&setup.context.host) else { return Ok(None) };
+    let Some(idling) =
+        solver.idling(&setup.context.host).filter(|_| setup.suite.definition.problem.is_none())
+    else {
+        return Ok(None);
+    };
     let problem = Problem::generated(Distribution::Uniform, STARTUP_CITIES, 1, 1)?.remove(0);
     let (_, measured) =
         setup.probe(&idling, &problem, STARTUP_TIMEOUT, &mut Functions::default())?;

@@ -30,6 +30,8 @@ pub enum Verdict {
     MemoryLimit,
     /// The solver ended with a signal, an exception or an exit code other than 0.
     Crashed,
+    /// The checker of a suite's own problem has rejected the answer.
+    Rejected,
 }
 
 impl fmt::Display for Verdict {
@@ -99,6 +101,9 @@ pub(crate) fn verify_reply(reply: &Reply, problems: &[Problem]) -> Vec<Answer> {
                 .take(problems.len() - 1)
                 .map(|answer| answer.or_else(|_| fault()));
             kept.chain(std::iter::repeat_with(fault)).take(problems.len()).collect()
+        }
+        Reply::Bytes(_) => {
+            vec![Err(Fault::new(Verdict::UnreadableOutput, "it gave no tour")); problems.len()]
         }
         Reply::Text(Err(error), _) => vec![Err(error.clone().into()); problems.len()],
         Reply::Text(Ok(text), format) => answers(read_output(text, *format, &data_sets(problems))),

@@ -1,6 +1,7 @@
 //! `tourgate._native`: it converts between Python's values and the library's, and decides nothing.
 
 mod batch;
+mod problem;
 mod work;
 
 use std::ffi::OsString;
@@ -10,6 +11,7 @@ use pyo3::prelude::*;
 use tourgate::embed::{self, Targets};
 
 use batch::Batch;
+use problem::Problem;
 use work::{released, released_with};
 
 #[pyclass(frozen, module = "tourgate._native")]
@@ -45,6 +47,7 @@ impl From<Entrant> for embed::Entrant {
 enum Suite {
     Instances(Py<Batch>),
     Paths(Vec<PathBuf>),
+    Problem(Problem),
 }
 
 impl Suite {
@@ -52,6 +55,7 @@ impl Suite {
         match self {
             Self::Instances(batch) => Targets::Instances(&batch.get().0),
             Self::Paths(paths) => Targets::Paths(paths.clone()),
+            Self::Problem(problem) => Targets::Problem(problem.to_functions()),
         }
     }
 }

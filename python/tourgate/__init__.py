@@ -14,6 +14,7 @@ import sys
 from . import _native, options
 from ._instance import Instance, generate, generate_all, read, read_all
 from ._native import __version__
+from ._problem import Problem, Rejected
 from ._reports import History, Race, Report, StressReport
 from ._results import Bounds, Result, Results
 from ._runs import gate, history, race, stress
@@ -23,7 +24,9 @@ __all__ = [
     "Bounds",
     "History",
     "Instance",
+    "Problem",
     "Race",
+    "Rejected",
     "Report",
     "Result",
     "Results",

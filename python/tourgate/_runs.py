@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from . import _convert, _native
 from ._instance import Instance, Kind, Source, load
+from ._problem import Bound, Problem
 from ._reports import History, Race, Report, StressReport
 from .options import GateOptions, HistoryOptions, Path, RaceOptions, StressOptions
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-Function: TypeAlias = Callable[[Instance, int], Any]
+Function: TypeAlias = Callable[[Instance, int], Any] | Callable[[str, int], str]
 Verdict = TypeVar("Verdict", Report, StressReport)
 
 # For instances in memory, these say how to read them. For files, the library takes them itself.
@@ -24,7 +25,7 @@ READING = ("metric", "open", "start", "end", "optima")
 
 def gate(
     solver: Function | str | None = None,
-    suite: Source | Sequence[Path] | None = None,
+    suite: Source | Sequence[Path] | Problem | None = None,
     *,
     against: Function | str | None = None,
     name: str | None = None,
@@ -35,7 +36,8 @@ def gate(
 
     ``solver`` is a function of an :class:`Instance` and a seed that returns the cities in order, or a
     name as for ``--solver``. An exception is the verdict ``crashed``. Records call it ``name``.
-    ``suite`` is a suite's name or path, or with ``threshold=`` instances; the default is the command's.
+    ``suite`` is a suite's name or path, a :class:`Problem`, or with ``threshold=`` instances;
+    the default is the command's.
     ``against`` is a base to compare with on fresh trials: a function, a solver or a git revision.
     All flags of ``tourgate gate`` are options: ``only=["dec-1"]``, ``seeds=5``, ``record="results/"``,
     ``baseline="main"``, ``report={"junit": "gate.xml"}``, ``command="./solver {instance}"``.
@@ -46,13 +48,13 @@ def gate(
     functions = _Functions()
     entrant = None if solver is None else functions.entrant(solver, name if callable(solver) else None)
     base = None if against is None else functions.entrant(against)
-    targets, keywords = _targets(suite, kind, options)
+    targets, keywords = _targets(suite, kind, options, functions)
     return _shown(Report(_native.gate(entrant, base, targets, keywords, functions.ask), functions.tracebacks))
 
 
 def race(
     solvers: Sequence[Function | str] | Mapping[str, Function | str],
-    suite: Source | Sequence[Path] | None = None,
+    suite: Source | Sequence[Path] | Problem | None = None,
     *,
     kind: Kind | None = None,
     **options: Unpack[RaceOptions],
@@ -70,7 +72,7 @@ def race(
         entrants = [functions.entrant(solver, label) for label, solver in solvers.items()]
     else:
         entrants = [functions.entrant(solver) for solver in solvers]
-    targets, keywords = _targets(suite, kind, options)
+    targets, keywords = _targets(suite, kind, options, functions)
     return Race(_native.race(entrants, targets, keywords, functions.ask), functions.tracebacks)
 
 
@@ -109,9 +111,11 @@ def _shown(report: Verdict) -> Verdict:
 
 
 def _targets(
-    suite: Any, kind: Kind | None, options: Mapping[str, object]
-) -> tuple[_native.Batch | list[str], str]:
-    """Instances in memory or else paths, and the options that are left for the library."""
+    suite: Any, kind: Kind | None, options: Mapping[str, object], functions: _Functions
+) -> tuple[_native.Batch | list[str] | Bound, str]:
+    """Instances in memory, paths or a problem, and the options that are left for the library."""
+    if isinstance(suite, Problem):
+        return Bound(suite, functions.functions), _convert.to_json(options)
     paths = [] if suite is None else [suite] if _convert.is_path(suite) else suite
     if suite is None or (isinstance(paths, list | tuple) and paths and all(map(_convert.is_path, paths))):
         if kind is not None:
@@ -123,7 +127,7 @@ def _targets(
 
 class _Functions:
     def __init__(self) -> None:
-        self.functions: list[Function] = []
+        self.functions: list[Callable[[Any, int], Any]] = []
         self.tracebacks: list[str] = []
 
     def entrant(self, solver: Function | str, label: str | None = None) -> str | tuple[int, str, str | None]:

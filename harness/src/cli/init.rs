@@ -55,7 +55,7 @@ pub(super) fn run(Arguments { instances, init, data }: Arguments) -> Result<Stat
     if workflows.is_empty() {
         say("  `tourgate init --workflow OWNER/tourgate@REF` does that for each pull request");
     }
-    if suite.is_some() {
+    if suite.is_some_and(|suite| suite.record.has_tours()) {
         say("  `tourgate stress` looks for inputs that break the solver");
     }
     Ok(Status::Passed)

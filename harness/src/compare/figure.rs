@@ -5,7 +5,7 @@
 //! higher value is worse.
 
 use crate::margins::Margins;
-use crate::quantity::{Bytes, Percent, Seconds};
+use crate::quantity::{Better, Bytes, Percent, Seconds, mean};
 use crate::score::Score;
 
 /// A run that misses the target counts as this many times the longest run on its instance.
@@ -140,6 +140,9 @@ impl Figure {
 pub(super) struct Scale {
     /// The base's `lower`, so that a better bound is no change in the solver.
     lower: f64,
+    /// What is 100 points. Without a reference, it is the mean size of the two sides' scores.
+    unit: f64,
+    better: Better,
     longest: Seconds,
     /// The deviation up to which times are taken.
     target: Option<Percent>,
@@ -152,14 +155,20 @@ impl Scale {
         margins: &Margins,
     ) -> Self {
         let lower = scores.clone().next().map_or(0.0, |score| score.lower.value());
+        let better = scores.clone().find_map(Score::direction).unwrap_or_default();
+        let sizes: Vec<_> =
+            scores.clone().filter_map(|score| Some(score.length?.value().abs())).collect();
+        let unit =
+            if scores.clone().all(Score::has_reference) { lower.abs() } else { mean(&sizes) };
         let time = |score: &Score| score.seconds.0.max(score.time_limit.unwrap_or_default().0);
         let longest = scores.filter(|score| score.is_valid()).map(time).fold(0.0, f64::max);
-        Self { lower, longest: Seconds(longest), target: margins.timed_target() }
+        Self { lower, unit, better, longest: Seconds(longest), target: margins.timed_target() }
     }
 
     /// The deviation of a length. Where `lower` is 0, one unit stands in for it.
     pub(super) fn deviation(self, length: f64) -> f64 {
-        100.0 * (length - self.lower) / if self.lower > 0.0 { self.lower } else { 1.0 }
+        100.0 * self.better.cost(length - self.lower)
+            / if self.unit > 0.0 { self.unit } else { 1.0 }
     }
 }
 

@@ -293,7 +293,7 @@ fn judge_trials(change: &mut GroupChange, trials: &Trials, error: f64) {
     if trials.rounds == 0 {
         change.doubt("the budget left no time for a trial");
     } else if 2 * trials.compared_rounds() < trials.rounds {
-        change.doubt("most trials have no two tours to compare");
+        change.doubt("most trials have no two answers to compare");
         change.is_open = false;
     } else if change.outcome < Outcome::Inconclusive
         && (are_equal || trials.compared_rounds() < DEFAULT_MIN_TRIALS)

@@ -87,6 +87,9 @@ impl Comparison {
         if let Some(target) = target {
             notes.push(format!("The times are those to a deviation of {}%.", target.0));
         }
+        if sides.change.scores().any(|(_, score)| !score.has_reference()) {
+            notes.push("With no best known scores, a point is one percent of the two sides' mean score. Above 0 is worse.".to_owned());
+        }
         let mut scores = sides.both().flat_map(Record::scores).map(|(_, score)| score);
         if (target.is_some() || margins.integral) && scores.any(Score::has_unverified_trace) {
             notes.push(
@@ -120,7 +123,7 @@ impl Comparison {
         if trials.iter().any(|group| group.has_fresh) {
             comparison.draws = own.change.origin.draws;
         }
-        comparison.describe_trials(trials, took);
+        comparison.describe_trials(trials, took, own.change.has_tours());
         if let Some((_, failed)) = own.base.scores().find(|(_, score)| !score.is_valid()) {
             let Score { instance, verdict, message, .. } = failed;
             let base = &own.base.origin.solver;
@@ -139,7 +142,12 @@ impl Comparison {
         Ok(Self::of_trials(own.as_ref(), &trials, against, None))
     }
 
-    fn describe_trials(&mut self, trials: &[Trials], took: Option<Seconds>) {
+    fn describe_trials(&mut self, trials: &[Trials], took: Option<Seconds>, are_tours: bool) {
+        let remedy = if are_tours {
+            "`fresh = true` in the suite, or --fresh, tries their neighbours."
+        } else {
+            "A generator that uses its seed gives fresh ones."
+        };
         let all = counted(trials.iter().map(|group| group.count).sum(), "trial");
         let took = took.map_or(String::new(), |time| format!(", in {time}"));
         let repeat = self
@@ -158,7 +166,7 @@ impl Comparison {
         self.notes.push(note);
         if !fixed.is_empty() {
             self.notes.push(format!(
-                "For {}, the verdict is about those instances alone. `fresh = true` in the suite, or --fresh, tries their neighbours.",
+                "For {}, the verdict is about those instances alone. {remedy}",
                 some_of(&fixed)
             ));
         }
@@ -183,6 +191,12 @@ impl Comparison {
             let mut caveats = Vec::new();
             if pairing.pairs.iter().any(|pair| pair.base.group.is_dirty) {
                 caveats.push("the baseline was recorded with uncommitted changes");
+            }
+            if pairing.pairs.iter().any(|pair| {
+                pair.base.first().metric != pair.change.first().metric
+                    && pair.change.first().direction().is_some()
+            }) {
+                caveats.push("the baseline was scored by another checker");
             }
             if group.is_dirty {
                 caveats.push("it was recorded with uncommitted changes");

@@ -297,7 +297,10 @@ pub(crate) fn settle_lower(trial: Trial, own: Pair<&Score>, scores: Pair<&mut Sc
     let shorter = |scores: Pair<&Score>| {
         scores.both().filter_map(|score| Some(score.length?.value())).reduce(f64::min)
     };
-    let (lower, kind) = if trial.is_fresh {
+    let (lower, kind) = if trial.is_fresh && own.base.direction().is_some() {
+        // A checker's scores may have any sign, so they are compared in percent of themselves.
+        (scores.base.lower, LowerKind::BestOfRun)
+    } else if trial.is_fresh {
         let ratio = shorter(own).map(|length| own.base.lower.value() / length);
         let ratio = ratio.filter(|ratio| ratio.is_normal()).unwrap_or(1.0);
         let length = shorter(scores.as_ref().map(|score| &**score)).unwrap_or(0.0);

@@ -11,7 +11,7 @@ use std::path::PathBuf;
 pub use batch::{Batch, Scored, Tours};
 pub use call::Call;
 pub use keywords::Keywords;
-pub use runs::{Ask, Entrant, Finding, Returned, Targets};
+pub use runs::{Ask, Entrant, Finding, OwnProblem, Returned, Targets};
 
 pub use crate::instance::portable::{coordinates, distance};
 

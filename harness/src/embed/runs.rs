@@ -1,6 +1,7 @@
 //! Gates, races and stress tests whose solvers may be the caller's functions.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use tourgate_formats::internal::without_closing;
 
@@ -10,12 +11,14 @@ use crate::error::{Result, bail, error};
 use crate::gate::{self, Base, GateOptions};
 use crate::history::{self, HistoryOptions, HistoryReport};
 use crate::output::Guard;
+use crate::quantity::Better;
 use crate::race::{self, RaceOptions};
 use crate::report::document::Table;
 use crate::report::{RaceReport, Report, html, plot};
 use crate::run::{Choice, Functions, Reply};
 use crate::stress::{self, StressOptions, StressReport};
 use crate::suite::Suite;
+use crate::suite::scored::{CheckFunction, GenerateFunction};
 
 /// A solver as Python gives it.
 pub enum Entrant {
@@ -44,6 +47,42 @@ pub enum Targets<'a> {
     Paths(Vec<PathBuf>),
     /// Instances in memory.
     Instances(&'a Batch),
+    /// A problem of the caller's own. Every entrant that is a function then solves that.
+    Problem(OwnProblem),
+}
+
+/// A problem whose generator, checker and solvers are the caller's functions. Each error says how a
+/// function has crashed.
+pub struct OwnProblem {
+    /// Whether higher scores are better.
+    pub is_higher_better: bool,
+    /// The seeds of the suite's own instances.
+    pub seeds: Vec<u32>,
+    /// Makes the instance for a seed.
+    pub generate: Arc<GenerateFunction>,
+    /// Scores an answer to an instance, or rejects it.
+    pub check: Arc<CheckFunction>,
+    /// Calls the solver of an index with an instance and a seed.
+    pub solve: Arc<SolveFunction>,
+}
+
+type SolveFunction = dyn Fn(usize, &str, u64) -> Result<String, String> + Send + Sync;
+
+impl Targets<'_> {
+    fn solve_function(&self) -> Option<Arc<SolveFunction>> {
+        if let Self::Problem(problem) = self { Some(problem.solve.clone()) } else { None }
+    }
+}
+
+impl OwnProblem {
+    fn into_suite(self) -> Suite {
+        let better = if self.is_higher_better { Better::Higher } else { Better::Lower };
+        Suite::checked_by("problem", better, self.check).generated_by(
+            "generated",
+            self.seeds,
+            self.generate,
+        )
+    }
 }
 
 /// What a gate, a race, a stress test or a history has found.
@@ -69,7 +108,9 @@ impl Finding {
         on_threads(None, || {
             let context = call.context(keywords.public_data()?);
             let has_threshold = keywords.has("threshold");
+            let solve = targets.solve_function();
             let suite = match targets {
+                Targets::Problem(problem) => problem.into_suite(),
                 Targets::Instances(batch) => Suite::of_problems(&batch.0.problems),
                 Targets::Paths(paths) => Suite::to_gate(
                     &paths,
@@ -81,10 +122,13 @@ impl Finding {
             };
             let mut functions = Functions::default();
             let mut options = GateOptions::default();
-            options.run.solvers.extend(solver.map(|solver| choice(solver, ask, &mut functions)));
+            options
+                .run
+                .solvers
+                .extend(solver.map(|solver| choice(solver, ask, solve.clone(), &mut functions)));
             options.against = against.map(|base| match base {
                 Entrant::Named(name) => Base::Named(name),
-                function => Base::Solver(choice(function, ask, &mut functions)),
+                function => Base::Solver(choice(function, ask, solve.clone(), &mut functions)),
             });
             if !matches!(options.against, Some(Base::Named(_))) {
                 refuse_options_of_processes(&options.run.solvers, &keywords)?;
@@ -108,7 +152,9 @@ impl Finding {
     ) -> Result<Self> {
         on_threads(None, || {
             let context = call.context(keywords.public_data()?);
+            let solve = targets.solve_function();
             let suite = match targets {
+                Targets::Problem(problem) => problem.into_suite(),
                 Targets::Instances(batch) => Suite::of_problems(&batch.0.problems),
                 Targets::Paths(paths) => {
                     let paths = if paths.is_empty() { vec!["builtin".into()] } else { paths };
@@ -117,8 +163,10 @@ impl Finding {
             };
             let mut functions = Functions::default();
             let mut options = RaceOptions { outputs: keywords.take()?, ..RaceOptions::default() };
-            options.run.solvers =
-                entrants.into_iter().map(|entrant| choice(entrant, ask, &mut functions)).collect();
+            options.run.solvers = entrants
+                .into_iter()
+                .map(|entrant| choice(entrant, ask, solve.clone(), &mut functions))
+                .collect();
             refuse_options_of_processes(&options.run.solvers, &keywords)?;
             let options = keywords.add_to(options)?;
             keywords.finish("this race")?;
@@ -139,7 +187,10 @@ impl Finding {
             let suite = Suite::to_stress(suite.as_deref())?;
             let mut functions = Functions::default();
             let mut options = StressOptions::default();
-            options.run.solvers.extend(solver.map(|solver| choice(solver, ask, &mut functions)));
+            options
+                .run
+                .solvers
+                .extend(solver.map(|solver| choice(solver, ask, None, &mut functions)));
             refuse_options_of_processes(&options.run.solvers, &keywords)?;
             let options = keywords.add_to(options)?;
             keywords.finish("a stress test")?;
@@ -202,11 +253,20 @@ impl Finding {
     }
 }
 
-fn choice<'a>(entrant: Entrant, ask: &'a Ask<'a>, functions: &mut Functions<'a>) -> Choice {
+fn choice<'a>(
+    entrant: Entrant,
+    ask: &'a Ask<'a>,
+    solve: Option<Arc<SolveFunction>>,
+    functions: &mut Functions<'a>,
+) -> Choice {
     let (callers_index, name, file) = match entrant {
         Entrant::Named(spec) => return Choice::Named(spec),
         Entrant::Function(index, name, file) => (index, name, file),
     };
+    if let Some(solve) = solve {
+        return functions
+            .add_of_text(&name, move |instance, seed| solve(callers_index, instance, seed));
+    }
     let index = functions.add(move |call| {
         match ask(callers_index, Batch::new(call.problems.to_vec()), call.seed) {
             Returned::Order(order) => {

@@ -17,7 +17,6 @@ use crate::record::{Against, Findings, Record, Results, Row, RunKind};
 use crate::report::Report;
 use crate::run::{Functions, Solver};
 use crate::score::GroupResult;
-use crate::suite::Group;
 
 /// The places of the two sides among the engine's solvers.
 pub(super) const BASE: usize = 0;
@@ -28,13 +27,12 @@ const STARVED_SHARE: f64 = 0.75;
 pub(super) fn run(
     gate: &GateRun,
     base: &Base,
-    groups: Vec<Group>,
+    workloads: Vec<Workload>,
     solver: Solver,
     functions: &mut Functions<'_>,
 ) -> Result<Finished<Report>> {
     let guard = Guard::default().reads("a file of the solver", solver.located().files(None));
     let (solvers, revision) = sides::build(gate, base, solver)?;
-    let workloads = gate.workloads(groups);
     let storage = Storage {
         kind: RunKind::Gate,
         records: &gate.options.conclusion.records,
@@ -56,6 +54,7 @@ pub(super) fn run(
     };
     if let Some(revision) = &revision {
         comparison.notes.extend(loosening::of_suite(gate, revision));
+        comparison.notes.extend(loosening::of_problem(gate, revision));
         comparison.notes.extend(revision.remarks());
         if results.rows.iter().all(|row| !row.score.is_valid()) {
             comparison.notes.push(

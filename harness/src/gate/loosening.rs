@@ -1,12 +1,14 @@
 //! A gate runs the working tree's suite, so a change can loosen its own gate. This says how.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
+use std::path::PathBuf;
 
 use super::revision::Revision;
 use super::run::GateRun;
 use crate::instance::Fingerprint;
 use crate::margins::{DEFAULT_MIN_TRIALS, DEFAULT_TOLERANCE};
-use crate::quantity::Percent;
+use crate::problem::scored;
+use crate::quantity::{Pair, Percent};
 use crate::suite::{Definition, GroupDefinition, Inconclusive, Suite};
 
 /// A sentence for each way in which the suite asks less than it did at the revision.
@@ -35,6 +37,23 @@ pub(super) fn of_suite(gate: &GateRun, revision: &Revision<'_>) -> Vec<String> {
         .flatten()
         .map(|change| format!("The suite is loosened: {change}."))
         .collect()
+}
+
+/// A sentence for each file of the checker or of a generator that differs between the sides.
+pub(super) fn of_problem(gate: &GateRun, revision: &Revision<'_>) -> Vec<String> {
+    let edited = |(role, file): (&str, PathBuf)| {
+        let path = revision.checkout.inside(&file)?;
+        let Pair { base, change } = revision.trees.as_ref().map(|tree| tree.sources.get(&path));
+        (base?.content != change?.content).then(|| {
+            format!(
+                "The change edits the {role}, {}. Its version serves both sides.",
+                path.display()
+            )
+        })
+    };
+    let sentences: BTreeSet<_> =
+        scored::tool_files(&gate.setup.suite).into_iter().filter_map(edited).collect();
+    sentences.into_iter().collect()
 }
 
 fn of_groups(base: &Suite, new: &Suite) -> Vec<String> {
@@ -97,14 +116,15 @@ fn of_group(old: &GroupDefinition, new: &GroupDefinition) -> Vec<String> {
         (to > from).then(|| format!("the {what} of {name} is raised from {from} to {to}"))
     };
     let changes = [
-        raised("threshold", |group| *group.threshold.get_ref()),
+        raised("threshold", GroupDefinition::threshold),
         raised("tolerance", |group| group.tolerance.unwrap_or(DEFAULT_TOLERANCE)),
         (match new.fresh {
             None => old.fresh == Some(true),
             Some(fresh) => !fresh && old.fresh != Some(false),
         })
         .then(|| format!("{name} gets fewer fresh instances")),
-        (old.lower.unwrap_or_default() != new.lower.unwrap_or_default())
+        (old.lower.unwrap_or_default() != new.lower.unwrap_or_default()
+            || old.read_options().optima != new.read_options().optima)
             .then(|| format!("{name} is measured against another `lower`")),
     ];
     changes.into_iter().flatten().collect()
@@ -135,6 +155,7 @@ fn of_settings(old: &Definition, new: &Definition) -> Vec<String> {
             "memory may rise more",
         ),
         (before.gates_resources() && now.trades_pass && !before.trades_pass, "trades pass"),
+        (old.problem != new.problem, "both sides are scored by another [problem]"),
         (fails(old) && !fails(new), "an inconclusive comparison passes"),
         (memory(new) > memory(old), "the memory limit is raised"),
         (new.time_limit != old.time_limit, "both sides get another time limit"),

@@ -233,6 +233,27 @@ impl Gate {
         self.run_choice(choice, functions)
     }
 
+    /// Gates a function on a [`scored`](Suite::scored) suite. It gets an instance and a seed, and
+    /// returns its answer.
+    pub fn run_scored(self, mut solver: impl FnMut(&str, u64) -> String) -> Result<Report, Error> {
+        let mut functions = Functions::default();
+        let choice = functions.add_of_text(&self.name, |instance, seed| Ok(solver(instance, seed)));
+        self.run_choice(choice, functions)
+    }
+
+    /// The same, and compares it with another function on fresh trials.
+    pub fn run_scored_against(
+        mut self,
+        mut solver: impl FnMut(&str, u64) -> String,
+        mut base: impl FnMut(&str, u64) -> String,
+    ) -> Result<Report, Error> {
+        let mut functions = Functions::default();
+        let base = functions.add_of_text("the base", |instance, seed| Ok(base(instance, seed)));
+        self.options.against = Some(Base::Solver(base));
+        let choice = functions.add_of_text(&self.name, |instance, seed| Ok(solver(instance, seed)));
+        self.run_choice(choice, functions)
+    }
+
     /// Gates a program, as `--command` does.
     ///
     /// ```

@@ -56,6 +56,10 @@ impl GateOptions {
         if self.tighten {
             self.check_tighten(suite)?;
         }
+        let Margins { target, integral, .. } = self.conclusion.margins;
+        if target.is_some() || integral {
+            suite.require_tours()?;
+        }
         let Margins { time_margin, memory_margin, .. } = suite.definition.margins();
         self.conclusion
             .margins

@@ -10,14 +10,13 @@ use crate::error::{Result, bail, ensure};
 use crate::margins::Margins;
 use crate::monitor::{Event, Monitor};
 use crate::output::{Finished, Guard};
-use crate::problem::Workload;
-use crate::problem::tsp::{self, Proving};
+use crate::problem::{self, Overrides, Proving, Workload};
 use crate::quantity::Pair;
 use crate::record::{Criteria, Results, RunKind, Selection};
 use crate::report::Report;
 use crate::run::{Choice, Functions, Settings, Solver};
 use crate::setup::{Context, Setup};
-use crate::suite::{Group, Suite};
+use crate::suite::Suite;
 use crate::words::flag_with_value;
 
 /// A gate whose options are checked.
@@ -34,15 +33,15 @@ pub(crate) fn run(
 ) -> Result<Finished<Report>> {
     let warnings = collect_warnings(&mut context.monitor);
     let gate = GateRun::new(suite, options, context)?;
-    let groups = gate.load_groups()?;
+    let workloads = gate.load_workloads()?;
     let solver = gate.solver()?;
     #[cfg(feature = "cli")]
     if gate.options.tighten {
         super::thresholds::check_can_tighten(&gate.setup, &solver)?;
     }
     let mut finished = match &gate.options.against {
-        Some(base) => against::run(&gate, base, groups, solver, &mut functions),
-        None => gate.run_alone(groups, solver, &mut functions),
+        Some(base) => against::run(&gate, base, workloads, solver, &mut functions),
+        None => gate.run_alone(workloads, solver, &mut functions),
     }?;
     #[cfg(feature = "cli")]
     if gate.options.tighten && finished.written.is_ok() {
@@ -90,19 +89,19 @@ impl GateRun {
         &self.setup.context.monitor
     }
 
-    fn load_groups(&self) -> Result<Vec<Group>> {
-        let mut groups = self.setup.load_groups()?;
-        for group in &mut groups {
-            group.threshold = self.options.threshold.unwrap_or(group.threshold);
-            group.fresh = self.options.fresh.then_some(true).or(group.fresh);
+    fn load_workloads(&self) -> Result<Vec<Workload>> {
+        let GateOptions { threshold, fresh, .. } = self.options;
+        let workloads =
+            problem::load(&self.setup, Overrides { threshold, fresh }, Proving::OverThreshold)?;
+        for Workload { name, threshold, .. } in &workloads {
+            let has_own_problem = self.setup.suite.definition.problem.is_some();
             ensure!(
-                group.threshold.0.is_finite(),
+                has_own_problem || threshold.0.is_finite(),
                 Usage,
-                "{} has no threshold; give --threshold",
-                group.name
+                "{name} has no threshold; give --threshold, or one in the suite"
             );
         }
-        Ok(groups)
+        Ok(workloads)
     }
 
     fn solver(&self) -> Result<Solver> {
@@ -132,14 +131,10 @@ impl GateRun {
         Ok(solver)
     }
 
-    pub(super) fn workloads(&self, groups: Vec<Group>) -> Vec<Workload> {
-        tsp::workloads(groups, &self.setup, Proving::OverThreshold)
-    }
-
     /// Runs the solver with no base beside it.
     fn run_alone(
         &self,
-        groups: Vec<Group>,
+        workloads: Vec<Workload>,
         solver: Solver,
         functions: &mut Functions<'_>,
     ) -> Result<Finished<Report>> {
@@ -147,7 +142,7 @@ impl GateRun {
         let solvers = vec![setup.build_here(vec![solver])?.remove(0).required()?];
         let storage =
             Storage { records: &options.conclusion.records, ..Storage::plain(RunKind::Gate) };
-        let engine = Engine::new(setup, self.workloads(groups), solvers, setup.seeds()?, storage)?;
+        let engine = Engine::new(setup, workloads, solvers, setup.seeds()?, storage)?;
         let baseline = self.prepare(&engine, Guard::default())?;
         let results = engine.run_plan(functions, None)?;
         let compare = |baseline: Selection| {

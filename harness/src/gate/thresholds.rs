@@ -97,7 +97,7 @@ pub(super) fn tighten(suite: &Suite, report: &Report, monitor: &Monitor) -> Resu
         suite
             .definition
             .groups()
-            .map(|group| (group.name.clone(), *group.threshold.get_ref()))
+            .map(|group| (group.name.clone(), group.threshold()))
             .collect::<BTreeMap<_, _>>()
     };
     ensure!(
@@ -110,10 +110,11 @@ pub(super) fn tighten(suite: &Suite, report: &Report, monitor: &Monitor) -> Resu
     // From the end, so that the places of the earlier ones stay true.
     for group in now.definition.groups().collect::<Vec<_>>().into_iter().rev() {
         let result = report.record.groups.iter().find(|result| result.name == group.name);
-        let old = *group.threshold.get_ref();
+        let Some(written) = &group.threshold else { continue };
+        let old = *written.get_ref();
         let new = result.and_then(|result| fitted(result, group.noise));
         if let Some(new) = new.filter(|&new| new < old) {
-            text.replace_range(group.threshold.span(), &new.0.to_string());
+            text.replace_range(written.span(), &new.0.to_string());
             changes.insert(0, format!("{} from {} to {}", group.name, old.0, new.0));
         }
     }

@@ -17,7 +17,7 @@ use crate::error::{ErrorKind, IoContext, Result, ensure, error};
 use crate::git::{CommitId, Repository};
 use crate::margins::Margins;
 use crate::output::{self, Finished, Guard};
-use crate::problem::tsp::{self, Proving};
+use crate::problem::{self, Proving};
 use crate::quantity::{Pair, Percent, Seconds};
 use crate::record::folder::spare_stored;
 use crate::setup::{Context, Setup};
@@ -136,12 +136,7 @@ fn measurer<'a>(
         Usage,
         "a built-in solver is the same at every commit; give --command or --function, or run `tourgate init` first"
     );
-    let groups = setup.load_groups()?;
-    let mut workloads = tsp::workloads(groups, setup, Proving::Never);
-    for workload in workloads.iter_mut().filter(|workload| !workload.threshold.0.is_finite()) {
-        // A record needs a threshold, and a history holds nothing to it.
-        workload.threshold = Percent(f64::from(u32::MAX));
-    }
+    let workloads = problem::load(setup, Default::default(), Proving::Never)?;
     let given = options.margins;
     let margins = Margins {
         time_margin: given.time_margin.or(Some(DEFAULT_MARGIN)),

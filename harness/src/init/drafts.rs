@@ -25,12 +25,23 @@ pub(super) struct Draft {
 
 #[derive(Clone)]
 pub(super) enum Contents {
-    Named { paths: Vec<String>, public: Vec<String> },
-    Generated { kinds: Vec<Distribution>, cities: usize, seeds: Vec<u32> },
+    /// The keys of a group of a problem of the user's own, as TOML.
+    Keys(String),
+    Named {
+        paths: Vec<String>,
+        public: Vec<String>,
+        lower: Option<LowerChoice>,
+    },
+    Generated {
+        kinds: Vec<Distribution>,
+        cities: usize,
+        seeds: Vec<u32>,
+        lower: Option<LowerChoice>,
+    },
 }
 
 impl Draft {
-    fn new(name: String, sources: Vec<Vec<Problem>>, contents: Contents) -> Self {
+    fn new(name: String, sources: Vec<Vec<Problem>>, mut contents: Contents) -> Self {
         let group = Group::new(name, Percent(f64::INFINITY), sources);
         let is_published =
             group.fingerprints().all(|content| catalogue::by_fingerprint(content).is_some());
@@ -43,6 +54,11 @@ impl Draft {
         } else {
             LowerChoice::HeldKarp
         });
+        if let Contents::Named { lower: own, .. } | Contents::Generated { lower: own, .. } =
+            &mut contents
+        {
+            *own = lower;
+        }
         Self { group: Group { lower, ..group }, contents }
     }
 }
@@ -79,7 +95,7 @@ pub(super) fn of_instances(instances: &[PathBuf], context: &Context) -> Result<V
         if drafts.iter().any(|draft| draft.group.name == name) {
             name += &format!("-{}", drafts.len() + 1);
         }
-        drafts.push(Draft::new(name, sources, Contents::Named { paths, public }));
+        drafts.push(Draft::new(name, sources, Contents::Named { paths, public, lower: None }));
     }
     Ok(drafts)
 }
@@ -93,5 +109,9 @@ pub(super) fn generated(kinds: &[Distribution], cities: usize, count: u32) -> Re
     let sources = kinds.iter().flat_map(of_kind).collect::<Result<_>>()?;
     let kind = if let [kind] = *kinds { kind } else { Distribution::Mixed };
     let name = format!("{}-{cities}", kind.name());
-    Ok(Draft::new(name, sources, Contents::Generated { kinds: kinds.to_vec(), cities, seeds }))
+    Ok(Draft::new(
+        name,
+        sources,
+        Contents::Generated { kinds: kinds.to_vec(), cities, seeds, lower: None },
+    ))
 }

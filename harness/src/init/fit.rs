@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::thread;
 
-use super::drafts::Draft;
+use super::drafts::{Contents, Draft};
 use super::noise::{self, Noise};
 use super::{Allowance, forms, sizes, timeout_after};
 use crate::compare::resolution;
@@ -12,6 +12,7 @@ use crate::error::{Result, bail, error};
 use crate::gate::{repeats, thresholds};
 use crate::instance::Problem;
 use crate::margins::{DEFAULT_MIN_TRIALS, DEFAULT_TOLERANCE, LOWEST_MIN_TRIALS};
+use crate::problem::Workload;
 use crate::problem::tsp::{self, Proving};
 use crate::quantity::{Percent, Seconds, mean};
 use crate::record::{Record, RunKind};
@@ -32,13 +33,13 @@ pub(super) struct Fit {
     pub(super) solver: Solver,
     /// The run that the thresholds come from. It has a result for each of the groups.
     pub(super) record: Record,
-    pub(super) groups: Vec<(Draft, Noise)>,
+    pub(super) groups: Vec<(Contents, Noise)>,
     /// About how long a gate takes.
     pub(super) time: Seconds,
     pub(super) min_trials: usize,
     pub(super) stress: StressLimits,
     /// The kinds of instance that no group has, in words.
-    uncovered: Vec<String>,
+    pub(super) uncovered: Vec<String>,
     /// Whether the suite has other solvers too.
     pub(super) is_one_of_several: bool,
 }
@@ -58,10 +59,12 @@ impl Fit {
             String::new()
         };
         let most = self.record.scores().map(|(_, score)| score.cities).max().unwrap_or_default();
-        format!(
-            "{whose}the suite does not cover {}, or tours of more than {most} cities",
-            self.uncovered.join(", ")
-        )
+        let larger = if self.record.has_tours() {
+            format!(", or tours of more than {most} cities")
+        } else {
+            String::new()
+        };
+        format!("{whose}the suite does not cover {}{larger}", self.uncovered.join(", "))
     }
 }
 
@@ -97,32 +100,18 @@ pub(super) fn fit(
         hurried.settings.time_limit = Some(Seconds(BUSY_SHARE * limit.0));
         measure(setup, &hurried, &groups).ok()
     });
-    let mut time = 2.0 * record.groups.iter().map(|group| group.seconds().0).sum::<f64>();
     let mut noises = Vec::new();
     for (index, (draft, result)) in drafts.iter().zip(&record.groups).enumerate() {
         let time = Seconds(allowance.left().0 / 2.0 / (drafts.len() - index) as f64);
         noises.push(noise::measure(setup, &solver, draft, result, time)?);
     }
-    // Fewer trials miss more faults, so only the user's own budget can ask for that.
-    let all_rounds: f64 = noises.iter().map(|noise| noise.round.0).sum();
-    let affordable = ((allowance.budget.0 - time) / all_rounds) as usize;
-    let min_trials = if allowance.is_given {
-        affordable.clamp(LOWEST_MIN_TRIALS, DEFAULT_MIN_TRIALS)
-    } else {
-        DEFAULT_MIN_TRIALS
-    };
-    let share = TYPICAL_SHARE * allowance.budget.0 / groups.len() as f64;
+    let (min_trials, time) = set_tolerances(&mut record, &noises, allowance);
     for (index, (result, noise)) in record.groups.iter_mut().zip(&noises).enumerate() {
-        let most_rounds = ((share / noise.round.0) as usize).max(min_trials);
-        let (tolerance, rounds) =
-            affordable_tolerance(noise.spread, min_trials..=most_rounds, groups.len());
-        time += rounds as f64 * noise.round.0;
         let results =
             [&*result].into_iter().chain(hurried.as_ref().map(|record| &record.groups[index]));
         let threshold = results.filter_map(|result| thresholds::fitted(result, Some(noise.spread)));
         let threshold = threshold.max_by(|a, b| a.0.total_cmp(&b.0));
         result.threshold = threshold.ok_or(error!(Solver, "{} has no deviation", result.name))?;
-        result.tolerance = Some(tolerance);
         cap_threshold(setup, &groups[index], result);
     }
     let largest = groups
@@ -130,16 +119,17 @@ pub(super) fn fit(
         .flat_map(|group| &group.problems)
         .max_by_key(|problem| problem.instance.cities());
     if let Some(problem) = largest
-        && allowance.left().0 > SEED_CALLS * all_rounds / 2.0
+        && allowance.left().0
+            > SEED_CALLS * noises.iter().map(|noise| noise.round.0).sum::<f64>() / 2.0
     {
         note_use_of_seed(setup, &solver, problem)?;
     }
-    let groups = drafts.into_iter().zip(noises).collect();
+    let groups = drafts.into_iter().map(|draft| draft.contents).zip(noises).collect();
     Ok(Fit {
         solver,
         record,
         groups,
-        time: Seconds(time),
+        time,
         min_trials,
         stress,
         uncovered,
@@ -147,9 +137,39 @@ pub(super) fn fit(
     })
 }
 
+/// Gives each group the tolerance that the budget can settle. It returns the fewest trials of a gate,
+/// and about how long one takes.
+pub(super) fn set_tolerances(
+    record: &mut Record,
+    noises: &[Noise],
+    allowance: Allowance,
+) -> (usize, Seconds) {
+    let mut time = 2.0 * record.groups.iter().map(|group| group.seconds().0).sum::<f64>();
+    let all_rounds: f64 = noises.iter().map(|noise| noise.round.0).sum();
+    let affordable = ((allowance.budget.0 - time) / all_rounds) as usize;
+    // Fewer trials miss more faults, so only the user's own budget can ask for that.
+    let min_trials = if allowance.is_given {
+        affordable.clamp(LOWEST_MIN_TRIALS, DEFAULT_MIN_TRIALS)
+    } else {
+        DEFAULT_MIN_TRIALS
+    };
+    let share = TYPICAL_SHARE * allowance.budget.0 / noises.len() as f64;
+    for (result, noise) in record.groups.iter_mut().zip(noises) {
+        let most_rounds = ((share / noise.round.0) as usize).max(min_trials);
+        let (tolerance, rounds) =
+            affordable_tolerance(noise.spread, min_trials..=most_rounds, noises.len());
+        time += rounds as f64 * noise.round.0;
+        result.tolerance = Some(tolerance);
+    }
+    (min_trials, Seconds(time))
+}
+
 /// One pass over the groups. A bad answer is an error.
 fn measure(setup: &Setup, solver: &Solver, groups: &[Group]) -> Result<Record> {
-    let workloads = tsp::workloads(groups.to_vec(), setup, Proving::OverThreshold);
+    run_once(setup, solver, tsp::workloads(groups.to_vec(), setup, Proving::OverThreshold))
+}
+
+pub(super) fn run_once(setup: &Setup, solver: &Solver, workloads: Vec<Workload>) -> Result<Record> {
     let engine = Engine::new(
         setup,
         workloads,

@@ -5,6 +5,7 @@ mod earlier_files;
 mod fit;
 mod forms;
 mod noise;
+mod scored;
 mod sizes;
 mod suite_file;
 mod workflow;
@@ -15,12 +16,13 @@ use std::time::Instant;
 use crate::error::{Result, ensure};
 use crate::git::Repository;
 use crate::output;
-use crate::quantity::{Bytes, Percent, Seconds};
+use crate::quantity::{Better, Bytes, Percent, Seconds};
 use crate::record::Record;
 use crate::run::{Choice, Solver};
 use crate::setup::{Context, RunOptions, Setup};
 use crate::suite::{LOCAL, Suite};
 use fit::Fit;
+use scored::OwnProblem;
 use suite_file::SuiteFile;
 use workflow::Workflow;
 
@@ -45,6 +47,9 @@ pub(crate) struct InitOptions {
     pub(crate) budget: Option<Seconds>,
     pub(crate) workflow: Option<String>,
     pub(crate) nightly: bool,
+    pub(crate) check: Option<String>,
+    pub(crate) better: Option<Better>,
+    pub(crate) generator: Option<String>,
 }
 
 /// What `init` has written.
@@ -89,11 +94,7 @@ pub(crate) fn run(
             workflows.push(Workflow::new(workflow::HISTORY, action)?);
         }
     }
-    let suite = if has_solver {
-        Some(write_suite(instances, options.run, options.budget, context)?)
-    } else {
-        None
-    };
+    let suite = if has_solver { Some(write_suite(instances, options, context)?) } else { None };
     Ok(Written {
         suite,
         workflows: workflows.into_iter().map(Workflow::write).collect::<Result<_>>()?,
@@ -120,13 +121,10 @@ impl Allowance {
 }
 
 /// Writes a suite with which a gate against a revision takes at most the budget.
-fn write_suite(
-    instances: &[PathBuf],
-    mut options: RunOptions,
-    given_budget: Option<Seconds>,
-    context: Context,
-) -> Result<Fitted> {
+fn write_suite(instances: &[PathBuf], options: InitOptions, context: Context) -> Result<Fitted> {
     refuse_to_overwrite(LOCAL.as_ref())?;
+    let problem = OwnProblem::new(&options, instances)?;
+    let InitOptions { run: mut options, budget: given_budget, .. } = options;
     let given_memory = options.memory_limit;
     options.memory_limit = given_memory.or(Some(FIRST_MEMORY_LIMIT));
     let choices = named_choices(&options)?;
@@ -134,7 +132,11 @@ fn write_suite(
         options.settings.time_limit.get_or_insert(DEFAULT_TIME_LIMIT);
     }
     let setup = &Setup::new(Suite::default(), options, context)?;
-    let given = drafts::of_instances(instances, &setup.context)?;
+    let given = if problem.is_some() {
+        Vec::new()
+    } else {
+        drafts::of_instances(instances, &setup.context)?
+    };
     let solvers = choices.iter().map(|(name, choice)| {
         Ok(choice.solver(setup.options.settings, &setup.suite)?.called(name))
     });
@@ -147,7 +149,10 @@ fn write_suite(
         let allowance =
             Allowance { start: Instant::now(), budget: share, is_given: given_budget.is_some() };
         let name = solver.name.clone();
-        let fit = fit::fit(setup, solver, given.clone(), allowance);
+        let fit = match &problem {
+            Some(problem) => problem.fit(setup, solver, allowance),
+            None => fit::fit(setup, solver, given.clone(), allowance),
+        };
         fits.push(match choices.len() {
             1 => fit?,
             _ => fit
@@ -176,6 +181,7 @@ fn write_suite(
         usual_time: fits.iter().map(|fit| fit.time).sum(),
         min_trials: fits.iter().map(|fit| fit.min_trials).min().unwrap_or_default(),
         branch: &default_branch(),
+        problem: problem.as_ref().map(OwnProblem::table),
         fits: &fits,
     };
     output::create_new(LOCAL.as_ref(), &file.to_string())?;

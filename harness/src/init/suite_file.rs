@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::drafts::{Contents, Draft};
+use super::drafts::Contents;
 use super::fit::Fit;
 use super::noise::Noise;
 use crate::instance::Distribution;
@@ -30,10 +30,12 @@ pub(super) struct SuiteFile<'a> {
     pub(super) time_floor: Seconds,
     pub(super) memory_floor_megabytes: u32,
     pub(super) branch: &'a str,
+    /// The table `[problem]`, if the problem is the user's own.
+    pub(super) problem: Option<String>,
     pub(super) fits: &'a [Fit],
 }
 
-fn quoted(text: &str) -> toml::Value {
+pub(super) fn quoted(text: &str) -> toml::Value {
     text.into()
 }
 
@@ -45,10 +47,12 @@ impl fmt::Display for SuiteFile<'_> {
             file,
             "# `tourgate gate --against {branch}` compares a change with that branch, on fresh instances."
         )?;
-        writeln!(
-            file,
-            "# The thresholds stop a drift of many small losses; `--tighten` lowers them after a gain."
-        )?;
+        if self.problem.is_none() {
+            writeln!(
+                file,
+                "# The thresholds stop a drift of many small losses; `--tighten` lowers them after a gain."
+            )?;
+        }
         writeln!(file, "\nsolver = {}", quoted(&solver.name))?;
         if let Some(line) = self.build {
             writeln!(file, "build = {}", quoted(line))?;
@@ -83,7 +87,10 @@ impl fmt::Display for SuiteFile<'_> {
         writeln!(file, "time_floor = {}  # or seconds, if that is more", self.time_floor.0)?;
         writeln!(file, "memory_margin = {MEMORY_MARGIN}  # percent")?;
         writeln!(file, "memory_floor = {}  # MB", self.memory_floor_megabytes)?;
-        writeln!(file, "trades = \"pass\"  # shorter tours may take more time and memory")?;
+        writeln!(file, "trades = \"pass\"  # better answers may take more time and memory")?;
+        if let Some(table) = &self.problem {
+            write!(file, "\n{table}")?;
+        }
         writeln!(file, "\n[solvers]")?;
         for fit in *fits {
             write_solver(file, &fit.solver)?;
@@ -106,12 +113,12 @@ impl fmt::Display for SuiteFile<'_> {
             }
         }
         for fit in *fits {
-            for ((draft, noise), result) in fit.groups.iter().zip(&fit.record.groups) {
+            for ((contents, noise), result) in fit.groups.iter().zip(&fit.record.groups) {
                 writeln!(file, "\n[[file]]\nname = {}", quoted(&result.name))?;
                 if fit.is_one_of_several {
                     writeln!(file, "solver = {}", quoted(&fit.solver.name))?;
                 }
-                write_group(file, draft, noise, result)?;
+                write_group(file, contents, noise, result)?;
             }
         }
         Ok(())
@@ -135,26 +142,31 @@ fn write_solver(file: &mut fmt::Formatter<'_>, solver: &Solver) -> fmt::Result {
 
 fn write_group(
     file: &mut fmt::Formatter<'_>,
-    Draft { group, contents }: &Draft,
+    contents: &Contents,
     noise: &Noise,
     result: &GroupResult,
 ) -> fmt::Result {
     let reached = result.deviation().unwrap_or_default().0;
-    writeln!(
-        file,
-        "threshold = {}  # percent above `lower`; it reached {reached:.2}",
-        result.threshold.0
-    )?;
+    if result.threshold.0.is_finite() {
+        writeln!(
+            file,
+            "threshold = {}  # percent above `lower`; it reached {reached:.2}",
+            result.threshold.0
+        )?;
+    }
     writeln!(
         file,
         "tolerance = {}  # points that a change may lose",
         result.tolerance.unwrap_or_default().0
     )?;
     writeln!(file, "noise = {}  # points by which one instance varies", noise.spread.0)?;
-    if let Some(lower) = group.lower {
+    if let Contents::Named { lower: Some(lower), .. }
+    | Contents::Generated { lower: Some(lower), .. } = contents
+    {
         writeln!(file, "lower = {}", serde_json::json!(lower))?;
     }
     match (contents, noise.takes_fresh) {
+        (Contents::Keys(_), _) => {}
         (_, false) => writeln!(file, "fresh = false  # the solver fails on other instances")?,
         (Contents::Named { .. }, true) => {
             writeln!(file, "fresh = true  # trials shuffle and turn the cities, and drop a few")?
@@ -162,7 +174,8 @@ fn write_group(
         (Contents::Generated { .. }, true) => {}
     }
     match contents {
-        Contents::Generated { kinds, cities, seeds } => {
+        Contents::Keys(keys) => write!(file, "{keys}"),
+        Contents::Generated { kinds, cities, seeds, .. } => {
             let entry = |kind: &Distribution| {
                 format!(
                     "{{ kind = {}, cities = {cities}, seeds = {seeds:?} }}",
@@ -174,7 +187,7 @@ fn write_group(
                 entries => writeln!(file, "generated = [\n  {},\n]", entries.join(",\n  ")),
             }
         }
-        Contents::Named { paths, public } => {
+        Contents::Named { paths, public, .. } => {
             for (key, names) in [("instances", paths), ("public", public)] {
                 if !names.is_empty() {
                     writeln!(file, "{key} = {}", toml::Value::from(names.clone()))?;

@@ -198,6 +198,29 @@ impl Options for InitOptions {
                 |options: &mut Self| options.nightly = true,
             ),
         ];
+        all.extend(under(
+            "A problem of your own",
+            [
+                Declaration::value(
+                    "check",
+                    "PROGRAM ARGS",
+                    "The checker: it gets {instance} and {answer}, and prints the score last",
+                    |options: &mut Self, value| options.check = Some(value),
+                ),
+                Declaration::choice(
+                    "better",
+                    "WAY",
+                    "Which scores are better",
+                    |options: &mut Self, value| options.better = Some(value),
+                ),
+                Declaration::value(
+                    "generator",
+                    "PROGRAM ARGS",
+                    "It prints the instance for {seed}",
+                    |options: &mut Self, value| options.generator = Some(value),
+                ),
+            ],
+        ));
         all.extend(within(
             |options: &mut Self| &mut options.run,
             RunOptions::declare_own_solvers(),

@@ -3,6 +3,7 @@
 use tourgate_formats::{DecimalMark, HashLine, InputFormat};
 
 use crate::instance::Distribution;
+use crate::quantity::Better;
 use crate::report::Format;
 use crate::suite::{Inconclusive, LowerChoice};
 use crate::tours::checker::Checker;
@@ -69,6 +70,11 @@ impl Named for Distribution {
 (Self::Roads, ValueName::new("roads").meaning("A matrix of ways through a town with one-way streets")),
 (Self::Mixed, ValueName::new("mixed").meaning("By the seed: board, uniform, clustered, lattice, implosion, explosion, rotation, tnm")),
     ];
+}
+
+impl Named for Better {
+    const NAMES: &[(Self, ValueName)] =
+        &[(Self::Lower, ValueName::new("lower")), (Self::Higher, ValueName::new("higher"))];
 }
 
 impl Named for LowerChoice {

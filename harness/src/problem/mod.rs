@@ -2,8 +2,9 @@
 //!
 //! The engine, the store and the statistics know scores. Drawing an instance, writing it for a
 //! solver and judging the answer stand behind [`Instances`]. The travelling salesman problem is
-//! the one that comes built in.
+//! the one that comes built in, and any other is scored by the user's checker.
 
+pub(crate) mod scored;
 pub(crate) mod tsp;
 
 use std::any::Any;
@@ -19,6 +20,7 @@ use crate::quantity::{Distance, Pair, Percent};
 use crate::run::{Attempt, Functions, Solver};
 use crate::score::{Label, Score};
 use crate::setup::{Context, Setup};
+pub(crate) use tsp::Proving;
 
 /// One group of a suite, as the engine runs it.
 #[derive(Clone)]
@@ -31,6 +33,26 @@ pub(crate) struct Workload {
     /// The files that it was read from.
     pub(crate) paths: Vec<PathBuf>,
     pub(crate) instances: Arc<dyn Instances>,
+}
+
+/// What the caller asks of every group, in place of the suite's own choice.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Overrides {
+    pub(crate) threshold: Option<Percent>,
+    pub(crate) fresh: bool,
+}
+
+/// Loads the groups that a run is for, whatever their problem.
+pub(crate) fn load(setup: &Setup, overrides: Overrides, proving: Proving) -> Result<Vec<Workload>> {
+    if let Some(problem) = &setup.suite.definition.problem {
+        return scored::workloads(setup, problem, overrides);
+    }
+    let mut groups = setup.load_groups()?;
+    for group in &mut groups {
+        group.threshold = overrides.threshold.unwrap_or(group.threshold);
+        group.fresh = overrides.fresh.then_some(true).or(group.fresh);
+    }
+    Ok(tsp::workloads(groups, setup, proving))
 }
 
 impl Workload {
@@ -58,16 +80,20 @@ pub(crate) trait Instances: Send + Sync {
     fn batches(&self, solver: &Solver, host: &Host) -> Result<Vec<Range<usize>>>;
 
     /// What is known to go wrong with a solver on one instance.
-    fn caveats(&self, index: usize, solver: &Solver, limits: Limits) -> Vec<String>;
+    fn caveats(&self, _index: usize, _solver: &Solver, _limits: Limits) -> Vec<String> {
+        Vec::new()
+    }
 
     /// Finds what an instance's scores are measured against, so that no call has to.
-    fn prepare(&self, index: usize, context: &Context);
+    fn prepare(&self, _index: usize, _context: &Context) {}
 
     /// Makes the instances of one round of trials.
     fn draw(&self, draws: &[Draw]) -> Result<Arc<dyn Instances>>;
 
     /// Makes one instance like these but of another `size`, if the problem can.
-    fn draw_of_size(&self, size: usize, seed: u32) -> Option<Arc<dyn Instances>>;
+    fn draw_of_size(&self, _size: usize, _seed: u32) -> Option<Arc<dyn Instances>> {
+        None
+    }
 
     /// Calls a solver on one small instance, for a caller that looks at the files of the call.
     /// It also returns whether the answer is valid.
@@ -82,7 +108,14 @@ pub(crate) trait Instances: Send + Sync {
     ) -> Result<Vec<Judged>>;
 
     /// Says in one line how both sides' solutions of an instance fall short, in points of `lower`.
-    fn explain(&self, index: usize, solutions: Pair<&Solution>, lower: Distance) -> Option<String>;
+    fn explain(
+        &self,
+        _index: usize,
+        _solutions: Pair<&Solution>,
+        _lower: Distance,
+    ) -> Option<String> {
+        None
+    }
 
     /// Saves an instance and both sides' solutions of it in a folder, for people to look at.
     fn keep(&self, index: usize, solutions: Pair<Option<&Solution>>, folder: &Path) -> Result<()>;

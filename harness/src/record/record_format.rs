@@ -31,7 +31,7 @@ struct Version {
 struct GroupColumns {
     file: String,
     file_rows: usize,
-    threshold: Percent,
+    threshold: Option<Percent>,
     tolerance: Option<Percent>,
 }
 
@@ -91,7 +91,7 @@ pub(super) fn encode(results: &Results) -> String {
         let group = GroupColumns {
             file: conditions.group.clone(),
             file_rows: conditions.group_rows.unwrap_or_default(),
-            threshold: conditions.threshold.unwrap_or(Percent(f64::INFINITY)),
+            threshold: conditions.threshold,
             tolerance: conditions.tolerance,
         };
         let outcome = outcomes.get(&conditions.group);
@@ -164,7 +164,7 @@ impl Decoder for RecordDecoder {
         if *self.origins.entry(columns.side).or_insert_with(|| origin.clone()) != origin {
             return fault("this row is from another run");
         } else if !is_figure(group.tolerance.unwrap_or_default().0)
-            || !group.threshold.0.is_finite()
+            || !group.threshold.unwrap_or_default().0.is_finite()
         {
             return fault(BAD_FIGURE);
         }
@@ -232,7 +232,7 @@ impl Decoder for RecordDecoder {
 fn conditions(origin: Origin, group: GroupColumns, program: ProgramFiles) -> Conditions {
     Conditions {
         group: group.file,
-        threshold: Some(group.threshold),
+        threshold: group.threshold,
         tolerance: group.tolerance,
         group_rows: Some(group.file_rows),
         family: origin.solver.clone(),

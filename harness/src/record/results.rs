@@ -9,7 +9,7 @@ use super::program::{CodeState, ProgramFiles};
 use super::{Growth, Origin, RecordedOutcomes, empty_if_none};
 use crate::instance::Fingerprint;
 use crate::margins::Margins;
-use crate::quantity::{Percent, Seconds};
+use crate::quantity::{Distance, Percent, Seconds};
 use crate::run::Shard;
 use crate::score::Score;
 use crate::suite::LowerKind;
@@ -170,7 +170,7 @@ impl Results {
     }
 
     /// Gives all rows of an instance one `lower`. Where any solver's answer was proven optimal,
-    /// all are measured against it.
+    /// all are measured against it. Where nothing is known, they are measured against the best of them.
     pub(super) fn settle_lowers(&mut self) {
         let instance = |row: &Row| (row.conditions.group.clone(), row.score.fingerprint.clone());
         let proven = self.rows.iter().filter(|row| row.score.lower_kind == LowerKind::Optimum);
@@ -178,6 +178,21 @@ impl Results {
         for row in self.rows.iter_mut().filter(|row| !row.score.lower_kind.is_attainable()) {
             if let Some(&optimum) = optima.get(&instance(row)) {
                 row.score.measure_against(optimum, LowerKind::Optimum);
+            }
+        }
+        let mut best: HashMap<_, Distance> = HashMap::new();
+        for row in self.rows.iter().filter(|row| !row.score.has_reference()) {
+            let cost =
+                |score: Distance| row.score.direction().unwrap_or_default().cost(score.value());
+            if let Some(score) = row.score.length
+                && best.get(&instance(row)).is_none_or(|&best| cost(score) < cost(best))
+            {
+                best.insert(instance(row), score);
+            }
+        }
+        for row in self.rows.iter_mut().filter(|row| !row.score.has_reference()) {
+            if let Some(&best) = best.get(&instance(row)) {
+                row.score.measure_against(best, LowerKind::BestOfRun);
             }
         }
     }

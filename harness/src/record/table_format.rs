@@ -8,7 +8,6 @@ use super::csv::Rows;
 use super::{Results, Row, RunKind, journal, record_format, study_format};
 use crate::error::Result;
 use crate::input::{self, InFile, InputError};
-use crate::quantity::Percent;
 use crate::score::Score;
 
 pub(super) const BAD_FIGURE: &str = "a figure is negative or not finite";
@@ -114,15 +113,16 @@ fn checked_score(reader: &Rows<'_>) -> Result<Score, InputError> {
     let score: Score = reader.get()?;
     let length = score.length.map_or(0.0, |length| length.value());
     let [cpu, limit] = [score.cpu_seconds, score.time_limit].map(|time| time.unwrap_or_default().0);
+    // Only a checker's score may be negative.
+    let signed = |value: f64| if score.direction().is_some() { value.abs() } else { value };
     if score.is_valid() != score.length.is_some() {
         return Err(InputError::at(reader.line(), "the verdict and the length disagree"));
-    } else if ![length, score.lower.value(), score.seconds.0, cpu, limit].into_iter().all(is_figure)
+    } else if ![signed(length), signed(score.lower.value()), score.seconds.0, cpu, limit]
+        .into_iter()
+        .all(is_figure)
     {
         return Err(InputError::at(reader.line(), BAD_FIGURE));
     }
     // The column is there for spreadsheets; the lengths are the facts.
-    Ok(Score {
-        deviation: score.length.and_then(|length| Percent::deviation(length, score.lower)),
-        ..score
-    })
+    Ok(Score { deviation: score.length.and_then(|length| score.deviation_of(length)), ..score })
 }

@@ -59,6 +59,11 @@ impl Record {
         self.origin.shard.is_some()
     }
 
+    /// Whether its answers are tours, and not those of a problem that a checker scores.
+    pub(crate) fn has_tours(&self) -> bool {
+        self.scores().all(|(_, score)| score.direction().is_none())
+    }
+
     pub(crate) fn meets_thresholds(&self) -> bool {
         !self.groups.iter().any(|group| group.standing().is_failure())
     }

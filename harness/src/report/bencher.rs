@@ -14,6 +14,9 @@ pub(super) fn render(record: &Record) -> String {
                     "deviation": { "value": group.deviation()? },
                     "latency": { "value": (group.seconds().0 * 1e9).round() },
         });
+        if let Some(score) = group.mean_score() {
+            measures = json!({ "score": { "value": score }, "latency": measures["latency"] });
+        }
         if let Some(peak) = peak_memory(&group.results) {
             measures["peak-memory"] = json!({ "value": peak });
         }

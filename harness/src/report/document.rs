@@ -73,13 +73,23 @@ impl Table {
     }
 
     /// The table without the columns that have no figure in any row.
-    pub(crate) fn without_blanks(mut self) -> Self {
-        for column in (0..self.columns.len()).rev() {
-            if self.rows.iter().all(|row| row[column].words == "-") {
-                self.columns.remove(column);
-                for row in &mut self.rows {
-                    row.remove(column);
-                }
+    pub(crate) fn without_blanks(self) -> Self {
+        let is_blank = |&column: &usize| self.rows.iter().all(|row| row[column].words == "-");
+        let blank: Vec<_> = (0..self.columns.len()).filter(is_blank).collect();
+        self.without_columns(&blank)
+    }
+
+    pub(crate) fn without(self, titles: &[&str]) -> Self {
+        let is_named = |&column: &usize| titles.contains(&&*self.columns[column].title);
+        let named: Vec<_> = (0..self.columns.len()).filter(is_named).collect();
+        self.without_columns(&named)
+    }
+
+    fn without_columns(mut self, rising_places: &[usize]) -> Self {
+        for &column in rising_places.iter().rev() {
+            self.columns.remove(column);
+            for row in &mut self.rows {
+                row.remove(column);
             }
         }
         self

@@ -15,6 +15,12 @@ pub(super) fn render(report: &Report) -> String {
     let entry = |group: &GroupResult| {
         let value = group.deviation().map_or(NO_TOUR, |deviation| 1.0 + deviation.0 / 100.0);
         let mut entry = json!({ "name": group.name, "unit": "length / lower", "value": value });
+        if let (Some(score), Some(better)) = (group.mean_score(), group.results[0].direction()) {
+            // The action needs a positive value that is smaller where it is better.
+            let cost = better.cost(score);
+            entry["value"] = if cost < 0.0 { -1.0 / cost } else { cost }.into();
+            entry["unit"] = if cost < 0.0 { "1 / |score|" } else { "|score|" }.into();
+        }
         let mut changes = report.comparison.iter().flat_map(|comparison| &comparison.groups);
         let change =
             changes.find(|change| change.name == group.name && change.outcome > Outcome::Ok);

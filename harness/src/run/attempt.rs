@@ -60,14 +60,20 @@ impl Attempt {
         stderr::summary(&self.stderr(STDERR_SUMMARY_BYTES)?)
     }
 
-    /// Copies its files to a new folder under `keep`, and says how to repeat it.
-    pub(crate) fn keep(&self, invocation: Invocation<'_>, keep: &Path) -> io::Result<String> {
-        let name = &invocation.problems[0].name;
-        let target = new_folder(keep, name, invocation.seed)?;
+    /// Copies its files to a new folder under `keep`, and returns that.
+    pub(crate) fn copy_files(&self, keep: &Path, instance: &str, seed: u64) -> io::Result<PathBuf> {
+        let target = new_folder(keep, instance, seed)?;
         let files = self.folder().map(fs::read_dir).transpose()?.into_iter().flatten().flatten();
         for file in files.filter(|entry| entry.path().is_file()) {
             fs::copy(file.path(), target.join(file.file_name()))?;
         }
+        Ok(target)
+    }
+
+    /// Copies its files to a new folder under `keep`, and says how to repeat it.
+    pub(crate) fn keep(&self, invocation: Invocation<'_>, keep: &Path) -> io::Result<String> {
+        let name = &invocation.problems[0].name;
+        let target = self.copy_files(keep, name, invocation.seed)?;
         let solver = invocation.solver;
         let process = solver.protocol.executor().as_process(invocation.host);
         let (Some(process), Some(_)) = (process, self.folder()) else {

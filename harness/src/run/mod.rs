@@ -6,6 +6,7 @@ mod choice;
 mod input_file;
 mod invocation;
 mod locate;
+mod on_files;
 mod process;
 mod program;
 mod protocol;
@@ -17,9 +18,9 @@ mod stderr;
 
 pub(crate) use attempt::{Attempt, new_folder};
 pub(crate) use choice::Choice;
-#[cfg(feature = "cli")]
 pub(crate) use input_file::InputFile;
 pub(crate) use invocation::Invocation;
+pub(crate) use on_files::Files;
 pub(crate) use program::{Program, ProgramName, value_of};
 pub(crate) use protocol::Functions;
 pub(crate) use reply::{Failure, Reply};

@@ -18,6 +18,8 @@ pub(crate) enum Reply {
         order: Vec<i64>,
         claims: Vec<String>,
     },
+    /// An answer that only a checker can read.
+    Bytes(Vec<u8>),
     /// The solver failed. It comes with what was answered by then, if there were several sets.
     Failed(Failure, String, Option<Box<Reply>>),
 }

@@ -20,6 +20,18 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
+    /// Says so if a call on this many instances `took` too long for the time limit.
+    pub(crate) fn describe_overrun(self, instances: usize, took: Seconds) -> Option<String> {
+        let limit = self.time_limit?.0;
+        let each = if instances > 1 {
+            format!(" for each of {instances} instances")
+        } else {
+            String::new()
+        };
+        (took > self.overrun_at(instances)?)
+            .then(|| format!("it overran the --time-limit of {limit} s{each}, and took {took}"))
+    }
+
     /// Applies the `words` that follow a built-in solver's name.
     pub(super) fn overridden_by(mut self, words: &[String]) -> Result<Self, String> {
         fn parse<T: FromStr<Err: ToString>>(flag: &str, value: Option<&str>) -> Result<T, String> {

@@ -37,6 +37,14 @@ impl GroupResult {
         mean_deviation(&self.results)
     }
 
+    /// The mean score, where no reference gives the deviation a meaning.
+    pub(crate) fn mean_score(&self) -> Option<f64> {
+        let score = |score: &Score| {
+            score.length.filter(|_| !score.has_reference()).map(|length| length.value())
+        };
+        Some(crate::quantity::mean(&self.results.iter().map(score).collect::<Option<Vec<_>>>()?))
+    }
+
     pub(crate) fn standing(&self) -> Standing {
         match self.deviation() {
             None => Standing::BadAnswer,

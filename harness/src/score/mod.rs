@@ -6,7 +6,7 @@ mod trace;
 use serde::{Deserialize, Serialize};
 
 use crate::instance::Fingerprint;
-use crate::quantity::{Bytes, Distance, Percent, Seconds};
+use crate::quantity::{Better, Bytes, Distance, Percent, Seconds};
 use crate::suite::LowerKind;
 use crate::verify::Verdict;
 pub(crate) use group_result::{GroupResult, Standing};
@@ -84,7 +84,31 @@ impl Score {
     pub(crate) fn measure_against(&mut self, lower: Distance, kind: LowerKind) {
         self.lower = lower;
         self.lower_kind = kind;
-        self.deviation = self.length.and_then(|length| Percent::deviation(length, lower));
+        self.deviation = self.length.and_then(|length| self.deviation_of(length));
+    }
+
+    /// The `metric` of a problem that a checker scores, such as `higher 1a2b3c4d`.
+    pub(crate) fn metric_of_checker(better: Better, checker: &Fingerprint) -> String {
+        format!("{} {:08x}", better.name(), checker.to_seed() >> 32)
+    }
+
+    /// Which way is better, if a checker has scored it and it is no tour's length.
+    pub(crate) fn direction(&self) -> Option<Better> {
+        let (word, _) = self.metric.split_once(' ')?;
+        [Better::Lower, Better::Higher].into_iter().find(|better| better.name() == word)
+    }
+
+    /// The deviation that an answer of this length or score would have. Above 0 is worse.
+    pub(crate) fn deviation_of(&self, length: Distance) -> Option<Percent> {
+        let Some(better) = self.direction() else { return Percent::deviation(length, self.lower) };
+        let [score, best] = [length, self.lower].map(Distance::value);
+        let size = if self.has_reference() { best.abs() } else { score.abs().midpoint(best.abs()) };
+        Some(Percent(if score == best { 0.0 } else { 100.0 * (better.cost(score - best) / size) }))
+    }
+
+    /// Whether `lower` is more than what the run itself has reached.
+    pub(crate) fn has_reference(&self) -> bool {
+        self.lower_kind != LowerKind::BestOfRun
     }
 
     /// Whether it counts, but comes with something that a reader should know.
@@ -116,10 +140,8 @@ pub(crate) fn peak_memory(scores: &[Score]) -> Option<Bytes> {
 /// The deviation of the summed lengths: the "ratio of means" of papers, beside the "mean of ratios".
 pub(crate) fn deviation_of_means(scores: &[Score]) -> Option<Percent> {
     let lengths: Option<f64> = scores.iter().map(|score| Some(score.length?.value())).sum();
-    Percent::deviation(
-        Distance::Real(lengths?),
-        Distance::Real(scores.iter().map(|score| score.lower.value()).sum()),
-    )
+    let lower = Distance::Real(scores.iter().map(|score| score.lower.value()).sum());
+    Score { lower, ..scores.first()?.clone() }.deviation_of(Distance::Real(lengths?))
 }
 
 /// What tells an instance from others, whatever its problem.

@@ -83,13 +83,12 @@ impl Score {
     #[cfg(feature = "cli")]
     pub(crate) fn deviation_at(&self, time: Seconds) -> Option<Percent> {
         let (_, length) = self.improvements().take_while(|point| point.0 <= time).last()?;
-        Percent::deviation(length, self.lower)
+        self.deviation_of(length)
     }
 
     pub(crate) fn seconds_to(&self, target: Percent) -> Option<Seconds> {
-        let reaches = |length| {
-            Percent::deviation(length, self.lower).is_some_and(|deviation| deviation <= target)
-        };
+        let reaches =
+            |length| self.deviation_of(length).is_some_and(|deviation| deviation <= target);
         self.improvements().find(|point| reaches(point.1)).map(|point| point.0)
     }
 
@@ -102,7 +101,7 @@ impl Score {
             best = best.min(length.value());
         }
         let whole = horizon.0 * best_known;
-        (whole > 0.0).then(|| Percent(100.0 * (area / whole - 1.0)))
+        (whole > 0.0 && self.direction().is_none()).then(|| Percent(100.0 * (area / whole - 1.0)))
     }
 }
 

@@ -136,6 +136,7 @@ pub(crate) fn run(
     mut functions: Functions<'_>,
     outputs: Guard,
 ) -> Result<Finished<StressReport>> {
+    suite.require_tours()?;
     let StressOptions { mut run, budget, threshold } = options;
     ensure!(run.lower.is_none() || threshold.is_some(), Usage, "--lower needs --threshold");
     let budget = budget.unwrap_or(DEFAULT_BUDGET);

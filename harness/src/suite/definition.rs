@@ -11,7 +11,7 @@ use super::{LowerChoice, catalogue};
 use crate::input::{InputError, line_at};
 use crate::instance::{Distribution, ReadOptions};
 use crate::margins::{LOWEST_MIN_TRIALS, Margins};
-use crate::quantity::{Bytes, Percent, Seconds};
+use crate::quantity::{Better, Bytes, Percent, Seconds};
 use crate::words::{printable, shown};
 
 /// Whether a comparison passes if it neither shows a regression nor rules one out.
@@ -57,8 +57,19 @@ pub(crate) struct Definition {
     pub(crate) inconclusive: Option<Inconclusive>,
     pub(crate) solvers: BTreeMap<String, Spanned<NamedSolver>>,
     pub(crate) stress: StressLimits,
+    pub(crate) problem: Option<ProblemDefinition>,
     #[serde(rename = "file")]
     pub(super) groups: Vec<Spanned<GroupDefinition>>,
+}
+
+/// A problem of the user's own, in place of the travelling salesman's.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ProblemDefinition {
+    pub(crate) check: String,
+    pub(crate) better: Better,
+    /// A shell line that builds the checker and the generators.
+    pub(crate) build: Option<String>,
 }
 
 /// Whether a change passes that is better, but over the suite's margin for time or memory.
@@ -131,7 +142,7 @@ pub(crate) struct GroupDefinition {
     pub(crate) name: String,
     /// The solver that a gate runs on this group, if that is not the suite's own.
     pub(crate) solver: Option<String>,
-    pub(crate) threshold: Spanned<Percent>,
+    pub(crate) threshold: Option<Spanned<Percent>>,
     pub(crate) tolerance: Option<Percent>,
     /// The standard deviation of the solver's deviation on one instance, as `init` measured it.
     pub(crate) noise: Option<Percent>,
@@ -140,12 +151,12 @@ pub(crate) struct GroupDefinition {
     pub(crate) lower: Option<LowerChoice>,
     /// Paths and globs.
     #[serde(default)]
-    pub(super) instances: Vec<String>,
+    pub(crate) instances: Vec<String>,
     /// Names in the catalogue.
     #[serde(default)]
     pub(super) public: Vec<String>,
     #[serde(default)]
-    pub(super) generated: Vec<Generated>,
+    pub(crate) generated: Vec<Generated>,
     #[serde(default)]
     read: ReadOptions,
     #[serde(default)]
@@ -160,10 +171,12 @@ pub(crate) struct GroupDefinition {
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Generated {
-    pub(super) kind: Distribution,
-    pub(super) cities: usize,
-    pub(super) seeds: Vec<u32>,
+pub(crate) struct Generated {
+    pub(super) kind: Option<Distribution>,
+    pub(super) cities: Option<usize>,
+    /// The generator of a problem of the user's own.
+    pub(crate) command: Option<String>,
+    pub(crate) seeds: Vec<u32>,
     /// How many instances are generated from each seed.
     pub(super) sets: Option<usize>,
 }
@@ -206,7 +219,7 @@ impl Definition {
                     "is for the solver {}, which is not among the [solvers]",
                     shown(solver)
                 )),
-                _ => group.get_ref().check(),
+                _ => group.get_ref().check(suite.problem.is_some()),
             };
             checked.map_err(|cause| {
                 let line = line_at(text, group.span().start);
@@ -254,9 +267,35 @@ impl Definition {
     }
 }
 
+impl Generated {
+    pub(super) fn family(&self) -> Option<(Distribution, usize)> {
+        self.kind.zip(self.cities)
+    }
+}
+
 impl GroupDefinition {
+    /// The threshold, which is infinite if there is none.
+    pub(crate) fn threshold(&self) -> Percent {
+        self.threshold.as_ref().map_or(Percent(f64::INFINITY), |threshold| *threshold.get_ref())
+    }
+
+    fn suits_own_problem(&self) -> bool {
+        let mut read = self.read_options();
+        read.optima = None;
+        let has_only_a_command = |generated: &Generated| {
+            matches!(
+                generated,
+                Generated { kind: None, cities: None, sets: None, command: Some(_), .. }
+            )
+        };
+        read == ReadOptions::default()
+            && self.public.is_empty()
+            && self.lower.is_none()
+            && self.generated.iter().all(has_only_a_command)
+    }
+
     /// The group's `read` table, with the keys that may also stand beside that.
-    pub(super) fn read_options(&self) -> ReadOptions {
+    pub(crate) fn read_options(&self) -> ReadOptions {
         let mut beside = ReadOptions::default();
         beside.open = self.open;
         beside.start = self.start.clone();
@@ -269,10 +308,10 @@ impl GroupDefinition {
         self.public.iter().filter_map(|name| catalogue::by_name(name))
     }
 
-    fn check(&self) -> Result<(), String> {
+    fn check(&self, has_own_problem: bool) -> Result<(), String> {
         let fault = if self.name.trim().is_empty() || printable(&self.name) != self.name {
             "needs a name of printable characters"
-        } else if !self.threshold.get_ref().0.is_finite() {
+        } else if self.threshold.is_some() && !self.threshold().0.is_finite() {
             "needs a finite threshold"
         } else if self.tolerance.is_some_and(|points| Percent::margin(points.0).is_none()) {
             "needs a finite tolerance from 0 up"
@@ -282,6 +321,15 @@ impl GroupDefinition {
             "generates from no seeds; give at least one"
         } else if self.instances.is_empty() && self.public.is_empty() && self.generated.is_empty() {
             "has no instances; give it `instances`, `public` or `generated`"
+        } else if has_own_problem && !self.suits_own_problem() {
+            "has keys for tours; with a [problem], it takes `instances`, `optima`, and `generated` with a `command`"
+        } else if !has_own_problem
+            && !self
+                .generated
+                .iter()
+                .all(|generated| generated.family().is_some() && generated.command.is_none())
+        {
+            "needs a `kind` and `cities` to generate; a `command` is for a suite with a [problem]"
         } else if let Some(name) =
             self.public.iter().find(|name| catalogue::by_name(name).is_none())
         {

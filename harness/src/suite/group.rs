@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 
 use super::{GroupDefinition, LowerChoice, Only, PublicData, Suite, catalogue};
 use crate::error::{Result, ensure, error};
-use crate::instance::{self, Distribution, Fingerprint, Problem, Reader, split_neighbor_name};
+use crate::instance::{
+    self, Distribution, Fingerprint, Problem, ReadOptions, Reader, split_neighbor_name,
+};
 use crate::monitor::Monitor;
 use crate::quantity::Percent;
 
@@ -71,6 +73,7 @@ impl Suite {
         data: &PublicData,
         monitor: &Monitor,
     ) -> Result<Vec<Group>> {
+        self.require_tours()?;
         let names = self.group_names();
         let mut singles = Vec::new();
         for name in only.0.iter().filter(|name| !names.contains(&name.as_str())) {
@@ -112,6 +115,7 @@ impl Suite {
         data: &PublicData,
         monitor: &Monitor,
     ) -> Option<Result<Group>> {
+        self.require_tours().ok()?;
         let neighbor = split_neighbor_name(name);
         let generated = Distribution::parse_instance_name(name);
         let own_name = neighbor.map_or(name, |(original, _)| original);
@@ -152,6 +156,9 @@ impl Suite {
         &self,
         definition: &GroupDefinition,
     ) -> Result<Vec<(String, Fingerprint)>> {
+        if self.definition.problem.is_some() {
+            return self.contents_of_own_problem(definition);
+        }
         let local = self.load_local(definition, &Monitor::default(), |_| Ok(None))?;
         let local = local
             .problems
@@ -179,20 +186,25 @@ impl Suite {
         listed.chain(read).collect()
     }
 
-    fn load_local(
-        &self,
-        definition: &GroupDefinition,
-        monitor: &Monitor,
-        obtain: impl Fn(&catalogue::Entry) -> Result<Option<(Problem, PathBuf)>>,
-    ) -> Result<Group> {
-        let GroupDefinition { name, threshold, tolerance, lower, .. } = definition;
+    /// How a group is read, with the caller's choices before its own.
+    pub(crate) fn read_options(&self, definition: &GroupDefinition) -> ReadOptions {
         let mut own = definition.read_options();
         if let Some((folder, path)) =
             self.folder().zip(own.optima.as_mut().filter(|optima| optima.parse::<f64>().is_err()))
         {
             *path = folder.join(&*path).display().to_string();
         }
-        let read = &self.read.or(&own);
+        self.read.or(&own)
+    }
+
+    fn load_local(
+        &self,
+        definition: &GroupDefinition,
+        monitor: &Monitor,
+        obtain: impl Fn(&catalogue::Entry) -> Result<Option<(Problem, PathBuf)>>,
+    ) -> Result<Group> {
+        let GroupDefinition { name, tolerance, lower, .. } = definition;
+        let read = &self.read_options(definition);
         // A group's own metric is for its files.
         let mut of_others = read.clone();
         of_others.metric = self.read.metric;
@@ -220,17 +232,13 @@ impl Suite {
             }
         }
         for generated in &definition.generated {
+            let Some((kind, cities)) = generated.family() else { continue };
             for &seed in &generated.seeds {
-                let sets = Problem::generated(
-                    generated.kind,
-                    generated.cities,
-                    seed,
-                    generated.sets.unwrap_or(1),
-                )?;
+                let sets = Problem::generated(kind, cities, seed, generated.sets.unwrap_or(1))?;
                 sources.push(sets.into_iter().map(adapt).collect::<Result<_>>()?);
             }
         }
-        let group = Group::new(name.clone(), *threshold.get_ref(), sources);
+        let group = Group::new(name.clone(), definition.threshold(), sources);
         let lower = if self.read.optima.is_none() { *lower } else { None };
         ensure!(
             read.optima.is_none() || lower.unwrap_or_default() == LowerChoice::Published,
@@ -246,7 +254,7 @@ impl Suite {
         Ok(Group { solver, tolerance, lower, fresh, paths, optima: read.optima.clone(), ..group })
     }
 
-    fn matching(&self, pattern: &str) -> Result<Vec<PathBuf>> {
+    pub(crate) fn matching(&self, pattern: &str) -> Result<Vec<PathBuf>> {
         let folder = self.folder().unwrap_or(Path::new(""));
         let literal = folder.join(pattern);
         if literal.exists() {

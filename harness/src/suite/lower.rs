@@ -39,12 +39,14 @@ pub(crate) enum LowerKind {
     BranchAndCut,
     /// The scale of a trial on a fresh instance, which is no bound.
     Estimated,
+    /// No best score is known, so the best of the run stands in for it. Only a problem of the user's has this.
+    BestOfRun,
 }
 
 impl LowerKind {
     /// Whether no tour can be shorter.
     pub(crate) fn is_proven(self) -> bool {
-        !matches!(self, Self::BestKnown | Self::Given | Self::Estimated)
+        !matches!(self, Self::BestKnown | Self::Given | Self::Estimated | Self::BestOfRun)
     }
 
     /// Whether it is the length of a tour, which a solver can hit.
@@ -66,6 +68,7 @@ impl LowerKind {
             Self::HeldKarp => "Held–Karp bound",
             Self::BranchAndCut => "branch-and-cut bound",
             Self::Estimated => "estimated length",
+            Self::BestOfRun => "best of this run",
         }
     }
 }

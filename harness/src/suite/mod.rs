@@ -11,6 +11,7 @@ pub(crate) mod files;
 mod group;
 mod lower;
 mod public_data;
+pub(crate) mod scored;
 #[cfg(feature = "cli")]
 mod targets;
 
@@ -24,7 +25,9 @@ use crate::instance::{Ids, Problem, ReadOptions};
 use crate::quantity::Percent;
 use crate::words::printable;
 pub use definition::Inconclusive;
-pub(crate) use definition::{Definition, Form, GroupDefinition, NamedSolver, StressLimits};
+pub(crate) use definition::{
+    Definition, Form, GroupDefinition, NamedSolver, ProblemDefinition, StressLimits,
+};
 pub(crate) use group::Group;
 pub use lower::LowerChoice;
 pub(crate) use lower::LowerKind;
@@ -59,6 +62,7 @@ pub struct Suite {
     pub(crate) path: Option<PathBuf>,
     /// Groups that need no loading. They follow those of the definition.
     given: Vec<Group>,
+    pub(crate) functions: scored::ProblemFunctions,
     /// The caller's way of reading, which overrides each group's.
     read: ReadOptions,
 }
@@ -138,7 +142,8 @@ impl Suite {
 
     pub(crate) fn group_names(&self) -> Vec<&str> {
         let defined = self.definition.groups().map(|group| group.name.as_str());
-        defined.chain(self.given.iter().map(|group| group.name.as_str())).collect()
+        let generated = self.functions.groups.iter().map(|group| group.name.as_str());
+        defined.chain(self.given.iter().map(|group| group.name.as_str())).chain(generated).collect()
     }
 }
 

@@ -22,6 +22,7 @@ mod library;
 mod manual;
 mod misbehaving;
 mod nothing_lost;
+mod own_problem;
 mod printed_tours;
 mod properties;
 mod public_data;

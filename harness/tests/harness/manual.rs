@@ -34,8 +34,18 @@ fn without_figures(line: &str) -> Vec<&str> {
 
 #[test]
 fn the_tutorial_goes_as_it_says() {
+    assert_eq!(commits_after_following("docs/tutorial.md"), 4);
+}
+
+#[test]
+fn the_example_of_another_problem_goes_as_it_says() {
+    assert_eq!(commits_after_following("docs/your-problem.md"), 1);
+}
+
+/// Runs a page's commands in an empty folder, and holds their output to the page.
+fn commits_after_following(page: &str) -> usize {
     let desk = Desk::new();
-    let page = fs::read_to_string(root().join("docs/tutorial.md")).unwrap();
+    let page = fs::read_to_string(root().join(page)).unwrap();
     let tourgate = desk.command("");
     let folder = Path::new(tourgate.get_program()).parent().unwrap().to_owned();
     // A version manager's stand-in for Python can take longer to start than the solver takes to run.
@@ -61,6 +71,9 @@ fn the_tutorial_goes_as_it_says() {
     for (language, block) in blocks(&page) {
         match language {
             "python" => desk.write("empty/solve.py", block),
+            _ if let Some(name) = language.strip_prefix("python ") => {
+                desk.write(&format!("empty/{name}"), block)
+            }
             "diff" => {
                 let (old, new) = block.trim_end().split_once('\n').unwrap();
                 desk.edit("empty/solve.py", &old[1..], &new[1..]);
@@ -82,7 +95,7 @@ fn the_tutorial_goes_as_it_says() {
             }
         }
     }
-    assert_eq!(run("git log --oneline").out.lines().count(), 4);
+    run("git log --oneline").out.lines().count()
 }
 
 #[test]
@@ -122,6 +135,7 @@ fn the_schema_and_the_manual_have_the_keys_that_a_suite_takes() {
     for (pointer, suite) in [
         (String::new(), "unknown = 1"),
         ("/properties/solvers/additionalProperties".to_owned(), "solvers.a.unknown = 1"),
+        ("/properties/problem".to_owned(), "problem.unknown = 1"),
         ("/properties/stress".to_owned(), "stress.unknown = 1"),
         (file.to_owned(), "[[file]]\nunknown = 1"),
         (format!("{file}/properties/read"), "[[file]]\nread.unknown = 1"),

@@ -74,13 +74,14 @@ impl Standings {
         };
 
         let all: Vec<_> = entrants.map(|entrant| Runs::new(&groups, entrant)).collect();
-        overall.place(&Lead::of_all(&all), chosen);
+        let are_tours = study.rows[0].score.direction().is_none();
+        overall.place(&Lead::of_all(&all), chosen, are_tours);
         let tests = PairTest::of_all(&overall, &all);
         for group in &mut groups {
             let runs = (0..group.entries.len())
                 .map(|entrant| Runs::new(std::slice::from_ref(&*group), entrant));
             let leads = Lead::of_all(&runs.collect::<Vec<_>>());
-            group.place(&leads, chosen);
+            group.place(&leads, chosen, are_tours);
         }
         let machines: BTreeSet<&str> =
             study.rows.iter().map(|row| &*row.conditions.machine).collect();
@@ -119,7 +120,7 @@ impl Standings {
 
 impl Ranking {
     /// `leads[a][b]` is that of entrant a over b.
-    fn place(&mut self, leads: &[Vec<Lead>], chosen: usize) {
+    fn place(&mut self, leads: &[Vec<Lead>], chosen: usize, are_tours: bool) {
         let mut placed = Vec::new();
         for (index, entry) in self.entries.iter().enumerate() {
             let rivals =
@@ -141,6 +142,7 @@ impl Ranking {
                 length_ratio: entry
                     .deviation
                     .zip(base.deviation)
+                    .filter(|_| are_tours)
                     .map(|(own, base)| (100.0 + own.0) / (100.0 + base.0)),
                 time_ratio: entry.seconds.0 / base.seconds.0.max(1e-6),
                 memory_ratio: (entry.peak_memory_bytes.zip(base.peak_memory_bytes))

@@ -4,7 +4,7 @@ use serde::Serialize;
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::{Ranking, Runs};
-use crate::quantity::{Distance, Percent};
+use crate::quantity::Distance;
 use crate::score::Score;
 
 const LEVEL: f64 = 0.05;
@@ -82,8 +82,8 @@ impl PairTest {
 /// the summed lengths, so that the same lengths in another order give the same figure.
 pub(super) fn mean_or_worst(runs: &[Score]) -> f64 {
     let sum: Option<f64> = runs.iter().map(|score| Some(score.length?.value())).sum();
-    let deviation = sum
-        .and_then(|sum| Percent::deviation(Distance::Real(sum / runs.len() as f64), runs[0].lower));
+    let deviation =
+        sum.and_then(|sum| runs[0].deviation_of(Distance::Real(sum / runs.len() as f64)));
     deviation.map_or(f64::INFINITY, |deviation| deviation.0)
 }
 

@@ -92,7 +92,10 @@ impl Setup {
                 seed: invocation.seed,
                 instances_in_process: invocation.problems.len(),
                 time_limit: invocation.solver.settings.time_limit,
-                overrun: overrun(invocation, cost.seconds),
+                overrun: invocation
+                    .solver
+                    .settings
+                    .describe_overrun(invocation.problems.len(), cost.seconds),
                 is_trace_verified: invocation.is_traced() && !trace.is_empty(),
                 trace,
             }
@@ -156,13 +159,4 @@ fn trace(invocation: Invocation<'_>, attempt: &Attempt, answer: &Answer) -> Trac
         };
         Some(Distance::new(length, instance))
     }))
-}
-
-fn overrun(invocation: Invocation<'_>, took: Seconds) -> Option<String> {
-    let limit = invocation.solver.settings.time_limit?.0;
-    let instances = invocation.problems.len();
-    let each =
-        if instances > 1 { format!(" for each of {instances} instances") } else { String::new() };
-    (took > invocation.solver.settings.overrun_at(instances)?)
-        .then(|| format!("it overran the --time-limit of {limit} s{each}, and took {took}"))
 }

@@ -70,6 +70,13 @@ const DEVIATION: Measure = Measure {
     title: "deviation",
     axis: ("deviation, %", Scale::Linear),
     of: |group| {
+        if let Some(score) = group.mean_score() {
+            return Some(Mark {
+                y: score,
+                tip: format!("a mean score of {score}"),
+                ..Mark::default()
+            });
+        }
         let range = interval_of_mean(group.deviation_by_seed()?.into_iter());
         let deviation = group.deviation()?;
         Some(Mark { y: deviation.0, range, tip: deviation.to_string(), ..Mark::default() })
@@ -78,9 +85,14 @@ const DEVIATION: Measure = Measure {
 
 fn deviation_chart(steps: &[Step<'_>], name: &str) -> (Chart, Backdrop) {
     let (mut chart, backdrop) = chart(steps, name, DEVIATION);
-    let groups = steps.iter().flat_map(|step| &step.record.groups);
+    let latest =
+        steps.iter().flat_map(|step| &step.record.groups).rfind(|group| group.name == name);
+    if latest.is_some_and(|group| !group.results.iter().all(|score| score.has_reference())) {
+        chart.title = format!("{name}: score");
+        chart.y.0 = "mean score";
+    }
     let Some(threshold) =
-        groups.rev().find(|group| group.name == name).map(|group| group.threshold.0)
+        latest.map(|group| group.threshold.0).filter(|threshold| threshold.is_finite())
     else {
         return (chart, backdrop);
     };

@@ -98,7 +98,7 @@ fn scaling(record: &Record) -> Option<Chart> {
     let measured = record
         .scores()
         .map(|(_, score)| score)
-        .filter(|score| score.is_valid() && score.instances_in_process == 1);
+        .filter(|score| score.is_valid() && score.instances_in_process == 1 && score.cities > 0);
     let marks: Vec<Mark> = measured
         .map(|score| {
             let tip = format!("{}: {} cities in {}", score.instance, score.cities, score.seconds);

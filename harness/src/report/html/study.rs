@@ -42,11 +42,12 @@ impl Study {
         let instance = |index: usize| {
             let runs: Vec<_> = all.iter().map(|runs| runs.0[index].1).collect();
             let Score { instance: name, cities, lower, lower_kind, .. } = &runs[0][0];
+            let size = if *cities > 0 { format!("{cities} cities, ") } else { String::new() };
             let alone: Vec<_> = runs.iter().map(|&runs| Runs(vec![(1.0, runs)])).collect();
             Instance {
                 id: id(index),
                 name: name.clone(),
-                summary: format!("{cities} cities, {} {lower}", lower_kind.in_words()),
+                summary: format!("{size}{} {lower}", lower_kind.in_words()),
                 table: views::instance(race, &runs),
                 chart: charts::over_time(race, name, &alone).to_svg(),
             }
@@ -78,7 +79,11 @@ impl Study {
             groups: has_groups.then(|| views::quality(race, &race.groups)),
             notes: views::failures(race).into_iter().chain(race.notes.iter().map(plain)).collect(),
             key: views::key(race),
-            charts: charts.iter().map(|chart| chart.to_svg()).collect(),
+            charts: charts
+                .iter()
+                .filter(|chart| chart.series.iter().any(|series| !series.marks.is_empty()))
+                .map(|chart| chart.to_svg())
+                .collect(),
             instances: (0..instances).into_par_iter().map(instance).collect(),
         }
     }

@@ -78,7 +78,9 @@ pub(crate) fn scaling(race: &Standings, all: &[Runs<'_>], link: impl Fn(usize) -
                 ..Mark::default()
             };
             runs.iter()
-                .all(|score| score.is_valid() && score.instances_in_process == 1)
+                .all(|score| {
+                    score.is_valid() && score.instances_in_process == 1 && score.cities > 0
+                })
                 .then_some(mark)
         };
         Series {

@@ -24,7 +24,7 @@ pub(super) fn view(report: &Report, comparison: &Comparison) -> Vec<Block> {
             "trials",
             "ratio",
         ])),
-        Block::Table(movers(comparison)),
+        Block::Table(movers(comparison, report.record.has_tours())),
         Block::List(notes(report, comparison)),
         Block::Sentence(headline(report, comparison)),
     ]
@@ -64,12 +64,19 @@ pub(crate) fn details(report: &Report, group: &GroupChange) -> Vec<String> {
         seed.map_or(String::new(), |seed| format!("{words}{seed}"))
     };
     let worst = if group.failure.is_none() { group.worst.as_ref() } else { None };
-    let mut lines: Vec<_> = worst.map(|Mover { instance, seed, base_length, new_length, change }| {
-        let seed = with_seed(*seed, ", seed ");
-let from = length(*base_length);
-let to = length(*new_length);
-        format!("the worst is {instance}{seed}: the length rose from {from} to {to}, by {:.3} points", change.0)
-    }).into_iter().collect();
+    let mut lines: Vec<_> = worst
+        .map(|Mover { instance, seed, base_length, new_length, change }| {
+            let seed = with_seed(*seed, ", seed ");
+            let from = length(*base_length);
+            let to = length(*new_length);
+            let rose = if report.record.has_tours() { "length rose" } else { "score went" };
+            format!(
+                "the worst is {instance}{seed}: the {rose} from {from} to {to}, by {:.3} points",
+                change.0
+            )
+        })
+        .into_iter()
+        .collect();
     lines.extend(worst.and(group.explanation.clone()));
     let failed = group.failure.as_ref().map(|failure| (&failure.instance, failure.seed));
     if let Some((instance, seed)) = failed.or(worst.map(|worst| (&worst.instance, worst.seed))) {
@@ -123,7 +130,7 @@ fn still_needed(group: &GroupChange) -> Option<usize> {
 }
 
 fn length(value: f64) -> String {
-    format!("{value:.*}", if value.fract() == 0.0 || value >= 1e4 { 0 } else { 4 })
+    format!("{value:.*}", if value.fract() == 0.0 || value.abs() >= 1e4 { 0 } else { 4 })
 }
 
 /// The verdict in one sentence.
@@ -214,7 +221,7 @@ fn levels(group: &GroupChange, figure: Figure) -> Text {
 
 /// The table of the instances that moved most. Beside fresh trials it is left empty, since how the
 /// suite's own instances moved is only luck.
-fn movers(comparison: &Comparison) -> Table {
+fn movers(comparison: &Comparison, are_tours: bool) -> Table {
     let mut movers: Vec<(&str, &Mover)> = comparison
         .groups
         .iter()
@@ -231,8 +238,10 @@ fn movers(comparison: &Comparison) -> Table {
             plain(format!("{:+.3}", mover.change.0)),
         ]
     };
+    let [before, now] =
+        if are_tours { [">length before", ">length now"] } else { [">score before", ">score now"] };
     Table::new(
-        &["moved most", "file", ">length before", ">length now", ">change"],
+        &["moved most", "file", before, now, ">change"],
         movers.into_iter().take(MOVERS_SHOWN).map(row),
     )
     .with_lesser(&["file", "length before", "length now"])

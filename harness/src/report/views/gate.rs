@@ -15,7 +15,10 @@ pub(crate) fn report(report: &Report) -> Vec<Block> {
     if report.judges_thresholds() {
         let notes =
             record.groups.iter().flat_map(failures).chain(record.groups.iter().flat_map(remarks));
-        let test_sets = record.groups.iter().filter(|group| group.instances() >= LEAST_TEST_SET);
+        let test_sets = record
+            .groups
+            .iter()
+            .filter(|group| group.instances() >= LEAST_TEST_SET && record.has_tours());
         let notes = notes.chain(test_sets.filter_map(|group| {
             Some(plain(format!("{}: {}", group.name, means(&group.results)?)))
         }));
@@ -32,6 +35,8 @@ pub(crate) fn report(report: &Report) -> Vec<Block> {
 
 pub(crate) fn thresholds(record: &Record) -> Table {
     let row = |group: &GroupResult| {
+        let has_reference = group.results.iter().all(Score::has_reference);
+        let threshold = Some(group.threshold.0).filter(|threshold| threshold.is_finite());
         let result = match group.standing() {
             Standing::Partial => plain("partial"),
             standing => Text::judged(
@@ -42,13 +47,19 @@ pub(crate) fn thresholds(record: &Record) -> Table {
         vec![
             plain(&group.name),
             plain(group.instances()),
-            plain(group.lower_kinds()),
-            optional(group.deviation()),
-            plain(format!("{}%", group.threshold.0)),
+            optional(has_reference.then(|| group.lower_kinds())),
+            optional(
+                group
+                    .mean_score()
+                    .map(|score| format!("{score:.*}", if score.abs() < 1e3 { 4 } else { 1 })),
+            ),
+            optional(group.deviation().filter(|_| has_reference)),
+            optional(threshold.map(|threshold| format!("{threshold}%"))),
             optional(
                 group
                     .deviation()
-                    .map(|deviation| format!("{:+.3}", group.threshold.0 - deviation.0)),
+                    .zip(threshold)
+                    .map(|(deviation, threshold)| format!("{:+.3}", threshold - deviation.0)),
             ),
             plain(group.seconds()),
             optional(peak_memory(&group.results)),
@@ -59,6 +70,7 @@ pub(crate) fn thresholds(record: &Record) -> Table {
         "file",
         ">instances",
         "lower",
+        ">mean score",
         ">deviation",
         ">threshold",
         ">margin",
@@ -66,12 +78,10 @@ pub(crate) fn thresholds(record: &Record) -> Table {
         ">memory",
         "result",
     ];
-    Table::new(&titles, record.groups.iter().map(row)).with_lesser(&[
-        "instances",
-        "margin",
-        "memory",
-        "lower",
-    ])
+    let table = Table::new(&titles, record.groups.iter().map(row));
+    let table =
+        if record.has_tours() { table.without(&["mean score"]) } else { table.without_blanks() };
+    table.with_lesser(&["instances", "margin", "memory", "lower"])
 }
 
 pub(crate) fn instances(record: &Record) -> Table {
@@ -97,8 +107,8 @@ pub(crate) fn instances(record: &Record) -> Table {
         ">cities",
         "metric",
         ">seed",
-        ">length",
-        ">lower",
+        if record.has_tours() { ">length" } else { ">score" },
+        if record.has_tours() { ">lower" } else { ">best" },
         "kind",
         ">deviation",
         ">time",
@@ -106,6 +116,7 @@ pub(crate) fn instances(record: &Record) -> Table {
         "verdict",
     ];
     Table::new(&titles, record.scores().map(|(group, score)| row(group, score)))
+        .without(if record.has_tours() { &[] } else { &["cities", "metric"] })
         .with_lesser(&["metric", "kind", "memory", "lower", "file", "cities", "seed"])
 }
 
@@ -142,6 +153,11 @@ fn summary(record: &Record, has_passed: bool) -> Text {
     let solver = record.origin.solver_with_settings();
     let files = counted(record.groups.len(), "file");
     let words = match (failed, record.origin.shard) {
+        (0, None) if record.groups.iter().all(|group| group.threshold.0.is_infinite()) => {
+            return plain(format!(
+                "All answers are valid, with {solver}. There is no threshold, so only a comparison judges their scores."
+            ));
+        }
         (0, None) if !has_passed => {
             return plain(format!("The thresholds are met in all files, with {solver}."));
         }

@@ -190,10 +190,11 @@ pub(crate) fn instance(race: &Standings, runs: &[&[Score]]) -> Table {
             runs.iter().map(|score| Some(score.deviation?.0)).collect();
         let figure =
             |of: fn(&[f64]) -> Option<f64>| deviations.as_deref().and_then(of).map(Percent);
+        let better = runs[0].direction().unwrap_or_default();
         let shortest = runs
             .iter()
             .filter_map(|score| score.length)
-            .min_by(|a, b| a.value().total_cmp(&b.value()));
+            .min_by(|a, b| better.cost(a.value()).total_cmp(&better.cost(b.value())));
         let mean = figure(|values| Some(crate::quantity::mean(values)));
         let failed = runs.iter().find(|score| !score.is_valid());
         let cells = vec![
@@ -214,6 +215,13 @@ pub(crate) fn instance(race: &Standings, runs: &[&[Score]]) -> Table {
     };
     let mut rows: Vec<_> = race.overall.entries.iter().zip(runs).map(row).collect();
     rows.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let titles = ["solver", ">shortest", ">best", ">mean", ">worst", ">time"];
+    let titles = [
+        "solver",
+        if runs[0][0].direction().is_some() { ">best score" } else { ">shortest" },
+        ">best",
+        ">mean",
+        ">worst",
+        ">time",
+    ];
     Table::new(&titles, rows.into_iter().map(|row| row.1)).without_blanks()
 }

@@ -182,7 +182,9 @@ fn meaning(Percent(deviation): Percent, kind: LowerKind) -> String {
         format!("The tour is at most {:.2}% above the optimum", (deviation * 100.0).ceil() / 100.0);
     match kind {
         LowerKind::BestKnown => format!("The tour is {deviation:+.3}% from the best one known."),
-        LowerKind::Estimated => format!("The tour is {deviation:+.3}% from an estimate."),
+        LowerKind::Estimated | LowerKind::BestOfRun => {
+            format!("The tour is {deviation:+.3}% from an estimate.")
+        }
         LowerKind::Given => format!("The tour is {deviation:+.3}% from the length that you gave."),
         _ if deviation == 0.0 => "The tour is optimal.".to_owned(),
         LowerKind::Optimum => format!("The tour is {deviation:.3}% above the optimum."),

@@ -10,7 +10,7 @@ use super::Executor;
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::quantity::Seconds;
-use crate::run::{Attempt, Choice, Failure, Invocation, Reply};
+use crate::run::{Attempt, Choice, Failure, Files, Invocation, Reply};
 
 #[derive(Clone, Debug)]
 pub(in crate::run) struct Function {
@@ -27,7 +27,10 @@ impl Executor for Function {
         functions: &mut Functions<'_>,
         _: &Monitor,
     ) -> Result<Attempt> {
-        Ok(call(invocation, &mut *functions.0[self.index]))
+        Ok(match &mut functions.0[self.index] {
+            Callable::OfTours(function) => call(invocation, function),
+            Callable::OfText(_) => mismatch("text"),
+        })
     }
 
     fn flag(&self) -> &'static str {
@@ -37,14 +40,22 @@ impl Executor for Function {
 
 /// The solvers that run in the caller's process.
 #[derive(Default)]
-pub(crate) struct Functions<'a>(Vec<Box<Body<'a>>>);
+pub(crate) struct Functions<'a>(Vec<Callable<'a>>);
+
+enum Callable<'a> {
+    OfTours(Box<Body<'a>>),
+    /// A solver of a problem of the user's own. Its error says how it has crashed.
+    OfText(Box<TextBody<'a>>),
+}
+
+type TextBody<'a> = dyn FnMut(&str, u64) -> Result<String, String> + 'a;
 
 type Body<'a> = dyn FnMut(Invocation<'_>) -> Reply + 'a;
 
 impl<'a> Functions<'a> {
     /// Adds a function, and returns its index.
     pub(crate) fn add(&mut self, function: impl FnMut(Invocation<'_>) -> Reply + 'a) -> usize {
-        self.0.push(Box::new(function));
+        self.0.push(Callable::OfTours(Box::new(function)));
         self.0.len() - 1
     }
 
@@ -59,19 +70,48 @@ impl<'a> Functions<'a> {
         Choice::Function { index, name: name.to_owned(), file: None }
     }
 
+    /// Adds a solver of a problem of the user's own.
+    pub(crate) fn add_of_text(
+        &mut self,
+        name: &str,
+        solver: impl FnMut(&str, u64) -> Result<String, String> + 'a,
+    ) -> Choice {
+        self.0.push(Callable::OfText(Box::new(solver)));
+        Choice::Function { index: self.0.len() - 1, name: name.to_owned(), file: None }
+    }
+
+    pub(in crate::run) fn call_on_text(&mut self, index: usize, files: Files<'_>) -> Attempt {
+        let Callable::OfText(function) = &mut self.0[index] else { return mismatch("tours") };
+        let instance = String::from_utf8_lossy(files.instance.unwrap_or_default().1);
+        timed(files.limits.timeout, || {
+            function(&instance, files.seed)
+                .map_or_else(Reply::crashed, |answer| Reply::Bytes(answer.into()))
+        })
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 }
 
-/// Calls a function. It cannot be stopped, so its timeout is judged when it returns.
+fn mismatch(kind: &str) -> Attempt {
+    Attempt::without_files(
+        Reply::crashed(format!("it is a function for {kind}, and the suite is not")),
+        Seconds(0.0),
+    )
+}
+
 pub(super) fn call(invocation: Invocation<'_>, function: &mut Body<'_>) -> Attempt {
+    timed(invocation.limits.timeout, || function(invocation))
+}
+
+/// Calls a function. It cannot be stopped, so its timeout is judged when it returns.
+fn timed(timeout: Seconds, function: impl FnOnce() -> Reply) -> Attempt {
     let start = Instant::now();
-    let returned = catch_unwind(AssertUnwindSafe(|| function(invocation)));
+    let returned = catch_unwind(AssertUnwindSafe(function));
     let seconds = Seconds::from(start.elapsed());
-    let timeout = invocation.limits.timeout;
     let reply = match returned {
-        Ok(Reply::Order { .. }) if seconds > timeout => Reply::Failed(
+        Ok(Reply::Order { .. } | Reply::Bytes(_)) if seconds > timeout => Reply::Failed(
             Failure::TimeLimit,
             format!("it took {seconds}, over the timeout of {} s", timeout.0),
             None,
