@@ -1,3 +1,4 @@
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::ops::Range;
 
@@ -27,6 +28,8 @@ pub struct DataSet {
     /// The city at which a round trip is turned to begin. That changes no length.
     pub home: Option<u32>,
     pub(crate) rows: Option<Rows>,
+    /// Whether its file is not Unicode. Each of that file's bytes then stands for one letter of Windows-1252.
+    pub(crate) has_unknown_encoding: bool,
 }
 
 /// A table of points as it was written, to give it back in visiting order.
@@ -78,6 +81,7 @@ impl DataSet {
             given: None,
             home: None,
             rows: None,
+            has_unknown_encoding: false,
         }
     }
 
@@ -100,7 +104,10 @@ impl DataSet {
     /// The same data set, in the metric and on the route that the `options` ask for.
     pub fn adapted(self, options: &ReadOptions) -> Result<Self, OptionError> {
         let name = self.name.clone();
-        let adapted = self.measured_in(options.metric).and_then(|set| set.routed(options));
+        let adapted = self
+            .measured_in(options.metric)
+            .and_then(|set| set.without_roads(options.no_road))
+            .and_then(|set| set.routed(options));
         adapted.map_err(|cause| OptionError(format!("{name}: {cause}")))
     }
 
@@ -113,6 +120,25 @@ impl DataSet {
             .and_then(|measured| measured.with_route(self.instance.route()))
             .map_err(|cause| format!("--metric: {cause}"))?;
         Ok(Self { instance, given: None, ..self })
+    }
+
+    fn without_roads(self, no_road: Option<f64>) -> Result<Self, String> {
+        let Some(no_road) = no_road else { return Ok(self) };
+        let own = &self.instance;
+        if own.points().is_some() {
+            return Err("--no-road needs distances, and this has points".to_owned());
+        }
+        let distance = |from: usize, to: usize| {
+            let length = own.in_user_units(own.distance(from, to));
+            if own.has_road(from, to) && length != no_road { length } else { f64::INFINITY }
+        };
+        let instance = Instance::from_distances(own.cities(), distance)
+            .and_then(|instance| instance.with_route(own.route()));
+        Ok(Self {
+            instance: instance.map_err(|cause| format!("--no-road: {cause}"))?,
+            given: None,
+            ..self
+        })
     }
 
     fn routed(self, options: &ReadOptions) -> Result<Self, String> {
@@ -196,6 +222,15 @@ impl DataSet {
         }
     }
 
+    /// A text that holds its names, as bytes. Names from a file in an unknown encoding get their own back.
+    pub fn encode<'t>(&self, text: &'t str) -> Cow<'t, [u8]> {
+        if self.has_unknown_encoding {
+            encoding_rs::WINDOWS_1252.encode(text).0
+        } else {
+            text.as_bytes().into()
+        }
+    }
+
     /// Whether it came from a table of points, whose rows [`Self::write_rows`] gives back.
     pub fn has_rows(&self) -> bool {
         self.rows.is_some()
@@ -211,7 +246,8 @@ impl DataSet {
             if *is_converted {
                 write!(output, "{}{line_end}", without_formulas(row))?;
             } else {
-                write!(output, "{row}{line_end}")?;
+                output.write_all(&self.encode(row))?;
+                output.write_all(line_end.as_bytes())?;
             }
         }
         Ok(())

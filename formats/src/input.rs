@@ -93,6 +93,8 @@ pub(crate) fn load_screened(path: &Path, screen: Screen) -> Result<Content, Inpu
 
 pub(crate) enum Content {
     Text(String),
+    /// Text that is not Unicode, read as Windows-1252.
+    LegacyText(String),
     Numpy(Vec<u8>),
     Zip(Vec<u8>),
 }
@@ -100,7 +102,7 @@ pub(crate) enum Content {
 impl Content {
     fn into_text(self) -> Result<String, InputError> {
         match self {
-            Self::Text(text) => Ok(text),
+            Self::Text(text) | Self::LegacyText(text) => Ok(text),
             Self::Numpy(_) => Err(InputError::whole("this is a NumPy array; save it as text")),
             Self::Zip(_) => Err(InputError::whole(
                 "this is a zip archive or a spreadsheet; unpack it, or save it as CSV",
@@ -141,6 +143,7 @@ pub(crate) fn decode_screened(input: impl Read, screen: Screen) -> Result<Conten
         [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
         _ => None,
     });
+    let is_legacy = encoding.is_none() && std::str::from_utf8(&bytes).is_err();
     let text = match encoding {
         Some(encoding) => encoding.decode(&bytes).0.into_owned(),
         None => String::from_utf8(bytes)
@@ -151,11 +154,8 @@ pub(crate) fn decode_screened(input: impl Read, screen: Screen) -> Result<Conten
     }
     let has_bare_return =
         text.match_indices('\r').any(|(offset, _)| !text[offset + 1..].starts_with('\n'));
-    Ok(Content::Text(if has_bare_return {
-        text.replace("\r\n", "\n").replace('\r', "\n")
-    } else {
-        text
-    }))
+    let text = if has_bare_return { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };
+    Ok(if is_legacy { Content::LegacyText(text) } else { Content::Text(text) })
 }
 
 /// The line, from 1, that holds the byte at `offset`.

@@ -55,8 +55,9 @@ pub mod internal {
     pub use crate::instance::read_text;
     pub use crate::options::number_or_text;
     pub use crate::tour::{
-        OutputFormat, check_any_claim, interim_tour, read_optima, read_output, read_stopped_output,
-        read_strictly, tour_in, verify_order, verify_places, without_closing,
+        AnswerForm, ClaimForm, OutputFormat, TourForm, Understood, check_any_claim, interim_tour,
+        read_optima, read_output, read_stopped_output, read_strictly, read_tours_as, tour_in,
+        understand, verify_order, verify_places, without_closing,
     };
     pub use crate::words::{counted, is_formula, printable, shown, some_of};
 

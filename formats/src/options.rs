@@ -71,6 +71,8 @@ pub struct ReadOptions {
     pub decimal: Option<DecimalMark>,
     /// What a table's line is if it starts with `#`.
     pub hash: Option<HashLine>,
+    /// The distance that stands for no road, such as 0.
+    pub no_road: Option<f64>,
     /// Whether the route does not return to its start.
     pub open: bool,
     /// The name or id of the route's first city.
@@ -103,6 +105,7 @@ impl ReadOptions {
             skip: self.skip.or(other.skip),
             decimal: self.decimal.or(other.decimal),
             hash: self.hash.or(other.hash),
+            no_road: self.no_road.or(other.no_road),
             open: self.open || other.open,
             start: either(|options| &options.start),
             end: either(|options| &options.end),

@@ -3,7 +3,9 @@
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
-use tourgate_formats::internal::{check_any_claim, read_output, read_stopped_output, verify_order};
+use tourgate_formats::internal::{
+    AnswerForm, check_any_claim, read_output, read_stopped_output, verify_order,
+};
 use tourgate_formats::{FaultKind, Ids};
 use tourgate_solver::Tour;
 
@@ -90,12 +92,13 @@ pub(crate) fn answers(read: Vec<Result<Tour, tourgate_formats::Fault>>) -> Vec<A
 }
 
 /// Verifies a solver's reply, and gives one answer for each problem.
-pub(crate) fn verify_reply(reply: &Reply, problems: &[Problem]) -> Vec<Answer> {
+pub(crate) fn verify_reply(reply: &Reply, form: &AnswerForm, problems: &[Problem]) -> Vec<Answer> {
     match reply {
         Reply::Failed(failure, message, printed) => {
             // What it had answered before stands. The last set bears the failure in any case.
             let fault = || Err(Fault::new(Verdict::from(*failure), message));
-            let before = printed.as_ref().map_or(Vec::new(), |reply| verify_reply(reply, problems));
+            let before =
+                printed.as_ref().map_or(Vec::new(), |reply| verify_reply(reply, form, problems));
             let kept = before
                 .into_iter()
                 .take(problems.len() - 1)
@@ -106,9 +109,11 @@ pub(crate) fn verify_reply(reply: &Reply, problems: &[Problem]) -> Vec<Answer> {
             vec![Err(Fault::new(Verdict::UnreadableOutput, "it gave no tour")); problems.len()]
         }
         Reply::Text(Err(error), _) => vec![Err(error.clone().into()); problems.len()],
-        Reply::Text(Ok(text), format) => answers(read_output(text, *format, &data_sets(problems))),
+        Reply::Text(Ok(text), format) => {
+            answers(read_output(text, *format, form, &data_sets(problems)))
+        }
         Reply::Stopped { output, line, format } => {
-            answers(vec![read_stopped_output(output, *line, *format, &problems[0])])
+            answers(vec![read_stopped_output(output, *line, *format, form, &problems[0])])
         }
         Reply::Order { order, claims } => {
             let tour = verify_order(order, &Ids::From(0), &problems[0].instance);

@@ -34,6 +34,7 @@ class ReadOptions(TypedDict, total=False):
     skip: int | None
     decimal: Literal["point", "comma"] | None
     hash: Literal["comment", "row"] | None
+    no_road: float | None
     open: bool
     start: str | int | None
     end: str | int | None
@@ -69,6 +70,8 @@ class OneSolverOptions(TypedDict, total=False):
 
     command: str | None
     answer: Path | None
+    tour_form: str | None
+    claim_form: str | None
     function: str | None
     algorithm: Algorithm | None
 
@@ -129,6 +132,8 @@ class HistoryOptions(DataOptions, total=False):
 
     command: str | None
     answer: Path | None
+    tour_form: str | None
+    claim_form: str | None
     function: str | None
     solver: str | None
     build: str | None

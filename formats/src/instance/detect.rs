@@ -36,6 +36,11 @@ pub(super) fn kind(text: &str, options: &ReadOptions) -> Result<Kind, InputError
                 "this is {what}, which is not read; export its points as a table of x and y"
             )));
         }
+        None if options.skip.is_none() && has_blocks(opening) => {
+            return Err(InputError::whole(
+                "this has a block of rows for each origin, which is not read; save it as a matrix, or with a row `from,to,distance` for each pair",
+            ));
+        }
         None if lines.clone().take(1000).any(tsplib::is_telltale) => return Ok(Kind::Tsplib),
         None if options.names_coordinates() || options.skip.is_some() => return Ok(Kind::Table),
         None if lines::has_tours(text) => return Ok(Kind::Lines),
@@ -85,6 +90,13 @@ fn other_format(opening: &str) -> Option<&'static str> {
     } else {
         lines().take(2).eq(["0", "SECTION"]).then_some("a DXF drawing")
     }
+}
+
+/// Whether a table begins anew for each origin, under a title such as `Origin: Alto`.
+fn has_blocks(opening: &str) -> bool {
+    let is_a_title =
+        |line: &&str| ["origin:", "from:"].iter().any(|word| line.to_lowercase().starts_with(word));
+    opening.lines().filter(is_a_title).count() > 1
 }
 
 /// What stands between Markdown's fences, if the text has any. Its lines keep their numbers.

@@ -80,6 +80,13 @@ fn parse_content(
 ) -> Result<Reading, InputError> {
     match content {
         Content::Text(text) => parse(text, name, options),
+        Content::LegacyText(text) => {
+            let mut reading = parse(text, name, options)?;
+            for data_set in &mut reading.data_sets {
+                data_set.has_unknown_encoding = true;
+            }
+            Ok(reading)
+        }
         Content::Numpy(bytes) => numpy::parse(&bytes, name, options),
         Content::Zip(bytes) => archive::parse(&bytes, name, options),
     }
@@ -93,12 +100,27 @@ pub(crate) fn parse(
     let text = detect::unfenced(&text)?.unwrap_or(text);
     match detect::kind(&text, options)? {
         Kind::Tsplib => tsplib::parse(&text, name, options.metric),
-        Kind::Judge => parse_judge(&text, name, options.metric),
+        Kind::Judge => parse_judge(&text, name, options.metric)
+            .map_err(|error| advise_skipping_counts(error, &text, options)),
         Kind::Json => json::parse(&text, name, options),
         Kind::Xml => xml::parse(&text, name, options),
         Kind::Lines => lines::parse(&text, name, options.metric),
         Kind::Table => table::parse(text, name, options),
     }
+}
+
+/// Counts on lines of their own begin the judge format, but may as well stand above a table.
+fn advise_skipping_counts(mut error: InputError, text: &str, options: &ReadOptions) -> InputError {
+    const MOST_COUNTS: usize = 4;
+    let counts = input::numbered_lines(text).take_while(|(_, line)| line.parse::<u64>().is_ok());
+    if let Some((lines, _)) = counts.take(MOST_COUNTS).last().filter(|_| options.input_format.is_none())
+        && let Ok(Reading { trace: Some(trace), .. }) = table::parse(text.to_owned(), "", &ReadOptions { skip: Some(lines), ..options.clone() })
+        // A file of the judge format that is cut off reads as points too, and would be misread so.
+        && !trace.contains("point")
+    {
+        error.cause = format!("as the judge format, {}; --skip {lines} gives {trace}", error.cause);
+    }
+    error
 }
 
 fn parse_judge(text: &str, name: &str, metric: Option<Metric>) -> Result<Reading, InputError> {

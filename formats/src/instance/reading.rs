@@ -25,7 +25,10 @@ impl Reading {
         Self { trace: Some(trace), ..Self::certain(data_sets) }
     }
 
-    pub(super) fn adapted(self, options: &ReadOptions) -> Result<Self, OptionError> {
+    pub(super) fn adapted(mut self, options: &ReadOptions) -> Result<Self, OptionError> {
+        if options.no_road.is_some() {
+            self.doubts.retain(|doubt| !doubt.cause.contains("--no-road"));
+        }
         let data_sets = self.data_sets.into_iter().map(|data_set| data_set.adapted(options));
         Ok(Self { data_sets: data_sets.collect::<Result<_, _>>()?, ..self })
     }

@@ -4,18 +4,17 @@
 use rayon::prelude::*;
 
 use super::claim::{self, Seen};
+use super::labels::Sureness;
 use super::order::{parse_id, verify_listed, verify_order, without_closing};
-use super::transcript::{Line, Role, Transcript, is_hole};
-use super::{Answer, Fault, FaultKind, json, tsplib};
+use super::runs::{Run, Token, Transcript, flatten, is_hole};
+use super::{Answer, Fault, FaultKind, json, logs, tsplib};
 use crate::data_set::DataSet;
 use crate::ids::Ids;
 use crate::input::InputError;
 
-pub(super) type Token<'a> = (usize, &'a str);
-
 /// What stands around a tour's cities.
 #[derive(Clone, Copy)]
-pub(super) struct Frame {
+struct Frame {
     /// A length, and perhaps a flag that says whether it is optimal.
     before: usize,
     /// The first city again.
@@ -26,7 +25,7 @@ pub(super) struct Frame {
 
 impl Frame {
     /// The likelier first.
-    pub(super) fn all() -> impl Iterator<Item = Self> + Clone {
+    fn all() -> impl Iterator<Item = Self> + Clone {
         let frames = [
             (0, 0, 0),
             (0, 1, 0),
@@ -40,15 +39,12 @@ impl Frame {
         frames.into_iter().map(|(before, closing, after)| Self { before, closing, after })
     }
 
-    pub(super) fn extra(self) -> usize {
+    fn extra(self) -> usize {
         self.before + self.closing + self.after
     }
 
     /// The cities and the claim, if `tokens` can have this frame.
-    pub(super) fn open<'t, 'a>(
-        self,
-        tokens: &'t [Token<'a>],
-    ) -> Option<(&'t [Token<'a>], Option<Token<'a>>)> {
+    fn open<'t, 'a>(self, tokens: &'t [Token<'a>]) -> Option<(&'t [Token<'a>], Option<Token<'a>>)> {
         let order = tokens.get(self.before..tokens.len().checked_sub(self.after)?)?;
         let is_closed = order.len() > 2 && order[0].1 == order[order.len() - 1].1;
         let has_flag = self.before < 2
@@ -70,28 +66,25 @@ impl Frame {
     }
 }
 
-pub(super) fn flatten<'l, 'a: 'l>(lines: impl IntoIterator<Item = &'l Line<'a>>) -> Vec<Token<'a>> {
-    lines
-        .into_iter()
-        .flat_map(|line| line.tokens.iter().map(|&token| (line.number, token)))
-        .collect()
+/// The ids in a list. A hole among them makes it an invalid tour.
+pub(super) fn parse_cities(list: &[Token<'_>]) -> Result<Vec<i64>, Fault> {
+    if let Some(&(line, hole)) = list.iter().find(|token| is_hole(token.1)) {
+        let error = InputError::at(line, format!("the tour holds {hole} where a city belongs"));
+        return Err(Fault { kind: FaultKind::InvalidTour, error });
+    }
+    Ok(list.iter().map(|&(line, token)| parse_id(token, line)).collect::<Result<_, _>>()?)
 }
 
 /// Verifies a tour and the length that is stated with it. `ids` are the cities' numbers in the file
 /// that the author read.
-pub(super) fn verify_stated(
+fn verify_stated(
     order: &[Token<'_>],
     claim: Option<Token<'_>>,
     data_set: &DataSet,
     ids: &Ids,
     seen: Seen,
 ) -> Answer {
-    if let Some(&(line, hole)) = order.iter().find(|token| is_hole(token.1)) {
-        let error = InputError::at(line, format!("the tour holds {hole} where a city belongs"));
-        return Err(Fault { kind: FaultKind::InvalidTour, error });
-    }
-    let listed: Vec<i64> =
-        order.iter().map(|&(line, token)| parse_id(token, line)).collect::<Result<_, _>>()?;
+    let listed = parse_cities(order)?;
     let listed = without_closing(&listed, &data_set.instance);
     let tour = match seen {
         Seen::Judge => verify_order(listed, &Ids::From(0), &data_set.instance),
@@ -102,14 +95,21 @@ pub(super) fn verify_stated(
 
 /// One answer for each data set.
 pub(crate) fn read_answers(text: &str, data_sets: &[&DataSet], seen: Seen) -> Vec<Answer> {
+    let text = &*logs::without_colour(text);
     let converted = json::as_lines(text).or_else(|| tsplib::as_lines(text));
-    let Transcript { mut lines, log, .. } = Transcript::parse(converted.as_deref().unwrap_or(text));
-    let is_a_tour = |line: &Line<'_>| {
-        [0, 1]
-            .map(|closing| line.tokens.len().wrapping_sub(closing))
-            .contains(&data_sets[0].instance.cities())
+    let Transcript { runs: mut lines, first_word: log, .. } =
+        Transcript::parse(converted.as_deref().unwrap_or(text));
+    let is_part_of_an_answer = |run: &Run<'_>| {
+        let first = data_sets[0].instance.cities();
+        let is_a_list = !run.is_in_comment
+            && run.numbers.len() > 1
+            && ((first..=first + 1).contains(&run.numbers.len())
+                || run.context().is_only_of_a_tour());
+        let is_bare = run.is_bare()
+            && !matches!(run.numbers[..], [only] if only.eq_ignore_ascii_case("none"));
+        is_bare || is_a_list || run.claim().is_some_and(|claim| claim.0 < Sureness::Doubtful)
     };
-    lines.retain(|line| line.role != Role::Unknown || is_a_tour(line));
+    lines.retain(is_part_of_an_answer);
     let tokens = flatten(&lines);
     let cities = data_sets.iter().map(|data_set| data_set.instance.cities()).sum::<usize>();
     let verify = |data_set: &DataSet, order: &[Token<'_>], claim: Option<Token<'_>>| {
@@ -140,7 +140,7 @@ pub(crate) fn read_answers(text: &str, data_sets: &[&DataSet], seen: Seen) -> Ve
     }
 
     // The count is off, so the lines must show which set is at fault.
-    let is_length = |line: &&Line<'_>| line.tokens.len() == 1;
+    let is_length = |line: &&Run<'_>| line.numbers.len() == 1;
     let is_length_first = lines.first().is_some_and(|line| is_length(&line));
     let has_lengths = lines.iter().any(|line| is_length(&line));
     let mut lines = lines.iter().peekable();
@@ -159,15 +159,14 @@ pub(crate) fn read_answers(text: &str, data_sets: &[&DataSet], seen: Seen) -> Ve
         let after = lines.next_if(|line| !is_length_first && is_length(line));
         let tour = verify(data_set, &flatten([order]), flatten(before.or(after)).pop())?;
         if has_lengths && before.or(after).is_none() {
-            Err(InputError::at(order.number, "this tour has no length, and others have").into())
+            Err(InputError::at(order.line, "this tour has no length, and others have").into())
         } else {
             Ok(tour)
         }
     };
     let mut answers: Vec<Answer> = data_sets.iter().copied().map(answer).collect();
     if let (Some(line), Some(last @ Ok(_))) = (lines.next(), answers.last_mut()) {
-        *last =
-            Err(InputError::at(line.number, "there is more output after the last answer").into());
+        *last = Err(InputError::at(line.line, "there is more output after the last answer").into());
     }
     answers
 }

@@ -1,6 +1,6 @@
 //! Whether a length that a solver claims is true.
 
-use tourgate_solver::{Instance, Length, Metric, Route, Tour};
+use tourgate_solver::{Instance, Length, Metric, Point, Route, Tour};
 
 use super::{Fault, FaultKind};
 use crate::data_set::DataSet;
@@ -67,7 +67,14 @@ pub(super) fn check(
     };
     let is_unrounded =
         || is_near_unrounded(&handed) || is_conventional(instance) || is_conventional(&handed);
-    if is_near(&handed) || (may_be_unrounded && is_unrounded()) {
+    let is_single = |measured: &Instance| {
+        is_true_in_single_precision(token, claimed, tour, measured, may_be_unrounded)
+    };
+    if is_near(&handed)
+        || (may_be_unrounded && is_unrounded())
+        || is_single(instance)
+        || is_single(&handed)
+    {
         return Ok(());
     }
     let [own, handed] =
@@ -80,15 +87,48 @@ pub(super) fn check(
         (false, false) => format!("{own} ({handed} in the scaled file that a solver is handed)"),
     };
     let hint = closing_edge_hint(token, claimed, tour, instance).unwrap_or_default();
-    Err(Fault::new(
-        FaultKind::WrongLength,
-        format!("the claimed length is {claimed}, and the tour measures {measured}{hint}"),
-    ))
+    // A function's claim has no line.
+    let place = if line == 0 { String::new() } else { format!("; the claim is on line {line}") };
+    let cause =
+        format!("the claimed length is {claimed}, and the tour measures {measured}{hint}{place}");
+    Err(Fault::new(FaultKind::WrongLength, cause))
+}
+
+/// Whether summing the edges in `f32` could give the claim: as this order does, or within the spread of
+/// other orders.
+fn is_true_in_single_precision(
+    token: &str,
+    claimed: f64,
+    tour: &Tour,
+    instance: &Instance,
+    may_be_unrounded: bool,
+) -> bool {
+    let order = tour.order();
+    let count = order.len() - usize::from(instance.route() != Route::Closed);
+    let ends =
+        (0..count).map(|place| [place, (place + 1) % order.len()].map(|end| order[end] as usize));
+    let fits = |edges: Vec<f64>| {
+        let exact: f64 = edges.iter().sum();
+        let single = f64::from(edges.iter().map(|&edge| edge as f32).sum::<f32>());
+        // Whole numbers add exactly up to 2²⁴.
+        let is_exact = exact <= f64::from(1 << 24) && edges.iter().all(|edge| edge.fract() == 0.0);
+        let spread = ((count as f64).sqrt() - 2.5).max(0.0) * f64::from(f32::EPSILON) * exact;
+        let room = spread + if token.contains('.') { half_last_digit(token, claimed) } else { 0.0 };
+        !is_exact && (exact.min(single) - room..=exact.max(single) + room).contains(&claimed)
+    };
+    let plane = instance.plane().filter(|_| may_be_unrounded && instance.metric() == Metric::Euc2d);
+    let straight = |points: &[Point]| {
+        ends.clone()
+            .map(|[a, b]| (points[a].x - points[b].x).hypot(points[a].y - points[b].y))
+            .collect()
+    };
+    fits(ends.clone().map(|[a, b]| instance.in_user_units(instance.distance(a, b))).collect())
+        || plane.map(straight).is_some_and(fits)
 }
 
 /// Checks that one of the numbers that a function has returned beside its tour is the length.
 pub fn check_any_claim(claims: &[String], tour: &Tour, data_set: &DataSet) -> Result<(), Fault> {
-    let checked = claims.iter().map(|claim| check((1, claim), tour, data_set, Seen::Anything));
+    let checked = claims.iter().map(|claim| check((0, claim), tour, data_set, Seen::Anything));
     checked.reduce(Result::or).unwrap_or(Ok(()))
 }
 

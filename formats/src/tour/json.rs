@@ -2,11 +2,11 @@
 
 use serde_json::Value;
 
+use super::labels::{Label, Sureness};
 use super::printed::{city_columns, is_order_column};
-use super::transcript::{Role, role_of};
 use crate::instance::literal;
 
-/// One line for each tour and one for each length in any JSON that `text` is, or has as lines.
+/// The text with a line for each tour and each length in place of any JSON that it is, or has as lines.
 pub(super) fn as_lines(text: &str) -> Option<String> {
     let parse = |text: &str| {
         let is_dictionary = text.trim_start().starts_with("{'");
@@ -16,10 +16,19 @@ pub(super) fn as_lines(text: &str) -> Option<String> {
     };
     let mut lines = String::new();
     match parse(text) {
-        Some(whole) => describe(&whole, &mut lines),
-        None => (text.lines().filter(|line| line.starts_with('{')))
-            .filter_map(parse)
-            .for_each(|value| describe(&value, &mut lines)),
+        Some(whole) => describe(&whole, "tour", &mut lines),
+        None if text.lines().any(|line| line.starts_with('{')) => {
+            for line in text.lines() {
+                let before = lines.len();
+                if let Some(value) = line.starts_with('{').then(|| parse(line)).flatten() {
+                    describe(&value, "tour", &mut lines);
+                }
+                if lines.len() == before {
+                    lines.extend([line, "\n"]);
+                }
+            }
+        }
+        None => {}
     }
     Some(lines).filter(|lines| !lines.is_empty())
 }
@@ -28,39 +37,47 @@ fn word(item: &Value) -> String {
     item.as_str().map_or_else(|| item.to_string(), str::to_owned)
 }
 
-fn describe(value: &Value, lines: &mut String) {
+/// `label` is the key that the value stands under.
+fn describe(value: &Value, label: &str, lines: &mut String) {
     let items = value.as_array().map_or(&[][..], Vec::as_slice);
-    let member = |role: Role, fits: fn(&Value) -> bool| {
-        let is_it = |(key, member): &(&String, &Value)| {
-            let is_list_of_stops =
-                role == Role::Tour && ["steps", "stops", "visits"].contains(&key.as_str());
-            fits(member) && (is_list_of_stops || role_of(&split_camel_case(key)) == role)
-        };
-        value.as_object()?.iter().find(is_it).map(|member| member.1)
-    };
-    let is_list = |member: &Value| {
-        member.is_array() || member.as_str().is_some_and(|list| list.contains([',', '>', ' ', '-']))
-    };
-    let is_number = |member: &Value| {
-        member.is_number()
-            || member
-                .as_str()
-                .is_some_and(|text| text.starts_with(|first: char| first.is_ascii_digit()))
+    let members = || value.as_object().into_iter().flatten();
+    let is_a_tour = |(key, member): &(&String, &Value)| {
+        let is_a_list = member.is_array()
+            || member.is_null()
+            || member.as_str().is_some_and(|list| list.contains([',', '>', ' ', '-']));
+        is_a_list
+            && (["steps", "stops", "visits"].contains(&key.as_str())
+                || Label::new(key).is_only_of_a_tour())
     };
     if let Some(cities) = cities_of(items).filter(|cities| !cities.is_empty()) {
-        *lines += &format!("tour: {}\n", cities.join(" -> "));
-    } else if let Some(tour) = member(Role::Tour, is_list).or(member(Role::Tour, Value::is_null)) {
-        match tour {
-            Value::Array(items) if !items.is_empty() => describe(tour, lines),
-            other => *lines += &format!("tour: {}\n", word(other)),
+        *lines += &format!("{label}: {}\n", cities.join(" -> "));
+    } else if members().any(|member| is_a_tour(&member)) {
+        for (key, tour) in members().filter(is_a_tour) {
+            let label = if Label::new(key).is_only_of_a_tour() { key } else { "tour" };
+            match tour {
+                Value::Array(items) if !items.is_empty() => describe(tour, label, lines),
+                other => *lines += &format!("{label}: {}\n", word(other)),
+            }
         }
-        let length = member(Role::Length, is_number).or(member(Role::Objective, is_number));
-        lines.extend(length.map(|length| format!("length: {}\n", word(length))));
+        let is_number = |member: &Value| {
+            member.is_number()
+                || member
+                    .as_str()
+                    .is_some_and(|text| text.starts_with(|first: char| first.is_ascii_digit()))
+        };
+        let lengths = members().filter(|(_, member)| is_number(member));
+        let lengths =
+            lengths.filter_map(|(key, length)| Some((Label::new(key).claims()?, key, length)));
+        if let Some((_, key, length)) =
+            lengths.filter(|claim| claim.0 < Sureness::Doubtful).min_by_key(|claim| claim.0)
+        {
+            *lines += &format!("{key}: {}\n", word(length));
+        }
     } else {
         let lists =
             ["results", "tours", "routes", "solutions"].iter().filter_map(|key| value.get(key));
         for item in items.iter().chain(lists) {
-            describe(item, lines);
+            describe(item, label, lines);
         }
     }
 }
@@ -73,7 +90,7 @@ fn cities_of(items: &[Value]) -> Option<Vec<String>> {
     }
     let holds_a_list = |item: &Value| {
         item.as_object().is_some_and(|step| {
-            step.iter().any(|(key, value)| value.is_array() && role_of(key) == Role::Tour)
+            step.iter().any(|(key, value)| value.is_array() && Label::new(key).is_only_of_a_tour())
         })
     };
     if items.iter().any(holds_a_list) {
@@ -86,12 +103,4 @@ fn cities_of(items: &[Value]) -> Option<Vec<String>> {
     let mut steps: Vec<_> = items.iter().collect();
     steps.sort_by_key(|step| order.and_then(|order| step[order].as_i64()));
     Some(steps.into_iter().map(|step| word(&step[key])).collect())
-}
-
-fn split_camel_case(key: &str) -> String {
-    let breaks = key
-        .as_bytes()
-        .windows(2)
-        .position(|pair| pair[0].is_ascii_lowercase() && pair[1].is_ascii_uppercase());
-    breaks.map_or_else(|| key.to_owned(), |end| format!("{} {}", &key[..=end], &key[end + 1..]))
 }

@@ -2,17 +2,22 @@
 //! that is claimed for it.
 
 mod answers;
+mod candidates;
+mod choice;
 mod claim;
 mod edges;
+mod form;
 mod json;
+mod labels;
+mod logs;
 mod optima;
 mod order;
 mod output;
 mod own_terms;
 mod printed;
+mod runs;
 mod stopped;
 mod tour_file;
-mod transcript;
 mod tsplib;
 
 use tourgate_solver::Tour;
@@ -21,10 +26,13 @@ use crate::data_set::DataSet;
 use crate::input::InputError;
 use crate::options::ReadOptions;
 pub use answers::read_strictly;
+use choice::Origin;
+pub use choice::Understood;
 pub use claim::check_any_claim;
+pub use form::{AnswerForm, ClaimForm, TourForm};
 pub use optima::read_optima;
 pub use order::{verify_order, verify_places, without_closing};
-pub use output::{OutputFormat, interim_tour, read_output, tour_in};
+pub use output::{OutputFormat, interim_tour, read_output, tour_in, understand};
 pub use stopped::read_stopped_output;
 
 /// The ways in which an answer can be wrong.
@@ -72,9 +80,32 @@ pub fn read_tours(
     data_sets: &[&DataSet],
     options: &ReadOptions,
 ) -> Vec<Result<Tour, Fault>> {
+    read(text, data_sets, options, &AnswerForm::default(), Origin::Library)
+}
+
+/// The same for a user who can state the `form` of a single tour, and so can be asked for it.
+pub fn read_tours_as(
+    text: &str,
+    data_sets: &[&DataSet],
+    options: &ReadOptions,
+    form: &AnswerForm,
+) -> Vec<Answer> {
+    read(text, data_sets, options, form, Origin::File)
+}
+
+fn read(
+    text: &str,
+    data_sets: &[&DataSet],
+    options: &ReadOptions,
+    form: &AnswerForm,
+    origin: Origin,
+) -> Vec<Answer> {
     match data_sets {
         [] => Vec::new(),
-        [data_set] => vec![tour_file::read_tour(text, data_set, &data_set.ids, options)],
+        [data_set] => {
+            let expected = choice::Expected { data_set, ids: &data_set.ids, form, origin };
+            vec![tour_file::read_tour(text, expected, options).map(|understood| understood.tour)]
+        }
         _ => answers::read_answers(text, data_sets, claim::Seen::Anything),
     }
 }

@@ -2,11 +2,12 @@
 
 use tourgate_solver::{Instance, Tour};
 
-use super::Answer;
 use super::answers::read_answers;
+use super::choice::{Expected, Origin, Understood};
 use super::claim::Seen;
 use super::order::{self, verify_places, without_closing};
 use super::tour_file::read_tour;
+use super::{Answer, AnswerForm, Fault};
 use crate::data_set::DataSet;
 use crate::ids::Ids;
 use crate::options::ReadOptions;
@@ -26,9 +27,14 @@ pub enum OutputFormat {
 }
 
 /// Verifies a solver's output, and gives one answer for each data set.
-pub fn read_output(text: &str, format: OutputFormat, data_sets: &[&DataSet]) -> Vec<Answer> {
+pub fn read_output(
+    text: &str,
+    format: OutputFormat,
+    form: &AnswerForm,
+    data_sets: &[&DataSet],
+) -> Vec<Answer> {
     let one =
-        |data_set: &DataSet| read_tour(text, data_set, &Ids::From(1), &ReadOptions::default());
+        |data_set: &DataSet| understand(text, form, data_set).map(|understood| understood.tour);
     match format {
         OutputFormat::Judge => read_answers(text, data_sets, Seen::Judge),
         OutputFormat::Worker => read_answers(text, data_sets, Seen::Anything),
@@ -39,6 +45,12 @@ pub fn read_output(text: &str, format: OutputFormat, data_sets: &[&DataSet]) -> 
             vec![one(&closed).and_then(|tour| cut_at_depot(&tour, instance))]
         }
     }
+}
+
+/// Reads a solver's one tour, and finds the form of its answer.
+pub fn understand(text: &str, form: &AnswerForm, data_set: &DataSet) -> Result<Understood, Fault> {
+    let expected = Expected { data_set, ids: &Ids::From(1), form, origin: Origin::Solver };
+    read_tour(text, expected, &ReadOptions::default())
 }
 
 /// The tour on a line that a solver has printed on its way, if there is a valid one.

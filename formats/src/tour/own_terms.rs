@@ -6,7 +6,7 @@ use tourgate_solver::Point;
 
 use super::order::{verify_order, without_closing};
 use super::printed::is_order_column;
-use super::transcript::is_hole;
+use super::runs::is_hole;
 use super::{Answer, Fault, FaultKind};
 use crate::data_set::DataSet;
 use crate::input::InputError;

@@ -79,15 +79,18 @@ pub(super) fn untagged(text: &str) -> Cow<'_, str> {
 /// Lines keep their numbers.
 pub(super) fn as_plain_lists<'a>(text: &'a str, data_set: &DataSet) -> Cow<'a, str> {
     // Most outputs are numbers alone.
-    if !text.bytes().any(|byte| byte.is_ascii_alphabetic() || b"[.):".contains(&byte)) {
+    if !text.bytes().any(|byte| byte.is_ascii_alphabetic() || b"[.):,".contains(&byte)) {
         return text.into();
     }
     let lines: Vec<_> = text.lines().map(str::trim).collect();
     let mut plain = String::new();
     let mut rest = &lines[..];
     while let Some(first) = rest.first() {
-        let found =
-            table(rest, data_set).or_else(|| r_vector(rest)).or_else(|| numbered(rest, data_set));
+        let found = saved_column(rest)
+            .or_else(|| long_edges(rest, data_set))
+            .or_else(|| table(rest, data_set))
+            .or_else(|| r_vector(rest))
+            .or_else(|| numbered(rest, data_set));
         let (taken, list) =
             found.map_or((1, Cow::from(*first)), |(taken, list)| (taken, list.into()));
         plain += &list;
@@ -109,6 +112,51 @@ fn r_vector(lines: &[&str]) -> Rewritten {
     };
     let taken = lines[0].starts_with("[1] ").then(|| lines.iter().take_while(continues).count())?;
     Some((taken, values.join(" ")))
+}
+
+/// One column as pandas' `to_csv` and R's `write.csv` save it: after an index that has no name.
+fn saved_column(lines: &[&str]) -> Rewritten {
+    fn cells(line: &str) -> Option<[&str; 2]> {
+        let (index, value) =
+            line.split_once([',', ';']).filter(|(_, value)| !value.contains([',', ';']))?;
+        Some([index, value].map(|cell| cell.trim_matches('"')))
+    }
+    cells(lines[0]).filter(|[index, name]| index.is_empty() && !name.is_empty())?;
+    let first = cells(lines.get(1)?)?[0].parse().ok().filter(|&first: &usize| first < 2)?;
+    let rows = (first..)
+        .zip(&lines[1..])
+        .map_while(|(place, line)| cells(line).filter(|[index, _]| index.parse() == Ok(place)));
+    let values: Vec<_> =
+        rows.map(|[_, value]| if value.is_empty() { "None" } else { value }).collect();
+    Some((1 + values.len(), format!("tour: {}", values.join(" -> "))))
+}
+
+/// A table with two rows for each edge, which a column calls `from` and `to`.
+fn long_edges(lines: &[&str], data_set: &DataSet) -> Rewritten {
+    let delimiter = ['|', '\t', ',']
+        .into_iter()
+        .find(|&mark| lines[0].contains(mark))
+        .filter(|_| lines[0].contains("from"))?;
+    let count = 2 * data_set.instance.cities();
+    let side = split_line(lines[0], delimiter).iter().position(|cell| cell == "from")?;
+    let rows = lines
+        .iter()
+        .take(count)
+        .map(|line| split_line(line, delimiter))
+        .zip(["from", "to"].into_iter().cycle());
+    let rows: Vec<_> =
+        rows.map_while(|(row, end)| (*row.get(side)? == end).then_some(row)).collect();
+    let ends_in = |column: usize| {
+        let edge = |[from, to]: &[Vec<_>; 2]| {
+            let [from, to]: [&str; 2] =
+                [from.get(column).map(AsRef::as_ref)?, to.get(column).map(AsRef::as_ref)?];
+            (from != to && is_city(from, data_set) && is_city(to, data_set))
+                .then(|| format!("({from}, {to})"))
+        };
+        rows.as_chunks().0.iter().map(edge).collect::<Option<Vec<_>>>()
+    };
+    let edges = (0..rows[0].len()).find_map(ends_in).unwrap_or_default();
+    Some((rows.len(), format!("edges: {}", edges.join(" ")))).filter(|_| rows.len() > 2)
 }
 
 fn is_city(word: &str, data_set: &DataSet) -> bool {
@@ -160,8 +208,8 @@ fn table(lines: &[&str], data_set: &DataSet) -> Rewritten {
     let delimiter =
         ['\t', ';', '|', ','].into_iter().find(|&mark| title.contains(mark)).unwrap_or(' ');
     let names = split_line(&title, delimiter);
-    let is_rule = |line: &&&str| line.contains("---");
-    let top = 1 + lines[1..].iter().take_while(is_rule).count();
+    let is_rule = |line: &&&str| line.contains("--") && !line.contains(char::is_alphanumeric);
+    let top = 1 + lines[1..].iter().take(2).take_while(is_rule).count();
     let width = split_line(lines.get(top)?, delimiter).len();
     // pandas and R print an index that has no name.
     let index_columns = width.checked_sub(names.len()).filter(|&extra| extra < 2 && width > 1)?;

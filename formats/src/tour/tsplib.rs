@@ -1,7 +1,7 @@
 //! Tours in TSPLIB's `TOUR_SECTION`.
 
 use super::order::parse_id;
-use super::transcript::{claim_in, tokens};
+use super::runs::{claim_in, tokens};
 use crate::input::{InputError, numbered_lines};
 use crate::instance::tsplib::split_keyword;
 
@@ -49,7 +49,7 @@ pub(super) fn claim(text: &str) -> Option<(usize, &str)> {
     let comments = numbered_lines(text).filter(|(_, line)| line.starts_with(['C', 'c']));
     let mut claims = comments.filter_map(|(number, line)| {
         let (keyword, value) = split_keyword(line);
-        if keyword == "COMMENT" { Some((number, claim_in(value)?.1)) } else { None }
+        if keyword == "COMMENT" { Some((number, claim_in(value)?)) } else { None }
     });
     let first = claims.next()?;
     claims.next().is_none().then_some(first)

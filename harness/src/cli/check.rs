@@ -2,8 +2,10 @@ use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+use tourgate_formats::internal::AnswerForm;
+
 use super::Status;
-use super::flags::{PlotFlags, SourceFlags, use_threads};
+use super::flags::{Flags, PlotFlags, SourceFlags, use_threads};
 use super::print::{Output, say};
 use crate::error::{self, Result, bail, ensure};
 use crate::output::Guard;
@@ -48,6 +50,8 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "N", help_heading = None::<&str>)]
     threads: Option<NonZeroUsize>,
     #[command(flatten)]
+    form: Flags<AnswerForm>,
+    #[command(flatten)]
     output: Output,
     #[command(flatten)]
     plot: PlotFlags,
@@ -77,7 +81,13 @@ pub(super) fn run(arguments: Arguments) -> Result<Status> {
         return Ok(Status::Code(judgement.exit_code(checker)));
     }
     ensure!(arguments.files.len() == 1, Usage, "check takes an instance and one file of tours");
-    let (source, context) = arguments.source.load()?;
+    let (mut source, context) = arguments.source.load()?;
+    source.form = arguments.form.options.clone();
+    ensure!(
+        source.problems.len() == 1 || source.form == AnswerForm::default(),
+        Usage,
+        "--tour-form and --claim-form are for a single instance"
+    );
     let (tours, drawn) =
         arguments.request(&source, &arguments.files[0]).run(arguments.output.guard(), &context)?;
     error::all([drawn, arguments.output.print_tours(&tours)])

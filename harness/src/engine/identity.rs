@@ -27,7 +27,8 @@ pub(super) fn entrant(
             json!([solver.definition, solver.describe_settings(), solver.absence().is_some()]);
         let Terms { lower, has_optima, .. } = workload.instances.terms();
         let terms = json!([words, setup.limits(solver, 1), [lower, has_optima]]).to_string()
-            + solver.answer_file().unwrap_or("");
+            + solver.answer_file().unwrap_or("")
+            + &forms(solver);
         Arc::new(Conditions {
             group: workload.name.clone(),
             threshold: Some(workload.threshold).filter(|threshold| threshold.0.is_finite()),
@@ -71,5 +72,19 @@ pub(super) fn plan(
         if workload.solver.is_some() { json!([terms, workload.solver]) } else { terms }
     };
     parts.extend([json!(seeds), workloads.iter().map(group).collect()]);
-    Fingerprint::of_text(&(Value::from(parts).to_string() + further_terms))
+    Fingerprint::of_text(
+        &(Value::from(parts).to_string()
+            + further_terms
+            + &solvers.iter().map(forms).collect::<String>()),
+    )
+}
+
+/// The stated forms of a solver's answers, which decide what is scored.
+fn forms(solver: &Solver) -> String {
+    solver
+        .members()
+        .into_iter()
+        .flat_map(|(_, member)| member.form_flags())
+        .map(|(_, form)| form)
+        .collect()
 }

@@ -9,7 +9,7 @@ use crate::instance::Fingerprint;
 use crate::margins::{DEFAULT_MIN_TRIALS, DEFAULT_TOLERANCE};
 use crate::problem::scored;
 use crate::quantity::{Pair, Percent};
-use crate::suite::{Definition, GroupDefinition, Inconclusive, Suite};
+use crate::suite::{Definition, GroupDefinition, Inconclusive, NamedSolver, Suite};
 
 /// A sentence for each way in which the suite asks less than it did at the revision.
 pub(super) fn of_suite(gate: &GateRun, revision: &Revision<'_>) -> Vec<String> {
@@ -137,6 +137,7 @@ fn of_settings(old: &Definition, new: &Definition) -> Vec<String> {
     };
     let timeout = |suite: &Definition| suite.timeout.unwrap_or(crate::setup::DEFAULT_TIMEOUT);
     let min_trials = |suite: &Definition| suite.min_trials.unwrap_or(DEFAULT_MIN_TRIALS);
+    let form = |solver: &NamedSolver| (solver.tour_form.clone(), solver.claim_form.clone());
     let [before, now] = [old, new].map(Definition::margins);
     let is_wider = |before: Option<Percent>, now: Option<Percent>, has_higher_floor: bool| {
         before.is_some_and(|before| has_higher_floor || now.is_none_or(|now| now > before))
@@ -155,6 +156,14 @@ fn of_settings(old: &Definition, new: &Definition) -> Vec<String> {
             "memory may rise more",
         ),
         (before.gates_resources() && now.trades_pass && !before.trades_pass, "trades pass"),
+        (
+            old.solvers.iter().any(|(name, before)| {
+                new.solvers
+                    .get(name)
+                    .is_some_and(|now| form(now.get_ref()) != form(before.get_ref()))
+            }),
+            "the change's answers are read in another form",
+        ),
         (old.problem != new.problem, "both sides are scored by another [problem]"),
         (fails(old) && !fails(new), "an inconclusive comparison passes"),
         (memory(new) > memory(old), "the memory limit is raised"),

@@ -40,7 +40,7 @@ pub(super) fn build<'a>(
                     return Ok((solvers, Some(revision)));
                 }
                 (.., Some(Choice::Command { line, .. })) => {
-                    Choice::Command { line, answer: solver.answer_file().map(str::to_owned) }
+                    Choice::Command { line, answer: solver.answering() }
                 }
                 (.., Some(choice)) => choice,
                 (None, ..) => {

@@ -5,7 +5,7 @@ use std::thread;
 
 use super::drafts::{Contents, Draft};
 use super::noise::{self, Noise};
-use super::{Allowance, forms, sizes, timeout_after};
+use super::{Allowance, answers, forms, sizes, timeout_after};
 use crate::compare::resolution;
 use crate::engine::{Engine, Storage};
 use crate::error::{Result, bail, error};
@@ -78,7 +78,8 @@ pub(super) fn fit(
     let problems = given.iter().flat_map(|draft| &draft.group.problems);
     let smallest = problems.min_by_key(|problem| problem.instance.cities());
     let name = solver.name.clone();
-    let solver = forms::working(setup, solver, smallest, allowance)?.called(&name);
+    let solver = forms::working(setup, solver, smallest, allowance)?;
+    let solver = answers::settled(setup, solver, smallest, allowance)?.called(&name);
     let mut timeout = setup.options.timeout;
     let (drafts, stress, uncovered) = if given.is_empty() {
         let sizes = sizes::choose(setup, &solver, allowance)?;

@@ -3,14 +3,17 @@
 use std::fs;
 use std::path::Path;
 
+use tourgate_formats::internal::AnswerForm;
+
 use super::Allowance;
+use super::answers::with_form;
 use super::earlier_files::{EarlierFiles, times_here};
 use super::noise::above_reference;
 use crate::error::{Result, bail};
 use crate::instance::{Distribution, Problem};
 use crate::platform::{STDERR, STDIN, STDOUT, TOUR};
 use crate::quantity::Seconds;
-use crate::run::{Choice, Functions, InputFile, Solver};
+use crate::run::{Answering, Choice, Functions, InputFile, Solver};
 use crate::setup::Setup;
 use crate::verify::{Fault, Verdict};
 
@@ -25,6 +28,7 @@ const SUSPECT_DEVIATION: f64 = 25.0;
 /// share for finding a better one.
 const SLOW_SHARE: f64 = 0.025;
 const MOST_SHARE: f64 = 0.3;
+const SUCCESSORS: &str = "{successors}";
 const LINES_SHOWN: usize = 8;
 
 const WRAPPER: &str = "
@@ -89,9 +93,8 @@ pub(super) fn working(
                 break;
             }
             task.advance(0.0, &line);
-            let Ok(other) =
-                (Choice::Command { line, answer: solver.answer_file().map(str::to_owned) })
-                    .solver(setup.options.settings, &setup.suite)
+            let Ok(other) = (Choice::Command { line, answer: solver.answering() })
+                .solver(setup.options.settings, &setup.suite)
             else {
                 continue;
             };
@@ -111,6 +114,7 @@ pub(super) fn working(
         (None, Err(Fault { verdict, error })) => {
             let what = match verdict {
                 Verdict::UnreadableOutput => "its answer cannot be read".to_owned(),
+                Verdict::WrongLength => "a number is not its tour's length, which is right only with --claim-form none: the verdict is wrong-length".to_owned(),
                 verdict => format!("the verdict is {verdict}"),
             };
             let (others, wrapper) = if is_command {
@@ -162,7 +166,13 @@ impl Probe<'_> {
     /// Tries a solver. If it prints no tour but writes files, the first of those that holds one is
     /// its answer.
     fn with_any_answer(&self, solver: Solver, timeout: Seconds) -> Result<Tried> {
-        let tried = self.call(solver, timeout)?;
+        let mut tried = self.call(solver, timeout)?;
+        // Only a list that is far shorter as successors is refused with this advice.
+        if tried.deviation.as_ref().is_err_and(|fault| fault.error.cause.contains(SUCCESSORS)) {
+            let form =
+                AnswerForm { tour: SUCCESSORS.parse().ok(), ..tried.solver.answering().form };
+            tried = self.call(with_form(self.setup, &tried.solver, form)?, timeout)?;
+        }
         let has_ended = tried.deviation.as_ref().is_err_and(|fault| {
             matches!(
                 fault.verdict,
@@ -178,8 +188,10 @@ impl Probe<'_> {
             return Ok(tried);
         }
         for path in &tried.written {
-            let choice =
-                Choice::Command { line: solver.definition.clone(), answer: Some(path.clone()) };
+            let choice = Choice::Command {
+                line: solver.definition.clone(),
+                answer: Answering { file: Some(path.clone()), ..solver.answering() },
+            };
             let with_file =
                 self.call(choice.solver(solver.settings, &self.setup.suite)?.located(), timeout)?;
             if with_file.deviation.is_ok() {

@@ -1,5 +1,6 @@
 //! A first suite, fitted to the user's solver.
 
+mod answers;
 mod drafts;
 mod earlier_files;
 mod fit;

@@ -134,6 +134,9 @@ fn write_solver(file: &mut fmt::Formatter<'_>, solver: &Solver) -> fmt::Result {
     if let Some(path) = solver.answer_file() {
         write!(file, ", answer = {}", quoted(path))?;
     }
+    for (flag, form) in solver.form_flags() {
+        write!(file, ", {} = {}", flag.replace('-', "_"), quoted(&form))?;
+    }
     if let Some(form) = solver.form() {
         write!(file, ", takes = {}", serde_json::json!(form))?;
     }

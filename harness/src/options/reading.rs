@@ -79,6 +79,12 @@ impl Options for ReadOptions {
                     |options: &mut Self, value| options.hash = Some(value),
                 ),
                 Declaration::value(
+                    "no-road",
+                    "DISTANCE",
+                    "The distance that stands for no road, such as 0",
+                    |options: &mut Self, value| options.no_road = Some(value),
+                ),
+                Declaration::value(
                     "optima",
                     "LENGTH|PATH",
                     "Measure against your own optima: a number, or a file of lengths or reference tours",

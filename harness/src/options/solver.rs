@@ -1,5 +1,7 @@
 //! Which solver runs, and how.
 
+use tourgate_formats::internal::AnswerForm;
+
 use super::declaration::{Arity, Declaration, Options, under, within};
 use crate::run::{Choice, Settings};
 use crate::setup::RunOptions;
@@ -39,26 +41,45 @@ impl Options for Settings {
     }
 }
 
+impl Options for AnswerForm {
+    fn declarations() -> Vec<Declaration<Self>> {
+        vec![
+            Declaration::value(
+                "tour-form",
+                "PATTERN",
+                "Where the tour stands, as in 'Final tour: {order}'; also {successors} and {edges} [default: the last tour]",
+                |options: &mut Self, value| options.tour = Some(value),
+            ),
+            Declaration::value(
+                "claim-form",
+                "PATTERN",
+                "Which number is the claimed length, as in 'Cost: {length}'; or none [default: by its label]",
+                |options: &mut Self, value| options.claim = Some(value),
+            ),
+        ]
+    }
+}
+
 /// Each command takes its own selection of these.
 impl RunOptions {
     /// The options that name the user's own solver.
     pub(super) fn declare_own_solver() -> Vec<Declaration<Self>> {
-        under(
+        let mut all = under(
             "Solver",
             [
                 Declaration::value(
                     "command",
                     "PROGRAM ARGS",
                     "Your own program. {instance}, {plain}, {numbered}, {csv}, {matrix} or {edges} becomes its input file; with none, it gets the judge format on standard input. Also {tour}, {seed} and {time_limit}",
-                    |options: &mut Self, value| {
-                        options.solvers.push(Choice::Command { line: value, answer: None })
+                    |options: &mut Self, value: String| {
+                        options.solvers.push(Choice::command(value))
                     },
                 ),
                 Declaration::value(
                     "answer",
                     "PATH",
                     "The file that the command writes its answer to by its own choice, such as out.txt or {instance}.tour",
-                    |options: &mut Self, value| options.answer = Some(value),
+                    |options: &mut Self, value| options.answer.file = Some(value),
                 ),
                 Declaration::value(
                     "function",
@@ -68,7 +89,12 @@ impl RunOptions {
                 ),
                 Self::declare_build(),
             ],
-        )
+        );
+        all.extend(under(
+            "Solver",
+            within(|options: &mut Self| &mut options.answer.form, AnswerForm::declarations()),
+        ));
+        all
     }
 
     /// The same for a suite that may get several.
@@ -95,7 +121,7 @@ Declaration::value("algorithm", "ALGORITHM", "tuned or reference [default: the s
     pub(super) fn declare_entrants() -> Vec<Declaration<Self>> {
         let mut all = under("Solver", [
 Declaration::value("solver", "[LABEL=]NAME OPTIONS", "An entrant, such as 'tuned --effort 4', 'quick=linkern -R 0' or 'lkh MAX_TRIALS=1'; repeat it [default: the suite's solvers, or tuned and reference]", |options: &mut Self, value| options.solvers.push(Choice::Named(value))).with_alias("algorithm").with_arity(Arity::Many),
-Declaration::value("command", "[LABEL=]PROGRAM ARGS", "Your own program as an entrant, as for `gate`; repeat it", |options: &mut Self, value| options.solvers.push(Choice::Command { line: value, answer: None })).with_arity(Arity::Many),
+Declaration::value("command", "[LABEL=]PROGRAM ARGS", "Your own program as an entrant, as for `gate`; repeat it", |options: &mut Self, value: String| options.solvers.push(Choice::command(value))).with_arity(Arity::Many),
 Declaration::value("function", "[LABEL=]MODULE:NAME", "Your own Python function as an entrant; repeat it", |options: &mut Self, value| options.solvers.push(Choice::Python(value))).with_arity(Arity::Many),
 Self::declare_build(),
 ]);

@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use tourgate_formats::internal::AnswerForm;
 use tourgate_solver::Algorithm;
 
 use super::input_file::InputFile;
 use super::protocol::{
-    BuiltIn, Command, FileCommand, Function, JudgeCommand, Peer, PeerSolver, Protocol,
+    Answering, BuiltIn, Command, FileCommand, Function, JudgeCommand, Peer, PeerSolver, Protocol,
     PythonFunction, split_function,
 };
 use super::{Program, ProgramName, Settings, Solver};
@@ -24,8 +25,8 @@ pub(crate) enum Choice {
     Algorithm(Algorithm),
     /// `[LABEL=]NAME [OPTIONS]`, where NAME is built in, a peer, or named in the suite.
     Named(String),
-    /// `PROGRAM [ARGUMENTS]`, and the file that it writes its answer to, if it chooses one.
-    Command { line: String, answer: Option<String> },
+    /// `PROGRAM [ARGUMENTS]`.
+    Command { line: String, answer: Answering },
     /// `MODULE:CALLABLE`.
     Python(String),
     /// A function in the caller's process. A resumed run knows it by its `file`, or else by this
@@ -35,7 +36,7 @@ pub(crate) enum Choice {
 
 impl Choice {
     pub(crate) fn command(line: impl Into<String>) -> Self {
-        Self::Command { line: line.into(), answer: None }
+        Self::Command { line: line.into(), answer: Answering::default() }
     }
 
     /// Takes the `LABEL=` off a command or a Python function.
@@ -72,7 +73,7 @@ impl Choice {
     pub(crate) fn solver(&self, settings: Settings, suite: &Suite) -> Result<Solver> {
         let here = Reader { settings, suite, folder: None };
         match (self, &suite.definition.solver) {
-            (Self::Command { line, answer }, _) => here.command(line, answer.as_ref()),
+            (Self::Command { line, answer }, _) => here.command(line, answer.clone()),
             (Self::Python(function), _) => here.python(function, None),
             (Self::Named(spec), _) => here.named(spec),
             (Self::OfSuite, Some(spec)) => Reader { folder: suite.folder(), ..here }.named(spec),
@@ -100,8 +101,9 @@ impl Reader<'_> {
         let (label, spec) = split_label(spec);
         let in_suite = Self { folder: self.suite.folder(), ..self };
         let solver = match self.suite.definition.solvers.get(spec).map(|named| named.get_ref()) {
-            Some(NamedSolver { command: Some(line), answer, .. }) => {
-                in_suite.command(line, answer.as_ref())
+            Some(NamedSolver { command: Some(line), answer, tour_form, claim_form, .. }) => {
+                let form = AnswerForm { tour: tour_form.clone(), claim: claim_form.clone() };
+                in_suite.command(line, Answering { file: answer.clone(), form })
             }
             Some(NamedSolver { function: Some(function), takes, .. }) => {
                 in_suite.python(function, *takes)
@@ -143,7 +145,7 @@ impl Reader<'_> {
         Ok(Solver::new(protocol, function, self.settings))
     }
 
-    fn command(self, line: &str, answer: Option<&String>) -> Result<Solver> {
+    fn command(self, line: &str, answer: Answering) -> Result<Solver> {
         let (program_word, mut arguments) = split_words(line)?;
         let mut stdin = None;
         if let Some(place) = arguments.iter().position(|word| word == "<" || word.starts_with("<{"))
@@ -161,11 +163,11 @@ impl Reader<'_> {
         let program = Program::new(ProgramName::Word(program_word), arguments, self.folder);
         let writes_tour = program.has("{tour}");
         ensure!(
-            !(writes_tour && answer.is_some()),
+            !(writes_tour && answer.file.is_some()),
             Usage,
             "the command has {{tour}}, so it needs no --answer"
         );
-        let file = FileCommand { command: Command { program, answer: answer.cloned() }, stdin };
+        let file = FileCommand { command: Command { program, answer }, stdin };
         let protocol = if file.inputs().next().is_some() {
             Protocol::File(file)
         } else {
@@ -173,6 +175,11 @@ impl Reader<'_> {
                 !writes_tour,
                 Usage,
                 "the command has {{tour}} but no {{instance}}; give both, or neither for the judge format"
+            );
+            ensure!(
+                file.command.answer.form == AnswerForm::default(),
+                Usage,
+                "the judge format has one form of answer; a form of your own needs a placeholder such as {{plain}}"
             );
             Protocol::Judge(JudgeCommand(file.command))
         };

@@ -22,7 +22,7 @@ pub(crate) use input_file::InputFile;
 pub(crate) use invocation::Invocation;
 pub(crate) use on_files::Files;
 pub(crate) use program::{Program, ProgramName, value_of};
-pub(crate) use protocol::Functions;
+pub(crate) use protocol::{Answering, Functions};
 pub(crate) use reply::{Failure, Reply};
 pub(crate) use settings::Settings;
 pub(crate) use shard::Shard;

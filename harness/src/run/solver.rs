@@ -8,7 +8,7 @@ use tourgate_solver::Algorithm;
 
 use super::Settings;
 use super::program::Program;
-use super::protocol::{BuiltIn, Function, Protocol};
+use super::protocol::{Answering, BuiltIn, Function, Protocol};
 use crate::error::{Error, Result};
 use crate::instance::Problem;
 use crate::platform::{Host, Limits};
@@ -151,7 +151,19 @@ impl Solver {
 
     /// The file that it chooses to write its answer to, with placeholders.
     pub(crate) fn answer_file(&self) -> Option<&str> {
-        self.protocol.command()?.answer.as_deref()
+        self.protocol.command()?.answer.file.as_deref()
+    }
+
+    /// How it gives its answer, as far as that is known.
+    pub(crate) fn answering(&self) -> Answering {
+        self.protocol.command().map(|command| command.answer.clone()).unwrap_or_default()
+    }
+
+    /// The flags that state the form of its answer, each with its value.
+    pub(crate) fn form_flags(&self) -> Vec<(&'static str, String)> {
+        let form = self.answering().form;
+        let tour = form.tour.map(|form| ("tour-form", form.to_string()));
+        tour.into_iter().chain(form.claim.map(|form| ("claim-form", form.to_string()))).collect()
     }
 
     /// The form in which it takes its instance, if it is a Python function that has shown that.
@@ -188,7 +200,11 @@ impl Solver {
         if let Some(path) = self.answer_file() {
             words.extend(["--answer", path]);
         }
-        shell_words::join(words)
+        let forms = self
+            .form_flags()
+            .into_iter()
+            .map(|(flag, value)| format!(" --{flag} {}", shell_words::quote(&value)));
+        shell_words::join(words) + &forms.collect::<String>()
     }
 
     /// All that defines it beyond its name, in words.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use crate::error::{Result, ensure};
 use crate::quantity::{Bytes, Seconds};
-use crate::run::{Choice, Settings, Shard};
+use crate::run::{Answering, Choice, Settings, Shard};
 use crate::suite::{LowerChoice, Only};
 
 /// Each field means what its flag does. Where one is not set, the suite decides.
@@ -13,7 +13,7 @@ use crate::suite::{LowerChoice, Only};
 pub(crate) struct RunOptions {
     pub(crate) only: Only,
     pub(crate) solvers: Vec<Choice>,
-    pub(crate) answer: Option<String>,
+    pub(crate) answer: Answering,
     pub(crate) build: Option<String>,
     pub(crate) settings: Settings,
     pub(crate) first_seed: u64,
@@ -33,7 +33,7 @@ impl Default for RunOptions {
         Self {
             only: Only::default(),
             solvers: Vec::new(),
-            answer: None,
+            answer: Answering::default(),
             build: None,
             settings: Settings::default(),
             first_seed: 1,
@@ -54,7 +54,12 @@ impl RunOptions {
     pub(super) fn check(&self) -> Result<()> {
         ensure!(!self.resume || self.record.is_some(), Usage, "--resume needs --record");
         let is_a_command = matches!(self.solvers[..], [Choice::Command { .. }]);
-        ensure!(self.answer.is_none() || is_a_command, Usage, "--answer needs --command");
+        ensure!(self.answer.file.is_none() || is_a_command, Usage, "--answer needs --command");
+        ensure!(
+            self.answer == Answering::default() || is_a_command,
+            Usage,
+            "--tour-form and --claim-form need --command; a suite's solver has keys of those names"
+        );
         Ok(())
     }
 

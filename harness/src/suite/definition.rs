@@ -2,10 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, de};
 use toml::Spanned;
-use tourgate_formats::internal::number_or_text;
+use tourgate_formats::internal::{ClaimForm, TourForm, number_or_text};
 
 use super::{LowerChoice, catalogue};
 use crate::input::{InputError, line_at};
@@ -90,6 +91,10 @@ pub(crate) struct NamedSolver {
     pub(crate) function: Option<String>,
     pub(crate) solver: Option<String>,
     pub(crate) answer: Option<String>,
+    #[serde(default, deserialize_with = "parsed")]
+    pub(crate) tour_form: Option<TourForm>,
+    #[serde(default, deserialize_with = "parsed")]
+    pub(crate) claim_form: Option<ClaimForm>,
     pub(crate) takes: Option<Form>,
 }
 
@@ -120,6 +125,12 @@ pub(crate) struct StressLimits {
 
 fn checked_seconds<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Seconds>, D::Error> {
     Seconds::deserialize(input)?.checked().map(Some).map_err(de::Error::custom)
+}
+
+fn parsed<'de, D: Deserializer<'de>, T: FromStr<Err = String>>(
+    input: D,
+) -> Result<Option<T>, D::Error> {
+    String::deserialize(input)?.parse().map(Some).map_err(de::Error::custom)
 }
 
 fn checked_margin<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Percent>, D::Error> {
@@ -198,10 +209,21 @@ impl Definition {
             ));
         }
         for (name, solver) in &suite.solvers {
-            let NamedSolver { command, function, solver: named, answer, takes } = solver.get_ref();
+            let NamedSolver {
+                command,
+                function,
+                solver: named,
+                answer,
+                tour_form,
+                claim_form,
+                takes,
+            } = solver.get_ref();
             let cause = match [command, function, named].into_iter().flatten().count() {
                 1 if takes.is_some() && function.is_none() => {
                     "has `takes`, which is only for a `function`"
+                }
+                1 if command.is_none() && (tour_form.is_some() || claim_form.is_some()) => {
+                    "has a form of answer, which is only for a `command`"
                 }
                 1 if answer.is_none() || command.is_some() => continue,
                 1 => "has an `answer`, which is only for a `command`",

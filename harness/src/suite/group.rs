@@ -208,6 +208,7 @@ impl Suite {
         // A group's own metric is for its files.
         let mut of_others = read.clone();
         of_others.metric = self.read.metric;
+        of_others.no_road = None;
         let adapt = |problem: Problem| problem.adapted(&of_others);
         let mut reader = Reader::new(read, monitor);
         let mut sources = Vec::new();

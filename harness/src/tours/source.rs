@@ -2,8 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use tourgate_formats::internal::read_strictly;
-use tourgate_formats::read_tours;
+use tourgate_formats::internal::{AnswerForm, read_strictly, read_tours_as};
 use tourgate_solver::Tour;
 
 use crate::error::{Result, ensure};
@@ -20,6 +19,8 @@ use crate::verify::{Answer, answers};
 pub(crate) struct Source {
     path: PathBuf,
     read: ReadOptions,
+    /// The form of its tours, if the user has stated one.
+    pub(crate) form: AnswerForm,
     pub(crate) problems: Vec<Problem>,
 }
 
@@ -29,12 +30,17 @@ impl Source {
         read.optima
             .iter()
             .try_for_each(|optima| given::give(optima, &mut problems, &context.monitor))?;
-        Ok(Self { path: path.to_owned(), read, problems })
+        Ok(Self { path: path.to_owned(), read, form: AnswerForm::default(), problems })
     }
 
     #[cfg(feature = "embed")]
     pub(crate) fn in_memory(problems: Vec<Problem>) -> Self {
-        Self { path: PathBuf::new(), read: ReadOptions::default(), problems }
+        Self {
+            path: PathBuf::new(),
+            read: ReadOptions::default(),
+            form: AnswerForm::default(),
+            problems,
+        }
     }
 
     pub(crate) fn guard(&self, outputs: Guard) -> Guard {
@@ -56,7 +62,9 @@ impl Source {
         }
         Ok(match input::load(path) {
             Ok(text) if is_strict => answers(read_strictly(&text, &data_sets(&self.problems))),
-            Ok(text) => answers(read_tours(&text, &data_sets(&self.problems), &self.read)),
+            Ok(text) => {
+                answers(read_tours_as(&text, &data_sets(&self.problems), &self.read, &self.form))
+            }
             Err(error) => vec![Err(error.into()); self.problems.len()],
         })
     }

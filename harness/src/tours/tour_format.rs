@@ -84,11 +84,18 @@ impl TourFormat {
             }
             Self::Rows => {
                 let mut rows = csv::Writer::from_writer(file);
+                let name = |city: u32| {
+                    problem.city_names.get(city as usize).filter(|name| !name.is_empty()).cloned()
+                };
                 ["name".to_owned()]
                     .into_iter()
-                    .chain(tour.order().iter().map(|&city| problem.label(city)))
+                    .chain(
+                        tour.order()
+                            .iter()
+                            .map(|&city| name(city).unwrap_or_else(|| problem.label(city))),
+                    )
                     .map(|label| if is_formula(&label) { format!("'{label}") } else { label })
-                    .try_for_each(|label| rows.write_record([label]))?;
+                    .try_for_each(|label| rows.write_record([problem.encode(&label)]))?;
                 rows.flush()
             }
             Self::Json if problems.len() == 1 => writeln!(file, "{}", to_json(problem, tour)),

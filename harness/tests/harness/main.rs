@@ -14,6 +14,7 @@ mod formats;
 mod forms;
 mod functions;
 mod gate;
+mod guesses;
 mod history;
 mod init;
 mod instances;

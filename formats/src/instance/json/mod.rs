@@ -31,6 +31,8 @@ pub(super) fn parse(text: &str, name: &str, options: &ReadOptions) -> Result<Rea
         Err(cause) => literal::parse(text).map_err(|error| {
             if text.starts_with(['[', '{']) && text.contains("\":") {
                 InputError::at(cause.line(), format!("not valid JSON: {cause}"))
+            } else if text.contains("[|") {
+                InputError::whole("this is MiniZinc data, which is not read; save its matrix as CSV, with a row for each city")
             } else {
                 error
             }
@@ -89,10 +91,30 @@ fn read(
                 .filter(|member| holds_rows(member.1))
                 .collect();
             let keys: Vec<_> = parts.iter().map(|part| part.0.as_str()).collect();
-            let (key, inner) = parts[choose_part(&keys, part, "key")?];
-            let mut reading = read(inner, name, options, None)?;
+            // A key that is not here may lie within the only one that is.
+            let is_deeper = keys.len() == 1
+                && part.is_some_and(|part| {
+                    !keys[0].eq_ignore_ascii_case(part) && has_key(parts[0].1, part)
+                });
+            let (own_part, inner_part) = match part.and_then(|part| part.split_once('.')) {
+                _ if is_deeper => (None, part),
+                Some((outer, inner)) if keys.contains(&outer) => (Some(outer), Some(inner)),
+                _ => (part, None),
+            };
+            let (key, inner) = parts[choose_part(&keys, own_part, "key")?];
+            let mut reading = read(inner, name, options, inner_part)
+                .map_err(|error| with_path(error, key, keys.len()))?;
+            if reading.data_sets[0].instance.points().is_none() {
+                routing::check_same_places(value)?;
+            }
             let others = value.as_object().into_iter().flatten().filter(|other| other.0 != key);
             let has_points = reading.data_sets[0].instance.points().is_some();
+            let cities = reading.data_sets[0].instance.cities();
+            let distances =
+                others.clone().filter(|other| has_points && holds_distances(other.1, cities));
+            reading.doubts.extend(distances.take(3).map(|(other, _)| {
+                InputError::whole(format!("the key {} may hold distances, which are left out; these are measured between the points", shown(other)))
+            }));
             let places = others.filter(|other| has_points && holds_a_place(other.0, other.1));
             reading.doubts.extend(places.take(3).map(|(other, _)| {
                 InputError::whole(format!(
@@ -104,6 +126,34 @@ fn read(
         }
     }
     grid.parse(name, options, |error| at_entry(error, header_rows))
+}
+
+fn has_key(value: &Value, key: &str) -> bool {
+    value.get(key).is_some()
+        || value.as_object().into_iter().flat_map(Map::values).any(|inner| has_key(inner, key))
+}
+
+/// Advice to choose within a `key` must name that too, if it was itself one of several.
+fn with_path(mut error: InputError, key: &str, siblings: usize) -> InputError {
+    if siblings > 1 && error.cause.ends_with("choose with --part") {
+        error.cause += &format!(" {key}.NAME");
+    }
+    error
+}
+
+/// Whether an entry has a number or a record for each pair of so many cities.
+fn holds_distances(value: &Value, cities: usize) -> bool {
+    let leaves = |member: &Value| {
+        if is_flat(member)
+            && members(member).all(Value::is_number)
+            && members(member).count() + 1 >= cities
+        {
+            members(member).count()
+        } else {
+            1
+        }
+    };
+    cities > 3 && members(value).map(leaves).sum::<usize>() >= cities * (cities - 1) / 2
 }
 
 /// The same error, with a place in the list for a line of the table.

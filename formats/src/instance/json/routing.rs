@@ -13,6 +13,8 @@ use crate::words::{counted, shown, some_of};
 /// Keys of a matrix's elements that are costs. Google nests each in an object, as its `value`.
 const COSTS: [&str; 5] = ["distance", "duration", "duration_in_traffic", "time", "cost"];
 
+const MATRIX_KEYS: [&str; 2] = ["matrices", "matrix"];
+
 /// Reads the input of a routing service. Returns `None` if the object is of no known service.
 pub(super) fn read(
     whole: &Value,
@@ -35,10 +37,29 @@ pub(super) fn read(
             name,
             options,
         ))
+    } else if whole["vehicles"].is_array()
+        && whole["jobs"][0]["location_index"].is_u64()
+        && part.is_none_or(|part| part != "jobs")
+    {
+        Some(indexed_jobs(whole, name, options))
     } else if is_open("jobs") && whole["vehicles"].is_array() && whole["jobs"].is_array() {
         Some(jobs(whole, name, options))
     } else {
         None
+    }
+}
+
+/// Fails if a service's matrix is from some places to others, though it may be square.
+pub(super) fn check_same_places(whole: &Value) -> Result<(), InputError> {
+    let places = |key: &str| {
+        let list = whole.get(key)?.as_array()?;
+        Some(list.iter().map(|place| place.get("location").unwrap_or(place)).collect::<Vec<_>>())
+    };
+    match places("sources").zip(places("destinations").or(places("targets"))) {
+        Some((from, to)) if from != to => Err(InputError::whole(
+            "the sources of this matrix are not its destinations, in the same order",
+        )),
+        _ => Ok(()),
     }
 }
 
@@ -91,8 +112,7 @@ fn matrix(
     Ok(matrix_reading(name, instance, labels, &format!("{form} with the cost in {}", shown(key))))
 }
 
-/// One vehicle's start and end, and its jobs. A location is a longitude and a latitude.
-fn jobs(whole: &Value, name: &str, options: &ReadOptions) -> Result<Reading, InputError> {
+fn only_vehicle(whole: &Value) -> Result<&Value, InputError> {
     let [vehicle] = items(&whole["vehicles"]) else {
         let vehicles = counted(items(&whole["vehicles"]).len(), "vehicle");
         return Err(InputError::whole(format!(
@@ -103,17 +123,64 @@ fn jobs(whole: &Value, name: &str, options: &ReadOptions) -> Result<Reading, Inp
         return Err(InputError::whole(
             "its shipments set an order of stops, which makes it another problem",
         ));
-    } else if let Some(key) = ["matrices", "matrix"]
-        .into_iter()
-        .find(|key| whole.get(key).is_some() && options.part.is_none())
+    }
+    Ok(vehicle)
+}
+
+/// One vehicle's ends and its jobs, as places in a matrix. The cities keep those indices as their ids.
+fn indexed_jobs(whole: &Value, name: &str, options: &ReadOptions) -> Result<Reading, InputError> {
+    let vehicle = only_vehicle(whole)?;
+    let profile = &whole["matrices"][vehicle["profile"].as_str().unwrap_or("car")];
+    // VROOM minimises the costs if there are any, and otherwise the durations.
+    let keys = options.cost.as_deref().map_or(vec!["costs", "durations"], |key| vec![key]);
+    let found = keys.iter().find_map(|key| profile.get(key)).or(whole.get("matrix"));
+    let rows = found.ok_or_else(|| {
+        InputError::whole(format!(
+            "its jobs have indices, and there is no matrix of {}",
+            keys.join(" or ")
+        ))
+    })?;
+    let [start, end] = ["start_index", "end_index"].map(|key| vehicle[key].as_u64());
+    let jobs = items(&whole["jobs"]).iter().map(|job| {
+        job["location_index"]
+            .as_u64()
+            .ok_or_else(|| InputError::whole(format!("job {} has no location_index", job["id"])))
+    });
+    let is_round_trip = start.is_some() && start == end;
+    let stops = start.map(Ok).into_iter().chain(jobs).chain(end.filter(|_| !is_round_trip).map(Ok));
+    let stops: Vec<u64> = stops.collect::<Result<_, _>>()?;
+    let size = items(rows).len();
+    if let Some(index) = stops
+        .iter()
+        .find(|&&index| index >= size as u64 || items(&rows[index as usize]).len() != size)
     {
-        let or_jobs = if whole["jobs"][0]["location"].is_array() {
-            ", and --part jobs their places"
-        } else {
-            ""
-        };
         return Err(InputError::whole(format!(
-            "this has jobs and a matrix; --part {key} reads the whole matrix{or_jobs}"
+            "the matrix has no whole row for the index {index}"
+        )));
+    }
+    let distance = |from: usize, to: usize| {
+        rows[stops[from] as usize][stops[to] as usize].as_f64().unwrap_or(f64::INFINITY)
+    };
+    let mut instance = Instance::from_distances(stops.len(), distance)
+        .map_err(|error| matrix_error(&error, |_, _| None))?;
+    if !is_round_trip {
+        let route =
+            Route::Open { start: start.map(|_| 0), end: end.map(|_| stops.len() as u32 - 1) };
+        instance = instance.with_route(route).map_err(InputError::whole)?;
+    }
+    let reading =
+        matrix_reading(name, instance, stops.iter().map(u64::to_string).collect(), "a matrix");
+    Ok(reading.within("VROOM's jobs and the vehicle's ends, without time windows or loads"))
+}
+
+/// One vehicle's start and end, and its jobs. A location is a longitude and a latitude.
+fn jobs(whole: &Value, name: &str, options: &ReadOptions) -> Result<Reading, InputError> {
+    let vehicle = only_vehicle(whole)?;
+    if let Some(key) =
+        MATRIX_KEYS.into_iter().find(|key| whole.get(key).is_some() && options.part.is_none())
+    {
+        return Err(InputError::whole(format!(
+            "this has jobs and a matrix; --part {key} reads the whole matrix, and --part jobs their places"
         )));
     }
     let start = vehicle.get("start");

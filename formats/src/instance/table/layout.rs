@@ -9,6 +9,7 @@ use super::refusal::Refusal;
 use super::sample::Sample;
 use crate::input::InputError;
 use crate::options::ReadOptions;
+use crate::words::shown;
 
 pub(super) struct Layout {
     pub(super) delimiter: Delimiter,
@@ -61,6 +62,7 @@ impl Layout {
         let is_unnamed_header = |row: &&Row<'_>| row.fields.len() >= first.fields.len();
         let header = named.map(|index| &sample[index]).or(last_above.filter(is_unnamed_header));
 
+        refuse_other_kinds(&data)?;
         let names = header.map(|header| columns::names_above(header, &data)).unwrap_or_default();
         let columns = Columns::find(&names, &data, options)
             .map_err(|cause| InputError::at(header.unwrap_or(first).line, cause))?;
@@ -76,7 +78,8 @@ impl Layout {
         let widest = if names.is_empty() {
             data.iter().map(|row| row.fields.len()).max()
         } else {
-            Some(names.len())
+            // A header may end with a column that has no name.
+            Some(names.len().max(header.map_or(0, |header| header.width)))
         };
         let all_numbers = first.fields.iter().all(|field| is_number(field));
         let widths = match (delimiter == ' ' || (names.is_empty() && all_numbers), names.is_empty())
@@ -107,6 +110,32 @@ impl Layout {
                 .count(),
             columns,
         })
+    }
+}
+
+/// Some files begin each line with a keyword, and list points under one and roads under another.
+fn refuse_other_kinds(data: &[&Row<'_>]) -> Result<(), InputError> {
+    const OF_EDGES: [&str; 9] =
+        ["e", "a", "edge", "arc", "road", "link", "dist", "distance", "connection"];
+    let is_an_edge = |row: &&&Row<'_>| OF_EDGES.contains(&&*row.get(0).to_lowercase());
+    let mut edges = data.iter().filter(is_an_edge);
+    // One such line may be a city that has that name.
+    match (data.iter().find(|row| !is_an_edge(row)), edges.next(), edges.next()) {
+        (Some(point), Some(edge), Some(next))
+            if edge.get(0) == next.get(0)
+                && data.iter().filter(|row| row.get(0) == edge.get(0)).count() > 2
+                && data.iter().skip_while(|row| !is_an_edge(row)).all(|row| is_an_edge(&row)) =>
+        {
+            Err(InputError::at(
+                edge.line,
+                format!(
+                    "lines of two kinds are mixed here, such as {} and {}; save the points or the distances as a table of their own",
+                    shown(point.get(0)),
+                    shown(edge.get(0))
+                ),
+            ))
+        }
+        _ => Ok(()),
     }
 }
 

@@ -295,7 +295,7 @@ pub(crate) fn reading(name: &str, instance: Instance, labels: Vec<String>, form:
     };
     let doubt = (zeros >= cities).then(|| {
         InputError::whole(format!(
-            "{zeros} distances between different cities are 0; if that means no road, write inf"
+            "{zeros} distances between different cities are 0; if that means no road, give --no-road 0"
         ))
     });
     Reading {

@@ -1,5 +1,7 @@
 //! Places on the globe, from GPX and KML.
 
+use std::collections::HashMap;
+
 use super::Document;
 use crate::input::InputError;
 use crate::instance::reading::Reading;
@@ -49,13 +51,17 @@ pub(super) fn read_kml(
 ) -> Result<Reading, InputError> {
     let in_geometry = |kind: &'static str| {
         let mut places = Vec::new();
+        // A placemark may hold many points, and looking for its name at each would take quadratic time.
+        let mut names = HashMap::new();
         for element in document.inside(0, kind) {
             let placemark = document
                 .ancestors(element)
                 .find(|&outer| document.elements[outer].name == "Placemark");
             let Some(placemark) = placemark else { continue };
             let name = if kind == "Point" {
-                document.child(placemark, "name").unwrap_or_default()
+                *names
+                    .entry(placemark)
+                    .or_insert_with(|| document.child(placemark, "name").unwrap_or_default())
             } else {
                 ""
             };

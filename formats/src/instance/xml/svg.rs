@@ -85,6 +85,27 @@ pub(super) fn read(
             );
             return Err(document.fault(index, cause));
         }
+        let style = if element.name == "style" {
+            Some(element.content.to_string())
+        } else {
+            document.attribute(index, "style")
+        };
+        let moves = |rule: &str| {
+            ["transform", "translate", "rotate", "scale", "cx", "cy"]
+                .contains(&rule.split(':').next().unwrap_or_default().trim())
+                && !rule.trim_end().ends_with("none")
+        };
+        if let Some(rule) = style
+            .iter()
+            .flat_map(|style| style.split([';', '{', '}']))
+            .find(|rule| rule.contains(':') && moves(rule))
+        {
+            let cause = format!(
+                "the style {} moves shapes, and is not applied; save the drawing with transforms as attributes",
+                shown(rule.trim())
+            );
+            return Err(document.fault(index, cause));
+        }
         let list = document.attribute(index, "transform").unwrap_or_default();
         let own = Transform::parse(&list).ok_or_else(|| {
             document.fault(index, format!("the transform {} is not read", shown(&list)))

@@ -67,7 +67,8 @@ impl Setup {
         let attempt = invocation.run(functions, monitor)?;
         // A solver that has seen the cancellation may have cut its work short.
         monitor.check()?;
-        let mut answers = verify_reply(&attempt.reply, invocation.problems);
+        let mut answers =
+            verify_reply(&attempt.reply, &invocation.solver.answering().form, invocation.problems);
         if let Some(summary) =
             answers.iter().any(Result::is_err).then(|| attempt.stderr_summary()).flatten()
         {
@@ -149,6 +150,9 @@ impl Measured {
 /// What it printed on the way to this answer.
 fn trace(invocation: Invocation<'_>, attempt: &Attempt, answer: &Answer) -> Trace {
     let ([problem], Ok(tour)) = (invocation.problems, answer) else { return Trace::default() };
+    if invocation.solver.answering().form.tour.is_some_and(|form| !form.is_an_order()) {
+        return Trace::default();
+    }
     let instance = &problem.instance;
     Trace::new(attempt.printed(|line| {
         let length = if invocation.is_traced() {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use tourgate_formats::internal::OutputFormat;
+use tourgate_formats::internal::{AnswerForm, OutputFormat};
 
 use crate::quantity::Seconds;
 use crate::run::process::{AnswerSource, Start};
@@ -11,8 +11,15 @@ use crate::run::{Invocation, Program, Settings};
 #[derive(Clone, Debug)]
 pub(in crate::run) struct Command {
     pub(in crate::run) program: Program,
+    pub(in crate::run) answer: Answering,
+}
+
+/// How a command gives its answer.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Answering {
     /// The file that it chooses to write its answer to, with placeholders.
-    pub(in crate::run) answer: Option<String>,
+    pub(crate) file: Option<String>,
+    pub(crate) form: AnswerForm,
 }
 
 impl Command {
@@ -23,7 +30,7 @@ impl Command {
         format: OutputFormat,
     ) -> Start {
         let Self { program, answer } = self;
-        let answer = match answer {
+        let answer = match &answer.file {
             Some(path) => {
                 let working_folder = program.working_folder.clone().unwrap_or_default();
                 AnswerSource::OwnFile(working_folder.join(invocation.fill_in(path, folder)))

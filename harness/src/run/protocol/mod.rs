@@ -23,6 +23,7 @@ use crate::monitor::Monitor;
 use crate::platform::{Host, Limits};
 use crate::suite::Group;
 pub(super) use built_in::BuiltIn;
+pub(crate) use command::Answering;
 pub(super) use command::Command;
 pub(super) use file_command::FileCommand;
 pub(super) use function::Function;
