@@ -267,7 +267,7 @@ impl<'a> Transcript<'a> {
         let joins = || {
             !self.is_interrupted || Label::new(&line[cursor.label_start..start]).names_one_city()
         };
-        if !cursor.is_in_run && !(cursor.takes_singles && is_single && joins()) {
+        if !(cursor.is_in_run || (cursor.takes_singles && is_single && joins())) {
             self.begin_run(cursor, start, cursor.depth > 0);
             cursor.takes_singles = is_single;
         }
