@@ -100,7 +100,7 @@ pub(crate) enum Content {
 }
 
 impl Content {
-    fn into_text(self) -> Result<String, InputError> {
+    pub(crate) fn into_text(self) -> Result<String, InputError> {
         match self {
             Self::Text(text) | Self::LegacyText(text) => Ok(text),
             Self::Numpy(_) => Err(InputError::whole("this is a NumPy array; save it as text")),

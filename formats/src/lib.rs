@@ -56,8 +56,8 @@ pub mod internal {
     pub use crate::options::number_or_text;
     pub use crate::tour::{
         AnswerForm, ClaimForm, OutputFormat, TourForm, Understood, check_any_claim, interim_tour,
-        read_optima, read_output, read_stopped_output, read_strictly, read_tours_as, tour_in,
-        understand, verify_order, verify_places, without_closing,
+        load_tours, read_optima, read_output, read_stopped_output, read_strictly, read_tours_as,
+        tour_in, understand, verify_order, verify_places, without_closing,
     };
     pub use crate::words::{counted, is_formula, printable, shown, some_of};
 

@@ -6,12 +6,13 @@ use serde::{Deserialize, Serialize};
 use tourgate_formats::internal::{
     AnswerForm, check_any_claim, read_output, read_stopped_output, verify_order,
 };
-use tourgate_formats::{FaultKind, Ids};
+use tourgate_formats::{FaultKind, Ids, read_tours};
 use tourgate_solver::Tour;
 
 use crate::input::InputError;
 use crate::instance::{Problem, data_sets};
 use crate::run::{Failure, Reply};
+use crate::words::counted;
 
 /// What became of one call of a solver.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -34,6 +35,8 @@ pub enum Verdict {
     Crashed,
     /// The checker of a suite's own problem has rejected the answer.
     Rejected,
+    /// The first tour came after the time limit. Only a race says so, and its study keeps the tour.
+    Late,
 }
 
 impl fmt::Display for Verdict {
@@ -104,6 +107,21 @@ pub(crate) fn verify_reply(reply: &Reply, form: &AnswerForm, problems: &[Problem
                 .take(problems.len() - 1)
                 .map(|answer| answer.or_else(|_| fault()));
             kept.chain(std::iter::repeat_with(fault)).take(problems.len()).collect()
+        }
+        Reply::Each(replies) if replies.len() == problems.len() => {
+            let each = replies.iter().zip(problems.chunks(1));
+            each.flat_map(|(reply, problem)| verify_reply(reply, form, problem)).collect()
+        }
+        Reply::Each(replies) => {
+            let cause = format!(
+                "it returned {} for a batch of {}",
+                counted(replies.len(), "tour"),
+                problems.len()
+            );
+            vec![Err(Fault::new(Verdict::UnreadableOutput, cause)); problems.len()]
+        }
+        Reply::TourFile(text) => {
+            answers(read_tours(text, &data_sets(problems), &Default::default()))
         }
         Reply::Bytes(_) => {
             vec![Err(Fault::new(Verdict::UnreadableOutput, "it gave no tour")); problems.len()]

@@ -5,6 +5,7 @@ mod problem;
 mod work;
 
 use std::ffi::OsString;
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
@@ -31,14 +32,14 @@ impl Finding {
 #[derive(FromPyObject)]
 enum Entrant {
     Named(String),
-    Function(usize, String, Option<PathBuf>),
+    Function(usize, String, Option<PathBuf>, Option<NonZeroUsize>),
 }
 
 impl From<Entrant> for embed::Entrant {
     fn from(entrant: Entrant) -> Self {
         match entrant {
             Entrant::Named(name) => Self::Named(name),
-            Entrant::Function(index, name, file) => Self::Function(index, name, file),
+            Entrant::Function(index, name, file, batch) => Self::Function(index, name, file, batch),
         }
     }
 }

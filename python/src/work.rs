@@ -80,12 +80,12 @@ fn answer(
     let said =
         dispatch.call1((index, Batch(instance), seed)).and_then(|returned| returned.extract());
     // Before the answer's channel closes, so that an interrupt is never kept as a crash.
-    let (verdict, order, words): (String, Vec<i64>, String) =
+    let (verdict, orders, words): (String, Vec<Vec<i64>>, String) =
         said.inspect_err(|_| call.cancel())?;
     let returned = match &*verdict {
         "crashed" => Returned::Raised(words),
         "unreadable-output" => Returned::Unreadable(words),
-        _ => Returned::Order(order),
+        _ => Returned::Orders(orders),
     };
     answering.send(returned).ok();
     Ok(())

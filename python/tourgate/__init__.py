@@ -17,10 +17,11 @@ from ._native import __version__
 from ._problem import Problem, Rejected
 from ._reports import History, Race, Report, StressReport
 from ._results import Bounds, Result, Results
-from ._runs import gate, history, race, stress
+from ._runs import Batched, gate, history, race, stress
 from ._tours import bound, check, solve
 
 __all__ = [
+    "Batched",
     "Bounds",
     "History",
     "Instance",

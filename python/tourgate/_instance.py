@@ -126,7 +126,7 @@ def read_all(
     source: Source, *, kind: Kind | None = None, **options: Unpack[InstanceOptions]
 ) -> list[Instance]:
     """All instances in a file, or in an array of shape (sets, n, 2) or (sets, n, n)."""
-    return _each(load(source, kind, options)[0])
+    return each_of(load(source, kind, options)[0])
 
 
 def generate(distribution: Distribution, cities: int, seed: int = 1) -> Instance:
@@ -138,8 +138,8 @@ def generate_all(distribution: Distribution, cities: int, sets: int, seed: int =
     """``sets`` instances of ``"unit-square"`` from one seed, drawn as learned solvers' test sets are."""
     if min(cities, sets) < 1 or not 0 <= seed < 2**32:
         raise ValueError("cities and sets count from 1, and a seed from 0 to 2**32 - 1")
-    return _each(Batch.generate(distribution, cities, seed, sets))
+    return each_of(Batch.generate(distribution, cities, seed, sets))
 
 
-def _each(batch: Batch) -> list[Instance]:
+def each_of(batch: Batch) -> list[Instance]:
     return [Instance(batch.pick(index)) for index in range(len(batch))]

@@ -7,8 +7,8 @@ __version__: str
 
 _Tours: TypeAlias = str | list[list[int]]
 _Scored: TypeAlias = tuple[str, list[list[int] | None]]
-_Entrant: TypeAlias = str | tuple[int, str, str | None]
-_Ask: TypeAlias = Callable[[int, Batch, int], tuple[str, list[int], str]]
+_Entrant: TypeAlias = str | tuple[int, str, str | None, int | None]
+_Ask: TypeAlias = Callable[[int, Batch, int], tuple[str, list[list[int]], str]]
 
 @final
 class Batch:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 import traceback
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from . import _convert, _native
-from ._instance import Instance, Kind, Source, load
+from ._instance import Instance, Kind, Source, each_of, load
 from ._problem import Bound, Problem
 from ._reports import History, Race, Report, StressReport
 from .options import GateOptions, HistoryOptions, Path, RaceOptions, StressOptions
@@ -16,7 +17,23 @@ from .options import GateOptions, HistoryOptions, Path, RaceOptions, StressOptio
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-Function: TypeAlias = Callable[[Instance, int], Any] | Callable[[str, int], str]
+
+@dataclass(frozen=True)
+class Batched:
+    """A solver that takes a list of up to ``size`` instances and a seed, and returns a tour for each.
+
+    The instances of one call have equally many cities, and its time is shared out among them.
+    """
+
+    function: Callable[[list[Instance], int], Any]
+    size: int
+
+    def __post_init__(self) -> None:
+        if self.size < 1:
+            raise ValueError("a batch has at least one instance")
+
+
+Function: TypeAlias = Callable[[Instance, int], Any] | Callable[[str, int], str] | Batched
 Verdict = TypeVar("Verdict", Report, StressReport)
 
 # For instances in memory, these say how to read them. For files, the library takes them itself.
@@ -46,7 +63,7 @@ def gate(
     """
     _convert.check_options(options, GateOptions.__annotations__)
     functions = _Functions()
-    entrant = None if solver is None else functions.entrant(solver, name if callable(solver) else None)
+    entrant = None if solver is None else functions.entrant(solver, None if isinstance(solver, str) else name)
     base = None if against is None else functions.entrant(against)
     targets, keywords = _targets(suite, kind, options, functions)
     return _shown(Report(_native.gate(entrant, base, targets, keywords, functions.ask), functions.tracebacks))
@@ -128,20 +145,31 @@ def _targets(
 class _Functions:
     def __init__(self) -> None:
         self.functions: list[Callable[[Any, int], Any]] = []
+        self.batched: set[int] = set()
         self.tracebacks: list[str] = []
 
-    def entrant(self, solver: Function | str, label: str | None = None) -> str | tuple[int, str, str | None]:
-        """A solver's words; or a function's index, its name and its file."""
-        if not callable(solver):
+    def entrant(
+        self, solver: Function | str, label: str | None = None
+    ) -> str | tuple[int, str, str | None, int | None]:
+        """A solver's words; or a function's index, its name, its file and the size of its batches."""
+        index = len(self.functions)
+        function: Callable[[Any, int], Any]
+        if isinstance(solver, Batched):
+            self.batched.add(index)
+            function, size = solver.function, solver.size
+        elif callable(solver):
+            function, size = solver, None
+        else:
             return f"{label}={solver}" if label else str(solver)
-        self.functions.append(solver)
-        name = label or str(getattr(solver, "__name__", type(solver).__name__)).strip("<>")
-        return len(self.functions) - 1, name, getattr(getattr(solver, "__code__", None), "co_filename", None)
+        self.functions.append(function)
+        name = label or str(getattr(function, "__name__", type(function).__name__)).strip("<>")
+        return index, name, getattr(getattr(function, "__code__", None), "co_filename", None), size
 
-    def ask(self, index: int, instance: _native.Batch, seed: int) -> tuple[str, list[int], str]:
-        """A verdict if there is one already, the cities, and a message."""
+    def ask(self, index: int, batch: _native.Batch, seed: int) -> tuple[str, list[list[int]], str]:
+        """A verdict if there is one already, the cities for each instance, and a message."""
+        is_batch = index in self.batched
         try:
-            returned = self.functions[index](Instance(instance), seed)
+            returned = self.functions[index](each_of(batch) if is_batch else Instance(batch), seed)
         except (Exception, SystemExit) as error:
             own = error.__traceback__.tb_next if error.__traceback__ else None
             self.tracebacks.append("".join(traceback.format_exception(type(error), error, own)))
@@ -152,6 +180,6 @@ class _Functions:
                 f"it raised {type(error).__name__}: {error}; traceback: {' / '.join(places)}",
             )
         try:
-            return "", _convert.cities(returned), ""
+            return "", [_convert.cities(tour) for tour in (returned if is_batch else [returned])], ""
         except (TypeError, ValueError) as error:
             return "unreadable-output", [], f"it returned {type(returned).__name__}, and {error}"

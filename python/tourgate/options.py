@@ -94,6 +94,7 @@ class RunOptions(CallOptions, ReadOptions, DataOptions, total=False):
 class GateOptions(RunOptions, OneSolverOptions, total=False):
     """Thresholds and margins are in percent, and the tolerance is in points."""
 
+    tours: Path | None
     threshold: float | None
     tighten: bool
     budget: float | None
@@ -113,12 +114,18 @@ class GateOptions(RunOptions, OneSolverOptions, total=False):
 
 
 class RaceOptions(RunOptions, total=False):
-    """The first three add entrants, after those of the first argument."""
+    """The first four add entrants, after those of the first argument."""
 
     algorithm: str | Sequence[str] | None
     command: str | Sequence[str] | None
     function: str | Sequence[str] | None
+    tours: Path | Sequence[Path] | None
+    vary: str | Sequence[str] | None
+    time_per_city: float | None
     relative_to: str | None
+    at: float | Sequence[float] | None
+    instances: bool
+    keep_tours: Path | None
     plot: Path | None
 
 

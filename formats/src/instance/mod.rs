@@ -5,7 +5,7 @@ mod detect;
 mod json;
 pub(crate) mod lines;
 pub(crate) mod literal;
-mod numpy;
+pub(crate) mod numpy;
 mod reading;
 pub(crate) mod table;
 pub(crate) mod tsplib;

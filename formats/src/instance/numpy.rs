@@ -109,6 +109,23 @@ fn read(bytes: &[u8]) -> Result<(Vec<usize>, Vec<f64>), String> {
     Ok((shape, values))
 }
 
+/// An array of tours as text, with a line for each.
+pub(crate) fn tours_as_text(bytes: &[u8]) -> Result<String, InputError> {
+    let (shape, values) = read(bytes).map_err(InputError::whole)?;
+    let ([cities] | [_, cities]) = *shape else {
+        return Err(InputError::whole(format!(
+            "an array of shape {shape:?} holds no tours; they have the shape (sets, cities)"
+        )));
+    };
+    if let Some(value) = values.iter().find(|value| value.fract() != 0.0) {
+        return Err(InputError::whole(format!(
+            "this array holds {value}, which is no city's number"
+        )));
+    }
+    let line = |tour: &[f64]| tour.iter().map(f64::to_string).collect::<Vec<_>>().join(" ") + "\n";
+    Ok(values.chunks(cities.max(1)).map(line).collect())
+}
+
 /// Rows of two or three numbers are points, and a larger square is a matrix.
 pub(crate) fn from_array(
     shape: &[usize],

@@ -20,10 +20,13 @@ mod stopped;
 mod tour_file;
 mod tsplib;
 
+use std::path::Path;
+
 use tourgate_solver::Tour;
 
 use crate::data_set::DataSet;
-use crate::input::InputError;
+use crate::input::{self, Content, InputError};
+use crate::instance::numpy;
 use crate::options::ReadOptions;
 pub use answers::read_strictly;
 use choice::Origin;
@@ -70,6 +73,14 @@ impl From<InputError> for Fault {
 }
 
 type Answer = Result<Tour, Fault>;
+
+/// The text of a file of tours, which may also be a NumPy array.
+pub fn load_tours(path: &Path) -> Result<String, InputError> {
+    match input::load_screened(path, |_| Ok(()))? {
+        Content::Numpy(bytes) => numpy::tours_as_text(&bytes),
+        other => other.into_text(),
+    }
+}
 
 /// Reads and verifies a tour for each data set, in any of the forms that programs write.
 ///

@@ -33,7 +33,7 @@ pub(super) fn compare(Compare { base, new, only, conclusion }: Compare) -> Resul
 
 #[derive(clap::Args)]
 pub(super) struct Merge {
-    /// The shards' records, or folders of them; or a whole study, to print it again
+    /// The shards' records, or folders of them; or whole studies, to print one again or join several
     #[arg(required = true)]
     shards: Vec<PathBuf>,
     #[command(flatten)]

@@ -41,8 +41,9 @@ pub(crate) use shift::{Aspect, Shift};
 pub(crate) use speed::{Speed, TimeRatio};
 pub(crate) use statistics::FAMILY_ERROR;
 pub(crate) use statistics::Test;
+pub(crate) use statistics::interval_of_mean;
 #[cfg(feature = "cli")]
-pub(crate) use statistics::{interval_of_mean, resolution};
+pub(crate) use statistics::resolution;
 pub(crate) use trials::{Trials, settle_lower};
 
 #[derive(Clone, Debug)]

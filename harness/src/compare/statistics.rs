@@ -185,7 +185,6 @@ impl Estimate {
 }
 
 /// Student's 95% interval for the mean of several values that differ.
-#[cfg(feature = "cli")]
 pub(crate) fn interval_of_mean(values: impl Iterator<Item = f64>) -> Option<[f64; 2]> {
     let sample: Sample = values.collect();
     let ends = || [-1.0, 1.0].map(|sign| sample.mean + sign * sample.radius(FAMILY_ERROR));

@@ -1,5 +1,6 @@
 //! Gates, races and stress tests whose solvers may be the caller's functions.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -22,19 +23,20 @@ use crate::suite::scored::{CheckFunction, GenerateFunction};
 
 /// A solver as Python gives it.
 pub enum Entrant {
-    /// A function: its index for [`Ask`], its name, and the file that defines it.
-    Function(usize, String, Option<PathBuf>),
+    /// A function: its index for [`Ask`], its name, the file that defines it, and the size of its
+    /// batches if it takes them.
+    Function(usize, String, Option<PathBuf>, Option<NonZeroUsize>),
     /// A name, as for `--solver`, or as a base for `--against`.
     Named(String),
 }
 
-/// Calls the function of this index with an instance and a seed.
+/// Calls the function of this index with its instances and a seed.
 pub type Ask<'a> = dyn Fn(usize, Batch, u64) -> Returned + Sync + 'a;
 
 /// How a call of a function has ended.
 pub enum Returned {
-    /// Cities from 0. A round trip may name its first again.
-    Order(Vec<i64>),
+    /// For each instance, cities from 0. A round trip may name its first again.
+    Orders(Vec<Vec<i64>>),
     /// The function ended with an exception.
     Raised(String),
     /// The function returned something that is no list of cities.
@@ -259,9 +261,9 @@ fn choice<'a>(
     solve: Option<Arc<SolveFunction>>,
     functions: &mut Functions<'a>,
 ) -> Choice {
-    let (callers_index, name, file) = match entrant {
+    let (callers_index, name, file, batch) = match entrant {
         Entrant::Named(spec) => return Choice::Named(spec),
-        Entrant::Function(index, name, file) => (index, name, file),
+        Entrant::Function(index, name, file, batch) => (index, name, file, batch),
     };
     if let Some(solve) = solve {
         return functions
@@ -269,15 +271,18 @@ fn choice<'a>(
     }
     let index = functions.add(move |call| {
         match ask(callers_index, Batch::new(call.problems.to_vec()), call.seed) {
-            Returned::Order(order) => {
-                let order = without_closing(&order, &call.problems[0].instance).to_vec();
-                Reply::Order { order, claims: Vec::new() }
+            Returned::Orders(orders) => {
+                let reply = |order: &Vec<i64>| Reply::Order {
+                    order: without_closing(order, &call.problems[0].instance).to_vec(),
+                    claims: Vec::new(),
+                };
+                Reply::Each(orders.iter().map(reply).collect())
             }
             Returned::Raised(words) => Reply::crashed(words),
             Returned::Unreadable(words) => Reply::unreadable(words),
         }
     });
-    Choice::Function { index, name, file }
+    Choice::Function { index, name, file, batch }
 }
 
 /// A function in this process cannot be limited, measured or built, so such options are refused.

@@ -71,7 +71,7 @@ impl Engine<'_> {
         functions: &mut Functions<'_>,
         budget: Option<&Budget>,
     ) -> Result<Vec<Judged>> {
-        let solver = self.solver_of(job);
+        let solver = &self.solver_of(job);
         let own_limits = self.setup.limits(solver, job.part.len());
         let overrun_at = solver.settings.overrun_at(job.part.len());
         let limits =

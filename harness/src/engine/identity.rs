@@ -28,7 +28,8 @@ pub(super) fn entrant(
         let Terms { lower, has_optima, .. } = workload.instances.terms();
         let terms = json!([words, setup.limits(solver, 1), [lower, has_optima]]).to_string()
             + solver.answer_file().unwrap_or("")
-            + &forms(solver);
+            + &answers(solver)
+            + &time_limits(setup, workload);
         Arc::new(Conditions {
             group: workload.name.clone(),
             threshold: Some(workload.threshold).filter(|threshold| threshold.0.is_finite()),
@@ -75,16 +76,21 @@ pub(super) fn plan(
     Fingerprint::of_text(
         &(Value::from(parts).to_string()
             + further_terms
-            + &solvers.iter().map(forms).collect::<String>()),
+            + &solvers.iter().map(answers).collect::<String>()
+            + &workloads.iter().map(|workload| time_limits(setup, workload)).collect::<String>()),
     )
 }
 
-/// The stated forms of a solver's answers, which decide what is scored.
-fn forms(solver: &Solver) -> String {
-    solver
-        .members()
-        .into_iter()
-        .flat_map(|(_, member)| member.form_flags())
-        .map(|(_, form)| form)
-        .collect()
+/// The stated forms of a solver's answers, which decide what is scored, or its stored tours.
+fn answers(solver: &Solver) -> String {
+    let forms = solver.members().into_iter().flat_map(|(_, member)| member.form_flags());
+    forms.map(|(_, form)| form).chain(solver.stored_content().map(ToString::to_string)).collect()
+}
+
+/// The parts of a group's time limit that the solver's settings do not have.
+fn time_limits(setup: &Setup, workload: &Workload) -> String {
+    match (workload.time_limit, setup.options.time_per_city) {
+        (None, None) => String::new(),
+        limits => json!([workload.name, limits]).to_string(),
+    }
 }

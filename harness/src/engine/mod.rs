@@ -75,6 +75,9 @@ impl<'a> Engine<'a> {
         storage: Storage<'_>,
     ) -> Result<Self> {
         let Setup { suite, options, context } = setup;
+        for solver in &solvers {
+            solver.check_suits(workloads.len())?;
+        }
         let mut jobs = plan::jobs(&solvers, &workloads, seeds.clone(), &context.host)?;
         if let Some(shard) = options.shard {
             jobs = plan::of_shard(shard, jobs)?;
@@ -116,9 +119,21 @@ impl<'a> Engine<'a> {
         })
     }
 
-    /// The solver that runs a job.
-    pub(crate) fn solver_of(&self, job: &Job) -> &Solver {
-        self.solvers[job.solver].member(self.workloads[job.group].solver.as_deref())
+    /// The solver that runs a job, with its time limit there. An entrant's own limit goes before
+    /// that of the options, that before the group's, and that before the suite's.
+    pub(crate) fn solver_of(&self, job: &Job) -> Solver {
+        let Workload { solver: member, time_limit: of_group, .. } = &self.workloads[job.group];
+        let options = &self.setup.options;
+        let mut solver = self.solvers[job.solver].member(member.as_deref()).clone();
+        if !solver.has_own_time_limit() && options.settings.time_limit.is_none() {
+            solver.settings.time_limit = of_group.or(solver.settings.time_limit);
+        }
+        if let Some(Seconds(per_city)) = options.time_per_city {
+            let fixed = solver.settings.time_limit.unwrap_or_default().0;
+            let limit = fixed + per_city * job.size() as f64 / job.part.len() as f64;
+            solver.settings.time_limit = Some(Seconds(limit.min(Seconds::MOST)).duration().into());
+        }
+        solver
     }
 
     pub(crate) fn store(&self) -> MutexGuard<'_, Store> {

@@ -10,7 +10,7 @@ use crate::error::{Result, error};
 use crate::problem::Judged;
 use crate::quantity::Seconds;
 use crate::record::Row;
-use crate::run::Functions;
+use crate::run::{Functions, kept_tour};
 
 /// A turn that has ended: with results, with an error, or with a panic on another thread.
 type Ended<Tag> = (Tag, thread::Result<Result<Vec<Vec<JobResult>>>>);
@@ -90,6 +90,14 @@ impl Engine<'_> {
         let judged = self.call_until_answered(job, functions, budget)?;
         let (scores, solutions): (Vec<_>, Vec<_>) =
             judged.into_iter().map(|Judged { score, solution }| (score, solution)).unzip();
+        if let (Some(folder), Purpose::Suite) = (&self.setup.options.keep_tours, &job.purpose) {
+            for ((index, label), solution) in job.part.clone().zip(job.labels()).zip(&solutions) {
+                let path = kept_tour(folder, &self.solvers[job.solver].name, &label.name, job.seed);
+                solution
+                    .iter()
+                    .try_for_each(|solution| job.instances.save(index, solution, &path))?;
+            }
+        }
         let mut store = self.store();
         let rows = store.rows(job.wanted().zip(scores).collect());
         if !matches!(job.purpose, Purpose::Check) {

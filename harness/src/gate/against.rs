@@ -186,8 +186,9 @@ fn busy_machine(
     }
     let jobs =
         engine.jobs.iter().filter(|job| job.solver == CHANGE && job.group == group).collect();
-    let may_watch_clock = engine.solvers[CHANGE].settings.time_limit.is_some()
-        || repeats::varies(engine, jobs, &own.change.groups, functions)?;
+    let may_watch_clock =
+        engine.solvers[CHANGE].settings.time_limit.or(engine.workloads[group].time_limit).is_some()
+            || repeats::varies(engine, jobs, &own.change.groups, functions)?;
     Ok(may_watch_clock.then(|| {
         format!(
             "a busy machine may be why the threshold is missed: both sides got {:.0}% of a core, and the base reached {}",

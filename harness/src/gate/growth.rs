@@ -50,7 +50,7 @@ pub(super) fn measure(
         let is_wanted = (margins.time_margin.is_some()
             || own().any(|change| change.speed == Some(Speed::Slower)))
             && own().all(|change| change.outcome != Outcome::Regressed)
-            && solver.settings.time_limit.is_none()
+            && solver.settings.time_limit.or(workload.time_limit).is_none()
             && !solver.is_function();
         if is_wanted && budget.share_spent() < 1.0 {
             let mut timer = Timer { engine, group, functions, best: Pair::default() };

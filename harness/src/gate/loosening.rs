@@ -118,6 +118,7 @@ fn of_group(old: &GroupDefinition, new: &GroupDefinition) -> Vec<String> {
     let changes = [
         raised("threshold", GroupDefinition::threshold),
         raised("tolerance", |group| group.tolerance.unwrap_or(DEFAULT_TOLERANCE)),
+        (new.time_limit != old.time_limit).then(|| format!("{name} gets another time limit")),
         (match new.fresh {
             None => old.fresh == Some(true),
             Some(fresh) => !fresh && old.fresh != Some(false),

@@ -49,6 +49,11 @@ impl GateOptions {
         ] {
             ensure!(has_base || !is_given, Usage, "{flag} needs --against");
         }
+        ensure!(
+            !has_base || !matches!(self.run.solvers[..], [Choice::Tours(_)]),
+            Usage,
+            "stored tours cannot answer the fresh trials of --against; race them, or use --baseline"
+        );
         if has_baseline {
             self.run.only.check(&suite.group_names())?;
         }

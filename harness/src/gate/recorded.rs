@@ -10,7 +10,7 @@ use crate::error::{self, Result, ensure};
 use crate::instance::Fingerprint;
 use crate::monitor::Monitor;
 use crate::output::{Finished, Guard};
-use crate::quantity::Pair;
+use crate::quantity::{Pair, Seconds};
 use crate::record::{self, Criteria, Record, Results, RunKind, Selection, folder};
 use crate::report::{RaceReport, Report, plot};
 use crate::suite::Only;
@@ -73,6 +73,7 @@ pub(crate) struct MergeOptions {
     pub(crate) only: Only,
     pub(crate) record: Option<PathBuf>,
     pub(crate) plot: Option<PathBuf>,
+    pub(crate) at: Vec<Seconds>,
     pub(crate) conclusion: ConclusionOptions,
 }
 
@@ -87,7 +88,7 @@ pub(crate) fn merge(
     options: &MergeOptions,
     monitor: &Monitor,
 ) -> Result<Merged> {
-    let (results, shards) = record::merge(sources)?;
+    let (results, shards) = record::merge(sources, monitor)?;
     Ok(match results.kind {
         RunKind::Gate => Merged::Gate(finish_gate(results, &shards, options, monitor)?.into()),
         RunKind::Race => Merged::Race(finish_race(&results, options, monitor)?.into()),
@@ -99,13 +100,13 @@ fn finish_race(
     options: &MergeOptions,
     monitor: &Monitor,
 ) -> Result<Finished<RaceReport>> {
-    let MergeOptions { only, record, plot, conclusion } = options;
+    let MergeOptions { only, record, plot, at, conclusion } = options;
     let is_plain =
         conclusion.baseline.is_none() && !conclusion.margins.is_set() && only.0.is_empty();
     ensure!(is_plain, Usage, "a study takes no baseline, margin or --only");
     conclusion.margins.check_floors()?;
     if let Some(path) = plot {
-        plot::race::check_name(path)?;
+        plot::race::check(path)?;
     }
     let destination = |target: &PathBuf| folder::destination(target, study.kind, &study.origin);
     let outputs = conclusion.outputs.guard(Guard::default()).writes("--plot", plot);
@@ -113,7 +114,9 @@ fn finish_race(
         .writes("--record", record.as_ref().map(destination).transpose()?)
         .check()?;
     let saved = save(study, record.as_deref(), monitor);
-    let report = RaceReport(Standings::new(study, 0, conclusion.margins.target));
+    let report = RaceReport(
+        Standings::new(study, 0, conclusion.margins.target).showing(at, conclusion.lists_instances),
+    );
     let written = error::all([saved, report.write(&conclusion.outputs, plot.as_deref())]);
     Ok(Finished { result: report, written })
 }
@@ -124,8 +127,12 @@ fn finish_gate(
     options: &MergeOptions,
     monitor: &Monitor,
 ) -> Result<Finished<Report>> {
-    let MergeOptions { only, record: target, plot, conclusion } = options;
-    ensure!(plot.is_none(), Usage, "--plot is for a study, and these are records of a gate");
+    let MergeOptions { only, record: target, plot, at, conclusion } = options;
+    ensure!(
+        plot.is_none() && at.is_empty(),
+        Usage,
+        "--plot and --at are for a study, and these are records of a gate"
+    );
     conclusion.margins.check()?;
     conclusion.check_has_baseline()?;
     if results.origin.dirty && results.origin.edits.is_none() {

@@ -152,7 +152,7 @@ fn draw(series: &Series<'_>, key: Key, steps: &[Step], name: &str, pages: Option
     }
     let chart = Chart {
         title: format!("{name}: {}", report::name(key.1)),
-        x: ("commits, the oldest first", Scale::Named(series.line.names.clone())),
+        x: ("commits, the oldest first".to_owned(), Scale::Named(series.line.names.clone())),
         y: (unit, scale),
         series: vec![chart::Series {
             marks: levels().map(mark).collect(),

@@ -26,6 +26,7 @@ const PROOF_SHARE: f64 = 0.75;
 /// Up to this many cities, a proof with little effort comes close.
 const MOST_CHEAP: usize = 300;
 /// A proof with the first effort costs about what a solve does, and with the second about a second.
+#[cfg(feature = "cli")]
 const CHEAP_EFFORT: f64 = 0.001;
 const VERDICT_EFFORT: f64 = 0.02;
 /// A search this short beats most tours that are not optimal, and saves their proofs.
@@ -54,8 +55,11 @@ impl LowerFinder<'_> {
             LowerChoice::Published if let Some(length) = problem.given => {
                 (length, LowerKind::Given)
             }
-            LowerChoice::Published if let Some(entry) = published() => {
-                (Length::new(entry.best_tour), entry.best_kind)
+            LowerChoice::Published
+                if let Some(entry) = published()
+                    && let Some(length) = entry.best_tour =>
+            {
+                (Length::new(length), entry.best_kind)
             }
             LowerChoice::Published | LowerChoice::Bounds => {
                 let QuickBounds { nearest_neighbor, geometric, .. } = QuickBounds::of(instance);
@@ -113,13 +117,8 @@ impl LowerFinder<'_> {
         self.proven_with(CHEAP_EFFORT, problem, tour)
     }
 
-    /// The optimum, if this tour has it and that is soon proven. A verdict is worth more work.
-    pub(crate) fn if_optimal(
-        &self,
-        problem: &Problem,
-        tour: &Tour,
-        decides_verdict: bool,
-    ) -> Option<Lower> {
+    /// The optimum, if this tour has it and that is soon proven.
+    pub(crate) fn if_optimal(&self, problem: &Problem, tour: &Tour) -> Option<Lower> {
         let instance =
             Some(&problem.instance).filter(|instance| instance.cities() <= MOST_CHEAP)?;
         let mut options = Options::default();
@@ -130,11 +129,7 @@ impl LowerFinder<'_> {
         {
             return None;
         }
-        let lower = self.proven_with(
-            if decides_verdict { VERDICT_EFFORT } else { CHEAP_EFFORT },
-            problem,
-            tour,
-        )?;
+        let lower = self.proven_with(VERDICT_EFFORT, problem, tour)?;
         (lower.kind == LowerKind::Optimum && lower.length == instance.length(tour)).then_some(lower)
     }
 

@@ -1,10 +1,11 @@
 //! The options of each command that runs solvers or joins their results.
 
-use super::declaration::{Declaration, Options, under, within};
+use super::declaration::{Arity, Declaration, Options, under, within};
 use crate::gate::recorded::MergeOptions;
 use crate::gate::{Base, ConclusionOptions, GateOptions};
 use crate::history::HistoryOptions;
 use crate::init::InitOptions;
+use crate::quantity::Seconds;
 use crate::race::RaceOptions;
 use crate::setup::RunOptions;
 use crate::stress::StressOptions;
@@ -17,6 +18,10 @@ Declaration::value("threshold", "PERCENT", "The mean deviation that a file may h
 Declaration::switch("tighten", "If the gate passes, lower the suite's thresholds to a little above what was reached", |options: &mut Self| options.tighten = true).not_repeated(),
 ];
         all.extend(within(|options: &mut Self| &mut options.run, RunOptions::declare_one_solver()));
+        all.extend(within(
+            |options: &mut Self| &mut options.run,
+            under("Solver", [RunOptions::declare_tours()]),
+        ));
         all.extend(within(|options: &mut Self| &mut options.run, RunOptions::declare_running()));
         let of_trials = [
             Declaration::value(
@@ -113,6 +118,19 @@ impl Options for RaceOptions {
                 "NAME",
                 "The entrant that ratios refer to [default: the first]",
                 |options: &mut Self, value| options.relative_to = Some(value),
+            ),
+            Declaration::value(
+                "vary",
+                "NAME=A,B,C",
+                "Enter each solver that has {NAME} once for each value; repeat it for all combinations",
+                |options: &mut Self, value| options.parameters.push(value),
+            )
+            .with_arity(Arity::Many),
+            Declaration::value(
+                "time-per-city",
+                "SECONDS",
+                "Add this much to the time limit for each city of an instance",
+                |options: &mut Self, value| options.run.time_per_city = Some(value),
             )],
         ));
         all.extend(within(|options: &mut Self| &mut options.run, RunOptions::declare_running()));
@@ -128,13 +146,35 @@ impl Options for RaceOptions {
                 Declaration::path(
                     "plot",
                     "PATH",
-                    "Draw deviation against time, as SVG",
+                    "Draw deviation against time, size and parameters, as SVG or PNG",
                     |options: &mut Self, value| options.plot = Some(value),
+                ),
+                Declaration::switch(
+                    "instances",
+                    "Give a row to each instance, with each entrant's mean length, gap and time",
+                    |options: &mut Self| options.lists_instances = true,
+                ),
+                Declaration::path(
+                    "keep-tours",
+                    "DIR",
+                    "Save every tour here, in a folder for each entrant that --tours can read",
+                    |options: &mut Self, value| options.run.keep_tours = Some(value),
                 ),
             ],
         ));
+        all.extend(within(|options: &mut Self| &mut options.at, declare_at()));
         all
     }
+}
+
+fn declare_at() -> Vec<Declaration<Vec<Seconds>>> {
+    let at = Declaration::value(
+        "at",
+        "SECONDS",
+        "Also give each entrant's deviation at these times, such as 0.1,1",
+        |times: &mut Vec<Seconds>, value| times.push(value),
+    );
+    under("Output", [at.with_arity(Arity::List)])
 }
 
 impl Options for StressOptions {
@@ -245,10 +285,11 @@ impl Options for MergeOptions {
             Declaration::path(
                 "plot",
                 "PATH",
-                "Draw a study's deviation against time, as SVG",
+                "Draw a study, as SVG or PNG",
                 |options: &mut Self, value| options.plot = Some(value),
             ),
         ]);
+        all.extend(within(|options: &mut Self| &mut options.at, declare_at()));
         all.extend(within(
             |options: &mut Self| &mut options.conclusion,
             ConclusionOptions::declare_with_baseline(),

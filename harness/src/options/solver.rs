@@ -84,7 +84,7 @@ impl RunOptions {
                 Declaration::value(
                     "function",
                     "MODULE:NAME",
-                    "Your own Python function of points, a matrix or an instance",
+                    "Your own Python function of points, a matrix or an instance; 'MODULE:NAME --batch 512' gives it that many at once",
                     |options: &mut Self, value| options.solvers.push(Choice::Python(value)),
                 ),
                 Self::declare_build(),
@@ -123,10 +123,20 @@ Declaration::value("algorithm", "ALGORITHM", "tuned or reference [default: the s
 Declaration::value("solver", "[LABEL=]NAME OPTIONS", "An entrant, such as 'tuned --effort 4', 'quick=linkern -R 0' or 'lkh MAX_TRIALS=1'; repeat it [default: the suite's solvers, or tuned and reference]", |options: &mut Self, value| options.solvers.push(Choice::Named(value))).with_alias("algorithm").with_arity(Arity::Many),
 Declaration::value("command", "[LABEL=]PROGRAM ARGS", "Your own program as an entrant, as for `gate`; repeat it", |options: &mut Self, value: String| options.solvers.push(Choice::command(value))).with_arity(Arity::Many),
 Declaration::value("function", "[LABEL=]MODULE:NAME", "Your own Python function as an entrant; repeat it", |options: &mut Self, value| options.solvers.push(Choice::Python(value))).with_arity(Arity::Many),
+Self::declare_tours().with_arity(Arity::Many),
 Self::declare_build(),
 ]);
         all.extend(Self::declare_settings());
         all
+    }
+
+    pub(super) fn declare_tours() -> Declaration<Self> {
+        Declaration::value(
+            "tours",
+            "PATH",
+            "Tours that were made elsewhere, in place of a solver: a folder with NAME.tour for each instance, or one file with all. 'PATH --seconds 2' states the time of each",
+            |options: &mut Self, value| options.solvers.push(Choice::Tours(value)),
+        )
     }
 
     fn declare_build() -> Declaration<Self> {

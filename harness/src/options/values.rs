@@ -79,7 +79,7 @@ impl Named for Better {
 
 impl Named for LowerChoice {
     const NAMES: &[(Self, ValueName)] = &[
-(Self::Published, ValueName::new("published").meaning("Your own optima, or else the published optimum or best-known length; without either, `bounds`")),
+(Self::Published, ValueName::new("published").meaning("Your own optima, or else the published optimum or best-known length; without either, `bounds`, or in a race `held-karp`")),
 (Self::Bounds, ValueName::new("bounds").meaning("The greater of the two quick bounds")),
 (Self::NearestNeighbor, ValueName::new("nearest-neighbor").meaning("The nearest-neighbour bound")),
 (Self::Geometric, ValueName::new("geometric").meaning("The geometric bound")),

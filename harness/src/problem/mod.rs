@@ -16,7 +16,7 @@ use serde_json::Value;
 
 use crate::error::Result;
 use crate::platform::{Host, Limits};
-use crate::quantity::{Distance, Pair, Percent};
+use crate::quantity::{Distance, Pair, Percent, Seconds};
 use crate::run::{Attempt, Functions, Solver};
 use crate::score::{Label, Score};
 use crate::setup::{Context, Setup};
@@ -30,6 +30,8 @@ pub(crate) struct Workload {
     pub(crate) solver: Option<String>,
     pub(crate) threshold: Percent,
     pub(crate) tolerance: Option<Percent>,
+    /// The time limit that the suite gives this group in place of its own.
+    pub(crate) time_limit: Option<Seconds>,
     /// The files that it was read from.
     pub(crate) paths: Vec<PathBuf>,
     pub(crate) instances: Arc<dyn Instances>,
@@ -115,6 +117,11 @@ pub(crate) trait Instances: Send + Sync {
         _lower: Distance,
     ) -> Option<String> {
         None
+    }
+
+    /// Saves one solution, if the problem can read such a file again.
+    fn save(&self, _index: usize, _solution: &Solution, _path: &Path) -> Result<()> {
+        Ok(())
     }
 
     /// Saves an instance and both sides' solutions of it in a folder, for people to look at.

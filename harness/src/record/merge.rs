@@ -1,25 +1,46 @@
-//! Joining the shards of a run.
+//! Joining the shards of a run, and choosing the studies to join.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use super::{Origin, Results, RunKind, folder};
+use super::{Origin, Results, RunKind, folder, join};
 use crate::error::{Error, Result, bail, ensure, error};
+use crate::monitor::Monitor;
 use crate::run::Shard;
 
 type Part = (PathBuf, Results);
 
 /// Joins the shards in these files and folders into the run that one machine would have given.
 /// Every shard must be there, once. It also returns the paths of the shards.
-pub(crate) fn merge(sources: &[PathBuf]) -> Result<(Results, Vec<PathBuf>)> {
-    let mut parts = parts_in(sources)?;
+/// Whole studies are joined too, the latest of each source.
+pub(crate) fn merge(sources: &[PathBuf], monitor: &Monitor) -> Result<(Results, Vec<PathBuf>)> {
+    let Found { parts, other_studies } = parts_in(sources)?;
+    let (merged, paths) = merge_parts(parts)?;
+    let measurements = merged.measurements();
+    for (path, study) in other_studies {
+        if !study.measurements().is_subset(&measurements) {
+            let path_text = path.display();
+            ensure!(
+                !sources.contains(&path),
+                Record,
+                "{path_text} does not belong with the others: shards join only with those of their own race"
+            );
+            monitor.warn(format!(
+                "{path_text} is left out, since its folder has a later study; name the files to join them"
+            ));
+        }
+    }
+    Ok((merged, paths))
+}
+
+fn merge_parts(parts: Vec<Part>) -> Result<(Results, Vec<PathBuf>)> {
     let paths = parts.iter().map(|(path, _)| path.clone()).collect();
     let (first_path, first) = parts.first().ok_or(error!(
         Record,
         "there are no shards to merge; record them with `tourgate gate --shard I/N --record DIR`"
     ))?;
     if first.kind == RunKind::Race && !first.is_shard() {
-        return Ok((parts.swap_remove(0).1, paths));
+        return Ok((join::studies(parts)?, paths));
     }
     let mut shards = Vec::new();
     for (path, run) in &parts {
@@ -48,8 +69,14 @@ pub(crate) fn merge(sources: &[PathBuf]) -> Result<(Results, Vec<PathBuf>)> {
     Ok((merged, paths))
 }
 
-/// The shards of a gate, if there are any. Otherwise the latest study, and its other shards.
-fn parts_in(sources: &[PathBuf]) -> Result<Vec<Part>> {
+struct Found {
+    parts: Vec<Part>,
+    other_studies: Vec<Part>,
+}
+
+/// The shards of a gate, if there are any. Otherwise the latest study with its other shards, or the
+/// latest whole study of each source.
+fn parts_in(sources: &[PathBuf]) -> Result<Found> {
     let mut shards = Vec::new();
     let mut studies = Vec::new();
     let mut faults_of_records = Vec::new();
@@ -76,15 +103,23 @@ fn parts_in(sources: &[PathBuf]) -> Result<Vec<Part>> {
         if let Some((path, _)) = studies.iter().find(|(path, _)| sources.contains(path)) {
             bail!(Record, "{} is the study of a race, and no record of a gate", path.display());
         }
-        return Ok(shards);
+        return Ok(Found { parts: shards, other_studies: Vec::new() });
     }
     studies.sort_by(|(_, a), (_, b)| b.origin.time.cmp(&a.origin.time));
     let latest = studies[0].1.origin.clone();
-    // A folder keeps the shards from before an entrant was added or changed.
-    if latest.shard.is_some() {
-        studies.retain(|(_, part)| part.is_shard() && part.origin.plan == latest.plan);
-    }
-    Ok(studies)
+    // A folder keeps the studies and shards from before an entrant was added or changed.
+    let parts = if latest.shard.is_some() {
+        studies
+            .extract_if(.., |(_, part)| part.is_shard() && part.origin.plan == latest.plan)
+            .collect()
+    } else {
+        let latest_of = |source: &PathBuf| {
+            let is_it = |(path, study): &Part| path.starts_with(source) && !study.is_shard();
+            Some(studies.remove(studies.iter().position(is_it)?))
+        };
+        sources.iter().filter_map(latest_of).collect()
+    };
+    Ok(Found { parts, other_studies: studies })
 }
 
 fn check_all_there(shards: &[(&Path, Shard)]) -> Result<()> {

@@ -7,6 +7,8 @@ mod empty_if_none;
 mod entrant;
 pub(crate) mod folder;
 mod growth;
+#[cfg(feature = "cli")]
+mod join;
 mod journal;
 #[cfg(feature = "cli")]
 mod merge;

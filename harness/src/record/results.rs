@@ -180,6 +180,9 @@ impl Results {
                 row.score.measure_against(optimum, LowerKind::Optimum);
             }
         }
+        if self.kind == RunKind::Race {
+            self.take_closest_lowers();
+        }
         let mut best: HashMap<_, Distance> = HashMap::new();
         for row in self.rows.iter().filter(|row| !row.score.has_reference()) {
             let cost =
@@ -193,6 +196,33 @@ impl Results {
         for row in self.rows.iter_mut().filter(|row| !row.score.has_reference()) {
             if let Some(&best) = best.get(&instance(row)) {
                 row.score.measure_against(best, LowerKind::BestOfRun);
+            }
+        }
+    }
+
+    /// A study that has grown or was joined may have several references for one instance. The
+    /// shortest tour among them counts, or else the greatest bound.
+    fn take_closest_lowers(&mut self) {
+        let instance = |row: &Row| (row.conditions.group.clone(), row.score.fingerprint.clone());
+        let closeness = |(lower, kind): (Distance, LowerKind)| {
+            (
+                kind.is_attainable(),
+                if kind.is_attainable() { -lower.value() } else { lower.value() },
+            )
+        };
+        let is_of_a_tour = |row: &Row| row.score.direction().is_none();
+        let mut closest = HashMap::new();
+        for row in self.rows.iter().filter(|row| is_of_a_tour(row)) {
+            let own = (row.score.lower, row.score.lower_kind);
+            let so_far = closest.entry(instance(row)).or_insert(own);
+            if closeness(own) > closeness(*so_far) {
+                *so_far = own;
+            }
+        }
+        for row in self.rows.iter_mut().filter(|row| is_of_a_tour(row)) {
+            let (lower, kind) = closest[&instance(row)];
+            if (lower, kind) != (row.score.lower, row.score.lower_kind) {
+                row.score.measure_against(lower, kind);
             }
         }
     }

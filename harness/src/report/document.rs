@@ -10,6 +10,8 @@ pub(crate) enum Tone {
     /// A loss is neither shown nor ruled out.
     Open,
     Bad,
+    /// The best figure of its row.
+    Best,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -36,6 +38,7 @@ impl Text {
             Tone::Good => "good",
             Tone::Open => "open",
             Tone::Bad => "bad",
+            Tone::Best => "best",
         }
     }
 }
@@ -48,9 +51,11 @@ pub(crate) fn optional(words: Option<impl ToString>) -> Text {
     words.map_or_else(|| plain("-"), plain)
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Column {
-    pub(crate) title: &'static str,
+    pub(crate) title: String,
+    /// The title of several neighbouring columns, above their own.
+    pub(crate) heading: Option<String>,
     pub(crate) is_numeric: bool,
 }
 
@@ -64,9 +69,10 @@ pub(crate) struct Table {
 
 impl Table {
     /// A title that starts with `>` is aligned to the right.
-    pub(crate) fn new(titles: &[&'static str], rows: impl Iterator<Item = Vec<Text>>) -> Self {
-        let column = |title: &&'static str| Column {
-            title: title.trim_start_matches('>'),
+    pub(crate) fn new(titles: &[&str], rows: impl Iterator<Item = Vec<Text>>) -> Self {
+        let column = |title: &&str| Column {
+            title: title.trim_start_matches('>').to_owned(),
+            heading: None,
             is_numeric: title.starts_with('>'),
         };
         Self { columns: titles.iter().map(column).collect(), rows: rows.collect(), lesser: &[] }

@@ -33,7 +33,7 @@ fn render_table(table: &Table) -> String {
         .iter()
         .map(|&column| if table.columns[column].is_numeric { 'r' } else { 'l' })
         .collect();
-    let titles = line(&|column| escape(table.columns[column].title));
+    let titles = headings(table, &shown) + &line(&|column| escape(&table.columns[column].title));
     let page = |rows: &[Vec<Text>]| {
         let rows: String = rows.iter().map(|row| line(&|column| text(&row[column]))).collect();
         format!(
@@ -43,9 +43,26 @@ fn render_table(table: &Table) -> String {
     table.rows.chunks(ROWS_A_PAGE).map(page).collect::<Vec<_>>().join("\n")
 }
 
+/// The row above the titles, if there is one.
+fn headings(table: &Table, shown: &[usize]) -> String {
+    let headings: Vec<_> = shown.iter().map(|&column| &table.columns[column].heading).collect();
+    if headings.iter().all(|heading| heading.is_none()) {
+        return String::new();
+    }
+    let cell = |same: &[&Option<String>]| {
+        let words = escape(same[0].as_deref().unwrap_or(""));
+        format!("\\multicolumn{{{}}}{{c}}{{{words}}}", same.len())
+    };
+    headings.chunk_by(|a, b| a == b).map(cell).collect::<Vec<_>>().join(" & ") + " \\\\\n"
+}
+
 fn text(text: &Text) -> String {
     let escaped = escape(&text.words);
-    if text.tone == Tone::Bad { format!("\\textbf{{{escaped}}}") } else { escaped }
+    match text.tone {
+        Tone::Best => format!("\\textbf{{{escaped}}}"),
+        Tone::Bad => format!("\\emph{{{escaped}}}"),
+        Tone::Plain | Tone::Good | Tone::Open => escaped,
+    }
 }
 
 fn escape(words: &str) -> String {

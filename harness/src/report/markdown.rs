@@ -1,6 +1,6 @@
 //! For a pull request or a job summary.
 
-use super::document::{self, Block, Table, Text, Tone};
+use super::document::{self, Block, Column, Table, Text, Tone, plain};
 
 pub(crate) fn render(blocks: &[Block]) -> String {
     // An open verdict leaves the job green, so it must be the first thing that a reader sees.
@@ -18,7 +18,11 @@ pub(crate) fn render(blocks: &[Block]) -> String {
 
 fn render_table(table: &Table) -> String {
     let line = |cells: Vec<String>| format!("| {} |", cells.join(" | "));
-    let titles = line(table.columns.iter().map(|column| column.title.to_owned()).collect());
+    let title = |column: &Column| match &column.heading {
+        Some(heading) => format!("{}<br>{}", text(&plain(heading)), column.title),
+        None => column.title.clone(),
+    };
+    let titles = line(table.columns.iter().map(title).collect());
     let rule = line(
         table
             .columns
@@ -45,5 +49,9 @@ fn text(text: &Text) -> String {
             _ => escaped.push(character),
         }
     }
-    if matches!(text.tone, Tone::Bad | Tone::Open) { format!("**{escaped}**") } else { escaped }
+    if matches!(text.tone, Tone::Bad | Tone::Open | Tone::Best) {
+        format!("**{escaped}**")
+    } else {
+        escaped
+    }
 }

@@ -17,7 +17,7 @@ use crate::record::csv;
 pub struct RaceReport(pub(crate) Standings);
 
 impl RaceReport {
-    /// Whether every answer is valid. Thresholds fail no race.
+    /// Whether every answer is valid. A late answer or a missed threshold fails no race.
     pub fn passed(&self) -> bool {
         self.0.passed()
     }
@@ -45,7 +45,7 @@ impl RaceReport {
     pub(crate) fn write(&self, outputs: &Outputs, plot: Option<&Path>) -> Result<()> {
         let reports =
             outputs.files().map(|(format, path)| replace_text(path, &self.render(format)?));
-        let drawn = plot.map(|path| replace_text(path, &plot::race::render(&self.0)));
+        let drawn = plot.map(|path| plot::race::write(path, &self.0));
         error::all(reports.chain(drawn))
     }
 }
@@ -80,7 +80,7 @@ impl Standings {
         Ok(match format {
             Format::Table => terminal::render(&views::race(self), screen),
             Format::Markdown => markdown::render(&views::race(self)),
-            Format::Latex => latex::render(&views::race(self)),
+            Format::Latex => latex::render(&views::race::for_a_paper(self)),
             Format::Json => json::render(self),
             Format::Csv => csv::render(self.rows()),
             Format::Junit | Format::GithubBenchmark | Format::Bencher => {

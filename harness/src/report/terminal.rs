@@ -1,6 +1,6 @@
 use comfy_table::{Cell, CellAlignment, ContentArrangement, presets};
 
-use super::document::{self, Block, Table, Text};
+use super::document::{self, Block, Column, Table, Text};
 
 /// The default is for a file or a pipe.
 #[derive(Clone, Copy, Default)]
@@ -54,11 +54,18 @@ fn fit(table: &Table, screen: Screen) -> String {
 
 fn layout(table: &Table, without: &[&str], screen: Screen) -> comfy_table::Table {
     let shown: Vec<usize> = (0..table.columns.len())
-        .filter(|&column| !without.contains(&table.columns[column].title))
+        .filter(|&column| !without.contains(&&*table.columns[column].title))
         .collect();
     let mut printer = comfy_table::Table::new();
     printer.load_style(presets::NOTHING);
-    printer.set_header(shown.iter().map(|&column| table.columns[column].title));
+    let has_headings = table.columns.iter().any(|column| column.heading.is_some());
+    let title = |&index: &usize| {
+        let Column { title, heading, .. } = &table.columns[index];
+        let is_first = index == 0 || table.columns[index - 1].heading != *heading;
+        let heading = heading.as_deref().filter(|_| is_first).unwrap_or("");
+        if has_headings { format!("{heading}\n{title}") } else { title.clone() }
+    };
+    printer.set_header(shown.iter().map(title));
     let cells =
         |row: &Vec<Text>| shown.iter().map(|&column| cell(&row[column])).collect::<Vec<_>>();
     printer.add_rows(table.rows.iter().map(cells));
@@ -82,13 +89,14 @@ fn layout(table: &Table, without: &[&str], screen: Screen) -> comfy_table::Table
 
 #[cfg(feature = "cli")]
 fn cell(text: &Text) -> Cell {
-    use comfy_table::Color;
+    use comfy_table::{Attribute, Color};
     use document::Tone;
     match text.tone {
         Tone::Plain => Cell::new(&text.words),
         Tone::Good => Cell::new(&text.words).fg(Color::Green),
         Tone::Open => Cell::new(&text.words).fg(Color::Yellow),
         Tone::Bad => Cell::new(&text.words).fg(Color::Red),
+        Tone::Best => Cell::new(&text.words).add_attribute(Attribute::Bold),
     }
 }
 

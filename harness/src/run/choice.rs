@@ -1,6 +1,8 @@
 //! From the words that name a solver to the solver.
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
 use tourgate_formats::internal::AnswerForm;
 use tourgate_solver::Algorithm;
@@ -8,7 +10,7 @@ use tourgate_solver::Algorithm;
 use super::input_file::InputFile;
 use super::protocol::{
     Answering, BuiltIn, Command, FileCommand, Function, JudgeCommand, Peer, PeerSolver, Protocol,
-    PythonFunction, split_function,
+    PythonFunction, StoredTours, split_function,
 };
 use super::{Program, ProgramName, Settings, Solver};
 use crate::error::{Result, bail, ensure, error};
@@ -27,11 +29,13 @@ pub(crate) enum Choice {
     Named(String),
     /// `PROGRAM [ARGUMENTS]`.
     Command { line: String, answer: Answering },
-    /// `MODULE:CALLABLE`.
+    /// `MODULE:CALLABLE [--batch N]`.
     Python(String),
+    /// `PATH [--seconds S]`.
+    Tours(String),
     /// A function in the caller's process. A resumed run knows it by its `file`, or else by this
     /// program.
-    Function { index: usize, name: String, file: Option<PathBuf> },
+    Function { index: usize, name: String, file: Option<PathBuf>, batch: Option<NonZeroUsize> },
 }
 
 impl Choice {
@@ -39,10 +43,13 @@ impl Choice {
         Self::Command { line: line.into(), answer: Answering::default() }
     }
 
-    /// Takes the `LABEL=` off a command or a Python function.
+    /// Takes the `LABEL=` off a solver's words.
     pub(crate) fn without_label(mut self) -> (Option<String>, Self) {
         let mut label = None;
-        if let Self::Command { line: words, .. } | Self::Python(words) = &mut self
+        if let Self::Command { line: words, .. }
+        | Self::Python(words)
+        | Self::Named(words)
+        | Self::Tours(words) = &mut self
             && let (Some(name), rest) = split_label(&words.clone())
         {
             label = Some(name.to_owned());
@@ -71,17 +78,44 @@ impl Choice {
 
     /// The solver, with its program not yet located: a build may still have to make that.
     pub(crate) fn solver(&self, settings: Settings, suite: &Suite) -> Result<Solver> {
-        let here = Reader { settings, suite, folder: None };
+        self.solver_with(&[], settings, suite)
+    }
+
+    /// Whether its words, or those that the suite has for it, have `{parameter}`.
+    pub(crate) fn has(&self, parameter: &str, suite: &Suite) -> bool {
+        let words = match self {
+            Self::Named(name) if let Some(named) = suite.definition.solvers.get(name) => {
+                let NamedSolver { command, function, solver, .. } = named.get_ref();
+                [command, function, solver].into_iter().flatten().next()
+            }
+            Self::Named(words)
+            | Self::Command { line: words, .. }
+            | Self::Python(words)
+            | Self::Tours(words) => Some(words),
+            _ => None,
+        };
+        words.is_some_and(|words| words.contains(&format!("{{{parameter}}}")))
+    }
+
+    /// The solver with each of these values in place of its parameter's `{name}`.
+    pub(crate) fn solver_with(
+        &self,
+        parameters: &[(String, String)],
+        settings: Settings,
+        suite: &Suite,
+    ) -> Result<Solver> {
+        let here = Reader { settings, suite, folder: None, parameters };
         match (self, &suite.definition.solver) {
             (Self::Command { line, answer }, _) => here.command(line, answer.clone()),
             (Self::Python(function), _) => here.python(function, None),
+            (Self::Tours(words), _) => here.tours(words),
             (Self::Named(spec), _) => here.named(spec),
             (Self::OfSuite, Some(spec)) => Reader { folder: suite.folder(), ..here }.named(spec),
             (Self::OfSuite, None) => here.known("tuned"),
             #[cfg(feature = "cli")]
             (Self::Algorithm(algorithm), _) => here.known(&algorithm.to_string()),
-            (Self::Function { index, name, file }, _) => {
-                let function = Function { index: *index, file: file.clone() };
+            (Self::Function { index, name, file, batch }, _) => {
+                let function = Function { index: *index, file: file.clone(), batch: *batch };
                 Ok(Solver::new(Protocol::Function(function), name, settings))
             }
         }
@@ -94,9 +128,26 @@ struct Reader<'a> {
     suite: &'a Suite,
     /// The folder in which paths start. It is `None` for the current folder.
     folder: Option<&'a Path>,
+    /// Each parameter's name and value.
+    parameters: &'a [(String, String)],
 }
 
 impl Reader<'_> {
+    fn with_values(self, words: &str) -> String {
+        let fill = |words: String, (name, value): &(String, String)| {
+            words.replace(&format!("{{{name}}}"), value)
+        };
+        self.parameters.iter().fold(words.to_owned(), fill)
+    }
+
+    fn tours(self, words: &str) -> Result<Solver> {
+        self.suite.require_tours()?;
+        let words = &self.with_values(words);
+        let (path, seconds) = split_option(words, "--seconds")?;
+        let tours = StoredTours::new(path.into(), seconds)?;
+        Ok(Solver::new(Protocol::Stored(tours), words, Settings::default()).called(path))
+    }
+
     fn named(self, spec: &str) -> Result<Solver> {
         let (label, spec) = split_label(spec);
         let in_suite = Self { folder: self.suite.folder(), ..self };
@@ -115,6 +166,7 @@ impl Reader<'_> {
     }
 
     fn known(self, spec: &str) -> Result<Solver> {
+        let spec = &self.with_values(spec);
         let (program_word, arguments) = split_words(spec)?;
         if let Ok(algorithm) = program_word.parse() {
             let settings = self.settings.overridden_by(&arguments);
@@ -135,17 +187,19 @@ impl Reader<'_> {
     }
 
     fn python(self, function: &str, takes: Option<Form>) -> Result<Solver> {
-        let Some((module, _)) = split_function(function) else {
+        let function = &self.with_values(function);
+        let (callable, batch) = split_option(function, "--batch")?;
+        let Some(python) = PythonFunction::new(callable, batch, takes, self.folder) else {
             bail!(
                 Usage,
                 "expected a function as MODULE:NAME, such as solver:solve, and found {function:?}"
             );
         };
-        let protocol = Protocol::Python(PythonFunction::new(module, takes, self.folder));
-        Ok(Solver::new(protocol, function, self.settings))
+        Ok(Solver::new(Protocol::Python(python), function, self.settings))
     }
 
     fn command(self, line: &str, answer: Answering) -> Result<Solver> {
+        let line = &self.with_values(line);
         let (program_word, mut arguments) = split_words(line)?;
         let mut stdin = None;
         if let Some(place) = arguments.iter().position(|word| word == "<" || word.starts_with("<{"))
@@ -197,6 +251,20 @@ fn split_label(spec: &str) -> (Option<&str>, &str) {
         }
         _ => (None, spec),
     }
+}
+
+/// Splits `REST [FLAG VALUE]`.
+fn split_option<'a, T: FromStr<Err: ToString>>(
+    words: &'a str,
+    flag: &str,
+) -> Result<(&'a str, Option<T>)> {
+    let Some((rest, value)) = words.rsplit_once(&format!(" {flag}")) else {
+        return Ok((words, None));
+    };
+    let value = value.trim_start_matches('=').trim().parse();
+    let value = value
+        .map_err(|cause: T::Err| error!(Usage, "in {words:?}: {flag}: {}", cause.to_string()))?;
+    Ok((rest.trim_end(), Some(value)))
 }
 
 /// The program and its arguments, as a POSIX shell splits them.

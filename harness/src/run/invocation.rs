@@ -18,11 +18,17 @@ use crate::quantity::Seconds;
 #[derive(Clone, Copy)]
 pub(crate) struct Invocation<'a> {
     pub(crate) solver: &'a Solver,
-    /// There are several only for a solver that reads the judge format.
+    /// There are several only for a solver that takes a batch, as in the judge format.
     pub(crate) problems: &'a [Problem],
     pub(crate) seed: u64,
     pub(crate) limits: Limits,
     pub(crate) host: &'a Host,
+}
+
+/// Whether a command gets something in place of `{name}`.
+pub(crate) fn is_placeholder(name: &str) -> bool {
+    ["open", "start", "end", "tour", "folder", "seed", "time_limit", "cities"].contains(&name)
+        || InputFile::ALL.iter().any(|input| input.placeholder() == format!("{{{name}}}"))
 }
 
 impl Invocation<'_> {

@@ -18,6 +18,10 @@ pub(crate) enum Reply {
         order: Vec<i64>,
         claims: Vec<String>,
     },
+    /// One reply for each instance of a batch.
+    Each(Vec<Reply>),
+    /// The text of a user's file, with a tour for each instance.
+    TourFile(String),
     /// An answer that only a checker can read.
     Bytes(Vec<u8>),
     /// The solver failed. It comes with what was answered by then, if there were several sets.

@@ -8,9 +8,9 @@ use tourgate_solver::Algorithm;
 
 use super::Settings;
 use super::program::Program;
-use super::protocol::{Answering, BuiltIn, Function, Protocol};
-use crate::error::{Error, Result};
-use crate::instance::Problem;
+use super::protocol::{Answering, BuiltIn, Function, Protocol, StoredTours};
+use crate::error::{Error, Result, ensure};
+use crate::instance::{Fingerprint, Problem};
 use crate::platform::{Host, Limits};
 #[cfg(feature = "cli")]
 use crate::suite::Form;
@@ -130,7 +130,36 @@ impl Solver {
 
     /// Whether it is the user's own code, which a build makes and an edit changes.
     pub(crate) fn is_users_code(&self) -> bool {
-        !matches!(self.protocol, Protocol::BuiltIn(_) | Protocol::Peer(_))
+        !matches!(self.protocol, Protocol::BuiltIn(_) | Protocol::Peer(_) | Protocol::Stored(_))
+    }
+
+    /// Whether it is tours that were made elsewhere.
+    pub(crate) fn is_stored(&self) -> bool {
+        self.stored_content().is_some()
+    }
+
+    pub(crate) fn stored_content(&self) -> Option<&Fingerprint> {
+        let Protocol::Stored(tours) = &self.protocol else { return None };
+        Some(&tours.content)
+    }
+
+    /// Fails if it cannot be run on this many groups. One file of tours would fit any group of the
+    /// same sizes, and nothing says which it is for.
+    pub(crate) fn check_suits(&self, groups: usize) -> Result<()> {
+        if let Protocol::Stored(StoredTours { path, .. }) = &self.protocol {
+            ensure!(
+                groups == 1 || path.is_dir(),
+                Usage,
+                "{} can hold the tours of one file of instances, and there are {groups}; choose one with --only, or give a folder",
+                path.display()
+            );
+        }
+        Ok(())
+    }
+
+    /// Whether the words after a built-in solver's name set its time limit.
+    pub(crate) fn has_own_time_limit(&self) -> bool {
+        self.algorithm().is_some() && self.definition.contains("--time-limit")
     }
 
     /// Whether it is a function in this process.
@@ -225,6 +254,9 @@ impl Solver {
         }
         let own = match &self.protocol {
             Protocol::Function(Function { file, .. }) => file.as_deref(),
+            Protocol::Stored(StoredTours { path, .. }) => {
+                Some(&**path).filter(|path| path.is_file())
+            }
             _ => self.program().and_then(Program::found),
         };
         let first = own.or(helper).map(Path::to_owned).or_else(|| std::env::current_exe().ok());

@@ -30,7 +30,7 @@ pub(crate) struct Score {
     pub(crate) cpu_seconds: Option<Seconds>,
     pub(crate) peak_memory_bytes: Option<Bytes>,
     /// How many instances the process answered. Where there were several, its times are shared out
-    /// by cities.
+    /// by cities. It is 0 for a stored tour, whose time is the user's word, or else 0.
     pub(crate) instances_in_process: usize,
     pub(crate) message: String,
     // A record may lack what follows.
@@ -119,6 +119,11 @@ impl Score {
     /// Whether its first call failed, whatever a repeated one gave.
     pub(crate) fn has_failed(&self) -> bool {
         !self.is_valid() || self.first_failure.is_some()
+    }
+
+    /// Whether it has a time, which a stored tour may lack.
+    pub(crate) fn is_timed(&self) -> bool {
+        self.instances_in_process > 0 || self.seconds.0 > 0.0
     }
 
     pub(crate) fn is_valid(&self) -> bool {

@@ -4,6 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Score;
 use crate::quantity::{Distance, Percent, Seconds};
+use crate::run::Settings;
+use crate::verify::Verdict;
 
 /// Of tours within this share of time of each other, the last is kept.
 const RESOLUTION: f64 = 0.02;
@@ -80,7 +82,38 @@ impl Score {
         !self.trace.is_empty() && !self.trace_verified
     }
 
-    #[cfg(feature = "cli")]
+    /// What the run had at its time limit, with the allowance for starting and reading.
+    pub(crate) fn at_time_limit(&self) -> Self {
+        let settings = Settings { time_limit: self.time_limit, ..Settings::default() };
+        let Some((limit, end)) = self.time_limit.zip(settings.overrun_at(1)) else {
+            return self.clone();
+        };
+        // A batch has one allowance, and its overrun is in each of its scores.
+        let is_batch = self.instances_in_process > 1;
+        let has_overrun = if is_batch { !self.message.is_empty() } else { self.seconds > end };
+        let Some(answer) = self.length.filter(|_| has_overrun) else { return self.clone() };
+        let in_time: Vec<_> =
+            self.improvements().filter(|point| point.0 <= end && !is_batch).collect();
+        let length = in_time.last().map(|point| point.1);
+        let late = self.deviation.map_or(answer.to_string(), |deviation| deviation.to_string());
+        let overrun =
+            format!("it overran the --time-limit of {} s, and took {}", limit.0, self.seconds);
+        Self {
+            verdict: if length.is_some() { Verdict::Valid } else { Verdict::Late },
+            message: match length {
+                Some(length) if length == answer => overrun,
+                Some(_) => format!(
+                    "{overrun}; what it had at the limit counts, and not its last tour, of {late}"
+                ),
+                None => format!("{overrun}; it had no answer by then, and its late one has {late}"),
+            },
+            length,
+            deviation: length.and_then(|length| self.deviation_of(length)),
+            trace: Trace(in_time),
+            ..self.clone()
+        }
+    }
+
     pub(crate) fn deviation_at(&self, time: Seconds) -> Option<Percent> {
         let (_, length) = self.improvements().take_while(|point| point.0 <= time).last()?;
         self.deviation_of(length)

@@ -87,10 +87,8 @@ impl Oracle<'_, '_> {
             let is_measured =
                 choice != LowerChoice::Optimum || score.lower_kind == LowerKind::Optimum;
             let is_over = score.deviation.is_none_or(|deviation| deviation.0 > threshold.0 + slack);
-            let is_optimal = || {
-                !score.lower_kind.is_attainable()
-                    && finder.if_optimal(problem, &tour, true).is_some()
-            };
+            let is_optimal =
+                || !score.lower_kind.is_attainable() && finder.if_optimal(problem, &tour).is_some();
             Ok::<_, crate::error::Error>((is_measured && is_over && !is_optimal()).then_some(score))
         };
         let Some(Score { length: Some(length), lower, lower_kind, .. }) = over(problem, 0.0)?

@@ -16,6 +16,8 @@ pub(crate) enum Collection {
     National,
     Vlsi,
     Dimacs,
+    /// A file of many instances, each with a reference tour.
+    Learned,
 }
 
 #[derive(Debug, Deserialize)]
@@ -24,17 +26,19 @@ pub(crate) struct Entry {
     pub(crate) name: String,
     pub(crate) cities: usize,
     pub(crate) fingerprint: Fingerprint,
-    pub(crate) best_tour: i64,
+    /// A file with reference tours of its own has none.
+    pub(crate) best_tour: Option<i64>,
     pub(crate) best_kind: LowerKind,
 }
 
 impl Entry {
     pub(crate) fn file_name(&self) -> String {
-        format!(
-            "{}.{}",
-            self.name,
-            if self.collection == Collection::Atsp { "atsp" } else { "tsp" }
-        )
+        let ending = match self.collection {
+            Collection::Atsp => ".atsp",
+            Collection::Learned => "_test_concorde.txt",
+            _ => ".tsp",
+        };
+        format!("{}{ending}", self.name)
     }
 }
 

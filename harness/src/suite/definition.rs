@@ -155,6 +155,9 @@ pub(crate) struct GroupDefinition {
     pub(crate) solver: Option<String>,
     pub(crate) threshold: Option<Spanned<Percent>>,
     pub(crate) tolerance: Option<Percent>,
+    /// The time limit on this group, in place of the suite's.
+    #[serde(default, deserialize_with = "checked_seconds")]
+    pub(crate) time_limit: Option<Seconds>,
     /// The standard deviation of the solver's deviation on one instance, as `init` measured it.
     pub(crate) noise: Option<Percent>,
     /// Whether trials draw new instances. The default is that only generated ones do.

@@ -10,7 +10,7 @@ use crate::instance::{
     self, Distribution, Fingerprint, Problem, ReadOptions, Reader, split_neighbor_name,
 };
 use crate::monitor::Monitor;
-use crate::quantity::Percent;
+use crate::quantity::{Percent, Seconds};
 
 const EXAMPLE: (&str, &str) = ("example.txt", include_str!("../../instances/example.txt"));
 
@@ -21,6 +21,7 @@ pub(crate) struct Group {
     pub(crate) solver: Option<String>,
     pub(crate) threshold: Percent,
     pub(crate) tolerance: Option<Percent>,
+    pub(crate) time_limit: Option<Seconds>,
     pub(crate) lower: Option<LowerChoice>,
     /// Whether trials draw new instances. The default is that only generated ones do.
     pub(crate) fresh: Option<bool>,
@@ -46,6 +47,7 @@ impl Group {
             solver: None,
             threshold,
             tolerance: None,
+            time_limit: None,
             lower: None,
             fresh: None,
             problems,
@@ -93,8 +95,8 @@ impl Suite {
         }
         let load = |definition: &GroupDefinition| {
             let mut group = self.load_local(definition, monitor, |entry| {
-                let (problem, location) = data.obtain(entry, monitor)?;
-                Ok(Some((problem, location.into())))
+                let (problems, location) = data.obtain(entry, monitor)?;
+                Ok(Some((problems, location.into())))
             });
             group = group.map_err(|error| error.after(format_args!("in {}", definition.name)));
             monitor.check().and(group)
@@ -135,9 +137,10 @@ impl Suite {
         };
         // Only a public instance of this name is worth a download.
         let obtain = |entry: &catalogue::Entry| {
-            let found =
-                (entry.name == own_name).then(|| data.obtain(entry, monitor)).transpose()?;
-            Ok(found.map(|(problem, location)| (problem, location.into())))
+            let found = (own_name.split('#').next() == Some(&entry.name))
+                .then(|| data.obtain(entry, monitor))
+                .transpose()?;
+            Ok(found.map(|(problems, location)| (problems, location.into())))
         };
         let defined = self.definition.groups();
         let defined = defined.map(|group| self.load_local(group, &Monitor::default(), obtain));
@@ -201,7 +204,7 @@ impl Suite {
         &self,
         definition: &GroupDefinition,
         monitor: &Monitor,
-        obtain: impl Fn(&catalogue::Entry) -> Result<Option<(Problem, PathBuf)>>,
+        obtain: impl Fn(&catalogue::Entry) -> Result<Option<(Vec<Problem>, PathBuf)>>,
     ) -> Result<Group> {
         let GroupDefinition { name, tolerance, lower, .. } = definition;
         let read = &self.read_options(definition);
@@ -227,8 +230,8 @@ impl Suite {
             }
         }
         for entry in definition.public_entries() {
-            if let Some((problem, path)) = obtain(entry)? {
-                sources.push(vec![adapt(problem)?]);
+            if let Some((problems, path)) = obtain(entry)? {
+                sources.push(problems.into_iter().map(adapt).collect::<Result<_>>()?);
                 paths.push(path);
             }
         }
@@ -252,7 +255,16 @@ impl Suite {
             .definition
             .has_several_solvers()
             .then(|| self.definition.solver_of(definition).to_owned());
-        Ok(Group { solver, tolerance, lower, fresh, paths, optima: read.optima.clone(), ..group })
+        Ok(Group {
+            solver,
+            tolerance,
+            time_limit: definition.time_limit,
+            lower,
+            fresh,
+            paths,
+            optima: read.optima.clone(),
+            ..group
+        })
     }
 
     pub(crate) fn matching(&self, pattern: &str) -> Result<Vec<PathBuf>> {

@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum LowerChoice {
-    /// Your own optimum or reference tour, or else the published one; without either, `bounds`.
+    /// Your own optimum or reference tour, or else the published one; without either, `bounds`, or
+    /// in a race the Held–Karp bound.
     #[default]
     Published,
     /// The greater of the two quick bounds.

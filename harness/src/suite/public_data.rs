@@ -8,7 +8,7 @@ use super::catalogue::{Collection, Entry};
 use super::download;
 use crate::error::{Result, bail, ensure, error};
 use crate::input::{self, InFile, InputError};
-use crate::instance::{self, Distribution, Problem};
+use crate::instance::{self, Distribution, Fingerprint, Problem};
 use crate::monitor::Monitor;
 use crate::output;
 
@@ -52,8 +52,12 @@ impl PublicData {
         self.cache.clone().or_else(|| Some(dirs::cache_dir()?.join("tourgate")))
     }
 
-    /// The instance, and where it was found, in words.
-    pub(crate) fn obtain(&self, entry: &Entry, monitor: &Monitor) -> Result<(Problem, String)> {
+    /// The instances of an entry, and where they were found, in words.
+    pub(crate) fn obtain(
+        &self,
+        entry: &Entry,
+        monitor: &Monitor,
+    ) -> Result<(Vec<Problem>, String)> {
         let name = &entry.name;
         let file = entry.file_name();
         if entry.collection == Collection::Dimacs {
@@ -63,7 +67,7 @@ impl PublicData {
                 Problem::generated(distribution, entry.cities, entry.cities as u32, 1)?.remove(0);
             // It stands for itself, as any public instance does, and not for its kind.
             problem.distribution = None;
-            return Ok((problem, "generated".to_owned()));
+            return Ok((vec![problem], "generated".to_owned()));
         }
         if let Some(found) = self.in_data(entry)? {
             return Ok(found);
@@ -71,7 +75,7 @@ impl PublicData {
         let cached = self.cache_folder().map(|folder| folder.join("instances").join(&file));
         if let Some(path) = cached.as_ref().filter(|path| path.exists()) {
             match read_checked(path, entry) {
-                Ok(problem) => return Ok((problem, path.display().to_string())),
+                Ok(problems) => return Ok((problems, path.display().to_string())),
                 Err(error) => {
                     monitor.warn(format!("ignoring a damaged file in the cache: {error}"))
                 }
@@ -91,12 +95,12 @@ impl PublicData {
                 download::get(&address, entry, self.download_timeout, &self.dead_hosts, monitor);
             monitor.check()?;
             let checked =
-                |text: String| parse_checked(text.clone(), entry).map(|problem| (problem, text));
+                |text: String| parse_checked(text.clone(), entry).map(|problems| (problems, text));
             match text.and_then(|text| checked(text).map_err(|error| error.to_string())) {
-                Ok((problem, text)) => {
+                Ok((problems, text)) => {
                     output::replace_text(&path, &text)?;
                     return Ok((
-                        problem,
+                        problems,
                         format!("{} (downloaded from {address})", path.display()),
                     ));
                 }
@@ -110,7 +114,7 @@ impl PublicData {
         )
     }
 
-    fn in_data(&self, entry: &Entry) -> Result<Option<(Problem, String)>> {
+    fn in_data(&self, entry: &Entry) -> Result<Option<(Vec<Problem>, String)>> {
         let Some(folder) = &self.data else { return Ok(None) };
         ensure!(folder.is_dir(), Usage, "--data {} is not a folder", folder.display());
         let names = ["", ".gz"].map(|packing| entry.file_name() + packing);
@@ -124,7 +128,7 @@ impl PublicData {
             .filter(|file| names.iter().any(|name| file.file_name().eq_ignore_ascii_case(name)))
         {
             match read_checked(file.path(), entry) {
-                Ok(problem) => return Ok(Some((problem, file.path().display().to_string()))),
+                Ok(problems) => return Ok(Some((problems, file.path().display().to_string()))),
                 Err(error) => failure = Some(error),
             }
         }
@@ -132,18 +136,27 @@ impl PublicData {
     }
 }
 
-fn read_checked(path: &Path, entry: &Entry) -> Result<Problem> {
+fn read_checked(path: &Path, entry: &Entry) -> Result<Vec<Problem>> {
     input::load(path)
         .and_then(|text| parse_checked(text, entry))
         .map_err(|error| error.in_file(path))
 }
 
-fn parse_checked(text: String, entry: &Entry) -> Result<Problem, InputError> {
-    let found = instance::read_text(text, &entry.name)?
-        .pop()
-        .filter(|problem| *problem.fingerprint() == entry.fingerprint);
-    let problem = found.ok_or_else(|| {
-        InputError::whole(format!("its content is not that of the published {}", entry.name))
-    })?;
-    Ok(problem.called(&entry.name))
+fn parse_checked(text: String, entry: &Entry) -> Result<Vec<Problem>, InputError> {
+    let problems = instance::read_text(text, &entry.name)?;
+    let (content, problems) = match <[Problem; 1]>::try_from(problems) {
+        Ok([only]) => (only.fingerprint().clone(), vec![only.called(&entry.name)]),
+        Err(problems) => {
+            let line = |problem: &Problem| {
+                format!(
+                    "{} {}\n",
+                    problem.fingerprint(),
+                    problem.given.map_or(0, |length| length.units())
+                )
+            };
+            (Fingerprint::of_text(&problems.iter().map(line).collect::<String>()), problems)
+        }
+    };
+    let cause = format!("its content is not that of the published {}", entry.name);
+    if content == entry.fingerprint { Ok(problems) } else { Err(InputError::whole(cause)) }
 }

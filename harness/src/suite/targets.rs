@@ -31,7 +31,7 @@ pub(crate) fn load_target(
         suite.load_instance(name, data, monitor).map(|group| Ok(group?.problems))
     };
     if let Some(entry) = catalogue::by_name(name) {
-        Ok(vec![data.obtain(entry, monitor)?.0.adapted(options)?])
+        data.obtain(entry, monitor)?.0.into_iter().map(|problem| problem.adapted(options)).collect()
     } else if let Some(problems) = in_local_suite() {
         problems
     } else if let Some(problem) = Problem::generated_by_name(name) {

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use tourgate_formats::internal::{AnswerForm, read_strictly, read_tours_as};
+use tourgate_formats::internal::{AnswerForm, load_tours, read_strictly, read_tours_as};
 use tourgate_solver::Tour;
 
 use crate::error::{Result, ensure};
 use crate::explain::Explanation;
-use crate::input::{self, InFile, InputError, is_stdin};
+use crate::input::{InFile, InputError, is_stdin};
 use crate::instance::{Problem, ReadOptions, data_sets};
 use crate::lower::given;
 use crate::output::Guard;
@@ -60,7 +60,7 @@ impl Source {
         if !is_stdin(path) {
             path.metadata().map_err(|cause| InputError::whole(cause).in_file(path))?;
         }
-        Ok(match input::load(path) {
+        Ok(match load_tours(path) {
             Ok(text) if is_strict => answers(read_strictly(&text, &data_sets(&self.problems))),
             Ok(text) => {
                 answers(read_tours_as(&text, &data_sets(&self.problems), &self.read, &self.form))

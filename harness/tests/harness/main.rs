@@ -24,6 +24,7 @@ mod manual;
 mod misbehaving;
 mod nothing_lost;
 mod own_problem;
+mod papers;
 mod printed_tours;
 mod properties;
 mod public_data;

@@ -164,5 +164,7 @@ fn a_stored_study_is_drawn_again() {
         desk.read("again.svg"),
         fs::read_to_string(root().join("docs/pictures/matrices.svg")).unwrap()
     );
-    desk.run(&format!("merge '{}' --plot again.png", study.display())).refuses("must end in .svg");
+    desk.run(&format!("merge '{}' --plot again.png", study.display())).exits(0);
+    assert!(fs::read(desk.path("again.png")).unwrap().starts_with(b"\x89PNG"));
+    desk.run(&format!("merge '{}' --plot again.gif", study.display())).refuses("must end in .svg");
 }

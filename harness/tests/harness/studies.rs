@@ -110,7 +110,8 @@ fn pairs_are_tested_across_the_instances() {
         (&tests[1]["solver"], [false, true, true].map(Value::from).into())
     );
     assert_eq!(desk.run("merge study.csv --format json").exits(0).json(), json);
-    desk.run("merge study.csv --format latex").says("\\begin{tabular}").says("misses 0.5\\%");
+    desk.run("merge study.csv --format latex").says("\\begin{tabular}");
+    desk.run("merge study.csv").says("misses 0.5%");
     desk.run("merge study.csv --format junit").refuses("the formats of a study");
 }
 

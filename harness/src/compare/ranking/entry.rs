@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::Ranking;
+use super::{Ranking, Setting, curve};
 use crate::quantity::{Bytes, Percent, Seconds, mean, standard_deviation};
 use crate::record::Row;
 use crate::score::{Score, mean_deviation, peak_memory};
+use crate::verify::Verdict;
 
 /// One solver on one group, or on all of them.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -20,13 +21,22 @@ pub(crate) struct Entry {
     pub(crate) worst: Option<Percent>,
     pub(crate) standard_deviation: Option<Percent>,
     pub(crate) runs: usize,
+    /// The runs without a result, and those among them whose answer was only late.
     pub(crate) failures: usize,
+    pub(crate) late: usize,
     /// The runs that reach `lower`, if that is a tour's length in any.
     pub(crate) hits: Option<usize>,
+    /// The runs in which it is.
+    pub(crate) possible_hits: usize,
     /// Whether it meets every threshold, if there is one.
     pub(crate) passed: Option<bool>,
     /// The time of one pass, as the mean over the seeds.
     pub(crate) seconds: Seconds,
+    /// Stored tours have no time, unless the user has stated one.
+    #[serde(rename = "timed")]
+    pub(crate) is_timed: bool,
+    /// The exponent of the power of the size that fits its times best.
+    pub(crate) time_exponent: Option<f64>,
     pub(crate) cpu_seconds: Seconds,
     pub(crate) startup_seconds: Option<Seconds>,
     pub(crate) peak_memory_bytes: Option<Bytes>,
@@ -39,8 +49,13 @@ pub(crate) struct Entry {
     pub(crate) settings: String,
     #[serde(skip)]
     pub(crate) family: String,
-    /// The scores, by instance, and then by seed.
+    #[serde(flatten)]
+    pub(crate) setting: Setting,
+    /// The scores at the time limit, by instance, and then by seed.
     pub(crate) results: Vec<Score>,
+    /// The same to each run's end.
+    #[serde(skip)]
+    pub(super) whole_runs: Vec<Score>,
 }
 
 /// How it stands to the others.
@@ -110,12 +125,22 @@ impl<'a> Runs<'a> {
         Self::of_entries(&groups.iter().map(|group| &group.entries[entrant]).collect::<Vec<_>>())
     }
 
+    /// The same runs, not cut at the time limit.
+    pub(crate) fn whole(groups: &'a [Ranking], entrant: usize) -> Self {
+        Self::of_groups(groups.iter().map(|group| &*group.entries[entrant].whole_runs))
+    }
+
     fn of_entries(entries: &[&'a Entry]) -> Self {
-        let weighed = |entry: &&'a Entry| {
-            let weight = 1.0 / (entries.len() * entry.instances().count()) as f64;
-            entry.instances().map(move |runs| (weight, runs))
+        Self::of_groups(entries.iter().map(|entry| &*entry.results))
+    }
+
+    fn of_groups(groups: impl ExactSizeIterator<Item = &'a [Score]>) -> Self {
+        let count = groups.len();
+        let weighed = |scores: &'a [Score]| {
+            let weight = 1.0 / (count * scores.chunk_by(is_same_instance).count()) as f64;
+            scores.chunk_by(is_same_instance).map(move |runs| (weight, runs))
         };
-        Self(entries.iter().flat_map(weighed).collect())
+        Self(groups.flat_map(weighed).collect())
     }
 
     pub(crate) fn scores(&self) -> impl Iterator<Item = &'a Score> + Clone {
@@ -137,10 +162,6 @@ impl<'a> Runs<'a> {
 }
 
 impl Entry {
-    pub(crate) fn instances(&self) -> impl Iterator<Item = &[Score]> {
-        self.results.chunk_by(is_same_instance)
-    }
-
     pub(super) fn new(rows: &[Row], scales: &[IntegralScale], target: Percent) -> Self {
         let results: Vec<_> = rows.iter().map(|row| row.score.clone()).collect();
         let per_pass = |time: fn(&Score) -> Seconds| {
@@ -155,10 +176,14 @@ impl Entry {
         let integrals: Option<Vec<f64>> = results.iter().zip(scales).map(integral).collect();
         let conditions = &rows[0].conditions;
         let deviation = mean_deviation(&results);
+        let setting = Setting::of_name(&conditions.solver);
+        let is_timed = results.iter().all(Score::is_timed);
         let entry = Self {
             solver: conditions.solver.clone(),
             settings: conditions.settings.clone(),
-            family: conditions.family.clone(),
+            family: setting.varied.as_ref().unwrap_or(&conditions.family).clone(),
+            setting,
+            is_timed,
             deviation,
             passed: conditions
                 .threshold
@@ -170,7 +195,7 @@ impl Entry {
                 .filter_map(|row| row.conditions.startup_seconds)
                 .min_by(|a, b| a.0.total_cmp(&b.0)),
             peak_memory_bytes: peak_memory(&results),
-            primal_integral: integrals.map(|values| Percent(mean(&values))),
+            primal_integral: integrals.filter(|_| is_timed).map(|values| Percent(mean(&values))),
             results,
             ..Self::default()
         };
@@ -206,9 +231,13 @@ impl Entry {
         let by_seed = runs.by_seed(|score| score.deviation).unwrap_or_default();
         let hittable = runs.scores().filter(|score| score.lower_kind.is_attainable());
         let hits = hittable
+            .clone()
             .map(|score| usize::from(score.deviation.is_some_and(|deviation| deviation.0 <= 0.0)));
-        let mut times: Vec<_> =
-            runs.scores().filter_map(|score| score.seconds_to(target)).collect();
+        let mut times: Vec<_> = runs
+            .scores()
+            .filter(|_| self.is_timed)
+            .filter_map(|score| score.seconds_to(target))
+            .collect();
         times.sort_by(|a, b| a.0.total_cmp(&b.0));
         let count = runs.scores().count();
         Self {
@@ -217,6 +246,11 @@ impl Entry {
             standard_deviation: standard_deviation(&by_seed).map(Percent),
             runs: count,
             failures: runs.scores().filter(|score| score.deviation.is_none()).count(),
+            late: runs.scores().filter(|score| score.verdict == Verdict::Late).count(),
+            possible_hits: hittable.count(),
+            time_exponent: curve::PowerLaw::of_times(runs).map(|fit| fit.exponent),
+            setting: self.setting.clone(),
+            whole_runs: Vec::new(),
             hits: hits.reduce(|sum, hit| sum + hit),
             reached: times.len(),
             seconds_to_target: times.get((count - 1) / 2).copied(),

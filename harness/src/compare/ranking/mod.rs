@@ -1,23 +1,26 @@
 //! A study's results as the field reports them: for each group and over all, each entrant's
 //! figures, its rank, and its place on the Pareto front.
 
-#[cfg(feature = "cli")]
 pub(crate) mod curve;
 mod entry;
 mod lead;
+pub(crate) mod references;
+mod settings;
 mod signed_ranks;
 
 use std::collections::BTreeSet;
 
 use serde::Serialize;
 
-use crate::quantity::Percent;
+use crate::quantity::{Percent, Seconds};
 use crate::record::{Heading, Results, Row};
 use crate::score::Score;
+use crate::verify::Verdict;
 use crate::words::{counted, some_of};
 use entry::IntegralScale;
 pub(crate) use entry::{Entry, Runs};
 use lead::Lead;
+pub(crate) use settings::{Confirmation, Setting};
 pub(crate) use signed_ranks::PairTest;
 
 const DEFAULT_TARGET: Percent = Percent(1.0);
@@ -42,15 +45,32 @@ pub(crate) struct Standings {
     pub(crate) target: Percent,
     /// Each pair of entrants, across the instances.
     pub(crate) tests: Vec<PairTest>,
+    /// What the deviations are measured from, in sentences.
+    pub(crate) references: Vec<String>,
+    pub(crate) at: Vec<AtTime>,
+    pub(crate) confirmations: Vec<Confirmation>,
+    #[serde(skip)]
+    pub(crate) lists_instances: bool,
     /// What a reader should know of how it was measured.
     pub(crate) notes: Vec<String>,
     pub(crate) study: Heading,
     pub(crate) machines: Vec<String>,
 }
 
+/// Each entrant's mean deviation at one time, in the order of entry.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct AtTime {
+    pub(crate) seconds: Seconds,
+    pub(crate) deviations: Vec<Option<Percent>>,
+}
+
 impl Standings {
-    /// Ratios are to the `chosen` entrant.
-    pub(crate) fn new(study: &Results, chosen: usize, target: Option<Percent>) -> Self {
+    /// Ratios are to the `chosen` entrant. Each run counts with what it had at its time limit.
+    pub(crate) fn new(whole: &Results, chosen: usize, target: Option<Percent>) -> Self {
+        let mut study = whole.clone();
+        for row in &mut study.rows {
+            row.score = row.score.at_time_limit();
+        }
         let by_solver = study.groups();
         let target = target.unwrap_or(DEFAULT_TARGET);
         let ranking = |by_solver: &Vec<&[Row]>| {
@@ -60,6 +80,10 @@ impl Standings {
             Ranking { name: conditions.group.clone(), threshold: conditions.threshold, entries }
         };
         let mut groups: Vec<_> = by_solver.iter().map(ranking).collect();
+        let entries = groups.iter_mut().flat_map(|group| &mut group.entries);
+        for (entry, rows) in entries.zip(whole.groups().into_iter().flatten()) {
+            entry.whole_runs = rows.iter().map(|row| row.score.clone()).collect();
+        }
         let entrants = 0..groups[0].entries.len();
         let across = |entrant: usize| {
             Entry::overall(
@@ -77,6 +101,7 @@ impl Standings {
         let are_tours = study.rows[0].score.direction().is_none();
         overall.place(&Lead::of_all(&all), chosen, are_tours);
         let tests = PairTest::of_all(&overall, &all);
+        let references = references::describe(&all);
         for group in &mut groups {
             let runs = (0..group.entries.len())
                 .map(|entrant| Runs::new(std::slice::from_ref(&*group), entrant));
@@ -87,7 +112,11 @@ impl Standings {
             study.rows.iter().map(|row| &*row.conditions.machine).collect();
         Self {
             relative_to: overall.entries[chosen].solver.clone(),
-            notes: notes(study, &by_solver, machines.len()),
+            references,
+            at: Vec::new(),
+            confirmations: Vec::new(),
+            lists_instances: false,
+            notes: notes(&study, &by_solver, machines.len()),
             machines: machines.into_iter().map(str::to_owned).collect(),
             study: study.heading(),
             groups,
@@ -95,6 +124,41 @@ impl Standings {
             target,
             tests,
         }
+    }
+
+    /// Adds the deviations at these `times`, and perhaps the table of instances.
+    pub(crate) fn showing(self, times: &[Seconds], lists_instances: bool) -> Self {
+        let all = self.whole_runs();
+        let at = |&seconds: &Seconds| AtTime {
+            seconds,
+            deviations: all.iter().map(|runs| curve::at(runs, seconds)).collect(),
+        };
+        Self { at: times.iter().map(at).collect(), lists_instances, ..self }
+    }
+
+    /// Each entrant's runs, as they count.
+    pub(crate) fn runs(&self) -> Vec<Runs<'_>> {
+        (0..self.overall.entries.len()).map(|entrant| Runs::new(&self.groups, entrant)).collect()
+    }
+
+    /// Each entrant's runs to their ends, even past the time limit.
+    pub(crate) fn whole_runs(&self) -> Vec<Runs<'_>> {
+        (0..self.overall.entries.len()).map(|entrant| Runs::whole(&self.groups, entrant)).collect()
+    }
+
+    /// For each solver that has several settings, their indices, the best first.
+    pub(crate) fn varied(&self) -> Vec<Vec<usize>> {
+        let solver = |entrant: usize| &self.overall.entries[entrant].setting.varied;
+        let mut all: Vec<Vec<usize>> = Vec::new();
+        for entrant in self.overall.order().into_iter().filter(|&entrant| solver(entrant).is_some())
+        {
+            match all.iter_mut().find(|settings| solver(settings[0]) == solver(entrant)) {
+                Some(settings) => settings.push(entrant),
+                None => all.push(vec![entrant]),
+            }
+        }
+        all.retain(|settings| settings.len() > 1);
+        all
     }
 
     /// The groups, and the overall ranking if it adds anything.
@@ -112,9 +176,9 @@ impl Standings {
         })
     }
 
-    /// Thresholds are shown, but only a bad answer fails a race.
+    /// Only a bad answer fails a race. A late one or a missed threshold does not.
     pub(crate) fn passed(&self) -> bool {
-        self.scores().all(|(_, _, score)| score.is_valid())
+        self.scores().all(|(_, _, score)| score.is_valid() || score.verdict == Verdict::Late)
     }
 }
 
@@ -130,7 +194,10 @@ impl Ranking {
                     || (rival.failures == entry.failures && lead.is_shorter)
             };
             let beats = |(rival, lead): &(&Entry, Lead)| {
-                rival.failures + entry.failures == 0 && lead.dominates()
+                rival.failures + entry.failures == 0
+                    && rival.is_timed
+                    && entry.is_timed
+                    && lead.dominates()
             };
             let winner = rivals()
                 .filter(beats)
@@ -147,7 +214,7 @@ impl Ranking {
                 time_ratio: entry.seconds.0 / base.seconds.0.max(1e-6),
                 memory_ratio: (entry.peak_memory_bytes.zip(base.peak_memory_bytes))
                     .map(|(own, base)| own.0 as f64 / base.0 as f64),
-                pareto: entry.deviation.is_some() && winner.is_none(),
+                pareto: entry.deviation.is_some() && entry.is_timed && winner.is_none(),
                 beaten_by: winner.map(|winner| winner.solver.clone()),
                 beaten_in: winner.map(|winner| winner.seconds.0 / entry.seconds.0.max(1e-6)),
             });
@@ -200,6 +267,11 @@ fn notes(study: &Results, groups: &[Vec<&[Row]>], machines: usize) -> Vec<String
             .any(|row| row.conditions.solver == *name && row.score.has_unverified_trace())
     };
     let unverified: Vec<_> = names.iter().copied().filter(is_unverified).collect();
+    let is_stated = |name: &&str| {
+        let mut rows = study.rows.iter().filter(|row| row.conditions.solver == *name);
+        rows.any(|row| row.score.instances_in_process == 0 && row.score.is_timed())
+    };
+    let stated: Vec<_> = names.iter().copied().filter(is_stated).collect();
     let has_one_seed = study.rows.iter().all(|row| row.score.seed == study.rows[0].score.seed);
     let notes = [
         study.origin.shard.map(|shard| {
@@ -217,6 +289,8 @@ fn notes(study: &Results, groups: &[Vec<&[Row]>], machines: usize) -> Vec<String
                 some_of(&unverified)
             )
         }),
+        (!stated.is_empty())
+            .then(|| format!("The times of {} are as stated, and not measured.", some_of(&stated))),
         (has_one_seed && names.len() > 1)
             .then(|| "One seed cannot tell a small lead from noise; give --seeds.".to_owned()),
     ];

@@ -126,6 +126,7 @@ impl Plan<'_> {
                 .map(|group| definition.solver_of(group).to_owned()),
             threshold,
             tolerance: self.definition.and_then(|group| group.tolerance),
+            time_limit: self.definition.and_then(|group| group.time_limit),
             paths: tool_files(suite)
                 .into_iter()
                 .map(|(_, file)| file)

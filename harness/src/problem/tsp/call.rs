@@ -91,7 +91,11 @@ impl Setup {
                     ..cost
                 },
                 seed: invocation.seed,
-                instances_in_process: invocation.problems.len(),
+                instances_in_process: if invocation.solver.is_stored() {
+                    0
+                } else {
+                    invocation.problems.len()
+                },
                 time_limit: invocation.solver.settings.time_limit,
                 overrun: invocation
                     .solver

@@ -35,9 +35,9 @@ const MOST_PROBE_CITIES: usize = 1000;
 pub(crate) enum Proving {
     /// A proof is tried where a mere bound would make the tour miss its threshold.
     OverThreshold,
-    /// A proof is tried where a loose bound, which nobody has chosen, would make the tour look
-    /// poor.
-    WhereLoose,
+    /// Figures should be true gaps. Unless a bound is chosen, an instance without a published
+    /// length gets the Held–Karp bound, and a proof is tried.
+    WhereUnpublished,
     /// No proof is tried, since only differences count.
     Never,
 }
@@ -66,6 +66,7 @@ pub(crate) fn workloads(groups: Vec<Group>, setup: &Setup, proving: Proving) -> 
             solver: group.solver.clone(),
             threshold: group.threshold,
             tolerance: group.tolerance,
+            time_limit: group.time_limit,
             paths: group.paths.clone(),
             instances: Arc::new(TspInstances::new(group, choice, proving)),
         }
@@ -92,8 +93,20 @@ impl TspInstances {
         Arc::new(Self::new(group, self.choice, self.proving))
     }
 
+    fn seeks_true_gaps(&self) -> bool {
+        self.proving == Proving::WhereUnpublished && self.choice == LowerChoice::Published
+    }
+
     fn lower(&self, index: usize, context: &Context) -> Lower {
-        let find = || context.lower_finder().find(&self.group.problems[index], self.choice);
+        let find = || {
+            let find = |choice| context.lower_finder().find(&self.group.problems[index], choice);
+            let chosen = find(self.choice);
+            if chosen.kind.is_loose() && self.seeks_true_gaps() {
+                std::cmp::max_by_key(chosen, find(LowerChoice::HeldKarp), |lower| lower.length)
+            } else {
+                chosen
+            }
+        };
         *self.lowers[index].chosen.get_or_init(find)
     }
 
@@ -106,8 +119,8 @@ impl TspInstances {
                 !score.lower_kind.is_attainable()
                     && score.deviation.is_none_or(|deviation| deviation > self.group.threshold)
             }
-            Proving::WhereLoose => {
-                score.lower_kind.is_loose() && self.choice == LowerChoice::Published
+            Proving::WhereUnpublished => {
+                !score.lower_kind.is_attainable() && self.seeks_true_gaps()
             }
         };
         if misleads
@@ -125,9 +138,8 @@ impl TspInstances {
         if let Some(optimum) = known.get() {
             return Some(*optimum);
         }
-        let decides_verdict = self.proving == Proving::OverThreshold;
         let problem = &self.group.problems[index];
-        let proven = context.lower_finder().if_optimal(problem, tour, decides_verdict)?;
+        let proven = context.lower_finder().if_optimal(problem, tour)?;
         Some(*known.get_or_init(|| proven))
     }
 }
@@ -228,6 +240,11 @@ impl Instances for TspInstances {
         let instance = &self.group.problems[index].instance;
         let tours = solutions.map(|solution| solution.downcast_ref::<Tour>()).transpose()?;
         Some(views::flaws::compared(tours.map(|tour| Flaws::of(instance, tour)), instance, lower))
+    }
+
+    fn save(&self, index: usize, solution: &Solution, path: &Path) -> Result<()> {
+        let Some(tour) = solution.downcast_ref::<Tour>() else { return Ok(()) };
+        output::replace(path, |file| write_tsplib_tour(file, &self.group.problems[index], tour))
     }
 
     fn keep(&self, index: usize, solutions: Pair<Option<&Solution>>, folder: &Path) -> Result<()> {

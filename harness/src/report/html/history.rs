@@ -141,7 +141,10 @@ fn chart(steps: &[Step<'_>], name: &str, measure: Measure) -> (Chart, Backdrop) 
     };
     let chart = Chart {
         title: format!("{name}: {}", measure.title),
-        x: ("runs, the oldest commit first", Scale::Named(steps.iter().map(tick).collect())),
+        x: (
+            "runs, the oldest commit first".to_owned(),
+            Scale::Named(steps.iter().map(tick).collect()),
+        ),
         series: vec![Series { marks, line: Line::Straight, ..Series::default() }],
         y: measure.axis,
         limit: None,

@@ -107,7 +107,7 @@ fn scaling(record: &Record) -> Option<Chart> {
         .collect();
     (!marks.is_empty()).then(|| Chart {
         title: "each instance of the latest run".to_owned(),
-        x: ("cities", Scale::Logarithmic),
+        x: ("cities".to_owned(), Scale::Logarithmic),
         y: ("seconds", Scale::Logarithmic),
         series: vec![Series { marks, ..Series::default() }],
         limit: None,

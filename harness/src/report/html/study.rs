@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::compare::ranking::{Runs, Standings};
 use crate::report::document::{Table, Text, plain};
-use crate::report::plot::study as charts;
+use crate::report::plot::{parameters, study as charts};
 use crate::report::views::race as views;
 use crate::score::Score;
 use crate::suite::Suite;
@@ -35,15 +35,15 @@ pub(super) struct Instance {
 impl Study {
     /// `number` tells it from the page's other studies.
     pub(super) fn new((number, race): (usize, &Standings)) -> Self {
-        let all: Vec<_> = (0..race.overall.entries.len())
-            .map(|entrant| Runs::new(&race.groups, entrant))
-            .collect();
+        let all = race.runs();
+        let whole = race.whole_runs();
         let id = |instance: usize| format!("study-{number}-{instance}");
         let instance = |index: usize| {
             let runs: Vec<_> = all.iter().map(|runs| runs.0[index].1).collect();
             let Score { instance: name, cities, lower, lower_kind, .. } = &runs[0][0];
             let size = if *cities > 0 { format!("{cities} cities, ") } else { String::new() };
-            let alone: Vec<_> = runs.iter().map(|&runs| Runs(vec![(1.0, runs)])).collect();
+            let alone: Vec<_> =
+                whole.iter().map(|runs| Runs(vec![(1.0, runs.0[index].1)])).collect();
             Instance {
                 id: id(index),
                 name: name.clone(),
@@ -59,11 +59,12 @@ impl Study {
         let counts = [(all.len(), "entrant"), (instances, "instance"), (seeds, "seed")]
             .map(|(count, noun)| counted(count, noun));
         let date: String = race.study.time.chars().take(10).collect();
-        let over_time = charts::over_time(race, "deviation against time", &all);
+        let over_time = charts::over_time(race, "deviation against time", &whole);
         let charts = [
             over_time,
             charts::profile(race, &all),
-            charts::scaling(race, &all, id),
+            charts::deviation_by_size(race, &all),
+            charts::time_by_size(race, &all),
             charts::front(race),
         ];
         Self {
@@ -77,12 +78,17 @@ impl Study {
             speed: views::speed(race),
             tests: views::tests(race),
             groups: has_groups.then(|| views::quality(race, &race.groups)),
-            notes: views::failures(race).into_iter().chain(race.notes.iter().map(plain)).collect(),
+            notes: (race.references.iter().map(plain))
+                .chain(views::confirmations(race))
+                .chain(views::failures(race))
+                .chain(race.notes.iter().map(plain))
+                .collect(),
             key: views::key(race),
             charts: charts
                 .iter()
                 .filter(|chart| chart.series.iter().any(|series| !series.marks.is_empty()))
                 .map(|chart| chart.to_svg())
+                .chain(parameters::charts(race))
                 .collect(),
             instances: (0..instances).into_par_iter().map(instance).collect(),
         }

@@ -7,7 +7,6 @@ pub(crate) enum Scale {
     FromZero,
     Logarithmic,
     /// The axis is logarithmic down to a hundredth, and linear from there through 0.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     Compressed,
     /// Values are indices into these names.
     Named(Vec<String>),

@@ -1,5 +1,7 @@
 //! A small chart, as SVG that stands alone or inside a page.
 
+use std::collections::HashSet;
+
 use askama::Template;
 
 use super::axis::Axis;
@@ -17,8 +19,12 @@ const LEGEND_CHARACTERS: usize = 20;
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
 pub(super) const COLORS: [&str; 7] =
     ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#777777"];
-/// The colour for named series beyond those colours.
+/// The colour for series beyond those colours.
 const MUTED: &str = "#8885";
+
+pub(super) fn color(place: usize) -> &'static str {
+    COLORS.get(place).copied().unwrap_or(MUTED)
+}
 
 struct Margin {
     left: f64,
@@ -48,6 +54,10 @@ pub(crate) struct Series {
     pub(crate) is_dashed: bool,
     /// The name for the legend.
     pub(crate) name: String,
+    /// The place of its colour among the [`COLORS`], if that is not its own place in the chart.
+    pub(crate) color: Option<usize>,
+    /// Whether only its line is drawn.
+    pub(crate) hides_marks: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -61,7 +71,7 @@ pub(crate) enum Line {
 
 pub(crate) struct Chart {
     pub(crate) title: String,
-    pub(crate) x: (&'static str, Scale),
+    pub(crate) x: (String, Scale),
     pub(crate) y: (&'static str, Scale),
     pub(crate) series: Vec<Series>,
     /// A dashed line at this height, and its label.
@@ -136,7 +146,9 @@ impl Layer {
         let [low, high] =
             [0, 1].map(|end| trace(&|mark| if has_band { Some(mark.range?[end]) } else { None }));
         let band = words(low.into_iter().chain(high.into_iter().rev()).collect());
-        if series.line == Line::Steps {
+        if series.hides_marks {
+            series.marks.clear();
+        } else if series.line == Line::Steps {
             series.marks.drain(..series.marks.len().saturating_sub(1));
         }
         let is_crowded = series.marks.len() > 60 && (series.line != Line::None || has_backdrop);
@@ -174,11 +186,9 @@ impl Chart {
                 range: mark.range.map(|ends| ends.map(|end| y.pixel(end))),
                 ..mark.clone()
             });
-            let is_muted = index >= COLORS.len() && !series.name.is_empty();
-            let color = if is_muted { MUTED } else { COLORS[index % COLORS.len()] };
             Layer::new(
                 Series { marks: marks.collect(), name: series.name.clone(), ..*series },
-                color,
+                color(series.color.unwrap_or(index)),
                 !backdrop.plateaus.is_empty(),
             )
         };
@@ -202,10 +212,14 @@ impl Chart {
 }
 
 fn legend(layers: &[Layer]) -> Vec<([f64; 2], &'static str, String)> {
-    let named = layers
+    let mut seen = HashSet::new();
+    let named: Vec<_> = layers
         .iter()
         .rev()
-        .filter(|layer| !layer.series.name.is_empty() && !layer.series.marks.is_empty());
+        .filter(|layer| !layer.series.name.is_empty() && !layer.series.marks.is_empty())
+        .filter(|layer| seen.insert(&layer.series.name))
+        .collect();
+    let named = named.iter();
     let muted = named.clone().filter(|layer| layer.color == MUTED).count();
     let shortened = |name: &str| match name.char_indices().nth(LEGEND_CHARACTERS) {
         Some((end, _)) => format!("{}…", &name[..end]),

@@ -1,26 +1,70 @@
-//! A study's charts. An entrant has the same colour in all, by its place in the ranking.
+//! A study's charts. An entrant has the same colour in all of them, on the page and in a plot.
 
-use super::chart::{Chart, Line, Mark, Scale, Series};
-use crate::compare::ranking::{Runs, Standings, curve};
+use super::chart::{COLORS, Chart, Line, Mark, Scale, Series};
+use crate::compare::ranking::curve::{self, PowerLaw};
+use crate::compare::ranking::{Runs, Standings};
 use crate::quantity::{Percent, Seconds};
 use crate::score::Score;
 
 const TIME: (&str, Scale) = ("seconds", Scale::Logarithmic);
-const DEVIATION: (&str, Scale) = ("deviation, %", Scale::Compressed);
+pub(super) const DEVIATION: (&str, Scale) = ("deviation, %", Scale::Compressed);
+
+/// The entrants that share each colour, and its name. While there are colours enough, each entrant
+/// has its own. Otherwise the settings of one program share one, and the best programs come first.
+pub(super) fn by_color(race: &Standings) -> Vec<(&str, Vec<usize>)> {
+    let entries = &race.overall.entries;
+    if entries.len() <= COLORS.len() {
+        return entries
+            .iter()
+            .enumerate()
+            .map(|(index, entry)| (&*entry.solver, vec![index]))
+            .collect();
+    }
+    let name = |entrants: Vec<usize>| {
+        let first = &entries[entrants[0]];
+        (if entrants.len() == 1 { &*first.solver } else { &*first.family }, entrants)
+    };
+    by_family(race).into_iter().map(name).collect()
+}
+
+/// The settings of each program in the order of entry, and the best program first.
+pub(super) fn by_family(race: &Standings) -> Vec<Vec<usize>> {
+    let entries = &race.overall.entries;
+    let mut families: Vec<Vec<usize>> = Vec::new();
+    for entrant in race.overall.order() {
+        if !families.iter().any(|family| family.contains(&entrant)) {
+            let is_kin = |&other: &usize| entries[other].family == entries[entrant].family;
+            families.push((0..entries.len()).filter(is_kin).collect());
+        }
+    }
+    families
+}
+
+pub(super) fn color_of(race: &Standings, entrant: usize) -> Option<usize> {
+    by_color(race).iter().position(|(_, entrants)| entrants.contains(&entrant))
+}
 
 /// The entrants' series, by rank. `draw` gets each entrant's index and name.
-fn by_rank(race: &Standings, draw: impl Fn(usize, &str) -> Series) -> Vec<Series> {
+pub(super) fn by_rank(race: &Standings, draw: impl Fn(usize, &str) -> Series) -> Vec<Series> {
+    let colors = by_color(race);
     let named = |entrant: usize| {
-        let name = &race.overall.entries[entrant].solver;
-        Series { name: name.clone(), ..draw(entrant, name) }
+        let color = colors.iter().position(|(_, entrants)| entrants.contains(&entrant));
+        let name = color.map_or("", |color| colors[color].0).to_owned();
+        Series { name, color, ..draw(entrant, &race.overall.entries[entrant].solver) }
     };
     race.overall.order().into_iter().map(named).collect()
 }
 
+fn logarithmic(label: &str) -> (String, Scale) {
+    (label.to_owned(), Scale::Logarithmic)
+}
+
 /// The chart of deviation over time. `all` has each entrant's runs.
 pub(crate) fn over_time(race: &Standings, title: &str, all: &[Runs<'_>]) -> Chart {
+    let ends = all.iter().flat_map(Runs::scores).filter(|score| score.is_valid());
+    let horizon = Seconds(ends.map(|score| score.seconds.0).fold(0.0, f64::max));
     let series = by_rank(race, |entrant, name| {
-        let steps = curve::over_time(&all[entrant]);
+        let steps = curve::over_time(&all[entrant], horizon);
         let mut marks: Vec<_> = steps
             .iter()
             .map(|step| Mark {
@@ -36,9 +80,10 @@ pub(crate) fn over_time(race: &Standings, title: &str, all: &[Runs<'_>]) -> Char
         let is_dashed = all[entrant].scores().any(Score::has_unverified_trace);
         Series { marks, line: Line::Steps, is_dashed, ..Series::default() }
     });
-    Chart { title: title.to_owned(), x: TIME, y: DEVIATION, series, limit: None }
+    Chart { title: title.to_owned(), x: logarithmic("seconds"), y: DEVIATION, series, limit: None }
 }
 
+#[cfg(feature = "cli")]
 pub(crate) fn profile(race: &Standings, all: &[Runs<'_>]) -> Chart {
     let excesses = curve::profile(all);
     let instances = all[0].0.len();
@@ -55,48 +100,61 @@ pub(crate) fn profile(race: &Standings, all: &[Runs<'_>]) -> Chart {
     });
     Chart {
         title: "performance profile".to_owned(),
-        x: ("length above the best entrant's, %", Scale::Compressed),
+        x: ("length above the best entrant's, %".to_owned(), Scale::Compressed),
         y: ("instances within that, %", Scale::FromZero),
         series,
         limit: None,
     }
 }
 
-/// `link` gives the id of an instance's part of the page.
-pub(crate) fn scaling(race: &Standings, all: &[Runs<'_>], link: impl Fn(usize) -> String) -> Chart {
+pub(crate) fn deviation_by_size(race: &Standings, all: &[Runs<'_>]) -> Chart {
     let series = by_rank(race, |entrant, name| {
-        let mark = |(index, (_, runs)): (usize, &(f64, &[Score]))| {
-            let time = Seconds(
-                runs.iter().map(|score| score.seconds).sum::<Seconds>().0 / runs.len() as f64,
-            );
-            let tip = format!("{name} on {}: {time}", runs[0].instance);
-            let mark = Mark {
-                x: runs[0].cities as f64,
-                y: time.0,
-                tip,
-                link: Some(format!("#{}", link(index))),
-                ..Mark::default()
-            };
-            runs.iter()
-                .all(|score| {
-                    score.is_valid() && score.instances_in_process == 1 && score.cities > 0
-                })
-                .then_some(mark)
+        let mark = |(size, deviation): (usize, f64)| Mark {
+            x: size as f64,
+            y: deviation,
+            tip: format!("{name} on {size} cities: {}", Percent(deviation)),
+            ..Mark::default()
         };
+        let means = curve::by_size(&all[entrant], |score| Some(score.deviation?.0));
         Series {
-            marks: all[entrant].0.iter().enumerate().filter_map(mark).collect(),
+            marks: means.into_iter().map(mark).collect(),
+            line: Line::Straight,
             ..Series::default()
         }
     });
-    Chart {
-        title: "time against size".to_owned(),
-        x: ("cities", Scale::Logarithmic),
-        y: TIME,
-        series,
-        limit: None,
-    }
+    let title = "deviation against size".to_owned();
+    Chart { title, x: logarithmic("cities"), y: DEVIATION, series, limit: None }
 }
 
+/// Each entrant's times, and the power of the size that fits them.
+pub(crate) fn time_by_size(race: &Standings, all: &[Runs<'_>]) -> Chart {
+    let times = |entrant: usize| {
+        curve::by_size(&all[entrant], |score| {
+            (score.is_valid() && score.is_timed()).then_some(score.seconds.0)
+        })
+    };
+    let mut series = by_rank(race, |entrant, name| {
+        let mark = |(size, time): (usize, f64)| Mark {
+            x: size as f64,
+            y: time,
+            tip: format!("{name} on {size} cities: {}", Seconds(time)),
+            ..Mark::default()
+        };
+        Series { marks: times(entrant).into_iter().map(mark).collect(), ..Series::default() }
+    });
+    series.extend(by_rank(race, |entrant, _| {
+        let fit = PowerLaw::of_times(&all[entrant]);
+        let mark = |(size, _): (usize, f64)| {
+            Some(Mark { x: size as f64, y: fit?.time_at(size).0, ..Mark::default() })
+        };
+        let marks = times(entrant).into_iter().filter_map(mark).collect();
+        Series { marks, line: Line::Straight, hides_marks: true, ..Series::default() }
+    }));
+    let title = "time against size".to_owned();
+    Chart { title, x: logarithmic("cities"), y: TIME, series, limit: None }
+}
+
+#[cfg(feature = "cli")]
 pub(crate) fn front(race: &Standings) -> Chart {
     let series = by_rank(race, |entrant, name| {
         let entry = &race.overall.entries[entrant];
@@ -107,7 +165,16 @@ pub(crate) fn front(race: &Standings) -> Chart {
             tip: format!("{name}: {deviation} in {}", entry.seconds),
             ..Mark::default()
         };
-        Series { marks: entry.deviation.map(mark).into_iter().collect(), ..Series::default() }
+        Series {
+            marks: entry.deviation.filter(|_| entry.is_timed).map(mark).into_iter().collect(),
+            ..Series::default()
+        }
     });
-    Chart { title: "answers against time".to_owned(), x: TIME, y: DEVIATION, series, limit: None }
+    Chart {
+        title: "answers against time".to_owned(),
+        x: logarithmic("seconds"),
+        y: DEVIATION,
+        series,
+        limit: None,
+    }
 }

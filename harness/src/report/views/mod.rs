@@ -6,6 +6,7 @@ mod explanation;
 pub(crate) mod flaws;
 mod gate;
 pub(crate) mod race;
+mod race_instances;
 #[cfg(feature = "cli")]
 mod tours;
 

@@ -1,9 +1,8 @@
-use crate::compare::ranking::{Entry, PairTest, Ranking, Standings};
+use crate::compare::ranking::{Confirmation, Entry, PairTest, Ranking, Standings, references};
 use crate::quantity::Percent;
-#[cfg(feature = "cli")]
-use crate::quantity::Seconds;
 use crate::report::document::{Block, Table, Text, optional, plain};
 use crate::score::Score;
+use crate::suite::LowerKind;
 use crate::words::counted;
 
 /// Of more pairs than this, a table shows only neighbours in the ranking.
@@ -14,11 +13,16 @@ const LEAST_TESTED: usize = 6;
 const THREADED: f64 = 1.2;
 
 pub(crate) fn race(race: &Standings) -> Vec<Block> {
-    let has_groups = race.groups.len() > 1;
-    let mut blocks: Vec<_> =
-        has_groups.then(|| Block::Table(quality(race, &race.groups))).into_iter().collect();
+    let mut blocks = vec![Block::List(race.references.iter().map(plain).collect())];
+    if race.lists_instances {
+        blocks.extend(super::race_instances::tables(race).into_iter().map(Block::Table));
+    } else if race.groups.len() > 1 {
+        blocks.push(Block::Table(quality(race, &race.groups)));
+    }
     blocks.extend([
         Block::Table(quality(race, std::slice::from_ref(&race.overall))),
+        Block::List(confirmations(race)),
+        Block::Table(at_times(race)),
         Block::Table(speed(race)),
         Block::Table(tests(race)),
         Block::List(failures(race)),
@@ -27,59 +31,70 @@ pub(crate) fn race(race: &Standings) -> Vec<Block> {
     blocks
 }
 
+/// The same without the columns of words, which a paper has no use for.
+pub(crate) fn for_a_paper(standings: &Standings) -> Vec<Block> {
+    let without_words = |block| match block {
+        Block::Table(table) => Block::Table(table.without(&["threshold", "Pareto front"])),
+        other => other,
+    };
+    race(standings).into_iter().map(without_words).collect()
+}
+
 /// The field's table: for each of the `rankings`, the best entrant first.
 pub(crate) fn quality(race: &Standings, rankings: &[Ranking]) -> Table {
-    let titles = [
-        "file",
-        ">rank",
-        "solver",
+    let mut parameters: Vec<&str> = Vec::new();
+    for (name, _) in race.overall.entries.iter().flat_map(|entry| &entry.setting.parameters) {
+        if !parameters.contains(&name.as_str()) {
+            parameters.push(name);
+        }
+    }
+    let figures = [
         ">best",
         ">mean",
         ">worst",
         ">sd",
         ">hits",
         ">failures",
+        ">late",
         ">time",
         ">CPU",
         "threshold",
         "Pareto front",
     ];
+    let titles = [&["file", "from", ">rank", "solver"], &parameters[..], &figures].concat();
     let is_threaded =
         race.overall.entries.iter().any(|entry| entry.cpu_seconds.0 > THREADED * entry.seconds.0);
+    let kinds_differ = references::kinds(race.scores().map(|(_, _, score)| score)).len() > 1;
     let row = |ranking: &Ranking, entry: &Entry| {
-        let place = &entry.place;
-        let is_sound = entry.failures == 0;
         let over_seeds = |figure: Option<Percent>| optional(entry.standard_deviation.and(figure));
-        let threshold =
-            ranking.threshold.map_or(String::new(), |percent| format!(" {}%", percent.0));
-        let verdict = |passed| {
-            Text::judged(format!("{}{threshold}", if passed { "meets" } else { "misses" }), passed)
+        let of_all_runs = |count: usize| match count {
+            0 => plain("-"),
+            _ => Text::judged(format!("{count}/{}", entry.runs), false),
         };
-        vec![
+        let kinds = references::kinds(entry.results.iter());
+        let kinds: Vec<_> = kinds.into_iter().map(LowerKind::in_words).collect();
+        let solver = entry.setting.varied.as_ref().unwrap_or(&entry.solver);
+        let names = [
             optional((rankings.len() > 1).then_some(&ranking.name)),
-            plain(place.rank),
-            if is_sound { plain(&entry.solver) } else { Text::judged(&entry.solver, false) },
+            optional((rankings.len() > 1 && kinds_differ).then(|| kinds.join(", "))),
+            plain(entry.place.rank),
+            if entry.failures == 0 { plain(solver) } else { Text::judged(solver, false) },
+        ];
+        let values = parameters.iter().map(|name| optional(entry.setting.value(name)));
+        let figures = [
             over_seeds(entry.best),
             optional(entry.deviation),
             over_seeds(entry.worst),
             optional(entry.standard_deviation.map(|spread| format!("{:.3}", spread.0))),
-            optional(entry.hits.map(|hits| format!("{hits}/{}", entry.runs))),
-            if is_sound {
-                plain("-")
-            } else {
-                Text::judged(format!("{}/{}", entry.failures, entry.runs), false)
-            },
-            plain(entry.seconds),
-            optional(is_threaded.then_some(entry.cpu_seconds)),
-            entry.passed.map_or_else(|| plain("-"), verdict),
-            match place.beaten_by.as_ref().zip(place.beaten_in) {
-                Some((winner, share)) if share < 1.0 => {
-                    plain(format!("beaten by {winner} in {share:.3}"))
-                }
-                Some((winner, _)) => plain(format!("beaten by {winner}")),
-                None => Text::judged(if place.pareto { "on it" } else { "FAIL" }, place.pareto),
-            },
-        ]
+            optional(entry.hits.map(|hits| format!("{hits}/{}", entry.possible_hits))),
+            of_all_runs(entry.failures - entry.late),
+            of_all_runs(entry.late),
+            optional(entry.is_timed.then_some(entry.seconds)),
+            optional((is_threaded && entry.is_timed).then_some(entry.cpu_seconds)),
+            threshold(ranking, entry),
+            pareto_front(entry),
+        ];
+        names.into_iter().chain(values).chain(figures).collect()
     };
     let rows = rankings.iter().flat_map(|ranking| {
         ranking.order().into_iter().map(move |entrant| row(ranking, &ranking.entries[entrant]))
@@ -94,6 +109,61 @@ pub(crate) fn quality(race: &Standings, rankings: &[Ranking]) -> Table {
     ])
 }
 
+fn threshold(ranking: &Ranking, entry: &Entry) -> Text {
+    let Some(passed) = entry.passed else { return plain("-") };
+    let threshold = ranking.threshold.map_or(String::new(), |percent| format!(" {}%", percent.0));
+    Text::judged(format!("{}{threshold}", if passed { "meets" } else { "misses" }), passed)
+}
+
+fn pareto_front(entry: &Entry) -> Text {
+    let place = &entry.place;
+    match place.beaten_by.as_ref().zip(place.beaten_in) {
+        Some((winner, share)) if share < 1.0 => plain(format!("beaten by {winner} in {share:.3}")),
+        Some((winner, _)) => plain(format!("beaten by {winner}")),
+        None if place.pareto => Text::judged("on it", true),
+        None if entry.failures > entry.late => Text::judged("FAIL", false),
+        None => plain("-"),
+    }
+}
+
+/// What is known of the best setting of each solver that has several.
+pub(crate) fn confirmations(race: &Standings) -> Vec<Text> {
+    let sentence = |settings: &Vec<usize>| {
+        let winner = &race.overall.entries[settings[0]].solver;
+        let best = format!("{winner} is the best of {} settings", settings.len());
+        let Some(found) = race.confirmations.iter().find(|found| found.winner == *winner) else {
+            return plain(format!(
+                "{best}, which may be luck. Only a whole race tries it on fresh trials."
+            ));
+        };
+        let Confirmation { against, trials, failures, lead, interval, is_confirmed, .. } = found;
+        let lead = match lead.zip(*interval) {
+            Some((lead, [low, high])) => format!("is {lead} (95% interval: {low} to {high})"),
+            None => "cannot be measured".to_owned(),
+        };
+        let failures = match failures {
+            [0, 0] => String::new(),
+            [own, other] => format!("; it had no result in {own}, and the other in {other}"),
+        };
+        let verdict =
+            if *is_confirmed { "and that is confirmed" } else { "but that is not confirmed" };
+        plain(format!(
+            "{best}, {verdict}. On {trials} fresh trials, its lead over {against} {lead}{failures}."
+        ))
+    };
+    race.varied().iter().map(sentence).collect()
+}
+
+fn at_times(race: &Standings) -> Table {
+    let times: Vec<_> = race.at.iter().map(|at| format!(">at {} s", at.seconds.0)).collect();
+    let titles: Vec<_> = ["solver"].into_iter().chain(times.iter().map(String::as_str)).collect();
+    let row = |entrant: usize| {
+        let deviations = race.at.iter().map(|at| optional(at.deviations[entrant]));
+        [plain(&race.overall.entries[entrant].solver)].into_iter().chain(deviations).collect()
+    };
+    Table::new(&titles, race.overall.order().into_iter().filter(|_| !times.is_empty()).map(row))
+}
+
 pub(crate) fn speed(race: &Standings) -> Table {
     let titles = [
         "solver",
@@ -101,23 +171,26 @@ pub(crate) fn speed(race: &Standings) -> Table {
         ">to target",
         ">reached",
         ">integral",
+        ">exponent",
         ">memory",
         ">length ×",
         ">time ×",
         ">memory ×",
     ];
+    let mut entries = race.overall.entries.iter();
+    let is_base_timed = entries.any(|entry| entry.solver == race.relative_to && entry.is_timed);
     let row = |entry: &Entry| {
-        let if_sound = |words: String| optional(entry.deviation.and(Some(words)));
-
+        let has_ratio = entry.deviation.is_some() && entry.is_timed && is_base_timed;
         vec![
             plain(&entry.solver),
             optional(entry.startup_seconds),
             optional(entry.seconds_to_target),
             optional((entry.reached > 0).then(|| format!("{}/{}", entry.reached, entry.runs))),
             optional(entry.primal_integral.map(|integral| format!("{:.3}", integral.0))),
+            optional(entry.time_exponent.map(|exponent| format!("{exponent:.2}"))),
             optional(entry.peak_memory_bytes),
             optional(entry.place.length_ratio.map(|ratio| format!("{ratio:.5}"))),
-            if_sound(format!("{:.2}", entry.place.time_ratio)),
+            optional(has_ratio.then(|| format!("{:.2}", entry.place.time_ratio))),
             optional(entry.place.memory_ratio.map(|ratio| format!("{ratio:.2}"))),
         ]
     };
@@ -176,8 +249,11 @@ pub(crate) fn failures(race: &Standings) -> Vec<Text> {
 pub(crate) fn key(race: &Standings) -> String {
     let overall =
         if race.groups.len() > 1 { " Over all files, times are geometric means." } else { "" };
+    let has_exponent = race.overall.entries.iter().any(|entry| entry.time_exponent.is_some());
+    let exponent =
+        if has_exponent { " Time grows as the number of cities to the exponent." } else { "" };
     format!(
-        "A lead within the noise is a tie. Beaten means that another is as short, in that share of the time. The target is {}%. Ratios are to {}.{overall}",
+        "A lead within the noise is a tie. Beaten means that another is as short, in that share of the time. The target is {}%. Ratios are to {}.{overall}{exponent}",
         race.target.0, race.relative_to
     )
 }
@@ -207,9 +283,7 @@ pub(crate) fn instance(race: &Standings, runs: &[&[Score]]) -> Table {
             optional(figure(|values| values.iter().copied().reduce(f64::min))),
             failed.map_or_else(|| optional(mean), |score| Text::judged(score.verdict, false)),
             optional(figure(|values| values.iter().copied().reduce(f64::max))),
-            plain(Seconds(
-                runs.iter().map(|score| score.seconds).sum::<Seconds>().0 / runs.len() as f64,
-            )),
+            optional(super::race_instances::mean_time(runs)),
         ];
         (mean.map_or(f64::INFINITY, |percent| percent.0), cells)
     };

@@ -1,16 +1,20 @@
 //! A function in the caller's process.
 
+use std::num::NonZeroUsize;
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::time::Instant;
 
 use tourgate_solver::Instance;
 
-use super::Executor;
+use super::{Executor, in_batches};
 use crate::error::Result;
 use crate::monitor::Monitor;
+use crate::platform::Host;
 use crate::quantity::Seconds;
 use crate::run::{Attempt, Choice, Failure, Files, Invocation, Reply};
+use crate::suite::Group;
 
 #[derive(Clone, Debug)]
 pub(in crate::run) struct Function {
@@ -18,6 +22,8 @@ pub(in crate::run) struct Function {
     pub(in crate::run) index: usize,
     /// The file that defines it, by which a resumed run knows it.
     pub(in crate::run) file: Option<PathBuf>,
+    /// How many instances it takes at once, if it takes a batch.
+    pub(in crate::run) batch: Option<NonZeroUsize>,
 }
 
 impl Executor for Function {
@@ -35,6 +41,10 @@ impl Executor for Function {
 
     fn flag(&self) -> &'static str {
         "--function"
+    }
+
+    fn batches(&self, group: &Group, _: &Host) -> Vec<Range<usize>> {
+        in_batches(group, self.batch)
     }
 }
 
@@ -67,7 +77,7 @@ impl<'a> Functions<'a> {
     ) -> Choice {
         let index =
             self.add(move |call| Reply::from_order(solver(&call.problems[0].instance, call.seed)));
-        Choice::Function { index, name: name.to_owned(), file: None }
+        Choice::Function { index, name: name.to_owned(), file: None, batch: None }
     }
 
     /// Adds a solver of a problem of the user's own.
@@ -77,7 +87,7 @@ impl<'a> Functions<'a> {
         solver: impl FnMut(&str, u64) -> Result<String, String> + 'a,
     ) -> Choice {
         self.0.push(Callable::OfText(Box::new(solver)));
-        Choice::Function { index: self.0.len() - 1, name: name.to_owned(), file: None }
+        Choice::Function { index: self.0.len() - 1, name: name.to_owned(), file: None, batch: None }
     }
 
     pub(in crate::run) fn call_on_text(&mut self, index: usize, files: Files<'_>) -> Attempt {
@@ -111,11 +121,13 @@ fn timed(timeout: Seconds, function: impl FnOnce() -> Reply) -> Attempt {
     let returned = catch_unwind(AssertUnwindSafe(function));
     let seconds = Seconds::from(start.elapsed());
     let reply = match returned {
-        Ok(Reply::Order { .. } | Reply::Bytes(_)) if seconds > timeout => Reply::Failed(
-            Failure::TimeLimit,
-            format!("it took {seconds}, over the timeout of {} s", timeout.0),
-            None,
-        ),
+        Ok(Reply::Order { .. } | Reply::Each(_) | Reply::Bytes(_)) if seconds > timeout => {
+            Reply::Failed(
+                Failure::TimeLimit,
+                format!("it took {seconds}, over the timeout of {} s", timeout.0),
+                None,
+            )
+        }
         Ok(reply) => reply,
         Err(panic) => {
             let words = panic.downcast_ref::<String>().map(String::as_str);

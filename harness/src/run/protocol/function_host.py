@@ -32,7 +32,7 @@ HINTS = {
 SEED_NAMES = {"seed", "random_state", "random_seed", "rng_seed"}
 SIZE_NAMES = {"n", "size", "dimension", "num_cities", "n_cities", "num_nodes", "n_nodes"}
 TIME_NAMES = {"time_limit", "max_time", "max_processing_time", "duration_seconds"}
-TOUR_NAMES = ["tour", "route", "path", "order", "permutation"]
+TOUR_NAMES = ["tour", "route", "path", "order", "permutation", "tours", "actions"]
 LENGTH_NAMES = ["length", "distance", "cost", "tour_length", "total_distance"]
 # A longer tuple is a tour, and no result with several parts.
 MOST_PARTS = 5
@@ -57,19 +57,20 @@ class Harness:
 class Instance:
     """Has what ``tourgate.Instance`` has, for a project that has not installed that package."""
 
-    def __init__(self, request: dict[str, Any], harness: Harness) -> None:
-        self.name, self.metric, self.symmetric = request["name"], request["metric"], request["symmetric"]
-        self.ends = request["ends"] and tuple(request["ends"])
-        self._cities: int = request["cities"]
-        self._are_whole, self._harness = request["whole_distances"], harness
-        self._points = harness.floats(request["values"])
+    def __init__(self, index: int, facts: dict[str, Any], harness: Harness) -> None:
+        self.name, self.metric, self.symmetric = facts["name"], facts["metric"], facts["symmetric"]
+        self.ends = facts["ends"] and tuple(facts["ends"])
+        self._cities: int = facts["cities"]
+        self._are_whole = facts["whole_distances"]
+        self._index, self._harness = index, harness
+        self._points = harness.floats(facts["values"])
 
     def __len__(self) -> int:
         return self._cities
 
     @cached_property
     def _distances(self) -> bytes:
-        self._harness.send("matrix")
+        self._harness.send({"matrix": self._index})
         return self._harness.floats(len(self) ** 2)
 
     @cached_property
@@ -95,6 +96,10 @@ class Instance:
         width = len(flat) // len(self)
         rows = [flat[start : start + width] for start in range(0, len(flat), width)]
         return [tuple(row) for row in rows] if kind == "points" else rows
+
+
+def has_points(request: dict[str, Any]) -> bool:
+    return all(facts["values"] for facts in request["instances"])
 
 
 def has_numpy() -> bool:
@@ -139,7 +144,7 @@ class Function:
     def forms(self, request: dict[str, Any]) -> list[str]:
         """Those to try, the likeliest first."""
         kind, _, container = (request["takes"] or self.hinted_kind() or "").partition("-")
-        kinds = [kind] if kind else ["points", "matrix", "instance"][0 if request["values"] else 1 :]
+        kinds = [kind] if kind else ["points", "matrix", "instance"][0 if has_points(request) else 1 :]
         usual = ["array", "list"] if "numpy" in sys.modules else ["list", "array"]
         containers = [container] if container else usual
         forms = []
@@ -151,19 +156,24 @@ class Function:
         return [request["form"], *forms] if request["form"] and not request["takes"] else forms
 
     def arguments(
-        self, form: str, instance: Instance, request: dict[str, Any]
+        self, form: str, instances: list[Instance], request: dict[str, Any]
     ) -> tuple[list[Any], dict[str, Any]]:
         kind, _, container = form.partition("-")
-        if kind == "points" and not request["values"]:
+        if kind == "points" and not has_points(request):
             raise ValueError("the function takes points, and this instance has only distances")
-        data = instance if kind == "instance" else instance.table(kind, as_array=container == "array")
+        as_array = container == "array"
+        data: Any = [each if kind == "instance" else each.table(kind, as_array) for each in instances]
+        if not request["is_batch"]:
+            data = data[0]
+        elif as_array:
+            data = importlib.import_module("numpy").stack(data)
         positional, keywords = [], {}
         for parameter in self.parameters:
             is_required = parameter.default is parameter.empty and parameter.kind != parameter.VAR_POSITIONAL
             if parameter is self.data:
                 value = data
             elif parameter.name in SIZE_NAMES and is_required:
-                value = len(instance)
+                value = len(instances[0])
             elif parameter.name in TIME_NAMES and request["time_limit"] is not None:
                 value = request["time_limit"]
             elif parameter.name in SEED_NAMES or (is_required and kind == "instance"):
@@ -221,6 +231,18 @@ def read_tour(returned: Any, instance: Instance) -> list[int] | None:
     return next(whole, max(readings, key=len, default=None))
 
 
+def read_batch(returned: Any, instances: list[Instance]) -> list[list[int]] | None:
+    """A tour for each instance, out of a list or an array of them, or a tuple that holds one."""
+    readings = []
+    for part in candidates(returned):
+        with contextlib.suppress(TypeError):
+            rows = part.tolist() if hasattr(part, "tolist") else list(part)
+            orders = [read_tour(row, instance) for row, instance in zip(rows, instances)]
+            if len(rows) == len(instances) and any(orders):
+                readings.append([order or [] for order in orders])
+    return max(readings, key=lambda orders: sum(map(is_tour, orders, instances)), default=None)
+
+
 def read_cities(listed: list[Any], instance: Instance) -> list[int]:
     if listed and len(listed) >= len(instance) and hasattr(listed[0], "__len__"):
         # The points themselves, in visiting order.
@@ -254,34 +276,38 @@ def places_of(error: BaseException) -> str:
     return places and f"; traceback: {places}"
 
 
-def attempt(function: Function, form: str, instance: Instance, request: dict[str, Any]) -> dict[str, Any]:
+def attempt(function: Function, form: str, instances: list[Instance], request: dict[str, Any]) -> dict[str, Any]:
     # Most functions have no parameter for a seed, and draw from these.
     random.seed(request["seed"])
     if "numpy" in sys.modules:
         importlib.import_module("numpy.random").seed(request["seed"] % 2**32)
     reply: dict[str, Any] = {"seconds": 0, "cpu_seconds": 0}
     try:
-        positional, keywords = function.arguments(form, instance, request)
+        positional, keywords = function.arguments(form, instances, request)
         cpu_start = cpu_time()
         start = time.perf_counter()
         returned = evaluated(function.call(*positional, **keywords))
         reply = {"seconds": time.perf_counter() - start, "cpu_seconds": max(0, cpu_time() - cpu_start)}
-        order = read_tour(returned, instance)
+        if request["is_batch"]:
+            orders = read_batch(returned, instances)
+        else:
+            order = read_tour(returned, instances[0])
+            orders = None if order is None else [order]
     except (Exception, SystemExit) as error:
         given = "" if request["form"] else f" when it was given the {form.replace('-', ' as one ')}"
         return {**reply, "raised": f"it raised {type(error).__name__}: {error}{given}{places_of(error)}"}
-    if order is None:
-        return {
-            **reply,
-            "unreadable": f"it returned {type(returned).__name__}, which holds no list of cities",
-        }
+    if orders is None:
+        each = f" for each of {len(instances)} instances" if request["is_batch"] else ""
+        lack = f"it returned {type(returned).__name__}, which holds no list of cities{each}"
+        return {**reply, "unreadable": lack}
+    are_tours = all(map(is_tour, orders, instances))
     # On a few cities, the wrong form can give a tour too.
-    is_telling = is_tour(order, instance) and len(instance) > 3
+    is_telling = are_tours and len(instances[0]) > 3
     return {
         **reply,
-        "order": order,
-        "claims": claimed_lengths(returned),
-        "is_tour": is_tour(order, instance),
+        "orders": orders,
+        "claims": [] if request["is_batch"] else claimed_lengths(returned),
+        "is_tour": are_tours,
         "form": form if is_telling else None,
     }
 
@@ -343,11 +369,11 @@ def main() -> None:
     harness.send("ready")
     for line in harness.input:
         request = json.loads(line)
-        instance = Instance(request, harness)
+        instances = [Instance(index, facts, harness) for index, facts in enumerate(request["instances"])]
         shorten_logs()
         replies = []
         for form in function.forms(request):
-            replies.append(attempt(function, form, instance, request))
+            replies.append(attempt(function, form, instances, request))
             if replies[-1].get("is_tour"):
                 break
         reply = replies[-1] if replies[-1].get("is_tour") else replies[0]

@@ -7,7 +7,9 @@ mod function;
 mod judge_command;
 mod peer;
 mod python;
+mod stored_tours;
 
+use std::num::NonZeroUsize;
 use std::ops::Range;
 
 use tourgate_solver::{Instance, Length};
@@ -31,6 +33,8 @@ pub(crate) use function::Functions;
 pub(super) use judge_command::JudgeCommand;
 pub(super) use peer::{Peer, PeerSolver};
 pub(super) use python::{PythonFunction, split_function};
+pub(super) use stored_tours::StoredTours;
+pub(crate) use stored_tours::kept_tour;
 
 #[derive(Clone, Debug)]
 pub(super) enum Protocol {
@@ -40,6 +44,7 @@ pub(super) enum Protocol {
     File(FileCommand),
     Python(PythonFunction),
     Function(Function),
+    Stored(StoredTours),
 }
 
 /// What the harness needs of a protocol.
@@ -105,6 +110,7 @@ impl Protocol {
             Self::File(executor) => executor,
             Self::Python(executor) => executor,
             Self::Function(executor) => executor,
+            Self::Stored(executor) => executor,
         }
     }
 
@@ -113,7 +119,11 @@ impl Protocol {
             Self::Judge(JudgeCommand(command)) | Self::File(FileCommand { command, .. }) => {
                 Some(command)
             }
-            Self::BuiltIn(_) | Self::Peer(_) | Self::Python(_) | Self::Function(_) => None,
+            Self::BuiltIn(_)
+            | Self::Peer(_)
+            | Self::Python(_)
+            | Self::Function(_)
+            | Self::Stored(_) => None,
         }
     }
 
@@ -123,7 +133,7 @@ impl Protocol {
             | Self::Judge(JudgeCommand(Command { program, .. }))
             | Self::File(FileCommand { command: Command { program, .. }, .. })
             | Self::Python(PythonFunction { program, .. }) => Some(program),
-            Self::BuiltIn(_) | Self::Function(_) => None,
+            Self::BuiltIn(_) | Self::Function(_) | Self::Stored(_) => None,
         }
     }
 
@@ -134,11 +144,25 @@ impl Protocol {
             | Self::Judge(JudgeCommand(Command { program, .. }))
             | Self::File(FileCommand { command: Command { program, .. }, .. }) => Some(program),
             Self::Python(function) => Some(function.restart()),
-            Self::BuiltIn(_) | Self::Function(_) => None,
+            Self::BuiltIn(_) | Self::Function(_) | Self::Stored(_) => None,
         }
     }
 }
 
 fn singly(problems: Range<usize>) -> Vec<Range<usize>> {
     problems.map(|index| index..index + 1).collect()
+}
+
+/// Batches of at most this `size`. The instances of one have equally many cities, so that they
+/// make one array.
+fn in_batches(group: &Group, size: Option<NonZeroUsize>) -> Vec<Range<usize>> {
+    let alike = group.problems.chunk_by(|a, b| a.instance.cities() == b.instance.cities());
+    let mut end = 0;
+    let batches = alike.flat_map(|alike| alike.chunks(size.map_or(1, NonZeroUsize::get)));
+    batches
+        .map(|batch| {
+            end += batch.len();
+            end - batch.len()..end
+        })
+        .collect()
 }

@@ -14,6 +14,8 @@
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufRead, BufReader, ErrorKind};
 use std::net::{Ipv4Addr, TcpListener, TcpStream};
+use std::num::NonZeroUsize;
+use std::ops::Range;
 use std::path::Path;
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, OnceLock};
@@ -25,16 +27,16 @@ use serde_json::json;
 use tempfile::TempDir;
 use tourgate_solver::{Instance, Route};
 
-use super::{Executor, Functions};
+use super::{Executor, Functions, in_batches};
 use crate::error::{IoContext, Result};
-use crate::instance::portable;
+use crate::instance::{Problem, instances, portable};
 use crate::monitor::Monitor;
 use crate::output::buffered;
-use crate::platform::{self, Cost, Launch, Limits, Stamps};
+use crate::platform::{self, Cost, Host, Launch, Limits, Stamps};
 use crate::quantity::{Bytes, Seconds};
 use crate::run::reply::{Failure, Reply, failure_of};
 use crate::run::{Attempt, Invocation, Program, ProgramName};
-use crate::suite::Form;
+use crate::suite::{Form, Group};
 
 const SCRIPT: (&str, &str) = ("function_host.py", include_str!("function_host.py"));
 /// Importing a large library or a model may take this long, whatever the timeout of a call is.
@@ -70,6 +72,10 @@ fn module_files(module: &str) -> Vec<String> {
 pub(in crate::run) struct PythonFunction {
     /// The interpreter. Its arguments are the files that may hold the module.
     pub(super) program: Program,
+    /// `MODULE:CALLABLE`.
+    callable: String,
+    /// How many instances it takes at once, if it takes a batch.
+    batch: Option<NonZeroUsize>,
     /// The form that the suite says it takes.
     pub(in crate::run) takes: Option<Form>,
     /// The form that a call has shown it to take. Both sides of a comparison may share that.
@@ -78,9 +84,22 @@ pub(in crate::run) struct PythonFunction {
 }
 
 impl PythonFunction {
-    pub(in crate::run) fn new(module: &str, takes: Option<Form>, folder: Option<&Path>) -> Self {
-        let program = Program::new(ProgramName::Python, module_files(module), folder);
-        Self { program, takes, form: Arc::default(), interpreters: Interpreters::default() }
+    /// It is `None` unless the `callable` has the form `MODULE:CALLABLE`.
+    pub(in crate::run) fn new(
+        callable: &str,
+        batch: Option<NonZeroUsize>,
+        takes: Option<Form>,
+        folder: Option<&Path>,
+    ) -> Option<Self> {
+        let (module, _) = split_function(callable)?;
+        Some(Self {
+            program: Program::new(ProgramName::Python, module_files(module), folder),
+            callable: callable.to_owned(),
+            batch,
+            takes,
+            form: Arc::default(),
+            interpreters: Interpreters::default(),
+        })
     }
 
     /// Lets go of its interpreters, so that the program can be changed.
@@ -104,6 +123,10 @@ impl Executor for PythonFunction {
     fn flag(&self) -> &'static str {
         "--function"
     }
+
+    fn batches(&self, group: &Group, _: &Host) -> Vec<Range<usize>> {
+        in_batches(group, self.batch)
+    }
 }
 
 /// One solver's idle interpreters: as many as it has had calls at once.
@@ -125,13 +148,15 @@ struct Interpreter {
 enum Message {
     Secret(String),
     Ready,
-    Matrix,
+    /// It wants the distances of this instance of the batch.
+    Matrix(usize),
     Returned(Returned),
 }
 
 #[derive(Deserialize)]
 struct Returned {
-    order: Option<Vec<i64>>,
+    /// The cities for each instance.
+    orders: Option<Vec<Vec<i64>>>,
     raised: Option<String>,
     unreadable: Option<String>,
     form: Option<Form>,
@@ -152,7 +177,7 @@ impl Interpreters {
     ) -> Result<(Reply, Cost, Arc<TempDir>)> {
         let pool = || self.0.lock().expect("a list does not panic");
         let idle = pool().pop();
-        let started = idle.map_or_else(|| Interpreter::start(&function.program, call, monitor), Ok);
+        let started = idle.map_or_else(|| Interpreter::start(function, call, monitor), Ok);
         let mut interpreter = started.or_cannot("start Python")?;
         let start = Instant::now();
         let scratch = interpreter.scratch.clone();
@@ -179,8 +204,11 @@ impl Interpreters {
             function.form.get_or_init(|| form);
         }
         pool().push(interpreter);
-        let reply = match (returned.order, returned.raised) {
-            (Some(order), _) => Reply::Order { order, claims: returned.claims },
+        let reply = match (returned.orders, returned.raised) {
+            (Some(orders), _) => {
+                let reply = |order| Reply::Order { order, claims: returned.claims.clone() };
+                Reply::Each(orders.into_iter().map(reply).collect())
+            }
             (_, Some(exception)) => Reply::crashed(exception),
             _ => Reply::unreadable(returned.unreadable.unwrap_or_default()),
         };
@@ -190,7 +218,12 @@ impl Interpreters {
 
 impl Interpreter {
     /// Starts a worker. It has no socket if it ended, or hung, before the function was imported.
-    fn start(python: &Program, call: Invocation<'_>, monitor: &Monitor) -> io::Result<Self> {
+    fn start(
+        function: &PythonFunction,
+        call: Invocation<'_>,
+        monitor: &Monitor,
+    ) -> io::Result<Self> {
+        let python = &function.program;
         let scratch = Arc::new(platform::scratch_folder()?);
         let script = scratch.path().join(SCRIPT.0);
         std::fs::write(&script, SCRIPT.1)?;
@@ -204,7 +237,7 @@ impl Interpreter {
             words: vec![
                 python.found().unwrap_or(Path::new("python3")).into(),
                 script.into(),
-                (&call.solver.definition).into(),
+                (&function.callable).into(),
             ],
             working_folder: python.working_folder.clone().map(Into::into),
             environment,
@@ -265,22 +298,35 @@ impl Interpreter {
         function: &PythonFunction,
         monitor: &Monitor,
     ) -> io::Result<Returned> {
-        let tourgate_formats::DataSet { name, instance, .. } = &*call.problems[0];
-        let ends = match instance.route() {
-            Route::Open { start, end } => Some([start, end]),
-            _ => None,
+        let instances = instances(call.problems);
+        let coordinates: Vec<_> = instances
+            .iter()
+            .map(|instance| portable::coordinates(instance).unwrap_or_default())
+            .collect();
+        let describe = |(problem, coordinates): (&Problem, &Vec<f64>)| {
+            let instance = &problem.instance;
+            let ends = match instance.route() {
+                Route::Open { start, end } => Some([start, end]),
+                _ => None,
+            };
+            json!({
+                "name": problem.name, "cities": instance.cities(), "metric": instance.metric().name(),
+                "symmetric": instance.is_symmetric(), "whole_distances": instance.is_rounded() && instance.is_complete(),
+                "ends": ends, "values": coordinates.len(),
+            })
         };
-        let coordinates = portable::coordinates(instance).unwrap_or_default();
+        let described: Vec<_> = call.problems.iter().zip(&coordinates).map(describe).collect();
         let request = json!({
-            "name": name, "cities": instance.cities(), "metric": instance.metric().name(),
-            "symmetric": instance.is_symmetric(), "whole_distances": instance.is_rounded() && instance.is_complete(),
-            "ends": ends, "values": coordinates.len(), "seed": call.seed, "time_limit": call.solver.settings.time_limit,
+            "instances": described, "is_batch": function.batch.is_some(),
+            "seed": call.seed, "time_limit": call.solver.settings.time_limit,
             "takes": function.takes, "form": function.form.get(),
         });
-        self.send(&format!("{request}\n"), coordinates.into_iter())?;
+        self.send(&format!("{request}\n"), coordinates.into_iter().flatten())?;
         loop {
             match self.receive(Instant::now() + call.limits.timeout.duration(), monitor)? {
-                Message::Matrix => self.send("", distances(instance))?,
+                Message::Matrix(index) if index < instances.len() => {
+                    self.send("", distances(instances[index]))?
+                }
                 Message::Returned(returned) => return Ok(returned),
                 _ => return Err(ErrorKind::InvalidData.into()),
             }

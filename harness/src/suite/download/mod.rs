@@ -14,6 +14,8 @@ pub(super) use client::get;
 
 const HEIDELBERG: &str = "http://comopt.ifi.uni-heidelberg.de/software/TSPLIB95";
 const WATERLOO: &str = "https://www.math.uwaterloo.ca/tsp";
+const LEARNED: &str =
+    "Spider-scnu/TSP/729c52e92693f077ad9761aa3803327758c7d435/MCTS/tsp-200-500-1000";
 const MIRRORS: &str = "https://raw.githubusercontent.com";
 
 /// The hosts that did not answer, and how. None is waited for twice.
@@ -56,6 +58,7 @@ pub(super) fn addresses(entry: &Entry, overrides: &[String]) -> Vec<String> {
             format!("{WATERLOO}/vlsi/{file}"),
             "mythezone/PtrNetEA/2d9a82a3d8aaf518ca4253ba2646820de5cb4b44/Benchmark/TSP/vlsi",
         ),
+        Collection::Learned => return vec![format!("{MIRRORS}/{LEARNED}/{file}")],
         Collection::Dimacs => return Vec::new(),
     };
     vec![home, format!("{MIRRORS}/{mirror}/{file}")]
