@@ -56,5 +56,7 @@ runs:
         BASE: ${{ inputs.base }}
         ARGUMENTS: ${{ inputs.arguments }}
       run: |
+        # In a container, the checkout belongs to another user, and git refuses it.
+        git rev-parse 2>/dev/null || git config --global --add safe.directory "$GITHUB_WORKSPACE"
         if [[ $COMMAND == history ]]; then eval "tourgate history ${ARGUMENTS//$'\n'/ }"; exit; fi
         eval "\"\$GITHUB_ACTION_PATH/action/gate\" \"\$BASE\" ${ARGUMENTS//$'\n'/ }"

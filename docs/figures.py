@@ -111,7 +111,10 @@ def table(report: dict[str, Any]) -> str:
     files = report["files"]
     lines = ["| | " + " | ".join(file["name"] for file in files) + " |", "|---|" + "--:|" * len(files)]
     for entries in zip(*(file["entries"] for file in files), strict=True):
-        cells = [f"{entry['deviation']:.3f}% in {entry['seconds']:.3g} s" for entry in entries]
+        results = ["late" if entry["late"] else f"{entry['deviation']:.3f}%" for entry in entries]
+        cells = [
+            f"{result} in {entry['seconds']:.3g} s" for result, entry in zip(results, entries, strict=True)
+        ]
         lines.append(f"| `{entries[0]['solver']}` | " + " | ".join(cells) + " |")
     return "\n".join(lines)
 

@@ -10,7 +10,7 @@ use std::time::{Duration, SystemTime};
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{IoContext, Result, error};
+use crate::error::{IoContext, Result, ensure, error};
 
 pub(crate) struct Repository {
     /// The top of its working tree.
@@ -95,6 +95,7 @@ impl Repository {
 
     /// A branch that only a remote has will do: a pull request's checkout has no `main` of its own.
     pub(crate) fn resolve(&self, revision: &str) -> Result<Option<CommitId>> {
+        self.check_is_unambiguous(revision)?;
         if let Some(commit) = self.commit_named(revision)? {
             return Ok(Some(commit));
         }
@@ -105,6 +106,20 @@ impl Repository {
             }
         }
         Ok(None)
+    }
+
+    /// Git takes a tag before a branch of the same name, and only warns.
+    fn check_is_unambiguous(&self, revision: &str) -> Result<()> {
+        let name = revision.split(['~', '^', ':']).next().unwrap_or_default();
+        let commit = |kind: &str| self.commit_named(&format!("refs/{kind}/{name}")).ok().flatten();
+        if let Some(tag) = commit("tags") {
+            ensure!(
+                commit("heads").is_none_or(|branch| branch == tag),
+                Usage,
+                "{name} is both a tag and a branch; say refs/tags/{name} or refs/heads/{name}"
+            );
+        }
+        Ok(())
     }
 
     pub(crate) fn is_shallow(&self) -> bool {
@@ -214,6 +229,9 @@ impl Repository {
         range: &str,
         limit: Option<usize>,
     ) -> Result<Vec<LoggedCommit>> {
+        range
+            .split("..")
+            .try_for_each(|end| self.check_is_unambiguous(end.trim_start_matches('.')))?;
         let limit = format!("--max-count={}", limit.map_or(-1, |count| count as i64));
         let flags = ["--first-parent", "-m", "--root", "--no-renames", "--no-show-signature", "-z"];
         let format =
@@ -239,10 +257,15 @@ impl Repository {
 
     /// The paths that `git ls-files` lists with these flags, those of submodules among them.
     pub(crate) fn files(&self, flags: &[&str]) -> Result<Vec<PathBuf>> {
-        let list = |flags: &[&str]| self.ask(&[&["ls-files", "-z"], flags].concat());
-        let own = list(flags)?;
-        let mut files: Vec<_> = own.split_terminator('\0').map(PathBuf::from).collect();
-        for entry in list(&["--stage"])?.split('\0').filter(|entry| entry.starts_with("160000 ")) {
+        let own = self.command(&["ls-files", "-z"]).args(flags).output().or_cannot("run git")?;
+        let own = answer(own)?;
+        let names = own.split(|&byte| byte == 0).filter(|name| !name.is_empty());
+        let mut files: Vec<_> = names.map(path_of).collect();
+        for entry in self
+            .ask(&["ls-files", "-z", "--stage"])?
+            .split('\0')
+            .filter(|entry| entry.starts_with("160000 "))
+        {
             let path = Path::new(entry.split_once('\t').map_or("", |(_, path)| path));
             if let Some(submodule) = self.submodule(path) {
                 files.extend(submodule.files(flags)?.iter().map(|file| path.join(file)));
@@ -313,7 +336,9 @@ impl Repository {
             for variable in &LOCATION_VARIABLES {
                 command.env_remove(variable);
             }
-            answer(command.output().or_cannot("run git")?).map(drop)
+            // The tags are lent as a file, which a repository with reftable would ignore.
+            command.env("GIT_DEFAULT_REF_FORMAT", "files");
+            answer(command.output().or_cannot("run git")?)
         };
         in_borrower(&["init", "--quiet", "--template=", hash])?;
         let tags = self.ask(&["for-each-ref", "--format=%(objectname) %(refname)", "refs/tags"])?;
@@ -328,7 +353,18 @@ impl Repository {
             crate::output::replace_text(&git_folder.join(name), &format!("{text}\n"))?;
         }
         in_borrower(&["update-ref", "--no-deref", "HEAD", commit])?;
-        in_borrower(&["read-tree", commit])
+        in_borrower(&["read-tree", commit])?;
+        // A build may run `git submodule update`, which must leave the copied submodules as they are.
+        let paths =
+            in_borrower(&["config", "-z", "--file", ".gitmodules", "--get-regexp", r"\.path$"]);
+        for entry in text(&paths.unwrap_or_default()).split('\0') {
+            if let Some((key, path)) = entry.split_once(".path\n")
+                && fs::read_dir(folder.join(path)).is_ok_and(|mut files| files.next().is_some())
+            {
+                in_borrower(&["config", &format!("{key}.update"), "none"])?;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -352,6 +388,14 @@ fn git() -> Command {
 fn answer(output: Output) -> Result<Vec<u8>> {
     let complaint = text(&output.stderr).split_whitespace().collect::<Vec<&str>>().join(" ");
     output.status.success().then_some(output.stdout).ok_or(error!(Git, "git says: {complaint}"))
+}
+
+/// On Unix, a file's name need not be UTF-8.
+fn path_of(bytes: &[u8]) -> PathBuf {
+    #[cfg(unix)]
+    return <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into();
+    #[cfg(not(unix))]
+    return String::from_utf8_lossy(bytes).into_owned().into();
 }
 
 fn text(bytes: &[u8]) -> String {

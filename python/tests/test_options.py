@@ -112,7 +112,9 @@ def test_a_history_names_the_commit_that_made_the_tours_longer():
         return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
 
     git("init", "-q")
-    suite = "[[file]]\nname = 'a'\nthreshold = 900\ngenerated = [{ kind = 'uniform', cities = 40, seeds = [1] }]"
+    suite = (
+        "[[file]]\nname = 'a'\nthreshold = 900\ngenerated = [{ kind = 'uniform', cities = 40, seeds = [1] }]"
+    )
     pathlib.Path("tourgate.toml").write_text(suite)
     for key in ("points[city][0]", "city"):
         code = f"def solve(points):\n    return sorted(range(len(points)), key=lambda city: {key})"

@@ -16,7 +16,20 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 Kind: TypeAlias = Literal["points", "latlon", "matrix"]
-Distribution: TypeAlias = Literal["uniform", "clustered", "unit-square", "small-square", "board", "lattice", "explosion", "implosion", "rotation", "tnm", "roads", "mixed"]
+Distribution: TypeAlias = Literal[
+    "uniform",
+    "clustered",
+    "unit-square",
+    "small-square",
+    "board",
+    "lattice",
+    "explosion",
+    "implosion",
+    "rotation",
+    "tnm",
+    "roads",
+    "mixed",
+]
 Source: TypeAlias = "Instance | Sequence[Instance] | Path | ArrayLike"
 
 

@@ -109,7 +109,9 @@ def stress(
     return _shown(StressReport(finding, functions.tracebacks))
 
 
-def history(range: str | None = None, suite: Path | None = None, **options: Unpack[HistoryOptions]) -> History:
+def history(
+    range: str | None = None, suite: Path | None = None, **options: Unpack[HistoryOptions]
+) -> History:
     """Finds the commits that made a solver better or worse, in the checkout around the current folder.
 
     ``range`` is a git range such as ``"v1.0..main"``. The solver is the suite's, or ``command=`` or

@@ -18,10 +18,15 @@ pub(super) fn build<'a>(
     let choice = match base {
         Base::Solver(choice) => choice.clone(),
         Base::Named(name) => {
-            let repository = Repository::here()?;
+            let guess = Choice::guess(name, &setup.suite);
+            let repository = match Repository::here() {
+                // A program needs no git, which may refuse a checkout that another user owns.
+                Err(_) if matches!(guess, Some(Choice::Command { .. } | Choice::Python(_))) => None,
+                found => found?,
+            };
             let commit =
                 repository.as_ref().map(|found| found.resolve(name)).transpose()?.flatten();
-            match (repository, commit, Choice::guess(name, &setup.suite)) {
+            match (repository, commit, guess) {
                 (Some(repository), Some(commit), _) => {
                     ensure!(
                         !solver.is_function(),

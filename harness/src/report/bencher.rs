@@ -10,13 +10,17 @@ pub(super) fn render(record: &Record) -> String {
         if group.standing() == Standing::Partial {
             return None;
         }
-        let mut measures = json!({
-                    "deviation": { "value": group.deviation()? },
-                    "latency": { "value": (group.seconds().0 * 1e9).round() },
-        });
-        if let Some(score) = group.mean_score() {
-            measures = json!({ "score": { "value": score }, "latency": measures["latency"] });
+        // Bencher can alert only on a measure that it gets, so this one is always there.
+        let bad = group.results.iter().filter(|score| !score.is_valid()).count();
+        let mut measures = json!({ "bad-answers": { "value": bad } });
+        let Some(deviation) = group.deviation() else {
+            return Some((group.name.clone(), measures));
+        };
+        match group.mean_score() {
+            Some(score) => measures["score"] = json!({ "value": score }),
+            None => measures["deviation"] = json!({ "value": deviation }),
         }
+        measures["latency"] = json!({ "value": (group.seconds().0 * 1e9).round() });
         if let Some(peak) = peak_memory(&group.results) {
             measures["peak-memory"] = json!({ "value": peak });
         }

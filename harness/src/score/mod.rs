@@ -126,6 +126,11 @@ impl Score {
         self.instances_in_process > 0 || self.seconds.0 > 0.0
     }
 
+    /// Whether its answer is valid, in time or late.
+    pub(crate) fn has_answered(&self) -> bool {
+        matches!(self.verdict, Verdict::Valid | Verdict::Late)
+    }
+
     pub(crate) fn is_valid(&self) -> bool {
         self.verdict == Verdict::Valid
     }

@@ -89,3 +89,12 @@ fn init_settles_the_form_in_the_suite() {
     desk.write("mine.py", SORTS.replace("points", "matrix"));
     assert_eq!(length(), before);
 }
+
+#[test]
+fn a_safe_path_keeps_all_of_pythonpath() {
+    let desk = Desk::new();
+    desk.write("library/routes.py", "def solve(points):\n    return list(range(len(points)))\n");
+    let mut command = desk.command("gate uniform-10-1 --threshold 900 --function routes:solve");
+    command.env("PYTHONSAFEPATH", "1").env("PYTHONPATH", desk.path("library"));
+    crate::support::Ran::new(command.output().unwrap()).exits(0);
+}

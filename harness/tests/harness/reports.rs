@@ -70,7 +70,10 @@ fn the_benchmark_services_get_their_formats() {
     );
     assert_eq!(output("--format bencher")["dec-0"]["deviation"], json!({ "value": 7.5 }));
     assert_eq!(output("--format github-benchmark --command false")[0]["value"], 1e6);
-    assert_eq!(output("--format bencher --command false"), json!({}));
+    assert_eq!(
+        output("--format bencher --command false")["dec-0"],
+        json!({ "bad-answers": { "value": 2 } })
+    );
 }
 
 #[test]

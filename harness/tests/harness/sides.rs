@@ -227,3 +227,52 @@ fn a_submodule_that_the_change_has_moved_reaches_the_base() {
     desk.write("settings", ". new/parameters");
     desk.run(GATE).exits(0).says("No regression");
 }
+
+#[test]
+fn a_name_of_both_a_tag_and_a_branch_is_refused() {
+    let desk = Desk::nearest();
+    desk.git("tag main");
+    desk.git("commit -q --allow-empty -m later");
+    desk.run(GATE).refuses("main is both a tag and a branch");
+    desk.run("history main~1..HEAD").refuses("main is both a tag and a branch");
+}
+
+#[test]
+fn a_build_may_update_submodules_and_describe_its_commit() {
+    let library = Desk::new();
+    library.write("settings", "swaps=0");
+    library.git("init -q");
+    library.git("add settings");
+    library.git("commit -q -m first");
+    let desk = Desk::nearest();
+    let address = library.path("").display().to_string();
+    desk.git(&format!("-c protocol.file.allow=always submodule -q add '{address}' library"));
+    desk.write("settings", ". library/settings");
+    with_keys(&desk, "build = 'git submodule update --init && git describe --tags'");
+    desk.commit_all();
+    desk.git("tag v1");
+    desk.write("library/settings", "swaps=3");
+    let output = desk.command(GATE).env("GIT_DEFAULT_REF_FORMAT", "reftable").output().unwrap();
+    Ran::new(output).exits(1).says("deviation rose");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_file_whose_name_is_not_utf_8_is_on_both_sides() {
+    use std::os::unix::ffi::OsStrExt;
+    let desk = Desk::nearest();
+    std::fs::write(desk.path("").join(std::ffi::OsStr::from_bytes(b"gr\xf6\xdfe.sh")), "swaps=0")
+        .unwrap();
+    desk.write("settings", ". ./gr*e.sh");
+    desk.git("add gr*e.sh");
+    desk.commit_all();
+    desk.run(GATE).exits(0);
+}
+
+#[test]
+fn another_program_is_a_base_even_where_git_refuses_the_checkout() {
+    let desk = Desk::nearest();
+    let mut command = desk.command(&format!("gate --against {COMMAND}"));
+    command.env("GIT_TEST_ASSUME_DIFFERENT_OWNER", "1").env("GIT_CONFIG_GLOBAL", "/dev/null");
+    Ran::new(command.output().unwrap()).exits(0);
+}

@@ -60,6 +60,13 @@ pub(crate) fn by_size(runs: &Runs<'_>, figure: fn(&Score) -> Option<f64>) -> Vec
     scores.chunk_by(|a, b| a.cities == b.cities).filter_map(point).collect()
 }
 
+/// The mean time to an answer at each size. A late answer has its time too.
+pub(crate) fn times_by_size(runs: &Runs<'_>) -> Vec<(usize, f64)> {
+    by_size(runs, |score| {
+        (score.has_answered() && score.seconds.0 > 0.0).then_some(score.seconds.0)
+    })
+}
+
 /// Time as a power of the size, by least squares on their logarithms.
 #[derive(Clone, Copy)]
 pub(crate) struct PowerLaw {
@@ -69,11 +76,10 @@ pub(crate) struct PowerLaw {
 
 impl PowerLaw {
     pub(crate) fn of_times(runs: &Runs<'_>) -> Option<Self> {
-        let times = by_size(runs, |score| {
-            score.deviation.and(Some(score.seconds.0)).filter(|&time| time > 0.0)
-        });
-        let (sizes, times): (Vec<_>, Vec<_>) =
-            times.into_iter().map(|(size, time)| ((size as f64).ln(), time.ln())).unzip();
+        let (sizes, times): (Vec<_>, Vec<_>) = times_by_size(runs)
+            .into_iter()
+            .map(|(size, time)| ((size as f64).ln(), time.ln()))
+            .unzip();
         if sizes.len() < LEAST_SIZES || sizes[sizes.len() - 1] - sizes[0] < LEAST_SPAN.ln() {
             return None;
         }

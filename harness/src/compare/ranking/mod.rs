@@ -15,7 +15,6 @@ use serde::Serialize;
 use crate::quantity::{Percent, Seconds};
 use crate::record::{Heading, Results, Row};
 use crate::score::Score;
-use crate::verify::Verdict;
 use crate::words::{counted, some_of};
 use entry::IntegralScale;
 pub(crate) use entry::{Entry, Runs};
@@ -178,7 +177,7 @@ impl Standings {
 
     /// Only a bad answer fails a race. A late one or a missed threshold does not.
     pub(crate) fn passed(&self) -> bool {
-        self.scores().all(|(_, _, score)| score.is_valid() || score.verdict == Verdict::Late)
+        self.scores().all(|(_, _, score)| score.has_answered())
     }
 }
 

@@ -9,6 +9,7 @@ use super::{parameters, png, study};
 use crate::compare::ranking::{Ranking, Standings};
 use crate::error::{Result, bail};
 use crate::output;
+use crate::words::counted;
 
 const LEGEND_LINE: f64 = 18.0;
 
@@ -69,7 +70,14 @@ fn legend(race: &Standings) -> Vec<(f64, &'static str, String)> {
                 format!("{name}: {}", names.join(" · "))
             }
         };
-        ((index + 1) as f64 * LEGEND_LINE, color(index), words)
+        // A run without a result has no mark, and must not vanish without a word.
+        let lacking: usize = entrants.iter().map(|&entrant| entries[entrant].failures).sum();
+        let lack = if lacking > 0 {
+            format!("; late or failed in {}", counted(lacking, "run"))
+        } else {
+            String::new()
+        };
+        ((index + 1) as f64 * LEGEND_LINE, color(index), words + &lack)
     };
     study::by_color(race).into_iter().enumerate().map(line).collect()
 }

@@ -128,11 +128,7 @@ pub(crate) fn deviation_by_size(race: &Standings, all: &[Runs<'_>]) -> Chart {
 
 /// Each entrant's times, and the power of the size that fits them.
 pub(crate) fn time_by_size(race: &Standings, all: &[Runs<'_>]) -> Chart {
-    let times = |entrant: usize| {
-        curve::by_size(&all[entrant], |score| {
-            (score.is_valid() && score.is_timed()).then_some(score.seconds.0)
-        })
-    };
+    let times = |entrant: usize| curve::times_by_size(&all[entrant]);
     let mut series = by_rank(race, |entrant, name| {
         let mark = |(size, time): (usize, f64)| Mark {
             x: size as f64,

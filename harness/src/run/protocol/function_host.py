@@ -26,7 +26,9 @@ from typing import Any
 # What a word in the name or the type of the first parameter says that the function wants.
 HINTS = {
     "instance": r"instance|problem",
-    "matrix": r"d|dm|dmat|dist(s|ances?)?|(dist(ance)?|cost|adj)?mat(rix)?|costs?|weights?|graph|adj(acency)?",
+    "matrix": (
+        r"d|dm|dmat|dist(s|ances?)?|(dist(ance)?|cost|adj)?mat(rix)?|costs?|weights?|graph|adj(acency)?"
+    ),
     "points": r"points?|pts|coord(s|inates?)?|loc(s|ations?)?|positions?|xys?",
 }
 SEED_NAMES = {"seed", "random_state", "random_seed", "rng_seed"}
@@ -110,12 +112,24 @@ def has_numpy() -> bool:
     return True
 
 
+def signature(function: Callable[..., object]) -> inspect.Signature:
+    """From Python 3.14 it would evaluate annotations, whose names may exist only for type checkers."""
+    if sys.version_info >= (3, 14):
+        from annotationlib import Format
+
+        return inspect.signature(function, annotation_format=Format.STRING)
+    return inspect.signature(function)
+
+
 class Function:
     """A form says how it takes its instance, such as ``"matrix-array"`` or ``"points-list"``."""
 
     def __init__(self, name: str) -> None:
         module, attributes = name.rsplit(":", 1)
-        sys.path[0] = os.getcwd()
+        # The first entry is this script's folder, unless PYTHONSAFEPATH has left that out.
+        if not getattr(sys.flags, "safe_path", False):
+            del sys.path[0]
+        sys.path.insert(0, os.getcwd())
         if module.endswith(".py"):
             folder, module = os.path.split(os.path.abspath(module[: -len(".py")]))
             sys.path.insert(0, folder)
@@ -125,7 +139,7 @@ class Function:
         found: Any = reduce(getattr, attributes.split("."), importlib.import_module(module))
         self.call: Callable[..., object] = found
         try:
-            listed = inspect.signature(found).parameters.values()
+            listed = signature(found).parameters.values()
         except ValueError:  # A compiled function may not tell.
             listed = inspect.signature(lambda data: None).parameters.values()
         self.parameters = [each for each in listed if each.kind != each.VAR_KEYWORD]
@@ -147,7 +161,7 @@ class Function:
         kinds = [kind] if kind else ["points", "matrix", "instance"][0 if has_points(request) else 1 :]
         usual = ["array", "list"] if "numpy" in sys.modules else ["list", "array"]
         containers = [container] if container else usual
-        forms = []
+        forms: list[str] = []
         for kind in kinds:
             forms += [kind] if kind == "instance" else [f"{kind}-{each}" for each in containers]
         if request["form"] in forms:
@@ -237,7 +251,7 @@ def read_batch(returned: Any, instances: list[Instance]) -> list[list[int]] | No
     for part in candidates(returned):
         with contextlib.suppress(TypeError):
             rows = part.tolist() if hasattr(part, "tolist") else list(part)
-            orders = [read_tour(row, instance) for row, instance in zip(rows, instances)]
+            orders = list(map(read_tour, rows, instances))
             if len(rows) == len(instances) and any(orders):
                 readings.append([order or [] for order in orders])
     return max(readings, key=lambda orders: sum(map(is_tour, orders, instances)), default=None)
@@ -276,7 +290,9 @@ def places_of(error: BaseException) -> str:
     return places and f"; traceback: {places}"
 
 
-def attempt(function: Function, form: str, instances: list[Instance], request: dict[str, Any]) -> dict[str, Any]:
+def attempt(
+    function: Function, form: str, instances: list[Instance], request: dict[str, Any]
+) -> dict[str, Any]:
     # Most functions have no parameter for a seed, and draw from these.
     random.seed(request["seed"])
     if "numpy" in sys.modules:
