@@ -183,9 +183,9 @@ fn closing_edge_hint(
     ((claimed - other).abs() <= leeway(token, claimed, instance)).then_some(hint)
 }
 
-/// The whole numbers that solvers give as a length in the plane, beside the sum of rounded edges:
-/// the sum of exact edges, rounded or truncated, and the sum of truncated edges.
-fn whole_lengths(tour: &Tour, instance: &Instance) -> Option<[f64; 3]> {
+/// The whole numbers that solvers give as a length in the plane: the sum of exact edges, and the
+/// edges of a sum, each rounded or truncated.
+fn whole_lengths(tour: &Tour, instance: &Instance) -> Option<[f64; 4]> {
     let is_euclidean = matches!(instance.metric(), Metric::Euc2d | Metric::Euclidean);
     if !is_euclidean {
         return None;
@@ -199,7 +199,9 @@ fn whole_lengths(tour: &Tour, instance: &Instance) -> Option<[f64; 3]> {
     });
     let exact: f64 = lengths.clone().sum();
     // Where edges are shorter than 1, a whole number says too little.
-    (exact >= edges as f64).then(|| [exact.round(), exact.floor(), lengths.map(f64::floor).sum()])
+    let [rounded, truncated] =
+        [f64::round, f64::floor].map(|whole| lengths.clone().map(whole).sum());
+    (exact >= edges as f64).then(|| [exact.round(), exact.floor(), rounded, truncated])
 }
 
 fn decimals(token: &str) -> i32 {

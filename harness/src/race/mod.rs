@@ -99,6 +99,12 @@ impl<'a> Race<'a> {
         self
     }
 
+    /// Enters tours that were made elsewhere, as in `"model=tours.npy --seconds 0.004"`.
+    pub fn tours(mut self, path_and_options: &str) -> Self {
+        self.options.run.solvers.push(Choice::Tours(path_and_options.to_owned()));
+        self
+    }
+
     /// The entrant that ratios refer to. The default is the first.
     pub fn relative_to(mut self, name: impl Into<String>) -> Self {
         self.options.relative_to = Some(name.into());

@@ -78,6 +78,12 @@ impl Table {
         Self { columns: titles.iter().map(column).collect(), rows: rows.collect(), lesser: &[] }
     }
 
+    /// The characters that a column takes, with the space after it.
+    pub(crate) fn width(&self, column: usize) -> usize {
+        let cells = self.rows.iter().map(|row| row[column].words.chars().count());
+        cells.fold(self.columns[column].title.chars().count(), usize::max) + 1
+    }
+
     /// The table without the columns that have no figure in any row.
     pub(crate) fn without_blanks(self) -> Self {
         let is_blank = |&column: &usize| self.rows.iter().all(|row| row[column].words == "-");

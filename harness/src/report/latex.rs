@@ -16,10 +16,7 @@ pub(crate) fn render(blocks: &[Block]) -> String {
 
 /// Goes without its lesser columns until it fits.
 fn render_table(table: &Table) -> String {
-    let width = |&column: &usize| {
-        let cells = table.rows.iter().map(|row| row[column].words.chars().count());
-        cells.fold(table.columns[column].title.len(), usize::max) + 1
-    };
+    let width = |&column: &usize| table.width(column);
     let mut shown: Vec<_> = (0..table.columns.len()).collect();
     for lesser in table.lesser {
         if shown.iter().map(width).sum::<usize>() > CHARACTERS_A_LINE {
@@ -50,7 +47,15 @@ fn headings(table: &Table, shown: &[usize]) -> String {
         return String::new();
     }
     let cell = |same: &[&Option<String>]| {
-        let words = escape(same[0].as_deref().unwrap_or(""));
+        // An entrant's parameters stand below its name, a line for each.
+        let name = same[0].as_deref().unwrap_or("");
+        let words = match name.strip_suffix(']') {
+            Some(parts) => {
+                let lines: Vec<_> = parts.split(['[', ',']).map(escape).collect();
+                format!(r"\shortstack{{\strut {}}}", lines.join(r"\\ "))
+            }
+            None => escape(name),
+        };
         format!("\\multicolumn{{{}}}{{c}}{{{words}}}", same.len())
     };
     headings.chunk_by(|a, b| a == b).map(cell).collect::<Vec<_>>().join(" & ") + " \\\\\n"

@@ -187,3 +187,14 @@ fn contest_systems_get_their_own_codes_for_the_strict_format() {
     desk.run("check --checker testlib ans out ans").exits(3).says("FAIL ");
     desk.run("check --checker kattis ans ans feedback/").exits(2);
 }
+
+#[test]
+fn a_claim_may_be_the_sum_of_rounded_edges_where_lengths_are_exact() {
+    let desk = Desk::new();
+    // Each side is 10.63 long, so the tour measures 42.52.
+    desk.write("square.csv", "x,y\n0,7\n8,0\n15,8\n7,15\n");
+    for (claim, code) in [(44, 0), (45, 1)] {
+        desk.write("answer.txt", format!("Length: {claim}\nTour: 0 1 2 3\n"));
+        desk.run("check square.csv answer.txt").exits(code);
+    }
+}

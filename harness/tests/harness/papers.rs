@@ -125,10 +125,10 @@ fn the_table_of_instances_has_the_best_in_bold_and_no_verdicts() {
     let latex = desk.read("table.tex");
     assert!(latex.contains(r"\multicolumn{3}{c}{a\_1} & \multicolumn{3}{c}{b} \\"), "{latex}");
     let row = latex.lines().find(|line| line.starts_with("line-24")).unwrap();
-    assert!(row.starts_with(r"line-24 & 24 & 4600 & \textbf{4600} & \textbf{0.000\%} & "), "{row}");
-    assert!(row.contains(r" s & 4800 & 4.348\% & "), "{row}");
+    assert!(row.starts_with(r"line-24 & 24 & 4600 & \textbf{4600} & \textbf{0.000} & "), "{row}");
+    assert!(row.contains(r" & 4800 & 4.348 & "), "{row}");
     assert!(!latex.contains("meets") && !latex.contains("on it"));
-    desk.run(&format!("{line} --format markdown")).says("| **4600** | **0.000%** |");
+    desk.run(&format!("{line} --format markdown")).says("| **4600** | **0.000** |");
 }
 
 #[test]

@@ -35,7 +35,7 @@ pub(crate) struct Entry {
     /// Stored tours have no time, unless the user has stated one.
     #[serde(rename = "timed")]
     pub(crate) is_timed: bool,
-    /// The exponent of the power of the size that fits its times best.
+    /// The exponent of the power of the size that fits its times best, to two decimals.
     pub(crate) time_exponent: Option<f64>,
     pub(crate) cpu_seconds: Seconds,
     pub(crate) startup_seconds: Option<Seconds>,
@@ -248,7 +248,8 @@ impl Entry {
             failures: runs.scores().filter(|score| score.deviation.is_none()).count(),
             late: runs.scores().filter(|score| score.verdict == Verdict::Late).count(),
             possible_hits: hittable.count(),
-            time_exponent: curve::PowerLaw::of_times(runs).map(|fit| fit.exponent),
+            time_exponent: curve::PowerLaw::of_times(runs)
+                .map(|fit| (100.0 * fit.exponent).round() / 100.0 + 0.0),
             setting: self.setting.clone(),
             whole_runs: Vec::new(),
             hits: hits.reduce(|sum, hit| sum + hit),

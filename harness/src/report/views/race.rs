@@ -11,6 +11,8 @@ const MOST_PAIRS: usize = 15;
 const LEAST_TESTED: usize = 6;
 /// CPU time is shown where it is this many times the wall time for some entrant.
 const THREADED: f64 = 1.2;
+/// The key to the column of the Pareto front.
+const BEATEN: &str = " Beaten means that another is as short, in that share of the time.";
 
 pub(crate) fn race(race: &Standings) -> Vec<Block> {
     let mut blocks = vec![Block::List(race.references.iter().map(plain).collect())];
@@ -35,7 +37,10 @@ pub(crate) fn race(race: &Standings) -> Vec<Block> {
 pub(crate) fn for_a_paper(standings: &Standings) -> Vec<Block> {
     let without_words = |block| match block {
         Block::Table(table) => Block::Table(table.without(&["threshold", "Pareto front"])),
-        other => other,
+        Block::List(items) => {
+            Block::List(items.iter().map(|item| plain(item.words.replace(BEATEN, ""))).collect())
+        }
+        sentence => sentence,
     };
     race(standings).into_iter().map(without_words).collect()
 }
@@ -253,7 +258,7 @@ pub(crate) fn key(race: &Standings) -> String {
     let exponent =
         if has_exponent { " Time grows as the number of cities to the exponent." } else { "" };
     format!(
-        "A lead within the noise is a tie. Beaten means that another is as short, in that share of the time. The target is {}%. Ratios are to {}.{overall}{exponent}",
+        "A lead within the noise is a tie.{BEATEN} The target is {}%. Ratios are to {}.{overall}{exponent}",
         race.target.0, race.relative_to
     )
 }

@@ -5,13 +5,22 @@ use crate::quantity::{Distance, Percent, Seconds, mean};
 use crate::report::document::{Table, Text, Tone, optional, plain};
 use crate::score::{Score, mean_deviation};
 
-/// More entrants than this do not fit across a page, and go on in another table.
-const ENTRANTS_ACROSS: usize = 3;
+/// Entrants that do not fit across a page of this many characters go on in another table.
+const CHARACTERS_ACROSS: usize = 84;
+const MOST_ENTRANTS_ACROSS: usize = 4;
 
 pub(super) fn tables(race: &Standings) -> Vec<Table> {
     let all = race.runs();
     let order = race.overall.order();
-    order.chunks(ENTRANTS_ACROSS).map(|entrants| table(race, &all, entrants)).collect()
+    let in_parts = |across: usize| -> Vec<_> {
+        order.chunks(across).map(|entrants| table(race, &all, entrants)).collect()
+    };
+    let fits = |table: &Table| {
+        (0..table.columns.len()).map(|column| table.width(column)).sum::<usize>()
+            <= CHARACTERS_ACROSS
+    };
+    let mut layouts = (2..=MOST_ENTRANTS_ACROSS).rev().map(in_parts);
+    layouts.find(|tables| tables.iter().all(fits)).unwrap_or_else(|| in_parts(1))
 }
 
 fn table(race: &Standings, all: &[Runs<'_>], entrants: &[usize]) -> Table {
@@ -22,7 +31,7 @@ fn table(race: &Standings, all: &[Runs<'_>], entrants: &[usize]) -> Table {
     let mut titles = vec!["instance", ">cities", &reference, "kind"];
     let names = titles.len();
     let are_tours = instances().all(|score| score.direction().is_none());
-    let figures = [if are_tours { ">length" } else { ">score" }, ">gap", ">time"];
+    let figures = [if are_tours { ">length" } else { ">score" }, ">gap, %", ">time, s"];
     titles.extend(entrants.iter().flat_map(|_| figures));
 
     let row = |(index, first): (usize, &Score)| {
@@ -48,7 +57,7 @@ fn table(race: &Standings, all: &[Runs<'_>], entrants: &[usize]) -> Table {
 
 /// One entrant's figures on one instance, where the `least` gap is the best entrant's.
 fn cells(runs: &[Score], least: Option<Percent>) -> [Text; 3] {
-    let time = optional(mean_time(runs));
+    let time = optional(mean_time(runs).map(|time| format!("{:.3}", time.0)));
     if let Some(failed) = runs.iter().find(|score| !score.is_valid()) {
         let count = runs.iter().filter(|score| !score.is_valid()).count();
         let share =
@@ -57,7 +66,7 @@ fn cells(runs: &[Score], least: Option<Percent>) -> [Text; 3] {
     }
     let gap = mean_deviation(runs);
     let tone = if gap.is_some() && gap == least { Tone::Best } else { Tone::Plain };
-    let gap = gap.map_or_else(|| plain("-"), |gap| Text::toned(gap, tone));
+    let gap = gap.map_or_else(|| plain("-"), |gap| Text::toned(format!("{:.3}", gap.0), tone));
     [Text::toned(mean_length(runs), tone), gap, time]
 }
 
