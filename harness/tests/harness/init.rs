@@ -83,12 +83,17 @@ fn init_fits_limits_and_a_tolerance_and_says_what_they_buy() {
 #[test]
 fn init_notices_a_solver_that_varies_and_one_that_ignores_its_seed() {
     for (settings, command, note) in [
-        ("start=$$ swaps=$(($$ % 3))", "./nearest {plain}", "vary from run to run"),
+        (
+            "echo >> cache/calls; swaps=$(($(wc -l < cache/calls) % 3))",
+            "./nearest {plain}",
+            "vary from run to run",
+        ),
         ("", "./nearest {plain} {seed}", "ignores its {seed}"),
     ] {
         let desk = Desk::nearest();
         std::fs::remove_file(desk.path("tourgate.toml")).unwrap();
         desk.write("settings", settings);
+        desk.write("cache/calls", "");
         desk.run("generate uniform 150 --output own.tsp").exits(0);
         desk.run(&format!("init own.tsp --command '{command}' --budget 1")).exits(0).says(note);
         assert!(desk.read("tourgate.toml").contains("fresh = true"));
