@@ -28,6 +28,8 @@ const BUSY_SHARE: f64 = 0.25;
 
 /// It takes this many calls to see how a solver uses its seed.
 const SEED_CALLS: f64 = 4.0;
+/// Those calls may take this long even when the budget is spent.
+const SEED_SECONDS: f64 = 3.0;
 
 pub(super) struct Fit {
     pub(super) solver: Solver,
@@ -120,7 +122,7 @@ pub(super) fn fit(
         .flat_map(|group| &group.problems)
         .max_by_key(|problem| problem.instance.cities());
     if let Some(problem) = largest
-        && allowance.left().0
+        && allowance.left().0.max(SEED_SECONDS)
             > SEED_CALLS * noises.iter().map(|noise| noise.round.0).sum::<f64>() / 2.0
     {
         note_use_of_seed(setup, &solver, problem)?;

@@ -84,7 +84,7 @@ fn init_fits_limits_and_a_tolerance_and_says_what_they_buy() {
 fn init_notices_a_solver_that_varies_and_one_that_ignores_its_seed() {
     for (settings, command, note) in [
         (
-            "echo >> cache/calls; swaps=$(($(wc -l < cache/calls) % 3))",
+            "echo >> cache/calls; start=$(($(wc -l < cache/calls)))",
             "./nearest {plain}",
             "vary from run to run",
         ),
