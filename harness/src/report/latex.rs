@@ -10,7 +10,11 @@ pub(crate) fn render(blocks: &[Block]) -> String {
     document::join(blocks, |block| match block {
         Block::Sentence(sentence) => text(sentence),
         Block::Table(table) => render_table(table),
-        Block::List(items) => items.iter().map(text).collect::<Vec<_>>().join("\n\n"),
+        Block::List(items) => {
+            // Names of entrants can be too long for justified lines.
+            let lines = items.iter().map(text).collect::<Vec<_>>().join("\n\n");
+            format!("\\begin{{flushleft}}\n{lines}\n\\end{{flushleft}}")
+        }
     })
 }
 
