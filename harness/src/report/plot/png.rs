@@ -1,6 +1,8 @@
 //! A drawing with text, as PNG.
 
-use crate::error::Result;
+use std::path::Path;
+
+use crate::error::{Result, bail};
 
 /// Pixels for each unit of the SVG, which gives about 300 dots an inch in print.
 #[cfg(feature = "png")]
@@ -8,6 +10,14 @@ const SCALE: f32 = 3.0;
 #[cfg(feature = "png")]
 const PREFERRED_FONTS: [&str; 5] =
     ["Helvetica", "Arial", "Liberation Sans", "DejaVu Sans", "Noto Sans"];
+
+/// Whether a plot's name asks for a PNG, and not an SVG.
+pub(super) fn is_png(path: &Path) -> Result<bool> {
+    match path.extension().map(|extension| extension.to_ascii_lowercase()) {
+        Some(extension) if extension == "png" || extension == "svg" => Ok(extension == "png"),
+        _ => bail!(Usage, "--plot {} must end in .svg or .png", path.display()),
+    }
+}
 
 /// Fails if no PNG with text can be drawn here.
 pub(super) fn check() -> Result<()> {
@@ -42,5 +52,5 @@ pub(super) fn from_svg(svg: &str) -> Result<Vec<u8>> {
 
 #[cfg(not(feature = "png"))]
 pub(super) fn from_svg(_: &str) -> Result<Vec<u8>> {
-    crate::error::bail!(Usage, "tourgate was built without its `png` feature; plot to an .svg")
+    bail!(Usage, "tourgate was built without its `png` feature; plot to an .svg")
 }

@@ -5,9 +5,10 @@ use std::path::Path;
 use askama::Template;
 
 use super::chart::{Chart, HEIGHT, Line, Mark, Scale, Series, WIDTH, color};
+use super::png::is_png;
 use super::{parameters, png, study};
 use crate::compare::ranking::{Ranking, Standings};
-use crate::error::{Result, bail};
+use crate::error::Result;
 use crate::output;
 use crate::words::counted;
 
@@ -21,13 +22,6 @@ struct Sheet {
     legend: Vec<(f64, &'static str, String)>,
     /// Each chart's corner and SVG.
     charts: Vec<([f64; 2], String)>,
-}
-
-fn is_png(path: &Path) -> Result<bool> {
-    match path.extension() {
-        Some(extension) if extension == "png" || extension == "svg" => Ok(extension == "png"),
-        _ => bail!(Usage, "--plot {} must end in .svg or .png", path.display()),
-    }
 }
 
 /// Fails if such a plot cannot be drawn.

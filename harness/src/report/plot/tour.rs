@@ -5,7 +5,8 @@ use std::path::Path;
 use tourgate_solver::{Route, Tour, reference_grid};
 
 use super::picture::{Canvas, Picture, Pixel, Stroke, project};
-use crate::error::{Result, bail, ensure, error};
+use super::png::is_png;
+use crate::error::{Result, ensure, error};
 use crate::explain::Explanation;
 use crate::instance::Problem;
 use crate::output;
@@ -17,13 +18,6 @@ const MOST_DOTS: usize = 2000;
 const MOST_NAMES: usize = 60;
 const ARROWS: usize = 40;
 const INK: [u8; 3] = [18, 58, 99];
-
-fn is_png(path: &Path) -> Result<bool> {
-    match path.extension().map(|extension| extension.to_ascii_lowercase()) {
-        Some(extension) if extension == "png" || extension == "svg" => Ok(extension == "png"),
-        _ => bail!(Usage, "--plot {} must end in .svg or .png", path.display()),
-    }
-}
 
 /// Fails before any work where [`write`] would fail after it.
 pub(crate) fn check(path: &Path, problem: &Problem, rectangles: bool) -> Result<()> {

@@ -137,7 +137,7 @@ impl Protocol {
         }
     }
 
-    /// The program, to be changed. Interpreters that run the old one are no longer used.
+    /// The program, to be changed. A Python function lets go of its running interpreters.
     pub(super) fn program_mut(&mut self) -> Option<&mut Program> {
         match self {
             Self::Peer(PeerSolver { program, .. })

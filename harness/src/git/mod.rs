@@ -1,9 +1,10 @@
 //! Questions to git. None of them changes the checkout, its index or its references.
 
-use std::collections::HashMap;
+mod export;
+mod log;
+
 use std::fmt;
-use std::fs;
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 use std::time::{Duration, SystemTime};
@@ -11,6 +12,7 @@ use std::time::{Duration, SystemTime};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{IoContext, Result, ensure, error};
+pub(crate) use log::{Graph, LoggedCommit};
 
 pub(crate) struct Repository {
     /// The top of its working tree.
@@ -179,20 +181,6 @@ impl Repository {
         Some(resolved.strip_prefix(self.top.canonicalize().ok()?).ok()?.to_owned())
     }
 
-    /// All that is known here of these commits and their ancestors.
-    pub(crate) fn graph<'a>(&self, commits: impl Iterator<Item = &'a CommitId>) -> Result<Graph> {
-        let mut list = tempfile::tempfile().or_cannot("make a temporary file")?;
-        let names: String = commits
-            .filter(|commit| commit.is_a_hash())
-            .map(|commit| format!("{commit}\n"))
-            .collect();
-        let written = list.write_all(names.as_bytes());
-        written.and_then(|()| std::io::Seek::rewind(&mut list)).or_cannot("ask git")?;
-        let mut command = self.command(&["rev-list", "--ignore-missing", "--date-order"]);
-        command.args(["--format=%P%x09%s", "--stdin"]).stdin(list);
-        Ok(Graph::parse(&text(&answer(command.output().or_cannot("run git")?)?)))
-    }
-
     /// How many commits of `other` the checked-out commit lacks, and their merge base. `None` if
     /// it lacks none, or a shallow clone hides the answer.
     pub(crate) fn behind(&self, CommitId(other): &CommitId) -> Option<(usize, String)> {
@@ -220,24 +208,6 @@ impl Repository {
         // A file whose time alone has changed has no added or removed line.
         let edited = listing.split('\0').filter(|entry| !entry.starts_with("0\t0\t"));
         Ok(edited.filter_map(|entry| entry.splitn(3, '\t').nth(2)).map(PathBuf::from).collect())
-    }
-
-    /// The commits of a range such as `v1..main` along their first parents, the newest first. With a
-    /// `limit`, it gives no more than that many.
-    pub(crate) fn first_parent_log(
-        &self,
-        range: &str,
-        limit: Option<usize>,
-    ) -> Result<Vec<LoggedCommit>> {
-        range
-            .split("..")
-            .try_for_each(|end| self.check_is_unambiguous(end.trim_start_matches('.')))?;
-        let limit = format!("--max-count={}", limit.map_or(-1, |count| count as i64));
-        let flags = ["--first-parent", "-m", "--root", "--no-renames", "--no-show-signature", "-z"];
-        let format =
-            ["--name-only", "--format=%x01%H %P%x02%s", &limit, "--end-of-options", range, "--"];
-        let listing = self.ask(&[&["log"], &flags[..], &format].concat())?;
-        Ok(listing.split('\u{1}').filter_map(LoggedCommit::parse).collect())
     }
 
     /// The address of the page of each commit, up to its hash, if the remote is on a known kind of host.
@@ -278,94 +248,6 @@ impl Repository {
         let top = self.top.join(path);
         top.join(".git").exists().then_some(Self { top })
     }
-
-    /// The submodule that `commit` has at `path`. The working tree may have moved or removed it since.
-    fn submodule_in(&self, commit: &str, path: &str) -> Option<Self> {
-        let by_name = || {
-            let file = format!("{commit}:.gitmodules");
-            let paths =
-                self.ask(&["config", "-z", "--blob", &file, "--get-regexp", r"\.path$"]).ok()?;
-            let key = paths
-                .split('\0')
-                .find_map(|entry| entry.strip_suffix(&format!(".path\n{path}")))?;
-            let folder = format!("modules/{}", key.strip_prefix("submodule.")?);
-            let top = self.top.join(self.ask(&["rev-parse", "--git-path", &folder]).ok()?);
-            top.is_dir().then_some(Self { top })
-        };
-        by_name().or_else(|| self.submodule(path.as_ref()))
-    }
-
-    /// Writes the files of `commit` to `folder`, with those of its submodules that are at hand.
-    pub(crate) fn export(&self, CommitId(commit): &CommitId, folder: &Path) -> Result<()> {
-        let scratch = tempfile::tempdir().or_cannot("make a temporary folder")?;
-        let mut command = self.command(&["-c", "core.sparseCheckout=false"]);
-        command.args(["-c", "core.splitIndex=false", "-c", "core.fsmonitor=false"]);
-        // Unlike `checkout-index`, this asks a blobless clone's remote for all files at once.
-        command.args(["read-tree", "--no-recurse-submodules", "--reset", "-u", commit]);
-        command.env("GIT_INDEX_FILE", scratch.path().join("index")).env("GIT_WORK_TREE", folder);
-        fs::create_dir_all(folder).or_cannot("make a temporary folder")?;
-        answer(command.output().or_cannot("run git")?)?;
-        let mut list = self.command(&["ls-tree", "-r", "-z", "--full-tree", commit]);
-        let listing = answer(list.env("GIT_WORK_TREE", folder).output().or_cannot("run git")?)?;
-        for entry in text(&listing).split('\0') {
-            let link = entry.strip_prefix("160000 commit ").and_then(|rest| rest.split_once('\t'));
-            if let Some((its_commit, path)) = link
-                && let Some(submodule) = self.submodule_in(commit, path)
-            {
-                let exported =
-                    submodule.export(&CommitId(its_commit.to_owned()), &folder.join(path));
-                let advice = format!("in the submodule {path}, which may need `git fetch`");
-                exported.map_err(|error| error.after(advice))?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Makes `folder` a repository at `commit`, with this one's objects and tags, so that a build
-    /// there can call `git describe`.
-    pub(crate) fn lend_history(&self, CommitId(commit): &CommitId, folder: &Path) -> Result<()> {
-        let path = |name: &str| {
-            self.ask(&["rev-parse", "--git-path", name]).map(|path| self.top.join(path))
-        };
-        let borrower = Self { top: folder.to_owned() };
-        let git_folder = folder.join(".git");
-        let hash =
-            if commit.len() > 40 { "--object-format=sha256" } else { "--object-format=sha1" };
-        let in_borrower = |arguments: &[&str]| {
-            let mut command = borrower.command(arguments);
-            for variable in &LOCATION_VARIABLES {
-                command.env_remove(variable);
-            }
-            // The tags are lent as a file, which a repository with reftable would ignore.
-            command.env("GIT_DEFAULT_REF_FORMAT", "files");
-            answer(command.output().or_cannot("run git")?)
-        };
-        in_borrower(&["init", "--quiet", "--template=", hash])?;
-        let tags = self.ask(&["for-each-ref", "--format=%(objectname) %(refname)", "refs/tags"])?;
-        let shallow = fs::read_to_string(path("shallow")?).unwrap_or_default();
-        let objects = path("objects")?.display().to_string();
-        let files = [
-            ("objects/info/alternates", &*objects),
-            ("packed-refs", &tags),
-            ("shallow", shallow.trim_end()),
-        ];
-        for (name, text) in files.into_iter().filter(|(_, text)| !text.is_empty()) {
-            crate::output::replace_text(&git_folder.join(name), &format!("{text}\n"))?;
-        }
-        in_borrower(&["update-ref", "--no-deref", "HEAD", commit])?;
-        in_borrower(&["read-tree", commit])?;
-        // A build may run `git submodule update`, which must leave the copied submodules as they are.
-        let paths =
-            in_borrower(&["config", "-z", "--file", ".gitmodules", "--get-regexp", r"\.path$"]);
-        for entry in text(&paths.unwrap_or_default()).split('\0') {
-            if let Some((key, path)) = entry.split_once(".path\n")
-                && fs::read_dir(folder.join(path)).is_ok_and(|mut files| files.next().is_some())
-            {
-                in_borrower(&["config", &format!("{key}.update"), "none"])?;
-            }
-        }
-        Ok(())
-    }
 }
 
 /// The variables that git sets for a hook. They are right only in the folder where the hook
@@ -400,73 +282,4 @@ fn path_of(bytes: &[u8]) -> PathBuf {
 
 fn text(bytes: &[u8]) -> String {
     String::from_utf8_lossy(bytes).trim_end_matches('\n').to_owned()
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct LoggedCommit {
-    pub(crate) id: CommitId,
-    pub(crate) parents: Vec<CommitId>,
-    pub(crate) subject: String,
-    /// The files in which it differs from its first parent.
-    pub(crate) files: Vec<PathBuf>,
-}
-
-impl LoggedCommit {
-    fn parse(entry: &str) -> Option<Self> {
-        let mut fields = entry.split('\0').map(|field| field.trim_start_matches('\n'));
-        let (hashes, subject) = fields.next()?.split_once('\u{2}')?;
-        let mut hashes = hashes.split_whitespace().map(CommitId::from_digits);
-        Some(Self {
-            id: hashes.next()?,
-            parents: hashes.collect(),
-            subject: subject.to_owned(),
-            files: fields.filter(|name| !name.is_empty()).map(PathBuf::from).collect(),
-        })
-    }
-}
-
-#[derive(Default)]
-pub(crate) struct Graph(HashMap<CommitId, Commit>);
-
-pub(crate) struct Commit {
-    /// The commit's place, counted from the newest. A parent's is greater than its child's.
-    pub(crate) place: usize,
-    parents: Vec<CommitId>,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
-    pub(crate) subject: String,
-}
-
-impl Graph {
-    fn parse(listing: &str) -> Self {
-        let lines: Vec<&str> = listing.split('\n').collect();
-        let entry = |(place, pair): (usize, &[&str])| {
-            let (parents, subject) = pair[1].split_once('\t')?;
-            let parents =
-                parents.split_whitespace().map(|hash| CommitId(hash.to_owned())).collect();
-            let commit = Commit { place, parents, subject: subject.to_owned() };
-            Some((CommitId(pair[0].strip_prefix("commit ")?.to_owned()), commit))
-        };
-        Self(lines.chunks_exact(2).enumerate().filter_map(entry).collect())
-    }
-
-    pub(crate) fn get(&self, commit: &CommitId) -> Option<&Commit> {
-        self.0.get(commit)
-    }
-
-    /// The ancestors of a commit, the nearest first.
-    pub(crate) fn ancestors<'a>(
-        &'a self,
-        commit: &CommitId,
-    ) -> impl Iterator<Item = &'a CommitId> + use<'a> {
-        let parents = move |commit: &CommitId| {
-            let parents = self.get(commit).into_iter().flat_map(|commit| &commit.parents);
-            parents.filter_map(|parent| Some((self.get(parent)?.place, parent)))
-        };
-        let mut pending: std::collections::BTreeSet<(usize, &CommitId)> = parents(commit).collect();
-        std::iter::from_fn(move || {
-            let (_, nearest) = pending.pop_first()?;
-            pending.extend(parents(nearest));
-            Some(nearest)
-        })
-    }
 }
