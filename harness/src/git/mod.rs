@@ -12,7 +12,9 @@ use std::time::{Duration, SystemTime};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{IoContext, Result, ensure, error};
-pub(crate) use log::{Graph, LoggedCommit};
+#[cfg(feature = "cli")]
+pub(crate) use log::Graph;
+pub(crate) use log::LoggedCommit;
 
 pub(crate) struct Repository {
     /// The top of its working tree.
