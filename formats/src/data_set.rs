@@ -6,6 +6,7 @@ use tourgate_solver::{Instance, Length, Metric, Point, Route, Tour};
 
 use crate::ids::Ids;
 use crate::options::ReadOptions;
+use crate::portable::constrained_as;
 use crate::words::is_formula;
 use crate::words::{printable, shown, some_of};
 
@@ -117,7 +118,7 @@ impl DataSet {
         };
         let points = self.instance.points().ok_or("--metric needs coordinates")?;
         let instance = Instance::from_points(points.to_vec(), metric)
-            .and_then(|measured| measured.with_route(self.instance.route()))
+            .and_then(|measured| constrained_as(&self.instance, measured))
             .map_err(|cause| format!("--metric: {cause}"))?;
         Ok(Self { instance, given: None, ..self })
     }
@@ -133,9 +134,10 @@ impl DataSet {
             if own.has_road(from, to) && length != no_road { length } else { f64::INFINITY }
         };
         let instance = Instance::from_distances(own.cities(), distance)
-            .and_then(|instance| instance.with_route(own.route()));
+            .and_then(|instance| constrained_as(own, instance));
         Ok(Self {
-            instance: instance.map_err(|cause| format!("--no-road: {cause}"))?,
+            instance: instance
+                .map_err(|cause| format!("--no-road: {}", self.ids.describe(&cause)))?,
             given: None,
             ..self
         })
@@ -164,7 +166,8 @@ impl DataSet {
         if route == self.instance.route() {
             return Ok(self);
         }
-        let instance = self.instance.with_route(route).map_err(|cause| cause.to_string())?;
+        let instance =
+            self.instance.with_route(route).map_err(|error| self.ids.describe(&error))?;
         Ok(Self { instance, given: None, ..self })
     }
 

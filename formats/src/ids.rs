@@ -1,5 +1,7 @@
 use std::collections::HashMap;
 
+use tourgate_solver::InstanceError;
+
 /// The numbers that a file gives its cities.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Ids {
@@ -25,6 +27,13 @@ impl Ids {
             Self::From(first) => first + i64::from(city),
             Self::Listed(ids) => ids[city as usize],
         }
+    }
+
+    /// The error's message, with a fixed edge called by its ids.
+    pub(crate) fn describe(&self, error: &InstanceError) -> String {
+        let InstanceError::BadFixedEdge { edge, cause } = error else { return error.to_string() };
+        let [from, to] = edge.map(|city| self.id(city));
+        format!("the fixed edge from city {from} to city {to} {cause}")
     }
 
     /// The city with each id, or the first id that is no city.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use tourgate_solver::{Instance, Metric, Point, Route};
+use tourgate_solver::{Instance, InstanceError, Metric, Point, Route};
 
 use crate::distance::Distance;
 
@@ -28,7 +28,12 @@ pub fn for_tsplib(instance: &Instance) -> Cow<'_, Instance> {
             Instance::from_distances(instance.cities(), distance).expect("the distances are whole")
         }
     };
-    Cow::Owned(whole.with_route(instance.route()).expect("the cities are the same"))
+    Cow::Owned(constrained_as(instance, whole).expect("the cities are the same"))
+}
+
+/// The same cities under other distances, with the route and the fixed edges of the `original`.
+pub fn constrained_as(original: &Instance, measured: Instance) -> Result<Instance, InstanceError> {
+    measured.with_route(original.route())?.with_fixed_edges(original.fixed_edges().iter().copied())
 }
 
 /// Whole distances, and the filler that stands for no road.
@@ -61,7 +66,10 @@ pub fn with_depot(instance: &Instance) -> Instance {
         (true, _) => toll(to, &[start]),
         (_, true) => toll(from, &[end]),
     };
-    Instance::from_distances(depot + 1, with_depot).expect("the distances are whole")
+    let closed = Instance::from_distances(depot + 1, with_depot).expect("the distances are whole");
+    closed
+        .with_fixed_edges(instance.fixed_edges().iter().copied())
+        .expect("they fit the open route")
 }
 
 /// An open route's start and end, each counted from 1, or 0 if it is free.
@@ -105,7 +113,7 @@ pub fn for_judge(instance: &Instance) -> Option<Cow<'_, Instance>> {
     match instance.metric() {
         Metric::Euc2d | Metric::Euclidean => Some(for_tsplib(instance)),
         _ => Instance::from_points(points.to_vec(), Metric::Euc2d)
-            .and_then(|rounded| rounded.with_route(instance.route()))
+            .and_then(|rounded| constrained_as(instance, rounded))
             .ok()
             .map(Cow::Owned),
     }

@@ -1,4 +1,5 @@
-use crate::geometry::Bounds;
+use crate::fixed_edges;
+use crate::geometry::{Bounds, NO_CITY};
 use crate::instance_error::InstanceError;
 use crate::length::Length;
 use crate::matrix::Matrix;
@@ -41,8 +42,9 @@ pub(crate) use with_space;
 
 /// Cities, numbered from 0, and the distances between them.
 ///
-/// It is symmetric, has all roads and asks for a closed tour, unless it comes from
-/// [`from_distances`](Self::from_distances) or [`with_route`](Self::with_route).
+/// It is symmetric, has all roads and asks for any closed tour, unless it comes from
+/// [`from_distances`](Self::from_distances), [`with_route`](Self::with_route) or
+/// [`with_fixed_edges`](Self::with_fixed_edges).
 #[derive(Clone, Debug, PartialEq)]
 pub struct Instance {
     pub(crate) metric: Metric,
@@ -53,6 +55,7 @@ pub struct Instance {
     pub(crate) scale: f64,
     flat: bool,
     route: Route,
+    fixed_edges: Vec<[u32; 2]>,
 }
 
 impl Instance {
@@ -75,13 +78,29 @@ impl Instance {
             Metric::Euclidean => points.iter().all(|point| point.z == 0.0),
             _ => false,
         };
-        Ok(Self { metric, points, matrix: None, scale, flat, route: Route::Closed })
+        Ok(Self {
+            metric,
+            points,
+            matrix: None,
+            scale,
+            flat,
+            route: Route::Closed,
+            fixed_edges: Vec::new(),
+        })
     }
 
     /// Cities with these distances.
     pub fn from_matrix(matrix: Matrix) -> Self {
         let (metric, matrix) = (Metric::Explicit, Some(matrix));
-        Self { metric, points: Vec::new(), matrix, scale: 1.0, flat: false, route: Route::Closed }
+        Self {
+            metric,
+            points: Vec::new(),
+            matrix,
+            scale: 1.0,
+            flat: false,
+            route: Route::Closed,
+            fixed_edges: Vec::new(),
+        }
     }
 
     /// Cities with any distances: fractional, different by direction, or infinite where there is
@@ -112,7 +131,43 @@ impl Instance {
         let [start, end] = route.ends().unwrap_or_default();
         let are_cities = start.into_iter().chain(end).all(|city| (city as usize) < self.cities());
         let is_valid = are_cities && (start != end || start.is_none());
-        is_valid.then_some(Self { route, ..self }).ok_or(InstanceError::BadEnds)
+        let routed = is_valid.then_some(Self { route, ..self }).ok_or(InstanceError::BadEnds)?;
+        fixed_edges::check(&routed, &routed.fixed_edges)?;
+        Ok(routed)
+    }
+
+    /// The same cities, with edges that every tour must have. With one-way distances, it must go
+    /// from an edge's first city to its second. They count in a tour's length like any other.
+    ///
+    /// ```
+    /// use tourgate_solver::{Instance, Metric, Point, solve};
+    ///
+    /// let corners = [(0.0, 0.0), (30.0, 0.0), (30.0, 40.0), (0.0, 40.0)];
+    /// let points = corners.iter().map(|&(x, y)| Point::new(x, y)).collect();
+    /// let crossed = Instance::from_points(points, Metric::Euc2d)?.with_fixed_edges([[0, 2]])?;
+    /// assert_eq!(crossed.length(&solve(&crossed, &Default::default())?).units(), 160);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn with_fixed_edges(
+        self,
+        edges: impl IntoIterator<Item = [u32; 2]>,
+    ) -> Result<Self, InstanceError> {
+        let turn =
+            |[a, b]: [u32; 2]| if self.is_symmetric() { [a.min(b), a.max(b)] } else { [a, b] };
+        let mut edges: Vec<_> = edges.into_iter().map(turn).collect();
+        edges.sort_unstable();
+        edges.dedup();
+        fixed_edges::check(&self, &edges)?;
+        Ok(Self { fixed_edges: edges, ..self })
+    }
+
+    /// The edges that every tour must have, sorted. Without one-way distances, the lesser city is first.
+    pub fn fixed_edges(&self) -> &[[u32; 2]] {
+        &self.fixed_edges
+    }
+
+    pub(crate) fn fixed_length(&self) -> Length {
+        self.fixed_edges.iter().map(|&[from, to]| self.distance(from as usize, to as usize)).sum()
     }
 
     /// Whether a tour returns, and where it must begin and end.
@@ -186,7 +241,7 @@ impl Instance {
         })
     }
 
-    /// Checks that a tour has the route's ends, and keeps to the roads.
+    /// Checks that a tour has the route's ends and the fixed edges, and keeps to the roads.
     ///
     /// # Panics
     /// If the tour is for more cities.
@@ -197,8 +252,23 @@ impl Instance {
         } else if let Some(end) = end.filter(|end| order.last() != Some(end)) {
             return Err(RouteError::WrongEnd(end));
         }
+        if let Some([from, to]) = self.lacking_fixed_edge(tour) {
+            return Err(RouteError::LacksFixedEdge(from, to));
+        }
         let missing = self.legs(tour).find(|&(a, b)| !self.has_road(a as usize, b as usize));
         missing.map_or(Ok(()), |(from, to)| Err(RouteError::NoRoad(from, to)))
+    }
+
+    fn lacking_fixed_edge(&self, tour: &Tour) -> Option<[u32; 2]> {
+        self.fixed_edges.first()?;
+        let mut next = vec![NO_CITY; self.cities()];
+        for (from, to) in self.legs(tour) {
+            next[from as usize] = to;
+        }
+        let has = |[a, b]: [u32; 2]| {
+            next[a as usize] == b || (self.is_symmetric() && next[b as usize] == a)
+        };
+        self.fixed_edges.iter().copied().find(|&edge| !has(edge))
     }
 
     fn legs(&self, tour: &Tour) -> impl Iterator<Item = (u32, u32)> {

@@ -47,6 +47,14 @@ pub enum InstanceError {
     /// A route's start or end is no city, or both are the same.
     #[error("an open route needs a start and an end that are two different cities")]
     BadEnds,
+    /// No tour can have this fixed edge together with the others.
+    #[error("the fixed edge from city {} to city {} {cause}", edge[0], edge[1])]
+    BadFixedEdge {
+        /// Its cities, from 0.
+        edge: [u32; 2],
+        /// What is wrong with it.
+        cause: &'static str,
+    },
 }
 
 impl InstanceError {

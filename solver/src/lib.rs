@@ -20,6 +20,7 @@ mod ascent;
 mod assignment;
 mod bound;
 mod control;
+mod fixed_edges;
 mod geometry;
 mod greedy;
 mod instance;

@@ -29,7 +29,8 @@ pub enum MoveKind {
     OrOpt,
 }
 
-/// What one kind of move would still gain on a tour. The ends of an open route stay where they are.
+/// What one kind of move would still gain on a tour. The ends of an open route, and any fixed
+/// edges, stay where they are.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct MissedMoves {
@@ -200,7 +201,7 @@ impl<'a, S: Space> Descent<'a, S> {
         let mut weigh = |candidate: Move| {
             work += 4;
             let gain = self.gain(candidate);
-            if gain > best.map_or(0, |(gain, _)| gain) {
+            if gain > best.map_or(0, |(gain, _)| gain) && !self.removes_fixed_edge(candidate) {
                 best = Some((gain, candidate));
             }
         };
@@ -222,6 +223,15 @@ impl<'a, S: Space> Descent<'a, S> {
         }
         self.work_left = self.work_left.saturating_sub(work);
         best
+    }
+
+    fn removes_fixed_edge(&self, candidate: Move) -> bool {
+        let fixed = self.instance.fixed_edges();
+        let is_fixed = |edge: &[u32; 2]| {
+            let [a, b] = edge.map(|city| self.tree.labels[city as usize]);
+            fixed.binary_search(&[a, b]).or(fixed.binary_search(&[b, a])).is_ok()
+        };
+        !fixed.is_empty() && self.edges(candidate)[0].iter().any(is_fixed)
     }
 
     /// The gain of a move, or 0 if it is none that this tour allows.

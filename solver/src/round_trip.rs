@@ -10,6 +10,8 @@
 
 use std::sync::OnceLock;
 
+use crate::fixed_edges::FixedPaths;
+use crate::geometry::NO_CITY;
 use crate::instance::Instance;
 use crate::matrix::{MOST_DISTANCE, Matrix};
 
@@ -25,6 +27,8 @@ pub(crate) struct RoundTrip<'a> {
     table: Vec<i64>,
     cities: u32,
     ends: Option<[Option<u32>; 2]>,
+    /// With one-way distances, a fixed edge forbids all other ways from its start and to its end.
+    one_way_paths: Option<FixedPaths>,
 }
 
 impl<'a> RoundTrip<'a> {
@@ -35,7 +39,13 @@ impl<'a> RoundTrip<'a> {
         let table = (0..rows * cities).map(distance).collect();
         let matrix = instance.matrix.as_ref();
         let (transposed, ends) = (OnceLock::new(), instance.route().ends());
-        Self { instance, matrix, transposed, table, cities: cities as u32, ends }
+        let has_paths = !instance.is_symmetric() && !instance.fixed_edges().is_empty();
+        let one_way_paths = has_paths.then(|| FixedPaths::of(instance));
+        Self { instance, matrix, transposed, table, cities: cities as u32, ends, one_way_paths }
+    }
+
+    pub(crate) fn instance(&self) -> &Instance {
+        self.instance
     }
 
     pub(crate) fn stops(&self) -> u32 {
@@ -48,12 +58,15 @@ impl<'a> RoundTrip<'a> {
 
     /// The edges that every round trip has, if the instance is symmetric.
     pub(crate) fn pins(&self) -> impl Iterator<Item = [u32; 2]> {
-        self.ends.into_iter().flatten().flatten().map(|city| [city, self.cities])
+        let at_depot = self.ends.into_iter().flatten().flatten().map(|city| [city, self.cities]);
+        at_depot.chain(self.instance.fixed_edges().iter().copied())
     }
 
     pub(crate) fn has_way(&self, from: u32, to: u32) -> bool {
         let is_road = from.max(to) < self.cities;
-        if is_road {
+        if self.avoids_fixed_edge(from, to) {
+            false
+        } else if is_road {
             self.instance.has_road(from as usize, to as usize)
         } else {
             !self.breaks_shape(from, to)
@@ -67,10 +80,19 @@ impl<'a> RoundTrip<'a> {
             || (to == self.cities && end.is_some_and(|end| end != from))
     }
 
-    /// A way that the route's shape forbids costs more than any road.
+    #[inline]
+    fn avoids_fixed_edge(&self, from: u32, to: u32) -> bool {
+        self.one_way_paths.as_ref().is_some_and(|paths| {
+            ![NO_CITY, to].contains(&paths.beside(from)[1])
+                || ![NO_CITY, from].contains(&paths.beside(to)[0])
+        })
+    }
+
+    /// A way that the route's shape or a fixed edge forbids costs more than any road.
     #[inline(always)]
     pub(crate) fn cost(&self, from: u32, to: u32) -> i64 {
         match self.matrix {
+            _ if self.avoids_fixed_edge(from, to) => MOST_DISTANCE,
             Some(matrix) if from.max(to) < self.cities => matrix.get(from as usize, to as usize),
             _ if self.breaks_shape(from, to) => MOST_DISTANCE,
             _ => self.free_cost(from, to),
@@ -94,6 +116,7 @@ impl<'a> RoundTrip<'a> {
         let mut costs = Vec::with_capacity(self.stops() as usize);
         if let Some(rows) = rows
             && stop < self.cities
+            && self.one_way_paths.is_none()
         {
             costs.extend(rows.row(stop as usize));
         }

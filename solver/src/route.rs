@@ -37,4 +37,7 @@ pub enum RouteError {
     /// It goes from the one city to the other.
     #[error("there is no road from city {0} to city {1}")]
     NoRoad(u32, u32),
+    /// It does not go from the one city to the other, as it must.
+    #[error("it lacks the fixed edge from city {0} to city {1}")]
+    LacksFixedEdge(u32, u32),
 }

@@ -1,3 +1,5 @@
+use crate::control::Progress;
+use crate::fixed_edges::FixedPaths;
 use crate::instance::{Instance, with_space};
 use crate::metric::Metric;
 use crate::options::{Algorithm, Options};
@@ -32,6 +34,9 @@ pub enum SolveError {
     /// [`prove`](crate::prove) was given too many cities.
     #[error("there are too many cities to prove the optimum")]
     TooLargeToProve,
+    /// The reference method was asked to keep fixed edges.
+    #[error("the reference method knows no fixed edges")]
+    HasFixedEdges,
 }
 
 /// Finds a tour. A closed one starts at city 0, unless it is the initial one.
@@ -40,6 +45,9 @@ pub fn solve(instance: &Instance, options: &Options<'_>) -> Result<Tour, SolveEr
     let mut order = match (options.algorithm, options.initial) {
         (Algorithm::Reference, Some(_)) => return Err(SolveError::CannotImprove),
         (Algorithm::Reference, None) if !is_closed => return Err(SolveError::NotClosed),
+        (Algorithm::Reference, None) if !instance.fixed_edges().is_empty() => {
+            return Err(SolveError::HasFixedEdges);
+        }
         (Algorithm::Reference, None) => {
             reference::solve(instance.plane().ok_or(SolveError::NoPlane(instance.metric()))?)
         }
@@ -66,10 +74,26 @@ pub fn solve(instance: &Instance, options: &Options<'_>) -> Result<Tour, SolveEr
 
 fn tuned_order(instance: &Instance, options: &Options<'_>) -> Vec<u32> {
     let (cities, is_symmetric) = (instance.cities(), instance.is_symmetric());
+    let paths = &FixedPaths::of(instance);
+    if let Some(order) = paths.only_tour(instance) {
+        return order;
+    }
+    // The search's own lengths leave the fixed edges out.
+    let (outer, fixed_length) = (options.control, instance.fixed_length());
+    let watch =
+        |progress: Progress| outer.report(progress.done, (progress.best + fixed_length).units());
+    let mut options = *options;
+    options.control.progress = outer.progress.map(|_| &watch as _);
+    let options = &options;
     match instance.route().ends() {
-        None if is_symmetric => with_space!(instance, |space| tuned::solve(space, cities, options)),
+        None if is_symmetric => {
+            with_space!(instance, |space| tuned::solve(space, cities, paths, options))
+        }
         Some(ends) if is_symmetric && !routes::needs_depot(instance, ends) => {
-            with_space!(instance, |space| routes::between_ends(space, cities, ends, options))
+            with_space!(instance, |space| routes::between_ends(space, cities, paths, ends, options))
+        }
+        _ if !is_symmetric && !instance.fixed_edges().is_empty() => {
+            routes::contracted(instance, paths, options, tuned_order)
         }
         _ => {
             let trip = RoundTrip::new(instance);

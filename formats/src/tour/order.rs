@@ -44,12 +44,17 @@ pub fn verify_order(listed: &[i64], ids: &Ids, instance: &Instance) -> Answer {
         RouteError::NoRoad(from, to) => {
             invalid(format!("there is no road from city {} to city {}", ids.id(from), ids.id(to)))
         }
+        RouteError::LacksFixedEdge(from, to) => invalid(format!(
+            "it lacks the fixed edge from city {} to city {}",
+            ids.id(from),
+            ids.id(to)
+        )),
         other => invalid(other.to_string()),
     })?;
     Ok(tour)
 }
 
-pub(super) fn parse_id(token: &str, line: usize) -> Result<i64, InputError> {
+pub(crate) fn parse_id(token: &str, line: usize) -> Result<i64, InputError> {
     let from_float = || {
         token
             .parse()

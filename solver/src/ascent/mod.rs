@@ -24,6 +24,9 @@ pub(crate) use clusters::Clusters;
 use nearness::Nearness;
 use sparse_tree::{SparseTree, Special};
 
+/// The length that keeps a pinned edge in every 1-tree.
+const PINNED: i64 = -(1 << 52);
+
 /// Step sizes, in strides, from 0 to 1 on the schedule. They shrink evenly in ratio.
 #[derive(Clone, Copy)]
 pub(crate) struct Schedule {
@@ -55,23 +58,39 @@ impl Ascent {
         tour: &[u32],
         ends: Option<[Option<u32>; 2]>,
     ) -> Self {
+        // The steps go by the true distances.
+        let pinned = |edge: &&mut Edge| tree.is_pinned(edge.a, edge.b);
+        for edge in edges.iter_mut().filter(pinned) {
+            edge.length = tree.unpinned_distance(edge.a, edge.b);
+        }
         let (mut near, missing) = parallel::join(
             || nearest_lengths(tree.len(), &edges),
             || missing_edges(tree, &edges, tour),
         );
-        edges.extend(missing);
+        let true_length =
+            |edge: Edge| Edge { length: tree.unpinned_distance(edge.a, edge.b), ..edge };
+        edges.extend(missing.into_iter().map(true_length));
         let remotest =
             (0..tree.len() as u32).max_by_key(|&city| near[city as usize][1]).unwrap_or(0);
         let mut special = Special { city: remotest, neighbors: ends.unwrap_or_default() };
         if let Some(ends) = ends {
             special.city = tree.len() as u32;
             edges.extend((0..special.city).map(|a| Edge { a, b: special.city, length: 0 }));
-            edges.extend(path_between(tree, tour, ends));
+            edges.extend(path_between(tree, tour, ends).map(true_length));
             edges.par_sort();
             edges.dedup();
             near.push([0; 2]);
         }
-        Self::on_graph(edges, special, &near)
+        let mut ascent = Self::on_graph(edges, special, &near);
+        for edge in ascent.edges.iter_mut().filter(pinned) {
+            edge.length = PINNED;
+        }
+        // A city between two pinned edges needs no third, and a high penalty says so at once.
+        let longest = ascent.first_tree.last().map_or(0.0, |edge| edge.length as f64);
+        for city in (0..tree.len()).filter(|&city| tree.pins_at(city as u32) == 2) {
+            ascent.penalties[city] = 2.0 * longest;
+        }
+        ascent
     }
 
     fn on_graph(edges: Vec<Edge>, special: Special, near: &[[i64; 2]]) -> Self {
@@ -86,7 +105,7 @@ impl Ascent {
     pub(crate) fn add_edges(&mut self, edges: Vec<Edge>) {
         self.edges.extend(edges);
         self.edges.par_sort();
-        self.edges.dedup();
+        self.edges.dedup_by_key(|edge| (edge.a, edge.b));
     }
 
     /// It is as large as the instance, so only the first call gets it.

@@ -3,7 +3,7 @@ use std::time::Instant;
 use super::QuickBounds;
 use super::one_tree::{MAX_PENALTY, MAX_SCALE, OneTree, minimum_one_tree, minimum_open_tree};
 use super::one_way::{self, Weighted};
-use super::quick::ends_in;
+use super::quick::{ends_in, pinned_tree, with_pinned};
 use super::spanning_tree::Weights;
 use crate::ascent::{Ascent, Schedule};
 use crate::control::Control;
@@ -88,7 +88,7 @@ impl Certificate {
                 Weighted { trip, scale: self.scale, penalties, special: self.special_city };
             return Ok(QuickBounds::of(instance).best().max(Length::new(weighted.prove().0)));
         }
-        Ok(with_space!(instance, |space| self.evaluate(&KdTree::of_all(space, cities), instance)))
+        Ok(with_space!(instance, |space| self.evaluate(&pinned_tree(space, instance), instance)))
     }
 
     fn evaluate<S: Space>(&self, tree: &KdTree<S>, instance: &Instance) -> Length {
@@ -98,7 +98,10 @@ impl Certificate {
         let penalties: Vec<i64> =
             tree.labels.iter().map(|&label| self.penalties[label as usize]).collect();
         let weights = Weights { scale: self.scale, penalties: &penalties };
-        quick.max(Length::new(prove(tree, weights, special as u32, ends_in(tree, instance)).bound))
+        quick.max(with_pinned(
+            prove(tree, weights, special as u32, ends_in(tree, instance)).bound,
+            instance,
+        ))
     }
 }
 
@@ -121,11 +124,7 @@ pub fn held_karp(instance: &Instance, control: &Control<'_>) -> (Length, Certifi
         let certificate = Certificate { special_city: 0, scale: SCALE, penalties };
         return (QuickBounds::of(instance).best().max(Length::new(bound)), certificate);
     }
-    with_space!(instance, |space| ascend(
-        &KdTree::of_all(space, instance.cities()),
-        instance,
-        control
-    ))
+    with_space!(instance, |space| ascend(&pinned_tree(space, instance), instance, control))
 }
 
 /// The smallest instances come by the thousand, so they try a short ascent first.
@@ -195,7 +194,7 @@ fn ascend_and_prove<S: Space>(
         proof_time = proof_start.elapsed();
         if bound > proven {
             proven = bound;
-            best = best.max(bound);
+            best = best.max(with_pinned(bound, instance).units());
             certificate.special_city = *tree.labels.get(ascent.special() as usize).unwrap_or(&0);
             for (&label, penalty) in tree.labels.iter().zip(penalties) {
                 certificate.penalties[label as usize] = penalty;

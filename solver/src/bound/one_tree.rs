@@ -15,6 +15,9 @@
 //! An open route is itself a spanning tree, with one edge fewer at its two ends `s` and `t`. So with
 //! `W` the weight of a minimum spanning tree, `L ≥ ⌈(W − 2·Σπ + π(s) + π(t)) / scale⌉`. For an end
 //! that is free, the least penalty stands in.
+//!
+//! Fixed edges are in every tour, so only trees that have them count. They are pinned, and have no
+//! length there. So a bound is on the rest of a tour, and their length is added to it.
 
 use super::spanning_tree::{Weights, minimum_spanning_tree};
 use crate::geometry::{Edge, KdTree};
@@ -38,7 +41,9 @@ pub(super) fn minimum_one_tree<S: Space>(
 ) -> OneTree {
     let others = (0..tree.len() as u32).filter(|&city| city != special);
     let mut spokes: Vec<Edge> = others.map(|city| Edge::between(tree, special, city)).collect();
-    spokes.select_nth_unstable_by_key(1, |edge| weights.weight_of(edge));
+    spokes.select_nth_unstable_by_key(1, |edge| {
+        (!tree.is_pinned(edge.a, edge.b), weights.weight_of(edge))
+    });
 
     let mut edges = minimum_spanning_tree(tree, weights, Some(special));
     edges.extend(&spokes[..2]);

@@ -7,11 +7,13 @@ use crate::length::Length;
 use crate::parallel::{self, GRAIN};
 use crate::round_trip::RoundTrip;
 use crate::space::Space;
+use crate::tour::inverse;
 
 /// For this many cities, all pairs are measured sooner than a tree is searched.
 const PAIR_BY_PAIR: std::ops::RangeInclusive<usize> = 3..=200;
 
 /// The contest's two bounds. Neither needs the triangle inequality, which rounding breaks.
+/// Fixed edges count in full, and the bounds are on the edges that they leave to choose.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct QuickBounds {
@@ -32,30 +34,23 @@ pub struct QuickBounds {
 impl QuickBounds {
     /// Computes both, exactly.
     pub fn of(instance: &Instance) -> Self {
-        let is_plain = instance.is_symmetric() && instance.route().ends().is_none();
+        let is_plain = instance.is_symmetric()
+            && instance.route().ends().is_none()
+            && instance.fixed_edges().is_empty();
         if is_plain && instance.plane().is_some() && PAIR_BY_PAIR.contains(&instance.cities()) {
             return with_space!(instance, |space| Self::from_all_pairs(space, instance.cities()));
         }
-        with_space!(instance, |space| Self::from_tree(
-            &KdTree::of_all(space, instance.cities()),
-            instance
-        ))
+        with_space!(instance, |space| Self::from_tree(&pinned_tree(space, instance), instance))
     }
 
     /// Computes [`Self::nearest_neighbor`] alone.
     pub fn nearest_neighbor_of(instance: &Instance) -> Length {
-        with_space!(instance, |space| nearest_neighbor(
-            &KdTree::of_all(space, instance.cities()),
-            instance
-        ))
+        with_space!(instance, |space| nearest_neighbor(&pinned_tree(space, instance), instance))
     }
 
     /// Computes [`Self::geometric`] alone.
     pub fn geometric_of(instance: &Instance) -> Length {
-        with_space!(instance, |space| geometric(
-            &KdTree::of_all(space, instance.cities()),
-            instance
-        ))
+        with_space!(instance, |space| geometric(&pinned_tree(space, instance), instance))
     }
 
     /// The greater of the two.
@@ -98,6 +93,28 @@ impl QuickBounds {
     }
 }
 
+/// The tree of an instance, with its fixed edges pinned.
+pub(super) fn pinned_tree<S: Space>(space: S, instance: &Instance) -> KdTree<S> {
+    let mut tree = KdTree::of_all(space, instance.cities());
+    if fixed_length(instance).is_some() {
+        let numbers = inverse(&tree.labels);
+        for edge in instance.fixed_edges() {
+            tree.pin(edge.map(|city| numbers[city as usize]));
+        }
+    }
+    tree
+}
+
+/// The length of the edges that are pinned, if any are. Two cities have no choice to take away.
+fn fixed_length(instance: &Instance) -> Option<Length> {
+    (instance.cities() > 2 && !instance.fixed_edges().is_empty()).then(|| instance.fixed_length())
+}
+
+/// A bound on whole tours, from one on their edges that are not pinned.
+pub(super) fn with_pinned(rest: i64, instance: &Instance) -> Length {
+    Length::new(rest) + fixed_length(instance).unwrap_or_default()
+}
+
 /// An open route's ends, in the tree's numbers.
 pub(super) fn ends_in<S: Space>(tree: &KdTree<S>, instance: &Instance) -> Option<[Option<u32>; 2]> {
     let place =
@@ -111,8 +128,15 @@ fn nearest_neighbor<S: Space>(tree: &KdTree<S>, instance: &Instance) -> Length {
     } else if tree.len() == 2 {
         return geometric(tree, instance);
     }
-    let both_edges = |city: usize| nearest::<2, S>(tree, city as u32).map(|found| found.0);
-    let cities = parallel::map(tree.len(), GRAIN, both_edges).into_iter();
+    let both_edges = |city: u32| {
+        let [first, second] = nearest::<2, S>(tree, city);
+        match tree.pins_at(city) {
+            0 => [first.0, second.0],
+            1 => [0, if tree.is_pinned(city, first.1) { second.0 } else { first.0 }],
+            _ => [0, 0],
+        }
+    };
+    let cities = parallel::map(tree.len(), GRAIN, |city| both_edges(city as u32)).into_iter();
     let twice = match ends_in(tree, instance) {
         None => cities.map(|[first, second]| first + second).sum(),
         Some(ends) => {
@@ -122,7 +146,7 @@ fn nearest_neighbor<S: Space>(tree: &KdTree<S>, instance: &Instance) -> Length {
                 + least_at_ends(&saved, ends) as i64
         }
     };
-    Length::new((twice + 1) / 2)
+    with_pinned((twice + 1) / 2, instance)
 }
 
 fn geometric<S: Space>(tree: &KdTree<S>, instance: &Instance) -> Length {
@@ -130,5 +154,5 @@ fn geometric<S: Space>(tree: &KdTree<S>, instance: &Instance) -> Length {
     let edges = minimum_spanning_tree(tree, weights, None);
     let lengths = || edges.iter().map(|edge| edge.length);
     let way_back = if instance.route().ends().is_none() { lengths().max() } else { None };
-    Length::new(lengths().sum::<i64>() + way_back.unwrap_or(0))
+    with_pinned(lengths().sum::<i64>() + way_back.unwrap_or(0), instance)
 }

@@ -35,7 +35,7 @@ struct Exit {
 /// Marks a node with cities of several components.
 const MIXED: u32 = u32::MAX;
 
-/// The edges of a minimum spanning tree of all cities but `without`.
+/// The edges of a minimum spanning tree of all cities but `without`, among those with all pinned edges.
 pub(super) fn minimum_spanning_tree<S: Space>(
     tree: &KdTree<S>,
     weights: Weights<'_>,
@@ -48,6 +48,11 @@ pub(super) fn minimum_spanning_tree<S: Space>(
     }
     let mut sets = UnionFind::new(tree.len());
     let mut edges = Vec::with_capacity(tree.len());
+    for [a, b] in tree.pins().filter(|pin| without.is_none_or(|city| !pin.contains(&city))) {
+        if sets.join(a, b) {
+            edges.push(Edge::between(tree, a, b));
+        }
+    }
     while edges.len() + 1 + usize::from(without.is_some()) < tree.len() {
         let component = sets.roots();
         let round = Round {

@@ -93,8 +93,13 @@ impl<S: Space> KdTree<S> {
         self.pins.get(a as usize).is_some_and(|pins| pins.contains(&b))
     }
 
-    pub(crate) fn has_pin(&self, city: u32) -> bool {
-        self.pins.get(city as usize).is_some_and(|pins| pins[0] != NO_CITY)
+    pub(crate) fn pins_at(&self, city: u32) -> usize {
+        self.pins
+            .get(city as usize)
+            .into_iter()
+            .flatten()
+            .filter(|&&other| other != NO_CITY)
+            .count()
     }
 
     /// Each edge once.

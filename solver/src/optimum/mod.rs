@@ -1,22 +1,24 @@
-//! The optimum of a small instance, with a proof.
+//! The optimum, with a proof, by branch and cut. Each module uses only those above it.
 //!
 //! ```text
-//!   graph       any instance as a cycle through an undirected graph
-//!   proof       what is found, and its checker: these two files are all that must be trusted
-//!   factors     solving with a basis
-//!   simplex     floating-point linear programs
-//!   separate    subtours and combs that a fractional solution violates
-//!   relaxation  the program of one case
-//!   search      the tree of cases
+//!   check        what is found, and its checker: all that must be trusted
+//!   linear       floating-point linear programs
+//!   indexed_cut  a cut as the search keeps it
+//!   separate     cuts that a fractional solution violates
+//!   relaxation   the program of one case
+//!   branching    the edge to split a case on
+//!   cutting      rounds of cuts and edges on one case
+//!   search       the tree of cases
 //! ```
 
-mod factors;
-mod graph;
-mod proof;
+mod branching;
+mod check;
+mod cutting;
+mod indexed_cut;
+mod linear;
 mod relaxation;
 mod search;
 mod separate;
-mod simplex;
 #[cfg(test)]
 mod tests;
 
@@ -27,14 +29,18 @@ use crate::options::{Effort, Options};
 use crate::round_trip::RoundTrip;
 use crate::solve::{SolveError, solve};
 use crate::tour::Tour;
-pub use proof::{Case, Proof};
+use check::graph::Graph;
+use check::pricing::SCALE;
+pub use check::proof::{Case, Proof};
 use search::Search;
 
-/// The most cities that [`prove`] takes. Up to about 500, it usually ends with a whole proof.
-pub const MAX_PROVEN_CITIES: usize = 1000;
+/// The most cities that [`prove`] takes. Up to about 1,500 ordinary ones, it usually ends with a whole proof.
+pub const MAX_PROVEN_CITIES: usize = 10_000;
 
 /// For the first tour. The larger the instance, the more a poor one would cost the proof.
 const EFFORT_PER_CITY: f64 = 0.004;
+/// It gets at most this share of the time.
+const FIRST_TOUR_SHARE: f64 = 0.3;
 /// For a second try, as where roads are few and the first finds no tour.
 const HARDER_EFFORT: f64 = 4.0;
 /// A bound is close if it falls short by less than 1/N of the tour.
@@ -43,7 +49,7 @@ const CLOSE_PARTS: i64 = 200;
 /// Seeks the shortest tour and a proof of it. [`Proof::verify`] tells how much is proven.
 ///
 /// It starts from the `initial` tour if there is one. An `effort` of 1 is
-/// counted work of about a minute; when that is spent, the proof gives only a lower bound.
+/// counted work of about two minutes on two cores; when that is spent, the proof gives only a lower bound.
 ///
 /// ```
 /// use tourgate_solver::{Instance, Length, Options, prove};
@@ -56,7 +62,7 @@ pub fn prove(instance: &Instance, options: &Options<'_>) -> Result<Proof, SolveE
     if instance.cities() > MAX_PROVEN_CITIES {
         return Err(SolveError::TooLargeToProve);
     }
-    let control = options.control.silent();
+    let control = options.control.silent().with_time_share(FIRST_TOUR_SHARE);
     let with = |effort| {
         solve(
             instance,
@@ -74,12 +80,13 @@ pub fn prove(instance: &Instance, options: &Options<'_>) -> Result<Proof, SolveE
             with(EFFORT_PER_CITY * instance.cities() as f64).or_else(|_| with(HARDER_EFFORT))?
         }
     };
-    if graph::Graph::new(instance).trip.stops() <= 2 {
+    let graph = Graph::new(instance, first.order());
+    if graph.is_trivial() {
         return Ok(Proof { tour: first.order().to_vec(), ..Proof::default() });
     }
     let harder = || options.initial.is_none().then(|| with(HARDER_EFFORT).ok())?;
-    Ok(by_assignment(instance, &first, harder, &control)
-        .unwrap_or_else(|| Search::new(instance, *options, first, solve).run()))
+    Ok(by_assignment(instance, &first, harder, &options.control.silent())
+        .unwrap_or_else(|| Search::new(instance, &graph, *options, first, solve).run()))
 }
 
 /// Where one-way distances have many ties, the linear program is slow, but the prices of the
@@ -98,7 +105,7 @@ fn by_assignment(
         gap if gap < prices.total() / CLOSE_PARTS => harder()?,
         _ => return None,
     };
-    let scaled = |&price: &i64| price.checked_mul(proof::SCALE as i64);
+    let scaled = |&price: &i64| price.checked_mul(SCALE as i64);
     let node_prices =
         prices.entering.iter().chain(&prices.leaving).map(scaled).collect::<Option<_>>()?;
     let cases = vec![Case { node_prices, ..Case::default() }];

@@ -11,8 +11,9 @@ fn from_any_tour(instance: &Instance) -> Option<Proof> {
     let order = crate::round_trip::between(ends, (0..instance.cities() as u32).collect(), false);
     let tour = Tour::new(order, instance.cities()).unwrap();
     let no_heuristic = |_: &Instance, _: &Options<'_>| Err(SolveError::NoRoute);
+    let graph = Graph::new(instance, tour.order());
     (instance.check(&tour).is_ok() && instance.cities() > 2)
-        .then(|| Search::new(instance, Options::default(), tour, no_heuristic).run())
+        .then(|| Search::new(instance, &graph, Options::default(), tour, no_heuristic).run())
 }
 
 fn assert_proves(instance: &Instance, proof: &Proof, optimum: i64) {

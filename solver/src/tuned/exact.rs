@@ -5,11 +5,20 @@ use crate::space::Space;
 /// Beyond this the table costs more than the search.
 pub(super) const MAX_CITIES: usize = 12;
 
-pub(super) fn optimal_tour<S: Space>(space: S, sites: &[S::Site]) -> Vec<u32> {
+/// The cost of an edge that a tour must have. No other choice makes up for leaving it out.
+pub(super) const PINNED: i64 = -(1 << 52);
+
+pub(super) fn optimal_tour<S: Space>(
+    space: S,
+    sites: &[S::Site],
+    is_pinned: impl Fn(usize, usize) -> bool,
+) -> Vec<u32> {
     if sites.len() <= 3 {
         return (0..sites.len() as u32).collect();
     }
-    optimal_cycle(sites.len(), |a, b| space.distance(&sites[a], &sites[b]))
+    optimal_cycle(sites.len(), |a, b| {
+        if is_pinned(a, b) { PINNED } else { space.distance(&sites[a], &sites[b]) }
+    })
 }
 
 /// It starts at the last city. `cost(a, b)` is for the way to `a` from `b`.

@@ -18,6 +18,7 @@ mod improve;
 mod round;
 pub(crate) mod routes;
 mod search;
+mod spots;
 mod start;
 #[cfg(test)]
 mod tests;
@@ -25,14 +26,15 @@ mod trials;
 
 use fastrand::Rng;
 
-use crate::geometry::{Edge, KdTree, Repeats, neighbor_graph};
+use crate::fixed_edges::FixedPaths;
+use crate::geometry::{Edge, KdTree, neighbor_graph};
 use crate::greedy::greedy_tour;
 use crate::options::Options;
 use crate::space::Space;
-use crate::tour::inverse;
 use budget::Budget;
 use improve::Improver;
 use round::{Context, Incumbent};
+use spots::Spots;
 use start::Start;
 
 /// For each city, in units of work. A long search begins with a long ascent, so a quick search
@@ -42,24 +44,26 @@ const STOPGAP: f64 = 70.0;
 /// What the neighbour graph and the greedy tour cost, in the plane and in space.
 const FIRST_TOUR: [f64; 2] = [30.0, 60.0];
 
-pub(crate) fn solve<S: Space>(space: S, cities: usize, options: &Options<'_>) -> Vec<u32> {
+pub(crate) fn solve<S: Space>(
+    space: S,
+    cities: usize,
+    paths: &FixedPaths,
+    options: &Options<'_>,
+) -> Vec<u32> {
+    // Rounding can make it shorter to part the cities of one spot, so a few keep their own.
     if cities <= exact::MAX_CITIES {
         let sites: Vec<S::Site> = (0..cities).map(|city| space.site(city)).collect();
-        return exact::optimal_tour(space, &sites);
+        let is_pinned = |a: usize, b: usize| paths.beside(a as u32).contains(&(b as u32));
+        return exact::optimal_tour(space, &sites, is_pinned);
     }
-    let repeats = Repeats::among(0..cities as u32, |city| S::position(&space.site(city as usize)));
-    let site_of = |spot: u32| space.site(repeats.cities_at(spot)[0] as usize);
-    if repeats.spots().len() <= exact::MAX_CITIES {
-        let sites: Vec<S::Site> = repeats.spots().map(site_of).collect();
-        return repeats.expand(exact::optimal_tour(space, &sites).into_iter());
+    let (spots, tree) = Spots::new(space, cities, paths);
+    if tree.len() <= exact::MAX_CITIES {
+        let is_pinned = |a: usize, b: usize| tree.is_pinned(a as u32, b as u32);
+        return spots.expand(&exact::optimal_tour(space, &tree.sites, is_pinned));
     }
-    let tree = KdTree::new(space, repeats.spots().map(|spot| (site_of(spot), spot)).collect());
-    let initial = options.initial.map(|tour| {
-        let city_at = inverse(&tree.labels);
-        repeats.contract(tour.order()).map(|spot| city_at[spot as usize]).collect()
-    });
+    let initial = options.initial.map(|tour| spots.contract(tour.order()));
     options.translating(
-        |order| repeats.expand(order.into_iter().map(|city| tree.labels[city as usize])),
+        |order| spots.expand(&order),
         |options| search(&tree, || neighbor_graph(&tree), initial, options),
     )
 }

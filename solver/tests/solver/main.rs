@@ -4,6 +4,7 @@
 mod bounds;
 mod courier;
 mod degenerate;
+mod fixed_edges;
 mod proofs;
 mod routes;
 mod shapes;

@@ -18,7 +18,7 @@ fn scattered(cities: usize, seed: u64) -> Instance {
     Instance::from_points(points, Metric::Euclidean).unwrap()
 }
 
-/// With a tree of cases, and combs.
+/// With a tree of cases, and dominoes.
 fn deep_proof() -> (Instance, Proof) {
     let proofs = (0..)
         .map(|seed| scattered(80, seed))
@@ -91,9 +91,13 @@ fn a_proof_with_a_step_changed_or_left_out_fails_or_proves_less() {
         assert_spoiled("no set", &|spoiled| _ = spoiled.cuts[index].pop());
         assert_spoiled("a set of all", &|spoiled| spoiled.cuts[index][0] = (0..80).collect());
         if cut.len() > 1 {
-            assert_spoiled("teeth meet", &|spoiled| spoiled.cuts[index][1] = cut[2].clone());
-            assert_spoiled("tooth inside", &|spoiled| {
-                spoiled.cuts[index][1].retain(|node| cut[0].contains(node))
+            assert_spoiled("halves meet", &|spoiled| spoiled.cuts[index][1].push(cut[2][0]));
+            assert_spoiled("an empty half", &|spoiled| spoiled.cuts[index][1].clear());
+            assert_spoiled("an even number", &|spoiled| {
+                spoiled.cuts[index].truncate(cut.len() - 2)
+            });
+            assert_spoiled("a tooth of all", &|spoiled| {
+                spoiled.cuts[index][1] = (0..80).filter(|node| !cut[2].contains(node)).collect()
             });
         }
     }

@@ -99,12 +99,9 @@ impl<'a> Header<'a> {
         let cause = match keyword {
             "NODE_COORD_SECTION"
             | "EDGE_WEIGHT_SECTION"
+            | "FIXED_EDGES_SECTION"
             | "DISPLAY_DATA_SECTION"
             | "TOUR_SECTION" => return Ok(None),
-            "FIXED_EDGES_SECTION" => {
-                "fixed edges (FIXED_EDGES_SECTION) are not supported: they make it another problem"
-                    .to_owned()
-            }
             "DEMAND_SECTION" | "DEPOT_SECTION" => {
                 format!("{keyword} marks a vehicle-routing file; only TSP and ATSP are supported")
             }

@@ -1,6 +1,7 @@
 //! Reinelt's TSPLIB format.
 
 mod coordinates;
+mod fixed_edges;
 mod header;
 mod matrix;
 mod write;
@@ -53,13 +54,18 @@ pub(super) fn parse(text: &str, name: &str, metric: Option<Metric>) -> Result<Re
     let metric = metric.map_or_else(|| header.metric(), Ok)?;
     let wanted =
         if metric == Metric::Explicit { "EDGE_WEIGHT_SECTION" } else { "NODE_COORD_SECTION" };
-    let mut found = sections.into_iter().filter(|section| section.0 == wanted);
-    let Some((_, start, body)) = found.next() else {
+    let mut section = |keyword: &str| {
+        let mut found = sections.extract_if(.., |section| section.0 == keyword);
+        match (found.next(), found.next()) {
+            (_, Some((_, again, _))) => {
+                Err(InputError::at(again, format!("this is a second {keyword}")))
+            }
+            (first, None) => Ok(first),
+        }
+    };
+    let Some((_, start, body)) = section(wanted)? else {
         return Err(InputError::whole(format!("there is no {wanted}, which {metric} needs")));
     };
-    if let Some((_, again, _)) = found.next() {
-        return Err(InputError::at(again, format!("this is a second {wanted}")));
-    }
     let (mut instance, ids, city_names) = match metric {
         Metric::Explicit => (matrix::read(body, start, &header)?, Ids::From(1), Vec::new()),
         _ => coordinates::read(body, start, &header, metric)?,
@@ -74,6 +80,9 @@ pub(super) fn parse(text: &str, name: &str, metric: Option<Metric>) -> Result<Re
         };
         let route = Route::Open { start: start.checked_sub(1), end: end.checked_sub(1) };
         instance = instance.with_route(route).map_err(|cause| InputError::at(line, cause))?;
+    }
+    if let Some((_, _, body)) = section("FIXED_EDGES_SECTION")? {
+        instance = fixed_edges::read(body, instance, &ids)?;
     }
     let own_name = header
         .name

@@ -33,6 +33,13 @@ pub fn write_tsplib(output: &mut dyn Write, name: &str, instance: &Instance) -> 
         writeln!(output, "EDGE_WEIGHT_FORMAT : {format}\nEDGE_WEIGHT_SECTION")?;
         portable::write_rows(output, instance, instance.is_symmetric())?;
     }
+    if !instance.fixed_edges().is_empty() {
+        writeln!(output, "FIXED_EDGES_SECTION")?;
+        for [from, to] in instance.fixed_edges() {
+            writeln!(output, "{} {}", from + 1, to + 1)?;
+        }
+        writeln!(output, "-1")?;
+    }
     writeln!(output, "EOF")
 }
 

@@ -9,9 +9,9 @@
 
 use super::flow::Network;
 use super::shrunk::Shrunk;
-use super::{Cut, VIOLATED, WHOLE, parts};
+use super::{DominoCut, VIOLATED, WHOLE, parts};
 
-pub(super) fn find(graph: &Shrunk, work: &mut u64) -> Vec<Cut> {
+pub(super) fn find(graph: &Shrunk, work: &mut u64) -> Vec<DominoCut> {
     let fractions = graph.edges().filter(|edge| edge.1 < WHOLE).map(|edge| edge.0);
     let (mut cuts, mut is_inside) = (Vec::new(), vec![false; graph.around.len()]);
     *work += 100 * is_inside.len() as u64;
@@ -64,7 +64,7 @@ fn best_teeth(graph: &Shrunk, handle: &[u32], is_inside: &[bool]) -> Option<Vec<
 }
 
 /// Where two teeth meet, their node changes sides and both go, which loses nothing.
-fn comb(graph: &Shrunk, mut handle: Vec<u32>, mut teeth: Vec<[u32; 2]>) -> Option<Cut> {
+fn comb(graph: &Shrunk, mut handle: Vec<u32>, mut teeth: Vec<[u32; 2]>) -> Option<DominoCut> {
     let shared = |teeth: &[[u32; 2]]| {
         let nodes = teeth.as_flattened();
         (0..nodes.len())
@@ -78,6 +78,7 @@ fn comb(graph: &Shrunk, mut handle: Vec<u32>, mut teeth: Vec<[u32; 2]>) -> Optio
             None => handle.push(node),
         }
     }
-    let sets = [&handle[..]].into_iter().chain(teeth.iter().map(|tooth| &tooth[..]));
-    (teeth.len() >= 3).then(|| sets.map(|set| graph.expand(set)).collect())
+    let dominoes = teeth.iter().map(|tooth| tooth.map(|node| graph.expand(&[node])));
+    (teeth.len() >= 3)
+        .then(|| DominoCut { handle: graph.expand(&handle), dominoes: dominoes.collect() })
 }

@@ -32,16 +32,25 @@ impl Network {
     pub(super) fn least_cuts(&self, limit: f64, work: &mut u64) -> Vec<Vec<u32>> {
         let nodes = self.names.len();
         let (mut parents, mut weights) = (vec![0; nodes], vec![0.0; nodes]);
-        let mut came_by = vec![UNSEEN; nodes];
+        let mut flow = Flow {
+            room: self.capacities.clone(),
+            came_by: vec![UNSEEN; nodes],
+            reached: Vec::new(),
+            used: Vec::new(),
+        };
         for source in 1..nodes {
             let sink = parents[source];
-            weights[source] = self.flow(source, sink, &mut came_by, work);
-            for node in (0..nodes).filter(|&node| node != source && came_by[node] != UNSEEN) {
+            weights[source] = self.send(&mut flow, [source, sink], limit, work);
+            // No cut of interest parts these two, so the source can stay a leaf.
+            if weights[source] >= limit {
+                continue;
+            }
+            for &node in &flow.reached[1..] {
                 if parents[node] == sink {
                     parents[node] = source;
                 }
             }
-            if sink != 0 && came_by[parents[sink]] != UNSEEN {
+            if sink != 0 && flow.came_by[parents[sink]] != UNSEEN {
                 (parents[source], parents[sink]) = (parents[sink], source);
                 weights.swap(source, sink);
             }
@@ -60,27 +69,33 @@ impl Network {
         sides
     }
 
-    /// Afterwards `came_by` has an arc for just the nodes on the source's side.
-    fn flow(&self, source: usize, sink: usize, came_by: &mut [usize], work: &mut u64) -> f64 {
-        let (mut room, mut total, mut queue) = (self.capacities.clone(), 0.0, Vec::new());
-        loop {
-            came_by.fill(UNSEEN);
-            queue.clear();
-            queue.push(source);
+    /// The greatest flow, or one that reaches `limit`. In the first case, the nodes that `flow` has
+    /// reached are the source's side of a least cut.
+    fn send(&self, flow: &mut Flow, [source, sink]: [usize; 2], limit: f64, work: &mut u64) -> f64 {
+        let Flow { room, came_by, reached, used } = flow;
+        for arc in used.drain(..) {
+            (room[arc], room[arc ^ 1]) = (self.capacities[arc], self.capacities[arc]);
+        }
+        let mut total = 0.0;
+        while total < limit {
+            for node in reached.drain(..) {
+                came_by[node] = UNSEEN;
+            }
+            reached.push(source);
             came_by[source] = 0;
             let mut next = 0;
-            while next < queue.len() && came_by[sink] == UNSEEN {
-                for &arc in &self.arcs[queue[next]] {
+            while next < reached.len() && came_by[sink] == UNSEEN {
+                for &arc in &self.arcs[reached[next]] {
                     if room[arc] > DRY && came_by[self.heads[arc]] == UNSEEN {
                         came_by[self.heads[arc]] = arc;
-                        queue.push(self.heads[arc]);
+                        reached.push(self.heads[arc]);
                     }
                 }
                 next += 1;
             }
-            *work += 20 * next as u64 + 50;
+            *work += 15 * next as u64 + 30;
             if came_by[sink] == UNSEEN {
-                return total;
+                break;
             }
             let back = |&arc: &usize| {
                 Some(self.heads[arc ^ 1]).filter(|&tail| tail != source).map(|tail| came_by[tail])
@@ -90,8 +105,19 @@ impl Network {
             for arc in path {
                 room[arc] -= added;
                 room[arc ^ 1] += added;
+                used.push(arc);
             }
             total += added;
         }
+        total
     }
+}
+
+/// The state of one flow. The next resets only what this one has touched.
+struct Flow {
+    room: Vec<f64>,
+    /// For each node that the last search has reached, the arc that led there.
+    came_by: Vec<usize>,
+    reached: Vec<usize>,
+    used: Vec<usize>,
 }

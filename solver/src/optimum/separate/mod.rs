@@ -1,132 +1,127 @@
 //! Finding cuts that a fractional solution violates.
 
 mod blossoms;
+mod domino_parity;
+mod dominoes;
+mod facet;
 mod flow;
+mod linear_forests;
+mod local;
+mod planar;
 mod shrunk;
+mod subtours;
+mod support;
 mod tighten;
+
+use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::proof::least_crossings;
+use super::check::cut::Cut;
+use super::check::domino_cut::DominoCut;
+use super::check::node_set::NodeSet;
+use super::indexed_cut::IndexedCut;
 use crate::parallel;
 use crate::union_find::UnionFind;
-use flow::Network;
 use shrunk::Shrunk;
-
-/// A set, or a handle and its teeth.
-pub(super) type Cut = Vec<Vec<u32>>;
+pub(super) use support::Support;
 
 /// A cut that falls short by less is not worth a row.
-pub(super) const VIOLATED: f64 = 1e-3;
-/// A comb with more slack is not worth tightening, which costs this much work.
+const VIOLATED: f64 = 1e-3;
+/// A cut with more slack is not worth tightening.
 const MOST_SLACK: f64 = 0.1;
-const TIGHTEN_WORK: usize = 8000;
 /// An edge with more than this is whole.
 const WHOLE: f64 = 1.0 - 1e-6;
 
-/// The edges of a solution, with their fractions.
-pub(super) struct Support {
-    edges: Vec<([u32; 2], f64)>,
-    around: Vec<Vec<(u32, f64)>>,
+pub(super) struct Violated {
+    pub(super) cut: Arc<IndexedCut>,
+    pub(super) shortfall: f64,
 }
 
-impl Support {
-    pub(super) fn new(nodes: usize, edges: Vec<([u32; 2], f64)>) -> Self {
-        let mut around = vec![Vec::new(); nodes];
-        for &([a, b], value) in &edges {
-            around[a as usize].push((b, value));
-            around[b as usize].push((a, value));
-        }
-        Self { edges, around }
+/// Seeks the cuts for one solution, and counts its work.
+pub(super) struct Separator<'a> {
+    pub(super) support: &'a Support,
+    pub(super) work: u64,
+}
+
+impl Separator<'_> {
+    /// Those of these cuts that are violated.
+    pub(super) fn among(&mut self, cuts: &[Arc<IndexedCut>]) -> Vec<Violated> {
+        self.work += cuts.len() as u64 * self.support.shortfall_work();
+        let shortfalls =
+            parallel::map(cuts.len(), 128, |index| self.support.shortfall(&cuts[index]));
+        let violated = cuts.iter().zip(shortfalls).filter(|measured| measured.1 > VIOLATED);
+        violated.map(|(cut, shortfall)| Violated { cut: cut.clone(), shortfall }).collect()
     }
 
-    pub(super) fn fractions(&self) -> impl Iterator<Item = ([u32; 2], f64)> {
-        self.edges.iter().copied().filter(|edge| edge.1 < WHOLE)
+    pub(super) fn subtours(&mut self) -> Vec<Violated> {
+        let cuts = subtours::find(self.support, &mut self.work);
+        self.among(&self.indexed(cuts.into_iter().map(Cut::Domino).collect()))
     }
 
-    /// The nodes in order from node 0, if it is a tour.
-    pub(super) fn cycle(&self) -> Option<Vec<u32>> {
-        let links = |around: &Vec<(u32, f64)>| <[_; 2]>::try_from(&around[..]).ok();
-        let links = self.around.iter().map(|edges| Some(links(edges)?.map(|edge| edge.0)));
-        let links: Vec<[u32; 2]> = links.collect::<Option<_>>()?;
-        Some(crate::tour::walk_cycle(&links, 0).collect::<Vec<_>>())
-            .filter(|cycle| cycle.len() == links.len())
-    }
-
-    /// `marks` is false for each node, before and after.
-    pub(super) fn shortfall(&self, cut: &[Vec<u32>], marks: &mut [bool]) -> f64 {
-        let mut crossings = 0.0;
-        for set in cut {
-            for &node in set {
-                marks[node as usize] = true;
-            }
-            let edges = set.iter().flat_map(|&node| &self.around[node as usize]);
-            crossings +=
-                edges.filter(|edge| !marks[edge.0 as usize]).map(|edge| edge.1).sum::<f64>();
-            for &node in set {
-                marks[node as usize] = false;
-            }
-        }
-        least_crossings(cut) as f64 - crossings
-    }
-
-    fn parts(&self) -> Vec<Vec<u32>> {
-        parts(self.around.len(), self.edges.iter().map(|edge| edge.0))
-    }
-
-    /// There is one if any set is crossed less than twice.
-    pub(super) fn subtours(&self, work: &mut u64) -> Vec<Cut> {
-        let parts = self.parts();
-        if parts.len() > 1 {
-            return parts.into_iter().map(|part| vec![part]).collect();
-        }
-        // Some least cut keeps the ends of a whole edge together (Padberg and Rinaldi 1990).
-        let (mut shrunk, mut cuts) = (Shrunk::new(self), Vec::new());
-        while let Some([a, b]) = shrunk.whole_edge()
-            && shrunk.len() > 2
-        {
-            let mut pair = Some([a, b]);
-            while let Some([a, b]) = pair
-                && shrunk.len() > 2
-            {
-                shrunk.merge(a, b);
-                if shrunk.degree(a) < 2.0 - VIOLATED {
-                    cuts.push(vec![shrunk.expand(&[a])]);
-                }
-                pair = shrunk.heavy_neighbor(a).map(|b| [a, b]);
-            }
-        }
-        if cuts.is_empty() {
-            let sides = Network::new(shrunk.edges()).least_cuts(2.0 - VIOLATED, work);
-            cuts.extend(sides.iter().map(|side| vec![shrunk.expand(side)]));
-        }
-        cuts
-    }
-
-    /// Violated combs near those of these `cuts` that have little slack.
-    pub(super) fn tightened(&self, cuts: &[&Cut], work: &mut u64) -> Vec<Cut> {
-        let nodes = self.around.len();
+    /// Violated cuts near those of these that have little slack.
+    pub(super) fn tightened(&mut self, cuts: &[Arc<IndexedCut>]) -> Vec<Violated> {
+        let support = self.support;
+        let tighten = |cut: &IndexedCut, work: &mut u64| {
+            let slack = -support.shortfall(cut);
+            let is_worth_it = slack < MOST_SLACK;
+            let tighter = is_worth_it.then(|| tighten::tighten(support, cut, slack, work))??;
+            IndexedCut::new(Cut::Domino(tighter), support.nodes()).map(Arc::new)
+        };
         let found = parallel::map(cuts.len(), 8, |index| {
-            let cut = Some(cuts[index]).filter(|cut| cut.len() > 1)?;
-            let slack = -self.shortfall(cut, &mut vec![false; nodes]);
-            (slack < MOST_SLACK).then(|| tighten::tighten(self, cut, slack))
+            let mut work = support.shortfall_work();
+            (tighten(&cuts[index], &mut work), work)
         });
-        *work += (found.iter().flatten().count() * (TIGHTEN_WORK + 4 * nodes)) as u64;
-        found.into_iter().flatten().flatten().collect()
+        self.work += found.iter().map(|tried| tried.1).sum::<u64>();
+        self.among(&found.into_iter().filter_map(|tried| tried.0).collect::<Vec<_>>())
     }
 
     /// Blossoms, and then those of graphs in which sets that are crossed just twice are one node.
-    pub(super) fn combs(&self, tries: usize, rng: &mut Rng, work: &mut u64) -> Vec<Cut> {
-        let mut base = Shrunk::new(self);
+    pub(super) fn combs(&mut self, tries: usize, rng: &mut Rng) -> Vec<Violated> {
+        let mut base = Shrunk::new(self.support);
         base.shorten_paths();
-        let mut cuts = blossoms::find(&base, work);
+        let mut cuts = blossoms::find(&base, &mut self.work);
         for attempt in 0..tries {
             let mut shrunk = base.clone();
             while shrunk.merge_some(attempt > 0, rng) {
                 shrunk.shorten_paths();
-                cuts.extend(blossoms::find(&shrunk, work));
+                cuts.extend(blossoms::find(&shrunk, &mut self.work));
             }
         }
+        self.among(&self.indexed(cuts.into_iter().map(Cut::Domino).collect()))
+    }
+
+    /// If the solution's graph is planar and meets all subtour cuts, one is found if there is any.
+    pub(super) fn domino_parity(&mut self, rng: &mut Rng) -> Vec<Violated> {
+        let cuts = domino_parity::find(&self.safely_shrunk(rng), rng, &mut self.work);
+        let cuts = self.indexed(cuts.into_iter().map(Cut::Domino).collect());
+        let mut violated = self.among(&cuts);
+        violated.extend(self.tightened(&cuts));
+        violated
+    }
+
+    pub(super) fn local(&mut self, rng: &mut Rng) -> Vec<Violated> {
+        let cuts = local::find(&self.safely_shrunk(rng), rng, &mut self.work);
+        self.among(&self.indexed(cuts))
+    }
+
+    /// A smaller graph that still has a violated cut if the solution has one.
+    fn safely_shrunk(&self, rng: &mut Rng) -> Shrunk {
+        let mut shrunk = Shrunk::new(self.support);
+        shrunk.shorten_paths();
+        while shrunk.merge_some(false, rng) {
+            shrunk.shorten_paths();
+        }
+        shrunk
+    }
+
+    /// The valid ones, each once.
+    fn indexed(&self, cuts: Vec<Cut>) -> Vec<Arc<IndexedCut>> {
+        let nodes = self.support.nodes();
+        let index = |cut: usize| IndexedCut::new(cuts[cut].clone(), nodes).map(Arc::new);
+        let mut cuts: Vec<_> = parallel::map(cuts.len(), 32, index).into_iter().flatten().collect();
+        cuts.sort_by(|a, b| a.cut.cmp(&b.cut));
+        cuts.dedup_by(|a, b| a.cut == b.cut);
         cuts
     }
 }

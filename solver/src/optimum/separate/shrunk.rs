@@ -2,12 +2,12 @@
 
 use fastrand::Rng;
 
-use super::{Support, WHOLE};
+use super::{NodeSet, Support, WHOLE};
 
 #[derive(Clone)]
 pub(super) struct Shrunk {
     /// Both are empty for a node that was merged into another.
-    members: Vec<Vec<u32>>,
+    members: Vec<NodeSet>,
     pub(super) around: Vec<Vec<(u32, f64)>>,
     left: usize,
 }
@@ -15,7 +15,7 @@ pub(super) struct Shrunk {
 impl Shrunk {
     pub(super) fn new(support: &Support) -> Self {
         let left = support.around.len();
-        let members = (0..left as u32).map(|node| vec![node]).collect();
+        let members = (0..left as u32).map(|node| NodeSet::from_nodes([node])).collect();
         Self { members, around: support.around.clone(), left }
     }
 
@@ -33,10 +33,6 @@ impl Shrunk {
         self.edges().filter(|edge| edge.1 > WHOLE).map(|edge| edge.0)
     }
 
-    pub(super) fn whole_edge(&self) -> Option<[u32; 2]> {
-        (0..self.around.len() as u32).find_map(|a| Some([a, self.heavy_neighbor(a)?]))
-    }
-
     pub(super) fn degree(&self, node: u32) -> f64 {
         self.around[node as usize].iter().map(|edge| edge.1).sum()
     }
@@ -45,14 +41,14 @@ impl Shrunk {
         self.around[node as usize].iter().find(|edge| edge.1 > WHOLE).map(|edge| edge.0)
     }
 
-    pub(super) fn expand(&self, nodes: &[u32]) -> Vec<u32> {
-        nodes.iter().flat_map(|&node| &self.members[node as usize]).copied().collect()
+    pub(super) fn expand(&self, nodes: &[u32]) -> NodeSet {
+        NodeSet::from_borders(nodes.iter().flat_map(|&node| self.members[node as usize].borders()))
     }
 
     /// `a` stands for both.
     pub(super) fn merge(&mut self, a: u32, b: u32) {
         let members = std::mem::take(&mut self.members[b as usize]);
-        self.members[a as usize].extend(members);
+        self.members[a as usize] = self.members[a as usize].symmetric_difference(&members);
         for (other, value) in std::mem::take(&mut self.around[b as usize]) {
             self.around[other as usize].retain(|edge| edge.0 != b);
             if other != a {

@@ -38,7 +38,8 @@ fn split<S: Space>(
     if length <= tree.spacing(a).min(tree.spacing(b)) as f64 {
         return;
     }
-    let middle = stepping_stone(tree, [a, b], |city| !moved[city as usize] && !tree.has_pin(city));
+    let middle =
+        stepping_stone(tree, [a, b], |city| !moved[city as usize] && tree.pins_at(city) == 0);
     let is_on_the_way = |&city: &u32| {
         let detour = (tree.distance(a, city) + tree.distance(city, b)) as f64;
         detour < 1.1 * length && length > tree.spacing(city) as f64

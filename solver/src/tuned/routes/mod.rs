@@ -1,14 +1,17 @@
 //! Open routes and one-way distances, as the closed, symmetric tours that the search knows.
 //! All three ways rest on *pinned* edges, which no move may remove.
 
+mod contracted;
 mod stops;
 mod subtours;
 
+use super::spots::Spots;
 use super::{exact, search};
 use crate::assignment::Prices;
 use crate::bound::Guide;
 use crate::control::Progress;
-use crate::geometry::{Edge, FORBIDDEN, KdTree, NO_CITY, Repeats, neighbor_graph};
+use crate::fixed_edges::FixedPaths;
+use crate::geometry::{Edge, FORBIDDEN, KdTree, NO_CITY, neighbor_graph};
 use crate::instance::Instance;
 use crate::length::Length;
 use crate::options::{Effort, Options};
@@ -16,6 +19,7 @@ use crate::round_trip::{RoundTrip, between};
 use crate::space::Space;
 use crate::tour::{cycle_edges, inverse};
 use crate::union_find::UnionFind;
+pub(crate) use contracted::contracted;
 use stops::Stops;
 
 const MOST_WITH_DEPOT: usize = 1500;
@@ -33,11 +37,15 @@ pub(crate) fn needs_depot(instance: &Instance, ends: [Option<u32>; 2]) -> bool {
     instance.cities() < exact::MAX_CITIES || (ends.contains(&None) && can_afford)
 }
 
-/// The optimal round trip, if there are few enough stops.
+/// The optimal round trip, if there are few enough stops. Any fixed edges are symmetric.
 pub(crate) fn exactly(trip: &RoundTrip<'_>) -> Option<Vec<u32>> {
     let stops = trip.stops() as usize;
-    (stops <= exact::MAX_CITIES)
-        .then(|| exact::optimal_cycle(stops, |from, to| trip.cost(to as u32, from as u32)))
+    let cost = |to: usize, from: usize| {
+        let [from, to] = [from as u32, to as u32];
+        let is_fixed = trip.instance().fixed_edges().contains(&[from.min(to), from.max(to)]);
+        if is_fixed { exact::PINNED } else { trip.cost(from, to) }
+    };
+    (stops <= exact::MAX_CITIES).then(|| exact::optimal_cycle(stops, cost))
 }
 
 /// A symmetric round trip, with the fixed ends pinned to its depot.
@@ -130,21 +138,14 @@ fn search_stops(
 pub(crate) fn between_ends<S: Space>(
     space: S,
     cities: usize,
+    paths: &FixedPaths,
     ends: [Option<u32>; 2],
     options: &Options<'_>,
 ) -> Vec<u32> {
-    let repeats = Repeats::among(0..cities as u32, |city| S::position(&space.site(city as usize)));
-    let site_of = |spot: u32| space.site(repeats.cities_at(spot)[0] as usize);
-    let mut tree = KdTree::new(space, repeats.spots().map(|spot| (site_of(spot), spot)).collect());
-    let city_at = inverse(&tree.labels);
-    let in_tree = |city: u32| city_at[repeats.spot_of(city) as usize];
+    let (spots, mut tree) = Spots::new(space, cities, paths);
     let given = options.initial.map(|tour| [0, cities - 1].map(|place| Some(tour.order()[place])));
-    let fixed = given.unwrap_or(ends).map(|end| end.map(in_tree));
-
-    let labels = tree.labels.clone();
-    let to_route = |order: Vec<u32>| {
-        between(ends, repeats.expand(order.into_iter().map(|city| labels[city as usize])), false)
-    };
+    let fixed = given.unwrap_or(ends).map(|end| end.map(|city| spots.spot_of(city)));
+    let to_route = |order: Vec<u32>| between(ends, spots.expand(&order), false);
     if tree.len() < exact::MAX_CITIES {
         return to_route(few_spots(&tree, fixed));
     }
@@ -153,8 +154,11 @@ pub(crate) fn between_ends<S: Space>(
         tree.pin([first, last]);
     }
     let initial = options.initial.map(|tour| {
-        let spots = repeats.contract(tour.order()).map(|spot| city_at[spot as usize]);
-        between([Some(first), Some(last).filter(|&end| end != first)], spots.collect(), false)
+        between(
+            [Some(first), Some(last).filter(|&end| end != first)],
+            spots.contract(tour.order()),
+            false,
+        )
     });
     let cut_open = |mut order: Vec<u32>| {
         let place = order.iter().position(|&city| city == first).unwrap_or(0);
@@ -179,6 +183,7 @@ fn few_spots<S: Space>(tree: &KdTree<S>, [start, end]: [Option<u32>; 2]) -> Vec<
     let cost = |to: usize, from: usize| match [from as u32, to as u32] {
         [from, to] if from == depot => way_home(to, start),
         [from, to] if to == depot => way_home(from, end),
+        [from, to] if tree.is_pinned(from, to) => exact::PINNED,
         [from, to] => tree.distance(from, to),
     };
     exact::optimal_cycle(tree.len() + 1, cost).into_iter().filter(|&city| city != depot).collect()
@@ -222,7 +227,8 @@ fn choose_ends<S: Space>(tree: &KdTree<S>, fixed: [Option<u32>; 2]) -> [u32; 2] 
         for &city in peeled.iter().rev() {
             depth[city] = depth[parent[city] as usize] + length[city];
         }
-        peeled.into_iter().max_by_key(|&city| depth[city]).map_or(NO_CITY, |city| city as u32)
+        let others = peeled.into_iter().filter(|&city| !tree.is_pinned(root, city as u32));
+        others.max_by_key(|&city| depth[city]).map_or(NO_CITY, |city| city as u32)
     };
     let first =
         fixed[0].unwrap_or_else(|| farthest_from(fixed[1].unwrap_or_else(|| farthest_from(0))));

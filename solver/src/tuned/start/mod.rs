@@ -57,8 +57,13 @@ impl Start {
         let mut ascent = Ascent::new(tree, edges, first, None);
         budget.note_overhead(ASCENT_OVERHEAD);
         let first_tree = ascent.take_first_tree();
-        let find_islands =
-            move || if S::HAS_POSITIONS { Islands::new(&first_tree) } else { Islands::default() };
+        let find_islands = move || {
+            // Where fixed edges cross between islands, a tour cannot finish one before the next.
+            let is_apart = |islands: &Islands| {
+                tree.pins().filter(|&[a, b]| islands.separate(a, b)).count() <= 1
+            };
+            S::HAS_POSITIONS.then(|| Islands::new(&first_tree)).filter(is_apart).unwrap_or_default()
+        };
         let ((), islands) = parallel::join(|| climb(&mut ascent, tree.len(), budget), find_islands);
         if budget.is_spent() {
             return None;
@@ -104,6 +109,8 @@ fn rank_edges(ascent: &Ascent) -> Vec<f32> {
         let length = edge.length as f64;
         let rank = nearness.alpha(edge) + LENGTH_WEIGHT * length;
         match ascent.tally(index) {
+            // A pinned edge is in the tour already.
+            _ if edge.length < 0 => f32::INFINITY,
             0 => rank as f32,
             // The fraction is below 1, so it only breaks ties between equal tallies.
             tally => (rank / (rank + length + 1.0) - f64::from(tally)) as f32,
