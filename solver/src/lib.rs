@@ -20,7 +20,6 @@ mod ascent;
 mod assignment;
 mod bound;
 mod control;
-mod fixed_edges;
 mod geometry;
 mod greedy;
 mod instance;

@@ -10,9 +10,8 @@
 
 use std::sync::OnceLock;
 
-use crate::fixed_edges::FixedPaths;
 use crate::geometry::NO_CITY;
-use crate::instance::Instance;
+use crate::instance::{FixedPaths, Instance};
 use crate::matrix::{MOST_DISTANCE, Matrix};
 
 /// Distances between points are worked out beforehand for this many cities.

@@ -1,6 +1,5 @@
 use crate::control::Progress;
-use crate::fixed_edges::FixedPaths;
-use crate::instance::{Instance, with_space};
+use crate::instance::{FixedPaths, Instance, with_space};
 use crate::metric::Metric;
 use crate::options::{Algorithm, Options};
 use crate::round_trip::RoundTrip;

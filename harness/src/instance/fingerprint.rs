@@ -46,6 +46,9 @@ impl Fingerprint {
             let [start, end] = [start, end].map(|city| city.map_or(-1, i64::from));
             hash.update(format!("open {start} {end}"));
         }
+        for [from, to] in instance.fixed_edges() {
+            hash.update(format!("fixed {from} {to}"));
+        }
         Self::finish(hash)
     }
 

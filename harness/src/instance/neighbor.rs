@@ -1,5 +1,6 @@
 //! A neighbour of an instance is the same instance with its cities shuffled, a few of them
 //! dropped, and the plane turned. A solver should do about as well on it, but cannot know it.
+//! It keeps each fixed edge whose cities it has.
 
 use fastrand::Rng;
 use tourgate_formats::DataSet;
@@ -23,9 +24,11 @@ impl Problem {
         let instance = &self.instance;
         let mut rng = Rng::with_seed(seed.into());
         let originals = self.shuffled_cities(&mut rng);
-        let renumbered = |city: Option<u32>| {
-            originals.iter().position(|&original| Some(original) == city).map(|place| place as u32)
-        };
+        let mut places = vec![None; instance.cities()];
+        for (place, &original) in (0..).zip(&originals) {
+            places[original as usize] = Some(place);
+        }
+        let renumbered = |city: Option<u32>| places[city? as usize];
         let drawn = match instance.points() {
             Some(points) => {
                 let mut points: Vec<_> =
@@ -46,7 +49,12 @@ impl Problem {
             closed => closed,
         };
         // A turn can carry a point past the limit of coordinates. The original then has to do.
-        let Ok(drawn) = drawn.and_then(|drawn| drawn.with_route(route)) else {
+        let fixed_edges = instance.fixed_edges().iter();
+        let fixed_edges = fixed_edges
+            .filter_map(|&[from, to]| Some([places[from as usize]?, places[to as usize]?]));
+        let Ok(drawn) =
+            drawn.and_then(|drawn| drawn.with_route(route)?.with_fixed_edges(fixed_edges))
+        else {
             return self.clone();
         };
         let mut neighbor = DataSet::new(&format!("{}~{seed}", self.name), drawn, Ids::From(1));
@@ -118,6 +126,22 @@ mod tests {
         assert_eq!(neighbor.distance(5, 9).units(), 100 * original(5) + original(9));
         assert!(!(0..39).map(original).is_sorted());
         assert_eq!(problem.neighbor(7).instance, neighbor);
+    }
+
+    #[test]
+    fn a_neighbor_keeps_the_fixed_edges_of_its_cities() {
+        // Only the fixed edges are of length 1.
+        let points = (0..60).map(|city| Point::new(f64::from(city / 2 * 10 + city % 2), 0.0));
+        let strokes = (0..30).map(|stroke| [2 * stroke, 2 * stroke + 1]);
+        let instance = Instance::from_points(points.collect(), Metric::Euc2d).unwrap();
+        let problem =
+            Problem::new("strokes", instance.with_fixed_edges(strokes).unwrap(), Ids::From(1));
+        let neighbor = problem.neighbor(7).instance.clone();
+        let lengths = neighbor
+            .fixed_edges()
+            .iter()
+            .map(|&[a, b]| neighbor.distance(a as usize, b as usize).units());
+        assert_eq!((neighbor.cities(), lengths.collect::<Vec<_>>()), (58, vec![1; 28]));
     }
 
     #[test]

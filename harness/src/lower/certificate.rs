@@ -13,8 +13,8 @@ use crate::output;
 use crate::suite::LowerKind;
 
 /// The latest version of the format. Version 1 has only penalties, and a file with nothing else
-/// keeps that number.
-const FORMAT_VERSION: u32 = 2;
+/// keeps that number. Version 2 has proofs with subtours and combs, and version 3 their other cuts.
+const FORMAT_VERSION: u32 = 3;
 
 #[derive(Serialize, Deserialize)]
 struct File<T> {

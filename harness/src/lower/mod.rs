@@ -20,15 +20,14 @@ use certificate::Certificate;
 
 /// Up to this many cities, a bound is found sooner than its file is written.
 const MOST_UNCACHED: usize = 30;
-/// The share of a time limit that a proof may take. The rest is kept for a Held–Karp bound, in case
-/// the proof has not come far.
-const PROOF_SHARE: f64 = 0.75;
+/// Under a time limit a proof may not come far. So a Held–Karp bound goes first, with at most this share.
+const HELD_KARP_SHARE: f64 = 0.25;
 /// Up to this many cities, a proof with little effort comes close.
 const MOST_CHEAP: usize = 300;
 /// A proof with the first effort costs about what a solve does, and with the second about a second.
 #[cfg(feature = "cli")]
-const CHEAP_EFFORT: f64 = 0.001;
-const VERDICT_EFFORT: f64 = 0.02;
+const CHEAP_EFFORT: f64 = 0.0003;
+const VERDICT_EFFORT: f64 = 0.005;
 /// A search this short beats most tours that are not optimal, and saves their proofs.
 const SCREENING_EFFORT: f64 = 0.02;
 
@@ -99,11 +98,16 @@ impl LowerFinder<'_> {
             Certificate::of_proof(problem, prove(instance, &options).ok()?)
         };
         self.cached(problem, "-optimum", || {
-            let share = |end: Instant| now + end.duration_since(now).mul_f64(PROOF_SHARE);
-            match self.watched(problem, self.deadline.map(share), search) {
+            let share = |end: Instant| now + end.duration_since(now).mul_f64(HELD_KARP_SHARE);
+            let early = self
+                .deadline
+                .map(|end| Self { deadline: Some(share(end)), ..self.clone() }.held_karp(problem));
+            match self.watched(problem, self.deadline, search) {
                 Some(proof) if proof.claim(instance).kind == LowerKind::Optimum => proof,
                 partial => {
-                    let best = [self.held_karp(problem)].into_iter().chain(partial);
+                    let best = [early.unwrap_or_else(|| self.held_karp(problem))]
+                        .into_iter()
+                        .chain(partial);
                     best.max_by_key(|certificate| certificate.claim(instance).length)
                         .expect("there is one")
                 }

@@ -168,9 +168,7 @@ impl Cutting {
         let fractions = fractions.filter(|_| self.outcome == Outcome::Optimal).collect();
         let chosen = branching::choose(&mut self.simplex, fractions, context, &mut self.work);
         // Where none is chosen, rounding has spoiled a proof, and any split makes it easier.
-        let ends =
-            chosen.or_else(|| edges.iter().find(|edge| !edge.is_taken).map(|edge| edge.ends));
-        let ends = ends.or(edges.first().map(|edge| edge.ends))?;
+        let ends = chosen.or_else(|| Some(edges.iter().find(|edge| !edge.is_taken)?.ends))?;
         Some((edges, ends))
     }
 

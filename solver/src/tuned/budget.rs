@@ -109,6 +109,11 @@ impl<'a> Budget<'a> {
         self.timed += work;
     }
 
+    /// Leaves the rest of the work undone.
+    pub(super) fn give_up(&mut self) {
+        self.total = self.spent;
+    }
+
     pub(super) fn is_spent(&self) -> bool {
         self.counted_per_city() < 1.0 || self.control.should_stop()
     }

@@ -26,9 +26,9 @@ mod trials;
 
 use fastrand::Rng;
 
-use crate::fixed_edges::FixedPaths;
 use crate::geometry::{Edge, KdTree, neighbor_graph};
 use crate::greedy::greedy_tour;
+use crate::instance::FixedPaths;
 use crate::options::Options;
 use crate::space::Space;
 use budget::Budget;
@@ -37,9 +37,11 @@ use round::{Context, Incumbent};
 use spots::Spots;
 use start::Start;
 
-/// For each city, in units of work. A long search begins with a long ascent, so a quick search
-/// goes first, and an interrupt finds a decent tour.
-const LONG_SEARCH: f64 = 4000.0;
+/// In units of work. A search that is long for each city and in all begins with a long ascent. So a
+/// quick search goes first, and an interrupt finds a decent tour.
+const LONG_PER_CITY: f64 = 4000.0;
+const LONG_IN_ALL: f64 = 3e7;
+/// What that quick search gets for each city.
 const STOPGAP: f64 = 70.0;
 /// What the neighbour graph and the greedy tour cost, in the plane and in space.
 const FIRST_TOUR: [f64; 2] = [30.0, 60.0];
@@ -99,7 +101,7 @@ fn search<S: Space>(
     };
     let mut best = Incumbent::new(tree, initial.clone().unwrap_or_else(|| greedy.clone()));
     budget.report(&best.order, best.length);
-    if budget.left_per_city() > LONG_SEARCH {
+    if budget.left_per_city() > LONG_PER_CITY.max(LONG_IN_ALL / tree.len() as f64) {
         best.keep_shorter(improve(edges.clone(), budget.part(STOPGAP)));
         budget.report(&best.order, best.length);
     }

@@ -1,8 +1,8 @@
 //! A symmetric instance as the search sees it. The cities at one position are one *spot*, and a path
 //! of fixed edges is two spots, its ends, which are pinned together.
 
-use crate::fixed_edges::FixedPaths;
 use crate::geometry::{KdTree, Repeats};
+use crate::instance::FixedPaths;
 use crate::space::Space;
 use crate::tour::inverse;
 

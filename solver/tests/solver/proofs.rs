@@ -131,3 +131,20 @@ fn thousands_of_tied_edges_need_few_cases() {
         assert_eq!(proof.verify(&instance).unwrap().units(), 30 * 20);
     }
 }
+
+#[test]
+fn a_proof_repeats_on_any_number_of_threads() {
+    let (instance, whole) = deep_proof();
+    for threads in [1, 3] {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        assert_eq!(pool.install(|| prove(&instance, &Options::default())).unwrap(), whole);
+    }
+}
+
+#[test]
+fn more_than_a_thousand_cities_are_proven() {
+    // No tour of a grid with an even number of points is shorter than one step for each.
+    let points =
+        (0..1200).map(|city| Point::new(f64::from(city % 40 * 100), f64::from(city / 40 * 100)));
+    assert_proves(&Instance::from_points(points.collect(), Metric::Euc2d).unwrap(), Some(120_000));
+}

@@ -160,3 +160,12 @@ fn a_poor_initial_tour_does_no_harm() {
     from_poor.initial = Some(&poor);
     assert_eq!(solve(&instance, &from_poor), solve(&instance, &Options::default()));
 }
+
+#[test]
+fn a_small_instance_leaves_a_vast_effort_unspent() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let points = (0..40).map(|_| Point::new(rng.f64(), rng.f64())).collect();
+    let instance = Instance::from_points(points, Metric::Euclidean).unwrap();
+    let optimum = tourgate_solver::prove(&instance, &Options::default()).unwrap().verify(&instance);
+    assert_eq!(Ok(instance.length(&solve(&instance, &with_effort(1e12)).unwrap())), optimum);
+}

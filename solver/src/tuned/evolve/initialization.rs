@@ -20,6 +20,9 @@ const VARIED_NEAR: usize = 12;
 pub(super) struct Initialization {
     /// The least budget, in units of work per city, at which a population does better than one tour.
     pub(super) worthwhile: f64,
+    /// One tour is improved first, with this share of the work. More gives a better tour if the run
+    /// is stopped early, and leaves less for the population.
+    pub(super) head_start: f64,
     /// The noise on the order of the greedy edges, in ranks of candidates. More gives more diversity,
     /// and worse tours.
     blur: f64,
@@ -36,26 +39,36 @@ pub(super) struct Initialization {
 
 /// A descent over the whole tour mends any start, so the starts can be as varied as possible.
 const WHOLE: Initialization = Initialization {
-    worthwhile: 3000.0,
+    worthwhile: 1000.0,
+    head_start: 0.01,
     blur: 100.0,
     varies_candidates: true,
-    descent: Depth { edges: 3, steps: 50 },
+    descent: Depth { edges: 3, steps: 25 },
+    budget_share: 0.65,
+    most_subtours: 20,
+};
+/// A descent is dearer, so a population is small for longer, and one tour is worth more.
+const ONE_WAY: Initialization = Initialization {
+    worthwhile: 3000.0,
+    head_start: 0.05,
+    blur: 100.0,
+    varies_candidates: false,
+    descent: WITHOUT_TRIANGLES,
     budget_share: 0.55,
     most_subtours: 6,
 };
-const ONE_WAY: Initialization =
-    Initialization { varies_candidates: false, descent: WITHOUT_TRIANGLES, ..WHOLE };
 /// On random distances a descent is dear, and any two starts differ enough.
 const UNSTRUCTURED: Initialization = Initialization { worthwhile: 15_000.0, blur: 3.0, ..ONE_WAY };
 /// Regions leave the faults that span them. So the starts must have few, and it is left to
 /// offspring of many subtours to repair those.
 const IN_REGIONS: Initialization = Initialization {
+    worthwhile: 3000.0,
+    head_start: 0.05,
     blur: 3.0,
     varies_candidates: false,
     descent: Depth { edges: 3, steps: 22 },
     budget_share: 0.35,
     most_subtours: 50,
-    ..WHOLE
 };
 
 impl Initialization {

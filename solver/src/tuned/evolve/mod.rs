@@ -19,9 +19,7 @@ use crossover::Strategy;
 use initialization::{Initialization, LEAST_POPULATION};
 use population::Population;
 
-/// One tour is improved first, with this share of the work and at most this work per city. More
-/// gives a better tour if the run is stopped early, and leaves less for the population.
-const HEAD_START: f64 = 0.05;
+/// For each city: the most work that one tour gets before the population.
 const MOST_HEAD_START: f64 = 3000.0;
 
 /// The population size grows by this for each restart, up to the third. A larger one converges to
@@ -47,21 +45,32 @@ const LEAST_CHANGED: f64 = 0.05;
 /// The known tour joins at the end, unless it is longer by this share.
 const KNOWN_SLACK: f64 = 0.001;
 
-/// Spends the budget for as long as that is worthwhile.
+/// Without a deadline, a search is over when this many populations in a row have ended at its best
+/// length. By then they have the greatest size.
+const AGREEING_POPULATIONS: usize = 3;
+
+/// Spends the budget for as long as that is worthwhile, or gives it up if more search is in vain.
 pub(super) fn run<S: Space>(improver: &mut Improver<'_, S>, best: &mut Incumbent) {
     let left = improver.budget.left_per_city();
     let room = tours_that_fit(best.order.len() as u64, improver.budget.memory);
-    let worthwhile = Initialization::for_search(improver).worthwhile;
+    let Initialization { worthwhile, head_start, .. } = Initialization::for_search(improver);
     if left < worthwhile || room < LEAST_POPULATION {
         return;
     }
-    improver.within((HEAD_START * left).min(MOST_HEAD_START), |improver| {
+    improver.within((head_start * left).min(MOST_HEAD_START), |improver| {
         improver.improve_until_stuck(best)
     });
+    let mut agreeing = 0;
     for pass in 1.. {
-        let order = converge(improver, &best.order, room.min(MOST_POPULATION * pass.min(3)));
+        let found = converge(improver, &best.order, room.min(MOST_POPULATION * pass.min(3)));
         let Improver { context, budget, .. } = improver;
-        *best = Incumbent::new(context.tree, order);
+        let Some((found, own_length)) = found else { break };
+        agreeing = if own_length == best.length { agreeing + 1 } else { 0 };
+        let known = std::mem::take(&mut best.order);
+        *best = Incumbent::new(context.tree, merge(context.tree, known, found, context.control));
+        if agreeing == AGREEING_POPULATIONS && budget.control.deadline.is_none() {
+            budget.give_up();
+        }
         budget.report(&best.order, best.length);
         if budget.is_spent() || budget.left_per_city() < worthwhile {
             break;
@@ -74,26 +83,26 @@ fn tours_that_fit(cities: u64, memory: Option<u64>) -> usize {
     ((memory / cities).saturating_sub(OTHER_BYTES) / TOUR_BYTES) as usize
 }
 
-/// A tour at least as short as `known`. In stage I an E-set is a single AB-cycle, and in stage II
-/// it is chosen by block2.
+/// The best tour of a new population, and the length that it had reached before the `known` tour
+/// joined it. In stage I an E-set is a single AB-cycle, and in stage II it is chosen by block2.
 fn converge<S: Space>(
     improver: &mut Improver<'_, S>,
     known: &[u32],
     most_individuals: usize,
-) -> Vec<u32> {
+) -> Option<(Vec<u32>, i64)> {
     let start = improver.budget.left_per_city();
     let initialization = Initialization::for_search(improver);
     let orders = initialization.build_tours(improver, most_individuals);
     let Improver { context, budget, rng, .. } = improver;
     if budget.is_spent() {
-        return known.to_vec();
+        return None;
     }
     let mut population = Population::new(context, orders);
     let known_length = context.tree.tour_length(known);
     let most_subtours = initialization.most_subtours;
     let mut strategy = Strategy { is_block2: false, is_greedy: false, most_subtours };
     let (mut shortest, mut last_gain, mut generation) = (i64::MAX, 0, 0);
-    let mut has_known = false;
+    let (mut has_known, mut own_length) = (false, i64::MAX);
     let (left_at_start, mut all_work) = (budget.left_per_city(), 0.0);
     while !budget.is_spent() {
         generation += 1;
@@ -109,6 +118,7 @@ fn converge<S: Space>(
         if population.best().length < shortest {
             (shortest, last_gain) = (population.best().length, generation);
         }
+        own_length = if has_known { own_length } else { shortest };
         budget.report(&population.best().order, shortest);
         let is_stuck = generation > last_gain + PATIENCE + generation / 16;
         if is_stuck || (changed as f64) < LEAST_CHANGED * parents as f64 {
@@ -125,5 +135,5 @@ fn converge<S: Space>(
             last_gain = generation;
         }
     }
-    merge(context.tree, known.to_vec(), population.best().order.clone(), context.control)
+    Some((population.best().order.clone(), own_length))
 }

@@ -1,9 +1,8 @@
 //! One-way distances with fixed edges. Each of their paths becomes one city, which is entered at
 //! the path's first and left at its last.
 
-use crate::fixed_edges::FixedPaths;
 use crate::geometry::NO_CITY;
-use crate::instance::Instance;
+use crate::instance::{FixedPaths, Instance};
 use crate::options::Options;
 use crate::route::Route;
 use crate::tour::Tour;

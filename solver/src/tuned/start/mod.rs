@@ -21,6 +21,10 @@ const ASCENT_OVERHEAD: f64 = 30.0;
 /// Of a small budget, the ascent gets this share; of a large one, ever less.
 const ASCENT_SHARE: f64 = 0.18;
 const MOST_STEPS: f64 = 1000.0;
+/// The steps are at most this many times the root of a city's budget. Up to this many points, a
+/// population varies the candidates anyway, so the lesser figure will do.
+const STEPS_PER_ROOT: [f64; 2] = [5.0, 2.0];
+const MOST_VARIED: usize = 8000;
 /// Among edges of about equal α-nearness, the shorter ranks first.
 const LENGTH_WEIGHT: f64 = 0.03;
 /// Far below what would overflow a sum of costs.
@@ -64,7 +68,8 @@ impl Start {
             };
             S::HAS_POSITIONS.then(|| Islands::new(&first_tree)).filter(is_apart).unwrap_or_default()
         };
-        let ((), islands) = parallel::join(|| climb(&mut ascent, tree.len(), budget), find_islands);
+        let ((), islands) =
+            parallel::join(|| climb::<S>(&mut ascent, tree.len(), budget), find_islands);
         if budget.is_spent() {
             return None;
         }
@@ -85,9 +90,10 @@ impl Start {
     }
 }
 
-fn climb(ascent: &mut Ascent, cities: usize, budget: &mut Budget<'_>) {
+fn climb<S: Space>(ascent: &mut Ascent, cities: usize, budget: &mut Budget<'_>) {
     let left = budget.left_per_city();
-    let steps = (ASCENT_SHARE * left / STEP_WORK).min(5.0 * left.sqrt()).min(MOST_STEPS);
+    let per_root = STEPS_PER_ROOT[usize::from(S::HAS_POSITIONS && cities <= MOST_VARIED)];
+    let steps = (ASCENT_SHARE * left / STEP_WORK).min(per_root * left.sqrt()).min(MOST_STEPS);
     // The direction averages over about a tenth of the steps.
     let schedule = Schedule {
         first_step: 0.3,

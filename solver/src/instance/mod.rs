@@ -1,4 +1,5 @@
-use crate::fixed_edges;
+mod fixed_edges;
+
 use crate::geometry::{Bounds, NO_CITY};
 use crate::instance_error::InstanceError;
 use crate::length::Length;
@@ -8,6 +9,7 @@ use crate::point::Point;
 use crate::route::{Route, RouteError};
 use crate::space::Space;
 use crate::tour::{Tour, cycle_edges};
+pub(crate) use fixed_edges::FixedPaths;
 
 /// The most cities that an instance may have.
 pub const MAX_CITIES: usize = 50_000_000;

@@ -1,12 +1,12 @@
 //! Edges that every tour must have. They form paths, such as the strokes that a pen has to draw.
 
+use super::Instance;
 use crate::geometry::NO_CITY;
-use crate::instance::Instance;
 use crate::instance_error::InstanceError;
 use crate::union_find::UnionFind;
 
 /// Checks that these sorted, distinct edges can all be in one tour.
-pub(crate) fn check(instance: &Instance, edges: &[[u32; 2]]) -> Result<(), InstanceError> {
+pub(super) fn check(instance: &Instance, edges: &[[u32; 2]]) -> Result<(), InstanceError> {
     if edges.is_empty() {
         return Ok(());
     }
