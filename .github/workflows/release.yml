@@ -14,8 +14,8 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { os: ubuntu-24.04, target: x86_64-unknown-linux-gnu }
-          - { os: ubuntu-24.04-arm, target: aarch64-unknown-linux-gnu }
+          - { os: ubuntu-24.04, target: x86_64-unknown-linux-gnu, glibc: "2.28" }
+          - { os: ubuntu-24.04-arm, target: aarch64-unknown-linux-gnu, glibc: "2.28" }
           - { os: macos-latest, target: aarch64-apple-darwin }
           - { os: windows-latest, target: x86_64-pc-windows-msvc }
     runs-on: ${{ matrix.os }}
@@ -26,13 +26,8 @@ jobs:
         with: { python-version: "3.12" }
       - run: rustup update stable
       - name: Build the programs, and try them
-        run: |
-          cargo install --locked --path harness --root built
-          cargo install --locked --path solver --root built
-          built/bin/tourgate gate --only dec-0,dec-1
-          mkdir dist
-          cp LICENSE-* built/bin
-          tar -czf dist/tourgate-${{ matrix.target }}.tar.gz -C built/bin .
+        env: { TARGET: "${{ matrix.target }}", GLIBC: "${{ matrix.glibc }}" }
+        run: .ci/release-programs "$TARGET" "$GLIBC"
       - uses: PyO3/maturin-action@v1
         with: { target: "${{ matrix.target }}", manylinux: "2_28", args: --release --locked --out dist }
       - name: Try the wheel
@@ -52,5 +47,5 @@ jobs:
       - uses: actions/download-artifact@v8
         with: { path: dist/, merge-multiple: true }
       - run: pipx run maturin sdist --out dist
-      - run: gh release create "$GITHUB_REF_NAME" --draft --generate-notes dist/*
+      - run: gh release create "$GITHUB_REF_NAME" --generate-notes dist/*
         env: { GH_TOKEN: "${{ github.token }}" }

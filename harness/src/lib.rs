@@ -113,7 +113,7 @@ pub use tourgate_solver::{Instance, Length, Matrix, Metric, Point, Route, Tour};
 pub use verify::Verdict;
 
 /// The data sets in a file, read as `tourgate solve` reads them. Each is symmetric, has all roads
-/// and asks for a closed tour; [`read_any_instances`] takes the others too.
+/// and asks for any closed tour; [`read_any_instances`] takes the others too.
 ///
 /// ```
 /// let instances = tourgate::read_instances("x,y\n0,0\n3,0\n3,4\n".as_bytes())?;
@@ -123,13 +123,17 @@ pub use verify::Verdict;
 pub fn read_instances(input: impl Read) -> Result<Vec<Instance>, InputError> {
     let instances = read_any_instances(input)?;
     let is_plain = |instance: &Instance| {
-        instance.is_symmetric() && instance.is_complete() && instance.route() == Route::Closed
+        instance.is_symmetric()
+            && instance.is_complete()
+            && instance.route() == Route::Closed
+            && instance.fixed_edges().is_empty()
     };
-    let cause = "it is asymmetric, lacks roads or has an open route; read_any_instances reads that";
+    let cause = "it is asymmetric, lacks roads, or has an open route or fixed edges; read_any_instances reads that";
     instances.iter().all(is_plain).then_some(instances).ok_or_else(|| InputError::whole(cause))
 }
 
-/// The data sets in a file, with one-way distances, missing roads and open routes among them.
+/// The data sets in a file, with one-way distances, missing roads, open routes and fixed edges
+/// among them.
 ///
 /// ```
 /// let instances = tourgate::read_any_instances("0 1 9\n9 0 1\n1 9 0\n".as_bytes())?;

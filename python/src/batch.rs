@@ -91,6 +91,10 @@ impl Batch {
             .ok_or_else(|| PyIndexError::new_err("there is no such instance"))
     }
 
+    fn with_fixed_edges(&self, py: Python<'_>, edges: Vec<[u32; 2]>) -> PyResult<Self> {
+        released(py, |_| self.0.with_fixed_edges(&edges)).map(Self)
+    }
+
     fn solve(&self, py: Python<'_>, initial: Option<Tours>, options: &str) -> PyResult<Scored> {
         released(py, |call| self.0.solve(initial.map(Into::into), options.parse()?, call))
     }
@@ -122,6 +126,10 @@ impl Batch {
         } else {
             None
         }
+    }
+
+    fn fixed_edges(&self) -> Vec<(u32, u32)> {
+        self.first().1.fixed_edges().iter().map(|&edge| edge.into()).collect()
     }
 
     fn coordinates<'py>(&self, py: Python<'py>) -> Option<Bound<'py, PyBytes>> {

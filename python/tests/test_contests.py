@@ -59,7 +59,7 @@ def test_records_baselines_and_reports(tmp_path):
     worse = tourgate.gate(in_order, baseline="base.csv", report={"junit": "gate.xml"}, **options)
     assert (worse.passed, worse.outcome) == (False, "regressed")
     assert "<failure" in (tmp_path / "gate.xml").read_text()
-    with pytest.raises(ValueError, match="matches no file"):
+    with pytest.raises(ValueError, match="matches no group"):
         tourgate.gate(good, only=["dec-9"])
 
 

@@ -1,5 +1,6 @@
 import itertools
 import json
+import pickle
 import signal
 import subprocess
 import threading
@@ -127,3 +128,13 @@ def test_other_threads_run_and_ctrl_c_stops_the_work():
     threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         tourgate.solve(points(2000), time_limit=3600)
+
+
+def test_fixed_edges_are_kept_checked_and_pickled():
+    crossed = pickle.loads(pickle.dumps(tourgate.Instance(SQUARE, fixed_edges=np.array([[1, 0]]))))
+    assert crossed.fixed_edges == [(0, 1)]
+    assert tourgate.solve(crossed).length == pytest.approx(16)
+    assert tourgate.check(crossed, [0, 2, 1, 3]).verdict == "invalid-tour"
+    for edges in [[(0, 9)], [(0, -1)], [(0, 1, 2)], [(0, 1), (0, 2), (0, 3)]]:
+        with pytest.raises(ValueError, match="fixed edge"):
+            tourgate.Instance(SQUARE, fixed_edges=edges)

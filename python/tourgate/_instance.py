@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import operator
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
@@ -48,6 +49,7 @@ class Instance:
     ``data`` is an (n, 2) or (n, 3) array of points, an (n, n) matrix of distances, or a path.
     ``kind`` says which, and is needed for ``"latlon"`` (degrees) and where the shape is ambiguous.
     Points are measured without rounding unless there is a ``metric``, such as ``"EUC_2D"``.
+    ``fixed_edges`` are pairs of cities, from 0, that every tour must join.
     Further options are those of reading, such as ``open=True``, ``start=0`` and ``end=5``.
     """
 
@@ -56,11 +58,22 @@ class Instance:
     symmetric: bool
 
     def __init__(
-        self, data: Source | Batch, *, kind: Kind | None = None, **options: Unpack[_Options]
+        self,
+        data: Source | Batch,
+        *,
+        kind: Kind | None = None,
+        fixed_edges: Iterable[Iterable[int]] | None = None,
+        **options: Unpack[_Options],
     ) -> None:
         self._batch = data if isinstance(data, Batch) else load(data, kind, options)[0]
         if len(self._batch) != 1:
             raise ValueError(f"there are {len(self._batch)} instances in it; read_all takes them")
+        if fixed_edges is not None:
+            pairs = [list(map(operator.index, pair)) for pair in fixed_edges]
+            for pair in pairs:
+                if len(pair) != 2 or not all(0 <= city < 2**32 for city in pair):
+                    raise ValueError(f"a fixed edge is two cities, counted from 0, and {pair} is not")
+            self._batch = self._batch.with_fixed_edges(pairs)
         self.name, self._cities, self.metric, self.symmetric, self._is_rounded = self._batch.facts()
 
     def __len__(self) -> int:
@@ -73,6 +86,11 @@ class Instance:
     def ends(self) -> tuple[int | None, int | None] | None:
         """``None`` for a round trip. For an open route its start and its end, each ``None`` if free."""
         return self._batch.ends()
+
+    @property
+    def fixed_edges(self) -> list[tuple[int, int]]:
+        """The pairs of cities that every tour must join."""
+        return self._batch.fixed_edges()
 
     @property
     def coordinates(self) -> NDArray[Any] | None:

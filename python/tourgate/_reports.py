@@ -82,7 +82,7 @@ class Report(_Finding):
 
     @property
     def deviations(self) -> dict[str, float | None]:
-        """Each file's mean deviation in percent; ``None`` after a bad answer."""
+        """Each group's mean deviation in percent; ``None`` after a bad answer."""
         return {file["name"]: file["deviation"] for file in self.to_dict()["files"]}
 
     @property

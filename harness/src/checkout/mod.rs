@@ -111,7 +111,10 @@ impl<'a> Checkout<'a> {
             Version::WorkingTree => {
                 let head = self.repository.head()?;
                 let edited = head.as_ref().map(|head| self.repository.edited_since(head));
-                let tree = Tree { root, sources: self.working_sources()?, lent: Vec::new() };
+                let mut tree = Tree { root, sources: self.working_sources()?, lent: Vec::new() };
+                if let Some(head) = &head {
+                    tree.sources.extend(self.sparse_sources(head, &export)?);
+                }
                 ("the working tree", head, tree, edited.transpose()?.unwrap_or_default())
             }
         };

@@ -8,6 +8,7 @@ use walkdir::WalkDir;
 use super::tree::{Source, Sources};
 use super::{Checkout, Tree};
 use crate::error::Result;
+use crate::git::CommitId;
 use crate::run::{ProgramName, Solver};
 
 /// An untracked folder with one of these in it is a tool's own, even if git does not ignore it.
@@ -43,6 +44,16 @@ impl Checkout<'_> {
                 tree.lent.push(path);
             }
         }
+    }
+
+    /// The files that a sparse checkout leaves out, as `head` has them. They are written to `folder`.
+    pub(super) fn sparse_sources(&self, head: &CommitId, folder: &Path) -> Result<Sources> {
+        let paths = self.repository.sparse_files()?;
+        if !paths.is_empty() {
+            self.repository.export(head, folder)?;
+        }
+        let source = |path: PathBuf| Some((path.clone(), Source::read(folder.join(path), true)?));
+        Ok(paths.into_iter().filter_map(source).collect())
     }
 
     /// The tracked files as they are now, and the new ones that git does not ignore.

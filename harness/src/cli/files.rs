@@ -65,7 +65,7 @@ pub(super) fn export(Export { suite, folder, only, output, data }: Export) -> Re
     let printed = output.print_list(&exported, |exported| {
         let row =
             |file: &Exported| vec![plain(&file.group), plain(file.instances), plain(&file.path)];
-        vec![Block::Table(Table::new(&["file", ">instances", "path"], exported.iter().map(row)))]
+        vec![Block::Table(Table::new(&["group", ">instances", "path"], exported.iter().map(row)))]
     });
     error::all([written, printed]).map(|()| Status::Passed)
 }

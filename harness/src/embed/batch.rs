@@ -148,6 +148,18 @@ impl Batch {
         self.0.problems.iter().map(|problem| (&*problem.name, &problem.instance))
     }
 
+    /// The same instances, each with these fixed edges in place of its own.
+    pub fn with_fixed_edges(&self, edges: &[[u32; 2]]) -> Result<Self> {
+        let fix = |problem: &Problem| {
+            let mut set = (**problem).clone();
+            let fixed = set.instance.with_fixed_edges(edges.iter().copied());
+            set.instance = fixed.map_err(|cause| error!(Usage, "{cause}"))?;
+            set.given = set.given.filter(|_| set.instance == problem.instance);
+            Ok(Problem::from(set))
+        };
+        self.0.problems.iter().map(fix).collect::<Result<_>>().map(Self::new)
+    }
+
     /// A batch of the instance at this index alone.
     pub fn pick(&self, index: usize) -> Option<Self> {
         Some(Self::new(vec![self.0.problems.get(index)?.clone()]))

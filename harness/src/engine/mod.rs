@@ -2,6 +2,29 @@
 //!
 //! It takes jobs from a source, runs them, and has the store keep each result as it arrives. There
 //! are two sources: the fixed plan of the suite's own instances, and draws of fresh trials.
+//!
+//! One trial goes through the code like this:
+//!
+//! 1. A front (`cli`, `embed`, or the builders `Gate` and `Race`) fills in the options that
+//!    `options` declares. With the suite they make a `Setup`.
+//! 2. For `--against`, `checkout` builds each side in a clean tree, and returns a solver that is
+//!    ready to run.
+//! 3. The engine runs jobs in one loop, `engine/schedule.rs`. A *job* is one call of a solver. Jobs
+//!    come from the fixed plan of the suite's own instances (`engine/plan.rs`), or from draws that
+//!    go on until a reading says stop (`engine/draws.rs`).
+//! 4. A job's instances stand behind the trait `problem::Instances`. It draws them, hands them to
+//!    the solver and judges the answer, so the engine, the store and the statistics see only
+//!    scores. `problem/tsp` and `problem/scored` are its two users.
+//! 5. For tours, `problem/tsp/call.rs` calls the solver by its protocol in `run/protocol`.
+//!    `platform` starts the process, holds it to its limits and measures it. `verify` checks the
+//!    tour and any claimed length.
+//! 6. `record/store.rs` writes each result to a journal as it arrives, and recalls those of an
+//!    earlier start. All results make one table, `Results`. Records and studies are two ways of
+//!    saving it.
+//! 7. `compare/trials.rs` adds each pair of scores to the group's running sums. `compare/judge.rs`
+//!    turns those into an outcome, and nothing else sets one. If it is still open, the next trial
+//!    follows.
+//! 8. `report/views` lays out the result once, and each format in `report` renders it.
 
 mod budget;
 mod call;

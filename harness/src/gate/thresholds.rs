@@ -49,7 +49,7 @@ pub(super) fn check_can_tighten(setup: &Setup, solver: &Solver) -> Result<()> {
     ensure!(
         !definition.has_several_solvers() || definition.groups().all(is_for_it),
         Usage,
-        "--tighten takes only the results of each file's own solver, and this gates {}",
+        "--tighten takes only the results of each group's own solver, and this gates {}",
         solver.name
     );
     let own = match definition.solver {

@@ -1,10 +1,14 @@
 //! Giving another folder a commit's files, and enough of its history for a build.
 
-use std::fs;
-use std::path::Path;
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 
-use super::{CommitId, LOCATION_VARIABLES, Repository, answer, text};
+use super::{CommitId, LOCATION_VARIABLES, Repository, answer, path_of, text};
 use crate::error::{IoContext, Result};
+
+const LFS_POINTER: &[u8; 31] = b"version https://git-lfs.github.";
 
 impl Repository {
     /// The submodule that `commit` has at `path`. The working tree may have moved or removed it since.
@@ -23,11 +27,42 @@ impl Repository {
         by_name().or_else(|| self.submodule(path.as_ref()))
     }
 
+    /// Where the checkout has only Git LFS's pointer to a file, an export gets no more than that.
+    fn keep_lfs_pointers(&self, command: &mut Command) {
+        let listing = self.ask(&["ls-files", "-z", ":(attr:filter=lfs)"]).unwrap_or_default();
+        let is_pointer = |path: &&str| {
+            let mut start = [0; LFS_POINTER.len()];
+            let read =
+                File::open(self.top.join(path)).and_then(|mut file| file.read_exact(&mut start));
+            read.is_ok() && start == *LFS_POINTER
+        };
+        let (pointers, others): (Vec<_>, Vec<_>) =
+            listing.split_terminator('\0').partition(is_pointer);
+        match (pointers.len(), others.len()) {
+            (0, _) => command,
+            (_, 0) => command.env("GIT_LFS_SKIP_SMUDGE", "1"),
+            _ => command.arg("-c").arg(format!("lfs.fetchexclude=/{}", pointers.join(",/"))),
+        };
+    }
+
+    /// The tracked files that a sparse checkout leaves out.
+    pub(crate) fn sparse_files(&self) -> Result<Vec<PathBuf>> {
+        let listing =
+            answer(self.command(&["ls-files", "-z", "-t"]).output().or_cannot("run git")?)?;
+        let skipped =
+            listing.split(|&byte| byte == 0).filter_map(|entry| entry.strip_prefix(b"S "));
+        Ok(skipped
+            .map(path_of)
+            .filter(|path| self.top.join(path).symlink_metadata().is_err())
+            .collect())
+    }
+
     /// Writes the files of `commit` to `folder`, with those of its submodules that are at hand.
     pub(crate) fn export(&self, CommitId(commit): &CommitId, folder: &Path) -> Result<()> {
         let scratch = tempfile::tempdir().or_cannot("make a temporary folder")?;
         let mut command = self.command(&["-c", "core.sparseCheckout=false"]);
         command.args(["-c", "core.splitIndex=false", "-c", "core.fsmonitor=false"]);
+        self.keep_lfs_pointers(&mut command);
         // Unlike `checkout-index`, this asks a blobless clone's remote for all files at once.
         command.args(["read-tree", "--no-recurse-submodules", "--reset", "-u", commit]);
         command.env("GIT_INDEX_FILE", scratch.path().join("index")).env("GIT_WORK_TREE", folder);

@@ -207,7 +207,7 @@ impl HistoryReport {
     }
 
     pub(super) fn table(&self) -> Table {
-        let titles = ["commit", "result", "file", "figure", ">change", ">interval", "subject"];
+        let titles = ["commit", "result", "group", "figure", ">change", ">interval", "subject"];
         Table::new(&titles, self.steps.iter().map(Step::row)).with_lesser(&["interval"])
     }
 

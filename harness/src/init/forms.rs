@@ -39,6 +39,14 @@ const WRAPPER: &str = "
       said = subprocess.run(['./solver'], input=text, capture_output=True, text=True, check=True).stdout
       print(said.splitlines()[-1])                                  # the cities in visiting order";
 
+const FUNCTION_WRAPPER: &str = "
+  To wrap it, save this as wrapper.py, fill it in, and use --function wrapper:solve:
+      from my_module import my_solver
+      def solve(instance, seed):
+          points, matrix = instance.coordinates, instance.matrix    # whichever your solver needs
+          result = my_solver(points)                                # with its other arguments
+          return list(result)                                       # the cities from 0, in visiting order";
+
 struct Probe<'a> {
     setup: &'a Setup,
     problem: Problem,
@@ -119,6 +127,8 @@ pub(super) fn working(
             };
             let (others, wrapper) = if is_command {
                 ("\n  No other form of input works either.", WRAPPER)
+            } else if solver.is_python() {
+                ("", FUNCTION_WRAPPER)
             } else {
                 ("", "")
             };

@@ -66,7 +66,7 @@ impl OwnProblem {
     /// Runs the solver with several seeds, and takes the noise from how its scores vary.
     pub(super) fn fit(&self, setup: &Setup, solver: Solver, allowance: Allowance) -> Result<Fit> {
         let name = if self.is_generated { "generated" } else { "instances" };
-        let text = format!("{}[[file]]\nname = '{name}'\n{}", self.table(), self.keys);
+        let text = format!("{}[[group]]\nname = '{name}'\n{}", self.table(), self.keys);
         let suite: Suite = text.parse().map_err(|cause| error!(Usage, "{cause}"))?;
         let with_seed = |first_seed| {
             Setup::new(

@@ -83,7 +83,7 @@ impl fmt::Display for SuiteFile<'_> {
             )?;
         }
         writeln!(file, "inconclusive = \"fail\"  # what is not shown has not passed")?;
-        writeln!(file, "time_margin = {TIME_MARGIN}  # percent by which a file's time may rise")?;
+        writeln!(file, "time_margin = {TIME_MARGIN}  # percent by which a group's time may rise")?;
         writeln!(file, "time_floor = {}  # or seconds, if that is more", self.time_floor.0)?;
         writeln!(file, "memory_margin = {MEMORY_MARGIN}  # percent")?;
         writeln!(file, "memory_floor = {}  # MB", self.memory_floor_megabytes)?;
@@ -114,7 +114,7 @@ impl fmt::Display for SuiteFile<'_> {
         }
         for fit in *fits {
             for ((contents, noise), result) in fit.groups.iter().zip(&fit.record.groups) {
-                writeln!(file, "\n[[file]]\nname = {}", quoted(&result.name))?;
+                writeln!(file, "\n[[group]]\nname = {}", quoted(&result.name))?;
                 if fit.is_one_of_several {
                     writeln!(file, "solver = {}", quoted(&fit.solver.name))?;
                 }

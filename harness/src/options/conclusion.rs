@@ -13,13 +13,13 @@ impl Options for Margins {
                 Declaration::value(
                     "tolerance",
                     "POINTS",
-                    "The rise in a file's deviation that is still no regression [default: the file's own, or 0.1]",
+                    "The rise in a group's deviation that is still no regression [default: the group's own, or 0.1]",
                     |options: &mut Self, value| options.tolerance = Some(value),
                 ),
                 Declaration::value(
                     "time-margin",
                     "PERCENT",
-                    "Also fail if a file's time rises by more than this share, and by more than --time-floor",
+                    "Also fail if a group's time rises by more than this share, and by more than --time-floor",
                     |options: &mut Self, value| options.time_margin = Some(value),
                 ),
                 Declaration::value(
@@ -31,7 +31,7 @@ impl Options for Margins {
                 Declaration::value(
                     "memory-margin",
                     "PERCENT",
-                    "Also fail if a file's peak memory rises by more than this share, and by more than --memory-floor",
+                    "Also fail if a group's peak memory rises by more than this share, and by more than --memory-floor",
                     |options: &mut Self, value| options.memory_margin = Some(value),
                 ),
                 Declaration::value(
@@ -90,7 +90,7 @@ impl Options for ConclusionOptions {
     fn declarations() -> Vec<Declaration<Self>> {
         let mut all = within(|options: &mut Self| &mut options.margins, Margins::declarations());
         all.extend(under("Regressions", [
-Declaration::choice("inconclusive", "POLICY", "Whether a file fails if a regression is neither shown nor ruled out [default: the suite's, or pass]", |options: &mut Self, value| options.inconclusive = Some(value)),
+Declaration::choice("inconclusive", "POLICY", "Whether a group fails if a regression is neither shown nor ruled out [default: the suite's, or pass]", |options: &mut Self, value| options.inconclusive = Some(value)),
 Declaration::path("records", "DIR", "The folder in which to look up git revisions [default: results]", |options: &mut Self, value| options.records = value),
 ]));
         all.extend(within(|options: &mut Self| &mut options.outputs, Outputs::declarations()));

@@ -118,7 +118,7 @@ impl Options for ReadOptions {
 
 impl Options for Only {
     fn declarations() -> Vec<Declaration<Self>> {
-        vec![Declaration::value("only", "FILE", "Take only this group of the suite (a `[[file]]`), or the instance that a report names; may be repeated", |options: &mut Self, value| options.0.push(value)).with_arity(Arity::List).not_repeated(),
+        vec![Declaration::value("only", "GROUP", "Take only this group of the suite, or the instance that a report names; may be repeated", |options: &mut Self, value| options.0.push(value)).with_arity(Arity::List).not_repeated(),
 ]
     }
 }

@@ -14,7 +14,7 @@ use crate::suite::Only;
 impl Options for GateOptions {
     fn declarations() -> Vec<Declaration<Self>> {
         let mut all = vec![
-Declaration::value("threshold", "PERCENT", "The mean deviation that a file may have [default: its own]", |options: &mut Self, value| options.threshold = Some(value)),
+Declaration::value("threshold", "PERCENT", "The mean deviation that a group may have [default: its own]", |options: &mut Self, value| options.threshold = Some(value)),
 Declaration::switch("tighten", "If the gate passes, lower the suite's thresholds to a little above what was reached", |options: &mut Self| options.tighten = true).not_repeated(),
 ];
         all.extend(within(|options: &mut Self| &mut options.run, RunOptions::declare_one_solver()));
@@ -98,9 +98,9 @@ impl Options for HistoryOptions {
         });
         all.extend(within(|options: &mut Self| &mut options.run, running));
         all.extend(under("Steps", [
-            Declaration::value("tolerance", "POINTS", "The change in a file's deviation that is still no step [default: the file's own, or 0.1]", |options: &mut Self, value| options.margins.tolerance = Some(value)),
+            Declaration::value("tolerance", "POINTS", "The change in a group's deviation that is still no step [default: the group's own, or 0.1]", |options: &mut Self, value| options.margins.tolerance = Some(value)),
             Declaration::value("time-margin", "PERCENT", "The change in time that is still no step [default: 25]; if it is given, a slower last commit fails", |options: &mut Self, value| options.margins.time_margin = Some(value)),
-            Declaration::value("time-floor", "SECONDS", "A change in a file's time that is never a step [default: 0.02]", |options: &mut Self, value| options.margins.time_floor = Some(value)),
+            Declaration::value("time-floor", "SECONDS", "A change in a group's time that is never a step [default: 0.02]", |options: &mut Self, value| options.margins.time_floor = Some(value)),
             Declaration::value("memory-margin", "PERCENT", "The same for peak memory [default: 25]", |options: &mut Self, value| options.margins.memory_margin = Some(value)),
             Declaration::value("memory-floor", "MB", "A change in memory that is never a step [default: 8]", |options: &mut Self, value| options.margins.memory_floor = Some(value)),
         ]));

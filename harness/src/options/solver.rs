@@ -178,7 +178,7 @@ Self::declare_build(),
         all.push(Declaration::choice(
             "lower",
             "LOWER",
-            "What to measure against [default: the file's own choice, or published]",
+            "What to measure against [default: the group's own choice, or published]",
             |options: &mut Self, value| options.lower = Some(value),
         ));
         all.extend(Self::declare_limits());

@@ -302,10 +302,11 @@ pub(crate) fn link(original: &Path, link: &Path) -> io::Result<()> {
     #[cfg(unix)]
     return std::os::unix::fs::symlink(original, link);
     #[cfg(windows)]
+    // A symbolic link needs a privilege that most users lack.
     return if original.is_dir() {
         std::os::windows::fs::symlink_dir(original, link)
+            .or_else(|_| junction::create(original, link))
     } else {
-        // A symbolic link needs a privilege that most users lack.
         std::os::windows::fs::symlink_file(original, link)
             .or_else(|_| std::fs::hard_link(original, link))
     };

@@ -173,6 +173,11 @@ impl Solver {
         self.protocol.command().is_some()
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn is_python(&self) -> bool {
+        matches!(self.protocol, Protocol::Python(_))
+    }
+
     /// Whether its arguments have this placeholder.
     pub(crate) fn has(&self, placeholder: &str) -> bool {
         self.program().is_some_and(|program| program.has(placeholder))
@@ -269,7 +274,15 @@ impl Solver {
         if self.absence().is_some() {
             return Ok(());
         }
-        self.protocol.executor().check_applies(problem)
+        let executor = self.protocol.executor();
+        ensure!(
+            problem.instance.fixed_edges().is_empty() || executor.takes_fixed_edges(),
+            Usage,
+            "{} does not apply to {}: it cannot be told of fixed edges",
+            self.name,
+            problem.name
+        );
+        executor.check_applies(problem)
     }
 
     /// The parts of a group's problems that it takes in one call each.

@@ -133,7 +133,7 @@ impl StressReport {
                         }),
                 ),
                 Some(format!(
-                    "keep it as a test, in a [[file]] of the suite: {}",
+                    "keep it as a test, in a [[group]] of the suite: {}",
                     fault.suite_line
                 )),
             ];

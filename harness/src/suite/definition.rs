@@ -59,8 +59,10 @@ pub(crate) struct Definition {
     pub(crate) solvers: BTreeMap<String, Spanned<NamedSolver>>,
     pub(crate) stress: StressLimits,
     pub(crate) problem: Option<ProblemDefinition>,
-    #[serde(rename = "file")]
+    #[serde(rename = "group")]
     pub(super) groups: Vec<Spanned<GroupDefinition>>,
+    /// The groups that are written `[[file]]`, until `parse` puts them with the others.
+    pub(super) file: Vec<Spanned<GroupDefinition>>,
 }
 
 /// A problem of the user's own, in place of the travelling salesman's.
@@ -108,6 +110,8 @@ pub(crate) enum Form {
     Matrix,
     MatrixList,
     MatrixArray,
+    /// A graph of NetworkX.
+    Graph,
     Instance,
 }
 
@@ -205,10 +209,12 @@ impl Definition {
             }
         })?;
         suite.name = printable(if suite.name.is_empty() { default_name } else { &suite.name });
+        suite.groups.append(&mut suite.file);
+        suite.groups.sort_by_key(|group| group.span().start);
         // `stress` needs only a solver.
         if suite.groups.is_empty() && suite.solver.is_none() {
             return Err(InputError::whole(
-                "the suite is empty; add a [[file]] with a name, a threshold and instances",
+                "the suite is empty; add a [[group]] with a name, a threshold and instances",
             ));
         }
         for (name, solver) in &suite.solvers {
@@ -248,7 +254,7 @@ impl Definition {
             };
             checked.map_err(|cause| {
                 let line = line_at(text, group.span().start);
-                InputError::at(line, format!("the file {} {cause}", shown(name)))
+                InputError::at(line, format!("the group {} {cause}", shown(name)))
             })?;
         }
         Ok(suite)

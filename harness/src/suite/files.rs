@@ -71,7 +71,7 @@ pub(crate) fn export(
     ensure!(
         paths.iter().collect::<BTreeSet<_>>().len() == paths.len(),
         Usage,
-        "two of the suite's files would get one file name; rename one"
+        "two of the suite's groups would get one file name; rename one"
     );
     let guard = outputs.reads("the suite", &suite.path).writes("the export", &paths);
     let loaded = groups.iter().flat_map(|group| &group.paths);

@@ -84,11 +84,7 @@ impl Suite {
                 None => Only(vec![name.clone()]).check(&names)?,
             }
         }
-        ensure!(
-            !names.is_empty(),
-            Usage,
-            "the suite is empty; add a group of instances, as a [[file]]"
-        );
+        ensure!(!names.is_empty(), Usage, "the suite is empty; add a [[group]] of instances");
         let mut seen = HashSet::new();
         for name in names {
             ensure!(seen.insert(name), Usage, "the suite has {name} twice");

@@ -51,7 +51,7 @@ const BUILT_IN: [(&str, &str); 7] = [
 /// use tourgate::{Distribution, Suite, generate};
 ///
 /// let contest = Suite::open("dec")?;
-/// let written: Suite = "[[file]]\nname = 'a'\nthreshold = 5\npublic = ['E1k.0']".parse()?;
+/// let written: Suite = "[[group]]\nname = 'a'\nthreshold = 5\npublic = ['E1k.0']".parse()?;
 /// let made = Suite::new("mine").group("small", 25.0, [generate(Distribution::Uniform, 50, 1)?]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -169,7 +169,7 @@ impl Only {
     pub(crate) fn check(&self, names: &[&str]) -> Result<()> {
         match self.0.iter().find(|name| !names.contains(&name.as_str())) {
             Some(name) => {
-                bail!(Usage, "--only {name} matches no file; the files are {}", names.join(", "))
+                bail!(Usage, "--only {name} matches no group; the groups are {}", names.join(", "))
             }
             None => Ok(()),
         }

@@ -37,7 +37,7 @@ fn a_shallow_checkout_is_gated_against_the_merge_base() {
     origin.git("branch change");
     origin.write("settings", "swaps=9");
     origin.commit_all();
-    for (swaps, code, headline) in [(0, 0, "No regression"), (3, 1, "Regression in 1 file")] {
+    for (swaps, code, headline) in [(0, 0, "No regression"), (3, 1, "Regression in 1 group")] {
         origin.git("checkout -q change");
         origin.write("settings", format!("swaps={swaps}"));
         origin.commit_all();
@@ -52,7 +52,7 @@ fn a_first_push_is_gated_against_the_default_branch() {
     origin.write("settings", "swaps=3");
     origin.commit_all();
     origin.git("checkout -q main");
-    job(&origin, &"0".repeat(40)).exits(1).says("Regression in 1 file");
+    job(&origin, &"0".repeat(40)).exits(1).says("Regression in 1 group");
 }
 
 #[test]
@@ -70,7 +70,7 @@ fn a_bumped_submodule_is_fetched_for_the_base() {
     library.commit_all();
     origin.git(&format!("{FILE_URLS} submodule -q update --remote"));
     origin.commit_all();
-    job(&origin, "main").exits(1).says("Regression in 1 file");
+    job(&origin, "main").exits(1).says("Regression in 1 group");
 }
 
 #[test]

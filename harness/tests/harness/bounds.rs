@@ -46,8 +46,8 @@ fn a_damaged_certificate_or_cache_never_raises_the_bound() {
     assert_eq!(ran.json()["results"][0]["held_karp"], bound);
     desk.write("cut.json", &desk.read("proof.json")[..200]);
     desk.run("bound mine.tsp --verify cut.json").refuses("cut.json:1: not a whole certificate");
-    desk.write("new.json", r#"{"format_version": 3}"#);
-    desk.run("bound mine.tsp --verify new.json").refuses("format version 3");
+    desk.write("new.json", r#"{"format_version": 4}"#);
+    desk.run("bound mine.tsp --verify new.json").refuses("format version 4");
 
     raise_the_claim(&files_in(desk.path("cache/bounds"))[0]);
     let ran = desk
@@ -84,6 +84,16 @@ fn a_certificate_of_format_2_still_verifies() {
     let verified =
         desk.result(&format!("bound mine.tsp --verify '{}'", fixture("stored/certificate-2.json")));
     assert_eq!(verified["optimum"], desk.result("solve mine.tsp --effort 5")["length"]);
+}
+
+#[test]
+fn a_certificate_of_format_3_still_verifies() {
+    let verify = format!("bound tnm-34-1 --verify '{}'", fixture("stored/certificate-3.json"));
+    let desk = Desk::new();
+    assert_eq!(
+        desk.result(&verify)["optimum"],
+        desk.result("solve tnm-34-1 --effort 20")["length"]
+    );
 }
 
 #[test]

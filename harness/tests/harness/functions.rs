@@ -98,3 +98,27 @@ fn a_safe_path_keeps_all_of_pythonpath() {
     command.env("PYTHONSAFEPATH", "1").env("PYTHONPATH", desk.path("library"));
     crate::support::Ran::new(command.output().unwrap()).exits(0);
 }
+
+#[test]
+fn a_function_that_wants_a_graph_of_networkx_gets_one() {
+    let desk = Desk::new();
+    // This stands in for NetworkX, which the tests do not install.
+    desk.write(
+        "networkx.py",
+        "class Graph:
+    def add_nodes_from(self, nodes): self.nodes, self.edges = list(nodes), []
+    def add_weighted_edges_from(self, edges): self.edges += edges",
+    );
+    desk.write(
+        "mine.py",
+        "import networkx\ndef solve(G):\n    assert len(G.edges) == 20 * 19\n    return G.nodes",
+    );
+    desk.run(GATE).exits(0);
+}
+
+#[test]
+fn init_offers_a_wrapper_for_a_function_that_fails() {
+    let desk = Desk::new();
+    desk.write("mine.py", "def solve(points, settings): return settings.order");
+    desk.run("init --function mine:solve").exits(2).says("use --function wrapper:solve");
+}

@@ -81,7 +81,7 @@ fn a_missed_threshold_fails_its_file_alone() {
     let ran = Desk::with_suite(&TWO_FILES.replace("40", "1"))
         .run("gate suite.toml --solver reference")
         .exits(1);
-    ran.says("small: the mean deviation of").says("Failed: 1 of 2 files");
+    ran.says("small: the mean deviation of").says("Failed: 1 of 2 groups");
 }
 
 #[test]
@@ -188,4 +188,17 @@ fn the_command_that_repeats_a_result_measures_it_alike() {
     let repeat = ran.out.split("repeat it with: tourgate ").nth(1).unwrap().lines().next().unwrap();
     assert!(repeat.starts_with("gate --lower held-karp --threads 1 --open --only "), "{repeat}");
     assert_eq!(desk.run(&format!("{repeat} --format json")).each("lower_kind"), ["held-karp"]);
+}
+
+#[test]
+fn a_group_may_be_written_as_a_file() {
+    let group = |header: &str, name: &str| {
+        format!(
+            "[[{header}]]\nname = '{name}'\nthreshold = 99\ngenerated = [{{ kind = 'uniform', cities = 9, seeds = [1] }}]\n"
+        )
+    };
+    let desk = Desk::new();
+    desk.write("both.toml", [group("file", "a"), group("group", "b"), group("file", "c")].concat());
+    let report = desk.run("gate both.toml --format json").exits(0).json();
+    assert_eq!([0, 1, 2].map(|index| &report["files"][index]["name"]), ["a", "b", "c"]);
 }

@@ -131,7 +131,7 @@ fn the_schema_and_the_manual_have_the_keys_that_a_suite_takes() {
     let desk = Desk::new();
     let schema = desk.run("schema").exits(0).json();
     let page = fs::read_to_string(root().join("docs/suites.md")).unwrap();
-    let file = "/properties/file/items";
+    let file = "/properties/group/items";
     for (pointer, suite) in [
         (String::new(), "unknown = 1"),
         ("/properties/solvers/additionalProperties".to_owned(), "solvers.a.unknown = 1"),

@@ -69,7 +69,8 @@ fn everything_loads_and_has_its_published_values_and_exact_bounds() {
             );
         }
     }
-    desk.run(&format!("solve '{}/tsplib/linhp318.tsp'", data().display())).refuses("fixed edges");
+    let path = format!("'{}/tsplib/linhp318.tsp'", data().display());
+    assert_eq!(desk.result(&format!("bound {path} --method optimum"))["optimum"], 45_214);
 }
 
 #[test]

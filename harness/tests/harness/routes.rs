@@ -98,3 +98,44 @@ fn solvers_are_told_the_shape() {
     desk.script("linkern", "true");
     desk.run("gate m.txt --threshold 0 --solver ./linkern").refuses("its distances are one-way");
 }
+
+const CROSSED: &str = "EDGE_WEIGHT_TYPE: EUC_2D\nFIXED_EDGES_SECTION\n11 13\n-1
+NODE_COORD_SECTION\n11 0 0\n12 30 0\n13 30 40\n14 0 40\n";
+
+#[test]
+fn a_fixed_edge_is_in_every_tour_bound_and_picture() {
+    let desk = Desk::new();
+    desk.write("crossed.tsp", CROSSED);
+    desk.write("plain.tsp", CROSSED.replace("11 13\n", ""));
+    assert_length(&desk, "solve plain.tsp", 140.0);
+    assert_length(&desk, "solve crossed.tsp --plot p.svg", 160.0);
+    assert_length(&desk, "solve crossed.tsp --open", 110.0);
+    assert_length(&desk, "solve crossed.tsp --metric MAN_2D", 200.0);
+    assert!(desk.read("p.svg").contains("rgb(134,182,222)"));
+    desk.pipe("check crossed.tsp -", b"11 12 13 14")
+        .exits(1)
+        .says("lacks the fixed edge from city 11 to city 13");
+    let [crossed, plain] =
+        ["crossed", "plain"].map(|name| desk.result(&format!("bound {name}.tsp --method optimum")));
+    assert_eq!([&crossed["optimum"], &plain["optimum"]], [160, 140]);
+    assert_ne!(crossed["fingerprint"], plain["fingerprint"]);
+    desk.run("solve crossed.tsp --start 11 --end 13")
+        .refuses("from city 11 to city 13 completes a tour that leaves cities out");
+}
+
+#[test]
+fn a_solver_that_cannot_be_told_of_fixed_edges_is_refused_by_name() {
+    let desk = Desk::new();
+    desk.write("crossed.tsp", CROSSED);
+    desk.script("told", "grep -A1 FIXED_EDGES_SECTION $1 | grep -q '1 3' && echo 1 3 2 4");
+    desk.write("mine.py", "def told(instance): return [*instance.fixed_edges[0], 1, 3]\ndef blind(points): return [0, 2, 1, 3]");
+    let gate = |solver: &str| desk.run(&format!("gate crossed.tsp --threshold 50 {solver}"));
+    for solver in ["--solver tuned", "--command './told {instance}'", "--function mine:told"] {
+        gate(solver).exits(0);
+    }
+    gate("--solver reference")
+        .refuses("reference does not apply to crossed: it cannot be told of fixed edges");
+    gate("--command './told {plain}'").refuses("./told {plain} does not apply to crossed");
+    gate("--command ./told").refuses("cannot be told of fixed edges");
+    gate("--function mine:blind").exits(1).says("only a function that takes the instance");
+}

@@ -30,7 +30,7 @@ fn each_solver_is_held_to_its_own_files_after_one_build() {
     assert!(lengths[0].as_f64() < lengths[2].as_f64() && log.read("builds") == "\n");
     assert_eq!(desk.run("gate --solver rough --format json").exits(0).each("length"), lengths[2..]);
     desk.run("gate --baseline kept.csv --solver rough").exits(0);
-    desk.run("gate --solver rough --only of-fine --tighten").refuses("each file's own solver");
+    desk.run("gate --solver rough --only of-fine --tighten").refuses("each group's own solver");
     desk.run("gate --tighten").exits(0).says("of-rough from 400 to");
 
     desk.write("rough-settings", "swaps=9");

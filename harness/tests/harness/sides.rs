@@ -229,6 +229,33 @@ fn a_submodule_that_the_change_has_moved_reaches_the_base() {
 }
 
 #[test]
+fn what_a_sparse_checkout_leaves_out_is_on_both_sides() {
+    let desk = Desk::nearest();
+    std::fs::create_dir(desk.path("far")).unwrap();
+    desk.write("far/parameters", "swaps=0");
+    with_keys(&desk, "build = 'test -f far/parameters'");
+    desk.commit_all();
+    desk.git("sparse-checkout set --cone near");
+    assert!(!desk.path("far/parameters").exists());
+    desk.run(GATE).exits(0).says("No regression");
+}
+
+#[test]
+#[cfg(unix)]
+fn a_pointer_of_git_lfs_stays_one_on_both_sides() {
+    let desk = Desk::nearest();
+    desk.write(".gitattributes", "weights filter=lfs\n");
+    desk.write("weights", "version https://git-lfs.github.com/spec/v1\n");
+    with_keys(&desk, "build = 'grep git-lfs weights'");
+    // This stands in for Git LFS, which downloads a file unless that variable is set.
+    let smudge = r#"test -n \"$GIT_LFS_SKIP_SMUDGE\" && cat || echo downloaded"#;
+    let filter = format!("[filter \"lfs\"]\nclean = cat\nsmudge = \"{smudge}\"\n");
+    desk.write(".git/config", &(desk.read(".git/config") + &filter));
+    desk.commit_all();
+    desk.run(GATE).exits(0).says("No regression");
+}
+
+#[test]
 fn a_name_of_both_a_tag_and_a_branch_is_refused() {
     let desk = Desk::nearest();
     desk.git("tag main");

@@ -36,9 +36,8 @@ fn courier_agrees_with_the_built_in_run() {
 
 #[test]
 fn the_python_solver_in_the_docs_is_gated_as_they_say() {
-    let page =
-        std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/your-solver.md"))
-            .unwrap();
+    let page = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/contest.md"))
+        .unwrap();
     let block = |language: &str| {
         page.split(&format!("```{language}\n")).nth(1).unwrap().split("```").next().unwrap()
     };

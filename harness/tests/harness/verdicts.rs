@@ -16,10 +16,10 @@ fn a_rise_that_is_neither_shown_nor_ruled_out_is_inconclusive_in_every_report() 
     let ran = desk.run(&format!("{gate} {reports} --record results/new.csv")).exits(0);
     let headline = ran.out.lines().last().unwrap();
     assert!(
-        headline.contains("inconclusive in 2 files") && headline.contains(" seeds on each side")
+        headline.contains("inconclusive in 2 groups") && headline.contains(" seeds on each side")
     );
     assert!(!ran.out.contains("No regression"));
-    assert!(desk.read("a.md").lines().next().unwrap().contains("inconclusive in 2 files"));
+    assert!(desk.read("a.md").lines().next().unwrap().contains("inconclusive in 2 groups"));
     assert!(desk.read("a.xml").contains("<skipped message=\"inconclusive: a rise of up to"));
     assert!(desk.read("b.json").contains("inconclusive: a rise"));
     let json: serde_json::Value = serde_json::from_str(&desk.read("a.json")).unwrap();

@@ -81,7 +81,7 @@ pub(in crate::problem) fn workloads(
         let Some((plan, case)) = found else {
             return Err(error!(
                 Usage,
-                "--only {name} matches no file; the files are {}",
+                "--only {name} matches no group; the groups are {}",
                 suite.group_names().join(", ")
             ));
         };

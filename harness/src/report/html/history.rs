@@ -35,7 +35,7 @@ pub(super) fn findings(steps: &[Step<'_>]) -> Table {
             );
         }
     }
-    let titles = ["commit", "subject", "date", "against", "file", "result", "what happened"];
+    let titles = ["commit", "subject", "date", "against", "group", "result", "what happened"];
     Table::new(&titles, rows.into_iter())
 }
 

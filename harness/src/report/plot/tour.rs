@@ -18,6 +18,8 @@ const MOST_DOTS: usize = 2000;
 const MOST_NAMES: usize = 60;
 const ARROWS: usize = 40;
 const INK: [u8; 3] = [18, 58, 99];
+/// For the rest of a tour that has fixed edges.
+const PALE: [u8; 3] = [134, 182, 222];
 
 /// Fails before any work where [`write`] would fail after it.
 pub(crate) fn check(path: &Path, problem: &Problem, rectangles: bool) -> Result<()> {
@@ -124,8 +126,15 @@ impl Picture {
             Some(([x + shift, y - 12.0], anchor, words))
         };
         let labels = tour.order().iter().enumerate().filter_map(label).collect();
+        let line = |edge: &[u32; 2]| edge.map(|city| canvas.cities[city as usize]).to_vec();
+        let fixed: Vec<_> = instance.fixed_edges().iter().map(line).collect();
         strokes.extend([
-            Stroke { color: INK, width, lines: vec![path.clone()] },
+            Stroke {
+                color: if fixed.is_empty() { INK } else { PALE },
+                width,
+                lines: vec![path.clone()],
+            },
+            Stroke { color: INK, width: 1.5 * width, lines: fixed },
             Stroke {
                 color: INK,
                 width: 3.5,

@@ -11,7 +11,7 @@ const MOVERS_SHOWN: usize = 8;
 pub(super) fn view(report: &Report, comparison: &Comparison) -> Vec<Block> {
     let with_trials = has_trials(comparison);
     let count = if with_trials { ">trials" } else { ">paired" };
-    let mut titles = vec!["file", count, ">change", ">95% interval", ">tolerance", ">time"];
+    let mut titles = vec!["group", count, ">change", ">95% interval", ">tolerance", ">time"];
     titles.extend(with_trials.then_some(">ratio"));
     titles.extend([">memory", "result"]);
     let table = Table::new(&titles, comparison.groups.iter().map(|group| row(group, with_trials)));
@@ -154,7 +154,7 @@ pub(crate) fn headline(report: &Report, comparison: &Comparison) -> Text {
         }
         _ => String::new(),
     };
-    let [regressed_files, open_files] = [regressed, open].map(|count| counted(count, "file"));
+    let [regressed_files, open_files] = [regressed, open].map(|count| counted(count, "group"));
     match (regressed, open) {
         (0, 0) => Text::judged(format!("No regression {span}."), true),
         (0, _) => {
@@ -241,8 +241,8 @@ fn movers(comparison: &Comparison, are_tours: bool) -> Table {
     let [before, now] =
         if are_tours { [">length before", ">length now"] } else { [">score before", ">score now"] };
     Table::new(
-        &["moved most", "file", before, now, ">change"],
+        &["moved most", "group", before, now, ">change"],
         movers.into_iter().take(MOVERS_SHOWN).map(row),
     )
-    .with_lesser(&["file", "length before", "length now"])
+    .with_lesser(&["group", "length before", "length now"])
 }

@@ -67,7 +67,7 @@ pub(crate) fn thresholds(record: &Record) -> Table {
         ]
     };
     let titles = [
-        "file",
+        "group",
         ">instances",
         "lower",
         ">mean score",
@@ -102,7 +102,7 @@ pub(crate) fn instances(record: &Record) -> Table {
         ]
     };
     let titles = [
-        "file",
+        "group",
         "instance",
         ">cities",
         "metric",
@@ -117,7 +117,7 @@ pub(crate) fn instances(record: &Record) -> Table {
     ];
     Table::new(&titles, record.scores().map(|(group, score)| row(group, score)))
         .without(if record.has_tours() { &[] } else { &["cities", "metric"] })
-        .with_lesser(&["metric", "kind", "memory", "lower", "file", "cities", "seed"])
+        .with_lesser(&["metric", "kind", "memory", "lower", "group", "cities", "seed"])
 }
 
 /// Why a group fails; nothing if it does not.
@@ -151,7 +151,7 @@ fn named_scores(group: &GroupResult) -> impl Iterator<Item = (String, &Score)> {
 fn summary(record: &Record, has_passed: bool) -> Text {
     let failed = record.groups.iter().filter(|group| group.standing().is_failure()).count();
     let solver = record.origin.solver_with_settings();
-    let files = counted(record.groups.len(), "file");
+    let files = counted(record.groups.len(), "group");
     let words = match (failed, record.origin.shard) {
         (0, None) if record.groups.iter().all(|group| group.threshold.0.is_infinite()) => {
             return plain(format!(
@@ -159,7 +159,7 @@ fn summary(record: &Record, has_passed: bool) -> Text {
             ));
         }
         (0, None) if !has_passed => {
-            return plain(format!("The thresholds are met in all files, with {solver}."));
+            return plain(format!("The thresholds are met in all groups, with {solver}."));
         }
         (0, None) => format!("Passed: {} of {files}, with {solver}.", record.groups.len()),
         (0, Some(shard)) => format!(

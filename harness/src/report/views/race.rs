@@ -66,7 +66,7 @@ pub(crate) fn quality(race: &Standings, rankings: &[Ranking]) -> Table {
         "threshold",
         "Pareto front",
     ];
-    let titles = [&["file", "from", ">rank", "solver"], &parameters[..], &figures].concat();
+    let titles = [&["group", "from", ">rank", "solver"], &parameters[..], &figures].concat();
     let is_threaded =
         race.overall.entries.iter().any(|entry| entry.cpu_seconds.0 > THREADED * entry.seconds.0);
     let kinds_differ = references::kinds(race.scores().map(|(_, _, score)| score)).len() > 1;
@@ -253,7 +253,7 @@ pub(crate) fn failures(race: &Standings) -> Vec<Text> {
 
 pub(crate) fn key(race: &Standings) -> String {
     let overall =
-        if race.groups.len() > 1 { " Over all files, times are geometric means." } else { "" };
+        if race.groups.len() > 1 { " Over all groups, times are geometric means." } else { "" };
     let has_exponent = race.overall.entries.iter().any(|entry| entry.time_exponent.is_some());
     let exponent =
         if has_exponent { " Time grows as the number of cities to the exponent." } else { "" };

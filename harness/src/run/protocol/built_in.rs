@@ -46,6 +46,10 @@ impl Executor for BuiltIn {
         }))
     }
 
+    fn takes_fixed_edges(&self) -> bool {
+        self.0 != Algorithm::Reference
+    }
+
     fn flag(&self) -> &'static str {
         "--solver"
     }
@@ -121,5 +125,6 @@ fn fits_judge_format(problem: &Problem) -> bool {
         |points: &[Point]| points.iter().all(|point| point.check(Metric::Euc2d).is_ok());
     matches!(instance.metric(), Metric::Euc2d | Metric::Euclidean)
         && instance.route() == Route::Closed
+        && instance.fixed_edges().is_empty()
         && instance.plane().is_some_and(is_in_range)
 }

@@ -44,6 +44,10 @@ impl Executor for FileCommand {
         Some(self)
     }
 
+    fn takes_fixed_edges(&self) -> bool {
+        self.inputs().any(|(input, _)| input == InputFile::Tsplib)
+    }
+
     fn flag(&self) -> &'static str {
         "--command"
     }

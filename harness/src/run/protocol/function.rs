@@ -39,6 +39,10 @@ impl Executor for Function {
         })
     }
 
+    fn takes_fixed_edges(&self) -> bool {
+        true
+    }
+
     fn flag(&self) -> &'static str {
         "--function"
     }

@@ -9,6 +9,7 @@ import contextlib
 import importlib
 import inspect
 import json
+import math
 import numbers
 import operator
 import os
@@ -62,6 +63,7 @@ class Instance:
     def __init__(self, index: int, facts: dict[str, Any], harness: Harness) -> None:
         self.name, self.metric, self.symmetric = facts["name"], facts["metric"], facts["symmetric"]
         self.ends = facts["ends"] and tuple(facts["ends"])
+        self.fixed_edges = [tuple(edge) for edge in facts["fixed_edges"]]
         self._cities: int = facts["cities"]
         self._are_whole = facts["whole_distances"]
         self._index, self._harness = index, harness
@@ -99,9 +101,23 @@ class Instance:
         rows = [flat[start : start + width] for start in range(0, len(flat), width)]
         return [tuple(row) for row in rows] if kind == "points" else rows
 
+    def graph(self) -> Any:
+        """The roads as a NetworkX graph, whose nodes are the cities from 0."""
+        networkx = importlib.import_module("networkx")
+        graph = networkx.Graph() if self.symmetric else networkx.DiGraph()
+        graph.add_nodes_from(range(len(self)))
+        for start, row in enumerate(self.table("matrix", as_array=False)):
+            roads = ((end, length) for end, length in enumerate(row) if end != start and length < math.inf)
+            graph.add_weighted_edges_from((start, end, length) for end, length in roads)
+        return graph
+
 
 def has_points(request: dict[str, Any]) -> bool:
     return all(facts["values"] for facts in request["instances"])
+
+
+def has_fixed_edges(request: dict[str, Any]) -> bool:
+    return any(facts["fixed_edges"] for facts in request["instances"])
 
 
 def has_numpy() -> bool:
@@ -155,15 +171,23 @@ class Function:
                         return kind
         return None
 
+    def may_want_graph(self) -> bool:
+        """Whether NetworkX is in use, and the first parameter is named or typed as its graphs are."""
+        if self.data is None or "networkx" not in sys.modules:
+            return False
+        return self.data.name.lower() in ("g", "graph") or "Graph" in str(self.data.annotation)
+
     def forms(self, request: dict[str, Any]) -> list[str]:
         """Those to try, the likeliest first."""
         kind, _, container = (request["takes"] or self.hinted_kind() or "").partition("-")
         kinds = [kind] if kind else ["points", "matrix", "instance"][0 if has_points(request) else 1 :]
         usual = ["array", "list"] if "numpy" in sys.modules else ["list", "array"]
         containers = [container] if container else usual
-        forms: list[str] = []
+        forms = ["graph"] if self.may_want_graph() and not request["takes"] else []
         for kind in kinds:
-            forms += [kind] if kind == "instance" else [f"{kind}-{each}" for each in containers]
+            forms += [kind] if kind in ("instance", "graph") else [f"{kind}-{each}" for each in containers]
+        if has_fixed_edges(request) and "instance" in forms:
+            return ["instance"]
         if request["form"] in forms:
             return [request["form"]]
         # The other side of a comparison has settled the form, unless the function cannot take that.
@@ -175,8 +199,12 @@ class Function:
         kind, _, container = form.partition("-")
         if kind == "points" and not has_points(request):
             raise ValueError("the function takes points, and this instance has only distances")
+        if kind != "instance" and has_fixed_edges(request):
+            raise ValueError("only a function that takes the instance can be told of its fixed edges")
         as_array = container == "array"
-        data: Any = [each if kind == "instance" else each.table(kind, as_array) for each in instances]
+        data: Any = instances
+        if kind != "instance":
+            data = [each.graph() if kind == "graph" else each.table(kind, as_array) for each in instances]
         if not request["is_batch"]:
             data = data[0]
         elif as_array:

@@ -70,6 +70,11 @@ pub(super) trait Executor {
         Ok(())
     }
 
+    /// Whether the solver can be told of fixed edges.
+    fn takes_fixed_edges(&self) -> bool {
+        false
+    }
+
     /// The parts of a group's problems that it takes in one call each.
     fn batches(&self, group: &Group, _host: &Host) -> Vec<Range<usize>> {
         singly(0..group.problems.len())

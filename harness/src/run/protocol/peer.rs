@@ -79,6 +79,10 @@ impl Executor for PeerSolver {
         Some(self)
     }
 
+    fn takes_fixed_edges(&self) -> bool {
+        self.peer == Peer::Lkh
+    }
+
     fn flag(&self) -> &'static str {
         "--solver"
     }

@@ -13,11 +13,12 @@
 
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufRead, BufReader, ErrorKind};
-use std::net::{Ipv4Addr, TcpListener, TcpStream};
+use std::net::{Ipv4Addr, Shutdown, TcpListener, TcpStream};
 use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::atomic::Ordering;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
@@ -120,6 +121,11 @@ impl Executor for PythonFunction {
         Ok(Attempt { reply, cost, scratch: Some(scratch), stamps: Stamps::default() })
     }
 
+    /// Only the form `instance` has them. The interpreter refuses the others when it learns the form.
+    fn takes_fixed_edges(&self) -> bool {
+        self.takes.is_none_or(|form| form == Form::Instance)
+    }
+
     fn flag(&self) -> &'static str {
         "--function"
     }
@@ -135,12 +141,37 @@ struct Interpreters(Arc<Mutex<Vec<Interpreter>>>);
 
 #[derive(Debug)]
 struct Interpreter {
-    socket: Option<BufReader<TcpStream>>,
+    connection: Option<Connection>,
     /// The monitor that stops the process when it is cancelled.
     stop: Monitor,
     /// Waits for the process, and gives the failure that it ended with.
     waiter: Option<JoinHandle<Option<(Failure, String)>>>,
     scratch: Arc<TempDir>,
+}
+
+/// A thread reads the socket, because Windows allows no further use of one whose read has timed out.
+#[derive(Debug)]
+struct Connection {
+    socket: TcpStream,
+    lines: Receiver<io::Result<Vec<u8>>>,
+}
+
+impl Connection {
+    fn new(socket: TcpStream) -> io::Result<Self> {
+        socket.set_nonblocking(false)?;
+        socket.set_nodelay(true)?;
+        let (reader, (sender, lines)) =
+            (BufReader::new(socket.try_clone()?), mpsc::sync_channel(0));
+        thread::spawn(move || reader.split(b'\n').try_for_each(|line| sender.send(line)));
+        Ok(Self { socket, lines })
+    }
+}
+
+impl Drop for Connection {
+    /// This ends the reading thread, even if a child of the interpreter still holds the other end.
+    fn drop(&mut self) {
+        self.socket.shutdown(Shutdown::Both).ok();
+    }
 }
 
 #[derive(Deserialize)]
@@ -217,7 +248,7 @@ impl Interpreters {
 }
 
 impl Interpreter {
-    /// Starts a worker. It has no socket if it ended, or hung, before the function was imported.
+    /// Starts a worker. It has no connection if it ended, or hung, before the function was imported.
     fn start(
         function: &PythonFunction,
         call: Invocation<'_>,
@@ -251,11 +282,11 @@ impl Interpreter {
         let stop = Monitor::default();
         let stopped = stop.clone();
         let waiter = thread::spawn(move || failure_of(&host.run(&launch, &stopped).ok()?, &launch));
-        let mut interpreter = Self { socket: None, stop, waiter: Some(waiter), scratch };
+        let mut interpreter = Self { connection: None, stop, waiter: Some(waiter), scratch };
         let deadline =
             Instant::now() + IMPORT_TIMEOUT.duration().max(call.limits.timeout.duration());
         if interpreter.connect(&listener, &secret, deadline, monitor).is_err() {
-            interpreter.socket = None;
+            interpreter.connection = None;
         }
         Ok(interpreter)
     }
@@ -278,10 +309,7 @@ impl Interpreter {
                 Err(_) => thread::sleep(Duration::from_millis(2)),
             }
         };
-        socket.set_nonblocking(false)?;
-        socket.set_nodelay(true)?;
-        socket.set_read_timeout(Some(POLL))?;
-        self.socket = Some(BufReader::new(socket));
+        self.connection = Some(Connection::new(socket)?);
         let is_ours =
             matches!(self.receive(deadline, monitor)?, Message::Secret(said) if said == secret);
         let is_ready = is_ours && matches!(self.receive(deadline, monitor)?, Message::Ready);
@@ -312,7 +340,7 @@ impl Interpreter {
             json!({
                 "name": problem.name, "cities": instance.cities(), "metric": instance.metric().name(),
                 "symmetric": instance.is_symmetric(), "whole_distances": instance.is_rounded() && instance.is_complete(),
-                "ends": ends, "values": coordinates.len(),
+                "ends": ends, "fixed_edges": instance.fixed_edges(), "values": coordinates.len(),
             })
         };
         let described: Vec<_> = call.problems.iter().zip(&coordinates).map(describe).collect();
@@ -334,28 +362,23 @@ impl Interpreter {
     }
 
     fn send(&mut self, line: &str, mut values: impl Iterator<Item = f64>) -> io::Result<()> {
-        buffered(self.socket.as_mut().ok_or(ErrorKind::NotConnected)?.get_mut(), |socket| {
+        buffered(&mut self.connection.as_mut().ok_or(ErrorKind::NotConnected)?.socket, |socket| {
             socket.write_all(line.as_bytes())?;
             values.try_for_each(|value| socket.write_all(&value.to_ne_bytes()))
         })
     }
 
     fn receive(&mut self, deadline: Instant, monitor: &Monitor) -> io::Result<Message> {
-        let mut line = Vec::new();
+        let lines = &self.connection.as_ref().ok_or(ErrorKind::NotConnected)?.lines;
         loop {
-            match self.socket.as_mut().ok_or(ErrorKind::NotConnected)?.read_until(b'\n', &mut line)
-            {
-                Err(error)
-                    if !matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut) =>
-                {
-                    return Err(error);
-                }
+            match lines.recv_timeout(POLL) {
+                Ok(line) => return Ok(serde_json::from_slice(&line?)?),
+                Err(RecvTimeoutError::Disconnected) => return Err(ErrorKind::BrokenPipe.into()),
                 Err(_) if Instant::now() > deadline => return Err(ErrorKind::TimedOut.into()),
                 Err(_) if monitor.is_cancelled() || self.has_ended() => {
                     return Err(ErrorKind::BrokenPipe.into());
                 }
                 Err(_) => {}
-                Ok(_) => return Ok(serde_json::from_slice(&line)?),
             }
         }
     }
@@ -371,7 +394,8 @@ impl Interpreter {
         while !self.has_ended() && start.elapsed() < Duration::from_secs(2) {
             thread::sleep(Duration::from_millis(1));
         }
-        let when = if self.socket.is_none() { "before the function was imported, " } else { "" };
+        let when =
+            if self.connection.is_none() { "before the function was imported, " } else { "" };
         let (failure, message) =
             self.end().unwrap_or((Failure::Crash, "it stopped answering".to_owned()));
         Reply::Failed(failure, format!("{when}{message}"), None)

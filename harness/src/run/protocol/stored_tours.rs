@@ -88,6 +88,10 @@ impl Executor for StoredTours {
         Ok(Attempt::without_files(reply, Seconds(seconds)))
     }
 
+    fn takes_fixed_edges(&self) -> bool {
+        true
+    }
+
     fn flag(&self) -> &'static str {
         "--tours"
     }
