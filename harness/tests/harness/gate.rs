@@ -7,7 +7,7 @@ fn the_table_has_a_row_for_each_file() {
     assert_eq!(
         words[0],
         [
-            "file",
+            "group",
             "instances",
             "lower",
             "deviation",
@@ -89,7 +89,7 @@ fn a_gate_never_passes_by_doing_nothing() {
     let file = "[[file]]\nname = 'a'\nthreshold = 5\n";
     for (suite, message) in [
         (String::new(), "the suite is empty"),
-        (file.to_owned(), "suite.toml:1: the file \"a\" has no instances"),
+        (file.to_owned(), "suite.toml:1: the group \"a\" has no instances"),
         (format!("{file}instances = ['*.tsp']"), "no file matches *.tsp"),
         (format!("{file}public = ['berlin53']"), "not in the catalogue"),
         (format!("{file}generated = [{{ kind = 'uniform', cities = 9, seeds = [] }}]"), "no seeds"),
@@ -100,7 +100,7 @@ fn a_gate_never_passes_by_doing_nothing() {
         ),
         (
             format!("{file}public = ['E1k.0']\n").repeat(2),
-            "suite.toml:5: the file \"a\" has the name of an earlier one",
+            "suite.toml:5: the group \"a\" has the name of an earlier one",
         ),
     ] {
         Desk::with_suite(&suite).run("gate suite.toml").refuses(message);
