@@ -24,7 +24,7 @@ PICTURES = DOCS / "pictures"
 STOPS = 1000
 Matrix = list[list[int]]
 
-LKH = "lkh=lkh CANDIDATE_SET_TYPE=POPMUSIC INITIAL_PERIOD=100 RECOMBINATION=GPX2"
+POPMUSIC = "lkh CANDIDATE_SET_TYPE=POPMUSIC INITIAL_PERIOD=100 RECOMBINATION=GPX2"
 # For each study: its instances and flags, and its entrants.
 STUDIES = {
     "linkern": (
@@ -34,11 +34,11 @@ STUDIES = {
     ),
     "ten-seconds": (
         "pr1002 d2103 pcb3038 rl5934 --seeds 3 --time-limit 10",
-        [f"tuned-{seconds}s=tuned --time-limit {seconds}" for seconds in (0.1, 1, 3)] + [LKH, "ga-eax"],
+        [f"tuned-{seconds}s=tuned --time-limit {seconds}" for seconds in (0.1, 1, 3)] + [f"lkh={POPMUSIC}", "ga-eax"],
     ),
     "matrices": (
         "roads.txt random-one-way.txt random-symmetric.txt --seeds 2 --lower held-karp",
-        ["effort-0.25=tuned --effort 0.25", "tuned", LKH],
+        ["effort-0.25=tuned --effort 0.25", "tuned", "lkh", f"lkh-popmusic={POPMUSIC}"],
     ),
 }
 

@@ -58,6 +58,15 @@ pub(super) fn check(
     if (seen == Seen::Anything || !instance.is_rounded()) && is_near(instance) {
         return Ok(());
     }
+    // TSPLIB and LKH leave the fixed edges out of a length.
+    let lacks_fixed_edges = |measured: &Instance| {
+        let fixed =
+            measured.fixed_edges().iter().map(|&[a, b]| measured.distance(a as usize, b as usize));
+        claimed == measured.in_user_units(measured.length(tour) - fixed.sum())
+    };
+    if !instance.fixed_edges().is_empty() && lacks_fixed_edges(&portable::for_tsplib(instance)) {
+        return Ok(());
+    }
     let handed = portable::for_judge(instance).unwrap_or_else(|| portable::for_tsplib(instance));
     // The contest asks for rounded edges. No other task says so to the solver.
     let may_be_unrounded =

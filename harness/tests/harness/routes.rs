@@ -115,6 +115,10 @@ fn a_fixed_edge_is_in_every_tour_bound_and_picture() {
     desk.pipe("check crossed.tsp -", b"11 12 13 14")
         .exits(1)
         .says("lacks the fixed edge from city 11 to city 13");
+    for (claim, code) in [(160, 0), (110, 0), (140, 1)] {
+        desk.pipe("check crossed.tsp -", format!("11 13 12 14\nLength: {claim}").as_bytes())
+            .exits(code);
+    }
     let [crossed, plain] =
         ["crossed", "plain"].map(|name| desk.result(&format!("bound {name}.tsp --method optimum")));
     assert_eq!([&crossed["optimum"], &plain["optimum"]], [160, 140]);

@@ -123,7 +123,9 @@ fn threshold(ranking: &Ranking, entry: &Entry) -> Text {
 fn pareto_front(entry: &Entry) -> Text {
     let place = &entry.place;
     match place.beaten_by.as_ref().zip(place.beaten_in) {
-        Some((winner, share)) if share < 1.0 => plain(format!("beaten by {winner} in {share:.3}")),
+        Some((winner, share)) if share < 1.0 => {
+            plain(format!("beaten by {winner} in {share:.3} of the time"))
+        }
         Some((winner, _)) => plain(format!("beaten by {winner}")),
         None if place.pareto => Text::judged("on it", true),
         None if entry.failures > entry.late => Text::judged("FAIL", false),

@@ -116,7 +116,10 @@ impl Executor for PeerSolver {
     fn logged_length(&self, line: &str, instance: &Instance) -> Option<Length> {
         let is_handed_as_it_is =
             instance.is_rounded() && instance.is_complete() && instance.route() == Route::Closed;
-        if is_handed_as_it_is { self.peer.claim(line) } else { None }
+        // LKH leaves the fixed edges out of a length.
+        let fixed =
+            instance.fixed_edges().iter().map(|&[a, b]| instance.distance(a as usize, b as usize));
+        self.peer.claim(line).filter(|_| is_handed_as_it_is).map(|length| length + fixed.sum())
     }
 }
 
