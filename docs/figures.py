@@ -34,7 +34,8 @@ STUDIES = {
     ),
     "ten-seconds": (
         "pr1002 d2103 pcb3038 rl5934 --seeds 3 --time-limit 10",
-        [f"tuned-{seconds}s=tuned --time-limit {seconds}" for seconds in (0.1, 1, 3)] + [f"lkh={POPMUSIC}", "ga-eax"],
+        [f"tuned-{seconds}s=tuned --time-limit {seconds}" for seconds in (0.1, 1, 3)]
+        + [f"lkh={POPMUSIC}", "ga-eax"],
     ),
     "matrices": (
         "roads.txt random-one-way.txt random-symmetric.txt --seeds 2 --lower held-karp",

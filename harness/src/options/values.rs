@@ -84,7 +84,7 @@ impl Named for LowerChoice {
 (Self::NearestNeighbor, ValueName::new("nearest-neighbor").meaning("The nearest-neighbour bound")),
 (Self::Geometric, ValueName::new("geometric").meaning("The geometric bound")),
 (Self::HeldKarp, ValueName::new("held-karp").meaning("The Held–Karp bound: slower, and within about 1% of the optimum")),
-(Self::Optimum, ValueName::new("optimum").meaning("The optimum, proven here, for up to about 500 cities; else the best bound in reach")),
+(Self::Optimum, ValueName::new("optimum").meaning("The optimum, proven here, for up to about 1,500 ordinary cities; else the best bound in reach")),
 ];
 }
 

@@ -19,10 +19,10 @@ pub enum LowerChoice {
     NearestNeighbor,
     /// The geometric bound.
     Geometric,
-    /// The Held–Karp bound: slower, and within about 1% of the optimum.
+    /// The Held–Karp bound: slower, and on ordinary instances within about 1% of the optimum.
     HeldKarp,
-    /// The optimum, proven here, of up to about 500 cities. Where that takes more than about a
-    /// minute, the best bound proven by then.
+    /// The optimum, proven here, of up to about 1,500 ordinary cities. Where that takes more than
+    /// about two minutes, the best bound proven by then.
     Optimum,
 }
 

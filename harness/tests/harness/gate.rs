@@ -107,7 +107,7 @@ fn a_gate_never_passes_by_doing_nothing() {
     }
     let desk = Desk::new();
     desk.run("gate --only dec-9")
-        .refuses("--only dec-9 matches no file; the files are dec-0, dec-1");
+        .refuses("--only dec-9 matches no group; the groups are dec-0, dec-1");
     desk.run("gate dec --offline").refuses("run `tourgate fetch` online, or pass --data");
     desk.run("gate dek").refuses("there is no suite dek");
     desk.run("gate --tolerance 1").refuses("needs --baseline");

@@ -116,7 +116,7 @@ fn a_fixed_edge_is_in_every_tour_bound_and_picture() {
         .exits(1)
         .says("lacks the fixed edge from city 11 to city 13");
     for (claim, code) in [(160, 0), (110, 0), (140, 1)] {
-        desk.pipe("check crossed.tsp -", format!("11 13 12 14\nLength: {claim}").as_bytes())
+        desk.pipe("check crossed.tsp -", format!("11 13 14 12\nLength: {claim}").as_bytes())
             .exits(code);
     }
     let [crossed, plain] =
