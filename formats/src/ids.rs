@@ -2,6 +2,9 @@ use std::collections::HashMap;
 
 use tourgate_solver::InstanceError;
 
+use crate::input::InputError;
+use crate::words::shown;
+
 /// The numbers that a file gives its cities.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Ids {
@@ -50,4 +53,19 @@ impl Ids {
         };
         ids.iter().map(|&id| city(id).ok_or(id)).collect()
     }
+}
+
+/// A city's id, which may be written as a whole float such as `7.0`.
+pub(crate) fn parse_id(token: &str, line: usize) -> Result<i64, InputError> {
+    let from_float = || {
+        token
+            .parse()
+            .ok()
+            .filter(|&value: &f64| value.fract() == 0.0 && value.abs() < 1e15)
+            .map(|value| value as i64)
+    };
+    let id = token.parse().ok().or_else(from_float);
+    id.ok_or_else(|| {
+        InputError::at(line, format!("expected a city's number, and found {}", shown(token)))
+    })
 }

@@ -5,11 +5,11 @@ use rayon::prelude::*;
 
 use super::claim::{self, Seen};
 use super::labels::Sureness;
-use super::order::{parse_id, verify_listed, verify_order, without_closing};
+use super::order::{verify_listed, verify_order, without_closing};
 use super::runs::{Run, Token, Transcript, flatten, is_hole};
 use super::{Answer, Fault, FaultKind, json, logs, tsplib};
 use crate::data_set::DataSet;
-use crate::ids::Ids;
+use crate::ids::{Ids, parse_id};
 use crate::input::InputError;
 
 /// What stands around a tour's cities.

@@ -8,11 +8,11 @@ use tourgate_solver::{Route, Tour};
 use super::answers::parse_cities;
 use super::form::Listing;
 use super::labels::Label;
-use super::order::{parse_id, verify_listed, without_closing};
+use super::order::{verify_listed, without_closing};
 use super::runs::{Run, Token, flatten, is_hole};
 use super::{Answer, Fault, FaultKind, edges};
 use crate::data_set::DataSet;
-use crate::ids::Ids;
+use crate::ids::{Ids, parse_id};
 use crate::input::InputError;
 
 /// A few other numbers may stand before or after a tour in its run, as in a row of a table.

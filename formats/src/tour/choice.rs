@@ -11,12 +11,11 @@ use super::candidates::{Candidate, Finder};
 use super::claim::{self, Seen};
 use super::form::{AnswerForm, ClaimForm, Listing, TourForm};
 use super::labels::{Label, Sureness};
-use super::order::parse_id;
 use super::runs::{Run, Token, Transcript, is_hole};
 use super::{Fault, FaultKind};
 use crate::data_set::DataSet;
 use crate::distance::Distance;
-use crate::ids::Ids;
+use crate::ids::{Ids, parse_id};
 use crate::input::{InputError, parse_number};
 
 /// A list is in doubt if its tour as successors has less than this share of its length as an order.

@@ -34,7 +34,6 @@ pub use choice::Understood;
 pub use claim::check_any_claim;
 pub use form::{AnswerForm, ClaimForm, TourForm};
 pub use optima::read_optima;
-pub(crate) use order::parse_id;
 pub use order::{verify_order, verify_places, without_closing};
 pub use output::{OutputFormat, interim_tour, read_output, tour_in, understand};
 pub use stopped::read_stopped_output;

@@ -4,7 +4,6 @@ use tourgate_solver::{Instance, Route, RouteError, Tour, TourError};
 
 use super::{Answer, Fault, FaultKind};
 use crate::ids::Ids;
-use crate::input::InputError;
 
 /// Checks a list of cities numbered from 0.
 pub fn verify_places(order: &[usize], instance: &Instance) -> Answer {
@@ -52,23 +51,6 @@ pub fn verify_order(listed: &[i64], ids: &Ids, instance: &Instance) -> Answer {
         other => invalid(other.to_string()),
     })?;
     Ok(tour)
-}
-
-pub(crate) fn parse_id(token: &str, line: usize) -> Result<i64, InputError> {
-    let from_float = || {
-        token
-            .parse()
-            .ok()
-            .filter(|&value: &f64| value.fract() == 0.0 && value.abs() < 1e15)
-            .map(|value| value as i64)
-    };
-    let id = token.parse().ok().or_else(from_float);
-    id.ok_or_else(|| {
-        InputError::at(
-            line,
-            format!("expected a city's number, and found {}", crate::words::shown(token)),
-        )
-    })
 }
 
 /// The list without a last entry that repeats the first. Only a round trip may name its first city

@@ -1,7 +1,7 @@
 //! Tours in TSPLIB's `TOUR_SECTION`.
 
-use super::order::parse_id;
 use super::runs::{claim_in, tokens};
+use crate::ids::parse_id;
 use crate::input::{InputError, numbered_lines};
 use crate::instance::tsplib::split_keyword;
 

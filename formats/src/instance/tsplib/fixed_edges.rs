@@ -3,9 +3,8 @@
 use tourgate_solver::{Instance, InstanceError};
 
 use super::Line;
-use crate::ids::Ids;
+use crate::ids::{Ids, parse_id};
 use crate::input::InputError;
-use crate::tour::parse_id;
 
 /// The instance with the fixed edges of a section's `body`.
 pub(super) fn read<'a>(
