@@ -132,6 +132,28 @@ impl Input {
         Some(Problem::new("stress", self.instance(Metric::Euc2d)?, Ids::From(1)))
     }
 
+    /// This input, moved and scaled into the limits. Returns `None` if it cannot be.
+    pub(super) fn fitted_to(self, limits: &StressLimits) -> Option<Self> {
+        if self.is_within(limits) {
+            return Some(self);
+        }
+        let numbers = self.numbers();
+        let low = numbers.iter().copied().fold(f64::MAX, f64::min);
+        let high = numbers.iter().copied().fold(f64::MIN, f64::max);
+        let least = limits
+            .min_coordinate
+            .unwrap_or(limits.max_coordinate.map_or(low, |most| low.min(most - 1.0).min(0.0)));
+        let room = limits.max_coordinate.map_or(f64::INFINITY, |most| most - least);
+        let are_whole = limits.whole_numbers
+            || self.is_matrix()
+            || (room >= 100.0 && numbers.iter().all(|number| number.fract() == 0.0));
+        let fitted =
+            numbers.iter().map(|number| least + (number - low) * (room / (high - low)).min(1.0));
+        let fitted =
+            self.with_numbers(fitted.map(|number| if are_whole { number.round() } else { number }));
+        fitted.is_within(limits).then_some(fitted)
+    }
+
     /// Whether the suite says that its solver must handle it.
     pub(super) fn is_within(&self, limits: &StressLimits) -> bool {
         let cities = limits.min_cities.unwrap_or(2)..=limits.max_cities.unwrap_or(usize::MAX);
