@@ -161,7 +161,49 @@ impl<'a> Finder<'a> {
 
     fn of_runs(&self, runs: &[Run<'a>], places: Range<usize>) -> Candidate<'a> {
         let as_list = self.of_list(runs, places.clone());
-        if as_list.is_whole { as_list } else { self.of_edges(runs, places).unwrap_or(as_list) }
+        if as_list.is_whole {
+            return as_list;
+        }
+        match self.of_edges(runs, places.clone()) {
+            Some(edges) if edges.is_whole => edges,
+            edges => self.of_rows(runs, places).or(edges).unwrap_or(as_list),
+        }
+    }
+
+    /// The tour in the first column of a table with a row for each city, such as `id x y`.
+    fn of_rows(&self, runs: &[Run<'a>], places: Range<usize>) -> Option<Candidate<'a>> {
+        let rows = &runs[places.clone()];
+        let width = rows[0].numbers.len();
+        if width < 2 || rows.iter().any(|row| row.numbers.len() != width) {
+            return None;
+        }
+        let column = |index: usize| {
+            let numbers: Vec<_> = rows.iter().map(|row| (row.line, row.numbers[index])).collect();
+            self.of_numbers(runs, places.clone(), &numbers)
+        };
+        let first = column(0);
+        // With most cities in the second column too, these are edges that make no tour.
+        if !self.is_nearly_whole(&first) || self.is_nearly_whole(&column(1)) {
+            return None;
+        }
+        // A column that only counts is the input again, or a log.
+        let listed = parse_cities(&first.numbers).ok()?;
+        let counts = listed.is_sorted()
+            || listed.iter().rev().is_sorted()
+            || (listed.len() == self.cities()
+                && first.tour.as_ref().is_ok_and(|tour| tour.order().is_sorted()));
+        (!counts).then_some(first)
+    }
+
+    fn of_numbers(
+        &self,
+        runs: &[Run<'a>],
+        places: Range<usize>,
+        numbers: &[Token<'a>],
+    ) -> Candidate<'a> {
+        let listed = parse_cities(numbers)
+            .map(|listed| without_closing(&listed, &self.data_set.instance).to_vec());
+        self.candidate(runs, places, numbers.to_vec(), listed)
     }
 
     fn candidate(
@@ -207,14 +249,9 @@ impl<'a> Finder<'a> {
 
     fn of_list(&self, runs: &[Run<'a>], places: Range<usize>) -> Candidate<'a> {
         let cities = self.cities();
-        let instance = &self.data_set.instance;
         let mut all = flatten(&runs[places.clone()]);
         all.pop_if(|token| token.1 == "-1");
-        let with = |numbers: &[Token<'a>]| {
-            let listed =
-                parse_cities(numbers).map(|listed| without_closing(&listed, instance).to_vec());
-            self.candidate(runs, places.clone(), numbers.to_vec(), listed)
-        };
+        let with = |numbers: &[Token<'a>]| self.of_numbers(runs, places.clone(), numbers);
         let whole = with(&all);
         if whole.is_whole || all.len() + 1 < cities || all.len() > cities + 2 * MOST_NUMBERS_BESIDE
         {

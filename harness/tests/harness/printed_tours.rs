@@ -76,6 +76,36 @@ fn a_broken_final_tour_fails_whatever_came_before() {
 }
 
 #[test]
+fn a_tour_may_be_the_first_column_of_a_table_without_a_header() {
+    let rows = |order: &[u32], form: &str| -> String {
+        let row = |city: &u32| {
+            form.replace("{id}", &city.to_string()).replace("{x}", &format!("{city}50"))
+        };
+        order.iter().map(row).collect()
+    };
+    let input = rows(&[0, 1, 2, 3, 4, 5], "{id} 1{x} 2{x}\n");
+    for form in ["{id} 1{x} 2{x}\n", "{id},1{x}.5\n", "{id}\t1{x}\t7\t2{x}\n"] {
+        let tour = rows(&[0, 2, 1, 5, 3, 4], form);
+        for text in [
+            tour.clone(),
+            rows(&[1, 3, 2, 6, 4, 5, 1], form),
+            format!("      x    y\n{tour}"),
+            format!("Initial tour: 0 1 2 3 5 4\nDone.\n{tour}"),
+            format!("{input}Solving.\n{tour}Length: 76"),
+            format!("{tour}The cities were\n{input}"),
+        ] {
+            check(&text).exits(0).says(" 76 ");
+        }
+        check(&format!("{tour}Length: 75")).exits(1).says("wrong-length");
+        let broken = rows(&[0, 2, 1, 5, 3, 3], form);
+        check(&format!("0 2 1 5 3 4\nDone.\n{broken}")).exits(1).says("invalid-tour");
+    }
+    // Neither the input again nor the edges of two subtours are a tour.
+    check(&input).exits(1);
+    check("0 2 9\n2 1 9\n1 0 9\n5 3 9\n3 4 9\n4 5 9").exits(1).says("no single tour");
+}
+
+#[test]
 fn a_claim_is_checked_in_every_form() {
     for text in [
         "0 2 1 5 3 4\nTotal distance: 76 miles",
