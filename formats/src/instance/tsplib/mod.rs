@@ -98,10 +98,13 @@ fn starts_with_keyword(line: &str) -> bool {
         && !super::table::no_road(line.split_ascii_whitespace().next().unwrap_or(""))
 }
 
+/// Only notes may follow `EOF`, such as `1 Aprelevka` in a list of the cities' names.
 fn refuse_second_instance<'a>(mut rest: impl Iterator<Item = Line<'a>>) -> Result<(), InputError> {
-    match rest.find(|(_, line)| {
-        is_telltale(line) || line.starts_with(|first: char| first.is_ascii_digit())
-    }) {
+    let is_data = |line: &str| {
+        line.starts_with(|first: char| first.is_ascii_digit())
+            && !line.split_whitespace().nth(1).is_some_and(starts_with_keyword)
+    };
+    match rest.find(|(_, line)| is_telltale(line) || is_data(line)) {
         Some((number, _)) => {
             Err(InputError::at(number, "there is more data after EOF; a file holds one instance"))
         }
