@@ -23,6 +23,7 @@ use crate::setup::Setup;
 
 /// A larger file is a program, and no script.
 const MOST_SCRIPT_BYTES: u64 = 1 << 16;
+const ONLY_LENT_FILES: &str = "both sides ran only the files that were lent to the base";
 
 /// A way in which both sides run the same code.
 pub(crate) struct Overlap {
@@ -31,6 +32,13 @@ pub(crate) struct Overlap {
     /// Whether the code is surely the same. If not, the program is shared, but it may read files
     /// that differ.
     pub(crate) is_certain: bool,
+}
+
+impl Overlap {
+    /// Whether the base has no solver of its own, and was lent all of it.
+    pub(crate) fn is_of_lent_files(&self) -> bool {
+        self.doubt == ONLY_LENT_FILES
+    }
 }
 
 /// Leads Python to each side's own packages. It returns any overlap that is left, with the places of the
@@ -118,7 +126,7 @@ fn ensure_for_one(
         let doubt = if tree.lent.is_empty() {
             "both sides ran the same installed program"
         } else {
-            "both sides ran only the files that were lent to the base"
+            ONLY_LENT_FILES
         };
         return certain(doubt, advice);
     }
