@@ -179,62 +179,30 @@ impl Measurer<'_> {
         }
     }
 
-    /// A commit's solver, without any part that is all lent. A commit that lacks the solver's file is lent
-    /// it, as it would be a wrapper, and today's tours must not count as that commit's.
-    fn own_solver(&self, commit: &CommitId, built: &Built) -> Result<Solver> {
-        let mut solver = built.solver.clone();
-        let tracked = self.builds.checkout.repository.files(&["--cached"])?;
-        if !built.tree.lent.iter().any(|path| tracked.contains(path)) {
-            return Ok(solver);
-        }
-        let twice = Pair { base: built, change: built };
-        let revision = Revision { second_build: None, ..self.revision(commit, twice) };
-        let mut solvers = twice.map(|built| built.solver.clone());
-        let budget = Budget::starting_now(Some(self.time_for_each));
-        for (overlap, groups) in
-            isolation::ensure(self.setup, &revision, &mut solvers, &self.workloads, &budget)?
-        {
-            if overlap.is_of_lent_files() {
-                let absent = error!(Solver, "{} does not have the solver", commit.short());
-                let member = solver.member_mut(self.workloads[groups[0]].solver.as_deref());
-                *member = member.with_program(|program| program.path = Some(Err(absent.clone())));
-            }
-        }
-        Ok(solver)
-    }
-
-    fn revision(&self, base: &CommitId, built: Pair<&Built>) -> Revision<'_> {
-        Revision {
-            name: base.short(),
-            commit: base.clone(),
-            checkout: self.builds.checkout.clone(),
-            second_build: built.change.build_time.clone(),
-            trees: built.map(|built| built.tree.clone()),
-            code_differs: true,
-        }
-    }
-
     /// Both solvers, each sure to run its own code. One that does not build fails every call with the reason.
     fn solvers(
         &self,
         commits: Pair<&CommitId>,
         built: Pair<Result<Built>>,
     ) -> Result<Pair<Solver>> {
-        let solver = |built: &Result<Built>, commit: &CommitId| match built {
-            Ok(built) => self.own_solver(commit, built),
+        let mut solvers = built.as_ref().zip(commits).map(|(built, commit)| match built {
+            Ok(built) => built.solver.clone(),
             Err(error) => {
                 let absent =
                     self.solver.with_program(|program| program.path = Some(Err(error.clone())));
-                Ok(absent.called(&format!("{} at {}", self.solver.name, commit.short())))
+                absent.called(&format!("{} at {}", self.solver.name, commit.short()))
             }
-        };
-        let mut solvers = Pair {
-            base: solver(&built.base, commits.base)?,
-            change: solver(&built.change, commits.change)?,
-        };
+        });
         let Some(built) = built.map(Result::ok).transpose() else { return Ok(solvers) };
         solvers.base.share_form_with(&mut solvers.change);
-        let revision = self.revision(commits.base, built.as_ref());
+        let revision = Revision {
+            name: commits.base.short(),
+            commit: commits.base.clone(),
+            checkout: self.builds.checkout.clone(),
+            second_build: built.change.build_time.clone(),
+            trees: built.map(|built| built.tree),
+            code_differs: true,
+        };
         let budget = Budget::starting_now(Some(self.time_for_each));
         for (overlap, _) in
             isolation::ensure(self.setup, &revision, &mut solvers, &self.workloads, &budget)?

@@ -189,35 +189,6 @@ fn what_the_budget_leaves_open_is_named() {
 }
 
 #[test]
-fn a_commit_without_the_solver_is_stepped_over() {
-    let project = Project::new();
-    let desk = &project.desk;
-    let suite = desk.read("tourgate.toml");
-    desk.git("rm -q tourgate.toml");
-    let mut bare = Vec::new();
-    // The solver is one file, which is missing at the start and once more in the middle.
-    for order in [None, Some("seq 0 39"), None, Some("seq 0 39 # again")] {
-        match order {
-            Some(order) => desk.script("whole", order),
-            None => std::fs::remove_file(desk.path("whole")).unwrap_or_default(),
-        }
-        let commit = project.commit("");
-        bare.extend(order.is_none().then_some(commit));
-    }
-    desk.write("tourgate.toml", suite.replace("./nearest", "./whole"));
-    let json = project.history("HEAD~3..HEAD", 0);
-    assert_eq!(steps(&json), []);
-    let broken = json["broken"].as_array().unwrap();
-    let commits: Vec<_> = broken.iter().map(|entry| entry["commit"].as_str().unwrap()).collect();
-    assert_eq!(commits, bare);
-    assert!(broken.iter().all(|entry| entry.to_string().contains("does not have the solver")));
-
-    // A solver that git does not know is no commit's.
-    desk.script("untracked", "seq 0 39");
-    desk.run("history --command './untracked {plain}'").exits(2).says("files that were lent");
-}
-
-#[test]
 fn one_installed_program_has_no_history() {
     let project = Project::new();
     project.commit("swaps=3");

@@ -56,19 +56,6 @@ fn a_new_solver_is_lent_to_the_base_and_an_unknown_one_is_refused() {
 }
 
 #[test]
-fn a_history_goes_back_beyond_the_newest_solver() {
-    let log = Desk::new();
-    let desk = project(&log);
-    desk.script("rough", "seq 0 39");
-    desk.write("settings", "swaps=9");
-    desk.git("commit -q --amend -am second");
-    let json = desk.run("history --format json --time-floor 10").exits(1).json();
-    let step = |place: usize| ["file", "figure"].map(|key| json["steps"][place][key].as_str());
-    assert_eq!(step(0), [Some("of-fine"), Some("deviation")], "{json}");
-    assert_eq!(step(1), [Some("of-rough"), Some("failures")], "{json}");
-}
-
-#[test]
 fn init_writes_files_for_each_solver() {
     let log = Desk::new();
     let desk = project(&log);

@@ -28,7 +28,7 @@ pub(super) struct Lead {
     /// Whether its tours are shown to be shorter.
     pub(super) is_shorter: bool,
     is_faster: bool,
-    /// Whether its tours are no longer than the other's, as measured.
+    /// Whether its tours are at most as long as the other's, as measured.
     is_as_short: bool,
     is_as_fast: bool,
 }
