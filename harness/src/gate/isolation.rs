@@ -35,7 +35,7 @@ pub(crate) struct Overlap {
 }
 
 impl Overlap {
-    /// Whether the base has no solver of its own, and was lent all of it.
+    /// Whether the base answers with nothing but the files that it got from the working tree.
     pub(crate) fn is_of_lent_files(&self) -> bool {
         self.doubt == ONLY_LENT_FILES
     }

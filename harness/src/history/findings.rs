@@ -46,6 +46,16 @@ pub(super) fn report(
             last.reason
         );
     }
+    if let Some(other) = broken.last()
+        && series.working == [versions.len() - 1]
+    {
+        bail!(
+            Solver,
+            "nothing was compared, since of the commits tried only the last builds and runs; at {}: {}",
+            other.commit.short(),
+            other.reason
+        );
+    }
     let names: Vec<_> = measurer.workloads.iter().map(|workload| workload.name.as_str()).collect();
     let mut steps = steps_of(&all, 0, merges, &names);
     for (key, span) in series.drifts() {

@@ -179,12 +179,53 @@ impl Measurer<'_> {
         }
     }
 
+    /// Refuses a commit that lacks the solver's file, and so would run the working tree's copy. It is not
+    /// stepped over, since it may have a better solver under another name.
+    fn ensure_it_has_the_solver(&self, commit: &CommitId, built: &Built) -> Result<()> {
+        let tracked = self.builds.checkout.repository.files(&["--cached"])?;
+        let Some(file) = built.tree.lent.iter().find(|path| tracked.contains(path)) else {
+            return Ok(());
+        };
+        // The commit stands on both sides, so that the answer is about it alone.
+        let sides = Pair { base: built, change: built };
+        let revision = Revision { second_build: None, ..self.revision(commit, sides) };
+        let mut solvers = sides.map(|built| built.solver.clone());
+        let budget = Budget::starting_now(Some(self.time_for_each));
+        let overlaps =
+            isolation::ensure(self.setup, &revision, &mut solvers, &self.workloads, &budget)?;
+        ensure!(
+            !overlaps.iter().any(|(overlap, _)| overlap.is_of_lent_files()),
+            Solver,
+            "{commit} lacks {file}, and the working tree's copy answers without that commit's code. \
+             Give a range in which every commit has it; `git log --diff-filter=A -- {file}` shows where it was added",
+            commit = commit.short(),
+            file = file.display()
+        );
+        Ok(())
+    }
+
+    fn revision(&self, base: &CommitId, built: Pair<&Built>) -> Revision<'_> {
+        Revision {
+            name: base.short(),
+            commit: base.clone(),
+            checkout: self.builds.checkout.clone(),
+            second_build: built.change.build_time.clone(),
+            trees: built.map(|built| built.tree.clone()),
+            code_differs: true,
+        }
+    }
+
     /// Both solvers, each sure to run its own code. One that does not build fails every call with the reason.
     fn solvers(
         &self,
         commits: Pair<&CommitId>,
         built: Pair<Result<Built>>,
     ) -> Result<Pair<Solver>> {
+        for (built, commit) in built.as_ref().zip(commits).both() {
+            if let Ok(built) = built {
+                self.ensure_it_has_the_solver(commit, built)?;
+            }
+        }
         let mut solvers = built.as_ref().zip(commits).map(|(built, commit)| match built {
             Ok(built) => built.solver.clone(),
             Err(error) => {
@@ -195,14 +236,7 @@ impl Measurer<'_> {
         });
         let Some(built) = built.map(Result::ok).transpose() else { return Ok(solvers) };
         solvers.base.share_form_with(&mut solvers.change);
-        let revision = Revision {
-            name: commits.base.short(),
-            commit: commits.base.clone(),
-            checkout: self.builds.checkout.clone(),
-            second_build: built.change.build_time.clone(),
-            trees: built.map(|built| built.tree),
-            code_differs: true,
-        };
+        let revision = self.revision(commits.base, built.as_ref());
         let budget = Budget::starting_now(Some(self.time_for_each));
         for (overlap, _) in
             isolation::ensure(self.setup, &revision, &mut solvers, &self.workloads, &budget)?

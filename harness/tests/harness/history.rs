@@ -189,6 +189,36 @@ fn what_the_budget_leaves_open_is_named() {
 }
 
 #[test]
+fn a_commit_that_lacks_the_solver_is_refused_at_either_end() {
+    let project = Project::new();
+    let desk = &project.desk;
+    let suite = desk.read("tourgate.toml").replace("./nearest", "./worse");
+    desk.git("rm -q tourgate.toml");
+    let before = project.commit("");
+    desk.script("worse", "seq 0 39");
+    let added = project.commit("");
+    let kept = project.commit("");
+    desk.git("rm -q worse");
+    let removed = project.commit("");
+    desk.script("worse", "seq 0 39");
+    project.commit("");
+    desk.write("tourgate.toml", suite);
+    for (first, last, lacking) in [(&before, &kept, &before), (&added, &removed, &removed)] {
+        desk.run(&project.line(&format!("{first}..{last}")))
+            .exits(2)
+            .says(&format!("{} lacks worse", &lacking[..8]));
+    }
+}
+
+#[test]
+fn a_range_in_which_only_the_last_commit_works_has_not_passed() {
+    let project = Project::new();
+    project.commit("exit 3");
+    project.commit("swaps=3");
+    project.desk.run(&project.line("HEAD~1..HEAD")).exits(2).says("nothing was compared");
+}
+
+#[test]
 fn one_installed_program_has_no_history() {
     let project = Project::new();
     project.commit("swaps=3");
